@@ -1,0 +1,15 @@
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+
+/** Bounds on outside data, each far above real use. docs/security.md lists them. */
+export const LIMITS = {
+  jsonBytes: 64 * MiB,
+  jsonDepth: 32,
+  images: 200_000,
+  filesInImage: 64,
+  signatureBytes: 64 * KiB,
+  keyringBytes: 1 * MiB,
+  keyringUnpackedBytes: 4 * MiB,
+  iniBytes: 256 * KiB,
+  phoneOutputBytes: 2 * MiB,
+} as const;

@@ -1,0 +1,107 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { DatabaseSync, type SQLInputValue, type SQLOutputValue, type StatementSync } from 'node:sqlite';
+import { SlipwayError } from '../errors.ts';
+
+/** Entry N takes the file from format N to N + 1. Released entries never change. */
+const MIGRATIONS = [
+  `CREATE TABLE records (kind TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, name)) WITHOUT ROWID;
+   CREATE TABLE documents (url TEXT PRIMARY KEY, etag TEXT NOT NULL, body BLOB NOT NULL);
+   CREATE TABLE locks (name TEXT NOT NULL, owner TEXT NOT NULL, PRIMARY KEY (name, owner)) WITHOUT ROWID;
+   CREATE TABLE jobs (
+     id INTEGER PRIMARY KEY, serial TEXT NOT NULL, batch TEXT, started_at TEXT NOT NULL,
+     outcome TEXT, search TEXT NOT NULL, record TEXT NOT NULL);
+   CREATE INDEX jobs_by_batch ON jobs (batch, serial);
+   CREATE INDEX jobs_by_serial ON jobs (serial);
+   CREATE INDEX jobs_by_outcome ON jobs (outcome);
+   CREATE TABLE job_logs (id INTEGER PRIMARY KEY REFERENCES jobs, log TEXT NOT NULL);`,
+];
+
+export type Row = Record<string, SQLOutputValue>;
+
+/** The station's one SQLite file, shared by every process with the same home. */
+export class Database {
+  readonly #sqlite: DatabaseSync;
+  readonly #statements = new Map<string, StatementSync>();
+
+  constructor(folder: string) {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const path = join(folder, 'slipway.db');
+    this.#sqlite = new DatabaseSync(path, { timeout: 10_000 });
+    try {
+      this.#useWal();
+      this.#sqlite.exec('PRAGMA synchronous = NORMAL');
+      if (this.#format() !== MIGRATIONS.length) this.transaction(() => this.#migrate(path));
+    } catch (cause) {
+      this.#sqlite.close();
+      if (!/not a database|malformed/.test(String(cause))) throw cause;
+      const remedy = 'Restore it from a backup, or move it aside to start with no history or settings.';
+      throw new SlipwayError('host-storage', `${path} is damaged.`, { cause, remedy });
+    }
+  }
+
+  run(sql: string, ...values: SQLInputValue[]): number {
+    return Number(this.#prepare(sql).run(...values).lastInsertRowid);
+  }
+
+  get(sql: string, ...values: SQLInputValue[]): Row | undefined {
+    return this.#prepare(sql).get(...values);
+  }
+
+  all(sql: string, ...values: SQLInputValue[]): Row[] {
+    return this.#prepare(sql).all(...values);
+  }
+
+  transaction<T>(work: () => T): T {
+    if (this.#sqlite.isTransaction) return work();
+    this.#sqlite.exec('BEGIN IMMEDIATE');
+    try {
+      const result = work();
+      this.#sqlite.exec('COMMIT');
+      return result;
+    } catch (error) {
+      if (this.#sqlite.isTransaction) this.#sqlite.exec('ROLLBACK');
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.#sqlite.close();
+  }
+
+  /** SQLite does not apply the busy timeout when two new processes switch the journal at once. */
+  #useWal(): void {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return this.#sqlite.exec('PRAGMA journal_mode = WAL');
+      } catch (error) {
+        if (attempt === 200 || !isBusy(error)) throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      }
+    }
+  }
+
+  #format(): number {
+    return Number(this.get('PRAGMA user_version')?.user_version);
+  }
+
+  #migrate(path: string): void {
+    if (this.#format() > MIGRATIONS.length) {
+      const remedy = 'Update Slipway, or give this one another SLIPWAY_HOME.';
+      throw new SlipwayError('host-storage', `${path} was written by a newer Slipway.`, { remedy });
+    }
+    for (const step of MIGRATIONS.slice(this.#format())) this.#sqlite.exec(step);
+    this.#sqlite.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
+  }
+
+  #prepare(sql: string): StatementSync {
+    const statement = this.#statements.get(sql) ?? this.#sqlite.prepare(sql);
+    this.#statements.set(sql, statement);
+    return statement;
+  }
+}
+
+export function isBusy(error: unknown): boolean {
+  const SQLITE_BUSY = 5;
+  return error instanceof Error && 'errcode' in error && (Number(error.errcode) & 0xff) === SQLITE_BUSY;
+}

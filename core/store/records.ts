@@ -1,0 +1,49 @@
+import type * as z from 'zod';
+import { Emitter } from '../async/emitter.ts';
+import { validate } from '../text/validate.ts';
+import type { Database } from './database.ts';
+
+/** A small, named collection of JSON values in the database, checked as they are written. */
+export class Records<T> {
+  /** The name that this process set or deleted. */
+  readonly changed = new Emitter<string>();
+  readonly #database: Database;
+  readonly #kind: string;
+  readonly #schema: z.ZodType<T>;
+
+  constructor(database: Database, kind: string, schema: z.ZodType<T>) {
+    this.#database = database;
+    this.#kind = kind;
+    this.#schema = schema;
+  }
+
+  get(name: string): T | undefined {
+    const row = this.#database.get('SELECT value FROM records WHERE kind = ? AND name = ?', this.#kind, name);
+    return row && (JSON.parse(String(row.value)) as T);
+  }
+
+  all(): Map<string, T> {
+    const rows = this.#database.all(
+      'SELECT name, value FROM records WHERE kind = ? ORDER BY name',
+      this.#kind,
+    );
+    return new Map(rows.map(({ name, value }) => [String(name), JSON.parse(String(value)) as T]));
+  }
+
+  set(name: string, value: T): void {
+    const json = JSON.stringify(validate(value, this.#schema, `The ${this.#kind} ${name}`));
+    this.#database.run('INSERT OR REPLACE INTO records VALUES (?, ?, ?)', this.#kind, name, json);
+    this.changed.emit(name);
+  }
+
+  /** Whether there was such a record. */
+  delete(name: string): boolean {
+    const row = this.#database.get(
+      'DELETE FROM records WHERE kind = ? AND name = ? RETURNING name',
+      this.#kind,
+      name,
+    );
+    if (row) this.changed.emit(name);
+    return row !== undefined;
+  }
+}

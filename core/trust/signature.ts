@@ -1,0 +1,121 @@
+import {
+  createMessage,
+  enums,
+  type Key,
+  type PartialConfig,
+  readSignature,
+  type Signature,
+  verify,
+} from 'openpgp';
+import { messageOf, SlipwayError } from '../errors.ts';
+import { fingerprintOf, type Keyring } from './keyring.ts';
+
+/** Who may sign something. */
+export interface Authority {
+  readonly keyrings: readonly Keyring[];
+  /** Fingerprints of keys and subkeys. */
+  readonly blacklist: ReadonlySet<string>;
+}
+
+/** A signature whose makers are trusted, but which has not yet been held against any data. */
+export interface Claim {
+  readonly name: string;
+  readonly signature: Signature;
+  readonly keys: readonly Key[];
+  /** The fingerprint of the key that signed. */
+  readonly signer: string;
+}
+
+// UBports' root signs with SHA-1, and phones accept it.
+const config: PartialConfig = { rejectMessageHashAlgorithms: new Set([enums.hash.md5, enums.hash.ripemd]) };
+
+/**
+ * Recovery's gpg tries one keyring at a time and fails on any signature it cannot check,
+ * so every signature in the file must come from the same keyring.
+ */
+export async function readClaim(detached: Uint8Array, authority: Authority, name: string): Promise<Claim> {
+  const signature = await parse(detached, name);
+  const ids = signature.getSigningKeyIDs();
+  for (const keyring of authority.keyrings) {
+    const keys = ids.flatMap((id) => keyring.keys.find((key) => key.getKeys(id).length > 0) ?? []);
+    const [first] = keys;
+    if (!first || keys.length < ids.length) continue;
+    const used = [...keys, ...ids.flatMap((id) => keys.flatMap((key) => key.getKeys(id)))];
+    const banned = used.map(fingerprintOf).find((fingerprint) => authority.blacklist.has(fingerprint));
+    if (banned)
+      throw new SlipwayError('blacklisted-key', `${name} is signed by the blacklisted key ${banned}.`);
+    return { name, signature, keys, signer: fingerprintOf(first) };
+  }
+  const makers = ids.map((id) => id.toHex().toUpperCase()).join(' and ') || 'nobody';
+  const expected = authority.keyrings.map(({ type }) => type).join(' or ');
+  throw new SlipwayError('bad-signature', `${name} is signed by ${makers}, not by the ${expected} key.`);
+}
+
+async function parse(detached: Uint8Array, name: string): Promise<Signature> {
+  const text = Buffer.from(detached).toString();
+  try {
+    return text.includes('-----BEGIN')
+      ? await readSignature({ armoredSignature: text, config })
+      : await readSignature({ binarySignature: detached, config });
+  } catch (cause) {
+    throw new SlipwayError('bad-signature', `The signature of ${name} cannot be read: ${messageOf(cause)}.`, {
+      cause,
+    });
+  }
+}
+
+/** Streams `data` through the signature, in constant memory. An error of the stream itself passes unchanged. */
+export async function checkClaim(
+  claim: Claim,
+  data: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+): Promise<void> {
+  let readFailure: { error: unknown } | undefined;
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    try {
+      yield* data;
+    } catch (error) {
+      // openpgp leaves rejections unhandled when its input fails, so the input just ends.
+      readFailure = { error };
+    }
+  }
+  const stream = (ReadableStream as unknown as typeof import('node:stream/web').ReadableStream).from(
+    chunks(),
+  );
+  try {
+    const result = await verify({
+      message: await createMessage({ binary: stream as ReadableStream<Uint8Array> }),
+      signature: claim.signature,
+      verificationKeys: [...claim.keys],
+      format: 'binary',
+      // Phones ignore a signature's date, so a station with a slow clock must too.
+      date: null,
+      config,
+    });
+    // verify() resolves on bad data too: the verdict comes only once the data is drained.
+    await Promise.all([
+      (result.data as ReadableStream<Uint8Array>).pipeTo(new WritableStream()),
+      ...result.signatures.map(({ verified }) => verified),
+    ]);
+    if (result.signatures.length < claim.keys.length) throw new Error('it is not a signature of a file');
+  } catch (cause) {
+    if (readFailure) throw readFailure.error;
+    throw new SlipwayError(
+      'bad-signature',
+      `${claim.name} does not match its signature: ${messageOf(cause)}.`,
+      { cause },
+    );
+  }
+  if (readFailure) throw readFailure.error;
+}
+
+/** Returns the signer's fingerprint. */
+export async function verifyBytes(
+  data: Uint8Array,
+  detached: Uint8Array,
+  authority: Authority,
+  name: string,
+): Promise<string> {
+  const claim = await readClaim(detached, authority, name);
+  await checkClaim(claim, [data]);
+  return claim.signer;
+}

@@ -1,0 +1,39 @@
+import js from '@eslint/js';
+import reactHooks from 'eslint-plugin-react-hooks';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const SOURCE = ['{core,service,cli,renderer,electron}/**/*.{ts,tsx}'];
+
+/** Imports point one way: electron and cli -> service -> core. */
+function layer(folder, forbidden, extra = {}) {
+  const patterns = [{ regex: forbidden, message: 'See the layers in docs/architecture.md.', ...extra }];
+  return {
+    files: [`${folder}/**`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist', 'out'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: SOURCE,
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-non-null-assertion': 'error',
+      'no-console': 'error',
+    },
+  },
+  { files: ['renderer/**'], extends: [reactHooks.configs.flat.recommended] },
+  layer('core', '\\.\\./(service|cli|electron|renderer)/|^(electron|react)$'),
+  layer('service', '\\.\\./(cli|electron|renderer)/|^(electron|react)$'),
+  layer('cli', '\\.\\./(electron|renderer)/|^react$'),
+  layer('electron', '\\.\\./(cli|renderer)/|^react$'),
+  layer('renderer', '\\.\\./(core|service|cli|electron)/|^node:', { allowTypeImports: true }),
+);

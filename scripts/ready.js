@@ -1,0 +1,20 @@
+// Makes a clone runnable. Plain JavaScript, because it runs before Node 24 is installed.
+import { execSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const SOURCES = ['core', 'service', 'cli', 'renderer', 'electron', 'assets', 'scripts', 'package.json'];
+
+function changedAt(path) {
+  const info = statSync(path, { throwIfNoEntry: false });
+  if (!info?.isDirectory()) return info?.mtimeMs ?? 0;
+  return Math.max(info.mtimeMs, ...readdirSync(path).map((name) => changedAt(join(path, name))));
+}
+
+// Progress goes to stderr, so that `npm run -s demo -- --json` stays valid JSON lines.
+const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
+
+if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+  run('npm ci --include=dev --loglevel=error');
+}
+if (changedAt('dist/slipway.js') < Math.max(...SOURCES.map(changedAt))) run('npm run --silent build');
