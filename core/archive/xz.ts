@@ -2,6 +2,7 @@ import { open } from 'node:fs/promises';
 import type { Transform } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import lzma from 'lzma-native';
+import { messageOf } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -22,7 +23,9 @@ export function xz(source: Chunks): AsyncGenerator<Buffer> {
 export async function unpackedSize(path: string): Promise<number> {
   await using file = await open(path);
   const index = await new Promise<{ uncompressedSize: number } | undefined>((resolve, reject) => {
-    lzma.parseFileIndexFD(file.fd, (error, info) => (error ? reject(error) : resolve(info)));
+    lzma.parseFileIndexFD(file.fd, (error, info) =>
+      error ? reject(new Error(messageOf(error))) : resolve(info),
+    );
   });
   if (!index) throw new Error(`${path} has no xz index`);
   return index.uncompressedSize;

@@ -1,0 +1,86 @@
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import type { Header } from 'tar-stream';
+import { tarEntries } from '../archive/tar.ts';
+import { unxz } from '../archive/xz.ts';
+import { messageOf, SlipwayError } from '../errors.ts';
+
+/** What one tar entry does, in little memory: a rootfs has a hundred thousand of them. */
+export interface Member {
+  readonly path: string;
+  readonly isFolder: boolean;
+  readonly hardLinkTo?: string;
+  /** Of its type, mode, owner, attributes and contents. Times are left out: every build changes them all. */
+  readonly digest: string;
+  /** Where it ends in the unpacked tar. It starts, long-name headers included, where the last one ended. */
+  readonly end: number;
+}
+
+export type Manifest = readonly Member[];
+
+const BLOCK = 512;
+
+export function normalPath(name: string): string {
+  return name
+    .split('/')
+    .filter((part) => part !== '' && part !== '.')
+    .join('/');
+}
+
+export function isSafePath(name: string): boolean {
+  return !name.startsWith('/') && !name.split('/').includes('..');
+}
+
+/** Reads a whole tarball, and refuses one that a recovery could not apply. */
+export async function readManifest(file: string, name: string, signal: AbortSignal): Promise<Manifest> {
+  const members: Member[] = [];
+  try {
+    for await (const { header, body } of tarEntries(unxz(createReadStream(file, { signal })))) {
+      checkHeader(header);
+      const hash = createHash('sha256').update(attributesOf(header));
+      for await (const chunk of body) hash.update(chunk);
+      const isFolder = header.type === 'directory';
+      const { byteOffset } = header as Header & { byteOffset: number };
+      members.push({
+        path: normalPath(header.name),
+        isFolder,
+        hardLinkTo: header.type === 'link' ? normalPath(header.linkname) : undefined,
+        digest: hash.digest().toString('latin1', 0, 16),
+        end: byteOffset + (isFolder ? 0 : Math.ceil(header.size / BLOCK) * BLOCK),
+      });
+    }
+    if (!members.some(({ path }) => /^(system|partitions|data)(\/|$)/.test(path))) {
+      throw new Error('it holds nothing under system/, partitions/ or data/');
+    }
+    return members;
+  } catch (cause) {
+    signal.throwIfAborted();
+    throw new SlipwayError('usage', `${name} is not an update tarball: ${messageOf(cause)}.`, {
+      cause,
+      remedy: 'Pack it with `tar -cJf NAME.tar.xz system`, from the folder that holds system/.',
+    });
+  }
+}
+
+function checkHeader(header: Header): void {
+  if (!isSafePath(header.name)) throw new Error(`${header.name} leads out of the image`);
+  if (!header.type || Object.keys(header.pax ?? {}).some((key) => key.startsWith('GNU.sparse'))) {
+    throw new Error(`${header.name} is sparse, or of another kind that a recovery's tar cannot unpack`);
+  }
+}
+
+function attributesOf({
+  type,
+  mode,
+  uid,
+  gid,
+  uname,
+  gname,
+  linkname,
+  devmajor,
+  devminor,
+  pax,
+}: Header): string {
+  const extended = Object.entries(pax ?? {}).filter(([key]) => !/time$|^(path|linkpath|size)$/.test(key));
+  return JSON.stringify([type, mode, uid, gid, uname, gname, linkname, devmajor, devminor, extended.sort()]);
+}

@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { readdir } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { SlipwayError } from '../errors.ts';
+import { withSignature } from '../repository/channels.ts';
+import type { ImageFile } from '../repository/image-index.ts';
+import type { Editor } from './editor.ts';
+
+export type Payload = Omit<ImageFile, 'order'>;
+
+const POOL = '/pool';
+
+/** A file's name without its hash and ending, in the characters that recovery's command file can hold. */
+export function stemOf(path: string): string {
+  const stem = basename(path).replace(/(-[0-9a-f]{64})?(\.tar\.xz|\.txz)$/, '');
+  return (
+    stem
+      .replace(/^[^A-Za-z0-9]+/, '')
+      .replace(/[^\w.+-]+/g, '_')
+      .slice(0, 64) || 'image'
+  );
+}
+
+/** Adds signed contents to the pool, which holds them once whatever they are called. */
+export async function addToPool(
+  { files, signer }: Editor,
+  stem: string,
+  data: AsyncIterable<Uint8Array>,
+): Promise<Payload> {
+  const hash = createHash('sha256');
+  let size = 0;
+  async function* measured(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of data) {
+      hash.update(chunk);
+      size += chunk.length;
+      yield chunk;
+    }
+  }
+  const draft = await files.draft(measured());
+  const checksum = hash.digest('hex');
+  const ending = `-${checksum}.tar.xz`;
+  const pooled = files.has(POOL) ? await readdir(files.locate(POOL)) : [];
+  const path = `${POOL}/${pooled.find((name) => name.endsWith(ending)) ?? stem + ending}`;
+  // A file that is already there is replaced all the same, which mends a damaged copy.
+  files.place(draft, path);
+  await signer.sign(path);
+  return { ...withSignature(path), checksum, size };
+}
+
+export async function checkPayload(file: string, { path, checksum }: Payload): Promise<void> {
+  const hash = createHash(checksum.length === 40 ? 'sha1' : 'sha256');
+  for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
+  if (hash.digest('hex') !== checksum) {
+    throw new SlipwayError('checksum-mismatch', `${path} does not match the checksum in its index.`, {
+      remedy: 'Restore the file from a copy.',
+    });
+  }
+}

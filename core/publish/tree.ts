@@ -1,0 +1,69 @@
+import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { SlipwayError } from '../errors.ts';
+import type { Home } from '../store/home.ts';
+import type { KeyringType } from '../trust/keyring.ts';
+
+/** A static, signed server in a folder. Its keyrings name its private keys, so it may be moved. */
+export interface Tree {
+  readonly folder: string;
+  readonly keysFolder: string;
+}
+
+export const CHANNELS_PATH = '/channels.json';
+
+export function treeAt(folder: string, home: Home): Tree {
+  const tree = { folder: resolve(folder), keysFolder: join(home.data, 'keys') };
+  if (isInside(tree.folder, tree.keysFolder)) {
+    throw new SlipwayError('usage', `${tree.folder} holds Slipway's home, and with it the private keys.`, {
+      remedy: 'Give the tree a folder of its own.',
+    });
+  }
+  return tree;
+}
+
+export function isInside(folder: string, path: string): boolean {
+  const route = relative(folder, path);
+  return route.split(sep)[0] !== '..' && !isAbsolute(route);
+}
+
+/** The file behind a server path such as `/pool/x.tar.xz`. */
+export function fileIn(folder: string, path: string): string {
+  const file = join(folder, path);
+  if (!isInside(folder, file)) throw new SlipwayError('bad-index', `${path} leads out of the tree.`);
+  return file;
+}
+
+export function keyringPath(type: KeyringType): string {
+  return `/gpg/${type}.tar.xz`;
+}
+
+/** Names become folders, parts of addresses and lines of channel.ini. */
+const PART = /^[A-Za-z0-9][\w.+-]{0,99}$/;
+const NAMING = { remedy: 'Use letters, digits and . _ + -, starting with a letter or a digit.' };
+
+export function checkChannelName(channel: string): void {
+  if (!channel.split('/').every((part) => PART.test(part))) {
+    throw new SlipwayError('usage', `"${channel}" cannot be a channel's name.`, NAMING);
+  }
+  if (/^(pool|gpg)(\/|$)|\.(json|asc|xz)(\/|$)/i.test(channel)) {
+    throw new SlipwayError('usage', `A channel named ${channel} would clash with the tree's own files.`, {
+      remedy: 'Choose another name.',
+    });
+  }
+}
+
+export function checkDeviceName(device: string): void {
+  if (!PART.test(device) || /\.(json|asc|xz)$/i.test(device)) {
+    throw new SlipwayError('usage', `"${device}" cannot be a device's name.`, NAMING);
+  }
+}
+
+/** One channel's images for one device. */
+export interface Track {
+  readonly channel: string;
+  readonly device: string;
+}
+
+export function trackPath({ channel, device }: Track, name: string): string {
+  return `/${channel}/${device}/${name}`;
+}
