@@ -19,7 +19,11 @@ export default defineConfig(
   { ignores: ['dist', 'out'] },
   js.configs.recommended,
   ts.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    // `using _lock = …` is there for its disposal.
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreUsingDeclarations: true }] },
+  },
   {
     files: SOURCE,
     extends: [ts.configs.recommendedTypeChecked],

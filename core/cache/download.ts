@@ -1,0 +1,195 @@
+import { mkdir, rename, rm } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { Emitter } from '../async/emitter.ts';
+import { Memo } from '../async/memo.ts';
+import { abortable, sleep } from '../async/wait.ts';
+import { SlipwayError } from '../errors.ts';
+import type { Locks } from '../store/locks.ts';
+import { partOf, sizeOf } from './blobs.ts';
+import { Digester, type Digests } from './digests.ts';
+import { GrowingFile } from './growing-file.ts';
+import type { Throttle } from './throttle.ts';
+
+/** A file that is wanted in the cache, and where its bytes come from. */
+export interface Wanted {
+  readonly name: string;
+  readonly checksum: string;
+  readonly size: number;
+  readonly open: (offset: number, signal: AbortSignal) => AsyncIterable<Buffer>;
+}
+
+export interface DownloadView {
+  readonly checksum: string;
+  readonly name: string;
+  readonly done: number;
+  readonly total: number;
+  readonly paused: boolean;
+}
+
+const OTHER_PROCESS_POLL_MS = 200;
+
+/** Brings one file into the cache, or checks the copy that is there, while others read it. */
+export class Download {
+  readonly wanted: Wanted;
+  readonly path: string;
+  /** Settles when the whole file has been held against its checksum. */
+  readonly digests: Promise<Digests>;
+  /** Bytes arrived, or it was paused, resumed or ended. */
+  readonly changed = new Emitter();
+  readonly #locks: Locks;
+  readonly #throttle: Throttle;
+  readonly #file = new GrowingFile();
+  readonly #ending = new AbortController();
+  readonly #checks = new Memo<void>(Number.MAX_VALUE);
+  #transfer: AbortController | undefined;
+  #pausedByUser = false;
+  #idle = false;
+  #done: number | undefined;
+  #fromScratch = false;
+
+  constructor(wanted: Wanted, path: string, locks: Locks, throttle: Throttle) {
+    this.wanted = wanted;
+    this.path = path;
+    this.#locks = locks;
+    this.#throttle = throttle;
+    this.digests = this.#run(this.#ending.signal);
+    this.digests.catch((error: unknown) => this.cancel(error));
+  }
+
+  /** Undefined while no transfer is needed, or known to be. */
+  get view(): DownloadView | undefined {
+    const { checksum, name, size } = this.wanted;
+    return this.#done === undefined
+      ? undefined
+      : { checksum, name, done: this.#done, total: size, paused: this.#paused };
+  }
+
+  get failed(): boolean {
+    return this.#ending.signal.aborted;
+  }
+
+  /** Every byte came from the source in this run, so a mismatch is the source's fault. */
+  get fromScratch(): boolean {
+    return this.#fromScratch;
+  }
+
+  /** Follows the file as it grows. It ends only once the checksum holds, and throws where it does not. */
+  async *read(signal: AbortSignal): AsyncGenerator<Buffer> {
+    const either = AbortSignal.any([signal, this.#ending.signal]);
+    yield* this.#file.follow(this.wanted.size, either);
+    await abortable(this.digests, either);
+  }
+
+  /** Runs a check over the file once, however many ask for it under the same key. */
+  check(key: string, run: (chunks: AsyncIterable<Buffer>) => Promise<void>): Promise<void> {
+    return this.#checks.get(key, () => run(this.read(this.#ending.signal)));
+  }
+
+  setPaused(paused: boolean): void {
+    this.#pausedByUser = paused;
+    this.#pauseChanged();
+  }
+
+  /** Everyone who wants the file is paused. */
+  setIdle(idle: boolean): void {
+    this.#idle = idle;
+    this.#pauseChanged();
+  }
+
+  /** Fails every reader. What has arrived is kept, to resume from. */
+  cancel(
+    reason: unknown = new SlipwayError('cancelled', `The download of ${this.wanted.name} was cancelled.`),
+  ): void {
+    this.#ending.abort(reason);
+    this.changed.emit();
+  }
+
+  async close(): Promise<void> {
+    this.cancel();
+    await Promise.allSettled([this.digests]);
+    await this.#file.close();
+  }
+
+  get #paused(): boolean {
+    return this.#pausedByUser || this.#idle;
+  }
+
+  #pauseChanged(): void {
+    // The connection is dropped, not left idle: a pause may outlast any server's patience.
+    if (this.#paused) this.#transfer?.abort();
+    this.changed.emit();
+  }
+
+  async #run(signal: AbortSignal): Promise<Digests> {
+    const { checksum, size } = this.wanted;
+    await mkdir(dirname(this.path), { recursive: true });
+    while (sizeOf(this.path) === undefined) {
+      using lock = this.#locks.tryLock(`download ${checksum}`);
+      if (lock && sizeOf(this.path) === undefined) return await this.#download(signal);
+      this.#report(sizeOf(partOf(this.path)) ?? 0);
+      await sleep(OTHER_PROCESS_POLL_MS, signal);
+    }
+    if (this.#done !== undefined) this.#report(size);
+    await this.#file.open(this.path, 'r', size);
+    return this.#judge(await this.#hashWhatIsThere(signal), this.path);
+  }
+
+  async #download(signal: AbortSignal): Promise<Digests> {
+    const part = partOf(this.path);
+    await this.#file.open(part, 'a+', this.wanted.size);
+    this.#fromScratch = this.#file.length === 0;
+    this.#report(this.#file.length);
+    const digester = await this.#hashWhatIsThere(signal);
+    while (this.#file.length < this.wanted.size) {
+      await this.changed.until(() => !this.#paused, signal);
+      if (await this.#transferRest(digester, signal)) break;
+    }
+    const digests = await this.#judge(digester, part);
+    // No fsync: a file is hashed each time it is used, which also finds what a power cut did to it.
+    await rename(part, this.path);
+    return digests;
+  }
+
+  /** Gives false where a pause cut it short. */
+  async #transferRest(digester: Digester, ending: AbortSignal): Promise<boolean> {
+    const pause = (this.#transfer = new AbortController());
+    const signal = AbortSignal.any([ending, pause.signal]);
+    try {
+      for await (const chunk of this.wanted.open(this.#file.length, signal)) {
+        signal.throwIfAborted();
+        digester.update(chunk);
+        await this.#file.append(chunk);
+        this.#report(this.#file.length);
+        await this.#throttle.spend(chunk.length, signal);
+      }
+      return true;
+    } catch (error) {
+      if (pause.signal.aborted && error === pause.signal.reason) return false;
+      throw error;
+    }
+  }
+
+  async #hashWhatIsThere(signal: AbortSignal): Promise<Digester> {
+    const digester = new Digester(this.wanted.checksum);
+    for await (const chunk of this.#file.follow(this.#file.length, signal)) digester.update(chunk);
+    return digester;
+  }
+
+  async #judge(digester: Digester, path: string): Promise<Digests> {
+    const { name, checksum, size } = this.wanted;
+    const digests = digester.finish();
+    if (digests.checksum === checksum && sizeOf(path) === size) return digests;
+    await rm(path, { force: true });
+    const found =
+      this.#file.length === size ? `the checksum ${digests.checksum}` : `${this.#file.length} bytes`;
+    throw new SlipwayError(
+      'checksum-mismatch',
+      `${name} has ${found}; the index gives ${checksum} and ${size} bytes.`,
+    );
+  }
+
+  #report(done: number): void {
+    this.#done = done;
+    this.changed.emit();
+  }
+}

@@ -1,0 +1,31 @@
+import { sleep } from '../async/wait.ts';
+
+const BURST_MS = 50;
+const RECHECK_MS = 100;
+
+/** Holds all downloads together to a rate, which may change while they wait. */
+export class Throttle {
+  readonly #bytesPerSecond: () => number;
+  #debt = 0;
+  #at = performance.now();
+
+  /** A rate of 0 means no limit. */
+  constructor(bytesPerSecond: () => number) {
+    this.#bytesPerSecond = bytesPerSecond;
+  }
+
+  async spend(bytes: number, signal: AbortSignal): Promise<void> {
+    this.#waitMs();
+    this.#debt += bytes;
+    for (let wait = this.#waitMs(); wait > 0; wait = this.#waitMs())
+      await sleep(Math.min(wait, RECHECK_MS), signal);
+  }
+
+  #waitMs(): number {
+    const perMs = this.#bytesPerSecond() / 1000;
+    const now = performance.now();
+    this.#debt = perMs ? Math.max(this.#debt - (now - this.#at) * perMs, -BURST_MS * perMs) : 0;
+    this.#at = now;
+    return perMs ? this.#debt / perMs : 0;
+  }
+}

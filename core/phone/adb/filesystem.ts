@@ -1,0 +1,45 @@
+import { parseBytes } from '../../text/units.ts';
+
+export interface Usage {
+  readonly totalBytes: number;
+  readonly freeBytes: number;
+}
+
+/** Reads `df -k PATH` from coreutils, BusyBox, toybox, or Android's toolbox, which prints units and ignores -k. */
+export function parseDf(output: string): Usage | undefined {
+  const lines = output.split('\n');
+  const header = lines.findIndex((line) => line.startsWith('Filesystem'));
+  if (header < 0) return undefined;
+  // A long device name wraps its figures onto the next line.
+  const words = lines
+    .slice(header + 1)
+    .join(' ')
+    .trim()
+    .split(/\s+/);
+  const [total, , free] = words.slice(1).filter((word) => /^\d+(\.\d+)?[KMGT]?$/.test(word));
+  const blocks = lines[header]?.includes('Blksize') ? '' : 'K';
+  const [totalBytes, freeBytes] = [total, free].map((word) => parseBytes(`${word}${blocks}`));
+  return totalBytes === undefined || freeBytes === undefined ? undefined : { totalBytes, freeBytes };
+}
+
+export interface Mount {
+  readonly point: string;
+  readonly type: string;
+}
+
+/** The entry of /proc/mounts that holds a path. A later mount covers an earlier one at or below its point. */
+export function mountHolding(path: string, procMounts: string): Mount | undefined {
+  const mounts = procMounts.split('\n').map((line) => {
+    const [, point = '', type = ''] = line.split(' ');
+    return { point: point.replaceAll('\\040', ' '), type };
+  });
+  const holding = mounts.filter(
+    ({ point }) => point === '/' || (point !== '' && `${path}/`.startsWith(`${point}/`)),
+  );
+  // Mounts that were moved under a new root are listed before it.
+  return holding.findLast(({ point }) => point !== '/') ?? holding.at(-1);
+}
+
+export function isVolatile({ type }: Mount): boolean {
+  return ['tmpfs', 'ramfs', 'rootfs'].includes(type);
+}

@@ -1,0 +1,150 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { Adb, type Client } from '@devicefarmer/adbkit';
+import { abortable, sleep } from '../../async/wait.ts';
+import { messageOf, type Problem, problemOf, SlipwayError, systemCode } from '../../errors.ts';
+import type { Attachment, PhoneState } from '../phone.ts';
+import { type AdbAddress, formatAdbAddress } from './address.ts';
+
+const STATES: Record<string, PhoneState> = {
+  device: 'booted',
+  recovery: 'recovery',
+  unauthorized: 'unauthorized',
+};
+const CONNECT_MS = 10_000;
+const RETRY_MS = 250;
+/** A server that goes away is usually being restarted by someone else, who gets the port first. */
+const RESTART_AFTER_MS = 5000;
+
+/** Watches one adb server's phones, through restarts of that server. It never kills a server. */
+export class AdbServer {
+  readonly name: string;
+  readonly client: Client;
+  attachments: readonly Attachment[] = [];
+  problem: Problem | undefined;
+  readonly #address: AdbAddress;
+  readonly #onChange: () => void;
+  readonly #closing = new AbortController();
+  #sessions = 0;
+
+  constructor(address: AdbAddress, onChange: () => void) {
+    this.name = formatAdbAddress(address);
+    this.#address = address;
+    this.#onChange = onChange;
+    // adbkit runs `bin` on any refused connection, even a remote one. An empty one leaves that to us.
+    this.client = Adb.createClient({ ...address, bin: '' });
+    // A broken socket also fails whoever is reading it.
+    this.client.on('error', () => {});
+  }
+
+  /** Resolves once there is a first list or a problem, and goes on watching either way. */
+  start(): Promise<void> {
+    return new Promise((settled) => void this.#watch(settled));
+  }
+
+  close(): void {
+    this.#closing.abort();
+  }
+
+  async #watch(settled: () => void): Promise<void> {
+    const { signal } = this.#closing;
+    let startAt = 0;
+    while (!signal.aborted) {
+      try {
+        if (performance.now() >= startAt && !(await this.#answers())) {
+          startAt = performance.now() + RESTART_AFTER_MS;
+          await this.#launch();
+        }
+        const failure = await this.#track(() => {
+          startAt = Infinity;
+          settled();
+        }).catch((error: unknown) => error);
+        if (startAt === Infinity) startAt = performance.now() + RESTART_AFTER_MS;
+        this.problem ??= this.#noAnswer(failure).toJSON();
+      } catch (error) {
+        this.problem = problemOf(error);
+      }
+      this.#publish([]);
+      settled();
+      await sleep(RETRY_MS, signal).catch(() => {});
+    }
+  }
+
+  #answers(): Promise<boolean> {
+    return this.#soon(this.client.version()).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async #launch(): Promise<void> {
+    const { host, port } = this.#address;
+    if (this.#closing.signal.aborted || !['127.0.0.1', 'localhost', '::1'].includes(host))
+      throw this.#noAnswer();
+    const adb = spawn('adb', ['-P', String(port), 'start-server'], {
+      stdio: 'ignore',
+      timeout: CONNECT_MS,
+      windowsHide: true,
+    });
+    await once(adb, 'exit').catch((cause: unknown) => {
+      const why =
+        systemCode(cause) === 'ENOENT'
+          ? 'adb is not installed, or not on PATH'
+          : `adb does not start: ${messageOf(cause)}`;
+      throw new SlipwayError('adb-missing', `No adb server runs at ${this.name}, and ${why}.`, { cause });
+    });
+  }
+
+  /** Runs until the server goes away. */
+  async #track(onList: () => void): Promise<never> {
+    const session = ++this.#sessions;
+    const tracker = await this.#soon(this.client.trackDevices());
+    let next = Promise.withResolvers<void>();
+    let lost: Error | undefined;
+    const lose = (error = new Error('it closed the connection')): void => {
+      lost ??= error;
+      next.resolve();
+    };
+    tracker
+      .on('changeSet', () => next.resolve())
+      .on('error', lose)
+      .on('end', lose);
+    try {
+      while (!lost) {
+        next = Promise.withResolvers();
+        // The tracker's own list lacks USB ports.
+        const devices = await this.#soon(this.client.listDevicesWithPaths());
+        this.problem = undefined;
+        this.#publish(
+          devices.map(({ id, type, path, transportId }) => ({
+            serial: id,
+            state: STATES[type] ?? (type.startsWith('no permissions') ? 'no-permissions' : 'offline'),
+            port: path?.replace(/^usb:/, ''),
+            connection: `${this.name}/${session}/${transportId}`,
+          })),
+        );
+        onList();
+        await abortable(next.promise, this.#closing.signal);
+      }
+      throw lost;
+    } finally {
+      tracker.end();
+    }
+  }
+
+  #soon<T>(work: Promise<T>): Promise<T> {
+    return abortable(work, AbortSignal.any([this.#closing.signal, AbortSignal.timeout(CONNECT_MS)]));
+  }
+
+  #noAnswer(cause?: unknown): SlipwayError {
+    return new SlipwayError('adb-missing', `No adb server answers at ${this.name}.`, {
+      cause,
+      remedy: `Run \`adb -P ${this.#address.port} start-server\` there to see why, and check --adb and any SSH tunnel.`,
+    });
+  }
+
+  #publish(attachments: readonly Attachment[]): void {
+    this.attachments = attachments;
+    this.#onChange();
+  }
+}

@@ -1,0 +1,65 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { collect } from '../async/collect.ts';
+import { messageOf, SlipwayError, systemCode } from '../errors.ts';
+import { MiB } from '../limits.ts';
+import {
+  type DocumentRequest,
+  MissingFile,
+  type PayloadFile,
+  segmentsOf,
+  type Source,
+  tooLong,
+} from './source.ts';
+
+export class FolderSource implements Source {
+  readonly address: string;
+
+  constructor(folder: string) {
+    this.address = resolve(folder);
+  }
+
+  async document(path: string, { limit }: DocumentRequest): Promise<Buffer | undefined> {
+    try {
+      return await collect(createReadStream(this.#locate(path)), limit, path);
+    } catch (error) {
+      if (isAbsent(error)) return undefined;
+      throw this.#unreadable(error, path);
+    }
+  }
+
+  async *payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+    try {
+      const path = this.#locate(file.path);
+      if ((await stat(path)).size > file.size) throw tooLong(file);
+      yield* createReadStream(path, { start: offset, highWaterMark: MiB, signal }) as AsyncIterable<Buffer>;
+    } catch (error) {
+      signal.throwIfAborted();
+      throw isAbsent(error) ? new MissingFile(this.address, file.path) : this.#unreadable(error, file.path);
+    }
+  }
+
+  lacks(path: string): Promise<boolean> {
+    return stat(this.#locate(path)).then(() => false, isAbsent);
+  }
+
+  async close(): Promise<void> {}
+
+  #locate(path: string): string {
+    return join(this.address, ...segmentsOf(path));
+  }
+
+  #unreadable(cause: unknown, path: string): SlipwayError {
+    if (cause instanceof SlipwayError) return cause;
+    const remedy = 'Check that the drive is attached and that this user may read it.';
+    return new SlipwayError('network', `${path} in ${this.address} cannot be read: ${messageOf(cause)}.`, {
+      cause,
+      remedy,
+    });
+  }
+}
+
+function isAbsent(error: unknown): boolean {
+  return ['ENOENT', 'ENOTDIR'].includes(systemCode(error));
+}

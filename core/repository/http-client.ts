@@ -1,0 +1,93 @@
+import { getCACertificates } from 'node:tls';
+import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
+import { SlipwayError } from '../errors.ts';
+import { MiB } from '../limits.ts';
+import { ServerBusy } from './patience.ts';
+import { parseHttpUrl } from './source.ts';
+
+export interface HttpOptions {
+  /** PEM certificates to trust beside the usual ones. */
+  readonly ca?: string;
+  /** Takes the place of HTTPS_PROXY and HTTP_PROXY. */
+  readonly proxy?: string;
+}
+
+export interface Get {
+  readonly headers: Record<string, string>;
+  readonly mayDowngrade: boolean;
+  readonly silenceMs: number;
+  readonly signal: AbortSignal;
+}
+
+export type Response = Dispatcher.ResponseData;
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+const MOST_REDIRECTS = 10;
+
+/** One GET. It follows redirects itself, because undici would follow one from HTTPS to HTTP. */
+export class HttpClient {
+  readonly #agent: Dispatcher;
+  #hasAnswered = false;
+
+  constructor({ ca, proxy }: HttpOptions) {
+    const tls = ca ? { ca: [...getCACertificates(), ca] } : {};
+    // Over HTTP/2 all downloads would share one connection's window and its stalls.
+    this.#agent = new EnvHttpProxyAgent({
+      allowH2: false,
+      httpProxy: proxy,
+      httpsProxy: proxy,
+      connect: tls,
+      requestTls: tls,
+      proxyTls: tls,
+    });
+  }
+
+  get hasAnswered(): boolean {
+    return this.#hasAnswered;
+  }
+
+  async get(start: URL, { headers, mayDowngrade, silenceMs, signal }: Get): Promise<Response> {
+    let url = start;
+    for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
+      const response = await request(url, {
+        dispatcher: this.#agent,
+        headers: { 'user-agent': 'Slipway', ...headers },
+        headersTimeout: silenceMs,
+        bodyTimeout: silenceMs,
+        highWaterMark: MiB,
+        signal,
+      });
+      this.#hasAnswered = true;
+      const status = response.statusCode;
+      if (status >= 500 || status === 429 || status === 408) {
+        discard(response);
+        throw new ServerBusy(status, headerOf(response, 'retry-after'));
+      }
+      const location = headerOf(response, 'location');
+      if (!REDIRECTS.includes(status) || !location) return response;
+
+      discard(response);
+      const next = parseHttpUrl(location, url);
+      if (url.protocol === 'https:' && next.protocol === 'http:' && !mayDowngrade) {
+        const remedy = "Sign in to the network if it has a portal. Otherwise tell the server's owner.";
+        throw new SlipwayError('tls', `${url.href} redirects to plain HTTP: ${next.href}.`, { remedy });
+      }
+      url = next;
+    }
+    throw new SlipwayError('network', `${start.href} redirects more than ${MOST_REDIRECTS} times.`);
+  }
+
+  close(): Promise<void> {
+    return this.#agent.destroy();
+  }
+}
+
+export function headerOf({ headers }: Response, name: string): string | undefined {
+  return [headers[name]].flat()[0];
+}
+
+/** Frees the connection for the next request without waiting on a body that nobody wants. */
+export function discard({ body }: Response): void {
+  body.on('error', () => {});
+  body.dump().catch(() => body.destroy());
+}

@@ -1,0 +1,179 @@
+import { collect } from '../async/collect.ts';
+import { SlipwayError } from '../errors.ts';
+import type { Database } from '../store/database.ts';
+import { decodeText } from '../text/decode.ts';
+import { discard, headerOf, HttpClient, type HttpOptions, type Response } from './http-client.ts';
+import { NETWORK_TIMINGS, type NetworkTimings, Patience } from './patience.ts';
+import {
+  type DocumentRequest,
+  isUrl,
+  MissingFile,
+  parseHttpUrl,
+  type PayloadFile,
+  segmentsOf,
+  type Source,
+  tooLong,
+} from './source.ts';
+
+export interface HttpSourceOptions extends HttpOptions {
+  readonly allowHttp?: boolean;
+  readonly timings?: NetworkTimings;
+}
+
+export class HttpSource implements Source {
+  readonly address: string;
+  readonly #database: Database;
+  readonly #options: HttpSourceOptions;
+  readonly #client: HttpClient;
+  readonly #closing = new AbortController();
+
+  constructor(base: URL, database: Database, options: HttpSourceOptions) {
+    this.address = `${base.origin}${base.pathname.replace(/\/+$/, '')}`;
+    this.#database = database;
+    this.#options = options;
+    this.#client = new HttpClient(options);
+  }
+
+  async document(path: string, request: DocumentRequest): Promise<Buffer | undefined> {
+    const url = this.#locate(path);
+    if (url.protocol === 'http:' && !request.mayBePlain && !this.#options.allowHttp) {
+      const remedy = 'Use an HTTPS address, or pass --allow-http for a server that you know has none.';
+      throw new SlipwayError('tls', `${url.href} is plain HTTP.`, { remedy });
+    }
+    const signal = AbortSignal.any([this.#closing.signal]);
+    const patience = this.#patience(url);
+    const known = request.fresh ? undefined : this.#known(url);
+    for (;;) {
+      let fetched: Fetched | undefined;
+      try {
+        fetched = await this.#fetchDocument(url, request, known, patience.silenceMs, signal);
+      } catch (error) {
+        await patience.after(error, signal);
+        continue;
+      }
+      if (fetched?.etag && fetched !== known) {
+        this.#database.run(
+          'INSERT OR REPLACE INTO documents VALUES (?, ?, ?)',
+          url.href,
+          fetched.etag,
+          fetched.body,
+        );
+      }
+      return fetched?.body;
+    }
+  }
+
+  async *payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+    const url = this.#locate(file.path);
+    const patience = this.#patience(url);
+    let have = offset;
+    for (;;) {
+      try {
+        const headers: Record<string, string> = have > 0 ? { range: `bytes=${have}-` } : {};
+        const response = await this.#client.get(url, {
+          headers,
+          mayDowngrade: true,
+          silenceMs: patience.silenceMs,
+          signal,
+        });
+        // The server's file is shorter than what we hold: the checksum will say so.
+        if (response.statusCode === 416) return discard(response);
+        const { start, end } = this.#spanOf(response, url, file, have);
+        let at = start;
+        for await (const chunk of response.body as AsyncIterable<Buffer>) {
+          at += chunk.length;
+          if (at > file.size) throw tooLong(file);
+          // A server that ignores Range starts over. Skipping what we hold lets the file only ever grow.
+          if (at <= have) continue;
+          yield chunk.subarray(Math.max(0, chunk.length - (at - have)));
+          have = at;
+          patience.progressed();
+        }
+        if (at >= end) return;
+        throw new Error('the answer ended early');
+      } catch (error) {
+        if (have === file.size && !(error instanceof SlipwayError)) return;
+        await patience.after(error, signal);
+      }
+    }
+  }
+
+  lacks(): Promise<boolean> {
+    return Promise.resolve(false);
+  }
+
+  close(): Promise<void> {
+    this.#closing.abort();
+    return this.#client.close();
+  }
+
+  async #fetchDocument(
+    url: URL,
+    request: DocumentRequest,
+    known: Fetched | undefined,
+    silenceMs: number,
+    signal: AbortSignal,
+  ): Promise<Fetched | undefined> {
+    const headers: Record<string, string> = known?.etag ? { 'if-none-match': known.etag } : {};
+    if (request.fresh) headers['cache-control'] = 'no-cache';
+    const response = await this.#client.get(url, {
+      headers,
+      mayDowngrade: request.mayBePlain ?? false,
+      silenceMs,
+      signal,
+    });
+    if (response.statusCode !== 200) {
+      discard(response);
+      if (response.statusCode === 304 && known) return known;
+      if (response.statusCode === 404) return undefined;
+      throw refusal(url, response);
+    }
+    const body = await collect(response.body, request.limit, url.href);
+    if (decodeText(body.subarray(0, 256)).trimStart().startsWith('<')) {
+      const remedy =
+        'If this network has a captive portal, sign in with a browser. Otherwise check the server address.';
+      throw new SlipwayError('network', `${url.href} answers with a web page (HTML), not the file.`, {
+        remedy,
+      });
+    }
+    return { body, etag: headerOf(response, 'etag') };
+  }
+
+  /** Which part of the file an answer starts at, and where the server says that the file ends. */
+  #spanOf(response: Response, url: URL, file: PayloadFile, have: number): { start: number; end: number } {
+    const range =
+      response.statusCode === 206 &&
+      /^bytes (\d+)-\d+\/(\d+)?/.exec(headerOf(response, 'content-range') ?? '');
+    const start = range ? Number(range[1]) : 0;
+    const end = Number((range ? range[2] : headerOf(response, 'content-length')) ?? file.size);
+    if ((range || response.statusCode === 200) && start <= have && end <= file.size) return { start, end };
+
+    discard(response);
+    if (response.statusCode === 404) throw new MissingFile(this.address, file.path);
+    throw response.statusCode < 300 && end > file.size ? tooLong(file) : refusal(url, response);
+  }
+
+  #known(url: URL): Fetched | undefined {
+    const row = this.#database.get('SELECT etag, body FROM documents WHERE url = ?', url.href);
+    return row && { etag: String(row.etag), body: Buffer.from(row.body as Uint8Array) };
+  }
+
+  #patience(url: URL): Patience {
+    return new Patience(url, this.#options.timings ?? NETWORK_TIMINGS, () => this.#client.hasAnswered);
+  }
+
+  #locate(path: string): URL {
+    if (isUrl(path)) return parseHttpUrl(path);
+    // Only what would end the path is escaped: servers differ on a plus that is.
+    return new URL(`${this.address}/${segmentsOf(path).join('/').replace(/[%?#]/g, encodeURIComponent)}`);
+  }
+}
+
+interface Fetched {
+  readonly body: Buffer;
+  readonly etag?: string;
+}
+
+function refusal(url: URL, { statusCode }: Response): SlipwayError {
+  return new SlipwayError('network', `${url.href} could not be fetched: the server answers ${statusCode}.`);
+}

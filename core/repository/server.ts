@@ -1,0 +1,56 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import * as z from 'zod';
+import { SlipwayError } from '../errors.ts';
+import type { Database } from '../store/database.ts';
+import { decodeText } from '../text/decode.ts';
+import { FolderSource } from './folder-source.ts';
+import { isUrl, type Source } from './source.ts';
+
+export const DEFAULT_SERVER = 'https://system-image.ubports.com';
+
+const isPlainAddress = (address: string): boolean => {
+  const url = URL.parse(address);
+  return (
+    url !== null && ['https:', 'http:', 'file:'].includes(url.protocol) && !url.username && !url.password
+  );
+};
+
+/** Where images come from, and what is trusted there. */
+export const serverSchema = z.object({
+  /** A base URL or a folder. */
+  address: z
+    .string()
+    .trim()
+    .min(1)
+    .refine(
+      (text) => !isUrl(text) || isPlainAddress(text),
+      'expected a folder, or an HTTPS address without a password',
+    ),
+  /** The root keyring's .tar.xz, or its key's fingerprint. UBports' root where there is none. */
+  archiveMaster: z.string().trim().min(1).optional(),
+  /** A PEM file with one more certificate authority. */
+  ca: z.string().min(1).optional(),
+  proxy: z.url({ protocol: /^https?$/ }).optional(),
+  allowHttp: z.boolean().optional(),
+});
+
+export type Server = z.infer<typeof serverSchema>;
+
+export async function openSource(
+  { address, ca, proxy, allowHttp }: Server,
+  database: Database,
+): Promise<Source> {
+  if (!isUrl(address)) return new FolderSource(address);
+  if (address.startsWith('file:')) return new FolderSource(fileURLToPath(address));
+  const { HttpSource } = await import('./http-source.ts');
+  return new HttpSource(new URL(address), database, { ca: ca && readCertificates(ca), proxy, allowHttp });
+}
+
+function readCertificates(path: string): string {
+  const text = decodeText(readFileSync(path));
+  if (text.includes('-----BEGIN CERTIFICATE-----')) return text;
+  throw new SlipwayError('tls', `${path} holds no PEM certificate.`, {
+    remedy: 'Convert it with `openssl x509 -inform der -in FILE -out FILE.pem`.',
+  });
+}

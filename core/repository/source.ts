@@ -1,0 +1,64 @@
+import { SlipwayError } from '../errors.ts';
+import type { ImageFile } from './image-index.ts';
+
+export interface DocumentRequest {
+  readonly limit: number;
+  /** A payload's signature may come over plain HTTP, like the payload. */
+  readonly mayBePlain?: boolean;
+  /** Go past every cache on the way. */
+  readonly fresh?: boolean;
+}
+
+export type PayloadFile = Pick<ImageFile, 'path' | 'size'>;
+
+/** A static tree: a server or a folder. It verifies nothing. Paths are as the tree's own files give them. */
+export interface Source {
+  readonly address: string;
+  /** Gives undefined only where the tree plainly says that there is no such file. */
+  document(path: string, request: DocumentRequest): Promise<Buffer | undefined>;
+  payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncIterable<Buffer>;
+  /** True where it is known, at no cost, that a payload is absent. */
+  lacks(path: string): Promise<boolean>;
+  close(): Promise<void>;
+}
+
+/** A file that the tree names but does not hold, as in a partial mirror. */
+export class MissingFile extends SlipwayError {
+  readonly missing: string;
+
+  constructor(address: string, path: string) {
+    super('network', `${address} lacks ${path}.`, {
+      remedy:
+        'Check the server address. If it is a mirror, run `slipway mirror` again for this channel and model.',
+    });
+    this.missing = path;
+  }
+}
+
+export function isUrl(text: string): boolean {
+  return /^[a-z][a-z0-9+.-]+:\/\//i.test(text);
+}
+
+export function parseHttpUrl(text: string, base?: URL): URL {
+  const url = URL.parse(text, base);
+  if (url?.protocol === 'https:' || url?.protocol === 'http:') return url;
+  throw new SlipwayError('bad-index', `The server names ${text}, which is not an HTTP or HTTPS address.`);
+}
+
+/** Where a file lies below a tree's base. A whole URL has a place too, so that a mirror can hold it. */
+export function segmentsOf(path: string): string[] {
+  const url = isUrl(path) ? parseHttpUrl(path) : undefined;
+  const segments = (url ? `elsewhere/${url.hostname}/${url.pathname}` : path)
+    .split('/')
+    .filter((part) => part && part !== '.');
+  if (segments.some((part) => part === '..' || /[\\\0]/.test(part))) {
+    throw new SlipwayError('bad-index', `The server names ${path}, which leads out of its tree.`);
+  }
+  return segments;
+}
+
+export function tooLong({ path, size }: PayloadFile): SlipwayError {
+  return new SlipwayError('too-large', `${path} is longer than the ${size} bytes that the index gives.`, {
+    remedy: "Tell the server's owner, and check that no proxy alters downloads.",
+  });
+}
