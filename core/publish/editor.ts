@@ -56,7 +56,7 @@ export class Editor {
   addTrack(track: Track): void {
     if (this.channels.get(track.channel)?.devices.has(track.device)) return;
     this.setEntry(track, { index: trackPath(track, 'index.json') });
-    this.setImages(track, []);
+    this.#edited.set(this.entry(track).index, { track, images: [] });
   }
 
   /** A track's device key, where it has one, signs its index and version files. The pool is shared. */
@@ -74,7 +74,9 @@ export class Editor {
     return published.images;
   }
 
-  setImages(track: Track, images: readonly Image[]): void {
+  async setImages(track: Track, images: readonly Image[]): Promise<void> {
+    // Saving needs the published index: for its date, and for the files that it leaves behind.
+    await this.images(track);
     this.#edited.set(this.entry(track).index, { track, images });
   }
 
@@ -107,7 +109,7 @@ function pathsOf(images: readonly Image[]): string[] {
   return images.flatMap(({ files }) => files.flatMap(({ path, signature }) => [path, signature]));
 }
 
-function isTree(folder: string): boolean {
+export function isTree(folder: string): boolean {
   return [CHANNELS_PATH, keyringPath('image-signing')].some((path) => existsSync(fileIn(folder, path)));
 }
 

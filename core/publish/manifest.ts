@@ -27,16 +27,13 @@ export function normalPath(name: string): string {
     .join('/');
 }
 
-export function isSafePath(name: string): boolean {
-  return !name.startsWith('/') && !name.split('/').includes('..');
-}
-
 /** Reads a whole tarball, and refuses one that a recovery could not apply. */
 export async function readManifest(file: string, name: string, signal: AbortSignal): Promise<Manifest> {
   const members: Member[] = [];
   try {
     for await (const { header, body } of tarEntries(unxz(createReadStream(file, { signal })))) {
-      checkHeader(header);
+      const fault = faultOf(header);
+      if (fault) throw new Error(fault);
       const hash = createHash('sha256').update(attributesOf(header));
       for await (const chunk of body) hash.update(chunk);
       const isFolder = header.type === 'directory';
@@ -62,11 +59,11 @@ export async function readManifest(file: string, name: string, signal: AbortSign
   }
 }
 
-function checkHeader(header: Header): void {
-  if (!isSafePath(header.name)) throw new Error(`${header.name} leads out of the image`);
-  if (!header.type || Object.keys(header.pax ?? {}).some((key) => key.startsWith('GNU.sparse'))) {
-    throw new Error(`${header.name} is sparse, or of another kind that a recovery's tar cannot unpack`);
-  }
+/** Why a recovery could not, or should not, unpack an entry. */
+export function faultOf({ name, type, pax }: Header): string | undefined {
+  if (name.startsWith('/') || name.split('/').includes('..')) return `${name} leads out of the image`;
+  const isSparse = Object.keys(pax ?? {}).some((key) => key.startsWith('GNU.sparse'));
+  return type && !isSparse ? undefined : `${name} is sparse, or of another kind that BusyBox cannot unpack`;
 }
 
 function attributesOf({

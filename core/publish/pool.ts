@@ -11,6 +11,10 @@ export type Payload = Omit<ImageFile, 'order'>;
 
 const POOL = '/pool';
 
+export function isPooled(path: string): boolean {
+  return path.startsWith(`${POOL}/`);
+}
+
 /** A file's name without its hash and ending, in the characters that recovery's command file can hold. */
 export function stemOf(path: string): string {
   const stem = basename(path).replace(/(-[0-9a-f]{64})?(\.tar\.xz|\.txz)$/, '');

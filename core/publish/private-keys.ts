@@ -53,7 +53,7 @@ export class PrivateKeys {
   async load(name: string): Promise<PrivateKey> {
     if (!this.has(name)) {
       throw new SlipwayError('bad-keyring', `The private key ${name} is not in ${this.#folder}.`, {
-        remedy: 'Use the home that created this tree, or copy its keys folder. A mirror cannot be changed.',
+        remedy: 'Use the home that created this tree, or copy its keys folder.',
       });
     }
     return readPrivateKey({ armoredKey: await readFile(this.#file(name), 'utf8') });

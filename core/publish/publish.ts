@@ -71,7 +71,7 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
       if (!(error instanceof NoDelta)) throw error;
       whyNoDelta = error.message;
     }
-    editor.setImages(track, [...earlier, full, ...(delta ? [delta] : [])]);
+    await editor.setImages(track, [...earlier, full, ...(delta ? [delta] : [])]);
     return { ...track, version, full, delta, whyNoDelta };
   });
 }

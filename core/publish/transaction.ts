@@ -30,6 +30,14 @@ export function hasUnfinishedCommit(folder: string): boolean {
   return existsSync(join(folder, STAGING, JOURNAL));
 }
 
+/** Finishes the commit of a writer that died, as any other change would. It needs no key. */
+export async function repair(folder: string, signal: AbortSignal): Promise<boolean> {
+  if (!hasUnfinishedCommit(folder)) return false;
+  await using files = await Transaction.begin(folder, signal);
+  await files.commit();
+  return true;
+}
+
 /**
  * The one writer of a tree. Files are staged out of sight, listed in a journal, then renamed into place in
  * the order they were put. After a crash the next writer finishes a journal, or discards what has none.

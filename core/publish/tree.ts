@@ -11,6 +11,9 @@ export interface Tree {
 
 export const CHANNELS_PATH = '/channels.json';
 
+/** Marks a mirror, where whole images may be absent on purpose. */
+export const MIRROR_PATH = '/mirror.json';
+
 export function treeAt(folder: string, home: Home): Tree {
   const tree = { folder: resolve(folder), keysFolder: join(home.data, 'keys') };
   if (isInside(tree.folder, tree.keysFolder)) {
