@@ -51,6 +51,11 @@ export async function readClaim(detached: Uint8Array, authority: Authority, name
   throw new SlipwayError('bad-signature', `${name} is signed by ${makers}, not by the ${expected} key.`);
 }
 
+/** Who a signature says made it. Nothing is checked. */
+export async function signingKeyIds(detached: Uint8Array, name: string): Promise<string[]> {
+  return (await parse(detached, name)).getSigningKeyIDs().map((id) => id.toHex().toUpperCase());
+}
+
 async function parse(detached: Uint8Array, name: string): Promise<Signature> {
   const text = Buffer.from(detached).toString();
   try {

@@ -1,0 +1,33 @@
+import type { Image } from '../repository/image-index.ts';
+import { resolve } from '../resolver/resolve.ts';
+
+export interface DeltaChain {
+  /** Builds that no delta starts from: phones on them take a full image. */
+  readonly gaps: readonly number[];
+  readonly faults: readonly string[];
+}
+
+export function checkDeltaChain(images: readonly Image[]): DeltaChain {
+  const builds = [...new Set(images.map(({ version }) => version))].sort((a, b) => a - b);
+  const bases = new Set(images.flatMap(({ base }) => base ?? []));
+  const newest = builds.at(-1) ?? 0;
+  // The oldest delta may start from a build that was dropped, since phones still run it.
+  const baseless = [...bases].filter((base) => base > (builds[0] ?? 0) && !builds.includes(base));
+  // A phase holds phones back on purpose, so it is left out of the question.
+  const open = images.map((image) => ({ ...image, phasedPercentage: 100 }));
+  const stranded = [0, ...builds]
+    .filter((build) => build < newest && !bases.has(build))
+    .map((build) => ({ build, target: resolve(open, { build, phase: () => 0 }).target }))
+    .filter(({ build, target }) => (build === 0 ? target === null : target !== newest));
+  return {
+    gaps: builds.filter((build) => build < newest && !bases.has(build)),
+    faults: [
+      ...baseless.map((base) => `A delta starts from build ${base}, which the index lacks.`),
+      ...stranded.map(({ build }) =>
+        build === 0
+          ? 'No full image suits an empty phone.'
+          : `No path leads from build ${build} to ${newest}.`,
+      ),
+    ],
+  };
+}

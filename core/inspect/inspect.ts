@@ -1,0 +1,92 @@
+import { existsSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { dirname, relative, resolve, sep } from 'node:path';
+import { never } from '../async/wait.ts';
+import { LIMITS } from '../limits.ts';
+import { checkIsTree, isTree } from '../publish/editor.ts';
+import { CHANNELS_PATH, fileIn } from '../publish/tree.ts';
+import { parseChannels, withSignature } from '../repository/channels.ts';
+import { checkKeyring, type Keyring, type KeyringType, readKeyring } from '../trust/keyring.ts';
+import { signingKeyIds } from '../trust/signature.ts';
+import { Chain, isKeyringType, type KeyringSummary, readCapped, summarise } from './chain.ts';
+import { type Finding, Findings } from './findings.ts';
+import { readContents, type TarballContents } from './tarball-report.ts';
+import { inspectTree, type TreeReport } from './tree-report.ts';
+
+interface FileReport {
+  readonly path: string;
+  /** The key IDs that the `.asc` beside the file names. Empty where there is none. */
+  readonly claimedSigners: readonly string[];
+  /** The fingerprint of the key whose signature holds. Only a file within a tree can be checked. */
+  readonly signer?: string;
+  readonly problems: readonly Finding[];
+}
+
+export type TarballReport = { readonly kind: 'tarball' } & FileReport & TarballContents;
+export type KeyringReport = { readonly kind: 'keyring' } & FileReport & KeyringSummary;
+export type Report = TreeReport | TarballReport | KeyringReport;
+
+/** Describes a tarball, a keyring or a whole tree, as plain data. What is broken is listed, not thrown. */
+export async function inspect(target: string, signal = never()): Promise<Report> {
+  const path = resolve(target);
+  if ((await stat(path)).isDirectory()) {
+    checkIsTree(path);
+    return inspectTree(path, signal);
+  }
+  const findings = new Findings(signal);
+  const contents = await readContents(path, findings, signal);
+  const isKeyring = contents.entries.some((entry) => entry.path === 'keyring.json');
+  const keyring = isKeyring
+    ? await readKeyring(await readCapped(path, LIMITS.keyringBytes), path)
+    : undefined;
+  const type = keyring && isKeyringType(keyring.type) ? keyring.type : undefined;
+  if (keyring && !type) findings.add(path, 'bad-keyring', `No client knows the type ${keyring.type}.`);
+
+  const tree = treeAround(path);
+  if (keyring && type && !tree) await findings.attempt(path, () => checkKeyring(keyring, type));
+  const file = {
+    path,
+    claimedSigners: (await findings.attempt(path, () => claimedSigners(path))) ?? [],
+    signer: tree && (await verifyInTree(tree, path, type, findings, signal)),
+    problems: findings.all,
+  };
+  return keyring
+    ? { kind: 'keyring', ...summarise(path, keyring), ...file }
+    : { kind: 'tarball', ...contents, ...file };
+}
+
+async function claimedSigners(path: string): Promise<string[]> {
+  const signature = `${path}.asc`;
+  return existsSync(signature) ? signingKeyIds(await readCapped(signature, LIMITS.signatureBytes), path) : [];
+}
+
+function treeAround(path: string): string | undefined {
+  const parent = dirname(path);
+  if (isTree(parent)) return parent;
+  return parent === path ? undefined : treeAround(parent);
+}
+
+async function verifyInTree(
+  folder: string,
+  file: string,
+  type: KeyringType | undefined,
+  findings: Findings,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  const chain = await Chain.read(folder, findings, signal);
+  const at = withSignature(`/${relative(folder, file).split(sep).join('/')}`);
+  if (type) {
+    await chain.load(type, at);
+    return chain.summaries.find(({ path }) => path === at.path)?.signer;
+  }
+  // The file alone does not say which device it is for, so any device's key may have signed it.
+  const channels = await findings.attempt(CHANNELS_PATH, async () =>
+    parseChannels(await readCapped(fileIn(folder, CHANNELS_PATH), LIMITS.jsonBytes)),
+  );
+  const signers: (Keyring | undefined)[] = [await chain.load('image-signing')];
+  for (const { keyring } of [...(channels?.values() ?? [])].flatMap(({ devices }) => [...devices.values()])) {
+    if (keyring && existsSync(fileIn(folder, keyring.path)))
+      signers.push(await chain.load('device-signing', keyring));
+  }
+  return chain.verify(at, [...new Set(signers)]);
+}
