@@ -1,0 +1,79 @@
+import { join } from 'node:path';
+import { adbEnvironment, AdbServer } from './adb-server.ts';
+import { remove, temporaryFolder, writeFiles } from './files.ts';
+import { Phone, type PhoneOptions } from './phone/phone.ts';
+import { startSlipway } from './slipway.ts';
+import { DEVICE, type Track, Tree } from './tree/tree.ts';
+import { WebServer } from './web-server.ts';
+
+/** For `lacks(...BENCH_PROGRAMS)`. */
+export const BENCH_PROGRAMS = ['adb', 'gpg', 'gpgv', 'tar', 'xz'];
+
+/**
+ * An adb server, a signed tree with no builds yet behind HTTPS, and an empty home, all on loopback.
+ * Use it as `await using bench = await startBench()`.
+ */
+export async function startBench() {
+  await using parts = new AsyncDisposableStack();
+  const folder = parts.adopt(temporaryFolder('slipway é '), remove);
+  const closing = <T extends { close(): unknown }>(part: T) =>
+    parts.adopt(part, async () => void (await part.close()));
+  const adb = closing(await AdbServer.start());
+  const tree = await Tree.create(join(folder, 'tree'));
+  const server = closing(await WebServer.start(tree.folder));
+  writeFiles(folder, { 'ca.pem': server.certificate });
+
+  const [home, ca] = [join(folder, 'home'), join(folder, 'ca.pem')];
+  const env = {
+    PATH: process.env.PATH,
+    ...adbEnvironment(adb.home),
+    ANDROID_ADB_SERVER_PORT: String(adb.port),
+    NODE_EXTRA_CA_CERTS: ca,
+    SLIPWAY_HOME: home,
+    SLIPWAY_SERVER: server.url,
+    SLIPWAY_ARCHIVE_MASTER: tree.archiveMaster,
+  };
+  const owned = parts.move();
+
+  /** A phone with build 1 of the default channel and the tree's root key, unless `options` say otherwise. */
+  async function addPhone({
+    build = 1,
+    channel,
+    device = DEVICE,
+    ...options
+  }: PhoneOptions & Track & { build?: number } = {}) {
+    const system = tree.system(build, { channel, device });
+    const phone = await Phone.start(adb, {
+      system,
+      product: device,
+      archiveMaster: tree.archiveMaster,
+      ...options,
+    });
+    return owned.adopt(phone, () => phone.close());
+  }
+
+  /** Starts `slipway ARGS --json` against this bench. It is killed with the bench at the latest. */
+  function start(args: string[], moreEnv: NodeJS.ProcessEnv = {}) {
+    return owned.adopt(startSlipway(args, { ...env, ...moreEnv }), async ({ child, done }) => {
+      child.kill('SIGKILL');
+      await Promise.allSettled([done]);
+    });
+  }
+
+  const slipway = (args: string[], moreEnv?: NodeJS.ProcessEnv) => start(args, moreEnv).done;
+  const close = () => owned.disposeAsync();
+  return {
+    folder,
+    home,
+    ca,
+    env,
+    adb,
+    tree,
+    server,
+    addPhone,
+    start,
+    slipway,
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}

@@ -1,0 +1,72 @@
+import { spawn } from 'node:child_process';
+import { join } from 'node:path';
+import { remove, writeFiles } from '../files.ts';
+import { findProgram } from '../programs.ts';
+import type { Stream } from './adbd.ts';
+import { confine } from './confine.ts';
+import type { Phone } from './phone.ts';
+
+const USERLAND = join(import.meta.dirname, 'userland.sh');
+const NEWER = ['md5sum', 'sha256sum', 'stat'];
+const READERS = [
+  ...'base64 basename cat cut dirname grep head ls readlink sleep tail tr wc'.split(' '),
+  ...NEWER,
+];
+const WRITERS = ['mkdir', 'mv', 'rm', 'rmdir', 'touch'];
+
+let lastPid = 1000;
+
+/** Runs a command in a real `sh` that sees only the phone's files. */
+export async function serveShell(phone: Phone, command: string, stream: Stream) {
+  const { disk, traits } = phone;
+  phone.commands.push(command);
+  await stream.during(phone.onShell?.(command));
+  stream.signal.throwIfAborted();
+  const script = confine(command, disk.root);
+  const entry = `proc/${++lastPid}`;
+  writeFiles(disk.root, {
+    [`${entry}/cmdline`]: `sh\0-c\0${command}\0`,
+    'sys/class/power_supply/battery/capacity': `${traits.battery}\n`,
+  });
+  const shell = spawn(findProgram('sh'), ['-c', 'exec 2>&1; . "$1"; eval "$2"', 'sh', USERLAND, script], {
+    cwd: disk.root,
+    env: environment(phone),
+    stdio: ['ignore', 'pipe', 'ignore'],
+    detached: true,
+  });
+  const kill = () => shell.exitCode === null && !shell.signalCode && process.kill(-shell.pid, 'SIGKILL');
+  stream.signal.addEventListener('abort', kill);
+  const output = Buffer.concat(await shell.stdout.toArray()).toString('latin1');
+  stream.signal.removeEventListener('abort', kill);
+  remove(join(disk.root, entry));
+
+  const text = (traits.shellNoise && `${traits.shellNoise}\n`) + disk.asSeenByPhone(output);
+  await stream.write(Buffer.from(traits.old ? text.replaceAll('\n', '\r\n') : text, 'latin1'));
+}
+
+function environment({ disk, traits, mode }: Phone) {
+  const lacking = [...traits.without, ...(traits.old ? NEWER : [])];
+  const present = (names: string[]) => names.filter((name) => !lacking.includes(name)).join(' ');
+  return {
+    LC_ALL: 'C',
+    HOME: disk.root,
+    _PATH: process.env.PATH,
+    _FOLDER: disk.folder,
+    _WRITABLE: disk.writable.join(' '),
+    _READERS: present(READERS),
+    _WRITERS: present(WRITERS),
+    _PRODUCT: traits.product,
+    _UBUNTU_RECOVERY: mode === 'recovery' && traits.ubuntuRecovery && !traits.old ? 'true' : '',
+    _RECOVERY_CACHE: mode === 'recovery' ? traits.recoveryCache : '',
+    _NOW: String(Math.floor(Date.now() / 1000 + traits.clockOffset)),
+    _DF_CACHE: df('/cache', traits.cacheBytes, disk.cacheUsed, traits.old),
+    _DF_ROOT: df('/', mode === 'booted' ? traits.systemBytes : traits.cacheBytes, 0, traits.old),
+  };
+}
+
+function df(point: string, total: number, used: number, old: boolean) {
+  const blocks = [total, used, Math.max(0, total - used)].map((bytes) => Math.floor(bytes / 1024));
+  return old
+    ? `Filesystem Size Used Free Blksize\n${point} ${blocks.map((count) => `${count}.0K`).join(' ')} 4096`
+    : `Filesystem 1K-blocks Used Available Use% Mounted on\n/dev/block/mmcblk0p22 ${blocks.join(' ')} ${Math.ceil((100 * used) / total)}% ${point}`;
+}

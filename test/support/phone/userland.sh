@@ -1,0 +1,96 @@
+# The programs of a simulated phone. PATH leads nowhere, so these functions are all that a command can
+# run, and each checks its paths first. shell.ts sets the variables that start with an underscore.
+
+_real() { PATH=$_PATH command "$@"; }
+
+_deny() {
+  echo "$1: Permission denied" >&2
+  return 1
+}
+
+# No link leads out of the phone's folder, so a path's spelling is enough to go by.
+_readable() {
+  for _path; do
+    case /$_path/ in
+      */../* | /-*/*/) _deny "$_path" || return ;;
+      //dev/null/ | //dev/zero/ | //dev/urandom/ | "/$_FOLDER"/*/*) ;;
+      //*) _deny "$_path" || return ;;
+    esac
+  done
+}
+
+_writable() {
+  _readable "$@" || return
+  for _path; do
+    case $_path in -*) continue ;; esac
+    _resolved=$(_real realpath -m -- "$_path")/
+    for _folder in $_WRITABLE; do
+      case $_resolved in "$_folder"/*) continue 2 ;; esac
+    done
+    _deny "$_path" || return
+  done
+}
+
+_from() { _readable "$1" && echo "$1"; }
+_to() { _writable "$1" && echo "$1"; }
+
+for _name in $_READERS; do eval "$_name() { _readable \"\$@\" && _real $_name \"\$@\"; }"; done
+for _name in $_WRITERS; do eval "$_name() { _writable \"\$@\" && _real $_name \"\$@\"; }"; done
+
+cd() { _readable "$@" && command cd "$@"; }
+
+# Permission bits would not stop root, so -w goes by the phone's own rules.
+_bracket() {
+  _readable "$@" || return
+  _previous=
+  for _word; do
+    shift
+    if test "$_previous" = -w && ! _writable "$_word" 2>/dev/null; then _word=; fi
+    _previous=$_word
+    set -- "$@" "$_word"
+  done
+  command [ "$@"
+}
+
+sync() { :; }
+
+getprop() {
+  case $1 in
+    ro.product.device) echo "$_PRODUCT" ;;
+    ro.ubuntu.recovery) echo "$_UBUNTU_RECOVERY" ;;
+    *) echo ;;
+  esac
+}
+
+# Never the real one with the caller's options: as root, it would set this computer's clock.
+date() {
+  case $1 in
+    +*) _real date -u -d "@$_NOW" "$1" ;;
+    -r) _readable "$2" && _real date -u -r "$2" "+${3#+}" ;;
+    *) _deny date ;;
+  esac
+}
+
+df() {
+  for _last; do :; done
+  _readable "$_last" && _resolved=$(_real realpath -e -- "$_last") || return
+  case $_resolved/ in
+    "$_FOLDER"/cache/*) echo "$_DF_CACHE" ;;
+    *) echo "$_DF_ROOT" ;;
+  esac
+}
+
+mount() {
+  if test $# = 0; then
+    _real cat "$_FOLDER/root/proc/mounts"
+  elif test "$*" = "$_FOLDER/root/cache" -a "$_RECOVERY_CACHE" = unmounted -a ! -L "$_FOLDER/root/cache"; then
+    _real rm -r "$1" && _real ln -s "$_FOLDER/cache" "$1"
+    echo '/dev/cache /cache ext4 rw,relatime 0 0' >>"$_FOLDER/root/proc/mounts"
+  else
+    echo "mount: mounting $* failed: Invalid argument" >&2
+    return 1
+  fi
+}
+
+alias '[=_bracket'
+PATH=/dev/null
