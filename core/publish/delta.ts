@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { END_OF_TAR, type Members, packEntries } from '../archive/pack.ts';
 import { unxz, xz } from '../archive/xz.ts';
+import type { Image } from '../repository/image-index.ts';
 import { type Difference, differenceOf } from './difference.ts';
 import type { Editor } from './editor.ts';
 import type { Manifest } from './manifest.ts';
@@ -16,6 +17,7 @@ type Range = readonly [start: number, end: number];
 /** Pools one delta for each tarball that changed, so that models with the same rootfs share its delta too. */
 export async function addDeltas(
   editor: Editor,
+  earlier: readonly Image[],
   before: readonly Manifest[],
   after: readonly Tarball[],
   signal: AbortSignal,
@@ -24,6 +26,8 @@ export async function addDeltas(
     before,
     after.map(({ manifest }) => manifest),
   );
+  // Recovery deletes each file that it has applied, so it would skip one that came twice on a path.
+  const onPath = new Set(earlier.flatMap(({ files }) => files.map(({ path }) => path)));
   const deltas: Payload[] = [];
   for (const [position, { payload, manifest }] of after.entries()) {
     // Every removal comes first, or it could delete what an earlier delta has just unpacked.
@@ -33,7 +37,7 @@ export async function addDeltas(
     );
     if (opening.length === 0 && ranges.length === 0) continue;
     const tar = deltaTar(opening, editor.files.locate(payload.path), ranges, signal);
-    deltas.push(await addToPool(editor, `${stemOf(payload.path)}.delta`, xz(tar)));
+    deltas.push(await addToPool(editor, `${stemOf(payload.path)}.delta`, xz(tar), onPath));
   }
   return deltas;
 }

@@ -97,7 +97,9 @@ export class Editor {
 
   async #removeUnused(): Promise<void> {
     const unused = new Set([...this.#published.values()].flatMap(({ images }) => pathsOf(images)));
-    for (const track of this.tracks()) {
+    // The edited tracks come first: they mostly account for every file, and then no other index is read.
+    const tracks = this.tracks().sort((a, b) => Number(this.isEdited(b)) - Number(this.isEdited(a)));
+    for (const track of tracks) {
       if (unused.size === 0) return;
       for (const path of pathsOf(await this.images(track))) unused.delete(path);
     }

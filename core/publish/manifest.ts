@@ -18,6 +18,8 @@ export interface Member {
 
 export type Manifest = readonly Member[];
 
+export const HOW_TO_PACK = 'Pack it with `tar -cJf NAME.tar.xz system`, from the folder that holds system/.';
+
 const BLOCK = 512;
 
 export function normalPath(name: string): string {
@@ -54,7 +56,7 @@ export async function readManifest(file: string, name: string, signal: AbortSign
     signal.throwIfAborted();
     throw new SlipwayError('usage', `${name} is not an update tarball: ${messageOf(cause)}.`, {
       cause,
-      remedy: 'Pack it with `tar -cJf NAME.tar.xz system`, from the folder that holds system/.',
+      remedy: HOW_TO_PACK,
     });
   }
 }

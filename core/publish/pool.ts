@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { readdir } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { SlipwayError } from '../errors.ts';
 import { withSignature } from '../repository/channels.ts';
@@ -26,11 +25,12 @@ export function stemOf(path: string): string {
   );
 }
 
-/** Adds signed contents to the pool, which holds them once whatever they are called. */
+/** Adds signed contents to the pool, which holds them once whatever they are called, save for paths to `avoid`. */
 export async function addToPool(
   { files, signer }: Editor,
   stem: string,
   data: AsyncIterable<Uint8Array>,
+  avoid: ReadonlySet<string> = new Set(),
 ): Promise<Payload> {
   const hash = createHash('sha256');
   let size = 0;
@@ -44,8 +44,9 @@ export async function addToPool(
   const draft = await files.draft(measured());
   const checksum = hash.digest('hex');
   const ending = `-${checksum}.tar.xz`;
-  const pooled = files.has(POOL) ? await readdir(files.locate(POOL)) : [];
-  const path = `${POOL}/${pooled.find((name) => name.endsWith(ending)) ?? stem + ending}`;
+  const pooled = (await files.list(POOL)).find((path) => path.endsWith(ending) && !avoid.has(path));
+  let path = pooled ?? `${POOL}/${stem}${ending}`;
+  for (let copy = 2; avoid.has(path); copy++) path = `${POOL}/${stem}.${copy}${ending}`;
   // A file that is already there is replaced all the same, which mends a damaged copy.
   files.place(draft, path);
   await signer.sign(path);

@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { createReadStream, statSync } from 'node:fs';
 import * as z from 'zod';
 import { never } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
@@ -9,7 +9,7 @@ import { addDeltas, type Tarball } from './delta.ts';
 import { NoDelta } from './difference.ts';
 import { checkOwnsBuilds, editTree } from './edit.ts';
 import type { Editor } from './editor.ts';
-import { type Manifest, readManifest } from './manifest.ts';
+import { HOW_TO_PACK, type Manifest, readManifest } from './manifest.ts';
 import { addToPool, checkPayload, type Payload, stemOf } from './pool.ts';
 import { checkChannelName, checkDeviceName, type Track, type Tree } from './tree.ts';
 import { putVersionFile, versionDetail } from './version-file.ts';
@@ -48,6 +48,7 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
   checkChannelName(track.channel);
   checkDeviceName(track.device);
   validate(build, buildSchema, 'The build');
+  for (const path of build.tarballs) checkIsFile(path);
 
   return editTree(tree, signal, async (editor) => {
     checkOwnsBuilds(editor, track.channel);
@@ -64,7 +65,7 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
     try {
       if (previous) {
         const before = await manifestsOf(editor, previous, tarballs, signal);
-        const deltas = await addDeltas(editor, before, tarballs, signal);
+        const deltas = await addDeltas(editor, earlier, before, tarballs, signal);
         delta = imageOf(build, version, [...deltas, versionFile], previous.version);
       }
     } catch (error) {
@@ -76,6 +77,14 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
   });
 }
 
+function checkIsFile(path: string): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats) throw new SlipwayError('usage', `${path} does not exist.`, { remedy: 'Check the path.' });
+  if (stats.isDirectory()) {
+    throw new SlipwayError('usage', `${path} is a folder, not a tarball.`, { remedy: HOW_TO_PACK });
+  }
+}
+
 async function addTarballs(
   editor: Editor,
   paths: readonly string[],
@@ -83,10 +92,7 @@ async function addTarballs(
 ): Promise<Tarball[]> {
   const tarballs: Tarball[] = [];
   for (const path of paths) {
-    await using file = await open(path);
-    if ((await file.stat()).isDirectory())
-      throw new SlipwayError('usage', `${path} is a folder, not a tarball.`);
-    const payload = await addToPool(editor, stemOf(path), file.createReadStream({ autoClose: false }));
+    const payload = await addToPool(editor, stemOf(path), createReadStream(path));
     if (tarballs.some((other) => other.payload.checksum === payload.checksum)) {
       throw new SlipwayError('usage', `${path} is the same as another tarball of this build.`);
     }

@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
-import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import * as z from 'zod';
 import type { Chunks } from '../archive/xz.ts';
@@ -82,6 +82,13 @@ export class Transaction implements AsyncDisposable {
     return existsSync(this.locate(path));
   }
 
+  /** The server paths in a folder, staged ones included. */
+  async list(folder: string): Promise<string[]> {
+    const names = this.has(folder) ? await readdir(this.locate(folder)) : [];
+    const staged = [...this.#moves.keys()].filter((path) => path.startsWith(`${folder}/`));
+    return [...names.map((name) => `${folder}/${name}`), ...staged];
+  }
+
   read(path: string): Promise<Buffer> {
     return readFile(this.locate(path));
   }
@@ -101,6 +108,13 @@ export class Transaction implements AsyncDisposable {
 
   async put(path: string, data: string | Uint8Array | Chunks): Promise<void> {
     this.place(await this.draft(data), path);
+  }
+
+  /** Like `put`, for a file that is already on the tree's drive. It is moved, not copied. */
+  async adopt(file: string, path: string): Promise<void> {
+    const draft = await this.draft('');
+    await rename(file, join(this.#staging, draft));
+    this.place(draft, path);
   }
 
   /** Takes effect after every file has been put. */
