@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { never } from '../async/wait.ts';
+import { SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { checkIsTree, isTree } from '../publish/editor.ts';
 import { CHANNELS_PATH, fileIn } from '../publish/tree.ts';
@@ -29,6 +30,8 @@ export type Report = TreeReport | TarballReport | KeyringReport;
 /** Describes a tarball, a keyring or a whole tree, as plain data. What is broken is listed, not thrown. */
 export async function inspect(target: string, signal = never()): Promise<Report> {
   const path = resolve(target);
+  if (!existsSync(path))
+    throw new SlipwayError('usage', `${path} does not exist.`, { remedy: 'Check the path.' });
   if ((await stat(path)).isDirectory()) {
     checkIsTree(path);
     return inspectTree(path, signal);

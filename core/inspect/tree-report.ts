@@ -1,12 +1,13 @@
-import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { readMirrorRecord } from '../publish/mirror/record.ts';
 import { checkPayload } from '../publish/pool.ts';
 import { hasUnfinishedCommit } from '../publish/transaction.ts';
-import { CHANNELS_PATH, fileIn, MIRROR_PATH } from '../publish/tree.ts';
+import { CHANNELS_PATH, fileIn, MIRROR_PATH, placeOf } from '../publish/tree.ts';
 import { type DeviceEntry, parseChannels, withSignature } from '../repository/channels.ts';
 import { type Image, type ImageFile, parseIndex } from '../repository/image-index.ts';
+import { isUrl } from '../repository/source.ts';
 import type { Keyring } from '../trust/keyring.ts';
 import { Chain, type KeyringSummary, readCapped } from './chain.ts';
 import { checkDeltaChain } from './deltas.ts';
@@ -50,7 +51,8 @@ type Signers = readonly (Keyring | undefined)[];
 
 interface Survey {
   readonly folder: string;
-  readonly mirror: boolean;
+  /** The places that a mirror says it holds. */
+  readonly mirrored?: ReadonlySet<string>;
   readonly chain: Chain;
   readonly findings: Findings;
   /** Whether a file is sound, so that one which many images share is read for one of them. */
@@ -63,8 +65,15 @@ export async function inspectTree(folder: string, signal: AbortSignal): Promise<
     findings.add('/', 'interrupted', 'A change is half made. `slipway tree repair` finishes it.');
   }
   const chain = await Chain.read(folder, findings, signal);
-  const mirror = existsSync(fileIn(folder, MIRROR_PATH));
-  const survey: Survey = { folder, mirror, chain, findings, verdicts: new Map() };
+  const record = await findings.attempt(MIRROR_PATH, () => readMirrorRecord(folder));
+  const mirror = record !== undefined;
+  const survey: Survey = {
+    folder,
+    mirrored: record && new Set(record.files),
+    chain,
+    findings,
+    verdicts: new Map(),
+  };
 
   await chain.verify(withSignature(CHANNELS_PATH), [await chain.load('image-signing')]);
   const listed = await findings.attempt(CHANNELS_PATH, async () =>
@@ -83,8 +92,8 @@ export async function inspectTree(folder: string, signal: AbortSignal): Promise<
   return { kind: 'tree', path: folder, mirror, root, keyrings, channels, problems: findings.all };
 }
 
-function isAbsent({ folder, mirror }: Survey, path: string): boolean {
-  return URL.canParse(path) || (mirror && !existsSync(fileIn(folder, path)));
+function isAbsent({ mirrored }: Survey, path: string): boolean {
+  return mirrored ? !mirrored.has(placeOf(path)) : isUrl(path);
 }
 
 async function inspectDevice(survey: Survey, device: string, entry: DeviceEntry): Promise<DeviceReport> {

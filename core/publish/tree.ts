@@ -1,5 +1,6 @@
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { SlipwayError } from '../errors.ts';
+import { segmentsOf } from '../repository/source.ts';
 import type { Home } from '../store/home.ts';
 import type { KeyringType } from '../trust/keyring.ts';
 
@@ -24,16 +25,19 @@ export function treeAt(folder: string, home: Home): Tree {
   return tree;
 }
 
-export function isInside(folder: string, path: string): boolean {
+function isInside(folder: string, path: string): boolean {
   const route = relative(folder, path);
   return route.split(sep)[0] !== '..' && !isAbsolute(route);
 }
 
 /** The file behind a server path such as `/pool/x.tar.xz`. */
 export function fileIn(folder: string, path: string): string {
-  const file = join(folder, path);
-  if (!isInside(folder, file)) throw new SlipwayError('bad-index', `${path} leads out of the tree.`);
-  return file;
+  return join(folder, ...segmentsOf(path));
+}
+
+/** The one spelling of a server path, or of a whole URL's place in a mirror. */
+export function placeOf(path: string): string {
+  return `/${segmentsOf(path).join('/')}`;
 }
 
 export function keyringPath(type: KeyringType): string {

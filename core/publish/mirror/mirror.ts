@@ -1,0 +1,194 @@
+import { rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { never, together } from '../../async/wait.ts';
+import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
+import { totalSize } from '../../repository/image-index.ts';
+import type { Catalogue, Repository } from '../../repository/repository.ts';
+import { MissingFile } from '../../repository/source.ts';
+import { imagesAuthority } from '../../trust/chain.ts';
+import { fingerprintOf } from '../../trust/keyring.ts';
+import { isTree } from '../editor.ts';
+import { Transaction } from '../transaction.ts';
+import { keyringPath, MIRROR_PATH, placeOf } from '../tree.ts';
+import { chooseImages, chooseTracks, type Selection } from './choice.ts';
+import { type Copy, copyPayload, PARTIAL } from './copy.ts';
+import { Layout } from './layout.ts';
+import { type Choice, formatMirrorRecord, type MirrorRecord, readMirrorRecord } from './record.ts';
+
+export interface MirrorRequest extends Selection {
+  readonly folder: string;
+  /** In bytes, of payloads that were checked or fetched. */
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+export interface MirrorReport {
+  readonly folder: string;
+  /** The fingerprints that another station must trust. */
+  readonly root: readonly string[];
+  readonly tracks: readonly Choice[];
+  /** Payloads, and their bytes. */
+  readonly files: number;
+  readonly size: number;
+  /** How many were new, had a damaged or outdated copy, or are no longer wanted. */
+  readonly added: number;
+  readonly mended: number;
+  readonly removed: number;
+  /** What an index names, but the server lacks. */
+  readonly missing: readonly string[];
+}
+
+const AT_ONCE = 3;
+
+/** Brings a folder level with the server, for the tracks that are asked for and those that it already holds. */
+export async function mirror(
+  repository: Repository,
+  request: MirrorRequest,
+  signal = never(),
+): Promise<MirrorReport> {
+  const folder = resolve(request.folder);
+  const catalogue = await repository.catalogue();
+  const root = catalogue.chain.root.keys.map(fingerprintOf);
+  // Asked once before the folder is made, so that a mistyped name leaves nothing behind.
+  await choose(folder, catalogue, request);
+
+  try {
+    await using files = await Transaction.begin(folder, signal);
+    const { tracks, earlier } = await choose(folder, catalogue, request);
+    const layout = await layOut(repository, catalogue, tracks);
+    const { copies, missing } = await copyPayloads(repository, layout, { ...request, folder }, signal);
+    const fetched = copies.filter(({ download }) => download);
+    const mended = fetched.filter(({ file }) => files.has(file.path)).length;
+
+    const documents = new Map([
+      ...copies.map(({ file, signature }) => [placeOf(file.signature), signature] as const),
+      ...layout.documents,
+    ]);
+    const held = new Set([...copies.map(({ file }) => placeOf(file.path)), ...documents.keys()]);
+    const others = (earlier?.files ?? []).filter((place) => !held.has(place) && files.has(place));
+    // While the server lacks something, an older image may be the only one that there is.
+    const unwanted = missing.length > 0 ? [] : others.filter((place) => !layout.has(place));
+    const record = { root, tracks, files: [...held, ...(missing.length > 0 ? others : [])].sort() };
+
+    // A signature appears after its payload, since a reader over HTTPS takes it as proof of the payload.
+    await putIfChanged(files, MIRROR_PATH, formatMirrorRecord(record));
+    for (const { file, download } of copies) if (download) await files.adopt(download, placeOf(file.path));
+    for (const [place, bytes] of documents) await putIfChanged(files, place, bytes);
+    for (const place of unwanted.toSorted().reverse()) files.remove(place);
+    await files.commit();
+    await rm(join(folder, PARTIAL), { recursive: true, force: true });
+
+    const size = totalSize(copies.map(({ file }) => file));
+    const removed = unwanted.filter((place) => place.endsWith('.xz')).length;
+    return {
+      folder,
+      root,
+      tracks,
+      files: copies.length,
+      size,
+      added: fetched.length - mended,
+      mended,
+      removed,
+      missing,
+    };
+  } catch (error) {
+    throw explained(error, folder);
+  }
+}
+
+async function choose(
+  folder: string,
+  { chain, channels }: Catalogue,
+  selection: Selection,
+): Promise<{ tracks: Choice[]; earlier?: MirrorRecord }> {
+  const root = chain.root.keys.map(fingerprintOf);
+  const earlier = await readMirrorRecord(folder).catch((error: unknown): MirrorRecord => {
+    // A damaged record is written anew, like any other file.
+    if (!hasCode(error, 'host-storage')) throw error;
+    return { root, tracks: [], files: [] };
+  });
+  const remedy = 'Give the mirror a folder of its own.';
+  if (!earlier && isTree(folder)) {
+    throw new SlipwayError('usage', `${folder} holds a tree that is no mirror.`, { remedy });
+  }
+  if (earlier && !root.some((key) => earlier.root.includes(key))) {
+    throw new SlipwayError('usage', `${folder} mirrors a server with another root.`, { remedy });
+  }
+  const tracks = chooseTracks(channels, selection, earlier?.tracks ?? []);
+  const isHalfNamed = (selection.channels.length === 0) !== (selection.devices.length === 0);
+  if (tracks.length === 0 || isHalfNamed) {
+    throw new SlipwayError('usage', 'A mirror needs at least one channel and one model.', {
+      remedy: 'Name them with --channel and --device.',
+    });
+  }
+  return { tracks, earlier };
+}
+
+/** Device keyrings and indexes come before the keyrings and channels.json, which is the last of all. */
+async function layOut(repository: Repository, catalogue: Catalogue, choices: Choice[]): Promise<Layout> {
+  const layout = new Layout();
+  for (const choice of choices) {
+    const { chain, index, indexFile } = await repository.track(choice.channel, choice.device);
+    if (!chain.signing.file.bytes.equals(catalogue.chain.signing.file.bytes)) {
+      throw new SlipwayError('busy', 'The server changed its signing key in mid-copy.', {
+        remedy: 'Run it again.',
+      });
+    }
+    const authority = imagesAuthority(chain);
+    for (const { files } of chooseImages(index.images, choice)) {
+      for (const file of files) layout.addPayload(file, authority);
+    }
+    if (chain.device) layout.addSigned(chain.device.file);
+    layout.addSigned(indexFile);
+  }
+  layout.addDocument(keyringPath('archive-master'), catalogue.chain.root.tarball);
+  for (const file of catalogue.files) layout.addSigned(file);
+  return layout;
+}
+
+async function copyPayloads(
+  repository: Repository,
+  { payloads }: Layout,
+  { folder, onProgress }: MirrorRequest,
+  outer: AbortSignal,
+): Promise<{ copies: Copy[]; missing: string[] }> {
+  const total = totalSize([...payloads.values()].map(({ file }) => file));
+  const queue = payloads.values();
+  const copies: Copy[] = [];
+  const missing: string[] = [];
+  let done = 0;
+  async function work(signal: AbortSignal): Promise<void> {
+    for (const wanted of queue) {
+      signal.throwIfAborted();
+      let counted = 0;
+      const report = (bytes: number): void => {
+        done += bytes - counted;
+        counted = bytes;
+        onProgress?.(done, total);
+      };
+      try {
+        copies.push(await copyPayload(wanted, { repository, folder, signal, report }));
+      } catch (error) {
+        if (!(error instanceof MissingFile)) throw error;
+        missing.push(error.missing);
+      }
+      report(wanted.file.size);
+    }
+  }
+  await together(outer, ...Array.from({ length: AT_ONCE }, () => work));
+  return { copies, missing: missing.sort() };
+}
+
+/** Spares a stick the writes, and a web server's clients their ETags. */
+async function putIfChanged(files: Transaction, place: string, bytes: Buffer): Promise<void> {
+  if (!files.has(place) || !bytes.equals(await files.read(place))) await files.put(place, bytes);
+}
+
+function explained(cause: unknown, folder: string): unknown {
+  const remedy = {
+    ENOSPC: 'Free some space there, and run it again: what was copied is kept.',
+    EFBIG: 'FAT32 holds no file of 4 GiB. Format the drive as exFAT or ext4.',
+  }[systemCode(cause)];
+  return remedy
+    ? new SlipwayError('host-disk-full', `The mirror does not fit in ${folder}.`, { cause, remedy })
+    : cause;
+}
