@@ -12,7 +12,8 @@ import {
   type Signed,
   verifyChain,
 } from '../trust/chain.ts';
-import { asFingerprint, type Root, rootFromFile, rootFromPin, UBPORTS_ROOT } from '../trust/root.ts';
+import { asFingerprint } from '../trust/fingerprint.ts';
+import { type Root, rootFromFile, rootFromPin, UBPORTS_ROOT } from '../trust/root.ts';
 import { verifyBytes } from '../trust/signature.ts';
 import {
   type Channel,

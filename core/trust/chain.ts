@@ -8,7 +8,7 @@ import {
   readKeyring,
 } from './keyring.ts';
 import type { Root } from './root.ts';
-import { type Authority, readClaim, verifyBytes } from './signature.ts';
+import { type Authority, checkClaim, readClaim } from './signature.ts';
 
 /** A file and its detached signature, as they were served. */
 export interface Signed {
@@ -20,6 +20,8 @@ export interface Signed {
 
 export interface SignedKeyring extends Keyring {
   readonly file: Signed;
+  /** The fingerprints of the keys that signed it. */
+  readonly signers: readonly string[];
 }
 
 export interface Chain {
@@ -94,8 +96,9 @@ export function summariseChain(chain: Chain): KeyringSummary[] {
 
 /** The signature comes first, so that nothing from a stranger is unpacked. */
 async function verifyKeyring(file: Signed, type: KeyringType, authority: Authority): Promise<SignedKeyring> {
-  await verifyBytes(file.bytes, file.signature, authority, `The ${type} keyring`);
+  const claim = await readClaim(file.signature, authority, `The ${type} keyring`);
+  await checkClaim(claim, [file.bytes]);
   const keyring = await readKeyring(file.bytes, file.path);
   checkKeyring(keyring, type);
-  return { ...keyring, file };
+  return { ...keyring, file, signers: claim.keys.map(fingerprintOf) };
 }

@@ -13,12 +13,6 @@ export interface Root extends Keyring {
 const NEEDS_ROOT =
   "Give the server's root with --archive-master: its archive-master.tar.xz, or its key's fingerprint.";
 
-/** Accepts a fingerprint as gpg prints it, with spaces. Anything else is a path. */
-export function asFingerprint(text: string): string | undefined {
-  const hex = text.replace(/^0x|[\s:]/gi, '').toUpperCase();
-  return /^[0-9A-F]{40}$/.test(hex) ? hex : undefined;
-}
-
 export async function rootFromFile(path: string): Promise<Root> {
   const tarball = await collect(createReadStream(path), LIMITS.keyringBytes, path).catch((cause: unknown) => {
     if (cause instanceof SlipwayError) throw cause;

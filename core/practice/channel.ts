@@ -1,0 +1,53 @@
+import { createHash } from 'node:crypto';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { packTarXz } from '../archive/pack.ts';
+import { KiB } from '../limits.ts';
+import { publishBuild } from '../publish/publish.ts';
+import { fileIn, keyringPath, treeAt } from '../publish/tree.ts';
+import type { Home } from '../store/home.ts';
+
+export const PRACTICE_MODELS = ['dinghy', 'schooner'] as const;
+
+export interface PracticeChannel {
+  readonly folder: string;
+  readonly rootPath: string;
+  readonly root: Buffer;
+}
+
+const BUILDS = [
+  { channel: 'stable', notes: { '': 'Practice: the first release.', de: 'Übung: die erste Ausgabe.' } },
+  { channel: 'stable', notes: { '': 'Practice: a faster start.', de: 'Übung: ein schnellerer Start.' } },
+  { channel: 'stable', notes: { '': 'Practice: longer battery life.', de: 'Übung: längere Akkulaufzeit.' } },
+  { channel: 'devel', notes: { '': 'Practice: work in progress.', de: 'Übung: in Arbeit.' } },
+];
+
+/** Bytes that do not compress, so that sizes are what they seem. */
+function noise(seed: string, bytes: number): Buffer {
+  return createHash('shake256', { outputLength: bytes }).update(seed).digest();
+}
+
+/** Publishes a small, signed tree with the same code as `slipway publish`, under a root of its own. */
+export async function publishPracticeChannel(folder: string, home: Home): Promise<PracticeChannel> {
+  const tree = treeAt(join(folder, 'practice-server'), home);
+  const sources = join(folder, 'tarballs');
+  await mkdir(sources, { recursive: true });
+  const save = async (name: string, members: Record<string, Buffer>): Promise<string> => {
+    await writeFile(join(sources, name), await packTarXz(members));
+    return join(sources, name);
+  };
+  for (const [at, { channel, notes }] of BUILDS.entries()) {
+    const rootfs = await save('rootfs.tar.xz', {
+      'system/usr/lib/base': noise('base', 256 * KiB),
+      'system/usr/lib/shell': noise(`shell ${at}`, 96 * KiB),
+    });
+    for (const device of PRACTICE_MODELS) {
+      const drivers = await save(`device-${device}.tar.xz`, {
+        'system/vendor/drivers': noise(device, 32 * KiB),
+      });
+      await publishBuild(tree, { channel, device, tarballs: [rootfs, drivers], descriptions: notes });
+    }
+  }
+  const rootPath = fileIn(tree.folder, keyringPath('archive-master'));
+  return { folder: tree.folder, rootPath, root: await readFile(rootPath) };
+}

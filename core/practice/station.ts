@@ -1,0 +1,105 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { sleep } from '../async/wait.ts';
+import { KiB } from '../limits.ts';
+import { type Timings, TIMINGS } from '../recovery/work.ts';
+import type { Source } from '../repository/source.ts';
+import { Station } from '../station/station.ts';
+import { Stores } from '../station/stores.ts';
+import { PRACTICE_MODELS, type PracticeChannel, publishPracticeChannel } from './channel.ts';
+import { PracticePhones } from './phones.ts';
+import { LIFELIKE, type Pace, type Traits } from './traits.ts';
+
+export interface PracticeOptions {
+  /** How many phones it starts with. Default: one of each usual kind. */
+  readonly phones?: number;
+  readonly pace?: Pace;
+  readonly timings?: Timings;
+}
+
+const [DINGHY, SCHOONER] = PRACTICE_MODELS;
+
+/** Each of these ends well. */
+const USUAL: Traits[] = [
+  { model: DINGHY, build: 1 },
+  { model: DINGHY, build: 2 },
+  { model: SCHOONER, build: 0 },
+  { model: SCHOONER, build: 1, fault: 'closed-cache' },
+  { model: SCHOONER, build: 3 },
+];
+
+/** A practice phone boots in a second, so nobody need wait as for a real one. */
+const PRACTICE_TIMINGS: Timings = {
+  ...TIMINGS,
+  attachMs: 500,
+  promptMs: 3000,
+  settleMs: 600,
+  graceMs: 2000,
+  blindMs: 5000,
+};
+const SLICE = 16 * KiB;
+
+/** A whole station with simulated phones and a signed channel, in a temporary home that goes when it closes. */
+export class PracticeStation extends Station {
+  declare readonly phones: PracticePhones;
+  readonly channel: PracticeChannel;
+  readonly #folder: string;
+
+  static async open(options: PracticeOptions = {}): Promise<PracticeStation> {
+    const folder = await mkdtemp(join(tmpdir(), 'slipway-practice-'));
+    const stores = new Stores(join(folder, 'home'));
+    try {
+      return new PracticeStation(folder, stores, await publishPracticeChannel(folder, stores.home), options);
+    } catch (error) {
+      stores[Symbol.dispose]();
+      await rm(folder, { recursive: true, force: true });
+      throw error;
+    }
+  }
+
+  private constructor(folder: string, stores: Stores, channel: PracticeChannel, options: PracticeOptions) {
+    const { phones: count = USUAL.length, pace = LIFELIKE, timings = PRACTICE_TIMINGS } = options;
+    stores.profiles.set('Practice', { address: channel.folder, archiveMaster: channel.rootPath });
+    stores.settings.set('profile', 'Practice');
+    stores.settings.set('station_name', 'Practice bench');
+    stores.settings.set('metered', 'no');
+    // So that there is a download to watch when Update is pressed.
+    stores.settings.set('auto_download', '0');
+    const phones = new PracticePhones(channel.root, pace);
+    for (let at = 0; at < count; at++) phones.add(USUAL[at % USUAL.length]);
+    super({
+      stores,
+      phones,
+      server: {},
+      timings,
+      wrapSource: (source) => (source.address === channel.folder ? slowed(source, pace) : source),
+    });
+    this.channel = channel;
+    this.#folder = folder;
+  }
+
+  override async [Symbol.asyncDispose](): Promise<void> {
+    await super[Symbol.asyncDispose]();
+    await rm(this.#folder, { recursive: true, force: true });
+  }
+}
+
+/** Makes a folder deliver its payloads like a network. */
+function slowed(source: Source, { msPerKiB }: Pace): Source {
+  return {
+    address: source.address,
+    document: (path, request) => source.document(path, request),
+    lacks: (path) => source.lacks(path),
+    close: () => source.close(),
+    async *payload(file, offset, signal) {
+      for await (const chunk of source.payload(file, offset, signal)) {
+        for (let at = 0; at < chunk.length; at += SLICE) {
+          const slice = chunk.subarray(at, at + SLICE);
+          await sleep((slice.length / KiB) * msPerKiB * 0.6, signal);
+          yield slice;
+        }
+      }
+    },
+  };
+}

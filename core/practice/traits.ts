@@ -1,0 +1,37 @@
+import * as z from 'zod';
+
+export const FAULTS = {
+  'low-battery': 'Its battery is at 5%',
+  'small-cache': 'Its cache is too small for any update',
+  'closed-cache': 'Its system lets adb write nothing, so it is staged from recovery',
+  'failing-upgrader': 'Its upgrader fails once, in mid-run',
+  'wrong-recovery': 'It has a third-party recovery',
+  'ignores-reboot': 'It ignores a request to reboot',
+  unauthorized: 'It has not allowed this computer',
+} as const;
+
+export type Fault = keyof typeof FAULTS;
+
+/** How a practice phone starts out. */
+export const traitsSchema = z.strictObject({
+  /** Default: the bench's first model. */
+  model: z
+    .string()
+    .regex(/^[\w.+-]{1,50}$/)
+    .optional(),
+  /** A build of `stable`, or 0 for a blank phone in recovery. Default: 1. */
+  build: z.int().min(0).max(3).optional(),
+  fault: z.enum(Object.keys(FAULTS) as Fault[]).optional(),
+});
+
+export type Traits = z.infer<typeof traitsSchema>;
+
+/** How slow the simulated world is. Zeros make it as fast as the computer. */
+export interface Pace {
+  readonly msPerKiB: number;
+  readonly bootMs: number;
+  readonly commandMs: number;
+}
+
+/** Slow enough to watch. */
+export const LIFELIKE: Pace = { msPerKiB: 8, bootMs: 900, commandMs: 220 };

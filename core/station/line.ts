@@ -1,0 +1,238 @@
+import { Emitter } from '../async/emitter.ts';
+import { messageOf, SlipwayError } from '../errors.ts';
+import { type Attachment, modeOf } from '../phone/phone.ts';
+import { unreachable } from '../phone/presence.ts';
+import { validate } from '../text/validate.ts';
+import { type Batch, type Recipe, recipeSchema, type Tally } from './batches.ts';
+import type { Job } from './job.ts';
+import { withoutPassword } from './order.ts';
+import { newestForAll } from './planning.ts';
+import type { JobRecord } from './record.ts';
+import { requestRetry } from './retry.ts';
+import type { Station } from './station.ts';
+import { modelOf } from './workshop.ts';
+
+/** What the line makes of an attached phone that it is not working on. */
+export interface Standing {
+  readonly serial: string;
+  /** `done` and `failed` are by its last job in this batch. */
+  readonly standing: 'done' | 'failed' | 'excluded' | 'waiting';
+  readonly reason: string;
+  readonly record?: JobRecord;
+}
+
+export interface LineView extends Tally {
+  /** `draining` takes no more phones, but still has jobs. */
+  readonly state: 'armed' | 'draining' | 'stopped';
+  readonly recipe: Recipe;
+  readonly batch: Batch;
+  readonly standings: readonly Standing[];
+}
+
+/** Failures of the station, not of the phone: a later arming runs such a phone again by itself. */
+const CUT_SHORT = ['interrupted', 'cancelled', 'busy'];
+const LOOK_AGAIN_MS = 1000;
+
+/** An armed line: it does each phone that is attached or gets plugged in, once in its batch. */
+export class Line {
+  readonly changed = new Emitter();
+  /** A phone came that gets no job. */
+  readonly passedOver = new Emitter<Standing>();
+  /** Resolves once the line has been drained and its jobs have ended. */
+  readonly stopped: Promise<void>;
+  readonly #station: Station;
+  readonly #recipe: Recipe;
+  readonly #batch: Batch;
+  readonly #armedAt = new Date().toJSON();
+  readonly #draining = new AbortController();
+  readonly #jobs = new Set<Job>();
+  /** The connection and state in which each attached phone was last considered. */
+  readonly #considered = new Map<string, string>();
+  readonly #standings = new Map<string, Standing>();
+  #tally: Tally | undefined;
+
+  /** Arms it. It goes on with the open batch of the same order, unless `newBatch` ends that. */
+  constructor(station: Station, recipe: Recipe, newBatch = false) {
+    const { phones, servers, stores } = station;
+    this.#station = station;
+    this.#recipe = validate(recipe, recipeSchema, 'The recipe');
+    const { order } = this.#recipe;
+    this.#batch = stores.batches.open(
+      order,
+      order.kind === 'update' ? servers.current.address : null,
+      newBatch,
+    );
+    const subscriptions = [
+      phones.changed.on(() => this.#survey()),
+      servers.changed.on(() => this.#stopIfServerChanged()),
+    ];
+    const timer = setInterval(() => this.#survey(), LOOK_AGAIN_MS);
+    this.stopped = new Promise((resolve) => {
+      this.changed.on(() => {
+        if (this.state !== 'stopped') return;
+        for (const stop of subscriptions) stop();
+        clearInterval(timer);
+        resolve();
+      });
+    });
+    void Promise.allSettled([phones.start()]).then(() => this.#survey());
+  }
+
+  get state(): LineView['state'] {
+    if (!this.#draining.signal.aborted) return 'armed';
+    return this.#jobs.size > 0 ? 'draining' : 'stopped';
+  }
+
+  get view(): LineView {
+    const { batches } = this.#station.stores;
+    return {
+      state: this.state,
+      recipe: { ...this.#recipe, order: withoutPassword(this.#recipe.order) },
+      batch: batches.require(this.#batch.id),
+      standings: [...this.#standings.values()],
+      ...(this.#tally ??= batches.tally(this.#batch.id)),
+    };
+  }
+
+  /** Takes no more phones, and lets running jobs finish. */
+  drain(): void {
+    this.#draining.abort();
+    this.changed.emit();
+  }
+
+  /** Lets a phone that failed in this batch be run again, now or when it is next plugged in. */
+  retry(serial: string): void {
+    requestRetry(this.#station.stores, serial, this.#batch.id);
+    this.#survey();
+  }
+
+  /** A batch's pins are builds of one server. */
+  #stopIfServerChanged(): void {
+    const { server } = this.#batch;
+    try {
+      if (server === null || server === this.#station.servers.current.address) return;
+    } catch {
+      // The profile in use has been removed.
+    }
+    this.drain();
+  }
+
+  #survey(): void {
+    if (this.state !== 'armed') return;
+    const { phones, stores } = this.#station;
+    for (const serial of new Set([...this.#considered.keys(), ...this.#standings.keys()])) {
+      if (phones.find(serial)) continue;
+      this.#considered.delete(serial);
+      this.#standings.delete(serial);
+      this.changed.emit();
+    }
+    for (const attachment of phones.list()) {
+      const { serial } = attachment;
+      const last = this.#standings.get(serial)?.record;
+      const retry = last?.error && stores.requests.peek(`job ${last.id}`) === 'retry';
+      if (this.#station.jobOf(serial) || (this.#considered.get(serial) === stamp(attachment) && !retry))
+        continue;
+      this.#considered.set(serial, stamp(attachment));
+      this.#consider(attachment).catch((error: unknown) => {
+        if (this.state !== 'armed') return;
+        this.#stand({ serial, standing: 'waiting', reason: messageOf(error) });
+        // Looked at again with the next survey.
+        this.#considered.delete(serial);
+      });
+    }
+  }
+
+  async #consider(attachment: Attachment): Promise<void> {
+    const { serial, port } = attachment;
+    const { stores, phones } = this.#station;
+    const { ports = [], models = [] } = this.#recipe;
+    if (
+      ports.length > 0 &&
+      !(port && [port, stores.slots.get(port)].some((name) => name && ports.includes(name)))
+    ) {
+      return this.#stand({
+        serial,
+        standing: 'excluded',
+        reason: `Its port, ${port ?? 'unknown'}, is not one of the line's.`,
+      });
+    }
+    const [last] = stores.history.find({ batch: this.#batch.id, serial, limit: 1 });
+    const cutShort = last && CUT_SHORT.includes(last.error?.code ?? '') && last.startedAt < this.#armedAt;
+    if (last?.outcome === null) throw new SlipwayError('busy', 'Another station process is working on it.');
+    const retry = last?.error && stores.requests.peek(`job ${last.id}`) === 'retry';
+    if (last && !cutShort && !retry) return this.#stand(standingAfter(last));
+    // adb shows every phone as offline for a moment.
+    if (attachment.state === 'offline') return;
+    if (!modeOf(attachment)) {
+      const { message, remedy } = unreachable(serial, attachment);
+      return this.#stand({ serial, standing: 'waiting', reason: `${message} ${remedy}` });
+    }
+    if (models.length > 0) {
+      const model = modelOf(stores, {
+        ...(await phones.phone(serial).identify(this.#draining.signal)),
+        serial,
+      });
+      if (!model || !models.includes(model)) {
+        return this.#stand({
+          serial,
+          standing: 'excluded',
+          reason: `Its model, ${model ?? 'unknown'}, is not one of the line's.`,
+        });
+      }
+    }
+    const unmoved = stamp(phones.find(serial)) === stamp(attachment);
+    if (this.state !== 'armed' || !unmoved || this.#station.jobOf(serial)) return;
+    if (last) stores.requests.take(`job ${last.id}`);
+    this.#start(serial);
+  }
+
+  #start(serial: string): void {
+    const { order } = this.#recipe;
+    const { id } = this.#batch;
+    const { stores, phones } = this.#station;
+    const job = this.#station.start(serial, order, {
+      batch: id,
+      pin: (track) =>
+        stores.batches.pin(
+          id,
+          track.device,
+          order.kind === 'update' ? newestForAll(track, order) : undefined,
+        ),
+    });
+    this.#jobs.add(job);
+    this.#standings.delete(serial);
+    this.#tally = undefined;
+    const stop = job.changed.on(() => {
+      if (job.isRunning) return;
+      stop();
+      this.#jobs.delete(job);
+      this.#tally = undefined;
+      this.#considered.set(serial, stamp(phones.find(serial)));
+      this.#standings.set(serial, standingAfter(job.record));
+      this.changed.emit();
+    });
+    this.changed.emit();
+  }
+
+  #stand(standing: Standing): void {
+    if (this.#standings.get(standing.serial)?.reason !== standing.reason) this.passedOver.emit(standing);
+    this.#standings.set(standing.serial, standing);
+    this.changed.emit();
+  }
+}
+
+function stamp(attachment: Attachment | undefined): string {
+  return `${attachment?.connection} ${attachment?.state}`;
+}
+
+function standingAfter(record: JobRecord): Standing {
+  const { serial, error } = record;
+  return error
+    ? {
+        serial,
+        record,
+        standing: 'failed',
+        reason: `It failed in this batch, and waits for a retry. ${error.message}`,
+      }
+    : { serial, record, standing: 'done', reason: 'It is already done in this batch.' };
+}

@@ -1,0 +1,30 @@
+import { DEFAULT_ADB_PORT } from '../phone/adb/address.ts';
+import type { ServerChoice } from './servers.ts';
+
+export interface StationOptions {
+  /** A folder for all of the station's state. Default: the platform's data and cache folders. */
+  readonly home?: string;
+  readonly server?: ServerChoice;
+  /** adb servers, each as `HOST:PORT`. Default: the local one. */
+  readonly adb?: readonly string[];
+}
+
+/** Fills in what `options` leaves out from SLIPWAY_HOME, SLIPWAY_SERVER, SLIPWAY_ARCHIVE_MASTER and ANDROID_ADB_SERVER_PORT. */
+export function withEnvironment({
+  home,
+  server = {},
+  adb = [],
+}: StationOptions): Required<Omit<StationOptions, 'home'>> & StationOptions {
+  const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;
+  // A profile that was asked for by name brings its own address and root.
+  const unlessProfile = (name: string): string | undefined => (server.profile ? undefined : variable(name));
+  return {
+    home: home ?? variable('SLIPWAY_HOME'),
+    server: {
+      ...server,
+      address: server.address ?? unlessProfile('SLIPWAY_SERVER'),
+      archiveMaster: server.archiveMaster ?? unlessProfile('SLIPWAY_ARCHIVE_MASTER'),
+    },
+    adb: adb.length > 0 ? adb : [variable('ANDROID_ADB_SERVER_PORT') ?? String(DEFAULT_ADB_PORT)],
+  };
+}

@@ -1,0 +1,121 @@
+import { Emitter } from '../async/emitter.ts';
+import { never } from '../async/wait.ts';
+import { Cache } from '../cache/cache.ts';
+import type { Download } from '../cache/download.ts';
+import { SlipwayError } from '../errors.ts';
+import type { PhoneSource } from '../phone/phone.ts';
+import { type Timings, TIMINGS } from '../recovery/work.ts';
+import type { Source } from '../repository/source.ts';
+import { validate } from '../text/validate.ts';
+import type { Job } from './job.ts';
+import { type Order, orderSchema, type UpdateOrder } from './order.ts';
+import { Prefetch } from './prefetch.ts';
+import { type Offer, type Preview, preview } from './preview.ts';
+import { PushTurns } from './push-turns.ts';
+import type { Addressee } from './requests.ts';
+import { createJob, type JobOptions, runJob } from './run.ts';
+import { type ServerChoice, Servers } from './servers.ts';
+import type { Stores } from './stores.ts';
+import type { Workshop } from './workshop.ts';
+
+export interface StationParts {
+  readonly stores: Stores;
+  readonly phones: PhoneSource;
+  readonly server: ServerChoice;
+  readonly timings?: Timings;
+  /** Stands between the station and every source that it opens. */
+  readonly wrapSource?: (source: Source) => Source;
+}
+
+const REQUEST_POLL_MS = 300;
+
+/** One bench: its phones, its cache and its jobs. The window, the command and the bus are views of this. */
+export class Station implements Workshop, AsyncDisposable {
+  /** Emitted before the job's first step, so that a listener misses nothing. */
+  readonly started = new Emitter<Job>();
+  readonly stores: Stores;
+  readonly phones: PhoneSource;
+  readonly servers: Servers;
+  readonly cache: Cache;
+  readonly turns: PushTurns;
+  readonly timings: Timings;
+  readonly #jobs = new Set<Job>();
+  readonly #prefetches = new Set<Prefetch>();
+  readonly #closing = new AsyncDisposableStack();
+
+  /** It takes over the stores and the phones, and closes them. */
+  constructor({ stores, phones, server, timings = TIMINGS, wrapSource }: StationParts) {
+    const { home, database, locks, settings } = stores;
+    this.stores = stores;
+    this.phones = phones;
+    this.timings = timings;
+    this.servers = new Servers(stores, phones, server, wrapSource);
+    this.turns = new PushTurns(settings);
+    this.cache = new Cache(home.cache, database, locks, {
+      bytes: () => settings.value('cache_limit'),
+      bytesPerSecond: () => settings.value('download_limit'),
+    });
+    this.#closing.use(stores);
+    for (const part of [phones, this.servers, this.cache]) this.#closing.defer(() => part.close());
+    this.#closing.use(setInterval(() => this.#takeRequests(), REQUEST_POLL_MS).unref());
+  }
+
+  /** The jobs that are running. */
+  get jobs(): Job[] {
+    return [...this.#jobs];
+  }
+
+  jobOf(serial: string): Job | undefined {
+    return this.jobs.find((job) => job.serial === serial);
+  }
+
+  /** Starts a job. It throws only for an order that is not valid; any other failure is the job's outcome. */
+  start(serial: string, order: Order, options: JobOptions = {}): Job {
+    const job = createJob(this, serial, validate(order, orderSchema, 'The order'), options);
+    this.#jobs.add(job);
+    job.changed.on(() => job.isRunning || this.#jobs.delete(job));
+    this.started.emit(job);
+    void runJob(this, job, options);
+    return job;
+  }
+
+  /** With no serial, the order must name a device and a channel. */
+  async preview(serial: string | undefined, order: UpdateOrder, signal = never()): Promise<Preview> {
+    if (serial !== undefined) await this.phones.start();
+    return preview(this, serial, order, signal);
+  }
+
+  prefetch(offer: Offer): Prefetch {
+    const prefetch = new Prefetch(this.cache, offer);
+    this.#prefetches.add(prefetch);
+    void Promise.allSettled([prefetch.done]).then(() => this.#prefetches.delete(prefetch));
+    return prefetch;
+  }
+
+  /** Cancels what is running, and waits until each phone has been left safe. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    const interrupted = new SlipwayError('cancelled', 'The station was closed.');
+    for (const job of this.#jobs) job.cancel(interrupted);
+    for (const prefetch of this.#prefetches) prefetch.cancel();
+    await Promise.allSettled([
+      ...this.jobs.map(({ ended }) => ended),
+      ...[...this.#prefetches].map(({ done }) => done),
+    ]);
+    await this.#closing.disposeAsync();
+  }
+
+  #takeRequests(): void {
+    const obey = (to: Addressee, target: Job | Download | undefined): void => {
+      const request = this.stores.requests.take(to);
+      if (request === 'cancel') target?.cancel();
+      else if (request) target?.setPaused(request === 'pause');
+    };
+    try {
+      for (const job of this.#jobs) obey(`job ${job.record.id}`, job);
+      for (const { checksum } of this.cache.downloads())
+        obey(`download ${checksum}`, this.cache.download(checksum));
+    } catch {
+      // On a full disk the request stays, and its sender says that nobody took it.
+    }
+  }
+}
