@@ -1,0 +1,90 @@
+import { abortable } from '../../core/async/wait.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import { totalSize } from '../../core/repository/image-index.ts';
+import { offerFor } from '../../core/station/preview.ts';
+import { formatBytes, parseBytes, plural } from '../../core/text/units.ts';
+import { type PathFlags, resolveSwitch } from '../flags.ts';
+import { EXIT } from '../interrupts.ts';
+import type { Invocation } from '../invocation.ts';
+import { openBoard } from '../terminal/board.ts';
+import { describeProgress } from '../terminal/wording.ts';
+
+export interface PruneFlags {
+  readonly keep?: string;
+  readonly all?: boolean;
+}
+
+export async function fetch(call: Invocation, flags: PathFlags): Promise<void> {
+  const choice = resolveSwitch(flags);
+  if (!choice.channel || !choice.device) {
+    throw new SlipwayError('usage', 'Fetching needs a channel and a model.', {
+      remedy: 'Give -c CHANNEL and -d DEVICE.',
+    });
+  }
+  const station = await call.station();
+  const offer = await abortable(offerFor(station, { kind: 'update', ...choice }), call.signal);
+  let bar = 'checking';
+  using board = await openBoard(call.out, () => [bar]);
+  const prefetch = station.prefetch(offer);
+  prefetch.progressed.on((progress) => {
+    bar = describeProgress(progress);
+    board.print('progress', { serial: null, ...progress });
+  });
+  const { target, size, why } = await abortable(prefetch.done, call.signal);
+  const { channel, device } = choice;
+  const text =
+    target === null
+      ? `There is nothing to fetch. ${why}`
+      : `Build ${target} of ${channel} for ${device} is in the cache, verified: ${formatBytes(size)}.`;
+  board.print('fetched', { channel, device, build: target, size }, text);
+}
+
+export async function list(call: Invocation): Promise<void> {
+  const { cache } = await call.station();
+  const entries = cache.list();
+  call.out.list(
+    'cached',
+    entries,
+    {
+      Checksum: ({ checksum }) => checksum.slice(0, 12),
+      Size: ({ size }) => formatBytes(size),
+      Used: ({ usedAt }) => usedAt.slice(0, 10),
+      State: ({ complete, inUse }) => `${complete ? 'whole' : 'partial'}${inUse ? ', in use' : ''}`,
+      Name: ({ name }) => name,
+    },
+    'The cache is empty.',
+  );
+  if (entries.length > 0) call.out.line(`${formatBytes(totalSize(entries))} in ${cache.folder}`);
+}
+
+export async function verify(call: Invocation): Promise<number> {
+  const { cache } = await call.station();
+  let [sound, rotted] = [0, 0];
+  for await (const entry of cache.verify(call.signal)) {
+    call.out.record(
+      'cached',
+      entry,
+      entry.sound ? undefined : `${entry.name} had rotted, and was removed. The next job fetches it again.`,
+    );
+    if (entry.sound) sound++;
+    else rotted++;
+  }
+  call.out.line(`${plural(sound, 'file')} sound, ${rotted} removed.`);
+  return rotted > 0 ? EXIT.failed : EXIT.ok;
+}
+
+export async function prune(call: Invocation, { keep, all }: PruneFlags): Promise<void> {
+  const { cache, stores } = await call.station();
+  const bytes = all
+    ? 0
+    : keep === undefined
+      ? stores.settings.value('cache_limit') || Infinity
+      : parseBytes(keep);
+  if (bytes === undefined)
+    throw new SlipwayError('usage', `${keep} is not a size.`, { remedy: 'Give one such as 500M or 2G.' });
+  const removed = cache.prune(bytes);
+  for (const entry of removed) call.out.record('removed', entry);
+  call.out.line(
+    `Removed ${plural(removed.length, 'file')}, ${formatBytes(totalSize(removed))}. ${formatBytes(totalSize(cache.list()))} are left.`,
+  );
+}

@@ -1,0 +1,31 @@
+import { abortable } from '../../core/async/wait.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import { listChannels } from '../../core/repository/channels.ts';
+import { plural } from '../../core/text/units.ts';
+import type { Invocation } from '../invocation.ts';
+
+const MOST_MODELS_NAMED = 4;
+
+export async function channels(
+  call: Invocation,
+  { device, hidden }: { device?: string; hidden?: boolean },
+): Promise<void> {
+  const repository = await (await call.station()).servers.repository();
+  const all = listChannels((await abortable(repository.catalogue(), call.signal)).channels, device);
+  if (device !== undefined && all.length === 0)
+    throw new SlipwayError('unknown-device', `No channel has images for ${device}.`);
+  call.out.list(
+    'channel',
+    all.filter((channel) => hidden || !channel.hidden),
+    {
+      Channel: ({ name }) => name,
+      Models: ({ devices }) =>
+        devices.length > MOST_MODELS_NAMED ? plural(devices.length, 'model') : devices.join(', '),
+      Note: ({ alias, redirect, hidden }) =>
+        [alias && `alias for ${alias}`, redirect && `redirects to ${redirect}`, hidden && 'hidden']
+          .filter(Boolean)
+          .join(', '),
+    },
+    'The server shows no channels. Try --hidden.',
+  );
+}

@@ -1,0 +1,105 @@
+import { extname } from 'node:path';
+import { Readable } from 'node:stream';
+import { SlipwayError } from '../../core/errors.ts';
+import { batchReport } from '../../core/station/batch-report.ts';
+import { toCsv, toJson } from '../../core/station/export.ts';
+import type { HistoryQuery } from '../../core/station/history.ts';
+import { describeOrder } from '../../core/station/order.ts';
+import type { JobRecord } from '../../core/station/record.ts';
+import { writeAtomically } from '../../core/store/atomic-write.ts';
+import type { Invocation } from '../invocation.ts';
+
+export interface HistoryFlags extends HistoryQuery {
+  readonly export?: string;
+}
+
+const TABLE_ROWS = 50;
+
+export async function history(
+  call: Invocation,
+  words: string[],
+  { export: file, ...flags }: HistoryFlags,
+): Promise<void> {
+  const { history } = await call.stores();
+  const query = { ...flags, search: words.join(' ') };
+  const { out } = call;
+  if (file !== undefined)
+    return save(call, file, Readable.from(formatFor(file)(history.find(query)), { objectMode: false }));
+  if (out.json) {
+    for (const job of history.find(query)) {
+      out.record('job', job);
+      if (process.stdout.writableNeedDrain) await new Promise((drained) => process.stdout.write('', drained));
+      if (!process.stdout.writable) return;
+    }
+    return;
+  }
+  const columns = {
+    Job: (job: JobRecord) => job.id,
+    Started: (job: JobRecord) => new Date(job.startedAt).toLocaleString('sv').slice(0, 16),
+    Serial: (job: JobRecord) => job.serial,
+    Model: (job: JobRecord) => job.model,
+    Work: (job: JobRecord) => describeOrder(job.order),
+    Builds: (job: JobRecord) => `${job.buildBefore ?? '?'} > ${job.build ?? '?'}`,
+    Outcome: ({ outcome, confirmed, error }: JobRecord) =>
+      error
+        ? `failed: ${error.code}`
+        : `${outcome ?? 'running'}${confirmed || !outcome || outcome === 'staged' ? '' : ', unconfirmed'}`,
+  };
+  out.list('job', [...history.find({ limit: TABLE_ROWS, ...query })], columns, 'No job matches.');
+}
+
+function formatFor(file: string): typeof toCsv {
+  const extension = extname(file).toLowerCase();
+  if (extension === '.csv' || extension === '.json') return extension === '.csv' ? toCsv : toJson;
+  throw new SlipwayError('usage', `The format of ${file} cannot be told from its name.`, {
+    remedy: 'End it with .csv or .json.',
+  });
+}
+
+export async function log(call: Invocation, id: number): Promise<void> {
+  const { history } = await call.stores();
+  if (!history.get(id))
+    throw new SlipwayError('usage', `There is no job ${id}.`, { remedy: 'Run `slipway history`.' });
+  const text = history.log(id);
+  call.out.record('log', { job: id, text }, text || 'This job saw no recovery log.');
+}
+
+export async function saveBundle(call: Invocation, serial: string, file: string): Promise<void> {
+  const { supportBundle } = await import('../../core/station/support-bundle.ts');
+  await save(call, file, await supportBundle(await call.stores(), serial));
+}
+
+export async function batches(call: Invocation): Promise<void> {
+  const { batches } = await call.stores();
+  call.out.list(
+    'batch',
+    batches.list().map((batch) => ({ ...batch, ...batches.tally(batch.id) })),
+    {
+      Batch: ({ id }) => id,
+      Recipe: ({ order }) => describeOrder(order),
+      Passed: ({ passed }) => passed,
+      Failed: ({ failed }) => failed,
+      State: ({ endedAt }) => (endedAt ? 'ended' : 'open'),
+    },
+    'The line has run no batch yet.',
+  );
+}
+
+export async function endBatch(call: Invocation, id: string): Promise<void> {
+  const { batches } = await call.stores();
+  batches.end(id);
+  call.out.record('batch', { ...batches.require(id), ...batches.tally(id) }, `Batch ${id} has ended.`);
+}
+
+export async function report(call: Invocation, id: string, file: string): Promise<void> {
+  await save(call, file, await batchReport(await call.stores(), id));
+}
+
+async function save(
+  call: Invocation,
+  path: string,
+  data: Parameters<typeof writeAtomically>[1],
+): Promise<void> {
+  await writeAtomically(path, data);
+  call.out.record('file', { path }, `Wrote ${path}.`);
+}

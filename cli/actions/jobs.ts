@@ -1,0 +1,102 @@
+import { abortable } from '../../core/async/wait.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import { factsOf } from '../../core/station/card.ts';
+import { type Order, wipes } from '../../core/station/order.ts';
+import type { JobRecord } from '../../core/station/record.ts';
+import type { Station } from '../../core/station/station.ts';
+import {
+  type PathFlags,
+  type PhoneFlags,
+  type RecoveryFlags,
+  type ResetFlags,
+  resolveSwitch,
+} from '../flags.ts';
+import { aborted, EXIT } from '../interrupts.ts';
+import type { Invocation } from '../invocation.ts';
+import { askToWipe, requireTerminal } from '../terminal/consent.ts';
+import { reportJobs } from '../terminal/job-reports.ts';
+import { nameOf } from '../terminal/wording.ts';
+import { orderOf, resetKindOf } from './orders.ts';
+
+export interface UpdateFlags extends PhoneFlags, PathFlags, RecoveryFlags {
+  readonly apply: boolean;
+}
+
+export type ResetCommandFlags = PhoneFlags & ResetFlags & RecoveryFlags;
+
+export function update(call: Invocation, flags: UpdateFlags): Promise<number> {
+  const { serial, all, yes, apply, ...rest } = resolveSwitch(flags);
+  return runOrder(
+    call,
+    orderOf('update', { ...rest, ...(!apply && { noApply: true }) }),
+    { serial, all },
+    yes,
+  );
+}
+
+export function reset(
+  call: Invocation,
+  { serial, all, yes, factory, production, ...rest }: ResetCommandFlags,
+): Promise<number> {
+  return runOrder(call, orderOf(resetKindOf({ factory, production }), rest), { serial, all }, yes);
+}
+
+async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes = false): Promise<number> {
+  if (!phones.serial && !phones.all) {
+    throw new SlipwayError('usage', 'No phone is named.', {
+      remedy: 'Give -s SERIAL or --all. `slipway devices` lists them.',
+    });
+  }
+  const asks = wipes(order) && !yes;
+  if (asks) requireTerminal('A wipe');
+  const station = await call.station();
+  const serials = phones.serial ? [...new Set(phones.serial)] : await everyPhone(station, call.signal);
+  if (asks) await askToWipe(call, await describePhones(station, serials, call.signal));
+  call.signal.throwIfAborted();
+
+  let records: JobRecord[];
+  {
+    using _board = await reportJobs(call, station);
+    const jobs = serials.map((serial) => station.start(serial, order));
+    void aborted(call.signal).then(() => jobs.forEach((job) => job.cancel()));
+    records = await Promise.all(jobs.map(({ ended }) => ended));
+  }
+  if (records.length > 1) {
+    const counts = Map.groupBy(records, ({ outcome }) => outcome);
+    call.out.line(
+      `${records.length} phones: ${[...counts].map(([outcome, { length }]) => `${length} ${outcome}`).join(', ')}.`,
+    );
+  }
+  return records.some(({ error }) => error) ? EXIT.failed : EXIT.ok;
+}
+
+async function everyPhone({ phones, timings }: Station, signal: AbortSignal): Promise<string[]> {
+  await abortable(phones.start(), signal);
+  // An adb server that has only just started takes a moment to find them.
+  if (!(await phones.changed.until(() => phones.list().length > 0, signal, timings.attachMs))) {
+    throw new SlipwayError('disconnected', 'No phone is attached.');
+  }
+  return phones.list().map(({ serial }) => serial);
+}
+
+export async function describePhones(
+  { phones, stores }: Station,
+  serials: readonly string[],
+  signal: AbortSignal,
+): Promise<string[]> {
+  await abortable(phones.start(), signal);
+  return Promise.all(
+    serials.map(async (serial) => {
+      const [read] = await Promise.allSettled([phones.phone(serial).identify(signal)]);
+      const facts = factsOf(
+        stores,
+        serial,
+        phones.find(serial),
+        read.status === 'fulfilled' ? read.value : undefined,
+      );
+      return [nameOf(facts), facts.model, facts.build === null ? facts.state : `build ${facts.build}`]
+        .filter(Boolean)
+        .join(', ');
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+import { abortable } from '../../core/async/wait.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import type { Recipe } from '../../core/station/batches.ts';
+import { Line, type LineView } from '../../core/station/line.ts';
+import { describeOrder, wipes } from '../../core/station/order.ts';
+import type { Station } from '../../core/station/station.ts';
+import { printableLine } from '../../core/text/printable.ts';
+import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
+import { aborted } from '../interrupts.ts';
+import type { Invocation } from '../invocation.ts';
+import { askFor, askToWipe, requireTerminal } from '../terminal/consent.ts';
+import { reportJobs } from '../terminal/job-reports.ts';
+import { describePhones } from './jobs.ts';
+import { orderOf, resetKindOf } from './orders.ts';
+
+export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags {
+  readonly wipe?: boolean;
+  readonly port?: string[];
+  readonly model?: string[];
+  readonly newBatch?: boolean;
+}
+
+export async function line(call: Invocation, flags: LineFlags): Promise<void> {
+  const { factory, production, port: ports, model: models, newBatch, yes, ...rest } = resolveSwitch(flags);
+  if (!factory && !production && rest.channel === undefined) {
+    throw new SlipwayError('usage', 'The line needs a recipe.', {
+      remedy: 'Give -c CHANNEL, --factory or --production.',
+    });
+  }
+  const recipe = {
+    order: orderOf(factory || production ? resetKindOf(flags) : 'update', rest),
+    ports,
+    models,
+  };
+  if (!yes) requireTerminal('Arming the line');
+  const station = await call.station();
+  await abortable(station.phones.start(), call.signal);
+  if (!yes) await askToArm(call, station, recipe);
+  const secondInterrupt = call.interrupts.next();
+
+  const armed: { line?: Line } = {};
+  using board = await reportJobs(call, station, () => (armed.line ? [summaryOf(armed.line.view)] : []));
+  call.signal.throwIfAborted();
+  const line = (armed.line = new Line(station, recipe, newBatch));
+  const tell = (text: string): void => {
+    const { state, batch, passed, failed, perHour, cycleSeconds } = line.view;
+    board.print('line', { state, batch: batch.id, passed, failed, perHour, cycleSeconds }, text);
+  };
+  line.passedOver.on(({ serial, standing, reason }) => {
+    const how = standing === 'failed' ? ` Run: slipway retry ${serial}` : '';
+    board.print('skipped', { serial, standing, reason }, printableLine(`${serial}: ${reason}${how}`));
+  });
+  tell(`Armed: ${describeOrder(recipe.order)}. ${summaryOf(line.view)} Ctrl-C stops taking phones.`);
+
+  await aborted(call.signal);
+  line.drain();
+  if (line.state === 'draining')
+    tell('Taking no more phones. Running jobs will finish; another Ctrl-C cancels them.');
+  void aborted(secondInterrupt).then(() => station.jobs.forEach((job) => job.cancel()));
+  await line.stopped;
+  tell(`Stopped. ${summaryOf(line.view)}`);
+}
+
+async function askToArm(call: Invocation, station: Station, { order, ports, models }: Recipe): Promise<void> {
+  const limits = [ports && ` into ${ports.join(', ')}`, models && `, if it is a ${models.join(' or ')}`]
+    .filter(Boolean)
+    .join('');
+  const serials = station.phones.list().map(({ serial }) => serial);
+  const whom = [
+    `every phone that is or gets plugged${limits || ' in'}`,
+    ...(await describePhones(station, serials, call.signal)).map((phone) => `attached now: ${phone}`),
+  ];
+  if (wipes(order)) return askToWipe(call, whom);
+  call.out.note(`This updates ${whom.join('\n  ')}`);
+  await askFor(call, 'yes');
+}
+
+function summaryOf({ batch, passed, failed, perHour, cycleSeconds }: LineView): string {
+  const pace = perHour === null ? '' : `, ${perHour} an hour, ${cycleSeconds} s each`;
+  return `Batch ${batch.id}: ${passed} passed, ${failed} failed${pace}.`;
+}

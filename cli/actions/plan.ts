@@ -1,0 +1,88 @@
+import { createReadStream } from 'node:fs';
+import { collect } from '../../core/async/collect.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { describe, type Image, parseIndex } from '../../core/repository/image-index.ts';
+import type { Plan } from '../../core/resolver/resolve.ts';
+import type { PathChoice } from '../../core/station/order.ts';
+import { courseOnIndex } from '../../core/station/planning.ts';
+import { printableLine } from '../../core/text/printable.ts';
+import { formatBytes, plural } from '../../core/text/units.ts';
+import { type PathFlags, resolveSwitch } from '../flags.ts';
+import type { Invocation } from '../invocation.ts';
+import { describeCheck } from '../terminal/checks.ts';
+import { type Output, Styled } from '../terminal/output.ts';
+
+export interface PlanFlags extends PathFlags {
+  readonly serial?: string;
+  readonly index?: string;
+}
+
+export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
+  const { serial, index, ...choice } = resolveSwitch(flags);
+  if (index !== undefined) return planOnFile(call.out, index, choice);
+  if (serial === undefined && !(choice.device && choice.channel)) {
+    throw new SlipwayError('usage', 'A plan needs a phone, a model and a channel, or an index.', {
+      remedy: 'Give -s SERIAL, or -d DEVICE -c CHANNEL, or --index FILE.',
+    });
+  }
+  const station = await call.station();
+  const { plan, images, ...about } = await station.preview(
+    serial,
+    { kind: 'update', ...choice },
+    call.signal,
+  );
+  const { out } = call;
+  const leads = about.redirect
+    ? `, which redirects to ${about.redirect}`
+    : about.alias
+      ? `, an alias for ${about.alias}`
+      : '';
+  out.line(Styled.as('bold', `${about.device} on ${about.channel}${leads}`));
+  if (about.restart) out.line(about.restart);
+  show(out, plan, {
+    ...about,
+    builds: [...new Set(images.map(({ version }) => version))].sort((a, b) => a - b),
+  });
+  if (plan.target !== null) out.line(`${formatBytes(about.toDownload)} of it has yet to be downloaded.`);
+  for (const warning of about.warnings) out.line(Styled.as('yellow', warning));
+  if (about.checks.length > 0) out.line();
+  for (const check of about.checks) out.line(describeCheck(check));
+}
+
+async function planOnFile(out: Output, path: string, choice: PathChoice): Promise<void> {
+  const { images } = parseIndex(await collect(createReadStream(path), LIMITS.jsonBytes, path), path);
+  show(out, courseOnIndex(images, choice).plan);
+}
+
+function show(out: Output, plan: Plan, about: object = {}): void {
+  const brief = (images: readonly Image[]): object[] =>
+    images.map(({ type, version }) => ({ type, version }));
+  if (out.json) {
+    const runnersUp = plan.runnersUp.map((candidate) => ({ ...candidate, images: brief(candidate.images) }));
+    return out.record('plan', { ...about, ...plan, images: brief(plan.images), runnersUp });
+  }
+  const { LC_ALL, LC_MESSAGES, LANG } = process.env;
+  const locale = LC_ALL || LC_MESSAGES || LANG || new Intl.Collator().resolvedOptions().locale;
+  if (plan.target === null) out.line(`No update. ${plan.why}`);
+  else {
+    out.line(
+      `From build ${plan.from} to ${plan.target}: ${formatBytes(plan.size)}, ${plural(plan.reboots, 'reboot')}, phase ${plan.phase}%, score ${plan.score}.`,
+    );
+    for (const image of plan.images) {
+      const notes = printableLine(describe(image, locale));
+      out.line(
+        `  ${image.type.padEnd(5)} ${String(image.version).padEnd(4)} ${formatBytes(image.size).padStart(9)}  ${image.bootme ? '(then a reboot) ' : ''}${notes}`,
+      );
+    }
+    out.line(plan.why);
+  }
+  if (plan.runnersUp.length > 0) out.line('Runners-up:');
+  for (const { images, score, size, reboots, heldBack } of plan.runnersUp) {
+    const steps = images.map(({ type, version }) => `${type} ${version}`);
+    if (steps.length > 6) steps.splice(3, steps.length - 5, '…');
+    out.line(
+      `  score ${score}: ${steps.join(', ')} (${formatBytes(size)}, ${plural(reboots, 'reboot')}${heldBack ? ', held back' : ''})`,
+    );
+  }
+}

@@ -1,0 +1,34 @@
+import { type Command, Option } from 'commander';
+import type { ControlFlags } from '../actions/control.ts';
+import { examples, withPhoneFlags } from '../flags.ts';
+import { act } from '../run.ts';
+
+/** These reach a job in any process with the same home: another terminal, the window or a headless station. */
+export function defineControl(program: Command): void {
+  for (const request of ['pause', 'resume', 'cancel'] as const) {
+    withPhoneFlags(program.command(request))
+      .description(`${request} a phone's running job, or a download`)
+      .addOption(
+        new Option('--download <name>', 'a download, by the start of its name or checksum').conflicts([
+          'serial',
+          'all',
+        ]),
+      )
+      .addHelpText(
+        'after',
+        examples(`slipway ${request} -s 0123ABCD`, `slipway ${request} --download rootfs`),
+      )
+      .action(
+        act(async (call, flags: ControlFlags) =>
+          (await import('../actions/control.ts')).control(call, request, flags),
+        ),
+      );
+  }
+  program
+    .command('retry <serial...>')
+    .description('let the line run phones again that failed in its batch')
+    .addHelpText('after', examples('slipway retry 0123ABCD'))
+    .action(
+      act(async (call, serials: string[]) => (await import('../actions/control.ts')).retry(call, serials)),
+    );
+}

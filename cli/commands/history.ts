@@ -1,0 +1,66 @@
+import { type Command, Option } from 'commander';
+import { OUTCOMES } from '../../core/station/record.ts';
+import type * as Actions from '../actions/history.ts';
+import { examples, wholeNumber } from '../flags.ts';
+import { act } from '../run.ts';
+
+const actions = (): Promise<typeof Actions> => import('../actions/history.ts');
+
+export function defineHistory(program: Command): void {
+  program.commandsGroup('Records:');
+  program
+    .command('history [words...]')
+    .description('list, search or export past jobs, newest first')
+    .option('-s, --serial <serial>', 'only this phone')
+    .option('--batch <id>', 'only this batch')
+    .addOption(new Option('--outcome <outcome>', 'only this outcome').choices(OUTCOMES))
+    .option('--limit <count>', 'at most this many; default: 50 in a table, otherwise all', wholeNumber(1))
+    .option('--export <file>', 'write a .csv or .json file')
+    .addHelpText(
+      'after',
+      examples(
+        'slipway history sargo failed',
+        'slipway history --batch 2026-03-02-5fa1c0 --export batch.csv',
+      ),
+    )
+    .action(
+      act(async (call, words: string[], flags: Actions.HistoryFlags) =>
+        (await actions()).history(call, words, flags),
+      ),
+    );
+
+  program
+    .command('log')
+    .argument('<job>', "a job's id, from the history", wholeNumber(1))
+    .description("print a job's recovery log")
+    .addHelpText('after', examples('slipway log 42'))
+    .action(act(async (call, id: number) => (await actions()).log(call, id)));
+
+  program
+    .command('support-bundle <serial> <file>')
+    .description("save a phone's last jobs and logs as a .tar.xz")
+    .addHelpText('after', examples('slipway support-bundle 0123ABCD support.tar.xz'))
+    .action(
+      act(async (call, serial: string, file: string) => (await actions()).saveBundle(call, serial, file)),
+    );
+
+  const batch = program
+    .command('batch')
+    .description("list, end and report the line's batches")
+    .addHelpText(
+      'after',
+      examples('slipway batch list', 'slipway batch report 2026-03-02-5fa1c0 report.html'),
+    );
+  batch
+    .command('list', { isDefault: true })
+    .description('list them, newest first')
+    .action(act(async (call) => (await actions()).batches(call)));
+  batch
+    .command('end <id>')
+    .description('end one, so that the next line begins another')
+    .action(act(async (call, id: string) => (await actions()).endBatch(call, id)));
+  batch
+    .command('report <id> <file>')
+    .description('write a page to print')
+    .action(act(async (call, id: string, file: string) => (await actions()).report(call, id, file)));
+}

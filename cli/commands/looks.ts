@@ -1,0 +1,52 @@
+import { type Command, Option } from 'commander';
+import type { PlanFlags } from '../actions/plan.ts';
+import { examples, type PathFlags, repeated, withPathFlags } from '../flags.ts';
+import { act } from '../run.ts';
+
+/** The commands that look and change nothing. */
+export function defineLooks(program: Command): void {
+  program.commandsGroup('Look:');
+  program
+    .command('devices')
+    .description('list the attached phones')
+    .addHelpText('after', examples('slipway devices', 'slipway devices --json'))
+    .action(act(async (call) => (await import('../actions/devices.ts')).devices(call)));
+
+  program
+    .command('channels')
+    .description("list the server's channels")
+    .option('-d, --device <model>', 'only those for this model')
+    .option('--hidden', 'hidden ones too')
+    .addHelpText('after', examples('slipway channels -d sargo'))
+    .action(
+      act(async (call, flags: { device?: string; hidden?: boolean }) =>
+        (await import('../actions/channels.ts')).channels(call, flags),
+      ),
+    );
+
+  withPathFlags(program.command('plan'))
+    .description('show the path that an update would take, and why')
+    .option('-s, --serial <serial>', 'for this phone')
+    .addOption(
+      new Option('--index <file>', 'on a local, unsigned index, with no server or phone').conflicts('serial'),
+    )
+    .addHelpText(
+      'after',
+      examples(
+        'slipway plan -s 0123ABCD',
+        'slipway plan -d sargo -c stable -b 12',
+        'slipway plan --index index.json -b 12',
+      ),
+    )
+    .action(act(async (call, flags: PlanFlags) => (await import('../actions/plan.ts')).plan(call, flags)));
+
+  withPathFlags(program.command('doctor'))
+    .description('check this computer, the server and the phones, changing nothing')
+    .option('-s, --serial <serial>', 'only this phone; may be repeated', repeated)
+    .addHelpText('after', examples('slipway doctor', 'slipway doctor -s 0123ABCD -c stable'))
+    .action(
+      act(async (call, flags: PathFlags & { serial?: string[] }) =>
+        (await import('../actions/doctor.ts')).doctor(call, flags),
+      ),
+    );
+}

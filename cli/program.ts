@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { VERSION } from '../core/version.ts';
+import { defineCache } from './commands/cache.ts';
+import { defineControl } from './commands/control.ts';
+import { defineHistory } from './commands/history.ts';
+import { defineJobs } from './commands/jobs.ts';
+import { defineLooks } from './commands/looks.ts';
+import { defineSettings } from './commands/settings.ts';
+import { examples, withGlobalFlags } from './flags.ts';
+
+/** In the order of --help. A definition imports nothing heavy: its action does, when it runs. */
+const COMMANDS: ((program: Command) => void)[] = [
+  defineLooks,
+  defineJobs,
+  defineControl,
+  defineHistory,
+  defineCache,
+  defineSettings,
+];
+
+export function defineProgram(program: Command): void {
+  withGlobalFlags(program)
+    .description('Updates tethered Ubuntu Touch phones, a whole bench at once.')
+    .version(VERSION)
+    .addHelpText(
+      'after',
+      examples(
+        'slipway',
+        'slipway update --all',
+        'slipway update --practice --all -c stable',
+        'slipway line -c stable --wipe --yes',
+      ),
+    );
+  program.configureHelp({ showGlobalOptions: true });
+  for (const define of COMMANDS) define(program);
+}

@@ -1,0 +1,30 @@
+import { createInterface } from 'node:readline/promises';
+import { SlipwayError } from '../../core/errors.ts';
+import { CONSENT_WORD, WIPE_WARNING } from '../../core/station/order.ts';
+import type { Invocation } from '../invocation.ts';
+
+/** Called before anything is touched, so that a script without --yes fails at once. */
+export function requireTerminal(what: string): void {
+  if (process.stdin.isTTY && process.stderr.isTTY) return;
+  throw new SlipwayError('usage', `${what} needs consent, and there is no terminal to ask in.`, {
+    remedy: 'Add --yes to consent.',
+  });
+}
+
+/** `whom` names the phones, a line each. */
+export async function askToWipe(call: Invocation, whom: readonly string[]): Promise<void> {
+  call.out.note(`This wipes:\n${whom.map((line) => `  ${line}\n`).join('')}${WIPE_WARNING}`);
+  await askFor(call, CONSENT_WORD);
+}
+
+export async function askFor(call: Invocation, word: string): Promise<void> {
+  // Not as a terminal, so that Ctrl-C stays a signal.
+  using lines = createInterface({ input: process.stdin, terminal: false });
+  process.stderr.write(`Type ${word} to go on: `);
+  call.signal.addEventListener('abort', () => lines.close());
+  const { value } = (await lines[Symbol.asyncIterator]().next()) as { value?: string };
+  if (value?.trim().toLowerCase() === word) return;
+  throw new SlipwayError('cancelled', 'Consent was not given, and nothing was changed.', {
+    remedy: `Run again and type ${word}.`,
+  });
+}

@@ -1,0 +1,67 @@
+import type { Job } from '../../core/station/job.ts';
+import type { Station } from '../../core/station/station.ts';
+import { printableLine } from '../../core/text/printable.ts';
+import { formatBytes } from '../../core/text/units.ts';
+import type { Invocation } from '../invocation.ts';
+import { type Board, openBoard } from './board.ts';
+import { Styled } from './output.ts';
+import { describeProgress, describeResult, nameOf } from './wording.ts';
+
+/** Shows every job that the station starts from now on: as bars in a terminal, lines in a pipe, or records. */
+export async function reportJobs(
+  call: Invocation,
+  station: Station,
+  footer = (): string[] => [],
+): Promise<Board> {
+  const board = await openBoard(call.out, () => [...barsOf(station.jobs), ...footer()]);
+  const label = call.isPractice ? { practice: true } : {};
+  station.started.on((job) => {
+    const { serial, tracker } = job;
+    const name = nameOf(job.record);
+    const said = new Set<unknown>();
+    tracker.progressed.on((progress) => {
+      // In a pipe, one line as each stage begins.
+      const entry = tracker.timeline.findLast(({ stage }) => stage === progress.stage);
+      const size = progress.total ? ` ${formatBytes(progress.total)}` : '';
+      board.print(
+        'progress',
+        { serial, ...progress },
+        board.live || said.has(entry) ? undefined : `${name}: ${progress.stage}${size}`,
+      );
+      said.add(entry);
+    });
+    tracker.asked.on((attention) =>
+      board.print(
+        'attention',
+        { serial, ...attention },
+        new Styled(`${name}: `, Styled.as('yellow', `${attention.title}.`), ` ${attention.instruction}`),
+      ),
+    );
+    tracker.warned.on((message) =>
+      board.print(
+        'warning',
+        { serial, message },
+        new Styled(`${name}: `, Styled.as('yellow', 'warning:'), ` ${printableLine(message)}`),
+      ),
+    );
+    void job.ended.then((record) => {
+      const { outcome, build, confirmed, error, note, id, batch } = record;
+      board.print(
+        'result',
+        { serial, outcome, build, confirmed, error, note, job: id, batch, ...label },
+        describeResult(record),
+      );
+    });
+  });
+  return board;
+}
+
+function barsOf(jobs: readonly Job[]): string[] {
+  const width = Math.max(0, ...jobs.map(({ record }) => nameOf(record).length));
+  return jobs.flatMap(({ view: { record, running, attention, paused } }) => {
+    const doing = attention ? [attention.title] : paused ? ['paused'] : running.map(describeProgress);
+    return (doing.length > 0 ? doing : ['waiting']).map(
+      (text, at) => `${(at === 0 ? nameOf(record) : '').padEnd(width)}  ${text}`,
+    );
+  });
+}

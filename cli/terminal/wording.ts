@@ -1,0 +1,41 @@
+import type { JobRecord } from '../../core/station/record.ts';
+import type { Progress } from '../../core/station/tracker.ts';
+import { printableLine } from '../../core/text/printable.ts';
+import { formatBytes } from '../../core/text/units.ts';
+import { Styled } from './output.ts';
+
+const BAR = 20;
+
+export function nameOf({ serial, slot }: Pick<JobRecord, 'serial' | 'slot'>): string {
+  return printableLine(slot ? `${slot} (${serial})` : serial);
+}
+
+export function describeProgress({ stage, done, total, bytesPerSecond, secondsLeft }: Progress): string {
+  if (done === undefined || !total) return stage;
+  const filled = Math.floor((Math.min(done, total) / total) * BAR);
+  const pace = bytesPerSecond ? `, ${formatBytes(bytesPerSecond)}/s, ${secondsLeft} s left` : '';
+  return `${stage.padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${formatBytes(done)} of ${formatBytes(total)}${pace}`;
+}
+
+export function describeResult(record: JobRecord): Styled {
+  const { outcome, build, confirmed, error, note } = record;
+  const name = `${nameOf(record)}: `;
+  if (error)
+    return new Styled(
+      name,
+      Styled.as('red', `FAILED [${error.code}]`),
+      ` ${printableLine(error.message)}\n  ${error.remedy}`,
+    );
+  const words = {
+    updated: `updated to build ${build ?? 'unknown'}, ${confirmed ? 'confirmed' : 'UNCONFIRMED'}`,
+    reset: `reset, ${confirmed ? 'confirmed' : 'UNCONFIRMED'}`,
+    'up-to-date': `up to date on build ${build ?? 'unknown'}`,
+    staged: `build ${build ?? 'unknown'} is staged; the next start into recovery applies it`,
+  };
+  const text = outcome && outcome !== 'failed' ? words[outcome] : 'running';
+  return new Styled(
+    name,
+    Styled.as(confirmed || outcome === 'staged' ? 'green' : 'yellow', `${text}.`),
+    note ? ` ${note}` : '',
+  );
+}
