@@ -30,6 +30,8 @@ export async function together(
 ): Promise<void> {
   const failure = new AbortController();
   const shared = AbortSignal.any([signal, failure.signal]);
-  await Promise.all(tasks.map((task) => task(shared).catch((error: unknown) => failure.abort(error))));
+  await Promise.all(
+    tasks.map((task) => Promise.try(task, shared).catch((error: unknown) => failure.abort(error))),
+  );
   failure.signal.throwIfAborted();
 }

@@ -42,34 +42,36 @@ const deviceSchema = z.object({
   redirect: optionalName,
 });
 
+const entriesSchema = z.record(z.string(), z.unknown());
+
 const channelSchema = z.object({
-  devices: z.record(z.string(), deviceSchema).default({}),
+  devices: entriesSchema.default({}),
   hidden: z.boolean().nullish(),
   alias: optionalName,
   redirect: optionalName,
 });
 
 export function parseChannels(bytes: Uint8Array): Channels {
-  const raw = parseJson(
-    bytes,
-    z.record(z.string(), z.record(z.string(), z.unknown())),
-    'channels.json',
-    'bad-index',
-  );
+  const raw = parseJson(bytes, entriesSchema, 'channels.json', 'bad-index');
   return new Map(Object.entries(raw).map(([name, entry]) => [name, readChannel(name, entry)]));
 }
 
-function readChannel(name: string, raw: Record<string, unknown>): Channel {
+function readChannel(name: string, value: unknown): Channel {
+  const title = `Channel ${name} in channels.json`;
+  const raw = validate(value, entriesSchema, title, 'bad-index');
   const { devices, hidden, alias, redirect } = validate(
     'devices' in raw ? raw : fromLayoutOf2013(raw),
     channelSchema,
-    `Channel ${name} in channels.json`,
+    title,
     'bad-index',
   );
-  const entries = Object.entries(devices).map(([device, entry]): [string, DeviceEntry] => [
-    device,
-    { index: entry.index, keyring: entry.keyring ?? undefined, redirect: entry.redirect ?? redirect },
-  ]);
+  const entries = Object.entries(devices).map(([device, found]): [string, DeviceEntry] => {
+    const entry = validate(found, deviceSchema, title, 'bad-index', ['devices', device]);
+    return [
+      device,
+      { index: entry.index, keyring: entry.keyring ?? undefined, redirect: entry.redirect ?? redirect },
+    ];
+  });
   return { name, hidden: hidden ?? false, alias, redirect, devices: new Map(entries) };
 }
 

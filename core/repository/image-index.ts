@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
 import { parseJson } from '../text/json.ts';
+import { validate } from '../text/validate.ts';
 
 export interface ImageFile {
   readonly path: string;
@@ -52,7 +53,8 @@ const imageSchema = z
     bootme: z.boolean().nullish(),
     'phased-percentage': z.number().min(0).max(100).nullish(),
     version_detail: z.string().nullish(),
-    files: z.array(fileSchema).min(1).max(LIMITS.filesInImage),
+    // Counted first, so that a huge list is refused before each entry is looked at.
+    files: z.array(z.unknown()).min(1).max(LIMITS.filesInImage).pipe(z.array(fileSchema)),
   })
   .refine(({ type, base, version }) => type === 'full' || (base ?? version) < version, {
     message: 'a delta needs a base below its version',
@@ -60,8 +62,7 @@ const imageSchema = z
 
 const indexSchema = z.object({
   global: z.object({ generated_at: z.string().optional() }).optional(),
-  // Counted first, so that a huge list is refused before each entry is looked at.
-  images: z.array(z.unknown()).max(LIMITS.images).pipe(z.array(imageSchema)),
+  images: z.array(z.unknown()).max(LIMITS.images),
 });
 
 export function parseIndex(bytes: Uint8Array, name = 'index.json'): ImageIndex {
@@ -69,7 +70,9 @@ export function parseIndex(bytes: Uint8Array, name = 'index.json'): ImageIndex {
   const generatedAt = Date.parse(raw.global?.generated_at ?? '');
   return {
     generatedAt: Number.isNaN(generatedAt) ? undefined : generatedAt,
-    images: raw.images.map(readImage),
+    images: raw.images.map((image, at) =>
+      readImage(validate(image, imageSchema, name, 'bad-index', ['images', at])),
+    ),
   };
 }
 

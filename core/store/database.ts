@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync, type SQLInputValue, type SQLOutputValue, type StatementSync } from 'node:sqlite';
-import { SlipwayError } from '../errors.ts';
+import { messageOf, SlipwayError } from '../errors.ts';
 
 /** Entry N takes the file from format N to N + 1. Released entries never change. */
 const MIGRATIONS = [
@@ -17,44 +17,45 @@ const MIGRATIONS = [
    CREATE TABLE job_logs (id INTEGER PRIMARY KEY REFERENCES jobs, log TEXT NOT NULL);`,
 ];
 
+const RESULTS = { busy: 5, readOnly: 8, corrupt: 11, cannotOpen: 14, notADatabase: 26 };
+
 export type Row = Record<string, SQLOutputValue>;
 
 /** The station's one SQLite file, shared by every process with the same home. */
 export class Database {
+  readonly #path: string;
   readonly #sqlite: DatabaseSync;
   readonly #statements = new Map<string, StatementSync>();
 
   constructor(folder: string) {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const path = join(folder, 'slipway.db');
-    this.#sqlite = new DatabaseSync(path, { timeout: 10_000 });
+    this.#path = join(folder, 'slipway.db');
+    this.#sqlite = this.#explaining(() => new DatabaseSync(this.#path, { timeout: 10_000 }));
     try {
-      this.#useWal();
+      this.#explaining(() => this.#useWal());
       this.#sqlite.exec('PRAGMA synchronous = NORMAL');
-      if (this.#format() !== MIGRATIONS.length) this.transaction(() => this.#migrate(path));
-    } catch (cause) {
+      if (this.#format() !== MIGRATIONS.length) this.transaction(() => this.#migrate());
+    } catch (error) {
       this.#sqlite.close();
-      if (!/not a database|malformed/.test(String(cause))) throw cause;
-      const remedy = 'Restore it from a backup, or move it aside to start with no history or settings.';
-      throw new SlipwayError('host-storage', `${path} is damaged.`, { cause, remedy });
+      throw error;
     }
   }
 
   run(sql: string, ...values: SQLInputValue[]): number {
-    return Number(this.#prepare(sql).run(...values).lastInsertRowid);
+    return Number(this.#explaining(() => this.#prepare(sql).run(...values)).lastInsertRowid);
   }
 
   get(sql: string, ...values: SQLInputValue[]): Row | undefined {
-    return this.#prepare(sql).get(...values);
+    return this.#explaining(() => this.#prepare(sql).get(...values));
   }
 
   all(sql: string, ...values: SQLInputValue[]): Row[] {
-    return this.#prepare(sql).all(...values);
+    return this.#explaining(() => this.#prepare(sql).all(...values));
   }
 
   transaction<T>(work: () => T): T {
     if (this.#sqlite.isTransaction) return work();
-    this.#sqlite.exec('BEGIN IMMEDIATE');
+    this.run('BEGIN IMMEDIATE');
     try {
       const result = work();
       this.#sqlite.exec('COMMIT');
@@ -67,6 +68,20 @@ export class Database {
 
   close(): void {
     this.#sqlite.close();
+  }
+
+  /** SQLite names no file in its errors, and finds damage only when it reads the page. */
+  #explaining<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (cause) {
+      if (hasResult(cause, 'corrupt', 'notADatabase')) {
+        const remedy = 'Restore it from a backup, or move it aside to start with no history or settings.';
+        throw new SlipwayError('host-storage', `${this.#path} is damaged.`, { cause, remedy });
+      }
+      if (!hasResult(cause, 'cannotOpen', 'readOnly')) throw cause;
+      throw new SlipwayError('host-storage', `${this.#path} cannot be used: ${messageOf(cause)}.`, { cause });
+    }
   }
 
   /** SQLite does not apply the busy timeout when two new processes switch the journal at once. */
@@ -85,10 +100,10 @@ export class Database {
     return Number(this.get('PRAGMA user_version')?.user_version);
   }
 
-  #migrate(path: string): void {
+  #migrate(): void {
     if (this.#format() > MIGRATIONS.length) {
       const remedy = 'Update Slipway, or give this one another SLIPWAY_HOME.';
-      throw new SlipwayError('host-storage', `${path} was written by a newer Slipway.`, { remedy });
+      throw new SlipwayError('host-storage', `${this.#path} was written by a newer Slipway.`, { remedy });
     }
     for (const step of MIGRATIONS.slice(this.#format())) this.#sqlite.exec(step);
     this.#sqlite.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
@@ -102,6 +117,10 @@ export class Database {
 }
 
 export function isBusy(error: unknown): boolean {
-  const SQLITE_BUSY = 5;
-  return error instanceof Error && 'errcode' in error && (Number(error.errcode) & 0xff) === SQLITE_BUSY;
+  return hasResult(error, 'busy');
+}
+
+function hasResult(error: unknown, ...names: (keyof typeof RESULTS)[]): boolean {
+  const result = error instanceof Error && 'errcode' in error ? Number(error.errcode) & 0xff : 0;
+  return names.some((name) => RESULTS[name] === result);
 }

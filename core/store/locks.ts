@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import type { Database } from './database.ts';
 import { tryLockFile } from './file-lock.ts';
 
+/** File managers leave files of their own in any folder. */
+const OWNER = /^[0-9a-f-]{36}$/;
+
 /**
  * Named locks among the processes that share a home. Each is a row that names its owner, and counts
  * only while that owner holds the lock on its own file, so none outlives its process.
@@ -71,7 +74,7 @@ export class Locks {
 
   #beginLife(): Disposable | undefined {
     mkdirSync(this.#folder, { recursive: true });
-    for (const owner of readdirSync(this.#folder)) this.#lives(owner);
+    for (const name of readdirSync(this.#folder)) if (OWNER.test(name)) this.#lives(name);
     return tryLockFile(join(this.#folder, this.#owner));
   }
 

@@ -17,9 +17,15 @@ export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: stri
   try {
     value = JSON.parse(text);
   } catch (cause) {
-    throw new SlipwayError(code, `${name} is not JSON: ${messageOf(cause)}.`, { cause });
+    throw new SlipwayError(code, `${name} ${whyNotJson(text, cause)}.`, { cause });
   }
   return validate(value, schema, name, code);
+}
+
+function whyNotJson(text: string, cause: unknown): string {
+  if (text === '') return 'is empty';
+  if (text.includes('\0')) return 'is not plain text: unpack it, or save it as UTF-8';
+  return `is not JSON: ${messageOf(cause)}`;
 }
 
 /** Checked on the text, because parsing millions of open brackets would itself exhaust memory. */

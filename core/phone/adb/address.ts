@@ -10,7 +10,7 @@ export const DEFAULT_ADB_PORT = 5037;
 /** Reads `HOST:PORT`, `[::1]:PORT` or a bare `PORT`. */
 export function parseAdbAddress(text: string): AdbAddress {
   const [, bracketed, plain, port] =
-    /^(?:(?:\[([0-9a-f:]+)\]|([\w.-]+)):)?(\d{1,5})$/i.exec(text.trim()) ?? [];
+    /^(?:(?:\[([0-9a-f:.]+)\]|([\w.-]+)):)?(\d{1,5})$/i.exec(text.trim()) ?? [];
   if (!(Number(port) >= 1 && Number(port) <= 65_535)) {
     throw new SlipwayError('usage', `${text} is not the address of an adb server.`, {
       remedy: 'Give HOST:PORT, such as 127.0.0.1:5037, to --adb, or a port in ANDROID_ADB_SERVER_PORT.',

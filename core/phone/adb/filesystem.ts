@@ -16,7 +16,8 @@ export function parseDf(output: string): Usage | undefined {
     .join(' ')
     .trim()
     .split(/\s+/);
-  const [total, , free] = words.slice(1).filter((word) => /^\d+(\.\d+)?[KMGT]?$/.test(word));
+  const first = words.findIndex((word, at) => at > 0 && /^\d+(\.\d+)?[KMGT]?$/.test(word));
+  const [total, , free] = first < 0 ? [] : words.slice(first);
   const blocks = lines[header]?.includes('Blksize') ? '' : 'K';
   const [totalBytes, freeBytes] = [total, free].map((word) => parseBytes(`${word}${blocks}`));
   return totalBytes === undefined || freeBytes === undefined ? undefined : { totalBytes, freeBytes };
