@@ -1,9 +1,10 @@
 import { getCACertificates } from 'node:tls';
 import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
-import { SlipwayError } from '../errors.ts';
+import { abortable } from '../async/wait.ts';
+import { messageOf, SlipwayError } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { ServerBusy } from './patience.ts';
-import { parseHttpUrl } from './source.ts';
+import { isUrl, parseHttpUrl } from './source.ts';
 
 export interface HttpOptions {
   /** PEM certificates to trust beside the usual ones. */
@@ -34,8 +35,8 @@ export class HttpClient {
     // Over HTTP/2 all downloads would share one connection's window and its stalls.
     this.#agent = new EnvHttpProxyAgent({
       allowH2: false,
-      httpProxy: proxy,
-      httpsProxy: proxy,
+      httpProxy: proxy ?? proxyFrom('HTTP_PROXY'),
+      httpsProxy: proxy ?? proxyFrom('HTTPS_PROXY'),
       connect: tls,
       requestTls: tls,
       proxyTls: tls,
@@ -46,17 +47,10 @@ export class HttpClient {
     return this.#hasAnswered;
   }
 
-  async get(start: URL, { headers, mayDowngrade, silenceMs, signal }: Get): Promise<Response> {
+  async get(start: URL, get: Get): Promise<Response> {
     let url = start;
     for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
-      const response = await request(url, {
-        dispatcher: this.#agent,
-        headers: { 'user-agent': 'Slipway', ...headers },
-        headersTimeout: silenceMs,
-        bodyTimeout: silenceMs,
-        highWaterMark: MiB,
-        signal,
-      });
+      const response = await this.#request(url, get);
       this.#hasAnswered = true;
       const status = response.statusCode;
       if (status >= 500 || status === 429 || status === 408) {
@@ -68,7 +62,7 @@ export class HttpClient {
 
       discard(response);
       const next = parseHttpUrl(location, url);
-      if (url.protocol === 'https:' && next.protocol === 'http:' && !mayDowngrade) {
+      if (url.protocol === 'https:' && next.protocol === 'http:' && !get.mayDowngrade) {
         const remedy = "Sign in to the network if it has a portal. Otherwise tell the server's owner.";
         throw new SlipwayError('tls', `${url.href} redirects to plain HTTP: ${next.href}.`, { remedy });
       }
@@ -80,6 +74,45 @@ export class HttpClient {
   close(): Promise<void> {
     return this.#agent.destroy();
   }
+
+  /** While it connects or waits for a proxy's tunnel, undici heeds neither a signal nor its own time limits. */
+  async #request(url: URL, { headers, silenceMs, signal: caller }: Get): Promise<Response> {
+    const silent = new AbortController();
+    const signal = AbortSignal.any([caller, silent.signal]);
+    const timer = setTimeout(() => silent.abort(new Error('there is no answer')), silenceMs);
+    try {
+      const answer = request(url, {
+        dispatcher: this.#agent,
+        headers: { 'user-agent': 'Slipway', ...headers },
+        bodyTimeout: silenceMs,
+        highWaterMark: MiB,
+        signal,
+      });
+      return await abortable(answer, signal);
+    } catch (cause) {
+      const [, status] = /^Proxy response \((40[37])\)/.exec(messageOf(cause)) ?? [];
+      if (!status) throw cause;
+      const remedy =
+        'Check what the proxy allows. A login goes into its address: http://USER:PASSWORD@HOST:PORT.';
+      throw new SlipwayError('network', `The proxy refuses ${url.host}: it answers ${status}.`, {
+        cause,
+        remedy,
+      });
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+}
+
+/** As curl reads it: the lower-case name first, and the scheme may be left out. */
+function proxyFrom(variable: string): string | undefined {
+  const text = (process.env[variable.toLowerCase()] ?? process.env[variable])?.trim();
+  const address = text && !isUrl(text) ? `http://${text}` : text;
+  if (!address || URL.canParse(address)) return address;
+  // Not quoted, since it may hold a password.
+  throw new SlipwayError('network', `${variable} is not the address of a proxy.`, {
+    remedy: 'Set it to http://HOST:PORT, or unset it.',
+  });
 }
 
 export function headerOf({ headers }: Response, name: string): string | undefined {

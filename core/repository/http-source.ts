@@ -63,7 +63,8 @@ export class HttpSource implements Source {
     }
   }
 
-  async *payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+  async *payload(file: PayloadFile, offset: number, caller: AbortSignal): AsyncGenerator<Buffer> {
+    const signal = AbortSignal.any([caller, this.#closing.signal]);
     const url = this.#locate(file.path);
     const patience = this.#patience(url);
     let have = offset;
@@ -80,7 +81,11 @@ export class HttpSource implements Source {
         if (response.statusCode === 416) return discard(response);
         const { start, end } = this.#spanOf(response, url, file, have);
         let at = start;
-        for await (const chunk of response.body as AsyncIterable<Buffer>) {
+        // Taken for the file, a portal's page would cost all that was downloaded before it.
+        const mayBePage = start === 0 && headerOf(response, 'content-type')?.includes('html');
+        for await (const chunk of mayBePage
+          ? unlessWebPage(response, url)
+          : (response.body as AsyncIterable<Buffer>)) {
           at += chunk.length;
           if (at > file.size) throw tooLong(file);
           // A server that ignores Range starts over. Skipping what we hold lets the file only ever grow.
@@ -128,14 +133,7 @@ export class HttpSource implements Source {
       if (response.statusCode === 404) return undefined;
       throw refusal(url, response);
     }
-    const body = await collect(response.body, request.limit, url.href);
-    if (decodeText(body.subarray(0, 256)).trimStart().startsWith('<')) {
-      const remedy =
-        'If this network has a captive portal, sign in with a browser. Otherwise check the server address.';
-      throw new SlipwayError('network', `${url.href} answers with a web page (HTML), not the file.`, {
-        remedy,
-      });
-    }
+    const body = await collect(unlessWebPage(response, url), request.limit, url.href);
     return { body, etag: headerOf(response, 'etag') };
   }
 
@@ -172,6 +170,22 @@ export class HttpSource implements Source {
 interface Fetched {
   readonly body: Buffer;
   readonly etag?: string;
+}
+
+/** The body, unless it starts as HTML does. No file of a tree starts so. */
+async function* unlessWebPage({ body }: Response, url: URL): AsyncGenerator<Buffer> {
+  let start = '';
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    start ||= decodeText(chunk.subarray(0, 1024)).trimStart();
+    if (start.startsWith('<')) {
+      const remedy =
+        'If this network has a captive portal, sign in with a browser. Otherwise check the server address.';
+      throw new SlipwayError('network', `${url.href} answers with a web page (HTML), not the file.`, {
+        remedy,
+      });
+    }
+    yield chunk;
+  }
 }
 
 function refusal(url: URL, { statusCode }: Response): SlipwayError {

@@ -146,10 +146,10 @@ export class Repository {
     const key = `${this.source.address} ${path}`;
     const newest = this.#newestIndex.get(key) ?? 0;
     if (generatedAt < newest && !this.#options.allowStaleIndex) {
-      const [now, before] = [generatedAt, newest].map((time) => new Date(time).toUTCString());
+      const age = generatedAt ? `dates from ${new Date(generatedAt).toUTCString()}` : 'has no date';
       throw new SlipwayError(
         'stale-index',
-        `${path} dates from ${now}, but this server has served one from ${before}.`,
+        `${path} ${age}, but this server has served one from ${new Date(newest).toUTCString()}.`,
       );
     }
     if (generatedAt !== newest) this.#newestIndex.set(key, generatedAt);
@@ -172,7 +172,7 @@ export class Repository {
       yield await this.source.document('gpg/archive-master.tar.xz', { limit: LIMITS.keyringBytes, fresh });
     } catch (error) {
       // A server need not publish its root, and some say so with 403.
-      if (!hasCode(error, 'network')) throw error;
+      if (!hasCode(error, 'network', 'too-large')) throw error;
     }
     if (kept) yield Buffer.from(kept, 'base64');
     yield* this.#options.phoneRoots();

@@ -51,7 +51,8 @@ export function segmentsOf(path: string): string[] {
   const segments = (url ? `elsewhere/${url.hostname}/${url.pathname}` : path)
     .split('/')
     .filter((part) => part && part !== '.');
-  if (segments.some((part) => part === '..' || /[\\\0]/.test(part))) {
+  // A URL drops its tabs and line ends, which could leave two dots.
+  if (segments.some((part) => part === '..' || /[\\\p{Cc}]/u.test(part))) {
     throw new SlipwayError('bad-index', `The server names ${path}, which leads out of its tree.`);
   }
   return segments;
