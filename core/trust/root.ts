@@ -16,7 +16,7 @@ const NEEDS_ROOT =
 export async function rootFromFile(path: string): Promise<Root> {
   const tarball = await collect(createReadStream(path), LIMITS.keyringBytes, path).catch((cause: unknown) => {
     if (cause instanceof SlipwayError) throw cause;
-    throw new SlipwayError('bad-keyring', `The root keyring cannot be read: ${messageOf(cause)}.`, {
+    throw new SlipwayError('bad-keyring', `The root keyring ${path} cannot be read: ${messageOf(cause)}.`, {
       cause,
       remedy: NEEDS_ROOT,
     });

@@ -5,9 +5,11 @@ import {
   type PartialConfig,
   readSignature,
   type Signature,
+  SignaturePacket,
   verify,
 } from 'openpgp';
 import { messageOf, SlipwayError } from '../errors.ts';
+import { dearmour } from './armour.ts';
 import { fingerprintOf, type Keyring } from './keyring.ts';
 
 /** Who may sign something. */
@@ -35,6 +37,10 @@ const config: PartialConfig = { rejectMessageHashAlgorithms: new Set([enums.hash
  */
 export async function readClaim(detached: Uint8Array, authority: Authority, name: string): Promise<Claim> {
   const signature = await parse(detached, name);
+  // `date: null`, below, also makes openpgp overlook this. Recovery's gpg does not.
+  if (signature.packets.some((packet) => Number(packet.getExpirationTime()) <= Date.now())) {
+    throw new SlipwayError('bad-signature', `The signature of ${name} has expired.`);
+  }
   const ids = signature.getSigningKeyIDs();
   for (const keyring of authority.keyrings) {
     const keys = ids.flatMap((id) => keyring.keys.find((key) => key.getKeys(id).length > 0) ?? []);
@@ -59,9 +65,10 @@ export async function signingKeyIds(detached: Uint8Array, name: string): Promise
 async function parse(detached: Uint8Array, name: string): Promise<Signature> {
   const text = Buffer.from(detached).toString();
   try {
-    return text.includes('-----BEGIN')
-      ? await readSignature({ armoredSignature: text, config })
-      : await readSignature({ binarySignature: detached, config });
+    const binarySignature = text.includes('-----BEGIN') ? dearmour(text) : detached;
+    const signature = await readSignature({ binarySignature, config });
+    if (signature.packets.every((packet) => packet instanceof SignaturePacket)) return signature;
+    throw new Error('it is of an unknown kind');
   } catch (cause) {
     throw new SlipwayError('bad-signature', `The signature of ${name} cannot be read: ${messageOf(cause)}.`, {
       cause,

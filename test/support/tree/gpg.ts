@@ -17,6 +17,8 @@ export interface SignOptions {
   /** Unix seconds. */
   at?: number;
   binary?: boolean;
+  /** As gpg takes it, such as `1d`. */
+  lifetime?: string;
 }
 
 const KEYS_MADE_AT = Date.UTC(2020, 0) / 1000;
@@ -41,8 +43,9 @@ export function key(name: string) {
 }
 
 export async function sign(data: Uint8Array | string, signer: string, options: SignOptions = {}) {
-  const { digest = 'SHA256', at, binary } = options;
+  const { digest = 'SHA256', at, binary, lifetime = '0' } = options;
   const flags = [...(binary ? [] : ['--armor']), ...(at ? ['--faked-system-time', `${at}!`] : [])];
+  flags.push('--default-sig-expire', lifetime);
   const { home } = await key(signer);
   return gpg(home, ['--digest-algo', digest, '--allow-weak-digest-algos', ...flags, '--detach-sign'], data);
 }
