@@ -7,6 +7,9 @@ import { KiB, MiB } from '../limits.ts';
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
+/** The package's types misspell `cleanup`. */
+type Coder = Transform & { cleanup(): void };
+
 /** lzma-native holds back no output within a chunk, and xz expands up to 7,000 times. */
 const INPUT_SLICE = 4 * KiB;
 
@@ -32,7 +35,7 @@ export async function unpackedSize(path: string): Promise<number> {
 }
 
 async function* pump(create: () => Transform, source: Chunks, slice: number): AsyncGenerator<Buffer> {
-  const coder = create();
+  const coder = create() as Coder;
   const output: Buffer[] = [];
   let failure: Error | undefined;
   let wake = (): void => {};
@@ -56,5 +59,7 @@ async function* pump(create: () => Transform, source: Chunks, slice: number): As
     yield* output;
   } finally {
     coder.destroy();
+    // Else its dictionary, 64 MiB after `xz -9`, stays until the garbage collector comes by.
+    coder.cleanup();
   }
 }

@@ -90,6 +90,10 @@ async function generate(type: KeyringType): Promise<PrivateKey> {
 export async function signFile(file: string, key: PrivateKey): Promise<string> {
   const binary = Readable.toWeb(createReadStream(file), { strategy: { highWaterMark: 4 } });
   const message = await createMessage({ binary: binary as ReadableStream<Uint8Array> });
-  const signature: unknown = await sign({ message, signingKeys: key, detached: true, config });
-  return text(signature as AsyncIterable<string>);
+  // Asked for armour, openpgp drains the message itself, and keeps every byte of it.
+  const signature = await sign({ message, signingKeys: key, detached: true, format: 'object', config });
+  const armour: unknown = signature.armor();
+  const data = message.getLiteralData() as ReadableStream<Uint8Array>;
+  const [armoured] = await Promise.all([text(armour as AsyncIterable<string>), data.pipeTo(new WritableStream())]);
+  return armoured;
 }
