@@ -6,6 +6,7 @@ import { defineHistory } from './commands/history.ts';
 import { defineJobs } from './commands/jobs.ts';
 import { defineLooks } from './commands/looks.ts';
 import { defineSettings } from './commands/settings.ts';
+import { defineTrees } from './commands/trees.ts';
 import { examples, withGlobalFlags } from './flags.ts';
 
 /** In the order of --help. A definition imports nothing heavy: its action does, when it runs. */
@@ -15,6 +16,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineControl,
   defineHistory,
   defineCache,
+  defineTrees,
   defineSettings,
 ];
 

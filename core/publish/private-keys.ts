@@ -94,6 +94,9 @@ export async function signFile(file: string, key: PrivateKey): Promise<string> {
   const signature = await sign({ message, signingKeys: key, detached: true, format: 'object', config });
   const armour: unknown = signature.armor();
   const data = message.getLiteralData() as ReadableStream<Uint8Array>;
-  const [armoured] = await Promise.all([text(armour as AsyncIterable<string>), data.pipeTo(new WritableStream())]);
+  const [armoured] = await Promise.all([
+    text(armour as AsyncIterable<string>),
+    data.pipeTo(new WritableStream()),
+  ]);
   return armoured;
 }

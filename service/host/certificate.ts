@@ -45,7 +45,7 @@ function suits(certificate: X509Certificate, names: readonly string[]): boolean 
 /** It is no authority, so trusting it lets its key speak for these names alone. */
 async function generate(names: readonly string[]): Promise<string> {
   // Loaded here because it is slow to load, and needed about once in a home's life.
-  const selfsigned = await import('selfsigned');
+  const { default: selfsigned } = await import('selfsigned');
   const start = Date.now() - DAY_MS;
   const made = await selfsigned.generate([{ name: 'commonName', value: 'Slipway host' }], {
     keyType: 'ec',

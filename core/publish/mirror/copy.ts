@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { mkdir, open, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { abortable } from '../../async/wait.ts';
 import { Digester } from '../../cache/digests.ts';
 import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
@@ -32,7 +33,7 @@ export interface CopyContext {
 /** Checks the mirror's copy of a payload, and downloads it out of sight where that is absent or damaged. */
 export async function copyPayload({ file, authorities }: Wanted, context: CopyContext): Promise<Copy> {
   const { repository, folder, signal } = context;
-  const signature = await repository.signatureOf(file);
+  const signature = await abortable(repository.signatureOf(file), signal);
   const claims = await Promise.all([...authorities].map((by) => readClaim(signature, by, file.path)));
   const isSound = (path: string): Promise<boolean> => holds(path, file, claims, signal);
   if (await isSound(fileIn(folder, file.path))) return { file, signature };

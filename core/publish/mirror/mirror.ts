@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { never, together } from '../../async/wait.ts';
+import { abortable, never, together } from '../../async/wait.ts';
 import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
 import { totalSize } from '../../repository/image-index.ts';
 import type { Catalogue, Repository } from '../../repository/repository.ts';
@@ -46,7 +46,7 @@ export async function mirror(
   signal = never(),
 ): Promise<MirrorReport> {
   const folder = resolve(request.folder);
-  const catalogue = await repository.catalogue();
+  const catalogue = await abortable(repository.catalogue(), signal);
   const root = catalogue.chain.root.keys.map(fingerprintOf);
   // Asked once before the folder is made, so that a mistyped name leaves nothing behind.
   await choose(folder, catalogue, request);
@@ -54,7 +54,7 @@ export async function mirror(
   try {
     await using files = await Transaction.begin(folder, signal);
     const { tracks, earlier } = await choose(folder, catalogue, request);
-    const layout = await layOut(repository, catalogue, tracks);
+    const layout = await abortable(layOut(repository, catalogue, tracks), signal);
     const { copies, missing } = await copyPayloads(repository, layout, { ...request, folder }, signal);
     const fetched = copies.filter(({ download }) => download);
     const mended = fetched.filter(({ file }) => files.has(file.path)).length;

@@ -1,0 +1,44 @@
+import { mirror } from '../../core/publish/mirror/mirror.ts';
+import { MissingFile } from '../../core/repository/source.ts';
+import { formatBytes, plural } from '../../core/text/units.ts';
+import { EXIT } from '../interrupts.ts';
+import type { Invocation } from '../invocation.ts';
+import { openBoard } from '../terminal/board.ts';
+import { describeProgress } from '../terminal/wording.ts';
+
+export interface MirrorFlags {
+  readonly channel?: string[];
+  readonly device?: string[];
+  readonly everything?: boolean;
+  readonly allowStaleIndex?: boolean;
+}
+
+const PROGRESS_MS = 200;
+
+export async function mirrorInto(call: Invocation, folder: string, flags: MirrorFlags): Promise<number> {
+  const { channel: channels = [], device: devices = [], everything, allowStaleIndex } = flags;
+  const repository = await (await call.station()).servers.repository(allowStaleIndex);
+  let bar = 'checking';
+  let shownAt = -Infinity;
+  using board = await openBoard(call.out, () => [bar]);
+  function onProgress(done: number, total: number): void {
+    if (done < total && performance.now() - shownAt < PROGRESS_MS) return;
+    shownAt = performance.now();
+    const progress = { stage: 'downloading', done, total } as const;
+    bar = describeProgress(progress);
+    board.print('progress', { serial: null, ...progress });
+  }
+  const report = await mirror(repository, { folder, channels, devices, everything, onProgress }, call.signal);
+
+  const { files, size, added, mended, removed, missing } = report;
+  const lines = [
+    `${report.folder} holds ${plural(files, 'file')}, ${formatBytes(size)}, all verified: ${added} new, ${mended} mended, ${removed} removed.`,
+    ...report.tracks.map(({ channel, device }) => `  ${channel} for ${device}`),
+    `Use it with --server "${report.folder}". Its root is ${report.root.join(' and ')}.`,
+  ];
+  board.print('mirrored', report, lines.join('\n'));
+  if (missing.length === 0) return EXIT.ok;
+  const remedy = "The rest was copied, and no older image was removed. Tell the server's owner.";
+  call.out.problem({ ...new MissingFile(repository.source.address, missing.join(', ')).toJSON(), remedy });
+  return EXIT.failed;
+}

@@ -1,0 +1,50 @@
+import { publishBuild } from '../../core/publish/publish.ts';
+import { fileIn, keyringPath, type Track, treeAt } from '../../core/publish/tree.ts';
+import { formatBytes } from '../../core/text/units.ts';
+import { fingerprintOf } from '../../core/trust/keyring.ts';
+import { rootFromFile } from '../../core/trust/root.ts';
+import { collectOften } from '../frugal.ts';
+import type { Invocation } from '../invocation.ts';
+import { openBoard } from '../terminal/board.ts';
+
+export interface PublishFlags extends Track {
+  readonly description?: string[];
+  readonly minversion?: number;
+  readonly bootme?: boolean;
+  readonly phase?: number;
+}
+
+export async function publish(
+  call: Invocation,
+  folder: string,
+  tarballs: string[],
+  { description = [], phase: phasedPercentage, ...flags }: PublishFlags,
+): Promise<void> {
+  using _frugal = collectOften();
+  using board = await openBoard(call.out, () => ['Checking, signing and comparing with the build before…']);
+  const tree = treeAt(folder, call.home);
+  const descriptions = Object.fromEntries(description.map(byLanguage));
+  const build = { ...flags, tarballs, descriptions, phasedPercentage };
+  const { channel, device, version, full, delta, whyNoDelta } = await publishBuild(tree, build, call.signal);
+
+  const archiveMaster = fileIn(tree.folder, keyringPath('archive-master'));
+  const root = (await rootFromFile(archiveMaster)).keys.map(fingerprintOf).join();
+  const lines = [
+    `Published build ${version} of ${channel} for ${device}: ${formatBytes(full.size)}.`,
+    delta && `The delta from build ${delta.base} is ${formatBytes(delta.size)}.`,
+    whyNoDelta && `There is no delta, because ${whyNoDelta}.`,
+    version === 1 &&
+      `Its root is ${root}, in ${archiveMaster}.\nBack up the private keys in ${tree.keysFolder}.`,
+  ];
+  const sizes = { size: full.size, deltaSize: delta?.size ?? null, whyNoDelta };
+  board.print(
+    'published',
+    { channel, device, build: version, ...sizes, root, archiveMaster },
+    lines.filter(Boolean).join('\n'),
+  );
+}
+
+function byLanguage(text: string): [language: string, text: string] {
+  const [prefix = '', language = ''] = /^([a-z]{2,3}(?:_[A-Z]{2})?)=/.exec(text) ?? [];
+  return [language, text.slice(prefix.length)];
+}
