@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { build } from 'esbuild';
+import { build as buildRenderer } from 'vite';
 
 await rm('dist', { recursive: true, force: true });
 
@@ -19,3 +20,5 @@ await build({
   },
   logLevel: 'warning',
 });
+
+await buildRenderer();

@@ -1,7 +1,19 @@
-import { html } from 'hono/html';
+import { html, raw } from 'hono/html';
 import { describeOrder } from './order.ts';
 import type { JobRecord } from './record.ts';
 import type { Stores } from './stores.ts';
+
+/** Apart, so that the window's content security policy can admit it by its hash. */
+export const REPORT_STYLE = `
+  body { font: 10pt/1.4 system-ui, sans-serif; color: #000; background: #fff; max-width: 60rem; margin: 2rem auto; }
+  dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1.5rem; }
+  dt { font-weight: 600; }
+  dd { margin: 0; overflow-wrap: anywhere; }
+  table { border-collapse: collapse; width: 100%; margin-top: 1.5rem; }
+  th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.6rem 0.25rem 0; border-bottom: 1px solid #bbb; }
+  tr { break-inside: avoid; }
+  .failed { font-weight: 700; }
+`;
 
 /** A page to print: the batch's figures, and every job in it. `html` escapes all that it is given. */
 export async function batchReport({ batches, history }: Stores, id: string): Promise<string> {
@@ -28,16 +40,7 @@ export async function batchReport({ batches, history }: Stores, id: string): Pro
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>Batch ${id}</title>
-<style>
-  body { font: 10pt/1.4 system-ui, sans-serif; color: #000; background: #fff; max-width: 60rem; margin: 2rem auto; }
-  dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1.5rem; }
-  dt { font-weight: 600; }
-  dd { margin: 0; overflow-wrap: anywhere; }
-  table { border-collapse: collapse; width: 100%; margin-top: 1.5rem; }
-  th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.6rem 0.25rem 0; border-bottom: 1px solid #bbb; }
-  tr { break-inside: avoid; }
-  .failed { font-weight: 700; }
-</style>
+<style>${raw(REPORT_STYLE)}</style>
 <main>
 <h1>Batch ${id}</h1>
 <dl>${Object.entries(facts).map(([name, value]) => value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>

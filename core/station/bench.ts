@@ -94,10 +94,10 @@ export class Bench implements Disposable {
     this.#readAll();
   }
 
-  /** Clears a result from its card. The history keeps it. */
-  dismiss(serial: string): void {
-    const entry = this.#entries.get(serial);
-    if (entry && !entry.job?.isRunning) entry.job = undefined;
+  /** Clears results from their cards. The history keeps them. */
+  dismiss(serials: readonly string[]): void {
+    for (const [serial, entry] of this.#entries)
+      if (serials.includes(serial) && !entry.job?.isRunning) entry.job = undefined;
     this.#survey();
   }
 

@@ -37,7 +37,7 @@ const recoveryShape = {
   fromRecovery: z.boolean().optional(),
 };
 
-const updateSchema = z
+export const updateSchema = z
   .strictObject({
     kind: z.literal('update'),
     ...pathSchema.shape,

@@ -1,0 +1,83 @@
+import { type Context, Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import * as z from 'zod';
+import { ERRORS, toSlipwayError } from '../../core/errors.ts';
+import { KiB } from '../../core/limits.ts';
+import { validate } from '../../core/text/validate.ts';
+import type { Desk } from './desk.ts';
+import type { Feed } from './feed.ts';
+import { bearer, isLoopback, sameSite } from './guards.ts';
+import { metricsOf } from './metrics.ts';
+import { openApi } from './openapi.ts';
+import { pages, strictHeaders } from './pages.ts';
+import { Refusal, statusOf } from './refusal.ts';
+import { type Call, PREFIX, type Route, splitKey } from './route.ts';
+import { listRoutes } from './routes.ts';
+
+const MOST_BODY_KIB = 256;
+const SEE_API = `See ${PREFIX}/openapi.json for what each route takes.`;
+
+export function createApp(desk: Desk, feed: Feed, host: string, token: string): Hono {
+  const app = new Hono();
+  const metrics = metricsOf(desk);
+  app.use(strictHeaders(), sameSite(host), async (context, next) => {
+    await next();
+    context.header('Cache-Control', 'no-store');
+  });
+  app.use('/api/*', bearer(token), bodyLimit({ maxSize: MOST_BODY_KIB * KiB, onError: refuseSize }));
+  app.get('/metrics', bearer(token), async (context) =>
+    context.body(await metrics.metrics(), 200, { 'Content-Type': metrics.contentType }),
+  );
+  app.get(`${PREFIX}/openapi.json`, (context) => context.json(openApi()));
+  for (const [key, route] of listRoutes()) {
+    const { method, path, hasBody } = splitKey(key);
+    app.on(method, PREFIX + path.replace(/\{(\w+)\}/g, ':$1'), (context) =>
+      answer(context, route, hasBody, {
+        desk,
+        feed,
+        local: isLoopback(host),
+        signal: context.req.raw.signal,
+      }),
+    );
+  }
+  app.get('*', pages());
+  app.notFound((context) => report(new Refusal(404, 'There is no such route.', SEE_API), context));
+  app.onError(report);
+  return app;
+}
+
+async function answer(context: Context, route: Route, hasBody: boolean, call: Call): Promise<Response> {
+  if (route.localOnly && !call.local) {
+    throw new Refusal(
+      403,
+      'This is not offered by a station that listens on the network.',
+      "Use the slipway command on the station's own computer.",
+    );
+  }
+  const given = hasBody ? parseBody(await context.req.text()) : context.req.query();
+  const output = await route.handle(
+    validate({ ...given, ...context.req.param() }, route.input, 'The request'),
+    call,
+  );
+  if (output instanceof Response) return output;
+  return output === undefined ? context.body(null, 204) : Response.json(output);
+}
+
+function parseBody(text: string): Record<string, unknown> {
+  try {
+    return z.record(z.string(), z.unknown()).parse(JSON.parse(text || '{}'));
+  } catch {
+    // The parser's own message quotes the body, which may hold a password.
+    throw new Refusal(400, 'The body is not a JSON object.', SEE_API);
+  }
+}
+
+function refuseSize(): never {
+  throw new Refusal(413, `The body is over ${MOST_BODY_KIB} KiB.`, SEE_API);
+}
+
+function report(thrown: unknown, context: Context): Response {
+  const error = toSlipwayError(thrown);
+  const remedy = error.remedy === ERRORS.usage[1] ? SEE_API : error.remedy;
+  return context.json({ ...error.toJSON(), remedy }, statusOf(error));
+}

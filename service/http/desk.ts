@@ -1,0 +1,144 @@
+import { Emitter } from '../../core/async/emitter.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import { UsbWatch } from '../../core/phone/usb.ts';
+import { type PracticeOptions, PracticeStation } from '../../core/practice/station.ts';
+import type { Recipe } from '../../core/station/batches.ts';
+import { Bench } from '../../core/station/bench.ts';
+import type { Job } from '../../core/station/job.ts';
+import { Line } from '../../core/station/line.ts';
+import type { Station } from '../../core/station/station.ts';
+import { Tasks } from './tasks.ts';
+
+export interface DeskOptions {
+  /** Gives the real station. It is called at most once, when that is first shown, and the desk closes what it gives. */
+  readonly open: () => Station | Promise<Station>;
+  /** Start on the practice bench. */
+  readonly practice?: boolean | PracticeOptions;
+}
+
+/** A station while it is the one being shown. */
+interface Seat {
+  readonly station: Station;
+  readonly bench: Bench;
+  readonly tasks: Tasks;
+  readonly held: AsyncDisposableStack;
+  line?: Line;
+}
+
+/** The station that is being served, real or practice, with its bench and its line. */
+export class Desk implements AsyncDisposable {
+  /** Often: on every step of every job. */
+  readonly changed = new Emitter();
+  /** A job of the real or the practice station, before its first step. */
+  readonly started = new Emitter<Job>();
+  readonly #options: DeskOptions;
+  #real: Station | undefined;
+  #seat!: Seat;
+  #switching: Promise<void> | undefined;
+  #revision = 0;
+
+  static async open(options: DeskOptions): Promise<Desk> {
+    const desk = new Desk(options);
+    desk.#seat = await desk.#seatAt(Boolean(options.practice));
+    return desk;
+  }
+
+  private constructor(options: DeskOptions) {
+    this.#options = options;
+  }
+
+  get station(): Station {
+    return this.#seat.station;
+  }
+
+  get bench(): Bench {
+    return this.#seat.bench;
+  }
+
+  get tasks(): Tasks {
+    return this.#seat.tasks;
+  }
+
+  /** The line that was last armed, also after it has stopped. */
+  get line(): Line | undefined {
+    return this.#seat.line;
+  }
+
+  /** The station, where it is the practice bench. */
+  get practice(): PracticeStation | undefined {
+    return this.station instanceof PracticeStation ? this.station : undefined;
+  }
+
+  /** Rises when the history, the settings or the server change. */
+  get revision(): number {
+    return this.#revision;
+  }
+
+  arm(recipe: Recipe, newBatch?: boolean): Line {
+    if (this.line && this.line.state !== 'stopped') {
+      throw new SlipwayError('busy', 'The line is still running.', {
+        remedy: 'Stop it, and let its jobs end.',
+      });
+    }
+    const line = (this.#seat.line = new Line(this.station, recipe, newBatch));
+    line.changed.on(() => this.changed.emit());
+    this.changed.emit();
+    return line;
+  }
+
+  async setPractice(practice: boolean): Promise<void> {
+    while (this.#switching) await Promise.allSettled([this.#switching]);
+    if (practice === Boolean(this.practice)) return;
+    await (this.#switching = this.#switch(practice).finally(() => (this.#switching = undefined)));
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.allSettled([this.#switching]);
+    await this.#seat.held.disposeAsync();
+    await this.#real?.[Symbol.asyncDispose]();
+  }
+
+  async #switch(practice: boolean): Promise<void> {
+    this.#refuseToHideWork();
+    const next = await this.#seatAt(practice);
+    // Whichever seat is not kept gets closed. Work may have begun while the other was opening.
+    await using left = new AsyncDisposableStack();
+    let unwanted = next;
+    left.defer(() => unwanted.held.disposeAsync());
+    this.#refuseToHideWork();
+    [unwanted, this.#seat] = [this.#seat, next];
+    this.#revise();
+  }
+
+  #refuseToHideWork(): void {
+    const working = this.station.jobs.length > 0 || this.line?.state === 'armed' || this.tasks.anyRunning;
+    if (this.practice || !working) return;
+    throw new SlipwayError('busy', 'The practice bench would hide real work that is going on.', {
+      remedy: 'Stop the line, and let the jobs and downloads end first.',
+    });
+  }
+
+  async #seatAt(practice: boolean): Promise<Seat> {
+    const { open, practice: options } = this.#options;
+    await using held = new AsyncDisposableStack();
+    const station = practice
+      ? held.use(await PracticeStation.open(typeof options === 'object' ? options : {}))
+      : (this.#real ??= await open());
+    const bench = held.use(new Bench(station, practice ? undefined : new UsbWatch()));
+    const tasks = held.use(new Tasks());
+    const { history, settings, overrides, hooks } = station.stores;
+    for (const { changed } of [bench, tasks, station.cache])
+      held.defer(changed.on(() => this.changed.emit()));
+    for (const { changed } of [history, settings, overrides, hooks, station.servers])
+      held.defer(changed.on(() => this.#revise()));
+    held.defer(station.started.on((job) => this.started.emit(job)));
+    held.defer(() => seat.line?.drain());
+    const seat: Seat = { station, bench, tasks, held: held.move() };
+    return seat;
+  }
+
+  #revise(): void {
+    this.#revision++;
+    this.changed.emit();
+  }
+}

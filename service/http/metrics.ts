@@ -1,0 +1,70 @@
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { totalSize } from '../../core/repository/image-index.ts';
+import type { Desk } from './desk.ts';
+
+interface Naming {
+  name: string;
+  help: string;
+  labelNames: string[];
+  registers: Registry[];
+}
+
+const SECONDS = [1, 5, 15, 30, 60, 120, 300, 600, 1200, 3600];
+
+/** Every figure is labelled with its `bench`, so that practice is never taken for production. */
+export function metricsOf(desk: Desk): Registry {
+  const registry = new Registry();
+  const bench = (): string => (desk.practice ? 'practice' : 'real');
+  const named = (name: string, help: string, ...labels: string[]): Naming => ({
+    name: `slipway_${name}`,
+    help,
+    labelNames: ['bench', ...labels],
+    registers: [registry],
+  });
+  const gauge = (name: string, help: string, read: () => number): Gauge =>
+    new Gauge({
+      ...named(name, help),
+      collect() {
+        this.reset();
+        this.set({ bench: bench() }, read());
+      },
+    });
+
+  gauge('jobs_running', 'Jobs that are running.', () => desk.station.jobs.length);
+  gauge('jobs_needing_person', 'Jobs that wait for a person to act.', () => {
+    return desk.station.jobs.filter(({ tracker }) => tracker.attention).length;
+  });
+  gauge('line_armed', 'Whether the line takes phones.', () => Number(desk.line?.state === 'armed'));
+  gauge('downloads_running', 'Downloads under way.', () => desk.station.cache.downloads().length);
+  gauge('cache_bytes', 'The size of the image cache.', () => totalSize(desk.station.cache.list()));
+  new Gauge({
+    ...named('phones', 'Attached phones.', 'state'),
+    collect() {
+      this.reset();
+      for (const { state } of desk.station.phones.list()) this.inc({ bench: bench(), state });
+    },
+  });
+
+  const jobs = new Counter(named('jobs_total', 'Jobs that have ended.', 'kind', 'outcome', 'confirmed'));
+  const failures = new Counter(named('failures_total', 'Failed jobs, by error code.', 'code'));
+  const lengths = new Histogram({
+    ...named('job_seconds', 'How long jobs took.', 'outcome'),
+    buckets: SECONDS,
+  });
+  const stages = new Histogram({
+    ...named('stage_seconds', 'How long stages took.', 'stage'),
+    buckets: SECONDS,
+  });
+  desk.started.on((job) => {
+    const where = { bench: bench() };
+    void job.ended.then((record) => {
+      const outcome = String(record.outcome);
+      jobs.inc({ ...where, kind: record.order.kind, outcome, confirmed: String(record.confirmed) });
+      if (record.error) failures.inc({ ...where, code: record.error.code });
+      lengths.observe({ ...where, outcome }, record.seconds ?? 0);
+      for (const [stage, seconds] of Object.entries(record.stageSeconds))
+        stages.observe({ ...where, stage }, seconds);
+    });
+  });
+  return registry;
+}

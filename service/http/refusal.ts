@@ -1,0 +1,25 @@
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { type ErrorCode, SlipwayError } from '../../core/errors.ts';
+
+/** A request that is turned away with a status of its own. */
+export class Refusal extends SlipwayError {
+  readonly status: ContentfulStatusCode;
+
+  constructor(status: ContentfulStatusCode, message: string, remedy: string) {
+    super(status === 413 ? 'too-large' : 'usage', message, { remedy });
+    this.status = status;
+  }
+}
+
+const STATUS: Partial<Record<ErrorCode, ContentfulStatusCode>> = {
+  usage: 400,
+  busy: 409,
+  internal: 500,
+  network: 502,
+  tls: 502,
+};
+
+/** Any other failure is of a well-formed request that cannot be done. */
+export function statusOf(error: SlipwayError): ContentfulStatusCode {
+  return error instanceof Refusal ? error.status : (STATUS[error.code] ?? 422);
+}

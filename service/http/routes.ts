@@ -1,0 +1,20 @@
+import type { Route } from './route.ts';
+import { BENCH } from './routes/bench.ts';
+import { HISTORY } from './routes/history.ts';
+import { IMAGES } from './routes/images.ts';
+import { JOBS } from './routes/jobs.ts';
+import { LINE } from './routes/line.ts';
+import { PRACTICE } from './routes/practice.ts';
+import { SETTINGS } from './routes/settings.ts';
+
+/** The one table that the server, the OpenAPI file and the window's types are all made from. */
+const ROUTES = { ...BENCH, ...JOBS, ...LINE, ...HISTORY, ...IMAGES, ...SETTINGS, ...PRACTICE };
+
+type Routes = typeof ROUTES;
+export type RouteKey = keyof Routes;
+export type InputOf<K extends RouteKey> = Parameters<Routes[K]['handle']>[0];
+export type OutputOf<K extends RouteKey> = Awaited<ReturnType<Routes[K]['handle']>>;
+
+export function listRoutes(): [string, Route][] {
+  return Object.entries(ROUTES);
+}

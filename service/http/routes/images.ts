@@ -1,0 +1,102 @@
+import { readdir } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { join, sep } from 'node:path';
+import * as z from 'zod';
+import { abortable } from '../../../core/async/wait.ts';
+import { inspect } from '../../../core/inspect/inspect.ts';
+import { mirror } from '../../../core/publish/mirror/mirror.ts';
+import { pathSchema } from '../../../core/station/order.ts';
+import { offerFor } from '../../../core/station/preview.ts';
+import { formatBytes, plural } from '../../../core/text/units.ts';
+import { hostPath, name, nothing, route, wholeNumber } from '../route.ts';
+
+const MOST_SUGGESTIONS = 50;
+const TASK = 'The task. Its progress and its end come in the state.';
+const names = z.array(name).min(1).max(200);
+
+export const IMAGES = {
+  'GET /cache': route({
+    summary: "The cache's contents",
+    gives: 'Its `folder`, its `limit` in bytes (0 for none), and its `entries`, most recently used first.',
+    input: nothing,
+    handle(_, { desk }) {
+      const { cache, stores } = desk.station;
+      return { folder: cache.folder, limit: stores.settings.value('cache_limit'), entries: cache.list() };
+    },
+  }),
+  'POST /cache/verify': route({
+    summary: 'Hash each cached file, and remove any that has rotted',
+    gives: 'Each file, and whether it was `sound`.',
+    input: nothing,
+    handle: (_, { desk, signal }) => Array.fromAsync(desk.station.cache.verify(signal)),
+  }),
+  'POST /cache/prune': route({
+    summary: 'Remove the least recently used files, never one in use',
+    gives: 'The files that were removed.',
+    input: z.strictObject({ keep: z.int().min(0).describe('Bytes that may stay.') }),
+    handle: ({ keep }, { desk }) => desk.station.cache.prune(keep),
+  }),
+  'POST /cache/fetch': route({
+    summary: 'Download and verify images ahead of time',
+    gives: TASK,
+    input: z.strictObject({ ...pathSchema.shape, channel: name, device: name }),
+    handle: (choice, { desk: { station, tasks } }) =>
+      tasks.start(`Fetch ${choice.channel} for ${choice.device}`, async (signal, progress) => {
+        const offer = await abortable(offerFor(station, { kind: 'update', ...choice }), signal);
+        const prefetch = station.prefetch(offer);
+        prefetch.progressed.on(({ done = 0, total = 0 }) => progress(done, total));
+        signal.addEventListener('abort', () => prefetch.cancel());
+        const { target, size, why } = await prefetch.done;
+        return target === null ? why : `Build ${target} is in the cache, verified: ${formatBytes(size)}.`;
+      }),
+  }),
+  'POST /downloads/{checksum}/{action}': route({
+    summary: 'Pause, resume or cancel a download, for every phone that needs it',
+    input: z.strictObject({ checksum: name, action: z.enum(['pause', 'resume', 'cancel']) }),
+    handle({ checksum, action }, { desk }) {
+      const download = desk.station.cache.download(checksum);
+      if (action === 'cancel') download?.cancel();
+      else download?.setPaused(action === 'pause');
+    },
+  }),
+  'POST /mirror': route({
+    summary: 'Write a verified copy of chosen channels and models into a folder',
+    gives: TASK,
+    input: z.strictObject({ folder: hostPath, channels: names, devices: names }),
+    handle: (request, { desk: { station, tasks } }) =>
+      tasks.start(`Mirror into ${request.folder}`, async (signal, onProgress) => {
+        const repository = await station.servers.repository();
+        const { files, size, added, missing } = await mirror(repository, { ...request, onProgress }, signal);
+        const lacking = missing.length > 0 ? ` The server lacks ${plural(missing.length, 'file')}.` : '';
+        return `It holds ${plural(files, 'file')}, ${formatBytes(size)}, ${added} of them new.${lacking}`;
+      }),
+  }),
+  'DELETE /tasks/{id}': route({
+    summary: 'Cancel a fetch or a mirror, or clear one that has ended',
+    input: z.strictObject({ id: wholeNumber }),
+    handle: ({ id }, { desk }) => desk.tasks.remove(id),
+  }),
+  'POST /inspect': route({
+    summary: 'Describe a tarball, a keyring or a whole tree',
+    gives: 'A report, with all that is broken under `problems`.',
+    input: z.strictObject({ path: hostPath }),
+    handle: ({ path }, { signal }) => inspect(path, signal),
+  }),
+  'GET /paths': route({
+    summary: 'Complete a path that is being typed',
+    gives: 'Paths that begin with it. Folders end with a separator.',
+    localOnly: true,
+    input: z.strictObject({ prefix: z.string().max(4096) }),
+    async handle({ prefix }) {
+      const typed = prefix || homedir() + sep;
+      const cut = Math.max(typed.lastIndexOf('/'), typed.lastIndexOf(sep)) + 1;
+      const [folder, start] = [typed.slice(0, cut), typed.slice(cut)];
+      // Half of a path is often no folder at all, and then there is nothing to suggest.
+      const [listing] = await Promise.allSettled([readdir(folder, { withFileTypes: true })]);
+      return (listing.status === 'fulfilled' ? listing.value : [])
+        .filter(({ name }) => name.startsWith(start) && (start !== '' || !name.startsWith('.')))
+        .slice(0, MOST_SUGGESTIONS)
+        .map((entry) => join(folder, entry.name) + (entry.isDirectory() ? sep : ''));
+    },
+  }),
+};

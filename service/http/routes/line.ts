@@ -1,0 +1,51 @@
+import * as z from 'zod';
+import { recipeSchema } from '../../../core/station/batches.ts';
+import type { Line } from '../../../core/station/line.ts';
+import { nameSlot } from '../../../core/station/slots.ts';
+import { consent, requireConsent } from '../consent.ts';
+import type { Desk } from '../desk.ts';
+import { Refusal } from '../refusal.ts';
+import { name, nothing, route, serials } from '../route.ts';
+
+function armed({ line }: Desk): Line {
+  if (line?.state === 'armed') return line;
+  throw new Refusal(409, 'The line is not armed.', 'Arm it first.');
+}
+
+export const LINE = {
+  'POST /line/arm': route({
+    summary: 'Arm the line: each phone that is or gets plugged in is done once in the batch',
+    gives: 'The line, with its batch.',
+    input: z.strictObject({
+      recipe: recipeSchema,
+      newBatch: z.boolean().optional().describe('End the open batch of this recipe, and begin another.'),
+      consent,
+    }),
+    handle({ recipe, newBatch, consent }, { desk }) {
+      if (recipe.order.kind === 'update' && !recipe.order.channel)
+        throw new Refusal(400, 'A line that updates needs a channel.', 'Name one in the order.');
+      requireConsent(recipe.order, consent);
+      return desk.arm(recipe, newBatch).view;
+    },
+  }),
+  'POST /line/drain': route({
+    summary: 'Take no more phones, and let running jobs finish',
+    input: nothing,
+    handle: (_, { desk }) => desk.line?.drain(),
+  }),
+  'POST /line/retry': route({
+    summary: 'Let phones that failed in this batch be run again',
+    input: z.strictObject({ serials }),
+    handle: ({ serials }, { desk }) => serials.forEach((serial) => armed(desk).retry(serial)),
+  }),
+  'PUT /slots': route({
+    summary: 'Name a USB port. A name that another port has moves here',
+    input: z.strictObject({ port: name, name: name.max(100) }),
+    handle: ({ port, name }, { desk }) => nameSlot(desk.station.stores, port, name),
+  }),
+  'DELETE /slots': route({
+    summary: "Forget a USB port's name",
+    input: z.strictObject({ port: name }),
+    handle: ({ port }, { desk }) => void desk.station.stores.slots.delete(port),
+  }),
+};

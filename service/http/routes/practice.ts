@@ -1,0 +1,45 @@
+import * as z from 'zod';
+import type { PracticePhones } from '../../../core/practice/phones.ts';
+import { traitsSchema } from '../../../core/practice/traits.ts';
+import type { Desk } from '../desk.ts';
+import { Refusal } from '../refusal.ts';
+import { route, serial } from '../route.ts';
+
+function phonesOf({ practice }: Desk): PracticePhones {
+  if (practice) return practice.phones;
+  throw new Refusal(409, 'This is not the practice bench.', 'Switch to it first.');
+}
+
+export const PRACTICE = {
+  'PUT /practice': route({
+    summary: 'Switch to the practice bench, or back. Refused while real work is going on',
+    input: z.strictObject({ on: z.boolean() }),
+    handle: ({ on }, { desk }) => desk.setPractice(on),
+  }),
+  'POST /practice/phones': route({
+    summary: 'Plug in a new practice phone',
+    gives: 'Its `serial`.',
+    input: traitsSchema,
+    handle: (traits, { desk }) => ({ serial: phonesOf(desk).add(traits) }),
+  }),
+  'PATCH /practice/phones/{serial}': route({
+    summary: 'Plug or unplug a practice phone, give it a fault, or restart it by its keys',
+    input: z.strictObject({
+      serial,
+      plugged: z.boolean().optional(),
+      fault: traitsSchema.shape.fault.nullable(),
+      restartInto: z.enum(['booted', 'recovery']).optional(),
+    }),
+    handle({ serial, plugged, fault, restartInto }, { desk }) {
+      const phones = phonesOf(desk);
+      if (fault !== undefined) phones.setFault(serial, fault ?? undefined);
+      if (plugged !== undefined) phones.setPlugged(serial, plugged);
+      if (restartInto) phones.holdKeys(serial, restartInto);
+    },
+  }),
+  'DELETE /practice/phones/{serial}': route({
+    summary: 'Take a practice phone away',
+    input: z.strictObject({ serial }),
+    handle: ({ serial }, { desk }) => phonesOf(desk).remove(serial),
+  }),
+};

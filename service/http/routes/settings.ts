@@ -1,0 +1,73 @@
+import * as z from 'zod';
+import { serverSchema } from '../../../core/repository/server.ts';
+import { HOOK_EVENTS, hookSchema } from '../../../core/station/hooks.ts';
+import { removeProfile, saveProfile, withoutSecrets } from '../../../core/station/profiles.ts';
+import { name, nothing, route } from '../route.ts';
+
+const event = z.enum(HOOK_EVENTS);
+
+export const SETTINGS = {
+  'GET /settings': route({
+    summary: 'What the station is set to. The command line shares it',
+    gives: '`settings`, server `profiles`, model `overrides`, `hooks`, and whether hooks may be changed.',
+    input: nothing,
+    handle(_, { desk, local }) {
+      const { settings, profiles, overrides, hooks } = desk.station.stores;
+      return {
+        settings: settings.list(),
+        profiles: [...profiles.all()].map(([name, server]) => ({ name, server: withoutSecrets(server) })),
+        overrides: [...overrides.all()].map(([reported, device]) => ({ reported, device })),
+        hooks: HOOK_EVENTS.map((event) => ({ event, hook: hooks.get(event) ?? null })),
+        mayChangeHooks: local,
+      };
+    },
+  }),
+  'PUT /settings/{key}': route({
+    summary: 'Change a setting',
+    input: z.strictObject({ key: name, value: z.string().max(4096) }),
+    handle: ({ key, value }, { desk }) => desk.station.stores.settings.set(key, value),
+  }),
+  'PUT /profiles': route({
+    summary: 'Save a server profile',
+    input: z.strictObject({ name, server: serverSchema.strict() }),
+    handle({ name, server }, { desk }) {
+      const { stores } = desk.station;
+      const known = stores.profiles.get(name);
+      // A proxy's password is shown masked, and the mask must not replace it.
+      const unchanged = known && withoutSecrets(known).proxy === server.proxy;
+      saveProfile(stores, name, unchanged ? { ...server, proxy: known.proxy } : server);
+    },
+  }),
+  'DELETE /profiles': route({
+    summary: 'Remove a server profile',
+    input: z.strictObject({ name }),
+    handle: ({ name }, { desk }) => void removeProfile(desk.station.stores, name),
+  }),
+  'PUT /server': route({
+    summary: 'Choose the server',
+    input: z.strictObject({ profile: z.string().max(200).describe('Empty for UBports.') }),
+    handle: ({ profile }, { desk }) => desk.station.servers.use(profile),
+  }),
+  'PUT /overrides': route({
+    summary: "Give the server's name for a model that reports another",
+    input: z.strictObject({ reported: name, device: name }),
+    handle: ({ reported, device }, { desk }) => desk.station.stores.overrides.set(reported, device),
+  }),
+  'DELETE /overrides': route({
+    summary: 'Remove a model override',
+    input: z.strictObject({ reported: name }),
+    handle: ({ reported }, { desk }) => void desk.station.stores.overrides.delete(reported),
+  }),
+  'PUT /hooks/{event}': route({
+    summary: 'Set the command that runs on an event',
+    localOnly: true,
+    input: z.strictObject({ event, ...hookSchema.shape }),
+    handle: ({ event, ...hook }, { desk }) => desk.station.stores.hooks.set(event, hook),
+  }),
+  'DELETE /hooks/{event}': route({
+    summary: 'Remove a hook',
+    localOnly: true,
+    input: z.strictObject({ event }),
+    handle: ({ event }, { desk }) => void desk.station.stores.hooks.delete(event),
+  }),
+};

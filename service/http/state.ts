@@ -1,0 +1,52 @@
+import { hostname } from 'node:os';
+import type { DownloadView } from '../../core/cache/download.ts';
+import type { HandsetView } from '../../core/practice/phones.ts';
+import type { BenchView } from '../../core/station/bench.ts';
+import type { LineView } from '../../core/station/line.ts';
+import type { Station } from '../../core/station/station.ts';
+import { VERSION } from '../../core/version.ts';
+import type { Desk } from './desk.ts';
+import type { TaskView } from './tasks.ts';
+
+/** All that is live, at one moment. */
+export interface State extends BenchView {
+  readonly version: string;
+  readonly name: string;
+  /** Null where the profile in use cannot be read. */
+  readonly server: string | null;
+  readonly profile: string | null;
+  /** The simulated handsets. Null on the real bench. */
+  readonly practice: readonly HandsetView[] | null;
+  readonly line: LineView | null;
+  readonly slots: readonly { readonly port: string; readonly name: string }[];
+  readonly downloads: readonly DownloadView[];
+  readonly tasks: readonly TaskView[];
+  /** Rises when the history, the settings or the server change: what was read of them is then stale. */
+  readonly revision: number;
+}
+
+export function stateOf({ station, bench, line, practice, tasks, revision }: Desk): State {
+  const { stores, servers, cache } = station;
+  return {
+    version: VERSION,
+    name: stores.settings.value('station_name') || hostname(),
+    server: addressOf(station),
+    profile: servers.profile ?? null,
+    practice: practice?.phones.view ?? null,
+    ...bench.view,
+    line: line?.view ?? null,
+    slots: [...stores.slots.all()].map(([port, name]) => ({ port, name })),
+    downloads: cache.downloads(),
+    tasks: tasks.view,
+    revision,
+  };
+}
+
+function addressOf({ servers }: Station): string | null {
+  try {
+    return servers.current.address;
+  } catch {
+    // Each phone's card carries the cause, and Settings must stay within reach to mend it.
+    return null;
+  }
+}
