@@ -5,6 +5,7 @@ import { defineControl } from './commands/control.ts';
 import { defineHistory } from './commands/history.ts';
 import { defineJobs } from './commands/jobs.ts';
 import { defineLooks } from './commands/looks.ts';
+import { defineServe } from './commands/serve.ts';
 import { defineSettings } from './commands/settings.ts';
 import { defineTrees } from './commands/trees.ts';
 import { examples, withGlobalFlags } from './flags.ts';
@@ -18,6 +19,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineCache,
   defineTrees,
   defineSettings,
+  defineServe,
 ];
 
 export function defineProgram(program: Command): void {
