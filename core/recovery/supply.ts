@@ -97,9 +97,11 @@ export class Supply implements Disposable {
 
   #lease(payload: Payload, distrusted?: Download): Lease {
     const lease = this.#held.use(this.#cache.lease(payload, distrusted));
+    let reported: number | undefined;
     const report = (): void => {
       const { view } = lease.download;
-      if (!view || this.#leases.get(payload) !== lease) return;
+      if (!view || view.done === reported || this.#leases.get(payload) !== lease) return;
+      reported = view.done;
       this.#bytes.set(payload, view.done);
       const done = [...this.#bytes.values()].reduce((sum, bytes) => sum + bytes, 0);
       this.#onProgress(done, totalSize(this.#payloads));

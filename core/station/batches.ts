@@ -101,8 +101,8 @@ export class Batches {
 
   tally(id: string): Tally {
     const row = this.#database.get(
-      `SELECT count(*) FILTER (outcome <> 'failed') AS passed, count(*) FILTER (outcome = 'failed') AS failed,
-         avg(record ->> 'seconds') FILTER (outcome <> 'failed') AS cycle, min(started_at) AS first, max(record ->> 'endedAt') AS last
+      `SELECT count(*) FILTER (WHERE outcome <> 'failed') AS passed, count(*) FILTER (WHERE outcome = 'failed') AS failed,
+         avg(record ->> 'seconds') FILTER (WHERE outcome <> 'failed') AS cycle, min(started_at) AS first, max(record ->> 'endedAt') AS last
        FROM jobs WHERE id IN (SELECT max(id) FROM jobs WHERE batch = ? GROUP BY serial)`,
       id,
     );

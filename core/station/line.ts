@@ -66,6 +66,7 @@ export class Line {
       phones.changed.on(() => this.#survey()),
       servers.changed.on(() => this.#stopIfServerChanged()),
     ];
+    station.closing.addEventListener('abort', () => this.drain(), { signal: this.#draining.signal });
     const timer = setInterval(() => this.#survey(), LOOK_AGAIN_MS);
     this.stopped = new Promise((resolve) => {
       this.changed.on(() => {

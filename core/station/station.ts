@@ -41,7 +41,8 @@ export class Station implements Workshop, AsyncDisposable {
   readonly timings: Timings;
   readonly #jobs = new Set<Job>();
   readonly #prefetches = new Set<Prefetch>();
-  readonly #closing = new AsyncDisposableStack();
+  readonly #parts = new AsyncDisposableStack();
+  readonly #closing = new AbortController();
 
   /** It takes over the stores and the phones, and closes them. */
   constructor({ stores, phones, server, timings = TIMINGS, wrapSource }: StationParts) {
@@ -55,9 +56,14 @@ export class Station implements Workshop, AsyncDisposable {
       bytes: () => settings.value('cache_limit'),
       bytesPerSecond: () => settings.value('download_limit'),
     });
-    this.#closing.use(stores);
-    for (const part of [phones, this.servers, this.cache]) this.#closing.defer(() => part.close());
-    this.#closing.use(setInterval(() => this.#takeRequests(), REQUEST_POLL_MS).unref());
+    this.#parts.use(stores);
+    for (const part of [phones, this.servers, this.cache]) this.#parts.defer(() => part.close());
+    this.#parts.use(setInterval(() => this.#takeRequests(), REQUEST_POLL_MS).unref());
+  }
+
+  /** Aborted once the station begins to close. */
+  get closing(): AbortSignal {
+    return this.#closing.signal;
   }
 
   /** The jobs that are running. */
@@ -69,8 +75,9 @@ export class Station implements Workshop, AsyncDisposable {
     return this.jobs.find((job) => job.serial === serial);
   }
 
-  /** Starts a job. It throws only for an order that is not valid; any other failure is the job's outcome. */
+  /** Starts a job. It throws for an invalid order or a closed station; any other failure is the job's outcome. */
   start(serial: string, order: Order, options: JobOptions = {}): Job {
+    this.closing.throwIfAborted();
     const job = createJob(this, serial, validate(order, orderSchema, 'The order'), options);
     this.#jobs.add(job);
     job.changed.on(() => job.isRunning || this.#jobs.delete(job));
@@ -86,6 +93,7 @@ export class Station implements Workshop, AsyncDisposable {
   }
 
   prefetch(offer: Offer): Prefetch {
+    this.closing.throwIfAborted();
     const prefetch = new Prefetch(this.cache, offer);
     this.#prefetches.add(prefetch);
     void Promise.allSettled([prefetch.done]).then(() => this.#prefetches.delete(prefetch));
@@ -95,13 +103,14 @@ export class Station implements Workshop, AsyncDisposable {
   /** Cancels what is running, and waits until each phone has been left safe. */
   async [Symbol.asyncDispose](): Promise<void> {
     const interrupted = new SlipwayError('cancelled', 'The station was closed.');
+    this.#closing.abort(interrupted);
     for (const job of this.#jobs) job.cancel(interrupted);
     for (const prefetch of this.#prefetches) prefetch.cancel();
     await Promise.allSettled([
       ...this.jobs.map(({ ended }) => ended),
       ...[...this.#prefetches].map(({ done }) => done),
     ]);
-    await this.#closing.disposeAsync();
+    await this.#parts.disposeAsync();
   }
 
   #takeRequests(): void {
