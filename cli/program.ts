@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { VERSION } from '../core/version.ts';
 import { defineCache } from './commands/cache.ts';
+import { defineCompletion } from './commands/completion.ts';
 import { defineControl } from './commands/control.ts';
 import { defineHistory } from './commands/history.ts';
 import { defineJobs } from './commands/jobs.ts';
@@ -20,6 +21,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineTrees,
   defineSettings,
   defineServe,
+  defineCompletion,
 ];
 
 export function defineProgram(program: Command): void {
