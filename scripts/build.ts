@@ -1,24 +1,33 @@
-import { rm } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 import { build as buildRenderer } from 'vite';
+import { writeDeclarations } from './declarations.ts';
+import { notices } from './notices.ts';
+import { UNBUNDLED } from './packages.ts';
 
 await rm('dist', { recursive: true, force: true });
 
 // Bundled and split, so that each command loads only the code it runs, from a few files.
-await build({
-  entryPoints: { slipway: 'cli/main.ts' },
+const { metafile } = await build({
+  entryPoints: { index: 'core/index.ts', slipway: 'cli/main.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node24',
-  // Native modules cannot be bundled, and openpgp is LGPL: it stays replaceable.
-  external: ['electron', 'lzma-native', 'usb', 'openpgp'],
+  external: ['electron', ...UNBUNDLED],
+  metafile: true,
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
   logLevel: 'warning',
 });
 
-await buildRenderer();
+const rendererFiles = [await buildRenderer()]
+  .flat()
+  .flatMap((built) => ('output' in built ? built.output : []))
+  .flatMap((file) => (file.type === 'chunk' ? file.moduleIds : []));
+
+writeDeclarations();
+await writeFile('dist/NOTICES.txt', notices([...Object.keys(metafile.inputs), ...rendererFiles]));

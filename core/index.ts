@@ -1,0 +1,4 @@
+// The library. All that is exported here is released, and keeps working.
+export { type ErrorCode, type Problem, SlipwayError } from './errors.ts';
+export { openSlipway } from './library/open.ts';
+export type * from './library/types.ts';

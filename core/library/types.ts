@@ -1,0 +1,96 @@
+// Spelled out, not inferred from the station's schemas: a change inside must not reach users unnoticed.
+import type { Problem } from '../errors.ts';
+
+/** What is left out comes from the environment and the saved settings, as for the command. */
+export interface SlipwayOptions {
+  /** A folder for all state. */
+  readonly home?: string;
+  readonly server?: {
+    /** A base URL or a folder. */
+    readonly address?: string;
+    /** The root keyring's `.tar.xz`, or a fingerprint. */
+    readonly archiveMaster?: string;
+    /** The name of a saved profile. */
+    readonly profile?: string;
+  };
+  /** adb servers, each as `HOST:PORT`. */
+  readonly adb?: readonly string[];
+  /** Simulated phones and a local channel. The other options then have no effect. */
+  readonly practice?: boolean;
+}
+
+/** Closing it cancels what is running, and waits until each phone has been left safe. */
+export interface Slipway extends AsyncDisposable {
+  /** The phones that are attached now. */
+  phones(): Promise<Phone[]>;
+  /** What `update` would install. It changes nothing on the phone. */
+  plan(serial: string, path?: PathOptions): Promise<Plan>;
+  /** Rejects only for options that are not valid. Any other failure is a result with an `error`. */
+  update(serial: string, options?: UpdateOptions, watch?: Watch): Promise<Result>;
+}
+
+/** A fact is null where the phone does not tell it. */
+export interface Phone {
+  readonly serial: string;
+  readonly port: string | null;
+  readonly model: string | null;
+  readonly channel: string | null;
+  readonly build: number | null;
+  readonly battery: number | null;
+  /** Why it cannot be read. */
+  readonly error?: Problem;
+}
+
+export interface PathOptions {
+  /** Default: the phone's own. */
+  readonly channel?: string;
+  /** The build to start from, in place of the phone's own. 0 reinstalls. */
+  readonly build?: number;
+  readonly filter?: 'full' | 'delta';
+  /** Go no higher than this build. */
+  readonly maximage?: number;
+}
+
+export interface UpdateOptions extends PathOptions {
+  /** Deletes the owner's data. Nobody is asked: getting consent is the caller's job. */
+  readonly wipe?: boolean;
+  readonly developerMode?: boolean;
+  /** Stage the update, but do not reboot for it. */
+  readonly noApply?: boolean;
+}
+
+export interface Plan {
+  /** The build that the path ends on. Null where there is no update. */
+  readonly target: number | null;
+  readonly images: readonly { readonly type: 'full' | 'delta'; readonly version: number }[];
+  /** In bytes. */
+  readonly size: number;
+  readonly reboots: number;
+  /** Why this path won, or why there is none. */
+  readonly why: string;
+}
+
+export interface Watch {
+  /** Before the reboot, aborting leaves the phone as it was. After it, Slipway only stops watching. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** A person must do something, such as hold the keys for recovery. */
+  readonly onAttention?: (attention: { readonly title: string; readonly instruction: string }) => void;
+}
+
+export interface Progress {
+  readonly stage:
+    'checking' | 'downloading' | 'pushing' | 'verifying' | 'rebooting' | 'applying' | 'confirming';
+  /** In bytes, where they apply. */
+  readonly done?: number;
+  readonly total?: number;
+}
+
+export interface Result {
+  readonly serial: string;
+  readonly outcome: 'updated' | 'up-to-date' | 'staged' | 'failed';
+  readonly build: number | null;
+  /** The build was read from the booted phone. */
+  readonly confirmed: boolean;
+  readonly error?: Problem;
+}

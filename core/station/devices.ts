@@ -1,0 +1,23 @@
+import { abortable } from '../async/wait.ts';
+import { type Problem, problemOf } from '../errors.ts';
+import { byPort, factsOf, type PhoneFacts } from './card.ts';
+import type { Workshop } from './workshop.ts';
+
+export type Device = PhoneFacts & { readonly error?: Problem };
+
+/** Reads every attached phone once. One that cannot be read is listed with the reason. */
+export async function readDevices({ phones, stores }: Workshop, signal: AbortSignal): Promise<Device[]> {
+  await abortable(phones.start(), signal);
+  const found = await Promise.all(
+    phones.list().map(async (attachment): Promise<Device> => {
+      const { serial } = attachment;
+      try {
+        return factsOf(stores, serial, attachment, await phones.phone(serial).identify(signal));
+      } catch (error) {
+        signal.throwIfAborted();
+        return { ...factsOf(stores, serial, attachment), error: problemOf(error) };
+      }
+    }),
+  );
+  return found.sort(byPort);
+}

@@ -1,0 +1,23 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { manifestOf, unbundledFolders } from './packages.ts';
+
+/** The licence of each package that is loaded, or that one of the bundled files came from. */
+export function notices(bundledFiles: readonly string[]): string {
+  const bundled = bundledFiles.flatMap(
+    (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file.replaceAll('\\', '/'))?.[0] ?? [],
+  );
+  const sections = [...new Set([...bundled, ...unbundledFolders()])].map(noticeOf);
+  return [readFileSync('NOTICE.md', 'utf8'), ...[...new Set(sections)].sort()].join(
+    `\n${'-'.repeat(80)}\n\n`,
+  );
+}
+
+function noticeOf(folder: string): string {
+  const { name, version, license } = manifestOf(folder);
+  const texts = readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => entry.isFile() && /^(licen[cs]e|copying|notice)/i.test(entry.name))
+    .map((entry) => readFileSync(join(folder, entry.name), 'utf8').trim());
+  if (!license && texts.length === 0) throw new Error(`${name} states no licence, so it cannot be shipped.`);
+  return `${[`${name} ${version}${license ? ` (${license})` : ''}`, ...texts].join('\n\n')}\n`;
+}
