@@ -5,6 +5,9 @@ import { setTimeout } from 'node:timers/promises';
 import { remove, temporaryFolder } from './files.ts';
 import { freePort } from './ports.ts';
 
+// Read once, since a test may hide adb from the code that it tests.
+const { PATH } = process.env;
+
 /** Sends one request to an adb server, and gives the text of its answer. */
 export async function askAdb(port: number, request: string) {
   const socket = connect(port, '127.0.0.1');
@@ -27,6 +30,7 @@ export class AdbServer {
   readonly home = temporaryFolder('slipway-adb-');
   readonly #plugged = new Set<string>();
   #child: ChildProcess | undefined;
+  #hung = false;
 
   static async start() {
     const server = new AdbServer();
@@ -41,28 +45,35 @@ export class AdbServer {
 
   async plug(serial: string) {
     this.#plugged.add(serial);
-    if (this.#child) await askAdb(this.port, `host:connect:${serial}`);
+    if (this.#child && !this.#hung) await askAdb(this.port, `host:connect:${serial}`);
   }
 
   async unplug(serial: string) {
     this.#plugged.delete(serial);
-    if (!this.#child) return;
+    if (!this.#child || this.#hung) return;
     await askAdb(this.port, `host:disconnect:${serial}`);
     // The server lets go a moment later, and until then would refuse the phone as already connected.
     while ((await askAdb(this.port, 'host:devices')).includes(`${serial}\t`)) await setTimeout(5);
+  }
+
+  /** It keeps its connections, and answers nothing more. */
+  hang() {
+    this.#child.kill('SIGSTOP');
+    this.#hung = true;
   }
 
   /** Kills the server. Its phones stay on their cables. */
   async stop() {
     const child = this.#child;
     this.#child = undefined;
+    this.#hung = false;
     if (child?.kill('SIGKILL')) await once(child, 'exit');
   }
 
   /** Starts it again on the same port, where it finds its phones as it would on USB. */
   async resume() {
     const child = spawn('adb', ['-L', `tcp:${this.port}`, 'nodaemon', 'server'], {
-      env: { PATH: process.env.PATH, ...adbEnvironment(this.home) },
+      env: { PATH, ...adbEnvironment(this.home) },
       stdio: 'ignore',
     });
     const kill = () => child.kill('SIGKILL');

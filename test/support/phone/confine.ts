@@ -36,7 +36,8 @@ export function confine(command: string, root: string) {
         const next = word();
         const assigns = /^\w+=/.test(next);
         if (/^(PATH|IFS|_\w*)=/.test(next)) refuse(next);
-        if (atStart && !assigns && (FORBIDDEN.test(next) || /[$'"\\/]/.test(next))) refuse(`running ${next}`);
+        if (atStart && !assigns && (FORBIDDEN.test(next) || next.includes('/'))) refuse(`running ${next}`);
+        if (atStart && !assigns && /[$'"\\]/.test(next)) text += '_computed ';
         atStart &&= assigns || KEYWORD.test(next) || next === 'exec';
         text += next;
       }

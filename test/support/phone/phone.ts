@@ -114,6 +114,11 @@ export class Phone {
     return this.#disconnect();
   }
 
+  /** adbd stays connected, and answers nothing until the cable is pulled or the phone restarts. */
+  hang() {
+    this.#link?.freeze();
+  }
+
   /** Its owner accepts the prompt. */
   authorise() {
     this.traits.authorised = true;

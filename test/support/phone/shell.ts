@@ -7,6 +7,8 @@ import { confine } from './confine.ts';
 import type { Phone } from './phone.ts';
 
 const USERLAND = join(import.meta.dirname, 'userland.sh');
+// Read once, since a test may hide programs from the code that it tests.
+const [SH, PATH] = [findProgram('sh'), process.env.PATH];
 const NEWER = ['md5sum', 'sha256sum', 'stat'];
 const READERS = [
   ...'base64 basename cat cut dirname grep head ls readlink sleep tail tr wc'.split(' '),
@@ -28,7 +30,7 @@ export async function serveShell(phone: Phone, command: string, stream: Stream) 
     [`${entry}/cmdline`]: `sh\0-c\0${command}\0`,
     'sys/class/power_supply/battery/capacity': `${traits.battery}\n`,
   });
-  const shell = spawn(findProgram('sh'), ['-c', 'exec 2>&1; . "$1"; eval "$2"', 'sh', USERLAND, script], {
+  const shell = spawn(SH, ['-c', 'exec 2>&1; . "$1"; eval "$2"', 'sh', USERLAND, script], {
     cwd: disk.root,
     env: environment(phone),
     stdio: ['ignore', 'pipe', 'ignore'],
@@ -50,7 +52,7 @@ function environment({ disk, traits, mode }: Phone) {
   return {
     LC_ALL: 'C',
     HOME: disk.root,
-    _PATH: process.env.PATH,
+    _PATH: PATH,
     _FOLDER: disk.folder,
     _WRITABLE: disk.writable.join(' '),
     _READERS: present(READERS),

@@ -37,6 +37,17 @@ _to() { _writable "$1" && echo "$1"; }
 for _name in $_READERS; do eval "$_name() { _readable \"\$@\" && _real $_name \"\$@\"; }"; done
 for _name in $_WRITERS; do eval "$_name() { _writable \"\$@\" && _real $_name \"\$@\"; }"; done
 
+# Runs a program whose name the command worked out.
+_computed() {
+  for _name in $_READERS $_WRITERS; do
+    if test "$_name" = "$1"; then
+      "$@"
+      return
+    fi
+  done
+  _deny "$1"
+}
+
 cd() { _readable "$@" && command cd "$@"; }
 
 # Permission bits would not stop root, so -w goes by the phone's own rules.
