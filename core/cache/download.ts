@@ -38,6 +38,7 @@ export class Download {
   readonly changed = new Emitter();
   readonly #locks: Locks;
   readonly #throttle: Throttle;
+  readonly #digester: Digester;
   readonly #file = new GrowingFile();
   readonly #ending = new AbortController();
   readonly #checks = new Memo<void>(Number.MAX_VALUE);
@@ -45,13 +46,14 @@ export class Download {
   #pausedByUser = false;
   #idle = false;
   #done: number | undefined;
-  #fromScratch = false;
+  #fromScratch = true;
 
   constructor(wanted: Wanted, path: string, locks: Locks, throttle: Throttle) {
     this.wanted = wanted;
     this.path = path;
     this.#locks = locks;
     this.#throttle = throttle;
+    this.#digester = new Digester(wanted.checksum);
     this.digests = this.#run(this.#ending.signal);
     this.digests.catch((error: unknown) => this.cancel(error));
   }
@@ -124,40 +126,38 @@ export class Download {
     const { checksum, size } = this.wanted;
     await mkdir(dirname(this.path), { recursive: true });
     while (sizeOf(this.path) === undefined) {
+      this.#report(Math.min(sizeOf(partOf(this.path)) ?? 0, size));
+      // Without the lock, so that a pause here holds up no other process.
+      await this.changed.until(() => !this.#paused, signal);
       using lock = this.#locks.tryLock(`download ${checksum}`);
-      if (lock && sizeOf(this.path) === undefined) return await this.#download(signal);
-      this.#report(sizeOf(partOf(this.path)) ?? 0);
-      await sleep(OTHER_PROCESS_POLL_MS, signal);
+      if (!lock) await sleep(OTHER_PROCESS_POLL_MS, signal);
+      else if (sizeOf(this.path) === undefined && (await this.#download(signal))) return await this.#keep();
     }
     if (this.#done !== undefined) this.#report(size);
-    await this.#file.open(this.path, 'r', size);
-    return this.#judge(await this.#hashWhatIsThere(signal), this.path);
-  }
-
-  async #download(signal: AbortSignal): Promise<Digests> {
-    const part = partOf(this.path);
-    await this.#file.open(part, 'a+', this.wanted.size);
-    this.#fromScratch = this.#file.length === 0;
-    this.#report(this.#file.length);
-    const digester = await this.#hashWhatIsThere(signal);
-    while (this.#file.length < this.wanted.size) {
-      await this.changed.until(() => !this.#paused, signal);
-      if (await this.#transferRest(digester, signal)) break;
-    }
-    const digests = await this.#judge(digester, part);
-    // No fsync: a file is hashed each time it is used, which also finds what a power cut did to it.
-    await rename(part, this.path);
-    return digests;
+    await this.#takeIn(this.path, 'r', signal);
+    return this.#judge(this.path);
   }
 
   /** Gives false where a pause cut it short. */
-  async #transferRest(digester: Digester, ending: AbortSignal): Promise<boolean> {
+  async #download(signal: AbortSignal): Promise<boolean> {
+    await this.#takeIn(partOf(this.path), 'a+', signal);
+    return this.#file.length === this.wanted.size || (!this.#paused && this.#transferRest(signal));
+  }
+
+  async #keep(): Promise<Digests> {
+    const digests = await this.#judge(partOf(this.path));
+    // No fsync: a file is hashed each time it is used, which also finds what a power cut did to it.
+    await rename(partOf(this.path), this.path);
+    return digests;
+  }
+
+  async #transferRest(ending: AbortSignal): Promise<boolean> {
     const pause = (this.#transfer = new AbortController());
     const signal = AbortSignal.any([ending, pause.signal]);
     try {
       for await (const chunk of this.wanted.open(this.#file.length, signal)) {
         signal.throwIfAborted();
-        digester.update(chunk);
+        this.#digester.update(chunk);
         await this.#file.append(chunk);
         this.#report(this.#file.length);
         await this.#throttle.spend(chunk.length, signal);
@@ -169,19 +169,26 @@ export class Download {
     }
   }
 
-  async #hashWhatIsThere(signal: AbortSignal): Promise<Digester> {
-    const digester = new Digester(this.wanted.checksum);
-    for await (const chunk of this.#file.follow(this.#file.length, signal)) digester.update(chunk);
-    return digester;
+  /** Hashes the bytes that an earlier run, or another process, put into the file. */
+  async #takeIn(path: string, flags: 'r' | 'a+', signal: AbortSignal): Promise<void> {
+    const { name, size } = this.wanted;
+    const hashed = this.#file.length;
+    const same = await this.#file.open(path, flags, size);
+    if (!same || this.#file.length !== hashed || flags === 'r') this.#fromScratch = false;
+    // Readers have been given bytes that can no longer be vouched for.
+    if (!same) throw new SlipwayError('checksum-mismatch', `${name} was replaced while it was being read.`);
+    for await (const chunk of this.#file.follow(this.#file.length, signal, hashed))
+      this.#digester.update(chunk);
   }
 
-  async #judge(digester: Digester, path: string): Promise<Digests> {
+  async #judge(path: string): Promise<Digests> {
     const { name, checksum, size } = this.wanted;
-    const digests = digester.finish();
-    if (digests.checksum === checksum && sizeOf(path) === size) return digests;
-    await rm(path, { force: true });
-    const found =
-      this.#file.length === size ? `the checksum ${digests.checksum}` : `${this.#file.length} bytes`;
+    const digests = this.#digester.finish();
+    const length = await this.#file.sizeOnDisk();
+    if (digests.checksum === checksum && length === size) return digests;
+    // Another process may have found the same damage, and put a sound file in its place.
+    if (await this.#file.isAt(path)) await rm(path, { force: true });
+    const found = length === size ? `the checksum ${digests.checksum}` : `${length} bytes`;
     throw new SlipwayError(
       'checksum-mismatch',
       `${name} has ${found}; the index gives ${checksum} and ${size} bytes.`,

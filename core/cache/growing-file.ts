@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
@@ -15,13 +16,25 @@ export class GrowingFile {
     return this.#length;
   }
 
-  /** The handle outlives a rename or a removal of the path, so readers never notice either. */
-  async open(path: string, flags: 'r' | 'a+', mostBytes: number): Promise<void> {
-    const handle = await open(path, flags);
-    this.#handle = handle;
-    const { size } = await handle.stat();
-    this.#length = Math.min(size, mostBytes);
+  /**
+   * Opens the file, or takes in what others have added since. The handle outlives a rename or a removal
+   * of the path, so readers never notice either. Gives false where the path now leads to another file.
+   */
+  async open(path: string, flags: 'r' | 'a+', mostBytes: number): Promise<boolean> {
+    this.#handle ??= await open(path, flags);
+    if (!(await this.isAt(path))) return false;
+    this.#length = Math.min(await this.sizeOnDisk(), mostBytes);
     this.grown.emit();
+    return true;
+  }
+
+  async isAt(path: string): Promise<boolean> {
+    const own = await this.#handle?.stat({ bigint: true });
+    return own?.ino === statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+  }
+
+  async sizeOnDisk(): Promise<number> {
+    return (await this.#handle?.stat())?.size ?? 0;
   }
 
   async append(chunk: Buffer): Promise<void> {
@@ -30,9 +43,9 @@ export class GrowingFile {
     this.grown.emit();
   }
 
-  /** Reads the first `length` bytes, waiting for those that are not there yet. */
-  async *follow(length: number, signal: AbortSignal): AsyncGenerator<Buffer> {
-    for (let at = 0; at < length;) {
+  /** Reads from `start` up to `length`, waiting for those that are not there yet. */
+  async *follow(length: number, signal: AbortSignal, start = 0): AsyncGenerator<Buffer> {
+    for (let at = start; at < length;) {
       const wanted = Math.min(CHUNK, length - at);
       await this.grown.until(() => this.#length >= at + wanted, signal);
       const read = await this.#handle?.read(Buffer.allocUnsafe(wanted), 0, wanted, at);
