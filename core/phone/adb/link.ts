@@ -1,4 +1,3 @@
-import type { Socket } from 'node:net';
 import type { DeviceClient } from '@devicefarmer/adbkit';
 import { collect } from '../../async/collect.ts';
 import { abortable } from '../../async/wait.ts';
@@ -14,18 +13,18 @@ const REBOOT_ANSWER_MS = 1000;
 /** One phone's services through adbkit, with what adbkit lacks: cancelling, time limits and one kind of error. */
 export class Link {
   readonly serial: string;
-  readonly #device: () => DeviceClient;
+  readonly #device: (until: AbortSignal) => DeviceClient;
 
-  constructor(serial: string, device: () => DeviceClient) {
+  /** `device` gives a client whose sockets are destroyed when `until` aborts. */
+  constructor(serial: string, device: (until: AbortSignal) => DeviceClient) {
     this.serial = serial;
     this.#device = device;
   }
 
   run(script: Script, signal: AbortSignal, timeoutMs = ANSWER_MS): Promise<Sections> {
     return this.#use(
-      () => this.#device().shell(script.text),
-      (stream) => stream as Socket,
-      async (stream) => {
+      async (device) => {
+        const stream = await device.shell(script.text);
         const output = await collect(stream, LIMITS.phoneOutputBytes, `The answer of ${this.serial}`);
         return script.parse(output.toString());
       },
@@ -35,48 +34,39 @@ export class Link {
   }
 
   sync<T>(work: (sync: Sync) => Promise<T>, signal: AbortSignal, timeoutMs = ANSWER_MS): Promise<T> {
-    return this.#use(
-      () => this.#device().syncService(),
-      (sync) => (sync['connection'] as { socket: Socket }).socket,
-      work,
-      signal,
-      timeoutMs,
-    );
+    return this.#use(async (device) => work(await device.syncService()), signal, timeoutMs);
   }
 
   /** A phone often goes away before it answers, so nothing after the request counts as a failure. */
   reboot(target: string, signal: AbortSignal): Promise<void> {
     const request = `reboot:${target}`;
     return this.#use(
-      () => this.#device().transport(),
-      ({ socket }) => socket,
-      ({ socket }) =>
-        new Promise((resolve) => {
+      async (device) => {
+        const { socket } = await device.transport();
+        await new Promise<void>((resolve) => {
           socket.on('close', () => resolve()).setTimeout(REBOOT_ANSWER_MS, resolve);
           socket.write(request.length.toString(16).padStart(4, '0') + request);
           socket.resume();
-        }),
+        });
+      },
       signal,
       ANSWER_MS,
     );
   }
 
-  async #use<S, T>(
-    open: () => Promise<S>,
-    socketOf: (service: S) => Socket,
-    work: (service: S) => Promise<T>,
+  async #use<T>(
+    work: (device: DeviceClient) => Promise<T>,
     signal: AbortSignal,
     timeoutMs: number,
   ): Promise<T> {
     signal.throwIfAborted();
-    const opening = open();
-    const late = new AbortController();
-    const limited = AbortSignal.any([signal, late.signal]);
+    const over = new AbortController();
+    const limited = AbortSignal.any([signal, over.signal]);
     const timer = Number.isFinite(timeoutMs)
-      ? setTimeout(() => late.abort(new Error('it does not answer')), timeoutMs)
+      ? setTimeout(() => over.abort(new Error('it does not answer')), timeoutMs)
       : undefined;
     try {
-      return await abortable(work(await abortable(opening, limited)), limited);
+      return await abortable(work(this.#device(over.signal)), limited);
     } catch (cause) {
       signal.throwIfAborted();
       if (cause instanceof SlipwayError) throw cause;
@@ -85,11 +75,7 @@ export class Link {
       });
     } finally {
       clearTimeout(timer);
-      // Destroyed, not ended: a stalled phone would never let a half-closed socket go.
-      opening.then(
-        (service) => socketOf(service).destroy(),
-        () => {},
-      );
+      over.abort();
     }
   }
 }

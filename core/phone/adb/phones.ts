@@ -47,10 +47,10 @@ export class AdbPhones implements PhoneSource {
 
   phone(serial: string): Phone {
     // Looked up for each request, since a phone may be moved to another server's cable.
-    const device = (): DeviceClient => {
+    const device = (until: AbortSignal): DeviceClient => {
       const found = this.#attached.get(serial);
       if (!found || !modeOf(found.attachment)) throw unreachable(serial, found?.attachment);
-      return found.server.client.getDevice(serial);
+      return found.server.client(until).getDevice(serial);
     };
     return new AdbPhone(new Link(serial, device), () => this.find(serial), this.#stallMs);
   }

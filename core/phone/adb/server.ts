@@ -19,7 +19,6 @@ const RESTART_AFTER_MS = 5000;
 /** Watches one adb server's phones, through restarts of that server. It never kills a server. */
 export class AdbServer {
   readonly name: string;
-  readonly client: Client;
   attachments: readonly Attachment[] = [];
   problem: Problem | undefined;
   readonly #address: AdbAddress;
@@ -31,10 +30,18 @@ export class AdbServer {
     this.name = formatAdbAddress(address);
     this.#address = address;
     this.#onChange = onChange;
+  }
+
+  /**
+   * A client whose sockets are destroyed when `until` aborts. adbkit only ever ends one, and a phone or
+   * server that hangs would leave it half closed, and the process alive, for good.
+   */
+  client(until: AbortSignal): Client {
     // adbkit runs `bin` on any refused connection, even a remote one. An empty one leaves that to us.
-    this.client = Adb.createClient({ ...address, bin: '' });
+    const client = Adb.createClient({ ...this.#address, bin: '' });
+    client.options.signal = AbortSignal.any([until, this.#closing.signal]);
     // A broken socket also fails whoever is reading it.
-    this.client.on('error', () => {});
+    return client.on('error', () => {});
   }
 
   /** Resolves once there is a first list or a problem, and goes on watching either way. */
@@ -71,7 +78,7 @@ export class AdbServer {
   }
 
   #answers(): Promise<boolean> {
-    return this.#soon(this.client.version()).then(
+    return this.#ask((client) => client.version()).then(
       () => true,
       () => false,
     );
@@ -98,7 +105,8 @@ export class AdbServer {
   /** Runs until the server goes away. */
   async #track(onList: () => void): Promise<never> {
     const session = ++this.#sessions;
-    const tracker = await this.#soon(this.client.trackDevices());
+    using sockets = new DisposableStack();
+    const tracker = await this.#soon(this.client(abortedWith(sockets)).trackDevices());
     let next = Promise.withResolvers<void>();
     let lost: Error | undefined;
     const lose = (error = new Error('it closed the connection')): void => {
@@ -109,27 +117,31 @@ export class AdbServer {
       .on('changeSet', () => next.resolve())
       .on('error', lose)
       .on('end', lose);
-    try {
-      while (!lost) {
-        next = Promise.withResolvers();
-        // The tracker's own list lacks USB ports.
-        const devices = await this.#soon(this.client.listDevicesWithPaths());
-        this.problem = undefined;
-        this.#publish(
-          devices.map(({ id, type, path, transportId }) => ({
-            serial: id,
-            state: STATES[type] ?? (type.startsWith('no permissions') ? 'no-permissions' : 'offline'),
-            port: path?.replace(/^usb:/, ''),
-            connection: `${this.name}/${session}/${transportId}`,
-          })),
-        );
-        onList();
-        await abortable(next.promise, this.#closing.signal);
-      }
-      throw lost;
-    } finally {
-      tracker.end();
+    while (!lost) {
+      next = Promise.withResolvers();
+      // The tracker's own list lacks USB ports.
+      const devices = await this.#ask((client) => client.listDevicesWithPaths());
+      this.problem = undefined;
+      this.#publish(
+        devices.map(({ id, type, path, transportId }) => ({
+          serial: id,
+          state: STATES[type] ?? (type.startsWith('no permissions') ? 'no-permissions' : 'offline'),
+          port: path?.replace(/^usb:/, ''),
+          connection: `${this.name}/${session}/${transportId}`,
+        })),
+      );
+      onList();
+      // adb tells no tracker when a phone that was connecting turns out to be unauthorized.
+      const unsettled = this.attachments.some(({ state }) => state === 'offline');
+      using _lookAgain = unsettled ? setTimeout(next.resolve, RETRY_MS) : undefined;
+      await abortable(next.promise, this.#closing.signal);
     }
+    throw lost;
+  }
+
+  async #ask<T>(question: (client: Client) => Promise<T>): Promise<T> {
+    using sockets = new DisposableStack();
+    return await this.#soon(question(this.client(abortedWith(sockets))));
   }
 
   #soon<T>(work: Promise<T>): Promise<T> {
@@ -147,4 +159,8 @@ export class AdbServer {
     this.attachments = attachments;
     this.#onChange();
   }
+}
+
+function abortedWith(scope: DisposableStack): AbortSignal {
+  return scope.adopt(new AbortController(), (controller) => controller.abort()).signal;
 }
