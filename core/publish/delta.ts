@@ -36,7 +36,10 @@ export async function addDeltas(
       difference.changed.has(path) ? [[manifest[at - 1]?.end ?? 0, end]] : [],
     );
     if (opening.length === 0 && ranges.length === 0) continue;
-    const tar = deltaTar(opening, editor.files.locate(payload.path), ranges, signal);
+    // By way of the disk, so that xz's decoder and encoder are never in memory together.
+    const tar = await editor.files.spool(
+      deltaTar(opening, editor.files.locate(payload.path), ranges, signal),
+    );
     deltas.push(await addToPool(editor, `${stemOf(payload.path)}.delta`, xz(tar), onPath));
   }
   return deltas;

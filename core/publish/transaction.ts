@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { createReadStream, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import * as z from 'zod';
@@ -99,6 +99,11 @@ export class Transaction implements AsyncDisposable {
     await mkdir(this.#staging, { recursive: true });
     await writeFile(join(this.#staging, draft), data, { flush: true, signal: this.#signal });
     return draft;
+  }
+
+  /** Takes in all of `data` before it gives any of it back. */
+  async spool(data: Chunks): Promise<Chunks> {
+    return createReadStream(join(this.#staging, await this.draft(data)));
   }
 
   place(draft: string, path: string): void {
