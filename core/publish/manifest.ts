@@ -6,7 +6,7 @@ import { unxz } from '../archive/xz.ts';
 import { messageOf, SlipwayError } from '../errors.ts';
 
 /** What one tar entry does, in little memory: a rootfs has a hundred thousand of them. */
-export interface Member {
+interface Member {
   readonly path: string;
   readonly isFolder: boolean;
   readonly hardLinkTo?: string;
