@@ -1,4 +1,4 @@
-import { getCACertificates } from 'node:tls';
+import { createSecureContext, getCACertificates } from 'node:tls';
 import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
 import { abortable } from '../async/wait.ts';
 import { messageOf, SlipwayError } from '../errors.ts';
@@ -31,7 +31,8 @@ export class HttpClient {
   #hasAnswered = false;
 
   constructor({ ca, proxy }: HttpOptions) {
-    const tls = ca ? { ca: [...getCACertificates(), ca] } : {};
+    // Made once: given `ca`, each connection would parse every certificate anew.
+    const tls = ca ? { secureContext: createSecureContext({ ca: [...getCACertificates(), ca] }) } : {};
     // Over HTTP/2 all downloads would share one connection's window and its stalls.
     this.#agent = new EnvHttpProxyAgent({
       allowH2: false,
