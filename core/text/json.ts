@@ -25,7 +25,8 @@ export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: stri
 function whyNotJson(text: string, cause: unknown): string {
   if (text === '') return 'is empty';
   if (text.includes('\0')) return 'is not plain text: unpack it, or save it as UTF-8';
-  return `is not JSON: ${messageOf(cause)}`;
+  const encoding = text.includes('\ufffd') ? ' in UTF-8' : '';
+  return `is not JSON${encoding}: ${messageOf(cause)}`;
 }
 
 /** Checked on the text, because parsing millions of open brackets would itself exhaust memory. */

@@ -57,6 +57,7 @@ test.each([
   ['nothing', ' \n', 'is empty'],
   ['UTF-32LE', [0xff, 0xfe, 0, 0, 0x31, 0, 0, 0], 'save it as UTF-8'],
   ['UTF-32BE', [0, 0, 0xfe, 0xff, 0, 0, 0, 0x31], 'save it as UTF-8'],
+  ['Shift JIS', [0x22, 0x95, 0x5c, 0x22], 'not JSON in UTF-8'],
   ['gzip', [0x1f, 0x8b, 8, 0, 0, 0, 0, 0], 'save it as UTF-8'],
 ])('names the cause where a file holds %s', (_, bytes, cause) => {
   expect(() => parse(bytes)).toThrow(failure('bad-index', cause));
