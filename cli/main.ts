@@ -1,5 +1,5 @@
-import { Command } from 'commander';
+import { WindowByDefault } from './commands/window.ts';
 import { defineProgram } from './program.ts';
 import { run } from './run.ts';
 
-await run(new Command('slipway'), defineProgram);
+await run(new WindowByDefault('slipway'), defineProgram);

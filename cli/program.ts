@@ -9,10 +9,12 @@ import { defineLooks } from './commands/looks.ts';
 import { defineServe } from './commands/serve.ts';
 import { defineSettings } from './commands/settings.ts';
 import { defineTrees } from './commands/trees.ts';
+import { defineWindow } from './commands/window.ts';
 import { examples, withGlobalFlags } from './flags.ts';
 
 /** In the order of --help. A definition imports nothing heavy: its action does, when it runs. */
 const COMMANDS: ((program: Command) => void)[] = [
+  defineWindow,
   defineLooks,
   defineJobs,
   defineControl,

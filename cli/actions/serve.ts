@@ -10,7 +10,11 @@ export interface ServeFlags {
   readonly listen?: string;
 }
 
-export async function serve(call: Invocation, { port, listen: host }: ServeFlags): Promise<void> {
+export async function serve(
+  call: Invocation,
+  { port, listen: host }: ServeFlags,
+  show?: (url: string) => Promise<void>,
+): Promise<void> {
   // To Node an empty address means every address, and an unset shell variable gives one.
   if (host?.trim() === '')
     throw new SlipwayError('usage', '--listen is empty.', { remedy: 'Give an address, or leave it out.' });
@@ -29,6 +33,7 @@ export async function serve(call: Invocation, { port, listen: host }: ServeFlags
   const { origin, url, token } = given ? { origin: served.origin, url: served.origin, token: null } : served;
   const what = call.isPractice ? 'The practice bench' : 'The station';
   call.out.record('serving', { origin, url, token }, `${what} is at ${url}`);
+  await show?.(served.url);
 
   await aborted(call.signal);
   served.line?.drain();

@@ -1,0 +1,61 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { app, dialog, Menu } from 'electron';
+import { problemOf } from '../core/errors.ts';
+import { openStation } from '../core/station/open.ts';
+import { withEnvironment } from '../core/station/options.ts';
+import { findHome } from '../core/store/home.ts';
+import { type Launch, LAUNCH_VARIABLE, WINDOW_IS_OPEN } from '../service/desktop/launch.ts';
+import { serveStation } from '../service/http/server.ts';
+import { askBeforeQuitting, showWork } from './manners.ts';
+import { menuFor } from './menu.ts';
+import { installerStep, searchPath } from './platform.ts';
+import { createWindow, raise } from './window.ts';
+
+/** All that precedes its first `await` happens before Electron is ready, as it must. */
+export async function start(): Promise<void> {
+  const given = process.env[LAUNCH_VARIABLE];
+  // Hooks and adb inherit this environment.
+  delete process.env[LAUNCH_VARIABLE];
+  process.env.PATH = searchPath(process.platform, process.env.PATH);
+  try {
+    const step = installerStep(process.argv, process.execPath);
+    if (step) {
+      if (step.program) spawnSync(step.program, step.args);
+      return app.exit(0);
+    }
+    const launch = given ? (JSON.parse(given) as Launch) : { options: {}, practice: false };
+    if (!isFirstInstance(launch)) return app.exit(0);
+    app.enableSandbox();
+    await run(launch);
+    if (given) process.stdout.write(`${WINDOW_IS_OPEN}\n`);
+  } catch (error) {
+    const { title, message, remedy } = problemOf(error);
+    // The command reports it, and falls back to the browser.
+    if (given) process.stderr.write(`${message}\n`);
+    else dialog.showErrorBox(title, `${message}\n\n${remedy}`);
+    app.exit(1);
+  }
+}
+
+/** Electron's lock is on its folder. Whoever asks for practice, or another home, must not get this bench. */
+function isFirstInstance({ options, practice }: Launch): boolean {
+  const folder = join(findHome(withEnvironment(options).home).data, practice ? 'practice-window' : 'window');
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  app.setPath('userData', folder);
+  return app.requestSingleInstanceLock();
+}
+
+async function run({ options, practice }: Launch): Promise<void> {
+  await app.whenReady();
+  await using opening = new AsyncDisposableStack();
+  const served = opening.use(await serveStation({ open: () => openStation(options), practice }));
+  Menu.setApplicationMenu(Menu.buildFromTemplate(menuFor(process.platform, app.isPackaged)));
+  const window = createWindow(served.url);
+  app.on('second-instance', () => raise(window));
+  showWork(window, served);
+  askBeforeQuitting(window, served);
+  await window.loadURL(served.url);
+  opening.move();
+}

@@ -1,0 +1,109 @@
+// Stands in for the `electron` module where its binary cannot run. It records what the shell asks of it.
+import { EventEmitter } from 'node:events';
+
+export const seen = {
+  paths: {} as Record<string, string>,
+  windows: [] as BrowserWindow[],
+  notifications: [] as { title: string; body: string }[],
+  questions: [] as { message: string; answer: (button: string) => void }[],
+  errors: [] as string[],
+  blockers: new Set<number>(),
+  exit: undefined as number | undefined,
+  hasLock: true,
+};
+
+/** Emits an event that can be prevented, and tells whether it went through. */
+export function goesThrough(emitter: EventEmitter, name: string, details = {}) {
+  let allowed = true;
+  emitter.emit(name, { ...details, preventDefault: () => (allowed = false) });
+  return allowed;
+}
+
+export const app = Object.assign(new EventEmitter(), {
+  isPackaged: true,
+  getAppPath: () => process.cwd(),
+  setPath: (name: string, path: string) => (seen.paths[name] = path),
+  requestSingleInstanceLock: () => seen.hasLock,
+  enableSandbox() {},
+  setAboutPanelOptions() {},
+  whenReady: async () => {},
+  exit(status: number) {
+    seen.exit = status;
+  },
+  quit() {
+    if (goesThrough(app, 'before-quit') && seen.windows.every((window) => goesThrough(window, 'close')))
+      app.exit(0);
+  },
+});
+
+class WebContents extends EventEmitter {
+  pages: { url: string; html: string }[] = [];
+  openWindow;
+  session = {
+    check: undefined,
+    request: undefined,
+    setPermissionCheckHandler: (handler) => (this.session.check = handler),
+    setPermissionRequestHandler: (handler) => (this.session.request = handler),
+  };
+
+  setWindowOpenHandler(handler) {
+    this.openWindow = handler;
+  }
+
+  async loadURL(url: string) {
+    const response = await fetch(url);
+    if (!response.ok) throw new Error(`${url} answered ${response.status}`);
+    this.pages.push({ url, html: await response.text() });
+    this.emit('did-finish-load');
+  }
+}
+
+export class BrowserWindow extends EventEmitter {
+  webContents = new WebContents();
+  options;
+  progress: number[] = [];
+  minimized = false;
+
+  constructor(options) {
+    super();
+    this.options = options;
+    seen.windows.push(this);
+  }
+
+  loadURL = (url: string) => this.webContents.loadURL(url);
+  setProgressBar = (value: number) => this.progress.push(value);
+  isMinimized = () => this.minimized;
+  restore = () => (this.minimized = false);
+  show() {}
+}
+
+export class Notification extends EventEmitter {
+  static isSupported = () => true;
+  show;
+
+  constructor(options) {
+    super();
+    this.show = () => seen.notifications.push(options);
+  }
+
+  close() {}
+}
+
+export const Menu = { buildFromTemplate: (template) => template, setApplicationMenu() {} };
+
+export const dialog = {
+  showErrorBox: (_title: string, text: string) => seen.errors.push(text),
+  showMessageBox: (_window, { message, buttons }) =>
+    new Promise((resolve) =>
+      seen.questions.push({ message, answer: (button) => resolve({ response: buttons.indexOf(button) }) }),
+    ),
+};
+
+let blockers = 0;
+export const powerSaveBlocker = {
+  start() {
+    seen.blockers.add(blockers);
+    return blockers++;
+  },
+  stop: (id: number) => seen.blockers.delete(id),
+};
