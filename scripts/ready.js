@@ -27,8 +27,4 @@ function isInstalled() {
 const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
 
 if (!isInstalled()) run('npm ci --include=dev --loglevel=error');
-// npm on Node 20 skips this optional part of Forge. By now, a script's `node` is 24.
-if (process.platform === 'linux' && !existsSync('node_modules/electron-installer-debian')) {
-  run('node "$npm_execpath" install --include=dev --no-save --ignore-scripts --no-audit --loglevel=error');
-}
 if (changedAt('dist/slipway.js') < Math.max(...SOURCES.map(changedAt))) run('npm run --silent build');
