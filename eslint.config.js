@@ -6,6 +6,16 @@ import ts from 'typescript-eslint';
 
 const SOURCE = ['{core,service,cli,renderer,electron}/**/*.{ts,tsx}'];
 
+/** Modules of the core with no I/O, whose words and rules the window shares. From any other it takes only types. */
+const PURE = [
+  'practice/traits',
+  'recovery/work',
+  'repository/image-index',
+  'station/order',
+  'station/record',
+  'text/units',
+];
+
 /** Imports point one way: electron and cli -> service -> core. */
 function layer(folder, forbidden, extra = {}) {
   const patterns = [{ regex: forbidden, message: 'See the layers in docs/architecture.md.', ...extra }];
@@ -39,5 +49,7 @@ export default defineConfig(
   layer('service', '\\.\\./(cli|electron|renderer)/|^(electron|react)$'),
   layer('cli', '\\.\\./(electron|renderer)/|^react$'),
   layer('electron', '\\.\\./(cli|renderer)/|^react$'),
-  layer('renderer', '\\.\\./(core|service|cli|electron)/|^node:', { allowTypeImports: true }),
+  layer('renderer', `\\.\\./(?!core/(${PURE.join('|')})\\.ts$)(core|service|cli|electron)/|^node:`, {
+    allowTypeImports: true,
+  }),
 );

@@ -8,7 +8,12 @@ export default defineConfig({
   build: {
     outDir: '../dist/renderer',
     emptyOutDir: true,
+    target: 'esnext',
+    // Colours use light-dark(), which these know.
+    cssTarget: ['chrome123', 'firefox128', 'safari18'],
     // The content security policy admits no data: URL.
     assetsInlineLimit: 0,
+    // The window shares a few words with the core, and has no use for the schemas beside them.
+    rolldownOptions: { treeshake: { manualPureFunctions: ['z'] } },
   },
 });

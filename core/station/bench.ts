@@ -4,10 +4,9 @@ import { hasCode, type Problem, problemOf } from '../errors.ts';
 import { type Identity, modeOf } from '../phone/phone.ts';
 import { unreachable } from '../phone/presence.ts';
 import type { UsbSighting, UsbWatch } from '../phone/usb.ts';
-import { isFull } from '../recovery/delivery.ts';
 import { suggestChannel } from '../repository/channels.ts';
 import { hindranceToDownload } from './auto-download.ts';
-import { byPort, factsOf, type OfferView, type PhoneCard } from './card.ts';
+import { byPort, factsOf, type OfferView, type PhoneCard, viewOfOffer } from './card.ts';
 import type { Job } from './job.ts';
 import { type Offer, offerFor } from './preview.ts';
 import type { Station } from './station.ts';
@@ -112,8 +111,10 @@ export class Bench implements Disposable {
         ? unreachable(serial, attachment).toJSON()
         : undefined;
     const facts = factsOf(this.#station.stores, serial, attachment ?? { port }, identity);
+    const least = this.#station.stores.settings.value('apply_min_battery');
     return {
       ...facts,
+      chargeTo: (facts.battery ?? least) < least ? least : null,
       model: facts.model ?? job?.record.model ?? null,
       checking,
       offer: offer ?? null,
@@ -184,18 +185,9 @@ export class Bench implements Disposable {
       entry.identity = identity;
       this.changed.emit();
       const { offer, suggested } = await abortable(this.#findOffer(serial, identity), signal);
-      const { target, images, size, reboots, why } = offer.course.plan;
-      entry.offer = {
-        channel: offer.track.channel.name,
-        suggested,
-        target,
-        full: isFull(images),
-        size,
-        reboots,
-        why,
-      };
+      entry.offer = viewOfOffer(offer, suggested);
       entry.problem = undefined;
-      if (!suggested && target !== null) void this.#fetchAhead(offer, identity.battery);
+      if (!suggested && entry.offer.target !== null) void this.#fetchAhead(offer, identity.battery);
       else this.#failures = 0;
     } catch (error) {
       if (signal.aborted) return;

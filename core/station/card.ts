@@ -1,6 +1,8 @@
 import type { Problem } from '../errors.ts';
 import type { Attachment, Identity, PhoneState } from '../phone/phone.ts';
+import { isFull } from '../recovery/delivery.ts';
 import type { JobView } from './job.ts';
+import type { Offer } from './preview.ts';
 import type { Stores } from './stores.ts';
 import { channelOf, modelOf } from './workshop.ts';
 
@@ -31,6 +33,8 @@ export interface OfferView {
 
 export interface PhoneCard extends PhoneFacts {
   readonly checking: boolean;
+  /** The least charge for an update, where the battery is under it. */
+  readonly chargeTo: number | null;
   readonly offer: OfferView | null;
   /** Why the phone cannot be read, or has no offer. */
   readonly problem: Problem | null;
@@ -55,6 +59,11 @@ export function factsOf(
     build: identity?.installed.build ?? null,
     battery: identity?.battery ?? null,
   };
+}
+
+export function viewOfOffer({ track, course }: Offer, suggested: boolean): OfferView {
+  const { target, images, size, reboots, why } = course.plan;
+  return { channel: track.channel.name, suggested, target, full: isFull(images), size, reboots, why };
 }
 
 const byNumber = new Intl.Collator('en', { numeric: true }).compare;

@@ -1,0 +1,67 @@
+import { memo, type ReactNode } from 'react';
+import type { PhoneCard } from '../../core/station/card.ts';
+import { Verdict } from '../parts/Verdict.tsx';
+import { isRunning, statusOf } from '../status.ts';
+import { MODE_WORDS, nameOf } from '../wording.ts';
+import type { Hands } from './commands.ts';
+import { Battery, Builds, channelOf } from './facts.tsx';
+import { figuresOf, Stepper } from './JobProgress.tsx';
+import { PhoneActions } from './PhoneActions.tsx';
+
+export interface PhoneProps {
+  readonly card: PhoneCard;
+  readonly selected: boolean;
+  readonly hands: Hands;
+}
+
+export function Selector({ card, selected, hands }: PhoneProps): ReactNode {
+  return (
+    <input
+      type="checkbox"
+      aria-label={`Select ${nameOf(card)}`}
+      checked={selected}
+      onChange={({ target }) => hands.select(card.serial, target.checked)}
+    />
+  );
+}
+
+export const Card = memo(function Card(props: PhoneProps): ReactNode {
+  const { card, selected, hands } = props;
+  const { look, word, detail, advice } = statusOf(card);
+  const job = isRunning(card) ? card.job : null;
+  const figures = job && !advice ? figuresOf(job) : [];
+  const about = [card.slot && card.serial, card.model, MODE_WORDS[card.state]].filter(Boolean).join(' · ');
+  return (
+    <article className="card" data-look={look} data-selected={selected} aria-label={nameOf(card)}>
+      <div className="card-head">
+        <Selector {...props} />
+        <h2 title={nameOf(card)}>{card.slot ?? card.serial}</h2>
+        <Battery card={card} />
+        <p title={about}>{about}</p>
+      </div>
+      <div className="card-state">
+        <Verdict look={look} word={word} />
+        {job && <Stepper job={job} />}
+        {figures.length > 0 ? (
+          <p className="figures">
+            {figures.map((text, at) => (
+              <span key={at}>{text}</span>
+            ))}
+          </p>
+        ) : (
+          <p className="detail" title={detail}>
+            {detail}
+          </p>
+        )}
+        {advice && <p className="advice">{advice}</p>}
+      </div>
+      <p className="card-track">
+        <Builds card={card} />
+        <span className="channel" title={channelOf(card)}>
+          <bdi>{channelOf(card)}</bdi>
+        </span>
+      </p>
+      <PhoneActions card={card} hands={hands} />
+    </article>
+  );
+});

@@ -1,0 +1,70 @@
+import { Eraser } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { PhoneCard } from '../../core/station/card.ts';
+import type { JobView } from '../../core/station/job.ts';
+import { Checklist } from '../parts/Checklist.tsx';
+import { Dialog } from '../parts/Dialog.tsx';
+import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
+import { Facts, Part } from '../parts/layout.tsx';
+import { useLive } from '../station/live.ts';
+import { useQuery, useTick } from '../station/query.ts';
+import { isFree, statusOf } from '../status.ts';
+import { MODE_WORDS, nameOf } from '../wording.ts';
+import type { Hands } from './commands.ts';
+
+const LOG_POLL_MS = 700;
+
+interface Props {
+  readonly opened: PhoneCard;
+  readonly hands: Hands;
+  readonly onClose: () => void;
+}
+
+export function DetailsDialog({ opened, hands, onClose }: Props): ReactNode {
+  const card: PhoneCard = useLive('phones').find(({ serial }) => serial === opened.serial) ?? {
+    ...opened,
+    state: 'absent',
+  };
+  const footer = (
+    <>
+      <SupportBundle serial={card.serial} />
+      <button disabled={!isFree(card)} onClick={() => hands.open({ dialog: 'reset', phones: [card] })}>
+        <Eraser /> Reset this phone
+      </button>
+    </>
+  );
+  return (
+    <Dialog wide title={nameOf(card)} footer={footer} onClose={onClose}>
+      <Outcome {...statusOf(card)} />
+      {!card.job && card.problem && <p>{card.problem.message}</p>}
+      <div className="inline-facts">
+        <Facts
+          of={{
+            Model: card.model,
+            Mode: MODE_WORDS[card.state],
+            Battery: card.battery !== null && `${card.battery}%`,
+            Channel: card.channel,
+            Build: card.build,
+            'USB port': card.port,
+          }}
+        />
+      </div>
+      {card.job && <LiveJob job={card.job} />}
+    </Dialog>
+  );
+}
+
+function LiveJob({ job: { record, timeline, checks } }: { job: JobView }): ReactNode {
+  const tick = useTick(LOG_POLL_MS);
+  const { data } = useQuery('GET /phones/{serial}/log', { serial: record.serial }, record.endedAt ?? tick);
+  return (
+    <>
+      <JobStory record={record} timeline={timeline} log={data?.log ?? ''} />
+      {checks.length > 0 && (
+        <Part title="Preflight">
+          <Checklist checks={checks} />
+        </Part>
+      )}
+    </>
+  );
+}

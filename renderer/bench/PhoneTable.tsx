@@ -1,0 +1,101 @@
+import { useVirtualizer } from '@tanstack/react-virtual';
+import { memo, type ReactNode, useRef } from 'react';
+import type { PhoneCard } from '../../core/station/card.ts';
+import { Headings } from '../parts/Table.tsx';
+import { Verdict } from '../parts/Verdict.tsx';
+import { isRunning, statusOf } from '../status.ts';
+import { MODE_WORDS, nameOf } from '../wording.ts';
+import { type PhoneProps, Selector } from './Card.tsx';
+import type { Hands } from './commands.ts';
+import { Battery, Builds, channelOf } from './facts.tsx';
+import { figuresOf, Stepper } from './JobProgress.tsx';
+import { PhoneActions } from './PhoneActions.tsx';
+
+const HEADINGS = ['Select', 'Phone', 'Model', 'Battery', 'Channel', 'Build', 'State', 'Progress', 'Actions'];
+/** As in table.css. */
+const ROW_HEIGHT = 44;
+
+interface Props {
+  readonly cards: readonly PhoneCard[];
+  readonly selected: ReadonlySet<string>;
+  readonly hands: Hands;
+}
+
+/** Only the rows in sight are drawn. */
+export function PhoneTable({ cards, selected, hands }: Props): ReactNode {
+  const scroller = useRef<HTMLDivElement>(null);
+  // eslint-disable-next-line react-hooks/incompatible-library -- The React Compiler is not used.
+  const rows = useVirtualizer({
+    count: cards.length,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => ROW_HEIGHT,
+    overscan: 6,
+  });
+  const items = rows.getVirtualItems();
+  return (
+    <div ref={scroller} className="phone-table">
+      <table aria-label="Phones" aria-rowcount={cards.length + 1}>
+        <Headings of={HEADINGS} />
+        <tbody>
+          <tr aria-hidden style={{ height: items[0]?.start ?? 0 }} />
+          {items.map(({ index }) => {
+            const card = cards[index];
+            return (
+              card && (
+                <Row
+                  key={card.serial}
+                  at={index}
+                  card={card}
+                  selected={selected.has(card.serial)}
+                  hands={hands}
+                />
+              )
+            );
+          })}
+          <tr aria-hidden style={{ height: rows.getTotalSize() - (items.at(-1)?.end ?? 0) }} />
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): ReactNode {
+  const { card, selected, hands } = props;
+  const { look, word, detail, advice } = statusOf(card);
+  const job = isRunning(card) && !advice ? card.job : null;
+  const text = (job && figuresOf(job).join(', ')) || [detail, advice].filter(Boolean).join(' ');
+  return (
+    <tr aria-rowindex={at + 2} data-look={look} data-selected={selected}>
+      <td>
+        <Selector {...props} />
+      </td>
+      <th scope="row" title={nameOf(card)}>
+        {card.slot ?? card.serial}
+        {card.slot && <small>{card.serial}</small>}
+      </th>
+      <td>
+        {card.model}
+        <small>{MODE_WORDS[card.state]}</small>
+      </td>
+      <td>
+        <Battery card={card} />
+      </td>
+      <td className="channel" title={channelOf(card)}>
+        <bdi>{channelOf(card)}</bdi>
+      </td>
+      <td>
+        <Builds card={card} />
+      </td>
+      <td>
+        <Verdict look={look} word={word} />
+      </td>
+      <td title={text}>
+        {job && <Stepper job={job} />}
+        <small>{text}</small>
+      </td>
+      <td>
+        <PhoneActions card={card} hands={hands} />
+      </td>
+    </tr>
+  );
+});

@@ -1,0 +1,35 @@
+import { BatteryFull, BatteryLow, BatteryMedium } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { PhoneCard } from '../../core/station/card.ts';
+import { isRunning } from '../status.ts';
+
+export function Battery({ card: { battery, chargeTo } }: { card: PhoneCard }): ReactNode {
+  if (battery === null) return null;
+  const Icon = chargeTo !== null ? BatteryLow : battery < 70 ? BatteryMedium : BatteryFull;
+  return (
+    <span className="battery">
+      <Icon /> <span className="unseen">Battery</span> {battery}%
+    </span>
+  );
+}
+
+export function channelOf(card: PhoneCard): string {
+  const { job, channel, offer } = card;
+  if (!job && offer?.suggested) return `${offer.channel} (proposed)`;
+  return (isRunning(card) ? job?.record.channel : null) ?? channel ?? job?.record.channel ?? '';
+}
+
+/** The build that it has or had, and the one that it is going or went to. */
+export function Builds({ card }: { card: PhoneCard }): ReactNode {
+  const record = card.job?.record;
+  const [from, to] =
+    record && !record.error
+      ? [record.buildBefore ?? (record.target ? null : card.build), record.target]
+      : [card.build, card.offer?.target];
+  if (!to || to === from) return from !== null && <span className="builds">Build {from}</span>;
+  return (
+    <span className="builds">
+      {from === null ? 'Install' : `Build ${from}`} → <strong>{to}</strong>
+    </span>
+  );
+}

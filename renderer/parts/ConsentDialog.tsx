@@ -1,0 +1,55 @@
+import { type ReactNode, useState } from 'react';
+import type { PhoneCard } from '../../core/station/card.ts';
+import { CONSENT_WORD, WIPE_WARNING } from '../../core/station/order.ts';
+import { useAction } from '../station/action.ts';
+import { nameOf } from '../wording.ts';
+import { Dialog } from './Dialog.tsx';
+import { TextField } from './fields.tsx';
+import { Form } from './Form.tsx';
+import { ProblemNote, Warning } from './ProblemNote.tsx';
+
+interface Props {
+  readonly title: string;
+  /** Says whom it wipes, and leads into the list of phones. */
+  readonly lead: string;
+  readonly phones: readonly PhoneCard[];
+  readonly verb: string;
+  readonly onConsent: (consent: string) => Promise<unknown>;
+  readonly onClose: () => void;
+  readonly children?: ReactNode;
+}
+
+/** The one way to a wipe: it names the phones, and needs the word typed. */
+export function ConsentDialog({ title, lead, phones, verb, onConsent, onClose, children }: Props): ReactNode {
+  const [typed, setTyped] = useState('');
+  const { busy, problem, run } = useAction();
+  const agreed = typed.trim().toLowerCase() === CONSENT_WORD;
+  const footer = (
+    <Form className="row bottom grow" onSubmit={() => run(() => onConsent(typed).then(onClose))}>
+      <TextField label={`Type ${CONSENT_WORD} to go on`} data-focus value={typed} onChange={setTyped} />
+      <button type="button" onClick={onClose}>
+        Cancel
+      </button>
+      <button className="danger" disabled={!agreed || busy}>
+        {verb}
+      </button>
+    </Form>
+  );
+  return (
+    <Dialog title={title} footer={footer} onClose={onClose}>
+      <ProblemNote problem={problem} />
+      <Warning>{WIPE_WARNING}</Warning>
+      <p>{lead}</p>
+      {phones.length > 0 && (
+        <ul className="named" aria-label="Phones to wipe" tabIndex={0}>
+          {phones.map((card) => (
+            <li key={card.serial}>
+              <strong>{nameOf(card)}</strong> <span className="muted">{card.model}</span>
+            </li>
+          ))}
+        </ul>
+      )}
+      {children}
+    </Dialog>
+  );
+}

@@ -1,0 +1,43 @@
+import { X } from 'lucide-react';
+import { type ReactNode, useId, useLayoutEffect, useRef } from 'react';
+import { useLive } from '../station/live.ts';
+import { IconButton } from './IconButton.tsx';
+
+interface Props {
+  readonly title: string;
+  readonly wide?: boolean;
+  readonly footer?: ReactNode;
+  readonly onClose: () => void;
+  readonly children: ReactNode;
+}
+
+/** The browser's own modal dialog, which holds the focus and gives it back. `data-focus` marks where it starts. */
+export function Dialog({ title, wide, footer, onClose, children }: Props): ReactNode {
+  const ref = useRef<HTMLDialogElement>(null);
+  const id = useId();
+  const isPractice = useLive('practice') !== null;
+  useLayoutEffect(() => {
+    const dialog = ref.current;
+    dialog?.showModal();
+    dialog?.querySelector<HTMLElement>('[data-focus]')?.focus();
+    return () => dialog?.close();
+  }, []);
+  return (
+    <dialog
+      ref={ref}
+      className={wide ? 'wide' : undefined}
+      aria-labelledby={id}
+      onClose={(event) => event.target === ref.current && !ref.current.open && onClose()}
+    >
+      <div className="dialog-head">
+        <h2 id={id}>{title}</h2>
+        {isPractice && <span className="tag practice">Practice</span>}
+        <IconButton icon={X} label="Close" onClick={onClose} />
+      </div>
+      <div className="dialog-body stack" tabIndex={0}>
+        {children}
+      </div>
+      {footer && <div className="dialog-foot">{footer}</div>}
+    </dialog>
+  );
+}

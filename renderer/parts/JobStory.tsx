@@ -1,0 +1,124 @@
+import { Download } from 'lucide-react';
+import { type ReactNode, useLayoutEffect, useRef } from 'react';
+import { describeOrder } from '../../core/station/order.ts';
+import type { JobRecord } from '../../core/station/record.ts';
+import type { TimelineEntry } from '../../core/station/tracker.ts';
+import { formatBytes } from '../../core/text/units.ts';
+import { useAction } from '../station/action.ts';
+import { save } from '../station/api.ts';
+import type { Status } from '../status.ts';
+import { formatFingerprint, formatSeconds, formatTime, STAGE_WORDS } from '../wording.ts';
+import { Facts, Part } from './layout.tsx';
+import { ProblemNote, Warning } from './ProblemNote.tsx';
+import { Verdict } from './Verdict.tsx';
+
+export function Outcome({ look, word, detail, advice }: Status): ReactNode {
+  return (
+    <div className="outcome" data-look={look}>
+      <Verdict look={look} word={word} />
+      <p>
+        {detail} <strong>{advice}</strong>
+      </p>
+    </div>
+  );
+}
+
+interface Props {
+  readonly record: JobRecord;
+  readonly timeline: readonly Pick<TimelineEntry, 'stage' | 'seconds'>[];
+  readonly log: string;
+}
+
+/** A job, live or from the history: what it was, how long each stage took, and what recovery said. */
+export function JobStory({ record, timeline, log }: Props): ReactNode {
+  const longest = Math.max(1, ...timeline.map(({ seconds }) => seconds ?? 0));
+  return (
+    <>
+      {record.warnings.map((warning) => (
+        <Warning key={warning}>{warning}</Warning>
+      ))}
+      <div className="halves">
+        <Part title={`Job ${record.id}`}>
+          <Facts
+            of={{
+              Work: describeOrder(record.order),
+              Started: formatTime(record.startedAt),
+              Took: record.seconds !== null && formatSeconds(record.seconds),
+              'Build before': record.buildBefore,
+              'Build after': record.build,
+              Server: record.server,
+              Batch: record.batch,
+              Station: record.station,
+              Operator: record.operator,
+              'Error code': record.error?.code,
+            }}
+          />
+        </Part>
+        <Part title="Timeline">
+          <ol className="timeline">
+            {timeline.map(({ stage, seconds }, at) => (
+              <li key={at}>
+                {STAGE_WORDS[stage]}
+                <span className="span" style={{ width: `${((seconds ?? 0) / longest) * 100}%` }} />
+                <span className="muted">{seconds === null ? 'now' : formatSeconds(seconds)}</span>
+              </li>
+            ))}
+          </ol>
+        </Part>
+      </div>
+      <Part title="Recovery log">
+        {log ? <Log text={log} /> : <p className="muted">Recovery has logged nothing.</p>}
+      </Part>
+      {record.files.length > 0 && (
+        <details>
+          <summary>Files and signatures</summary>
+          {record.files.map(({ name, size, checksum, signer }, at) => (
+            <Facts
+              key={at}
+              of={{
+                File: `${name}, ${formatBytes(size)}`,
+                Checksum: <code>{checksum}</code>,
+                'Signed by': signer ? <code>{formatFingerprint(signer)}</code> : 'Nobody',
+              }}
+            />
+          ))}
+        </details>
+      )}
+    </>
+  );
+}
+
+/** It follows its end, unless the reader has scrolled back. */
+function Log({ text }: { text: string }): ReactNode {
+  const ref = useRef<HTMLPreElement>(null);
+  const following = useRef(true);
+  useLayoutEffect(() => {
+    if (following.current) ref.current?.scrollTo(0, ref.current.scrollHeight);
+  }, [text]);
+  return (
+    <pre
+      ref={ref}
+      className="log"
+      role="log"
+      aria-label="Recovery log"
+      tabIndex={0}
+      onScroll={({ currentTarget: { scrollTop, clientHeight, scrollHeight } }) =>
+        (following.current = scrollTop + clientHeight >= scrollHeight - 8)
+      }
+    >
+      {text}
+    </pre>
+  );
+}
+
+export function SupportBundle({ serial }: { serial: string }): ReactNode {
+  const { problem, run } = useAction();
+  return (
+    <>
+      <ProblemNote problem={problem} />
+      <button onClick={() => run(() => save('GET /phones/{serial}/support-bundle', { serial }))}>
+        <Download /> Save a support bundle
+      </button>
+    </>
+  );
+}

@@ -1,0 +1,35 @@
+import { OctagonX, TriangleAlert } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Problem } from '../../core/errors.ts';
+import { remedyOf } from '../wording.ts';
+
+export function ProblemNote({
+  problem,
+  children,
+}: {
+  problem?: Problem | null;
+  children?: ReactNode;
+}): ReactNode {
+  return (
+    problem && (
+      <div className="note" data-look="failed" role="alert">
+        <OctagonX />
+        <div>
+          <strong>{problem.title}</strong>
+          <p>{problem.message}</p>
+          <p>{remedyOf(problem)}</p>
+        </div>
+        {children}
+      </div>
+    )
+  );
+}
+
+export function Warning({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <div className="note" data-look="attention">
+      <TriangleAlert />
+      <div>{children}</div>
+    </div>
+  );
+}

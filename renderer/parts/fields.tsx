@@ -1,0 +1,137 @@
+import { type ComponentProps, type ReactNode, useId } from 'react';
+
+interface Labelled<T> {
+  readonly label: string;
+  readonly hint?: string;
+  readonly value: T;
+  readonly onChange: (value: T) => void;
+}
+
+type Native<Tag extends 'input' | 'select' | 'textarea'> = Omit<ComponentProps<Tag>, 'value' | 'onChange'>;
+
+interface FieldProps extends Pick<Labelled<string>, 'label' | 'hint'> {
+  readonly children: (link: { id: string; 'aria-describedby'?: string }) => ReactNode;
+}
+
+function Field({ label, hint, children }: FieldProps): ReactNode {
+  const id = useId();
+  return (
+    <div className="field">
+      <label htmlFor={id}>{label}</label>
+      {children({ id, 'aria-describedby': hint && `${id}-hint` })}
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+export type TextFieldProps = Labelled<string> & Native<'input'>;
+
+export function TextField({ label, hint, onChange, ...rest }: TextFieldProps): ReactNode {
+  return (
+    <Field label={label} hint={hint}>
+      {(link) => (
+        <input
+          autoComplete="off"
+          spellCheck={false}
+          {...link}
+          {...rest}
+          onChange={({ target }) => onChange(target.value)}
+        />
+      )}
+    </Field>
+  );
+}
+
+export function LinesField({
+  label,
+  hint,
+  onChange,
+  ...rest
+}: Labelled<string> & Native<'textarea'>): ReactNode {
+  return (
+    <Field label={label} hint={hint}>
+      {(link) => (
+        <textarea
+          spellCheck={false}
+          rows={3}
+          {...link}
+          {...rest}
+          onChange={({ target }) => onChange(target.value)}
+        />
+      )}
+    </Field>
+  );
+}
+
+export function SelectField<T extends string>({
+  label,
+  hint,
+  onChange,
+  ...rest
+}: Labelled<T> & Native<'select'>): ReactNode {
+  return (
+    <Field label={label} hint={hint}>
+      {(link) => <select {...link} {...rest} onChange={({ target }) => onChange(target.value as T)} />}
+    </Field>
+  );
+}
+
+/** A select's choices, as labels by value. */
+export function Options({ of }: { of: Readonly<Record<string, string>> }): ReactNode {
+  return Object.entries(of).map(([value, label]) => (
+    <option key={value} value={value}>
+      {label}
+    </option>
+  ));
+}
+
+export function Tick({
+  label,
+  hint,
+  value = false,
+  onChange,
+  type = 'checkbox',
+  ...rest
+}: Omit<Labelled<boolean>, 'value'> & { value?: boolean } & Native<'input'>): ReactNode {
+  const id = useId();
+  return (
+    <div className="tick">
+      <input
+        id={id}
+        type={type}
+        checked={value}
+        aria-describedby={hint && `${id}-hint`}
+        {...rest}
+        onChange={({ target }) => onChange(target.checked)}
+      />
+      <label htmlFor={id}>{label}</label>
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+/** Any number out of a list, given as labels by value. */
+export function TickList({
+  label,
+  hint,
+  value,
+  onChange,
+  choices,
+}: Labelled<readonly string[]> & { choices: ReadonlyMap<string, string> }): ReactNode {
+  return (
+    <fieldset className="field">
+      <legend>{label}</legend>
+      <div className="tick-list">
+        {[...choices].map(([choice, text]) => (
+          <Tick
+            key={choice}
+            label={text}
+            value={value.includes(choice)}
+            onChange={(on) => onChange(on ? [...value, choice] : value.filter((other) => other !== choice))}
+          />
+        ))}
+      </div>
+      {hint && <small>{hint}</small>}
+    </fieldset>
+  );
+}

@@ -1,0 +1,66 @@
+import { useSyncExternalStore } from 'react';
+import type { State } from '../../service/http/state.ts';
+import { ApiError, send } from './api.ts';
+import { Cell } from './cell.ts';
+
+export const link = new Cell<'connecting' | 'live' | 'offline' | 'refused'>('connecting');
+const latest = new Cell<State | undefined>(undefined);
+
+const RETRY_MS = 1000;
+/** The station says something every few seconds, so this much silence is a dead link. */
+const SILENCE_MS = 20_000;
+
+/** One part of the live state. A component is drawn again only when that part changes. */
+export function useLive<K extends keyof State>(key: K): State[K] {
+  return useSyncExternalStore(latest.subscribe, () => {
+    const state = latest.get();
+    if (!state) throw new Error('The state was asked for before it came.');
+    return state[key];
+  });
+}
+
+/** Follows the station for as long as the window is open, and reconnects. */
+export async function follow(): Promise<void> {
+  for (;;) {
+    const [ended] = await Promise.allSettled([listen()]);
+    if (ended.status === 'rejected' && ended.reason instanceof ApiError && ended.reason.status === 401)
+      return link.set('refused');
+    if (latest.get()) link.set('offline');
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
+}
+
+// EventSource cannot send the token's header.
+async function listen(): Promise<void> {
+  const silence = new AbortController();
+  const watch = (): number => window.setTimeout(() => silence.abort(), SILENCE_MS);
+  let timer = watch();
+  let unread = '';
+  const { body } = await send('GET /events', {}, silence.signal);
+  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+  for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
+    clearTimeout(timer);
+    timer = watch();
+    const lines = (unread + part.value).split('\n');
+    unread = lines.pop() ?? '';
+    const data = lines.findLast((line) => line.startsWith('data: '));
+    if (!data) continue;
+    latest.set(sharing(latest.get(), JSON.parse(data.slice('data: '.length)) as State));
+    link.set('live');
+  }
+}
+
+/** Keeps the old object for each part and each phone that has not changed, so that it is not drawn again. */
+function sharing(old: State | undefined, next: State): State {
+  if (!old) return next;
+  const keep = <T>(before: T | undefined, now: T): T =>
+    before !== undefined && JSON.stringify(before) === JSON.stringify(now) ? before : now;
+  const cards = new Map(old.phones.map((card) => [card.serial, card]));
+  const phones = next.phones.map((card) => keep(cards.get(card.serial), card));
+  const unchanged = phones.length === cards.size && phones.every((card, at) => card === old.phones[at]);
+  const parts = (Object.keys(next) as (keyof State)[]).map((key) => [
+    key,
+    key === 'phones' ? (unchanged ? old.phones : phones) : keep(old[key], next[key]),
+  ]);
+  return Object.fromEntries(parts) as State;
+}
