@@ -4,7 +4,7 @@ import { FusesPlugin } from '@electron-forge/plugin-fuses';
 import type { ForgeConfig } from '@electron-forge/shared-types';
 import { FuseV1Options, FuseVersion } from '@electron/fuses';
 import { furnish, isLeftOut } from './scripts/desktop/contents.ts';
-import { SlipwayDeb } from './scripts/desktop/deb.ts';
+import { DebMaker } from './scripts/desktop/deb.ts';
 
 // Each system builds its own packages, because npm installs native modules only for the one it is on.
 const isLinux = process.platform === 'linux';
@@ -28,7 +28,7 @@ export default {
   rebuildConfig: { onlyModules: [] },
   hooks: { packageAfterExtract: (_config, folder, _version, platform) => furnish(folder, platform) },
   makers: [
-    new SlipwayDeb(),
+    new DebMaker(),
     new MakerZIP({}, ['linux', 'darwin']),
     new MakerSquirrel({ setupIcon: 'assets/icons/icon.ico' }),
   ],

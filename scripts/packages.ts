@@ -7,6 +7,8 @@ export const UNBUNDLED = ['lzma-native', 'usb', 'openpgp'];
 export interface Manifest {
   readonly name: string;
   readonly version: string;
+  readonly description?: string;
+  readonly author?: string;
   readonly license?: string;
   readonly bin?: Record<string, string>;
   readonly dependencies?: Record<string, string>;

@@ -5,6 +5,7 @@ const PACKAGES = {
   gpg: 'gnupg',
   'dbus-daemon': 'dbus',
   'dbus-send': 'dbus',
+  'dpkg-deb': 'dpkg',
   gdbus: 'libglib2.0-bin',
   xz: 'xz-utils',
 };

@@ -1,0 +1,58 @@
+name: Test and package
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  package:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, windows-2025, macos-15]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 24
+          cache: npm
+
+      - name: Prepare Linux
+        if: runner.os == 'Linux'
+        run: |
+          sudo apt-get update
+          sudo apt-get install -y adb dbus fish gnupg libglib2.0-bin unzip xvfb xz-utils zip zsh
+          # Electron's sandbox needs user namespaces, and its window a display.
+          sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
+          Xvfb :99 -screen 0 1920x1080x24 >/dev/null 2>&1 &
+          echo DISPLAY=:99 >> "$GITHUB_ENV"
+
+      - run: npm ci
+      - run: npx install-electron
+      - run: npm run lint
+        if: runner.os == 'Linux'
+
+      - name: Drive the Electron window
+        run: npm test -- test/electron/smoke.test.ts
+
+      - run: npm run make
+      - uses: actions/upload-artifact@v4
+        with:
+          name: slipway-${{ matrix.os }}
+          path: out/make
+          if-no-files-found: error
+
+      - name: Test
+        # Only Linux has every system program. Without CI, a test that lacks one skips.
+        run: |
+          [ "$RUNNER_OS" = Linux ] || unset CI
+          npm test -- --exclude test/electron/smoke.test.ts
