@@ -1,16 +1,38 @@
-import { FlaskConical, Smartphone, WifiOff, X } from 'lucide-react';
+import {
+  Factory,
+  FlaskConical,
+  FolderInput,
+  HardDriveDownload,
+  History,
+  Settings,
+  Smartphone,
+  WifiOff,
+  X,
+} from 'lucide-react';
 import { type ReactNode, useEffect, useSyncExternalStore } from 'react';
 import icon from '../assets/icon.svg';
 import { BenchScreen } from './bench/BenchScreen.tsx';
+import { HistoryScreen } from './history/HistoryScreen.tsx';
+import { ImagesScreen } from './images/ImagesScreen.tsx';
+import { LineScreen } from './line/LineScreen.tsx';
 import { IconButton } from './parts/IconButton.tsx';
 import { ProblemNote } from './parts/ProblemNote.tsx';
 import { PracticeFrame } from './practice/PracticeFrame.tsx';
+import { SettingsScreen } from './settings/SettingsScreen.tsx';
+import { SideloadScreen } from './sideload/SideloadScreen.tsx';
 import { attempt, notice } from './station/action.ts';
 import { call } from './station/api.ts';
 import { useCell } from './station/cell.ts';
 import { useLive } from './station/live.ts';
 
-const SCREENS = [{ hash: '#bench', name: 'Bench', Icon: Smartphone, Screen: BenchScreen }] as const;
+const SCREENS = [
+  { hash: '#bench', name: 'Bench', Icon: Smartphone, Screen: BenchScreen },
+  { hash: '#line', name: 'Line', Icon: Factory, Screen: LineScreen },
+  { hash: '#images', name: 'Images', Icon: HardDriveDownload, Screen: ImagesScreen },
+  { hash: '#side-load', name: 'Side-load', Icon: FolderInput, Screen: SideloadScreen },
+  { hash: '#history', name: 'History', Icon: History, Screen: HistoryScreen },
+  { hash: '#settings', name: 'Settings', Icon: Settings, Screen: SettingsScreen },
+] as const;
 
 function onHashChange(listener: () => void): () => void {
   addEventListener('hashchange', listener);

@@ -39,7 +39,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
         <Battery card={card} />
         <p title={about}>{about}</p>
       </div>
-      <div className="card-state">
+      <div className="block">
         <Verdict look={look} word={word} />
         {job && <Stepper job={job} />}
         {figures.length > 0 ? (

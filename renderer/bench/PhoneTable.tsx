@@ -33,7 +33,7 @@ export function PhoneTable({ cards, selected, hands }: Props): ReactNode {
   });
   const items = rows.getVirtualItems();
   return (
-    <div ref={scroller} className="phone-table">
+    <div ref={scroller} className="sheet phone-table">
       <table aria-label="Phones" aria-rowcount={cards.length + 1}>
         <Headings of={HEADINGS} />
         <tbody>

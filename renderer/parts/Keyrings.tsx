@@ -3,7 +3,11 @@ import type { KeyringSummary } from '../../core/trust/chain.ts';
 import { formatFingerprint, formatTime } from '../wording.ts';
 import { Table } from './Table.tsx';
 
-export function Keyrings({ keyrings }: { keyrings: readonly KeyringSummary[] }): ReactNode {
+export function Keyrings({
+  keyrings,
+}: {
+  keyrings: readonly Pick<KeyringSummary, 'type' | 'fingerprints' | 'expires'>[];
+}): ReactNode {
   return (
     <Table
       label="Keyrings"

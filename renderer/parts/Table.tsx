@@ -2,13 +2,16 @@ import type { ReactNode } from 'react';
 
 interface Props<T> {
   readonly label: string;
+  /** Said in place of a table with no rows. */
+  readonly none?: string;
   readonly rows: readonly T[];
   /** Cells by heading. The column named `Actions` has its heading hidden. */
   readonly columns: Readonly<Record<string, (row: T) => ReactNode>>;
   readonly keyOf: (row: T) => string | number;
 }
 
-export function Table<T>({ label, rows, columns, keyOf }: Props<T>): ReactNode {
+export function Table<T>({ label, none, rows, columns, keyOf }: Props<T>): ReactNode {
+  if (rows.length === 0) return none && <p className="nothing">{none}</p>;
   return (
     <table aria-label={label}>
       <Headings of={Object.keys(columns)} />

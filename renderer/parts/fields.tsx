@@ -13,7 +13,7 @@ interface FieldProps extends Pick<Labelled<string>, 'label' | 'hint'> {
   readonly children: (link: { id: string; 'aria-describedby'?: string }) => ReactNode;
 }
 
-function Field({ label, hint, children }: FieldProps): ReactNode {
+export function Field({ label, hint, children }: FieldProps): ReactNode {
   const id = useId();
   return (
     <div className="field">
@@ -117,7 +117,7 @@ export function TickList({
   value,
   onChange,
   choices,
-}: Labelled<readonly string[]> & { choices: ReadonlyMap<string, string> }): ReactNode {
+}: Labelled<string[]> & { choices: ReadonlyMap<string, string> }): ReactNode {
   return (
     <fieldset className="field">
       <legend>{label}</legend>

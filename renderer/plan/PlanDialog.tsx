@@ -39,6 +39,11 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
   const hasWork = preview.data && (preview.data.plan.target !== null || order.wipe || swaps);
   // With several phones, one that cannot go fails by itself and does not hold back the rest.
   const blocked = alone && (preview.loading || !hasWork || failure !== undefined);
+  const start = async (consent?: string): Promise<void> => {
+    await update(phones, order, consent);
+    onClose();
+    location.hash = 'bench';
+  };
   const proposed = card.offer?.suggested ? `${card.offer.channel} (proposed)` : undefined;
   const footer = (
     <>
@@ -52,7 +57,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
       <button
         className={order.wipe ? 'danger' : 'primary'}
         disabled={blocked || busy}
-        onClick={() => (order.wipe ? setAsking(true) : run(() => update(phones, order).then(onClose)))}
+        onClick={() => (order.wipe ? setAsking(true) : run(start))}
       >
         {order.wipe ? 'Wipe and install…' : order.noApply ? 'Stage' : 'Install'}
       </button>
@@ -93,7 +98,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
           lead="Along with the install, this wipes:"
           verb="Wipe and install"
           phones={phones}
-          onConsent={(consent) => update(phones, order, consent).then(onClose)}
+          onConsent={start}
           onClose={() => setAsking(false)}
         />
       )}

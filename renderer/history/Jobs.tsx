@@ -1,0 +1,93 @@
+import { History, Info, SearchX } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { HistoryQuery } from '../../core/station/history.ts';
+import { describeOrder } from '../../core/station/order.ts';
+import type { JobRecord } from '../../core/station/record.ts';
+import { Answer } from '../parts/Answer.tsx';
+import { Empty } from '../parts/Empty.tsx';
+import { IconButton } from '../parts/IconButton.tsx';
+import { Table } from '../parts/Table.tsx';
+import { Verdict } from '../parts/Verdict.tsx';
+import { useLive } from '../station/live.ts';
+import { useQuery } from '../station/query.ts';
+import { statusOfRecord } from '../status.ts';
+import { formatSeconds, formatTime } from '../wording.ts';
+import { RecordDialog } from './RecordDialog.tsx';
+
+export type Filters = Pick<HistoryQuery, 'search' | 'outcome' | 'batch'>;
+
+const PAGE = 50;
+
+const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
+  Outcome: (record) => <Verdict {...statusOfRecord(record)} />,
+  Phone: ({ serial }) => <strong>{serial}</strong>,
+  Model: ({ model }) => model,
+  Slot: ({ slot, port }) => slot ?? port,
+  Work: ({ order }) => describeOrder(order),
+  Build: ({ buildBefore, build }) =>
+    [...new Set([buildBefore, build])].filter((known) => known !== null).join(' → '),
+  Started: ({ startedAt }) => formatTime(startedAt),
+  Took: ({ seconds }) => seconds !== null && formatSeconds(seconds),
+};
+
+/** A page at a time, so that it is as quick with any length of history. */
+export function Jobs({ filters }: { filters: Filters }): ReactNode {
+  const [paging, setPaging] = useState({ filters, starts: [] as number[] });
+  const [opened, setOpened] = useState<JobRecord>();
+  const starts = paging.filters === filters ? paging.starts : [];
+  // One more than is shown tells whether there is another page.
+  const jobs = useQuery(
+    'GET /history',
+    { ...filters, before: starts.at(-1), limit: PAGE + 1 },
+    useLive('revision'),
+  );
+  const next = jobs.data?.[PAGE];
+  const turnTo = (starts: number[]): void => setPaging({ filters, starts });
+  const details = (record: JobRecord): ReactNode => (
+    <IconButton icon={Info} label={`Details of job ${record.id}`} onClick={() => setOpened(record)} />
+  );
+  return (
+    <>
+      <Answer query={jobs}>
+        {(records) =>
+          records.length === 0 ? (
+            <NoJobs filters={filters} />
+          ) : (
+            <div key={starts.length} className="sheet">
+              <Table
+                label="Jobs"
+                rows={records.slice(0, PAGE)}
+                keyOf={({ id }) => id}
+                columns={{ ...COLUMNS, Actions: details }}
+              />
+            </div>
+          )
+        }
+      </Answer>
+      {(next ?? starts.length > 0) && (
+        <div className="row">
+          <span className="grow muted">Page {starts.length + 1}</span>
+          <button disabled={starts.length === 0} onClick={() => turnTo(starts.slice(0, -1))}>
+            Newer
+          </button>
+          <button
+            disabled={!next}
+            onClick={() => next && starts.at(-1) !== next.id + 1 && turnTo([...starts, next.id + 1])}
+          >
+            Older
+          </button>
+        </div>
+      )}
+      {opened && <RecordDialog opened={opened} onClose={() => setOpened(undefined)} />}
+    </>
+  );
+}
+
+function NoJobs({ filters }: { filters: Filters }): ReactNode {
+  if (Object.values(filters).some(Boolean)) return <Empty icon={SearchX} title="No job matches" />;
+  return (
+    <Empty icon={History} title="No jobs yet">
+      <p>Each update and reset is kept here, with its builds, its times and its recovery log.</p>
+    </Empty>
+  );
+}

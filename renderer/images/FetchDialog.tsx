@@ -1,0 +1,34 @@
+import { type ReactNode, useState } from 'react';
+import { Answer } from '../parts/Answer.tsx';
+import { SelectField } from '../parts/fields.tsx';
+import { FormDialog } from '../parts/FormDialog.tsx';
+import { ChannelPicker } from '../plan/ChannelPicker.tsx';
+import { call } from '../station/api.ts';
+import { useQuery } from '../station/query.ts';
+
+export function FetchDialog({ onClose }: { onClose: () => void }): ReactNode {
+  const channels = useQuery('GET /channels', {});
+  const [channel = '', setChannel] = useState<string>();
+  const [device, setDevice] = useState('');
+  const devices = channels.data?.find(({ name }) => name === channel)?.devices ?? [];
+  return (
+    <FormDialog
+      title="Fetch ahead"
+      verb="Fetch"
+      isReady={devices.includes(device)}
+      onSubmit={() => call('POST /cache/fetch', { channel, device })}
+      onClose={onClose}
+    >
+      <p>Download and verify the newest build now, before the phones come.</p>
+      <Answer query={channels}>
+        {(list) => <ChannelPicker channels={list} value={channel} onChange={setChannel} />}
+      </Answer>
+      <SelectField label="Model" value={devices.includes(device) ? device : ''} onChange={setDevice}>
+        <option value="">Choose a model</option>
+        {devices.map((name) => (
+          <option key={name}>{name}</option>
+        ))}
+      </SelectField>
+    </FormDialog>
+  );
+}

@@ -1,0 +1,82 @@
+import { Pause, Play, Square, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { DownloadView } from '../../core/cache/download.ts';
+import { formatBytes } from '../../core/text/units.ts';
+import type { TaskView } from '../../service/http/tasks.ts';
+import { IconButton } from '../parts/IconButton.tsx';
+import { Panel } from '../parts/layout.tsx';
+import { Verdict } from '../parts/Verdict.tsx';
+import { attempt } from '../station/action.ts';
+import { call } from '../station/api.ts';
+import { useLive } from '../station/live.ts';
+import { remedyOf } from '../wording.ts';
+
+export function Transfers(): ReactNode {
+  const [tasks, downloads] = [useLive('tasks'), useLive('downloads')];
+  const isQuiet = tasks.length + downloads.length === 0;
+  return (
+    <Panel title="Downloads" about={isQuiet && 'Nothing is being downloaded.'}>
+      {!isQuiet && (
+        <ul className="transfers">
+          {tasks.map((task) => (
+            <Task key={task.id} {...task} />
+          ))}
+          {downloads.map((download) => (
+            <Download key={download.checksum} {...download} />
+          ))}
+        </ul>
+      )}
+    </Panel>
+  );
+}
+
+function Bytes({ name, done, total }: Pick<DownloadView, 'name' | 'done' | 'total'>): ReactNode {
+  return (
+    <div>
+      <progress aria-label={name} value={done} max={total || 1} />
+      <small>{total > 0 ? `${formatBytes(done)} of ${formatBytes(total)}` : 'Reading the server…'}</small>
+    </div>
+  );
+}
+
+function Task({ id, title, done, total, result, problem }: TaskView): ReactNode {
+  const end = problem ? `${problem.message} ${remedyOf(problem)}` : result;
+  return (
+    <li>
+      {problem ? (
+        <Verdict look="failed" word="Failed" />
+      ) : end ? (
+        <Verdict look="done" word="Done" />
+      ) : (
+        <Verdict look="working" word="Working" />
+      )}
+      <strong>{title}</strong>
+      {end ? <p role="status">{end}</p> : <Bytes name={title} done={done} total={total} />}
+      <IconButton
+        icon={end ? X : Square}
+        label={end ? 'Clear' : 'Cancel'}
+        onClick={() => attempt(call('DELETE /tasks/{id}', { id }))}
+      />
+    </li>
+  );
+}
+
+function Download({ checksum, paused, ...bytes }: DownloadView): ReactNode {
+  const ask = (action: 'pause' | 'resume' | 'cancel'): void =>
+    attempt(call('POST /downloads/{checksum}/{action}', { checksum, action }));
+  return (
+    <li>
+      <Verdict look={paused ? 'paused' : 'working'} word={paused ? 'Paused' : 'Downloading'} />
+      <code className="clip" title={bytes.name}>
+        {bytes.name}
+      </code>
+      <Bytes {...bytes} />
+      <div className="row">
+        <button onClick={() => ask(paused ? 'resume' : 'pause')}>
+          {paused ? <Play /> : <Pause />} {paused ? 'Resume' : 'Pause'}
+        </button>
+        <IconButton icon={Square} label="Cancel" onClick={() => ask('cancel')} />
+      </div>
+    </li>
+  );
+}

@@ -1,0 +1,95 @@
+import { Cable, Maximize, Minimize, RotateCw, Square } from 'lucide-react';
+import type { CSSProperties, ReactNode } from 'react';
+import type { LineView } from '../../core/station/line.ts';
+import { describeOrder } from '../../core/station/order.ts';
+import { Stepper } from '../bench/JobProgress.tsx';
+import { Empty } from '../parts/Empty.tsx';
+import { Screen } from '../parts/layout.tsx';
+import { ProblemNote } from '../parts/ProblemNote.tsx';
+import { Verdict } from '../parts/Verdict.tsx';
+import { attempt } from '../station/action.ts';
+import { call } from '../station/api.ts';
+import { useLive } from '../station/live.ts';
+import { useFullScreen } from './full-screen.ts';
+import { Tally } from './Tally.tsx';
+import { type Tile, tilesOf } from './tiles.ts';
+
+const retry = (serials: string[]): void => attempt(call('POST /line/retry', { serials }));
+
+/** Rows about as long as a hub's, with more tiles to a row as there are more in all. */
+function columnsFor(count: number): number {
+  return count <= 4 ? count : count <= 12 ? 4 : count <= 24 ? 6 : 8;
+}
+
+export function RunningLine({ line }: { line: LineView }): ReactNode {
+  const tiles = tilesOf(line, {
+    phones: useLive('phones'),
+    slots: useLive('slots'),
+    sightings: useLive('sightings'),
+  });
+  const [isFull, setFull] = useFullScreen();
+  const isArmed = line.state === 'armed';
+  const failed = isArmed
+    ? line.standings.filter(({ standing }) => standing === 'failed').map(({ serial }) => serial)
+    : [];
+  const pins = Object.entries(line.batch.pins).map(([model, build]) => `${model} build ${build}`);
+  const columns = columnsFor(tiles.length);
+  const actions = (
+    <>
+      {failed.length > 0 && (
+        <button onClick={() => retry(failed)}>
+          <RotateCw /> Retry failed
+        </button>
+      )}
+      <button onClick={() => setFull(!isFull)}>
+        {isFull ? <Minimize /> : <Maximize />} {isFull ? 'Leave full screen' : 'Full screen'}
+      </button>
+      <button className="primary" disabled={!isArmed} onClick={() => attempt(call('POST /line/drain', {}))}>
+        <Square /> Stop the line
+      </button>
+    </>
+  );
+  return (
+    <Screen
+      title={isArmed ? 'The line is armed' : 'The line is finishing its jobs'}
+      about={[describeOrder(line.recipe.order), ...pins, `batch ${line.batch.id}`].join(' · ')}
+      actions={actions}
+    >
+      <ProblemNote problem={useLive('problem')} />
+      <Tally of={line} />
+      <div
+        className="tiles"
+        role="group"
+        aria-label="Slots"
+        tabIndex={0}
+        data-full={isFull}
+        data-dense={columns > 6}
+        style={{ '--columns': Math.max(columns, 1) } as CSSProperties}
+      >
+        {tiles.length === 0 && <Empty icon={Cable} title="Plug in a phone" />}
+        {tiles.map((tile) => (
+          <SlotTile key={tile.key} tile={tile} mayRetry={failed.includes(tile.key)} />
+        ))}
+      </div>
+    </Screen>
+  );
+}
+
+function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactNode {
+  const { name, card, look, word, detail, advice } = tile;
+  const text = [detail, look === 'attention' && advice].filter(Boolean).join(' ');
+  return (
+    <article className="tile" data-look={look} aria-label={name}>
+      <div className="block">
+        <h2 title={name}>{name}</h2>
+        <p className="clip">{[card?.serial, card?.model].filter(Boolean).join(' · ')}</p>
+        <Verdict look={look} word={word} />
+        {card?.job?.record.outcome === null && <Stepper job={card.job} />}
+        <p className="detail" title={text}>
+          {text}
+        </p>
+        {mayRetry && <button onClick={() => retry([tile.key])}>Retry</button>}
+      </div>
+    </article>
+  );
+}

@@ -1,0 +1,49 @@
+import type { PhoneCard } from '../../core/station/card.ts';
+import type { LineView, Standing } from '../../core/station/line.ts';
+import type { State } from '../../service/http/state.ts';
+import { isRunning, type Status, statusOf, statusOfRecord } from '../status.ts';
+import { byNumber } from '../wording.ts';
+
+export interface Tile extends Status {
+  readonly key: string;
+  readonly port: string | null;
+  readonly name: string;
+  readonly card?: PhoneCard;
+}
+
+function statusOnLine(card: PhoneCard, standing: Standing | undefined, line: LineView): Status {
+  if (isRunning(card)) return statusOf(card);
+  if (standing?.standing === 'excluded') return { look: 'idle', word: 'Left alone', detail: standing.reason };
+  if (standing?.standing === 'waiting')
+    return { look: 'attention', word: 'Needs you', detail: standing.reason };
+  // A wiped phone leaves adb, and so has no standing, but its result must stay on its tile.
+  const record = standing?.record ?? card.job?.record;
+  if (record?.batch === line.batch.id) return statusOfRecord(record);
+  return { look: 'idle', word: line.state === 'armed' ? 'Waiting' : 'Left alone', detail: '' };
+}
+
+/** A tile for each phone and for each named slot, in the hub's order. */
+export function tilesOf(
+  line: LineView,
+  { phones, slots, sightings }: Pick<State, 'phones' | 'slots' | 'sightings'>,
+): Tile[] {
+  const standings = new Map(line.standings.map((standing) => [standing.serial, standing]));
+  const names = new Map(slots.map(({ port, name }) => [port, name]));
+  const tiles: Tile[] = phones
+    .filter((card) => card.state !== 'absent' || isRunning(card) || card.job?.record.batch === line.batch.id)
+    .map((card) => ({
+      ...statusOnLine(card, standings.get(card.serial), line),
+      key: card.serial,
+      port: card.port,
+      name: card.slot ?? (card.port ? `Port ${card.port}` : card.serial),
+      card,
+    }));
+  const fill = (port: string, status: Status): void => {
+    if (!tiles.some((tile) => tile.port === port))
+      tiles.push({ ...status, key: `port ${port}`, port, name: names.get(port) ?? `Port ${port}` });
+  };
+  for (const { port, title, instruction } of sightings)
+    fill(port, { look: 'attention', word: 'Needs you', detail: `${title}.`, advice: instruction });
+  for (const { port } of slots) fill(port, { look: 'idle', word: 'Empty', detail: '' });
+  return tiles.sort((a, b) => Number(!a.port) - Number(!b.port) || byNumber(a.port ?? '', b.port ?? ''));
+}

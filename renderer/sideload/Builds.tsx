@@ -1,0 +1,107 @@
+import { type ReactNode, useState } from 'react';
+import type { ImageReport, TreeReport } from '../../core/inspect/tree-report.ts';
+import { describe } from '../../core/repository/image-index.ts';
+import type { PhoneCard } from '../../core/station/card.ts';
+import type { UpdateOrder } from '../../core/station/order.ts';
+import { formatBytes } from '../../core/text/units.ts';
+import { SelectField } from '../parts/fields.tsx';
+import { Panel } from '../parts/layout.tsx';
+import { Table } from '../parts/Table.tsx';
+import { Verdict } from '../parts/Verdict.tsx';
+import { PlanDialog } from '../plan/PlanDialog.tsx';
+import { attempt } from '../station/action.ts';
+import { call } from '../station/api.ts';
+import { useLive } from '../station/live.ts';
+import { isFree, type Status } from '../status.ts';
+import { nameOf } from '../wording.ts';
+import { ImageDialog } from './ImageDialog.tsx';
+
+const STATES: Record<ImageReport['state'], Pick<Status, 'look' | 'word'>> = {
+  sound: { look: 'done', word: 'Sound' },
+  broken: { look: 'failed', word: 'Broken' },
+  absent: { look: 'idle', word: 'Not here' },
+};
+
+export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean }): ReactNode {
+  const free = useLive('phones').filter(isFree);
+  const [serial, setSerial] = useState<string>();
+  const [inspected, setInspected] = useState<ImageReport>();
+  const [planned, setPlanned] = useState<{ phones: PhoneCard[]; initial: UpdateOrder }>();
+  const tracks = tree.channels.flatMap(({ name, devices }) =>
+    devices.map((device) => ({ ...device, channel: name, label: `${name} for ${device.device}` })),
+  );
+  const [label, setLabel] = useState(
+    (
+      tracks.find(({ device, channel }) =>
+        free.some((card) => card.model === device && card.channel === channel),
+      ) ??
+      tracks.find(({ device }) => free.some(({ model }) => model === device)) ??
+      tracks[0]
+    )?.label,
+  );
+  const track = tracks.find((track) => track.label === label);
+  if (!track) return <Panel title="Builds" about="The folder has no channel with builds." />;
+
+  const fitting = free.filter(({ model }) => model === track.device);
+  const phone = fitting.find((card) => card.serial === serial) ?? fitting[0];
+  const plan = async (card: PhoneCard, revision: number): Promise<void> => {
+    // A build that was published a moment ago is not yet in the index that the station remembers.
+    await call('POST /refresh', {});
+    setPlanned({ phones: [card], initial: { kind: 'update', channel: track.channel, revision } });
+  };
+  const actions = (image: ImageReport): ReactNode => (
+    <>
+      <button className="quiet" disabled={image.state === 'absent'} onClick={() => setInspected(image)}>
+        Inspect
+      </button>
+      <button
+        className="inviting"
+        aria-label={`Install build ${image.version}`}
+        disabled={!isServer || !phone || image.state !== 'sound'}
+        onClick={() => phone && attempt(plan(phone, image.version))}
+      >
+        Install
+      </button>
+    </>
+  );
+  return (
+    <Panel title="Builds" about={!isServer && 'To install one, trust the root key first.'}>
+      <div className="row">
+        <SelectField label="Channel and model" value={track.label} onChange={setLabel}>
+          {tracks.map(({ label }) => (
+            <option key={label}>{label}</option>
+          ))}
+        </SelectField>
+        <SelectField label="Install on" disabled={!phone} value={phone?.serial ?? ''} onChange={setSerial}>
+          {!phone && <option value="">No idle {track.device} is plugged in</option>}
+          {fitting.map((card) => (
+            <option key={card.serial} value={card.serial}>
+              {nameOf(card)}
+            </option>
+          ))}
+        </SelectField>
+      </div>
+      <Table
+        label="Builds"
+        none="It has no builds."
+        rows={track.images.toSorted(
+          (a, b) => b.version - a.version || Number(b.type === 'full') - Number(a.type === 'full'),
+        )}
+        keyOf={(image) => track.images.indexOf(image)}
+        columns={{
+          Build: ({ version }) => <strong>{version}</strong>,
+          Image: ({ base }) => (base === undefined ? 'Full' : `Delta from ${base}`),
+          Size: ({ size }) => formatBytes(size),
+          'Release notes': (image) => describe(image, navigator.language),
+          'Out to': ({ phasedPercentage }) => `${phasedPercentage}%`,
+          State: ({ state }) => <Verdict {...STATES[state]} />,
+          Actions: actions,
+        }}
+      />
+      {inspected && (
+        <ImageDialog folder={tree.path} image={inspected} onClose={() => setInspected(undefined)} />
+      )}
+      {planned && <PlanDialog {...planned} onClose={() => setPlanned(undefined)} />}
+    </Panel>
+  );
+}

@@ -1,0 +1,35 @@
+import { type ReactNode, useState } from 'react';
+import type { Image } from '../../core/repository/image-index.ts';
+import { Answer } from '../parts/Answer.tsx';
+import { Dialog } from '../parts/Dialog.tsx';
+import { SelectField } from '../parts/fields.tsx';
+import { useQuery } from '../station/query.ts';
+import { FileReport } from './FileReport.tsx';
+
+export function ImageDialog({
+  folder,
+  image,
+  onClose,
+}: {
+  folder: string;
+  image: Image;
+  onClose: () => void;
+}): ReactNode {
+  const [file, setFile] = useState(image.files[0]?.path ?? '');
+  const inspection = useQuery('POST /inspect', { path: `${folder}/${file}` });
+  return (
+    <Dialog wide title={`Build ${image.version}, ${image.type}`} onClose={onClose}>
+      <SelectField label="File" value={file} onChange={setFile}>
+        {image.files.map(({ path }) => (
+          <option key={path}>{path}</option>
+        ))}
+      </SelectField>
+      <Answer
+        query={inspection.loading ? { ...inspection, data: undefined } : inspection}
+        waiting="Reading the tarball…"
+      >
+        {(report) => report.kind !== 'tree' && <FileReport report={report} />}
+      </Answer>
+    </Dialog>
+  );
+}

@@ -1,0 +1,107 @@
+import { ShieldCheck } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { TreeReport } from '../../core/inspect/tree-report.ts';
+import { Answer } from '../parts/Answer.tsx';
+import { Tick } from '../parts/fields.tsx';
+import { Keyrings } from '../parts/Keyrings.tsx';
+import { Panel } from '../parts/layout.tsx';
+import { ProblemNote } from '../parts/ProblemNote.tsx';
+import { Verdict } from '../parts/Verdict.tsx';
+import { type Profile, useStored } from '../settings/stored.ts';
+import { useAction } from '../station/action.ts';
+import { call } from '../station/api.ts';
+import { useLive } from '../station/live.ts';
+import { formatFingerprint } from '../wording.ts';
+import { Builds } from './Builds.tsx';
+import { Findings } from './FileReport.tsx';
+
+export function Tree({ tree }: { tree: TreeReport }): ReactNode {
+  const inUse = useLive('profile');
+  const { path, root, keyrings, problems } = tree;
+  return (
+    <Answer query={useStored()}>
+      {({ profiles }) => {
+        const pinned = profiles.filter(
+          ({ server }) => server.address === path && root && server.archiveMaster === root,
+        );
+        const isServer = pinned.some(({ name }) => name === inUse);
+        return (
+          <>
+            <Findings problems={problems} />
+            <Panel
+              title="Root key"
+              about="Whoever holds this key decides what is installed from this folder."
+              actions={isServer && <Verdict look="done" word="Trusted, and in use" />}
+            >
+              <code className="fingerprint">
+                {root ? formatFingerprint(root) : 'The folder has no root key that can be read.'}
+              </code>
+              {root && !isServer && <Trust path={path} root={root} trusted={pinned[0]} profiles={profiles} />}
+              <details>
+                <summary>Chain of trust</summary>
+                <Keyrings
+                  keyrings={keyrings.map(({ type, keys, expires = null }) => ({
+                    type,
+                    expires,
+                    fingerprints: keys.map(({ fingerprint }) => fingerprint),
+                  }))}
+                />
+              </details>
+            </Panel>
+            <Builds tree={tree} isServer={isServer} />
+          </>
+        );
+      }}
+    </Answer>
+  );
+}
+
+interface TrustProps {
+  readonly path: string;
+  readonly root: string;
+  /** A profile that already pins this root for this folder. */
+  readonly trusted: Profile | undefined;
+  readonly profiles: readonly Profile[];
+}
+
+/** The folder's own name, made to differ from every profile's, so that none is replaced. */
+function freeName(path: string, profiles: readonly Profile[]): string {
+  const base = path.split(/[\\/]/).findLast(Boolean)?.trim().slice(0, 100) || 'Folder';
+  let name = base;
+  for (let number = 2; profiles.some((profile) => profile.name === name); number++)
+    name = `${base} ${number}`;
+  return name;
+}
+
+function Trust({ path, root, trusted, profiles }: TrustProps): ReactNode {
+  const [compared, setCompared] = useState(false);
+  const { busy, problem, run } = useAction();
+  const use = async (): Promise<void> => {
+    const name = trusted?.name ?? freeName(path, profiles);
+    // The fingerprint, not the file: a root that is swapped later is then refused.
+    if (!trusted) await call('PUT /profiles', { name, server: { address: path, archiveMaster: root } });
+    await call('PUT /server', { profile: name });
+  };
+  return (
+    <>
+      <ProblemNote problem={problem} />
+      <div className="row">
+        <div className="grow">
+          {trusted ? (
+            `You have trusted this key before, as the server ${trusted.name}.`
+          ) : (
+            <Tick
+              label="This fingerprint is the one that its publisher gave me"
+              hint="A phone takes these builds only if its recovery has the same root, or skips verification."
+              value={compared}
+              onChange={setCompared}
+            />
+          )}
+        </div>
+        <button className="primary" disabled={busy || !(trusted ?? compared)} onClick={() => run(use)}>
+          <ShieldCheck /> {trusted ? 'Use as the server' : 'Trust, and use as the server'}
+        </button>
+      </div>
+    </>
+  );
+}
