@@ -1,4 +1,4 @@
-import { Eraser, Pause, Play, RotateCw, Route, Square } from 'lucide-react';
+import { CircleStop, Eraser, Pause, Play, RotateCw, Route } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/station/card.ts';
 import { attempt } from '../station/action.ts';
@@ -54,7 +54,7 @@ export function BulkActions({ phones, areSelected, hands }: Props): ReactNode {
       )}
       {button(
         <>
-          <Square /> Cancel {whom}
+          <CircleStop /> Cancel {whom}
         </>,
         stoppable,
         send('cancel'),

@@ -1,4 +1,4 @@
-import { Info, Pause, Play, Route, Square } from 'lucide-react';
+import { CircleStop, Info, Pause, Play, Route } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/station/card.ts';
 import { IconButton } from '../parts/IconButton.tsx';
@@ -33,7 +33,7 @@ export function PhoneActions({ card, hands }: { card: PhoneCard; hands: Hands })
       <span className="grow" />
       {running && (
         <IconButton
-          icon={Square}
+          icon={CircleStop}
           label={job?.canPause ? 'Cancel' : 'Stop watching'}
           onClick={() => attempt(control('cancel', phones))}
         />

@@ -1,4 +1,4 @@
-import { Pause, Play, Square, X } from 'lucide-react';
+import { CircleStop, Pause, Play, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { DownloadView } from '../../core/cache/download.ts';
 import { formatBytes } from '../../core/text/units.ts';
@@ -53,7 +53,7 @@ function Task({ id, title, done, total, result, problem }: TaskView): ReactNode 
       <strong>{title}</strong>
       {end ? <p role="status">{end}</p> : <Bytes name={title} done={done} total={total} />}
       <IconButton
-        icon={end ? X : Square}
+        icon={end ? X : CircleStop}
         label={end ? 'Clear' : 'Cancel'}
         onClick={() => attempt(call('DELETE /tasks/{id}', { id }))}
       />
@@ -75,7 +75,7 @@ function Download({ checksum, paused, ...bytes }: DownloadView): ReactNode {
         <button onClick={() => ask(paused ? 'resume' : 'pause')}>
           {paused ? <Play /> : <Pause />} {paused ? 'Resume' : 'Pause'}
         </button>
-        <IconButton icon={Square} label="Cancel" onClick={() => ask('cancel')} />
+        <IconButton icon={CircleStop} label="Cancel" onClick={() => ask('cancel')} />
       </div>
     </li>
   );

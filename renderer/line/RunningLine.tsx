@@ -1,4 +1,4 @@
-import { Cable, Maximize, Minimize, RotateCw, Square } from 'lucide-react';
+import { Cable, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
 import type { CSSProperties, ReactNode } from 'react';
 import type { LineView } from '../../core/station/line.ts';
 import { describeOrder } from '../../core/station/order.ts';
@@ -45,7 +45,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
         {isFull ? <Minimize /> : <Maximize />} {isFull ? 'Leave full screen' : 'Full screen'}
       </button>
       <button className="primary" disabled={!isArmed} onClick={() => attempt(call('POST /line/drain', {}))}>
-        <Square /> Stop the line
+        <CircleStop /> Stop the line
       </button>
     </>
   );
