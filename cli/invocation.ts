@@ -14,6 +14,8 @@ export interface GlobalFlags {
   readonly ca?: string;
   readonly proxy?: string;
   readonly allowHttp?: boolean;
+  /** From the folder of -C. */
+  readonly timeoutSeconds?: number;
   readonly adb?: string[];
   readonly practice?: boolean;
   readonly practicePhones?: number;
@@ -44,7 +46,9 @@ export class Invocation implements AsyncDisposable {
 
   get options(): StationOptions {
     const { home, adb, server: address, archiveMaster, profile, ca, proxy, allowHttp } = this.flags;
-    return withEnvironment({ home, adb, server: { address, archiveMaster, profile, ca, proxy, allowHttp } });
+    const { timeoutSeconds } = this.flags;
+    const server = { address, archiveMaster, profile, ca, proxy, allowHttp, timeoutSeconds };
+    return withEnvironment({ home, adb, server });
   }
 
   get home(): Home {

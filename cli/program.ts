@@ -3,6 +3,7 @@ import { VERSION } from '../core/version.ts';
 import { defineCache } from './commands/cache.ts';
 import { defineCompletion } from './commands/completion.ts';
 import { defineControl } from './commands/control.ts';
+import { defineDbus } from './commands/dbus.ts';
 import { defineHistory } from './commands/history.ts';
 import { defineJobs } from './commands/jobs.ts';
 import { defineLooks } from './commands/looks.ts';
@@ -23,6 +24,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineTrees,
   defineSettings,
   defineServe,
+  defineDbus,
   defineCompletion,
 ];
 

@@ -8,6 +8,10 @@ export const ERRORS = {
     'The connection is not secure',
     "Use an HTTPS address. For a private certificate authority, set NODE_EXTRA_CA_CERTS or the profile's CA.",
   ],
+  metered: [
+    'The connection is metered',
+    'Run again with --override-gsm, or allow any connection with `slipway settings set auto_download 2`.',
+  ],
   'unknown-channel': ['No such channel', 'Run `slipway channels` and choose one with --channel.'],
   'unknown-device': [
     'No images for this model',
@@ -104,6 +108,10 @@ export const ERRORS = {
   'adb-missing': [
     'adb is not available',
     'Install it: `sudo apt install adb`, `brew install android-platform-tools` or `winget install Google.PlatformTools`.',
+  ],
+  'no-bus': [
+    'D-Bus is not available',
+    'Run it in a desktop session, or under `dbus-run-session`. For the system bus, see docs/dbus.md.',
   ],
   usage: ['The request is not valid', 'Run `slipway --help`.'],
   internal: ['Slipway has a fault', 'Please report it, with this message.'],

@@ -9,7 +9,12 @@ await rm('dist', { recursive: true, force: true });
 
 // Bundled and split, so that each command loads only the code it runs, from a few files.
 const { metafile } = await build({
-  entryPoints: { index: 'core/index.ts', electron: 'electron/main.ts', slipway: 'cli/main.ts' },
+  entryPoints: {
+    index: 'core/index.ts',
+    electron: 'electron/main.ts',
+    slipway: 'cli/main.ts',
+    'slipway-system-image': 'cli/system-image/main.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

@@ -12,6 +12,15 @@ export interface NetworkTimings {
 
 export const NETWORK_TIMINGS: NetworkTimings = { silenceMs: 21_000, patienceMs: 45_000, refusedMs: 8000 };
 
+export function timingsWithin(patienceMs: number): NetworkTimings {
+  const { silenceMs, refusedMs } = NETWORK_TIMINGS;
+  return {
+    silenceMs: Math.min(silenceMs, patienceMs),
+    patienceMs,
+    refusedMs: Math.min(refusedMs, patienceMs),
+  };
+}
+
 const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 4000;
 

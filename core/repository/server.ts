@@ -5,6 +5,7 @@ import { SlipwayError } from '../errors.ts';
 import type { Database } from '../store/database.ts';
 import { decodeText } from '../text/decode.ts';
 import { FolderSource } from './folder-source.ts';
+import { timingsWithin } from './patience.ts';
 import { isUrl, type Source } from './source.ts';
 
 export const DEFAULT_SERVER = 'https://system-image.ubports.com';
@@ -33,18 +34,26 @@ export const serverSchema = z.object({
   ca: z.string().min(1).optional(),
   proxy: z.url({ protocol: /^https?$/ }).optional(),
   allowHttp: z.boolean().optional(),
+  /** How long a file may bring nothing new before it fails. 0 is for ever. */
+  timeoutSeconds: z.number().min(0).optional(),
 });
 
 export type Server = z.infer<typeof serverSchema>;
 
 export async function openSource(
-  { address, ca, proxy, allowHttp }: Server,
+  { address, ca, proxy, allowHttp, timeoutSeconds }: Server,
   database: Database,
 ): Promise<Source> {
   if (!isUrl(address)) return new FolderSource(address);
   if (address.startsWith('file:')) return new FolderSource(fileURLToPath(address));
   const { HttpSource } = await import('./http-source.ts');
-  return new HttpSource(new URL(address), database, { ca: ca && readCertificates(ca), proxy, allowHttp });
+  const timings = timeoutSeconds === undefined ? undefined : timingsWithin(timeoutSeconds * 1000 || Infinity);
+  return new HttpSource(new URL(address), database, {
+    ca: ca && readCertificates(ca),
+    proxy,
+    allowHttp,
+    timings,
+  });
 }
 
 function readCertificates(path: string): string {

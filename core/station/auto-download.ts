@@ -8,8 +8,12 @@ export async function hindranceToDownload(
   settings: Settings,
   battery: number | undefined,
 ): Promise<Hindrance | undefined> {
-  const when = settings.value('auto_download');
-  if (when === 0) return 'never';
+  if (settings.value('auto_download') === 0) return 'never';
   if ((battery ?? 100) < settings.value('min_battery')) return 'battery';
-  return when === 1 && (await isMetered(settings)) ? 'metered' : undefined;
+  return (await waitsForUnmetered(settings)) ? 'metered' : undefined;
+}
+
+/** The settings ask for an unmetered connection, and this one is metered. */
+export async function waitsForUnmetered(settings: Settings): Promise<boolean> {
+  return settings.value('auto_download') === 1 && isMetered(settings);
 }

@@ -72,6 +72,16 @@ function known(key: string): Setting<unknown> | undefined {
   return Object.hasOwn(SETTINGS, key) ? SETTINGS[key as SettingKey] : undefined;
 }
 
+/** Why a key cannot take a value, where it cannot. */
+export function settingProblem(key: string, value: string): SlipwayError | undefined {
+  const setting = known(key);
+  if (key === '' || key.length > MOST_KEY_LENGTH) {
+    return new SlipwayError('usage', `A setting's key has 1 to ${MOST_KEY_LENGTH} characters.`);
+  }
+  if (!setting || setting.parse(value) !== undefined) return undefined;
+  return new SlipwayError('usage', `${key} cannot be "${value}".`, { remedy: `Give ${setting.expects}.` });
+}
+
 /** Read from the database at each use, so that a change made by another process holds at once. */
 export class Settings {
   /** This process changed a key's value. */
@@ -93,13 +103,8 @@ export class Settings {
   }
 
   set(key: string, value: string): void {
-    const setting = known(key);
-    if (key === '' || key.length > MOST_KEY_LENGTH) {
-      throw new SlipwayError('usage', `A setting's key has 1 to ${MOST_KEY_LENGTH} characters.`);
-    }
-    if (setting && setting.parse(value) === undefined) {
-      throw new SlipwayError('usage', `${key} cannot be "${value}".`, { remedy: `Give ${setting.expects}.` });
-    }
+    const problem = settingProblem(key, value);
+    if (problem) throw problem;
     this.#change(key, () => this.#stored.set(key, value));
   }
 

@@ -1,0 +1,69 @@
+import { SlipwayError } from '../../core/errors.ts';
+import { waitsForUnmetered } from '../../core/station/auto-download.ts';
+import type { Order, ResetOrder } from '../../core/station/order.ts';
+import { formatBytes } from '../../core/text/units.ts';
+import { logJob } from '../../service/system-image/job-log.ts';
+import { noOnlyPhone } from '../../service/system-image/reading.ts';
+import { describePhones } from '../actions/jobs.ts';
+import { aborted, EXIT } from '../interrupts.ts';
+import { askToWipe } from '../terminal/consent.ts';
+import { reportJobs } from '../terminal/job-reports.ts';
+import { planFor, type Target, UP_TO_DATE } from './looks.ts';
+import { printJson, showDownload } from './meters.ts';
+
+export interface JobFlags {
+  readonly apply: boolean;
+  readonly overrideGsm?: boolean;
+  readonly progress?: string[];
+  readonly yes?: boolean;
+}
+
+export async function update(target: Target, { apply, overrideGsm, progress }: JobFlags): Promise<number> {
+  const { station, choice } = target;
+  const serial = serialOf(target);
+  if (!overrideGsm && (await waitsForUnmetered(station.stores.settings))) {
+    const bytes = station.cache.missingBytes((await planFor(target)).images.flatMap(({ files }) => files));
+    if (bytes > 0) {
+      throw new SlipwayError('metered', `The update needs ${formatBytes(bytes)} over a metered connection.`);
+    }
+  }
+  return runJob(target, serial, { kind: 'update', ...choice, ...(!apply && { noApply: true }) }, progress);
+}
+
+export async function reset(target: Target, kind: ResetOrder['kind'], flags: JobFlags): Promise<number> {
+  const { call, station } = target;
+  const serial = serialOf(target);
+  if (!flags.yes) await askToWipe(call, await describePhones(station, [serial], call.signal));
+  return runJob(target, serial, { kind }, flags.progress);
+}
+
+function serialOf({ serial, station }: Target): string {
+  if (serial === undefined) throw noOnlyPhone(station.phones);
+  return serial;
+}
+
+async function runJob(
+  { call, log, station }: Target,
+  serial: string,
+  order: Order,
+  meters: readonly string[] = [],
+): Promise<number> {
+  const { out, signal } = call;
+  signal.throwIfAborted();
+  using _records = out.json ? await reportJobs(call, station) : undefined;
+  const job = station.start(serial, order);
+  logJob(log, job);
+  // Stdout is for what scripts parse.
+  job.tracker.asked.on(({ title, instruction }) => out.note(`${title}. ${instruction}`));
+  job.tracker.warned.on((warning) => out.note(`warning: ${warning}`));
+  void aborted(signal).then(() => job.cancel());
+  await showDownload(job, meters, log);
+
+  const { outcome, error, note } = job.record;
+  const forMachine = meters.includes('json');
+  if (error && forMachine) printJson({ type: 'error', msg: error.message });
+  if (error) out.problem(error);
+  else if (outcome !== 'up-to-date' && note) out.note(note);
+  else if (outcome === 'up-to-date' && !forMachine) out.line(UP_TO_DATE);
+  return error ? EXIT.failed : EXIT.ok;
+}

@@ -1,0 +1,11 @@
+export const SCENARIO_NAMES = [
+  'update-auto-success',
+  'update-manual-success',
+  'update-failed',
+  'fail-apply',
+  'fail-resume',
+  'fail-pause',
+  'no-update',
+] as const;
+
+export type ScenarioName = (typeof SCENARIO_NAMES)[number];

@@ -1,0 +1,74 @@
+import { abortable } from '../../core/async/wait.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import type { Identity, PhoneSource } from '../../core/phone/phone.ts';
+import { reachable } from '../../core/phone/presence.ts';
+import type { PathChoice } from '../../core/station/order.ts';
+import { channelOf, modelOf, type Workshop } from '../../core/station/workshop.ts';
+
+/** A phone as system-image describes one: what was chosen for it stands in place of its own word. */
+export interface Reading {
+  /** Absent where no phone is attached, and the choice names a model and a channel. */
+  readonly phone?: { readonly serial: string; readonly identity: Identity };
+  /** 0 where it is unknown. */
+  readonly build: number;
+  readonly device: string;
+  readonly channel: string;
+  readonly alias?: string;
+  readonly versionDetail: string;
+  /** In the form of `utcSeconds`, or '' for never. */
+  readonly lastUpdate: string;
+}
+
+/** `YYYY-MM-DDTHH:MM:SS`, in UTC. */
+export function utcSeconds(date: Date | string): string {
+  return new Date(date).toJSON().slice(0, 19);
+}
+
+/** Resolves once the first phone shows, or has had its time to: a new adb server takes a moment. */
+export async function awaitPhones({ phones, timings }: Workshop, signal: AbortSignal): Promise<void> {
+  // A failure shows as the source's `problem`.
+  await abortable(Promise.allSettled([phones.start()]), signal);
+  await phones.changed.until(() => phones.list().length > 0 || !!phones.problem, signal, timings.attachMs);
+}
+
+/** Why there is no "only phone". */
+export function noOnlyPhone(phones: PhoneSource): SlipwayError {
+  const serials = phones.list().map(({ serial }) => serial);
+  if (serials.length > 1) {
+    return new SlipwayError('usage', `Several phones are attached: ${serials.join(', ')}.`, {
+      remedy: 'Name one with -s SERIAL.',
+    });
+  }
+  const { problem } = phones;
+  return problem
+    ? new SlipwayError(problem.code, problem.message, problem)
+    : new SlipwayError('disconnected', 'No phone is attached.');
+}
+
+export async function readPhone(
+  { phones, stores, timings }: Workshop,
+  serial: string | undefined,
+  { build, channel, device }: PathChoice,
+  signal: AbortSignal,
+): Promise<Reading> {
+  if (serial === undefined) {
+    if (!channel || !device || phones.list().length > 0) throw noOnlyPhone(phones);
+    return { build: build ?? 0, device, channel, versionDetail: '', lastUpdate: '' };
+  }
+  await abortable(phones.start(), signal);
+  await reachable(phones, serial, signal, timings.attachMs);
+  const identity = await phones.phone(serial).identify(signal);
+  const { installed } = identity;
+  const known = { ...identity, serial };
+  const [lastJob] = stores.history.find({ serial, outcome: 'updated', limit: 1 });
+  const lastUpdate = installed.lastUpdate ?? lastJob?.endedAt;
+  return {
+    phone: { serial, identity },
+    build: build ?? installed.build ?? 0,
+    device: device ?? modelOf(stores, known) ?? '',
+    channel: channel ?? channelOf(stores, known) ?? '',
+    alias: installed.channelTarget,
+    versionDetail: installed.versionDetail ?? '',
+    lastUpdate: lastUpdate ? utcSeconds(lastUpdate) : '',
+  };
+}
