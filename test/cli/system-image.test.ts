@@ -14,7 +14,7 @@ async function startClient() {
   const bench = await startBench();
   await bench.tree.publish({ version: 1 });
   for (const version of [2, 3]) await bench.tree.publish({ version, full: false, deltasFrom: [version - 1] });
-  const env = { ...bench.env, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${encodeURI(bench.folder)}/no-bus` };
+  const { env } = bench;
   const run = (...args: string[]) =>
     new Promise<{ status; stdout: string; stderr: string }>((resolve) =>
       execFile(process.execPath, [LAUNCHER, ...args], { env }, (error, stdout, stderr) =>

@@ -28,6 +28,7 @@ export async function startBench() {
     PATH: process.env.PATH,
     ...adbEnvironment(adb.home),
     ANDROID_ADB_SERVER_PORT: String(adb.port),
+    DBUS_SYSTEM_BUS_ADDRESS: process.env.DBUS_SYSTEM_BUS_ADDRESS,
     NODE_EXTRA_CA_CERTS: ca,
     SLIPWAY_HOME: home,
     SLIPWAY_SERVER: server.url,
