@@ -16,6 +16,8 @@ const downloadedSchema = z.object({
 const notedSchema = z.object({
   lastCheck: z.string().optional(),
   failures: z.int().optional(),
+  /** From a failure until the next check. */
+  failed: z.boolean().optional(),
   downloaded: downloadedSchema.optional(),
 });
 

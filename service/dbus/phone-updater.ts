@@ -21,7 +21,6 @@ export class PhoneUpdater implements Updater {
   #checking: { readonly stop: AbortController; thenDownload: boolean } | undefined;
   #transfer: Transfer | undefined;
   #work: Promise<void> | undefined;
-  #failed = false;
   #meteredAllowed = false;
 
   constructor(station: Station, serial: string | undefined, choice: PathChoice, send: Send) {
@@ -47,7 +46,7 @@ export class PhoneUpdater implements Updater {
   download(): void {
     if (this.#transfer) this.#transfer.setPaused(false);
     else if (this.#checking) this.#checking.thenDownload = true;
-    else if (this.#finding && !this.#failed && !this.#work) void this.#download(this.#finding);
+    else if (this.#finding && !this.#notes.now.failed && !this.#work) void this.#download(this.#finding);
   }
 
   allowMetered(): void {
@@ -73,7 +72,7 @@ export class PhoneUpdater implements Updater {
   apply(): void {
     if (this.#work) return;
     const downloaded = this.#downloaded;
-    if (!downloaded || this.#failed) return this.#send('Applied', false);
+    if (!downloaded || this.#notes.now.failed) return this.#send('Applied', false);
     if (this.#checking) this.cancel();
     this.#work = this.#apply(downloaded).then((applied) => {
       this.#work = undefined;
@@ -128,7 +127,7 @@ export class PhoneUpdater implements Updater {
   async #check(): Promise<void> {
     const checking = (this.#checking = { stop: new AbortController(), thenDownload: false as boolean });
     const { signal } = checking.stop;
-    this.#failed = false;
+    this.#notes.change({ failed: false });
     try {
       const finding = await findUpdate(
         this.#station,
@@ -236,8 +235,7 @@ export class PhoneUpdater implements Updater {
 
   #fail(reason: string): void {
     const failures = (this.#notes.now.failures ?? 0) + 1;
-    this.#failed = true;
-    this.#notes.change({ failures });
+    this.#notes.change({ failures, failed: true });
     this.#send('UpdateFailed', failures, reason);
   }
 }

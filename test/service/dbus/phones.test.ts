@@ -101,7 +101,7 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('phones on the bus', () => {
     await using served = await startServed();
     const { bench, bus, phone, call, until } = served;
     await bench.tree.publish({ version: 1, channel: 'devel' });
-    await bus.serve();
+    const first = await bus.serve();
     await call('CheckForUpdate');
     await until('UpdateDownloaded');
     await bench.slipway(['update', '--all', '--switch', 'devel']);
@@ -110,6 +110,13 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('phones on the bus', () => {
       ['UpdateFailed', 1, expect.stringContaining('has changed')],
       ['Applied', false],
     ]);
+
+    // A new service is still in the failure state, so it does not try.
+    await call('Exit');
+    await first.done;
+    await bus.serve();
+    await call('ApplyUpdate');
+    expect(await until('Applied')).toEqual([['Applied', false]]);
     expect(phone.runs).toHaveLength(1);
   });
 });
