@@ -12,6 +12,7 @@ import { formatBytes } from '../text/units.ts';
 import { listBlobs, partOf, sizeOf } from './blobs.ts';
 import { digestStream } from './digests.ts';
 import { Download, type DownloadView, type Wanted } from './download.ts';
+import { type Proof, proofSchema } from './proof.ts';
 import { Throttle } from './throttle.ts';
 
 export interface CacheEntry {
@@ -38,6 +39,8 @@ export interface Lease extends Disposable {
 
 type Sized = Pick<Wanted, 'checksum' | 'size'>;
 
+const useSchema = z.object({ name: z.string(), usedAt: z.string(), proof: proofSchema.optional() });
+
 /** Kept free, so that a job can still be recorded. */
 const DISK_RESERVE = 512 * KiB;
 
@@ -50,7 +53,7 @@ export class Cache {
   readonly #locks: Locks;
   readonly #limits: CacheLimits;
   readonly #throttle: Throttle;
-  readonly #uses: Records<{ name: string; usedAt: string }>;
+  readonly #uses: Records<z.infer<typeof useSchema>>;
   readonly #current = new Map<string, Download>();
   readonly #holders = new Map<Download, Set<{ paused: boolean }>>();
   readonly #closing = new Set<Promise<void>>();
@@ -61,7 +64,7 @@ export class Cache {
     this.#locks = locks;
     this.#limits = limits;
     this.#throttle = new Throttle(limits.bytesPerSecond);
-    this.#uses = new Records(database, 'blob', z.object({ name: z.string(), usedAt: z.string() }));
+    this.#uses = new Records(database, 'blob', useSchema);
   }
 
   /** Keeps files from being evicted, by any process, until the result is disposed of. */
@@ -189,10 +192,17 @@ export class Cache {
   }
 
   #start(wanted: Wanted): Download {
-    this.#uses.set(wanted.checksum, { name: wanted.name, usedAt: new Date().toJSON() });
-    const download = new Download(wanted, join(this.folder, wanted.checksum), this.#locks, this.#throttle);
+    const { checksum, name } = wanted;
+    const known = this.#uses.get(checksum)?.proof;
+    const keep = (proof?: Proof): void =>
+      this.#uses.set(checksum, { name, usedAt: new Date().toJSON(), proof });
+    keep(known);
+    const download = new Download(wanted, join(this.folder, checksum), this.#locks, this.#throttle, {
+      known,
+      keep,
+    });
     download.changed.on(() => this.changed.emit());
-    this.#current.set(wanted.checksum, download);
+    this.#current.set(checksum, download);
     return download;
   }
 

@@ -9,17 +9,21 @@ export interface Digests {
 
 /** Hashes a file once, as its bytes arrive. */
 export class Digester {
-  readonly #md5 = createHash('md5');
+  readonly #known: Digests | undefined;
+  readonly #md5: Hash | undefined;
   readonly #sha256 = createHash('sha256');
   readonly #sha1: Hash | undefined;
 
-  /** `checksum` tells, by its length, whether the index uses SHA-1. */
-  constructor(checksum = '') {
-    this.#sha1 = checksum.length === 40 ? createHash('sha1') : undefined;
+  /** `checksum` tells, by its length, whether the index uses SHA-1. With `known` digests, SHA-256 is enough. */
+  constructor(checksum = '', known?: Digests) {
+    this.#known = known;
+    if (known) return;
+    this.#md5 = createHash('md5');
+    if (checksum.length === 40) this.#sha1 = createHash('sha1');
   }
 
   update(chunk: Uint8Array): this {
-    this.#md5.update(chunk);
+    this.#md5?.update(chunk);
     this.#sha256.update(chunk);
     this.#sha1?.update(chunk);
     return this;
@@ -27,7 +31,8 @@ export class Digester {
 
   finish(): Digests {
     const sha256 = this.#sha256.digest('hex');
-    return { md5: this.#md5.digest('hex'), sha256, checksum: this.#sha1?.digest('hex') ?? sha256 };
+    if (sha256 === this.#known?.sha256) return this.#known;
+    return { md5: this.#md5?.digest('hex') ?? '', sha256, checksum: this.#sha1?.digest('hex') ?? sha256 };
   }
 }
 

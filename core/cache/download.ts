@@ -1,13 +1,16 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { Readable } from 'node:stream';
 import { Emitter } from '../async/emitter.ts';
 import { Memo } from '../async/memo.ts';
 import { abortable, sleep } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
+import { KiB, MiB } from '../limits.ts';
 import type { Locks } from '../store/locks.ts';
 import { partOf, sizeOf } from './blobs.ts';
 import { Digester, type Digests } from './digests.ts';
 import { GrowingFile } from './growing-file.ts';
+import type { ProofStore } from './proof.ts';
 import type { Throttle } from './throttle.ts';
 
 /** A file that is wanted in the cache, and where its bytes come from. */
@@ -27,6 +30,10 @@ export interface DownloadView {
 }
 
 const OTHER_PROCESS_POLL_MS = 200;
+/** TLS hands over 16 KiB at a time, and a write and a report for each would cost more than the hashing. */
+const GATHER = { below: 256 * KiB, ms: 10, atMost: 4 * MiB };
+/** A file is seldom signed anew. */
+const MOST_PASSES_KEPT = 4;
 
 /** Brings one file into the cache, or checks the copy that is there, while others read it. */
 export class Download {
@@ -38,6 +45,8 @@ export class Download {
   readonly changed = new Emitter();
   readonly #locks: Locks;
   readonly #throttle: Throttle;
+  readonly #proofs: ProofStore;
+  readonly #passed: Set<string>;
   readonly #digester: Digester;
   readonly #file = new GrowingFile();
   readonly #ending = new AbortController();
@@ -48,12 +57,14 @@ export class Download {
   #done: number | undefined;
   #fromScratch = true;
 
-  constructor(wanted: Wanted, path: string, locks: Locks, throttle: Throttle) {
+  constructor(wanted: Wanted, path: string, locks: Locks, throttle: Throttle, proofs: ProofStore) {
     this.wanted = wanted;
     this.path = path;
     this.#locks = locks;
     this.#throttle = throttle;
-    this.#digester = new Digester(wanted.checksum);
+    this.#proofs = proofs;
+    this.#passed = new Set(proofs.known?.passed);
+    this.#digester = new Digester(wanted.checksum, proofs.known?.digests);
     this.digests = this.#run(this.#ending.signal);
     this.digests.catch((error: unknown) => this.cancel(error));
   }
@@ -82,9 +93,14 @@ export class Download {
     await abortable(this.digests, either);
   }
 
-  /** Runs a check over the file once, however many ask for it under the same key. */
+  /** Runs a check over the file, unless the same bytes have passed it. `key` names all else that decides it. */
   check(key: string, run: (chunks: AsyncIterable<Buffer>) => Promise<void>): Promise<void> {
-    return this.#checks.get(key, () => run(this.read(this.#ending.signal)));
+    return this.#checks.get(key, async () => {
+      if (!this.#passed.has(key)) await run(this.read(this.#ending.signal));
+      const digests = await this.digests;
+      if (this.#passed.has(key)) return;
+      this.#proofs.keep({ digests, passed: [...this.#passed.add(key)].slice(-MOST_PASSES_KEPT) });
+    });
   }
 
   setPaused(paused: boolean): void {
@@ -155,12 +171,14 @@ export class Download {
     const pause = (this.#transfer = new AbortController());
     const signal = AbortSignal.any([ending, pause.signal]);
     try {
-      for await (const chunk of this.wanted.open(this.#file.length, signal)) {
+      const chunks = this.#throttle.pace(this.wanted.open(this.#file.length, signal), signal);
+      const gathered = Readable.from(chunks, { objectMode: false, highWaterMark: GATHER.atMost });
+      for await (const chunk of gathered as AsyncIterable<Buffer>) {
         signal.throwIfAborted();
         this.#digester.update(chunk);
         await this.#file.append(chunk);
         this.#report(this.#file.length);
-        await this.#throttle.spend(chunk.length, signal);
+        if (chunk.length < GATHER.below) await sleep(GATHER.ms, signal);
       }
       return true;
     } catch (error) {
@@ -177,8 +195,7 @@ export class Download {
     if (!same || this.#file.length !== hashed || flags === 'r') this.#fromScratch = false;
     // Readers have been given bytes that can no longer be vouched for.
     if (!same) throw new SlipwayError('checksum-mismatch', `${name} was replaced while it was being read.`);
-    for await (const chunk of this.#file.follow(this.#file.length, signal, hashed))
-      this.#digester.update(chunk);
+    await this.#file.scan(hashed, (chunk) => this.#digester.update(chunk), signal);
   }
 
   async #judge(path: string): Promise<Digests> {

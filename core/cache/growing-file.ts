@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
-import { KiB } from '../limits.ts';
+import { KiB, MiB } from '../limits.ts';
 
 const CHUNK = 256 * KiB;
 
@@ -43,20 +43,35 @@ export class GrowingFile {
     this.grown.emit();
   }
 
-  /** Reads from `start` up to `length`, waiting for those that are not there yet. */
-  async *follow(length: number, signal: AbortSignal, start = 0): AsyncGenerator<Buffer> {
-    for (let at = start; at < length;) {
+  /** Reads the first `length` bytes, waiting for those that are not there yet. */
+  async *follow(length: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+    for (let at = 0; at < length;) {
       const wanted = Math.min(CHUNK, length - at);
       await this.grown.until(() => this.#length >= at + wanted, signal);
-      const read = await this.#handle?.read(Buffer.allocUnsafe(wanted), 0, wanted, at);
-      if (!read?.bytesRead)
-        throw new SlipwayError('host-storage', 'A cached file was cut short while it was being read.');
-      at += read.bytesRead;
-      yield read.buffer.subarray(0, read.bytesRead);
+      const chunk = await this.#read(Buffer.allocUnsafe(wanted), at);
+      at += chunk.length;
+      yield chunk;
+    }
+  }
+
+  /** Shows `look` what is there from `start` on. One buffer serves for all, so `look` must not keep it. */
+  async scan(start: number, look: (chunk: Buffer) => void, signal: AbortSignal): Promise<void> {
+    const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(MiB, this.#length - start)));
+    for (let at = start; at < this.#length;) {
+      signal.throwIfAborted();
+      const chunk = await this.#read(buffer.subarray(0, this.#length - at), at);
+      at += chunk.length;
+      look(chunk);
     }
   }
 
   async close(): Promise<void> {
     await this.#handle?.close();
+  }
+
+  async #read(into: Buffer, at: number): Promise<Buffer> {
+    const read = await this.#handle?.read(into, 0, into.length, at);
+    if (read?.bytesRead) return into.subarray(0, read.bytesRead);
+    throw new SlipwayError('host-storage', 'A cached file was cut short while it was being read.');
   }
 }

@@ -14,7 +14,14 @@ export class Throttle {
     this.#bytesPerSecond = bytesPerSecond;
   }
 
-  async spend(bytes: number, signal: AbortSignal): Promise<void> {
+  async *pace(chunks: AsyncIterable<Buffer>, signal: AbortSignal): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) {
+      yield chunk;
+      await this.#spend(chunk.length, signal);
+    }
+  }
+
+  async #spend(bytes: number, signal: AbortSignal): Promise<void> {
     this.#waitMs();
     this.#debt += bytes;
     for (let wait = this.#waitMs(); wait > 0; wait = this.#waitMs())

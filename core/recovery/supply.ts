@@ -7,6 +7,7 @@ import type { Download } from '../cache/download.ts';
 import { hasCode } from '../errors.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { checkClaim } from '../trust/signature.ts';
+import { VERSION } from '../version.ts';
 import type { Payload } from './payload.ts';
 
 /** A damaged download is fetched once more. */
@@ -116,6 +117,8 @@ export class Supply implements Disposable {
 
 async function checkSignature(download: Download, { claim, signature }: Payload): Promise<void> {
   if (!claim) return;
-  const key = `${claim.signer} ${createHash('sha256').update(signature).digest('hex')}`;
-  await download.check(key, (chunks) => checkClaim(claim, chunks));
+  // Beside the file, these decide the verdict. Whether the keys are still trusted was settled by the claim.
+  const key = createHash('sha256').update(VERSION).update(signature);
+  for (const signer of claim.keys) key.update(signer.write());
+  await download.check(key.digest('hex'), (chunks) => checkClaim(claim, chunks));
 }

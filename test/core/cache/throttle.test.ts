@@ -9,8 +9,11 @@ test.each([1, 5])(
     const [throttle, stop] = [new Throttle(() => 100_000), new AbortController()];
     vi.advanceTimersByTime(3_600_000);
     let bytes = 0;
+    async function* endless() {
+      while (bytes < 1e8) yield Buffer.alloc(4000);
+    }
     const downloads = Array.from({ length: count }, async () => {
-      for (; bytes < 1e8; bytes += 4000) await throttle.spend(4000, stop.signal);
+      for await (const chunk of throttle.pace(endless(), stop.signal)) bytes += chunk.length;
     });
     await vi.advanceTimersByTimeAsync(10_000);
     stop.abort();
