@@ -30,6 +30,8 @@ export interface Chain {
   readonly signing: SignedKeyring;
   readonly device?: SignedKeyring;
   readonly blacklist: ReadonlySet<string>;
+  /** The blacklist that the server has now. `blacklist` also holds the keys of earlier ones. */
+  readonly listed?: Keyring;
 }
 
 export interface ChainFiles {
@@ -44,17 +46,18 @@ export async function verifyChain(root: Root, files: ChainFiles, banned: Records
   const blacklist = new Set(roots.flatMap((fingerprint) => banned.get(fingerprint) ?? []));
   const master = await verifyKeyring(files.master, 'image-master', { keyrings: [root], blacklist });
 
-  if (files.blacklist) {
-    const { keys } = await verifyKeyring(files.blacklist, 'blacklist', { keyrings: [master], blacklist });
+  const listed =
+    files.blacklist && (await verifyKeyring(files.blacklist, 'blacklist', { keyrings: [master], blacklist }));
+  if (listed) {
     const known = blacklist.size;
-    for (const key of keys.flatMap((key) => key.getKeys())) blacklist.add(fingerprintOf(key));
+    for (const key of listed.keys.flatMap((key) => key.getKeys())) blacklist.add(fingerprintOf(key));
     if (blacklist.size > known) for (const fingerprint of roots) banned.set(fingerprint, [...blacklist]);
     // The list may name the very key that signed image-master.
     await readClaim(master.file.signature, { keyrings: [root], blacklist }, 'The image-master keyring');
   }
 
   const signing = await verifyKeyring(files.signing, 'image-signing', { keyrings: [master], blacklist });
-  return { root, master, signing, blacklist };
+  return { root, master, signing, blacklist, listed };
 }
 
 /** The chain as it holds for one model, with that model's own keyring where it has one. */
@@ -62,7 +65,8 @@ export async function chainFor(chain: Chain, model: string, deviceKeyring?: Sign
   const device =
     deviceKeyring && (await verifyKeyring(deviceKeyring, 'device-signing', channelsAuthority(chain)));
   const whole = { ...chain, device };
-  for (const keyring of [chain.root, ...keyringsToLoad(whole)]) checkModel(keyring, model);
+  for (const keyring of [chain.root, chain.listed, ...keyringsToLoad(whole)])
+    if (keyring) checkModel(keyring, model);
   return whole;
 }
 

@@ -134,8 +134,10 @@ describe.skipIf(lacks('gpg', 'tar', 'xz'))('the chain of trust', () => {
     }
   });
 
-  test('a blacklist of the wrong type, or past its expiry, is refused', async () => {
+  test('a blacklist of the wrong type or model, or past its expiry, is refused', async () => {
     const { tree, track } = await servedTree();
+    await tree.keyring('blacklist', { keys: [], about: { model: 'flo' } });
+    await expect(track()).rejects.toThrow(failure('bad-keyring', 'The blacklist keyring is for flo'));
     await tree.keyring('blacklist', { keys: [], about: { type: 'image-signing' } });
     await expect(track()).rejects.toThrow(failure('bad-keyring', 'The blacklist keyring'));
     await tree.keyring('blacklist', { keys: [], about: { expiry: PAST } });
