@@ -17,7 +17,7 @@ export async function reportJobs(
   const label = call.isPractice ? { practice: true } : {};
   station.started.on((job) => {
     const { serial, tracker } = job;
-    const name = nameOf(job.record);
+    const name = (): string => nameOf(job.record);
     const said = new Set<unknown>();
     tracker.progressed.on((progress) => {
       // In a pipe, one line as each stage begins.
@@ -26,7 +26,7 @@ export async function reportJobs(
       board.print(
         'progress',
         { serial, ...progress },
-        board.live || said.has(entry) ? undefined : `${name}: ${progress.stage}${size}`,
+        board.live || said.has(entry) ? undefined : `${name()}: ${progress.stage}${size}`,
       );
       said.add(entry);
     });
@@ -34,14 +34,14 @@ export async function reportJobs(
       board.print(
         'attention',
         { serial, ...attention },
-        new Styled(`${name}: `, Styled.as('yellow', `${attention.title}.`), ` ${attention.instruction}`),
+        new Styled(`${name()}: `, Styled.as('yellow', `${attention.title}.`), ` ${attention.instruction}`),
       ),
     );
     tracker.warned.on((message) =>
       board.print(
         'warning',
         { serial, message },
-        new Styled(`${name}: `, Styled.as('yellow', 'warning:'), ` ${printableLine(message)}`),
+        new Styled(`${name()}: `, Styled.as('yellow', 'warning:'), ` ${printableLine(message)}`),
       ),
     );
     void job.ended.then((record) => {

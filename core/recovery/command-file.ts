@@ -27,14 +27,22 @@ export function commandFile(commands: Commands): string {
     commands.formatSystem && 'format system',
     updates.length > 0 && 'mount system',
     ...updates.map((name) => `update ${name} ${name}.asc`),
-    commands.factoryWipe && 'enable factory_wipe',
-    commands.developerMode && 'enable developer_mode',
-    commands.mtp && 'enable mtp',
-    commands.adbOnlock && 'enable adb_onlock',
-    password && `enable default_password ${password}`,
+    ...flagsOf(commands).map((flag) => `enable ${flag}${flag === 'default_password' ? ` ${password}` : ''}`),
     updates.length > 0 && 'unmount system',
   ];
   return lines.flatMap((line) => (line ? [`${line}\n`] : [])).join('');
+}
+
+/** Recovery's names for what is to be enabled. */
+export function flagsOf(changes: DataChanges): string[] {
+  const flags = {
+    factory_wipe: changes.factoryWipe,
+    developer_mode: changes.developerMode,
+    mtp: changes.mtp,
+    adb_onlock: changes.adbOnlock,
+    default_password: changes.password,
+  };
+  return Object.entries(flags).flatMap(([flag, wanted]) => (wanted ? [flag] : []));
 }
 
 /** What may be removed from a phone's inbox. Anything else there is somebody's own. */

@@ -20,6 +20,7 @@ import { Supply } from '../recovery/supply.ts';
 import { formatBytes } from '../text/units.ts';
 import type { Order } from './order.ts';
 import type { Result } from './record.ts';
+import { resultOf } from './result.ts';
 import type { Visit } from './visit.ts';
 import type { Workshop } from './workshop.ts';
 
@@ -127,23 +128,6 @@ export async function install(
   }
   await visit.apply(identity, expected);
   return resultOf(visit);
-}
-
-/** The result of the last run of recovery that the job saw. */
-export function resultOf({ applied }: Visit): Result {
-  if (!applied) throw new Error('No run of recovery has been seen.');
-  const { build = null, confirmed, expected } = applied;
-  if (!expected.updates) {
-    const note = confirmed ? undefined : 'The reset was seen to begin, but the end of its log was not seen.';
-    return { outcome: 'reset', build, confirmed, note };
-  }
-  const why = expected.wipe ? 'A wipe turns adb off' : 'The phone does not answer over adb';
-  return {
-    outcome: 'updated',
-    build,
-    confirmed,
-    note: confirmed ? undefined : `${why}, so its build was not read back.`,
-  };
 }
 
 function expectationOf({ installed }: Identity, leg: Leg | undefined, changes: DataChanges): Expectation {

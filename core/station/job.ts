@@ -80,7 +80,7 @@ export class Job {
     this.#cancelling.abort(reason);
   }
 
-  note(facts: Partial<Facts & Pick<JobRecord, 'id'>>): void {
+  note(facts: Partial<Facts & Pick<JobRecord, 'id' | 'port' | 'slot'>>): void {
     this.#record = { ...this.#record, ...facts };
     this.changed.emit();
   }

@@ -115,9 +115,10 @@ export function without(course: Course, unwanted: (image: Image) => boolean): Co
 /** The newest build that is rolled out to every phone, or as far as `percentage`: what a batch pins. */
 export function newestForAll(
   { index }: Track,
-  { percentage = 100, maximage = Infinity }: PathChoice,
+  { percentage = 100, maximage = Infinity, filter }: PathChoice,
 ): number | undefined {
   return index.images
+    .filter(({ type }) => filter !== 'full' || type === 'full')
     .filter(
       ({ version, phasedPercentage }) => version <= maximage && phasedPercentage >= Math.max(percentage, 1),
     )

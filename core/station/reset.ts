@@ -1,7 +1,8 @@
 import { SlipwayError } from '../errors.ts';
-import { install, preflight, resultOf } from './install.ts';
+import { install, preflight } from './install.ts';
 import { dataChangesOf, type ResetOrder } from './order.ts';
 import type { Result } from './record.ts';
+import { resultOf } from './result.ts';
 import type { Visit } from './visit.ts';
 
 /** Deletes the owner's data. It needs no server. */

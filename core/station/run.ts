@@ -21,19 +21,13 @@ export interface JobOptions {
 const MOST_STALLS = 2;
 const MOST_REPLUGS = 20;
 
-export function createJob(
-  { stores, phones }: Workshop,
-  serial: string,
-  order: Order,
-  { batch }: JobOptions,
-): Job {
-  const port = phones.find(serial)?.port;
+export function createJob(shop: Workshop, serial: string, order: Order, { batch }: JobOptions): Job {
+  const { stores } = shop;
   return new Job(order, {
     id: 0,
     serial,
     order: withoutPassword(order),
-    port: port ?? null,
-    slot: (port && stores.slots.get(port)) ?? null,
+    ...placeOf(shop, serial),
     station: stores.settings.value('station_name') || hostname(),
     operator: stores.settings.value('operator') || null,
     batch: batch ?? null,
@@ -49,6 +43,11 @@ export function createJob(
       confirmed: false,
     },
   });
+}
+
+function placeOf({ stores, phones }: Workshop, serial: string): Pick<JobRecord, 'port' | 'slot'> {
+  const port = phones.find(serial)?.port;
+  return { port: port ?? null, slot: (port && stores.slots.get(port)) ?? null };
 }
 
 /** Takes a job from its entry in the history to its result. It never throws. */
@@ -84,17 +83,18 @@ export async function runJob(shop: Workshop, job: Job, { pin }: JobOptions): Pro
   job.finish(record);
 }
 
-async function awaitPhone(
-  { phones, stores, timings }: Workshop,
-  { serial, signal, tracker }: Job,
-): Promise<void> {
+async function awaitPhone(shop: Workshop, job: Job): Promise<void> {
+  const { phones, stores, timings } = shop;
+  const { serial, signal, tracker } = job;
   tracker.enter('checking');
   await abortable(phones.start(), signal);
   // A phone that was left with a command file may be rebooting for it now.
   const rebooting =
     stores.memory.get(serial)?.expected !== undefined && phones.find(serial)?.state !== 'unauthorized';
-  if (await reachable(phones, serial, signal, rebooting ? timings.reconnectMs : timings.attachMs)) return;
-  throw unreachable(serial, phones.find(serial));
+  const there = await reachable(phones, serial, signal, rebooting ? timings.reconnectMs : timings.attachMs);
+  // The job may have been made before adb had listed its phone.
+  if (phones.find(serial)) job.note(placeOf(shop, serial));
+  if (!there) throw unreachable(serial, phones.find(serial));
 }
 
 /** Runs the order, and runs it again from the top whenever the link broke: finished work is found and kept. */

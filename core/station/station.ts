@@ -43,6 +43,8 @@ export class Station implements Workshop, AsyncDisposable {
   readonly #prefetches = new Set<Prefetch>();
   readonly #parts = new AsyncDisposableStack();
   readonly #closing = new AbortController();
+  /** It keeps the process alive while there is work, since paused work may have nothing else that does. */
+  readonly #poll: NodeJS.Timeout;
 
   /** It takes over the stores and the phones, and closes them. */
   constructor({ stores, phones, server, timings = TIMINGS, wrapSource }: StationParts) {
@@ -58,7 +60,7 @@ export class Station implements Workshop, AsyncDisposable {
     });
     this.#parts.use(stores);
     for (const part of [phones, this.servers, this.cache]) this.#parts.defer(() => part.close());
-    this.#parts.use(setInterval(() => this.#takeRequests(), REQUEST_POLL_MS).unref());
+    this.#poll = this.#parts.use(setInterval(() => this.#takeRequests(), REQUEST_POLL_MS).unref());
   }
 
   /** Aborted once the station begins to close. */
@@ -80,6 +82,7 @@ export class Station implements Workshop, AsyncDisposable {
     this.closing.throwIfAborted();
     const job = createJob(this, serial, validate(order, orderSchema, 'The order'), options);
     this.#jobs.add(job);
+    this.#poll.ref();
     job.changed.on(() => job.isRunning || this.#jobs.delete(job));
     this.started.emit(job);
     void runJob(this, job, options);
@@ -96,6 +99,7 @@ export class Station implements Workshop, AsyncDisposable {
     this.closing.throwIfAborted();
     const prefetch = new Prefetch(this.cache, offer);
     this.#prefetches.add(prefetch);
+    this.#poll.ref();
     void Promise.allSettled([prefetch.done]).then(() => this.#prefetches.delete(prefetch));
     return prefetch;
   }
@@ -114,6 +118,7 @@ export class Station implements Workshop, AsyncDisposable {
   }
 
   #takeRequests(): void {
+    if (this.#jobs.size + this.#prefetches.size === 0) this.#poll.unref();
     const obey = (to: Addressee, target: Job | Download | undefined): void => {
       const request = this.stores.requests.take(to);
       if (request === 'cancel') target?.cancel();

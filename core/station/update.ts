@@ -6,11 +6,12 @@ import { nameOnPhone } from '../recovery/payload.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { isDistrust, type Repository, type Track } from '../repository/repository.ts';
 import { MissingFile } from '../repository/source.ts';
-import { install, preflight, resultOf } from './install.ts';
+import { install, preflight } from './install.ts';
 import { hasLocalTarballs, readLocalTarballs, swapIn } from './local-tarballs.ts';
 import { dataChangesOf, type PathChoice, type UpdateOrder } from './order.ts';
 import { chooseCourse, type Course, RESTARTS, without } from './planning.ts';
 import type { Result } from './record.ts';
+import { resultOf } from './result.ts';
 import { findRoute, noteMissing } from './route.ts';
 import type { Visit } from './visit.ts';
 import { trackFor } from './workshop.ts';
@@ -25,6 +26,8 @@ export class Update {
   readonly #pin: Pin | undefined;
   readonly #missing: MissingFile[] = [];
   #lookedAgain = false;
+  /** Where this job's last reboot took the phone. */
+  #reached: { channel: string; build: number } | undefined;
 
   constructor(visit: Visit, order: UpdateOrder, pin?: Pin) {
     this.#visit = visit;
@@ -67,8 +70,14 @@ export class Update {
       work.signal,
     );
     const best = this.#course(track, met);
-    job.note({ model: track.device, channel: track.channel.name, target: best.plan.target });
+    const target = best.plan.target ?? visit.applied?.build ?? null;
+    job.note({ model: track.device, channel: track.channel.name, target });
     if (best.plan.target === null) return this.#nothingToInstall(best, met);
+    if (best.restart === 'model') {
+      work.report.warn(
+        `The phone has images for ${met.installed.device}, and gets those for ${track.device}. Another model's may not start.`,
+      );
+    }
     best.plan.images.flatMap(({ files }) => files).forEach(nameOnPhone);
 
     const local = await readLocalTarballs(order, track.chain, work.signal);
@@ -95,6 +104,7 @@ export class Update {
       return later.length === 0 ? result : { ...result, note: `${more} Run again after this one.` };
     }
     if (later.length > 0 && !result.confirmed) return this.#lostSight();
+    if (result.build !== null) this.#reached = { channel: track.channel.name, build: result.build };
     const mayGoOn = leg?.images.at(-1)?.bootme && result.confirmed && !order.wipe && local.size === 0;
     return later.length > 0 || mayGoOn ? undefined : result;
   }
@@ -103,8 +113,10 @@ export class Update {
     const { shop, job, applied, suspect } = this.#visit;
     const order = this.#order;
     const policy = order.policy ?? shop.stores.settings.value('policy');
-    // What the order says of the start holds only until an image has been applied.
-    const start: PathChoice = applied?.expected.updates ? { build: undefined } : {};
+    // What the order says of the start holds only until an image has been applied. And an image may name
+    // another channel than the one that lists it, which must not begin the path again and again.
+    const reached = this.#reached?.channel === track.channel.name ? this.#reached.build : undefined;
+    const start: PathChoice = applied?.expected.updates ? { build: reached } : {};
     const swap: PathChoice = hasLocalTarballs(order) ? { build: 0, filter: 'full' } : {};
     const subject = { serial: job.serial, installed, suspect };
     const pin = order.revision === undefined ? this.#pin?.(track) : undefined;
