@@ -44,7 +44,7 @@ export interface PhoneFlags {
 
 export function withPhoneFlags(command: Command): Command {
   return command
-    .option('-s, --serial <serial>', 'a phone; may be repeated', repeated)
+    .option('-s, --serial <serial...>', 'one or more phones; may be repeated')
     .addOption(new Option('--all', 'every attached phone').conflicts('serial'));
 }
 

@@ -1,5 +1,5 @@
 import { type Command, CommanderError } from 'commander';
-import { problemOf, SlipwayError } from '../core/errors.ts';
+import { ERRORS, problemOf, SlipwayError } from '../core/errors.ts';
 import { EXIT, Interrupts } from './interrupts.ts';
 import { type GlobalFlags, Invocation } from './invocation.ts';
 import { Output } from './terminal/output.ts';
@@ -33,10 +33,12 @@ export async function run(program: Command, define: (program: Command) => void):
     outputError: () => {},
   });
   define(program);
+  let command = program.name();
+  program.hook('preSubcommand', (_, chosen) => void (command += ` ${chosen.name()}`));
   try {
     await program.parseAsync(words, { from: 'user' });
   } catch (error) {
-    process.exitCode = report(error, out, program.name());
+    process.exitCode = report(error, out, command);
   }
   if (interrupts.first.aborted) process.exitCode = EXIT.interrupted;
   await Promise.all(
@@ -46,16 +48,16 @@ export async function run(program: Command, define: (program: Command) => void):
   process.exit();
 }
 
-function report(error: unknown, out: Output, name: string): number {
+function report(error: unknown, out: Output, command: string): number {
+  const remedy = `Run \`${command} --help\`.`;
   if (error instanceof CommanderError) {
     if (error.exitCode === 0) return EXIT.ok;
     const message = error.message.replace(/^error: /, '');
-    if (error.code !== 'commander.help')
-      out.problem(new SlipwayError('usage', message, { remedy: `Run \`${name} --help\`.` }).toJSON());
+    if (error.code !== 'commander.help') out.problem(new SlipwayError('usage', message, { remedy }).toJSON());
     return EXIT.usage;
   }
   const problem = problemOf(error);
-  out.problem(problem);
+  out.problem(problem.remedy === ERRORS.usage[1] ? { ...problem, remedy } : problem);
   if (problem.code === 'internal' && error instanceof Error) out.note(error.stack ?? '');
   return problem.code === 'usage' ? EXIT.usage : EXIT.failed;
 }

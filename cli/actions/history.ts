@@ -20,7 +20,9 @@ export async function history(
   words: string[],
   { export: file, ...flags }: HistoryFlags,
 ): Promise<void> {
-  const { history } = await call.stores();
+  const { history, batches } = await call.stores();
+  // A mistyped batch would otherwise export as an empty one.
+  if (flags.batch !== undefined) batches.require(flags.batch);
   const query = { ...flags, search: words.join(' ') };
   const { out } = call;
   if (file !== undefined)

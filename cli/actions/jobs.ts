@@ -24,21 +24,21 @@ export interface UpdateFlags extends PhoneFlags, PathFlags, RecoveryFlags {
 
 export type ResetCommandFlags = PhoneFlags & ResetFlags & RecoveryFlags;
 
-export function update(call: Invocation, flags: UpdateFlags): Promise<number> {
+export async function update(call: Invocation, flags: UpdateFlags): Promise<number> {
   const { serial, all, yes, apply, ...rest } = resolveSwitch(flags);
   return runOrder(
     call,
-    orderOf('update', { ...rest, ...(!apply && { noApply: true }) }),
+    await orderOf('update', { ...rest, ...(!apply && { noApply: true }) }),
     { serial, all },
     yes,
   );
 }
 
-export function reset(
+export async function reset(
   call: Invocation,
   { serial, all, yes, factory, production, ...rest }: ResetCommandFlags,
 ): Promise<number> {
-  return runOrder(call, orderOf(resetKindOf({ factory, production }), rest), { serial, all }, yes);
+  return runOrder(call, await orderOf(resetKindOf({ factory, production }), rest), { serial, all }, yes);
 }
 
 async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes = false): Promise<number> {
@@ -50,15 +50,20 @@ async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes 
   const asks = wipes(order) && !yes;
   if (asks) requireTerminal('A wipe');
   const station = await call.station();
+  // A server that is named wrongly is a wrong call, and no phone's failure.
+  if (order.kind === 'update') void station.servers.current;
   const serials = phones.serial ? [...new Set(phones.serial)] : await everyPhone(station, call.signal);
   if (asks) await askToWipe(call, await describePhones(station, serials, call.signal));
   call.signal.throwIfAborted();
 
   let records: JobRecord[];
   {
-    using _board = await reportJobs(call, station);
+    using board = await reportJobs(call, station);
     const jobs = serials.map((serial) => station.start(serial, order));
-    void aborted(call.signal).then(() => jobs.forEach((job) => job.cancel()));
+    void aborted(call.signal).then(() => {
+      board.print('stopping', {}, 'Leaving each phone safe. Another Ctrl-C quits at once.');
+      for (const job of jobs) job.cancel();
+    });
     records = await Promise.all(jobs.map(({ ended }) => ended));
   }
   if (records.length > 1) {

@@ -28,7 +28,7 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
     });
   }
   const recipe = {
-    order: orderOf(factory || production ? resetKindOf(flags) : 'update', rest),
+    order: await orderOf(factory || production ? resetKindOf(flags) : 'update', rest),
     ports,
     models,
   };
@@ -57,7 +57,8 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   if (line.state === 'draining')
     tell('Taking no more phones. Running jobs will finish; another Ctrl-C cancels them.');
   void aborted(secondInterrupt).then(() => station.jobs.forEach((job) => job.cancel()));
-  await line.stopped;
+  // A job's result is printed as it ends, and so before the summary.
+  await Promise.all([line.stopped, ...station.jobs.map(({ ended }) => ended)]);
   tell(`Stopped. ${summaryOf(line.view)}`);
 }
 

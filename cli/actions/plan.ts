@@ -1,11 +1,10 @@
-import { createReadStream } from 'node:fs';
-import { collect } from '../../core/async/collect.ts';
-import { SlipwayError } from '../../core/errors.ts';
+import { hasCode, SlipwayError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { describe, type Image, parseIndex } from '../../core/repository/image-index.ts';
 import type { Plan } from '../../core/resolver/resolve.ts';
 import type { PathChoice } from '../../core/station/order.ts';
 import { courseOnIndex } from '../../core/station/planning.ts';
+import { readGivenFile } from '../../core/store/given-file.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
@@ -51,8 +50,17 @@ export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
 }
 
 async function planOnFile(out: Output, path: string, choice: PathChoice): Promise<void> {
-  const { images } = parseIndex(await collect(createReadStream(path), LIMITS.jsonBytes, path), path);
-  show(out, courseOnIndex(images, choice).plan);
+  show(out, courseOnIndex(await readImages(path), choice).plan);
+}
+
+async function readImages(path: string): Promise<readonly Image[]> {
+  try {
+    return parseIndex(await readGivenFile(path, LIMITS.jsonBytes), path).images;
+  } catch (cause) {
+    if (!hasCode(cause, 'bad-index')) throw cause;
+    const remedy = "Correct the file, or give a channel's index.json for one model.";
+    throw new SlipwayError('bad-index', cause.message, { cause, remedy });
+  }
 }
 
 function show(out: Output, plan: Plan, about: object = {}): void {

@@ -1,7 +1,9 @@
+import { basename, resolve } from 'node:path';
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { HOOK_EVENTS } from '../../core/station/hooks.ts';
+import { type Hook, HOOK_EVENTS } from '../../core/station/hooks.ts';
 import { removeProfile, saveProfile, withoutSecrets } from '../../core/station/profiles.ts';
+import { SETTINGS } from '../../core/station/settings.ts';
 import { nameSlot, nextPluggedPort } from '../../core/station/slots.ts';
 import type { Invocation } from '../invocation.ts';
 
@@ -27,6 +29,10 @@ export async function setSetting(call: Invocation, key: string, value: string | 
   if (value === undefined) settings.delete(key);
   else settings.set(key, value);
   call.out.record('setting', { key, value: settings.get(key) }, `${key} is now "${settings.get(key)}".`);
+  if (value !== undefined && !Object.hasOwn(SETTINGS, key))
+    call.out.note(
+      `Slipway keeps ${key}, but does not act on it. \`slipway settings\` lists those that it does.`,
+    );
 }
 
 export async function list(call: Invocation, kind: Kind): Promise<void> {
@@ -120,7 +126,7 @@ export async function setSlot(call: Invocation, name: string, given: string | un
 export async function setHook(
   call: Invocation,
   event: string,
-  command: [string, ...string[]],
+  [program, ...words]: [string, ...string[]],
   timeoutSeconds: number,
 ): Promise<void> {
   if (!HOOK_EVENTS.some((known) => known === event)) {
@@ -128,6 +134,8 @@ export async function setHook(
       remedy: `Give one of: ${HOOK_EVENTS.join(', ')}.`,
     });
   }
+  // It will be run from other folders.
+  const command: Hook['command'] = [basename(program) === program ? program : resolve(program), ...words];
   (await call.stores()).hooks.set(event, { command, timeoutSeconds });
   call.out.record('hook', { event, command, timeoutSeconds }, `The ${event} hook is set.`);
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { PlanFlags } from '../actions/plan.ts';
-import { examples, type PathFlags, repeated, withPathFlags } from '../flags.ts';
+import { examples, type PathFlags, withPathFlags } from '../flags.ts';
 import { act } from '../run.ts';
 
 /** The commands that look and change nothing. */
@@ -42,7 +42,7 @@ export function defineLooks(program: Command): void {
 
   withPathFlags(program.command('doctor'))
     .description('check this computer, the server and the phones, changing nothing')
-    .option('-s, --serial <serial>', 'only this phone; may be repeated', repeated)
+    .option('-s, --serial <serial...>', 'only these phones; may be repeated')
     .addHelpText('after', examples('slipway doctor', 'slipway doctor -s 0123ABCD -c stable'))
     .action(
       act(async (call, flags: PathFlags & { serial?: string[] }) =>

@@ -24,6 +24,8 @@ export async function askFor(call: Invocation, word: string): Promise<void> {
   call.signal.addEventListener('abort', () => lines.close());
   const { value } = (await lines[Symbol.asyncIterator]().next()) as { value?: string };
   if (value?.trim().toLowerCase() === word) return;
+  // Ctrl-C and Ctrl-D leave the cursor on the prompt's line.
+  if (value === undefined) call.out.note('');
   throw new SlipwayError('cancelled', 'Consent was not given, and nothing was changed.', {
     remedy: `Run again and type ${word}.`,
   });

@@ -4,7 +4,8 @@ import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { Styled } from './output.ts';
 
-const BAR = 20;
+/** With a serial and the figures, it fits 80 columns. */
+const BAR = 12;
 
 export function nameOf({ serial, slot }: Pick<JobRecord, 'serial' | 'slot'>): string {
   return printableLine(slot ? `${slot} (${serial})` : serial);
@@ -12,9 +13,10 @@ export function nameOf({ serial, slot }: Pick<JobRecord, 'serial' | 'slot'>): st
 
 export function describeProgress({ stage, done, total, bytesPerSecond, secondsLeft }: Progress): string {
   if (done === undefined || !total) return stage;
-  const filled = Math.floor((Math.min(done, total) / total) * BAR);
-  const pace = bytesPerSecond ? `, ${formatBytes(bytesPerSecond)}/s, ${secondsLeft} s left` : '';
-  return `${stage.padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${formatBytes(done)} of ${formatBytes(total)}${pace}`;
+  const share = Math.min(done, total) / total;
+  const filled = Math.floor(share * BAR);
+  const pace = bytesPerSecond ? `, ${secondsLeft} s left, ${formatBytes(bytesPerSecond)}/s` : '';
+  return `${stage.padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${pace}`;
 }
 
 export function describeResult(record: JobRecord): Styled {

@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { collect } from '../async/collect.ts';
@@ -24,8 +24,12 @@ export class FolderSource implements Source {
     try {
       return await collect(createReadStream(this.#locate(path)), limit, path);
     } catch (error) {
-      if (isAbsent(error)) return undefined;
-      throw this.#unreadable(error, path);
+      if (!isAbsent(error)) throw this.#unreadable(error, path);
+      if (existsSync(this.address)) return undefined;
+      throw new SlipwayError('network', `There is no folder ${this.address}.`, {
+        remedy:
+          "Check the path, and that its drive is attached. A web server's address starts with https://.",
+      });
     }
   }
 

@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import { SlipwayError } from '../errors.ts';
+import { MiB } from '../limits.ts';
 import type { Database } from '../store/database.ts';
+import { readGivenFile } from '../store/given-file.ts';
 import { decodeText } from '../text/decode.ts';
 import { FolderSource } from './folder-source.ts';
 import { timingsWithin } from './patience.ts';
@@ -49,15 +50,15 @@ export async function openSource(
   const { HttpSource } = await import('./http-source.ts');
   const timings = timeoutSeconds === undefined ? undefined : timingsWithin(timeoutSeconds * 1000 || Infinity);
   return new HttpSource(new URL(address), database, {
-    ca: ca && readCertificates(ca),
+    ca: ca && (await readCertificates(ca)),
     proxy,
     allowHttp,
     timings,
   });
 }
 
-function readCertificates(path: string): string {
-  const text = decodeText(readFileSync(path));
+async function readCertificates(path: string): Promise<string> {
+  const text = decodeText(await readGivenFile(path, 16 * MiB));
   if (text.includes('-----BEGIN CERTIFICATE-----')) return text;
   throw new SlipwayError('tls', `${path} holds no PEM certificate.`, {
     remedy: 'Convert it with `openssl x509 -inform der -in FILE -out FILE.pem`.',
