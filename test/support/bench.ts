@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { adbEnvironment, AdbServer } from './adb-server.ts';
 import { remove, temporaryFolder, writeFiles } from './files.ts';
 import { Phone, type PhoneOptions } from './phone/phone.ts';
-import { startSlipway } from './slipway.ts';
+import { runSlipway, startSlipway } from './slipway.ts';
 import { DEVICE, type Track, Tree } from './tree/tree.ts';
 import { WebServer } from './web-server.ts';
 
@@ -54,14 +54,16 @@ export async function startBench() {
   }
 
   /** Starts `slipway ARGS --json` against this bench. It is killed with the bench at the latest. */
-  function start(args: string[], moreEnv: NodeJS.ProcessEnv = {}) {
-    return owned.adopt(startSlipway(args, { ...env, ...moreEnv }), async ({ child, done }) => {
+  function start(args: string[], moreEnv: NodeJS.ProcessEnv = {}, wrapper?: string[]) {
+    return owned.adopt(startSlipway(args, { ...env, ...moreEnv }, wrapper), async ({ child, done }) => {
       child.kill('SIGKILL');
       await Promise.allSettled([done]);
     });
   }
 
   const slipway = (args: string[], moreEnv?: NodeJS.ProcessEnv) => start(args, moreEnv).done;
+  const text = (args: string[], moreEnv?: NodeJS.ProcessEnv) =>
+    runSlipway(args, { ...env, ...moreEnv }, folder);
   const close = () => owned.disposeAsync();
   return {
     folder,
@@ -74,6 +76,7 @@ export async function startBench() {
     addPhone,
     start,
     slipway,
+    text,
     close,
     [Symbol.asyncDispose]: close,
   };

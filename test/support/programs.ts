@@ -7,6 +7,7 @@ const PACKAGES = {
   'dbus-send': 'dbus',
   'dpkg-deb': 'dpkg',
   gdbus: 'libglib2.0-bin',
+  script: 'bsdutils',
   xz: 'xz-utils',
 };
 

@@ -2,15 +2,25 @@ import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { text } from 'node:stream/consumers';
 
-const LAUNCHER = join(import.meta.dirname, '../../bin/slipway.js');
+export const LAUNCHER = join(import.meta.dirname, '../../bin/slipway.js');
 
-/** Starts the built command with `--json`. `env` is all that it inherits. */
-export function startSlipway(args: string[], env: NodeJS.ProcessEnv) {
-  const child = spawn(process.execPath, [LAUNCHER, ...args, '--json'], {
-    env,
-    stdio: ['ignore', 'pipe', 'pipe'],
-  });
+/** Runs the built command with these words alone, as a person does in a pipe. */
+export async function runSlipway(args: string[], env: NodeJS.ProcessEnv, cwd?: string) {
+  const child = spawn(process.execPath, [LAUNCHER, ...args], { env, cwd, stdio: ['ignore', 'pipe', 'pipe'] });
+  const [[status], stdout, stderr] = await Promise.all([
+    once(child, 'close'),
+    text(child.stdout),
+    text(child.stderr),
+  ]);
+  return { status, stdout, stderr };
+}
+
+/** Starts the built command with `--json`, under `wrapper` where there is one. `env` is all that it inherits. */
+export function startSlipway(args: string[], env: NodeJS.ProcessEnv, wrapper: string[] = []) {
+  const [program, ...words] = [...wrapper, process.execPath, LAUNCHER, '--json', ...args];
+  const child = spawn(program, words, { env, stdio: ['ignore', 'pipe', 'pipe'] });
   const lines: string[] = [];
   const events = new EventEmitter();
   createInterface({ input: child.stdout }).on('line', (line) => events.emit('line', lines.push(line)));

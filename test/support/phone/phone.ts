@@ -38,6 +38,8 @@ export class Phone {
   onShell: ((command: string) => unknown) | undefined;
   /** Called before each line of the command file. What it throws is logged, and ends the run. */
   onUpgrade: ((line: string) => unknown) | undefined;
+  /** Called between a run's end and the reboot. */
+  onUpgraded: (() => unknown) | undefined;
   readonly pushes: { path: string; bytes: number; complete: boolean }[] = [];
   readonly commands: string[] = [];
   readonly reboots: Mode[] = [];
@@ -162,7 +164,10 @@ export class Phone {
     const hasWork = obeys && existsSync(join(disk.root, 'cache/recovery/ubuntu_command'));
     const upgrader = hasWork ? new Upgrader(this, power) : undefined;
     await this.#connect();
-    if ((await upgrader?.run()) && (await pause(traits.stepMs * 3, power))) return this.reboot('booted');
+    if (await upgrader?.run()) {
+      await this.onUpgraded?.();
+      if (await pause(traits.stepMs * 3, power)) return this.reboot('booted');
+    }
     if (!power.aborted) this.#settle();
   }
 

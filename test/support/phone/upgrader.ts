@@ -108,7 +108,7 @@ export class Upgrader {
     }
     if (!field('type')) throw new Error(`Missing keyring type: ${basename(path)}`);
     if (standing === 'signed' && !(await this.#trusts(path, VOUCHERS[field('type')]))) {
-      throw new Error('Invalid signature');
+      throw new Error(`Invalid signature: ${basename(path)}`);
     }
     fs.writeFileSync(join(this.#scratch, `${field('type')}.gpg`), keys);
   }
