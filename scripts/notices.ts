@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { manifestOf, unbundledFolders } from './packages.ts';
 
@@ -17,7 +17,10 @@ function noticeOf(folder: string): string {
   const { name, version, license } = manifestOf(folder);
   const texts = readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.isFile() && /^(licen[cs]e|copying|notice)/i.test(entry.name))
-    .map((entry) => readFileSync(join(folder, entry.name), 'utf8').trim());
+    .map((entry) => join(folder, entry.name))
+    // What its licence asks for, and its package has no file of.
+    .concat([join('assets/licences', `${name}.txt`)].filter(existsSync))
+    .map((file) => readFileSync(file, 'utf8').trim());
   if (!license && texts.length === 0) throw new Error(`${name} states no licence, so it cannot be shipped.`);
   return `${[`${name} ${version}${license ? ` (${license})` : ''}`, ...texts].join('\n\n')}\n`;
 }

@@ -1,0 +1,38 @@
+import { globSync, readFileSync } from 'node:fs';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
+import { UNBUNDLED } from '../../scripts/packages.ts';
+
+test("the library's declarations stand alone, and fit its example", () => {
+  const files = ['examples/update-all.js', ...globSync('dist/types/**/*.d.ts')];
+  const program = ts.createProgram(files, {
+    allowJs: true,
+    checkJs: true,
+    strict: true,
+    noEmit: true,
+    module: ts.ModuleKind.NodeNext,
+    target: ts.ScriptTarget.ESNext,
+    types: ['node'],
+  });
+  const problems = files.flatMap((file) => program.getSemanticDiagnostics(program.getSourceFile(file)));
+  expect(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))).toEqual([]);
+});
+
+test('npm installs what is not bundled', () => {
+  expect(Object.keys(manifest.dependencies)).toEqual(expect.arrayContaining(UNBUNDLED));
+});
+
+test('the notices give a licence text for each package', () => {
+  const [, ...sections] = readFileSync('dist/NOTICES.txt', 'utf8').split(/^-{80}\n\n/m);
+  const bare = sections.filter((section) => !section.trim().includes('\n'));
+  // Those are the binaries of usb, whose text is there.
+  expect(bare.filter((section) => !section.startsWith('@node-usb/'))).toEqual([]);
+  expect(sections.find((section) => section.startsWith('openpgp '))).toMatch(
+    /GNU LESSER GENERAL PUBLIC LICENSE[^]*GNU GENERAL PUBLIC LICENSE/,
+  );
+});
+
+test('the lockfile works with any registry', () => {
+  expect(readFileSync('package-lock.json', 'utf8')).not.toContain('"resolved"');
+});
