@@ -30,7 +30,8 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y adb dbus fish gnupg libglib2.0-bin unzip xvfb xz-utils zip zsh
+          # The runner comes with Chromium; Ubuntu's package is a snap.
+          sudo apt-get install -y adb dbus fakeroot fish gnupg gpgv libglib2.0-bin unzip xvfb xz-utils zip zsh
           # Electron's sandbox needs user namespaces, and its window a display.
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
           Xvfb :99 -screen 0 1920x1080x24 >/dev/null 2>&1 &

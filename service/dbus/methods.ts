@@ -1,7 +1,7 @@
 import type { Backend, Updater } from './protocol.ts';
 
 /** What a call may reach. */
-export interface Callee {
+interface Callee {
   readonly backend: Backend;
   readonly updater: () => Promise<Updater>;
   readonly exit: () => void;

@@ -90,7 +90,7 @@ describe.skipIf(process.platform !== 'linux' || lacks('zip', 'unzip', 'dpkg-deb'
     expect(names).toEqual(
       expect.arrayContaining([
         'slipway-window',
-        'slipway',
+        ...Object.keys(manifest.bin),
         'resources/app.asar',
         'LICENSE',
         'LICENSE.electron.txt',
