@@ -1,6 +1,5 @@
 import {
   Factory,
-  FlaskConical,
   FolderInput,
   HardDriveDownload,
   History,
@@ -12,16 +11,17 @@ import {
 import { type ReactNode, useEffect, useSyncExternalStore } from 'react';
 import icon from '../assets/icon.svg';
 import { BenchScreen } from './bench/BenchScreen.tsx';
+import { Fallback } from './Fallback.tsx';
 import { HistoryScreen } from './history/HistoryScreen.tsx';
 import { ImagesScreen } from './images/ImagesScreen.tsx';
 import { LineScreen } from './line/LineScreen.tsx';
 import { IconButton } from './parts/IconButton.tsx';
 import { ProblemNote } from './parts/ProblemNote.tsx';
+import { PracticeButton } from './practice/PracticeButton.tsx';
 import { PracticeFrame } from './practice/PracticeFrame.tsx';
 import { SettingsScreen } from './settings/SettingsScreen.tsx';
 import { SideloadScreen } from './sideload/SideloadScreen.tsx';
-import { attempt, notice } from './station/action.ts';
-import { call } from './station/api.ts';
+import { notice } from './station/action.ts';
 import { useCell } from './station/cell.ts';
 import { useLive } from './station/live.ts';
 
@@ -62,15 +62,13 @@ export function Shell({ offline }: { offline: boolean }): ReactNode {
               <Icon /> {name}
             </a>
           ))}
-          {!isPractice && (
-            <button onClick={() => attempt(call('PUT /practice', { on: true }))}>
-              <FlaskConical /> Practice
-            </button>
-          )}
+          {!isPractice && <PracticeButton>Practice</PracticeButton>}
         </nav>
         {/* Keyed, so that no half-made choice carries over from practice to real phones. */}
         <PracticeFrame key={String(isPractice)}>
-          <current.Screen />
+          <Fallback key={current.hash}>
+            <current.Screen />
+          </Fallback>
         </PracticeFrame>
         <Notice />
       </div>

@@ -1,3 +1,4 @@
+import type { Problem } from '../core/errors.ts';
 import type { Stage } from '../core/recovery/work.ts';
 import type { PhoneCard } from '../core/station/card.ts';
 import type { JobView } from '../core/station/job.ts';
@@ -24,6 +25,8 @@ export interface Status {
   readonly look: Look;
   readonly word: string;
   readonly detail: string;
+  /** All of a problem's message, where `detail` is only its title. */
+  readonly cause?: string;
   /** What the person should do. */
   readonly advice?: string;
 }
@@ -57,8 +60,7 @@ export function canUpdate(card: PhoneCard): boolean {
 
 export function statusOf({ job, problem, offer, chargeTo, battery }: PhoneCard): Status {
   if (job) return job.record.outcome === null ? statusOfRunning(job) : statusOfRecord(job.record);
-  if (problem)
-    return { look: 'attention', word: 'Needs you', detail: `${problem.title}.`, advice: remedyOf(problem) };
+  if (problem) return { look: 'attention', word: 'Needs you', ...explain(problem) };
   if (!offer) return { look: 'idle', word: 'Checking', detail: 'Looking for an update.' };
   if (offer.target === null) return { look: 'current', word: 'No update', detail: offer.why };
   if (chargeTo !== null) {
@@ -68,6 +70,14 @@ export function statusOf({ job, problem, offer, chargeTo, battery }: PhoneCard):
   const kind = offer.full ? 'Full image' : 'Delta';
   const detail = `${kind}, ${formatBytes(offer.size)}, ${plural(offer.reboots, 'reboot')}`;
   return { look: 'ready', word: 'Update ready', detail };
+}
+
+/** These titles say too little by themselves. */
+const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy', 'cancelled'];
+
+function explain(problem: Problem): Omit<Status, 'look' | 'word'> {
+  const { code, title, message } = problem;
+  return { detail: VAGUE.includes(code) ? message : `${title}.`, cause: message, advice: remedyOf(problem) };
 }
 
 function statusOfRunning(job: JobView): Status {
@@ -91,7 +101,7 @@ export function statusOfRecord({ outcome, confirmed, build, error, note }: JobRe
   if (error) {
     const [look, word] =
       error.code === 'cancelled' ? (['cancelled', 'Cancelled'] as const) : (['failed', 'Failed'] as const);
-    return { look, word, detail: error.message, advice: remedyOf(error) };
+    return { look, word, ...explain(error) };
   }
   if (outcome === null) return { look: 'working', word: 'Running', detail: '' };
   if (outcome === 'up-to-date') return { look: 'done', word: 'Up to date', detail: note ?? '' };

@@ -29,11 +29,10 @@ const REMEDIES: Partial<Record<ErrorCode, string>> = {
   'unknown-device':
     'Choose another channel. If the server has another name for the model, add an override in Settings.',
   'unknown-build': 'Choose another build in the plan.',
-  'stale-index':
-    'If the server really was rolled back, turn on "Accept an older index" in the plan, under Advanced.',
+  'stale-index': 'If the server really was rolled back, choose "Accept an older index" in Plan.',
   'bad-keyring': "Check the server's address and root key in Settings.",
-  'low-battery': 'Let it charge, or turn on "Ignore a low battery" in the plan, under Advanced.',
-  'no-space': 'Free some space in its cache, or turn on "Copy from recovery" in the plan, under Advanced.',
+  'low-battery': 'Let it charge, or choose "Ignore a low battery" in Plan.',
+  'no-space': 'Free some space in it, or choose "Copy from recovery" in Plan.',
   'phone-distrusts-server':
     'Use the server that its recovery trusts. Or put your root key into its recovery (see docs/side-loading.md) and turn on "Copy from recovery".',
   'hook-failed': 'Mend or remove the hook in Settings.',
@@ -67,11 +66,16 @@ export function formatFingerprint(hex: string): string {
   return hex.replace(/(.{4})(?=.)/g, '$1 ');
 }
 
+/** A pool file's name holds a whole checksum or two, of which the start is enough to tell it by. */
+export function shortName(file: string): string {
+  return file.replace(/([0-9a-f]{8})[0-9a-f]{24,}/g, '$1…');
+}
+
 /** `hub 2` before `hub 10`. */
 export const byNumber = new Intl.Collator('en', { numeric: true }).compare;
 
 export const POLICY_WORDS: Record<Policy, string> = {
-  weighted: 'What the phone would choose',
-  smallest: 'The smallest download',
-  'fewest-reboots': 'The fewest reboots',
+  weighted: "The phone's choice",
+  smallest: 'Smallest download',
+  'fewest-reboots': 'Fewest reboots',
 };

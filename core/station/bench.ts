@@ -192,7 +192,8 @@ export class Bench implements Disposable {
     } catch (error) {
       if (signal.aborted) return;
       Object.assign(entry, { offer: undefined, problem: problemOf(error) });
-      if (!hasCode(error, 'disconnected')) this.#fail(error);
+      // What is wrong with one phone is on its card, and says nothing of the bench.
+      if (!hasCode(error, 'disconnected', 'unknown-channel', 'unknown-device')) this.#fail(error);
     } finally {
       if (entry.reading === reading) Object.assign(entry, { reading: undefined, checking: false });
       this.changed.emit();

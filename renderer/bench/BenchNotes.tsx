@@ -1,19 +1,26 @@
-import { Cable, FlaskConical } from 'lucide-react';
+import { Cable } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { describeOrder } from '../../core/station/order.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
+import { PracticeButton } from '../practice/PracticeButton.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
+import { remedyOf } from '../wording.ts';
 
 /** What concerns the whole bench, and phones on a cable that adb cannot see. */
 export function BenchNotes(): ReactNode {
   const line = useLive('line');
+  const warning = useLive('warning');
   return (
     <>
       <ProblemNote problem={useLive('problem')} />
-      <ProblemNote problem={useLive('warning')} />
+      {warning && (
+        <Warning>
+          <strong>Automatic checks or downloads keep failing.</strong> {warning.message} {remedyOf(warning)}
+        </Warning>
+      )}
       {line?.state === 'armed' && (
         <Warning>
           <strong>The line is armed: {describeOrder(line.recipe.order)}.</strong> It starts on phones as they
@@ -50,9 +57,7 @@ export function NoPhones(): ReactNode {
         <li>Unlock it, and allow this computer when it asks.</li>
       </ol>
       <p>A phone that does not start can be plugged in while it is in recovery.</p>
-      <button onClick={() => attempt(call('PUT /practice', { on: true }))}>
-        <FlaskConical /> Try the practice bench
-      </button>
+      <PracticeButton>Try the practice bench</PracticeButton>
     </Empty>
   );
 }

@@ -123,7 +123,7 @@ export function BenchScreen(): ReactNode {
           ) : asTable ? (
             <PhoneTable cards={shown} selected={selected} hands={hands} />
           ) : (
-            <div className="cards">
+            <div className="cards" data-few={phones.length <= 3} data-some={phones.length <= 8}>
               {shown.map((card) => (
                 <Card key={card.serial} card={card} selected={selected.has(card.serial)} hands={hands} />
               ))}

@@ -27,7 +27,7 @@ export function Selector({ card, selected, hands }: PhoneProps): ReactNode {
 
 export const Card = memo(function Card(props: PhoneProps): ReactNode {
   const { card, selected, hands } = props;
-  const { look, word, detail, advice } = statusOf(card);
+  const { look, word, detail, cause = detail, advice } = statusOf(card);
   const job = isRunning(card) ? card.job : null;
   const figures = job && !advice ? figuresOf(job) : [];
   const about = [card.slot && card.serial, card.model, MODE_WORDS[card.state]].filter(Boolean).join(' · ');
@@ -49,7 +49,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
             ))}
           </p>
         ) : (
-          <p className="detail" title={detail}>
+          <p className="detail" title={cause}>
             {detail}
           </p>
         )}

@@ -36,7 +36,6 @@ export function DetailsDialog({ opened, hands, onClose }: Props): ReactNode {
   return (
     <Dialog wide title={nameOf(card)} footer={footer} onClose={onClose}>
       <Outcome {...statusOf(card)} />
-      {!card.job && card.problem && <p>{card.problem.message}</p>}
       <div className="inline-facts">
         <Facts
           of={{

@@ -1,4 +1,4 @@
-import { CircleStop, Info, Pause, Play, Route } from 'lucide-react';
+import { Info, Pause, Play, Route } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/station/card.ts';
 import { IconButton } from '../parts/IconButton.tsx';
@@ -32,11 +32,9 @@ export function PhoneActions({ card, hands }: { card: PhoneCard; hands: Hands })
       )}
       <span className="grow" />
       {running && (
-        <IconButton
-          icon={CircleStop}
-          label={job?.canPause ? 'Cancel' : 'Stop watching'}
-          onClick={() => attempt(control('cancel', phones))}
-        />
+        <button className="quiet" onClick={() => attempt(control('cancel', phones))}>
+          {job?.canPause ? 'Cancel' : 'Stop watching'}
+        </button>
       )}
       {isFree(card) && (
         <button className="quiet" onClick={() => hands.open({ dialog: 'plan', phones })}>

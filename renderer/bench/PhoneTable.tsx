@@ -11,7 +11,7 @@ import { Battery, Builds, channelOf } from './facts.tsx';
 import { figuresOf, Stepper } from './JobProgress.tsx';
 import { PhoneActions } from './PhoneActions.tsx';
 
-const HEADINGS = ['Select', 'Phone', 'Model', 'Battery', 'Channel', 'Build', 'State', 'Progress', 'Actions'];
+const HEADINGS = ['Select', 'Phone', 'Model', 'Battery', 'Build', 'State', 'Progress', 'Actions'];
 /** As in table.css. */
 const ROW_HEIGHT = 44;
 
@@ -61,9 +61,9 @@ export function PhoneTable({ cards, selected, hands }: Props): ReactNode {
 
 const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): ReactNode {
   const { card, selected, hands } = props;
-  const { look, word, detail, advice } = statusOf(card);
+  const { look, word, detail, cause = detail, advice } = statusOf(card);
   const job = isRunning(card) && !advice ? card.job : null;
-  const text = (job && figuresOf(job).join(', ')) || [detail, advice].filter(Boolean).join(' ');
+  const text = (job && figuresOf(job).join(', ')) || detail;
   return (
     <tr aria-rowindex={at + 2} data-look={look} data-selected={selected}>
       <td>
@@ -80,18 +80,19 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
       <td>
         <Battery card={card} />
       </td>
-      <td className="channel" title={channelOf(card)}>
-        <bdi>{channelOf(card)}</bdi>
-      </td>
       <td>
         <Builds card={card} />
+        <small className="channel" title={channelOf(card)}>
+          <bdi>{channelOf(card)}</bdi>
+        </small>
       </td>
       <td>
         <Verdict look={look} word={word} />
       </td>
-      <td title={text}>
+      <td title={job ? text : `${cause} ${advice ?? ''}`}>
         {job && <Stepper job={job} />}
         <small>{text}</small>
+        {advice && <small className="advice">{advice}</small>}
       </td>
       <td>
         <PhoneActions card={card} hands={hands} />

@@ -19,7 +19,15 @@ export type Filters = Pick<HistoryQuery, 'search' | 'outcome' | 'batch'>;
 const PAGE = 50;
 
 const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
-  Outcome: (record) => <Verdict {...statusOfRecord(record)} />,
+  Outcome: (record) => {
+    const status = statusOfRecord(record);
+    return (
+      <>
+        <Verdict {...status} />
+        {status.look === 'failed' && <small>{record.error?.title}</small>}
+      </>
+    );
+  },
   Phone: ({ serial }) => <strong>{serial}</strong>,
   Model: ({ model }) => model,
   Slot: ({ slot, port }) => slot ?? port,

@@ -10,7 +10,7 @@ import { Table } from '../parts/Table.tsx';
 import { useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useQuery, useTick } from '../station/query.ts';
-import { formatTime } from '../wording.ts';
+import { formatTime, shortName } from '../wording.ts';
 
 const POLL_MS = 2000;
 
@@ -60,7 +60,7 @@ export function CachePanel(): ReactNode {
             rows={entries}
             keyOf={({ checksum }) => checksum}
             columns={{
-              File: ({ name }) => <code>{name}</code>,
+              File: ({ name }) => <code title={name}>{shortName(name)}</code>,
               Size: ({ size }) => formatBytes(size),
               State: ({ complete, inUse }) => `${complete ? 'Whole' : 'Partial'}${inUse ? ', in use' : ''}`,
               'Last used': ({ usedAt }) => formatTime(usedAt),

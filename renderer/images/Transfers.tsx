@@ -9,7 +9,7 @@ import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { remedyOf } from '../wording.ts';
+import { remedyOf, shortName } from '../wording.ts';
 
 export function Transfers(): ReactNode {
   const [tasks, downloads] = [useLive('tasks'), useLive('downloads')];
@@ -68,7 +68,7 @@ function Download({ checksum, paused, ...bytes }: DownloadView): ReactNode {
     <li>
       <Verdict look={paused ? 'paused' : 'working'} word={paused ? 'Paused' : 'Downloading'} />
       <code className="clip" title={bytes.name}>
-        {bytes.name}
+        {shortName(bytes.name)}
       </code>
       <Bytes {...bytes} />
       <div className="row">

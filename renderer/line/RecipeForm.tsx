@@ -76,7 +76,7 @@ export function RecipeForm({ last }: { last: Recipe | undefined }): ReactNode {
           <div className="grow">
             <Tick
               label="Begin a new batch"
-              hint="Else the open batch of this recipe goes on."
+              hint="Otherwise this recipe's last batch goes on."
               value={newBatch}
               onChange={setNewBatch}
             />

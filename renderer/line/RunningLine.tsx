@@ -2,7 +2,7 @@ import { Cable, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
 import type { CSSProperties, ReactNode } from 'react';
 import type { LineView } from '../../core/station/line.ts';
 import { describeOrder } from '../../core/station/order.ts';
-import { Stepper } from '../bench/JobProgress.tsx';
+import { figuresOf, Stepper } from '../bench/JobProgress.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
@@ -10,6 +10,7 @@ import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
+import { isRunning } from '../status.ts';
 import { useFullScreen } from './full-screen.ts';
 import { Tally } from './Tally.tsx';
 import { type Tile, tilesOf } from './tiles.ts';
@@ -18,7 +19,7 @@ const retry = (serials: string[]): void => attempt(call('POST /line/retry', { se
 
 /** Rows about as long as a hub's, with more tiles to a row as there are more in all. */
 function columnsFor(count: number): number {
-  return count <= 4 ? count : count <= 12 ? 4 : count <= 24 ? 6 : 8;
+  return count <= 4 ? count : count <= 12 ? 4 : count <= 24 ? 6 : count <= 48 ? 8 : 10;
 }
 
 export function RunningLine({ line }: { line: LineView }): ReactNode {
@@ -76,18 +77,17 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
 }
 
 function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactNode {
-  const { name, card, look, word, detail, advice } = tile;
-  const text = [detail, look === 'attention' && advice].filter(Boolean).join(' ');
+  const { name, card, look, word, detail, cause = detail, advice } = tile;
+  const job = card && isRunning(card) ? card.job : null;
+  const text = (look === 'attention' && advice) || (job && figuresOf(job).at(-1)) || detail;
   return (
-    <article className="tile" data-look={look} aria-label={name}>
+    <article className="tile" data-look={look} aria-label={name} title={`${cause} ${advice ?? ''}`.trim()}>
       <div className="block">
         <h2 title={name}>{name}</h2>
         <p className="clip">{[card?.serial, card?.model].filter(Boolean).join(' · ')}</p>
         <Verdict look={look} word={word} />
-        {card?.job?.record.outcome === null && <Stepper job={card.job} />}
-        <p className="detail" title={text}>
-          {text}
-        </p>
+        {job && <Stepper job={job} />}
+        <p className="detail">{text}</p>
         {mayRetry && <button onClick={() => retry([tile.key])}>Retry</button>}
       </div>
     </article>

@@ -1,7 +1,7 @@
 import type { PhoneCard } from '../../core/station/card.ts';
 import type { LineView, Standing } from '../../core/station/line.ts';
 import type { State } from '../../service/http/state.ts';
-import { isRunning, type Status, statusOf, statusOfRecord } from '../status.ts';
+import { isFree, isRunning, type Status, statusOf, statusOfRecord } from '../status.ts';
 import { byNumber } from '../wording.ts';
 
 export interface Tile extends Status {
@@ -14,8 +14,10 @@ export interface Tile extends Status {
 function statusOnLine(card: PhoneCard, standing: Standing | undefined, line: LineView): Status {
   if (isRunning(card)) return statusOf(card);
   if (standing?.standing === 'excluded') return { look: 'idle', word: 'Left alone', detail: standing.reason };
-  if (standing?.standing === 'waiting')
+  if (standing?.standing === 'waiting') {
+    if (card.problem && !isFree(card)) return statusOf({ ...card, job: null });
     return { look: 'attention', word: 'Needs you', detail: standing.reason };
+  }
   // A wiped phone leaves adb, and so has no standing, but its result must stay on its tile.
   const record = standing?.record ?? card.job?.record;
   if (record?.batch === line.batch.id) return statusOfRecord(record);

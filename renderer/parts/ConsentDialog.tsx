@@ -26,7 +26,7 @@ export function ConsentDialog({ title, lead, phones, verb, onConsent, onClose, c
   const agreed = typed.trim().toLowerCase() === CONSENT_WORD;
   const footer = (
     <Form className="row bottom grow" onSubmit={() => run(() => onConsent(typed).then(onClose))}>
-      <TextField label={`Type ${CONSENT_WORD} to go on`} data-focus value={typed} onChange={setTyped} />
+      <TextField label={`Type "${CONSENT_WORD}" to go on`} data-focus value={typed} onChange={setTyped} />
       <button type="button" onClick={onClose}>
         Cancel
       </button>

@@ -12,12 +12,12 @@ import { Facts, Part } from './layout.tsx';
 import { ProblemNote, Warning } from './ProblemNote.tsx';
 import { Verdict } from './Verdict.tsx';
 
-export function Outcome({ look, word, detail, advice }: Status): ReactNode {
+export function Outcome({ look, word, detail, cause = detail, advice }: Status): ReactNode {
   return (
     <div className="outcome" data-look={look}>
       <Verdict look={look} word={word} />
       <p>
-        {detail} <strong>{advice}</strong>
+        {cause} <strong>{advice}</strong>
       </p>
     </div>
   );

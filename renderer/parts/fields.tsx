@@ -118,9 +118,19 @@ export function TickList({
   onChange,
   choices,
 }: Labelled<string[]> & { choices: ReadonlyMap<string, string> }): ReactNode {
+  const isFull = [...choices.keys()].every((choice) => value.includes(choice));
   return (
     <fieldset className="field">
       <legend>{label}</legend>
+      {choices.size > 2 && (
+        <button
+          type="button"
+          className="link tick-all"
+          onClick={() => onChange(isFull ? [] : [...choices.keys()])}
+        >
+          {isFull ? 'Tick none' : 'Tick all'}
+        </button>
+      )}
       <div className="tick-list">
         {[...choices].map(([choice, text]) => (
           <Tick

@@ -4,6 +4,7 @@ import { Answer } from '../parts/Answer.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { SelectField } from '../parts/fields.tsx';
 import { useQuery } from '../station/query.ts';
+import { shortName } from '../wording.ts';
 import { FileReport } from './FileReport.tsx';
 
 export function ImageDialog({
@@ -21,7 +22,9 @@ export function ImageDialog({
     <Dialog wide title={`Build ${image.version}, ${image.type}`} onClose={onClose}>
       <SelectField label="File" value={file} onChange={setFile}>
         {image.files.map(({ path }) => (
-          <option key={path}>{path}</option>
+          <option key={path} value={path}>
+            {shortName(path)}
+          </option>
         ))}
       </SelectField>
       <Answer
