@@ -1,13 +1,16 @@
+import { readFile } from 'node:fs/promises';
 import axe from 'axe-core';
 import { chromium, type Browser, type Locator, type Page } from 'playwright-core';
-import { afterAll, expect, onTestFinished } from 'vitest';
-import { serveStation } from '../../service/http/server.ts';
+import { afterAll, expect, onTestFinished, vi } from 'vitest';
 import { findProgram } from '../support/programs.ts';
-import { QUICK } from '../support/quick-station.ts';
+import { servePractice } from '../support/served.ts';
 
 const PATIENCE_MS = 40_000;
+export const SOON = { timeout: PATIENCE_MS };
 let launched: Promise<Browser> | undefined;
 
+// A test takes many steps, on a machine that other tests keep busy.
+vi.setConfig({ testTimeout: 3 * PATIENCE_MS });
 afterAll(async () => (await launched)?.close());
 
 /** A page in Chromium. A script error or a breach of the content security policy fails the test. */
@@ -34,22 +37,19 @@ export async function newPage(options = {}) {
 
 /** The window on a quick practice bench with phones of these traits. */
 export async function practiceWindow(phones: object[], { pace = {}, ...options } = {}) {
-  const served = await serveStation({
-    open: () => Promise.reject(new Error('The real station is not for this test.')),
-    practice: { phones: 0, timings: QUICK, pace: { msPerKiB: 0, bootMs: 20, commandMs: 2, ...pace } },
-  });
-  onTestFinished(() => served[Symbol.asyncDispose]());
-  const station = served.practice;
-  const handsets = phones.map((traits) => station.phones.handset(station.phones.add(traits)));
-  const page = await newPage(options);
-  await page.goto(served.url);
-  return {
-    served,
-    station,
-    handsets,
-    page,
-    cards: handsets.map(({ serial }) => page.getByRole('article', { name: serial })),
-  };
+  const [practice, page] = await Promise.all([servePractice(phones, pace), newPage(options)]);
+  await page.goto(practice.served.url);
+  return { ...practice, page, cards: practice.serials.map((name) => page.getByRole('article', { name })) };
+}
+
+/** Presses a button, and gives the file that it saves. */
+export async function saved(page: Page, name: string) {
+  const [download] = await Promise.all([page.waitForEvent('download'), press(page, name)]);
+  return { name: download.suggestedFilename(), bytes: await readFile(await download.path()) };
+}
+
+export function field(within: Page | Locator, label: string) {
+  return within.getByLabel(label, { exact: true });
 }
 
 export function press(within: Page | Locator, name: string | RegExp) {
@@ -61,7 +61,7 @@ export function goTo(page: Page, name: string) {
 }
 
 export function expectText(locator: Locator, text: string | RegExp) {
-  return expect.poll(() => locator.innerText(), { timeout: PATIENCE_MS }).toMatch(text);
+  return expect.poll(() => locator.innerText(), SOON).toMatch(text);
 }
 
 /** In both themes. */

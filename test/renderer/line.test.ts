@@ -1,0 +1,78 @@
+import { describe, expect, it } from 'vitest';
+import { lacks } from '../support/programs.ts';
+import { buildOn } from '../support/quick-station.ts';
+import { expectAccessible, expectText, field, goTo, practiceWindow, press, saved } from './window.ts';
+
+/** Reads quoted cells too. No cell here has a line break. */
+function rowsOf(csv: string) {
+  const cellsOf = (line: string) =>
+    [...`${line},`.matchAll(/("(?:[^"]|"")*"|[^,]*),/g)].map(([, cell]) => cell.replace(/^"|"$/g, ''));
+  const [names, ...rows] = csv.trim().split('\r\n').map(cellsOf);
+  return rows.map((cells) => Object.fromEntries(names.map((name, at) => [name, cells[at]])));
+}
+
+describe.skipIf(lacks('chromium'))('the line', () => {
+  it('runs a batch with one failure, and exports, reports and searches it', async () => {
+    const { page, station, handsets } = await practiceWindow([{}, { fault: 'failing-upgrader' }]);
+    const tile = (name: string) => page.getByRole('article', { name });
+    await goTo(page, 'Line');
+    await press(page, 'Number them');
+    await field(page, 'Slot 2').waitFor();
+    await field(page, 'Channel').selectOption('stable');
+    await expectAccessible(page);
+
+    await press(page, 'Arm the line');
+    await expectText(tile('Slot 1'), 'Updated');
+    await expectText(tile('Slot 2'), 'Failed');
+    expect(buildOn(handsets[0])).toBe(3);
+    station.phones.remove('PRACTICE-01');
+    station.phones.add({ model: 'schooner', build: 2 });
+    await expectText(tile('Slot 1'), /PRACTICE-03[^]*Updated/);
+    await expectText(field(page, 'This batch'), /2\s+Passed\s+1\s+Failed/);
+    await press(page, 'Full screen');
+    await page.getByRole('navigation').waitFor({ state: 'hidden' });
+    await expectAccessible(page);
+    await press(page, 'Stop the line');
+
+    const csv = String((await saved(page, 'Export CSV')).bytes);
+    expect(csv[0]).toBe('\ufeff');
+    expect(rowsOf(csv).sort((a, b) => a.serial.localeCompare(b.serial))).toMatchObject([
+      { serial: 'PRACTICE-01', slot: 'Slot 1', outcome: 'updated', build_after: '3', confirmed: 'yes' },
+      { serial: 'PRACTICE-02', slot: 'Slot 2', outcome: 'failed', error_code: 'upgrader-failed' },
+      { serial: 'PRACTICE-03', slot: 'Slot 1', outcome: 'updated', build_before: '2', model: 'schooner' },
+    ]);
+
+    await goTo(page, 'History');
+    await field(page, 'Search').fill('upgrader-failed');
+    await page.getByRole('row', { name: 'PRACTICE-03' }).waitFor({ state: 'detached' });
+    await expectText(field(page, 'Jobs'), 'PRACTICE-02');
+    expect(JSON.parse(String((await saved(page, 'Export JSON')).bytes))).toMatchObject([{ slot: 'Slot 2' }]);
+    await expectAccessible(page);
+    await press(page.getByRole('row', { name: 'PRACTICE-02' }), /^Details of job/);
+    await expectText(page.getByRole('log'), 'Input/output error');
+    await press(page, 'Close');
+    await press(page, 'Batches');
+    await field(page, 'Batches').waitFor();
+    await expectAccessible(page);
+    await press(page, 'Report');
+    await expectText(page.frameLocator('iframe').getByRole('main'), '2 passed, 1 failed');
+  });
+
+  it('wipes only on the allowed ports, after typed consent, and retries a failure', async () => {
+    const { page, station, handsets } = await practiceWindow([{ fault: 'low-battery' }, {}]);
+    const tile = (port: string) => page.getByRole('article', { name: `Port ${port}` });
+    await goTo(page, 'Line');
+    await field(page, 'What to do').selectOption('Factory reset');
+    await field(page, '1-1.1').check();
+    await press(page, 'Arm the line');
+    await expectText(field(page, 'Phones to wipe'), /^PRACTICE-01 dinghy$/);
+    await page.keyboard.type('wipe\n');
+
+    await expectText(tile('1-1.1'), /Failed\s+The battery is too low/);
+    await expectText(tile('1-1.2'), 'Left alone');
+    station.phones.setFault('PRACTICE-01', undefined);
+    await press(tile('1-1.1'), 'Retry');
+    await expectText(tile('1-1.1'), /Reset\s+Confirmed/);
+    expect(handsets.map(({ storage }) => storage.data.has('photos'))).toEqual([false, true]);
+  });
+});

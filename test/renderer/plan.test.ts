@@ -1,0 +1,65 @@
+import { describe, expect, it } from 'vitest';
+import { nameSlot } from '../../core/station/slots.ts';
+import { lacks } from '../support/programs.ts';
+import { buildOn } from '../support/quick-station.ts';
+import { publishOn } from './publish.ts';
+import { expectAccessible, expectText, field, goTo, practiceWindow, press } from './window.ts';
+
+describe.skipIf(lacks('chromium'))('the plan', () => {
+  it("draws the path, gives notes in the user's language, and installs the chosen build", async () => {
+    const { page, cards, handsets } = await practiceWindow([{}], { locale: 'de-DE' });
+    const dialog = page.getByRole('dialog');
+    await press(cards[0], 'Plan');
+    await dialog.getByRole('img', { name: /^Upgrade path: delta 2, .*; then delta 3/ }).waitFor();
+    await expectText(dialog, /längere Akkulaufzeit[^]*in phase \d+[^]*Pass\s+Battery/);
+    await expectText(field(dialog, 'Keyrings'), /image-signing\s+([0-9A-F]{4}\s){10}\s*Never/);
+    await dialog.getByText('Advanced').click();
+    await expectAccessible(page);
+
+    await field(dialog, 'Build').selectOption('2');
+    await field(dialog, 'Images').selectOption('full');
+    await dialog.getByRole('img', { name: /^Upgrade path: full 2/ }).waitFor();
+    await press(dialog, 'Install');
+    await expectText(cards[0], 'Confirmed: it runs build 2');
+    expect(buildOn(handsets[0])).toBe(2);
+  });
+
+  it('holds back what preflight fails, asks before a wipe, and calls an unseen result unconfirmed', async () => {
+    const { page, cards, handsets } = await practiceWindow([{ fault: 'low-battery' }]);
+    const plan = page.getByRole('dialog', { name: 'Plan' });
+    await press(cards[0], 'Plan');
+    await expectText(plan, 'Preflight fails');
+    expect(await plan.getByRole('button', { name: 'Install' }).isDisabled()).toBe(true);
+
+    await plan.getByText('Advanced').click();
+    await field(plan, 'Ignore a low battery').check();
+    await field(plan, "Wipe the phone's data").check();
+    await press(plan, 'Wipe and install…');
+    await expectText(field(page, 'Phones to wipe'), 'PRACTICE-01');
+    await page.keyboard.type('wipe\n');
+    await expectText(cards[0], /Unconfirmed[^]*Look at the phone's screen/);
+    expect(handsets[0].storage.data).not.toContain('photos');
+    await expectAccessible(page);
+  });
+
+  it('keeps markup from a server or a person as text', async () => {
+    const markup = '<img id="made" src="x"><b id="made">bold</b>';
+    const { page, cards, station } = await practiceWindow([{}]);
+    await publishOn(station, 'stable', markup);
+    nameSlot(station.stores, '1-1.1', markup);
+    await press(page, 'Check for updates');
+    await expectText(cards[0], 'Build 1 → 4');
+
+    const expectOnlyText = async (locator) => {
+      await expectText(locator, markup);
+      expect(await page.locator('#made').count()).toBe(0);
+    };
+    await expectOnlyText(cards[0]);
+    await press(cards[0], 'Plan');
+    await expectOnlyText(page.getByRole('definition').first());
+    await press(page, 'Install');
+    await expectText(cards[0], 'Updated');
+    await goTo(page, 'History');
+    await expectOnlyText(field(page, 'Jobs'));
+  });
+});

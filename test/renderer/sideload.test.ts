@@ -1,0 +1,44 @@
+import { cp } from 'node:fs/promises';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { lacks } from '../support/programs.ts';
+import { scratch } from '../support/scratch.ts';
+import { publishOn } from './publish.ts';
+import { expectAccessible, expectText, field, goTo, practiceWindow, press } from './window.ts';
+
+describe.skipIf(lacks('chromium'))('side-loading', () => {
+  it('opens a folder, trusts its root, inspects a build, and installs an older one', async () => {
+    const { page, cards, station, handsets } = await practiceWindow([{}]);
+    const folder = join(scratch(), 'my port');
+    for (const description of ['It boots.', 'It makes calls.']) await publishOn(station, 'port', description);
+    await cp(station.channel.folder, folder, { recursive: true });
+    const open = async (path: string) => {
+      await field(page, 'Folder, tarball or keyring').fill(path);
+      await press(page, 'Open');
+    };
+
+    await goTo(page, 'Side-load');
+    await open(join(folder, 'nothing'));
+    await expectText(page.getByRole('alert'), 'nothing');
+    await open(folder);
+    await field(page, 'Channel and model').selectOption('port for dinghy');
+    const row = page.getByRole('row', { name: 'It boots.' });
+    expect(await field(row, 'Install build 1').isDisabled()).toBe(true);
+    await expectAccessible(page);
+    await press(row, 'Inspect');
+    await expectText(field(page, 'Contents'), 'system/etc/motd');
+    await expectAccessible(page);
+    await press(page, 'Close');
+
+    const shown = await page.locator('.fingerprint').innerText();
+    await field(page, 'This fingerprint is the one that its publisher gave me').check();
+    await press(page, 'Trust, and use as the server');
+    await page.getByText('Trusted, and in use').waitFor();
+    expect(station.servers.current).toEqual({ address: folder, archiveMaster: shown.replaceAll(' ', '') });
+
+    await press(row, 'Install build 1');
+    await press(page.getByRole('dialog'), 'Install');
+    await expectText(cards[0], /Confirmed: it runs build 1[^]*port/);
+    expect(String(handsets[0].storage.system.get('system/etc/motd'))).toBe('It boots.');
+  });
+});

@@ -1,0 +1,118 @@
+import { describe, expect, it } from 'vitest';
+import { openStation } from '../../core/station/open.ts';
+import { serveStation } from '../../service/http/server.ts';
+import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
+import { lacks } from '../support/programs.ts';
+import { serveBare } from '../support/served.ts';
+import { expectAccessible, expectText, field, goTo, newPage, press, SOON } from './window.ts';
+
+describe.skipIf(lacks('chromium'))('the window', () => {
+  it('asks for the token, offers practice, and says when the station is gone', async () => {
+    const [{ served }, page] = await Promise.all([serveBare(), newPage()]);
+    await page.goto(served.origin);
+    await field(page, 'Token').fill(served.token);
+    await expectAccessible(page);
+    await press(page, 'Connect');
+    await page.getByRole('heading', { name: 'Plug in a phone' }).waitFor();
+    await expectAccessible(page);
+
+    await press(page, 'Try the practice bench');
+    await page.getByRole('article', { name: 'PRACTICE-05' }).waitFor();
+    await press(page, 'Leave practice');
+    await page.getByRole('heading', { name: 'Plug in a phone' }).waitFor();
+    await served[Symbol.asyncDispose]();
+    await expectText(page.getByRole('alert'), 'The station does not answer');
+  });
+
+  it('keeps settings, servers, overrides and hooks', async () => {
+    const [{ served, station }, page] = await Promise.all([serveBare(), newPage()]);
+    const { settings, overrides, hooks } = station.stores;
+    await page.goto(served.url);
+    await goTo(page, 'Settings');
+    await field(page, 'Cache size').fill('lots');
+    await field(page, 'Operator').fill('Ada');
+    await field(page, 'The phone says').fill('skiff');
+    await field(page, 'The server says').fill('dinghy');
+    await press(page, 'Add');
+    await expectText(page.getByRole('alert'), 'Give a size');
+    await expectAccessible(page);
+
+    await press(page, 'Add a server');
+    await field(page, 'Name').fill('Ours');
+    await field(page, 'Address or folder').fill('https://127.0.0.1:1');
+    await expectAccessible(page);
+    await press(page, 'Save');
+    await press(page, 'Use Ours');
+    await press(page, 'Set the hook: After a success');
+    await field(page, 'Program').fill('label');
+    await field(page, 'Arguments').fill('--copies\n2 each');
+    await press(page, 'Save');
+
+    await expect.poll(() => hooks.get('success')?.command, SOON).toEqual(['label', '--copies', '2 each']);
+    expect([settings.get('operator'), settings.get('cache_limit')]).toEqual(['Ada', '20G']);
+    expect([overrides.get('skiff'), station.servers.profile]).toEqual(['dinghy', 'Ours']);
+  });
+});
+
+describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb and HTTPS', () => {
+  async function realWindow(bench, settings: object) {
+    const server = { address: bench.server.url, archiveMaster: bench.tree.archiveMaster, ca: bench.ca };
+    const station = openStation({ home: bench.home, adb: [String(bench.adb.port)], server });
+    for (const [key, value] of Object.entries(settings)) station.stores.settings.set(key, value);
+    const [served, page] = await Promise.all([serveStation({ open: () => station }), newPage()]);
+    await page.goto(served.url);
+    return { page, [Symbol.asyncDispose]: served[Symbol.asyncDispose] };
+  }
+
+  it('fetches ahead with a pause, updates a phone, and verifies and prunes the cache', async () => {
+    await using bench = await startBench();
+    await bench.tree.publish({ version: 2, bytes: 1_000_000 });
+    await bench.addPhone();
+    await using window = await realWindow(bench, { auto_download: '0' });
+    const { page } = window;
+    const downloads = page.getByRole('region', { name: 'Downloads' });
+    const rootfs = downloads.getByRole('listitem').filter({ hasText: 'rootfs' });
+    bench.server.bytesPerSecond = 20_000;
+    await goTo(page, 'Images');
+    await press(page, 'Fetch ahead');
+    await field(page, 'Channel').selectOption('stable');
+    await field(page, 'Model').selectOption('mako');
+    await press(page, 'Fetch');
+    await press(rootfs, 'Pause');
+    await expectText(rootfs, 'Paused');
+    await expectAccessible(page);
+    bench.server.bytesPerSecond = undefined;
+    await press(rootfs, 'Resume');
+    await expectText(downloads, 'Build 2 is in the cache');
+
+    await goTo(page, 'Bench');
+    await press(page, 'Update all 1');
+    await expectText(page.getByRole('article'), 'Confirmed: it runs build 2');
+
+    await goTo(page, 'Images');
+    await press(page, 'Verify');
+    await page.getByText('none is damaged').waitFor();
+    await press(page, 'Prune');
+    await press(page.getByRole('dialog'), 'Prune');
+    await page.getByText('The cache is empty').waitFor();
+  });
+
+  it('warns once failures_before_warning checks have failed in a row, until one works', async () => {
+    await using bench = await startBench();
+    await bench.tree.publish({ version: 1 });
+    await bench.addPhone();
+    bench.server.fault = () => ({ status: 403 });
+    await using window = await realWindow(bench, { failures_before_warning: '2' });
+    const { page } = window;
+    const warning = page.getByText('keep failing');
+    await expectText(page.getByRole('article'), 'The server cannot be reached');
+    expect(await warning.count()).toBe(0);
+    await press(page, 'Check for updates');
+    await warning.waitFor();
+
+    bench.server.fault = undefined;
+    await press(page, 'Check for updates');
+    await warning.waitFor({ state: 'detached' });
+    await expectText(page.getByRole('article'), 'No update');
+  });
+});
