@@ -62,6 +62,7 @@ export const IMAGES = {
   'POST /mirror': route({
     summary: 'Write a verified copy of chosen channels and models into a folder',
     gives: TASK,
+    localOnly: true,
     input: z.strictObject({ folder: hostPath, channels: names, devices: names }),
     handle: (request, { desk: { station, tasks } }) =>
       tasks.start(`Mirror into ${request.folder}`, async (signal, onProgress) => {

@@ -102,10 +102,11 @@ describe('a station on the network', () => {
     expect(await statusOf('other.example', 'GET', '/state')).toBe(403);
   });
 
-  it('neither sets hooks nor lists folders', async () => {
+  it('sets no hook, writes no mirror and lists no folder', async () => {
     const statusOf = await onNetwork();
     expect(await statusOf('localhost', 'PUT', '/hooks/before', { command: ['true'] })).toBe(403);
     expect(await statusOf('localhost', 'DELETE', '/hooks/before')).toBe(403);
+    expect(await statusOf('localhost', 'POST', '/mirror')).toBe(403);
     expect(await statusOf('localhost', 'GET', '/paths?prefix=')).toBe(403);
   });
 });
