@@ -1,0 +1,127 @@
+import { join } from 'node:path';
+import { MiB } from '../core/limits.ts';
+import { startBench } from '../test/support/bench.ts';
+import { remove, writeFiles } from '../test/support/files.ts';
+import type { Phone } from '../test/support/phone/phone.ts';
+import { key } from '../test/support/tree/gpg.ts';
+import { execute, type Figure, median, MEMORY_LIMIT_MIB, msOf, repeat, slipway } from './measure.ts';
+
+type Bench = Awaited<ReturnType<typeof startBench>>;
+
+const RUNS = 3;
+const STAGE = ['update', '--all', '-c', 'stable', '--no-apply', '--json'];
+
+export function onePhone(): Promise<Figure[]> {
+  return emptyCache(1, 192 * MiB, 16 * MiB, 1.2);
+}
+
+/** The links are slow because the sixteen phones hash on this computer's cores. */
+export function sixteenPhones(): Promise<Figure[]> {
+  return emptyCache(16, 32 * MiB, 2 * MiB, 1.35);
+}
+
+async function emptyCache(
+  count: number,
+  bytes: number,
+  bytesPerSecond: number,
+  atMost: number,
+): Promise<Figure[]> {
+  await using bench = await startBench();
+  const path = await publish(bench, bytes);
+  bench.server.bytesPerSecond = bytesPerSecond;
+  const phones = await repeat(count, () => bench.addPhone({ mode: 'recovery', bytesPerSecond }));
+  const limitMs = (1000 * bytes) / bytesPerSecond;
+  const runs = await repeat(RUNS, () => {
+    remove(bench.home);
+    return stage(bench, phones);
+  });
+  const baselines = await repeat(RUNS, () => {
+    phones.forEach(empty);
+    return msOf(async () => {
+      const file = await downloadAndVerify(bench, path);
+      await Promise.all(phones.map((phone) => pushAndHash(bench, phone, file)));
+    });
+  });
+  const unit = 'x the link limit';
+  return [
+    { what: 'Slipway', value: median(runs.map(({ ms }) => ms)) / limitMs, unit, atMost },
+    { what: 'Baseline: download, verify, adb push, sha256sum', value: median(baselines) / limitMs, unit },
+    peakOf(runs),
+  ];
+}
+
+export async function warmCache(): Promise<Figure[]> {
+  await using bench = await startBench();
+  const path = await publish(bench, 768 * MiB);
+  const phone = await bench.addPhone({ mode: 'recovery' });
+  const first = await stage(bench, [phone]);
+  const pairs = await repeat(RUNS, async () => {
+    empty(phone);
+    const baseline = await msOf(() => pushAndHash(bench, phone, join(bench.tree.folder, path)));
+    return { baseline, ...(await stage(bench, [phone])) };
+  });
+  const moved = (): number => bench.server.sent.get(path) + phone.received;
+  const before = moved();
+  await slipway(STAGE, bench.env);
+  return [
+    {
+      what: 'Slipway, over adb push and sha256sum',
+      value: median(pairs.map(({ ms, baseline }) => ms / baseline)),
+      unit: 'x',
+      atMost: 1.15,
+    },
+    peakOf([first, ...pairs]),
+    {
+      what: 'Downloaded or pushed when staging again',
+      value: Math.floor((moved() - before) / MiB),
+      unit: 'MiB',
+      atMost: 0,
+    },
+  ];
+}
+
+/** Gives the path of the image's large file. */
+async function publish({ tree }: Bench, bytes: number): Promise<string> {
+  const [image] = await tree.publish({ version: 2, bytes });
+  return image.files[0].path;
+}
+
+function empty({ disk, staged }: Phone): void {
+  for (const name of staged) remove(join(disk.inbox, name));
+}
+
+async function stage(bench: Bench, phones: readonly Phone[]): ReturnType<typeof slipway> {
+  phones.forEach(empty);
+  const run = await slipway(STAGE, bench.env);
+  if (phones.some(({ staged }) => !staged.includes('ubuntu_command')))
+    throw new Error('A phone was not staged.');
+  return run;
+}
+
+async function downloadAndVerify({ folder, server, ca, env }: Bench, path: string): Promise<string> {
+  const file = join(folder, 'download');
+  writeFiles(folder, { 'signer.gpg': (await key('image-signing')).publicKey });
+  for (const end of ['', '.asc'])
+    await execute(
+      'curl',
+      ['--fail', '--cacert', ca, '--output', file + end, new URL(path + end, server.url).href],
+      env,
+    );
+  await execute('gpgv', ['--keyring', join(folder, 'signer.gpg'), `${file}.asc`, file], env);
+  return file;
+}
+
+async function pushAndHash({ env }: Bench, { serial }: Phone, file: string): Promise<void> {
+  await execute('adb', ['-s', serial, 'push', file, '/cache/recovery/image'], env);
+  const output = await execute('adb', ['-s', serial, 'shell', 'sha256sum /cache/recovery/image'], env);
+  if (!/^[0-9a-f]{64}/.test(output)) throw new Error(`The phone gave no digest: ${output}`);
+}
+
+function peakOf(runs: readonly { peakMiB: number }[]): Figure {
+  return {
+    what: 'Peak memory',
+    value: Math.max(...runs.map(({ peakMiB }) => peakMiB)),
+    unit: 'MiB',
+    atMost: MEMORY_LIMIT_MIB,
+  };
+}
