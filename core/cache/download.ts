@@ -31,7 +31,7 @@ export interface DownloadView {
 
 const OTHER_PROCESS_POLL_MS = 200;
 /** TLS hands over 16 KiB at a time, and a write and a report for each would cost more than the hashing. */
-const GATHER = { below: 256 * KiB, ms: 10, atMost: 4 * MiB };
+const GATHER = { below: 256 * KiB, ms: 5, atMost: MiB };
 /** A file is seldom signed anew. */
 const MOST_PASSES_KEPT = 4;
 

@@ -6,6 +6,7 @@ const RECHECK_MS = 100;
 /** Holds all downloads together to a rate, which may change while they wait. */
 export class Throttle {
   readonly #bytesPerSecond: () => number;
+  #rate = { perMs: 0, until: -Infinity };
   #debt = 0;
   #at = performance.now();
 
@@ -29,8 +30,11 @@ export class Throttle {
   }
 
   #waitMs(): number {
-    const perMs = this.#bytesPerSecond() / 1000;
     const now = performance.now();
+    // The rate comes from the database, which is too slow to ask for every chunk.
+    if (now >= this.#rate.until)
+      this.#rate = { perMs: this.#bytesPerSecond() / 1000, until: now + RECHECK_MS };
+    const { perMs } = this.#rate;
     this.#debt = perMs ? Math.max(this.#debt - (now - this.#at) * perMs, -BURST_MS * perMs) : 0;
     this.#at = now;
     return perMs ? this.#debt / perMs : 0;
