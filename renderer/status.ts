@@ -112,17 +112,16 @@ export function statusOfRecord({ outcome, confirmed, build, error, note }: JobRe
       detail: 'The next start into recovery applies it.',
       advice: note,
     };
-  const word = outcome === 'reset' ? 'Reset' : 'Updated';
   if (!confirmed)
     return {
       look: 'unconfirmed',
       word: 'Unconfirmed',
-      detail: `${word}. ${note ?? ''}`,
+      detail: note ?? 'The result was not read back.',
       advice: "Look at the phone's screen.",
     };
   const detail =
     outcome === 'reset' ? 'Confirmed: recovery was seen to finish.' : `Confirmed: it runs build ${build}.`;
-  return { look: 'done', word, detail };
+  return { look: 'done', word: outcome === 'reset' ? 'Reset' : 'Updated', detail };
 }
 
 /** Where a download and a push run at once, the push is the one that ends last. */

@@ -23,25 +23,30 @@ export const MODE_WORDS: Record<PhoneFacts['state'], string> = {
   absent: 'Not connected',
 };
 
-/** For the catalogue's remedies that name a command or a flag: the same advice, in the window's terms. */
+/** The core's remedies are written for the command line. These controls do what its flags do. */
+const CONTROLS: Readonly<Record<string, string>> = {
+  '--accept-unverified': '"Accept unverified images" in Plan',
+  '--allow-stale-index': '"Accept an older index" in Plan',
+  '--from-recovery': '"Copy from recovery" in Plan',
+  '--ignore-battery': '"Ignore a low battery" in Plan',
+  '--allow-http': '"Allow plain HTTP" in Settings',
+  '--archive-master': '"Root key" in Settings',
+};
+
+/** For a remedy that names a command, or a flag with no such control. */
 const REMEDIES: Partial<Record<ErrorCode, string>> = {
-  'unknown-channel': "Choose a channel in the phone's plan.",
+  'unknown-channel': 'Choose a channel in Plan.',
   'unknown-device':
     'Choose another channel. If the server has another name for the model, add an override in Settings.',
-  'unknown-build': 'Choose another build in the plan.',
-  'stale-index': 'If the server really was rolled back, choose "Accept an older index" in Plan.',
-  'bad-keyring': "Check the server's address and root key in Settings.",
-  'low-battery': 'Let it charge, or choose "Ignore a low battery" in Plan.',
-  'no-space': 'Free some space in it, or choose "Copy from recovery" in Plan.',
-  'phone-distrusts-server':
-    'Use the server that its recovery trusts. Or put your root key into its recovery (see docs/side-loading.md) and turn on "Copy from recovery".',
+  'unknown-build': 'Choose another build in Plan.',
   'hook-failed': 'Mend or remove the hook in Settings.',
   'host-disk-full': 'Free some space, for instance by emptying the cache in Images.',
+  usage: 'Correct it, and try again.',
 };
 
 export function remedyOf({ code, remedy }: Problem): string {
-  if (remedy.includes('openapi.json')) return 'Correct it, and try again.';
-  return (/ --\w|`slipway /.test(remedy) && REMEDIES[code]) || remedy;
+  const text = remedy.replace(/--[a-z-]+/g, (flag) => CONTROLS[flag] ?? flag);
+  return (/ --\w|`slipway |openapi\.json/.test(text) && REMEDIES[code]) || text;
 }
 
 export function nameOf({ serial, slot }: Pick<PhoneFacts, 'serial' | 'slot'>): string {

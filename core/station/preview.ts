@@ -23,6 +23,7 @@ export interface Preview {
   readonly channel: string;
   readonly alias: string | null;
   readonly redirect: string | null;
+  /** Null also where the phone's build is of another channel or model, whose numbers do not compare. */
   readonly installedBuild: number | null;
   readonly plan: Plan;
   /** Why the path starts with a full image, where the phone's own build cannot be used. */
@@ -103,7 +104,8 @@ export async function preview(
     channel: track.channel.name,
     alias: track.channel.alias ?? null,
     redirect: track.entry.redirect ?? null,
-    installedBuild: phone?.identity.installed.build ?? null,
+    installedBuild:
+      course.restart && course.restart !== 'suspect' ? null : (phone?.identity.installed.build ?? null),
     plan: course.plan,
     restart: phone && course.restart ? RESTARTS[course.restart] : null,
     toDownload: shop.cache.missingBytes(course.plan.images.flatMap(({ files }) => files)),

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/station/card.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { attempt } from '../station/action.ts';
-import { canUpdate, isFree, isRunning } from '../status.ts';
+import { canUpdate, isFree, isIn, isRunning } from '../status.ts';
 import { control, type Hands, update } from './commands.ts';
 
 /** The one next step for a phone, and the ways to look closer. */
@@ -12,6 +12,12 @@ export function PhoneActions({ card, hands }: { card: PhoneCard; hands: Hands })
   const phones = [card];
   const running = isRunning(card);
   const toggle = job?.paused ? 'resume' : 'pause';
+  // A newer build may come out while a result is still on the card.
+  const isOffered =
+    canUpdate(card) &&
+    card.chargeTo === null &&
+    (!job || isIn('Done', card)) &&
+    job?.record.outcome !== 'staged';
   return (
     <div className="phone-actions">
       {running && job?.canPause && (
@@ -19,15 +25,15 @@ export function PhoneActions({ card, hands }: { card: PhoneCard; hands: Hands })
           {job.paused ? <Play /> : <Pause />} {job.paused ? 'Resume' : 'Pause'}
         </button>
       )}
+      {isOffered && (
+        <button className="inviting" onClick={() => attempt(update(phones))}>
+          Update
+        </button>
+      )}
       {job?.record.error && <button onClick={() => hands.retry(phones)}>Retry</button>}
       {job && !running && (
         <button className="quiet" onClick={() => attempt(control('dismiss', phones))}>
           Clear
-        </button>
-      )}
-      {!job && canUpdate(card) && card.chargeTo === null && (
-        <button className="inviting" onClick={() => attempt(update(phones))}>
-          Update
         </button>
       )}
       <span className="grow" />

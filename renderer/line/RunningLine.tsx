@@ -84,7 +84,9 @@ function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactN
     <article className="tile" data-look={look} aria-label={name} title={`${cause} ${advice ?? ''}`.trim()}>
       <div className="block">
         <h2 title={name}>{name}</h2>
-        <p className="clip">{[card?.serial, card?.model].filter(Boolean).join(' · ')}</p>
+        <p className="clip">
+          {[card?.serial !== name && card?.serial, card?.model].filter(Boolean).join(' · ')}
+        </p>
         <Verdict look={look} word={word} />
         {job && <Stepper job={job} />}
         <p className="detail">{text}</p>

@@ -3,6 +3,11 @@ import type { ReactNode } from 'react';
 import type { Problem } from '../../core/errors.ts';
 import { remedyOf } from '../wording.ts';
 
+/** A remedy has its commands in backticks. */
+function withCode(text: string): ReactNode {
+  return text.split('`').map((part, at) => (at % 2 === 1 ? <code key={at}>{part}</code> : part));
+}
+
 export function ProblemNote({
   problem,
   children,
@@ -17,7 +22,7 @@ export function ProblemNote({
         <div>
           <strong>{problem.title}</strong>
           <p>{problem.message}</p>
-          <p>{remedyOf(problem)}</p>
+          <p>{withCode(remedyOf(problem))}</p>
         </div>
         {children}
       </div>

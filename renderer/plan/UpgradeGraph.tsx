@@ -3,7 +3,7 @@ import type { Preview } from '../../core/station/preview.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
 import { type Edge, graphOf } from './graph.ts';
 
-const COLUMN = 104;
+const COLUMN = 94;
 const RADIUS = 21;
 const FULL_ARROW = 26;
 const MOST_RISE = 5;
@@ -16,6 +16,8 @@ export function UpgradeGraph({ preview: { images, plan, installedBuild } }: { pr
   const { builds, edges, omitted } = graphOf(images, plan.images, installedBuild);
   const y = Math.max(0, ...edges.map(riseOf)) + RADIUS + 22;
   const [width, height] = [builds.length * COLUMN, y + RADIUS + FULL_ARROW + 42];
+  // Arches that skip a build run through the labels of those that do not.
+  const isCrowded = edges.some(({ from, to }) => from !== undefined && to - from > 1);
   const steps = plan.images.map(({ type, version, size }) => `${type} ${version}, ${formatBytes(size)}`);
   return (
     <figure className="graph" tabIndex={0}>
@@ -26,7 +28,7 @@ export function UpgradeGraph({ preview: { images, plan, installedBuild } }: { pr
         aria-label={`Upgrade path: ${steps.join('; then ') || 'none'}`}
       >
         {edges.map((edge) => (
-          <Arrow key={`${edge.from}>${edge.to}`} edge={edge} y={y} />
+          <Arrow key={`${edge.from}>${edge.to}`} edge={edge} y={y} isLabelled={edge.chosen || !isCrowded} />
         ))}
         {builds.map((build, column) => (
           <g
@@ -52,7 +54,7 @@ export function UpgradeGraph({ preview: { images, plan, installedBuild } }: { pr
   );
 }
 
-function Arrow({ edge, y }: { edge: Edge; y: number }): ReactNode {
+function Arrow({ edge, y, isLabelled }: { edge: Edge; y: number; isLabelled: boolean }): ReactNode {
   const { image, from, to, chosen, reboots } = edge;
   const size = `${formatBytes(image.size)}${reboots ? ' ↻' : ''}`;
   const end = xOf(to);
@@ -72,9 +74,13 @@ function Arrow({ edge, y }: { edge: Edge; y: number }): ReactNode {
   return (
     <g className="edge" data-chosen={chosen}>
       <path d={`M${start} ${top}C${start + 8} ${crest} ${stop - 8} ${crest} ${stop} ${top}m-7 -5 7 5 3-8`} />
-      <text x={(start + stop) / 2} y={top - rise - 6}>
-        {size}
-      </text>
+      {isLabelled ? (
+        <text x={(start + stop) / 2} y={top - rise - 6}>
+          {size}
+        </text>
+      ) : (
+        <title>{size}</title>
+      )}
     </g>
   );
 }

@@ -56,6 +56,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await expectAccessible(page);
     await press(page, 'Report');
     await expectText(page.frameLocator('iframe').getByRole('main'), '2 passed, 1 failed');
+    await expectAccessible(page);
   });
 
   it('wipes only on the allowed ports, after typed consent, and retries a failure', async () => {

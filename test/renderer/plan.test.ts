@@ -16,12 +16,20 @@ describe.skipIf(lacks('chromium'))('the plan', () => {
     await dialog.getByText('Advanced').click();
     await expectAccessible(page);
 
+    const installed = dialog.getByText('On the phone', { exact: true });
+    expect(await installed.count()).toBe(1);
+    await field(dialog, 'Channel').selectOption('devel');
+    await installed.waitFor({ state: 'detached' });
+    await field(dialog, 'Channel').selectOption('stable');
+    await installed.waitFor();
     await field(dialog, 'Build').selectOption('2');
     await field(dialog, 'Images').selectOption('full');
     await dialog.getByRole('img', { name: /^Upgrade path: full 2/ }).waitFor();
     await press(dialog, 'Install');
     await expectText(cards[0], 'Confirmed: it runs build 2');
     expect(buildOn(handsets[0])).toBe(2);
+    await press(cards[0], 'Update');
+    await expectText(cards[0], 'Confirmed: it runs build 3');
   });
 
   it('holds back what preflight fails, asks before a wipe, and calls an unseen result unconfirmed', async () => {

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { openStation } from '../../core/station/open.ts';
 import { serveStation } from '../../service/http/server.ts';
@@ -64,7 +65,7 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     return { page, [Symbol.asyncDispose]: served[Symbol.asyncDispose] };
   }
 
-  it('fetches ahead with a pause, updates a phone, and verifies and prunes the cache', async () => {
+  it('fetches ahead with a pause, updates a phone, and verifies, mirrors and prunes', async () => {
     await using bench = await startBench();
     await bench.tree.publish({ version: 2, bytes: 1_000_000 });
     await bench.addPhone();
@@ -77,6 +78,7 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await press(page, 'Fetch ahead');
     await field(page, 'Channel').selectOption('stable');
     await field(page, 'Model').selectOption('mako');
+    await expectAccessible(page);
     await press(page, 'Fetch');
     await press(rootfs, 'Pause');
     await expectText(rootfs, 'Paused');
@@ -92,6 +94,13 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await goTo(page, 'Images');
     await press(page, 'Verify');
     await page.getByText('none is damaged').waitFor();
+    await press(page, 'Mirror to a folder');
+    await field(page, 'Folder').fill(join(bench.folder, 'mirror'));
+    await field(page, 'stable').check();
+    await field(page, 'mako').check();
+    await expectAccessible(page);
+    await press(page, 'Mirror');
+    await expectText(downloads, 'It holds');
     await press(page, 'Prune');
     await press(page.getByRole('dialog'), 'Prune');
     await page.getByText('The cache is empty').waitFor();
@@ -114,5 +123,9 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await press(page, 'Check for updates');
     await warning.waitFor({ state: 'detached' });
     await expectText(page.getByRole('article'), 'No update');
+    await goTo(page, 'Settings');
+    await press(page, 'Check this computer');
+    await expectText(page.getByRole('dialog'), /Pass\s+Server/);
+    await expectAccessible(page);
   });
 });

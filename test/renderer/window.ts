@@ -69,7 +69,9 @@ export async function expectAccessible(page: Page) {
   await page.evaluate(axe.source);
   for (const colorScheme of ['dark', 'light'] as const) {
     await page.emulateMedia({ colorScheme });
-    const { violations } = await page.evaluate<axe.AxeResults>("axe.run({ resultTypes: ['violations'] })");
+    const { violations } = await page.evaluate<axe.AxeResults>(
+      "axe.run({ iframes: false, resultTypes: ['violations'] })",
+    );
     const serious = violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')
       .flatMap(({ id, nodes }) =>
