@@ -39,6 +39,7 @@ const REMEDIES: Partial<Record<ErrorCode, string>> = {
   'unknown-device':
     'Choose another channel. If the server has another name for the model, add an override in Settings.',
   'unknown-build': 'Choose another build in Plan.',
+  metered: 'Set "Download automatically" to Always in Settings, or press Update.',
   'hook-failed': 'Mend or remove the hook in Settings.',
   'host-disk-full': 'Free some space, for instance by emptying the cache in Images.',
   usage: 'Correct it, and try again.',

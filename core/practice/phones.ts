@@ -17,7 +17,7 @@ export interface HandsetView {
   readonly fault: Fault | null;
 }
 
-export const MOST_PRACTICE_PHONES = 500;
+const MOST_PRACTICE_PHONES = 500;
 const PORTS_ON_HUB = 8;
 
 /** The practice bench's phones: a source like adb, and the hands that plug and unplug them. */
