@@ -35,10 +35,11 @@ export class History {
   begin(record: Omit<JobRecord, 'id'>): { id: number; running: Disposable } {
     return this.#database.transaction(() => {
       const id = this.#database.run(
-        "INSERT INTO jobs (serial, batch, started_at, search, record) VALUES (?, ?, ?, '', ?)",
+        'INSERT INTO jobs (serial, batch, started_at, search, record) VALUES (?, ?, ?, ?, ?)',
         record.serial,
         record.batch,
         record.startedAt,
+        searchText(record),
         JSON.stringify(record),
       );
       return { id, running: this.#locks.share(`job ${id}`) };
@@ -117,7 +118,7 @@ function recordOf({ id, record }: Row): JobRecord {
   return { ...(JSON.parse(String(record)) as JobRecord), id: Number(id) };
 }
 
-function searchText(record: JobRecord): string {
+function searchText(record: Omit<JobRecord, 'id'>): string {
   const { serial, model, slot, station, operator, batch, channel, build, outcome, order, error, startedAt } =
     record;
   return [

@@ -15,6 +15,8 @@ const MIGRATIONS = [
    CREATE INDEX jobs_by_serial ON jobs (serial);
    CREATE INDEX jobs_by_outcome ON jobs (outcome);
    CREATE TABLE job_logs (id INTEGER PRIMARY KEY REFERENCES jobs, log TEXT NOT NULL);`,
+  // In the order of their ids, so that a page of a batch needs no sorting of the whole.
+  'CREATE INDEX jobs_of_batch ON jobs (batch)',
 ];
 
 const RESULTS = { busy: 5, readOnly: 8, corrupt: 11, cannotOpen: 14, notADatabase: 26 };
