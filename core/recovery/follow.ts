@@ -31,6 +31,12 @@ export class Follower {
     return this.#untouched;
   }
 
+  /** The phone was asked to restart, and is still on the same connection. */
+  get unmoved(): boolean {
+    const { phone, phones } = this.#work;
+    return this.#mayAskAgain && phones.find(phone.serial)?.connection === this.#askedOn;
+  }
+
   /** `instead` takes the place of the reboot into recovery. */
   async begin(instead?: () => Promise<void>): Promise<void> {
     const { phone, phones, report, signal } = this.#work;

@@ -49,25 +49,30 @@ export interface Retreat {
   readonly backToSystem: boolean;
 }
 
-/** After a failure, leaves the phone so that a reboot does it no harm. It runs even where the job was cancelled. */
-export async function standDown(work: Work, { remove, backToSystem }: Retreat): Promise<void> {
+/**
+ * After a failure, leaves the phone so that a reboot does it no harm. It runs even where the job was cancelled.
+ * Gives true where the command file is known to be gone.
+ */
+export async function standDown(work: Work, { remove, backToSystem }: Retreat): Promise<boolean> {
   const { phone, phones, report, timings } = work;
-  if (!modeOf(phones.find(phone.serial))) return;
+  if (!modeOf(phones.find(phone.serial))) return false;
+  let cleared = false;
   try {
     const signal = AbortSignal.timeout(work.signal.aborted ? WITHDRAW_MS : timings.promptMs);
     const { mode, inbox, upgrader } = await phone.identify(signal);
-    if (upgrader.running) return;
+    if (upgrader.running) return false;
     // A recovery that has not mounted the cache may hide a command that the system wrote.
     const { files } = await inbox.survey(backToSystem ? 'prepare' : 'look', signal);
-    if (!(await inbox.clear([...files.keys()].filter(remove), signal))) return;
-    if (!backToSystem || mode === 'booted') return;
+    cleared = await inbox.clear([...files.keys()].filter(remove), signal);
+    if (!cleared || !backToSystem || mode === 'booted') return cleared;
 
     await phone.reboot('booted', signal);
     if (await reachable(phones, phone.serial, work.signal, timings.recoveryMs, 'booted')) {
       await standDown(work, { remove, backToSystem: false });
     } else report.warn('The phone was sent back to its system, but was not seen to start.');
   } catch (error) {
-    if (error === work.signal.reason || hasCode(error, 'disconnected')) return;
-    report.warn(`The phone could not be tidied up: ${messageOf(error)}`);
+    if (error !== work.signal.reason && !hasCode(error, 'disconnected'))
+      report.warn(`The phone could not be tidied up: ${messageOf(error)}`);
   }
+  return cleared;
 }

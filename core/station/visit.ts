@@ -107,8 +107,15 @@ export class Visit {
   /** Leaves a phone whose job has failed as safe as it can be, and gives the error to report. */
   async retreat(error: unknown): Promise<unknown> {
     if (hasCode(error, 'busy')) return error;
+    const backToSystem = this.#leftSystem && !this.suspect;
     if (this.#follower && !this.#follower.untouched) {
       if (!hasCode(error, 'cancelled')) return error;
+      // The payloads stay: a phone that restarts just now must never find a command without them.
+      if (this.#follower.unmoved && (await standDown(this.work, { remove: isDraft, backToSystem }))) {
+        return new SlipwayError('cancelled', 'The job was cancelled, and its commands were taken back.', {
+          remedy: 'If the phone starts recovery all the same, choose Reboot there, or run again.',
+        });
+      }
       return new SlipwayError(
         'cancelled',
         'Slipway stopped watching, but recovery goes on with its commands.',
@@ -119,7 +126,7 @@ export class Visit {
     }
     const distrusted = isDistrust(error) || hasCode(error, 'checksum-mismatch', 'too-large', 'no-space');
     const remove = distrusted || this.#follower ? isUpdateFile : isDraft;
-    await standDown(this.work, { remove, backToSystem: this.#leftSystem && !this.suspect });
+    await standDown(this.work, { remove, backToSystem });
     return error;
   }
 

@@ -1,0 +1,110 @@
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { AdbPhones } from '../../../core/phone/adb/phones.ts';
+import { TIMINGS } from '../../../core/recovery/work.ts';
+import { Station } from '../../../core/station/station.ts';
+import { Stores } from '../../../core/station/stores.ts';
+import { BENCH_PROGRAMS } from '../../support/bench.ts';
+import { remove } from '../../support/files.ts';
+import { lacks } from '../../support/programs.ts';
+import { eventually, hasPhotos, holdPush, holdUpgrade, stockedBench } from '../../support/story.ts';
+
+const UPDATE = { kind: 'update' };
+
+/** One phone on the real adb server, and a station whose long waits a test can cut short when it chooses. */
+async function setUp(traits = {}) {
+  const bench = await stockedBench();
+  const timings = { ...TIMINGS, pollMs: 50 };
+  const station = new Station({
+    stores: new Stores(bench.home),
+    phones: new AdbPhones([bench.adb.address]),
+    server: { address: bench.tree.folder, archiveMaster: bench.tree.archiveMaster },
+    timings,
+  });
+  onTestFinished(() => station[Symbol.asyncDispose]().then(bench.close));
+  const phone = await bench.addPhone(traits);
+  return { phone, timings, start: (order = UPDATE) => station.start(phone.serial, order) };
+}
+
+const reaches = (job, stage) => eventually(() => expect(job.view.running).toMatchObject([{ stage }]));
+
+async function asksForKeys(job, timings) {
+  timings.promptMs = 300;
+  await eventually(() => expect(job.view.attention.instruction).toContain('Volume Up'));
+  timings.promptMs = TIMINGS.promptMs;
+}
+
+describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
+  test.each([true, false])(
+    'ignores the reboot is waited for, and its keys named (cache open: %s)',
+    async (cacheWritable) => {
+      const { phone, timings, start } = await setUp({ ignoresReboot: true, cacheWritable });
+      const job = start();
+      await asksForKeys(job, timings);
+      phone.traits.ignoresReboot = false;
+      await phone.reboot('recovery');
+      expect(await job.ended).toMatchObject({ outcome: 'updated', build: 3, confirmed: true });
+    },
+  );
+
+  test('has not restarted is left with no wipe waiting, when its job is cancelled', async () => {
+    const { phone, start } = await setUp({ ignoresReboot: true });
+    const job = start({ kind: 'factory-reset' });
+    await reaches(job, 'rebooting');
+    job.cancel();
+    expect((await job.ended).error.code).toBe('cancelled');
+    expect([phone.staged, hasPhotos(phone)]).toEqual([[], true]);
+  });
+
+  test('leaves and is never seen applying has an unknown outcome, also after a wipe', async () => {
+    const { timings, start } = await setUp({ bootMs: 600_000 });
+    timings.recoveryMs = 300;
+    expect((await start({ ...UPDATE, wipe: true }).ended).error.code).toBe('outcome-unknown');
+  });
+
+  test('has adb off after an update from recovery is updated, but not confirmed', async () => {
+    const { phone, timings, start } = await setUp({ mode: 'recovery' });
+    remove(phone.disk.data);
+    timings.blindMs = 2000;
+    const record = await start({ ...UPDATE, channel: 'stable' }).ended;
+    expect(record).toMatchObject({ outcome: 'updated', build: 3, confirmed: false });
+  });
+
+  test('is unplugged while it applies is confirmed once it is back', async () => {
+    const { phone, start } = await setUp();
+    const upgrade = holdUpgrade(phone);
+    phone.onUpgraded = undefined;
+    const job = start();
+    await reaches(job, 'applying');
+    await phone.unplug();
+    upgrade.open();
+    await phone.settled();
+    await phone.plug();
+    expect(await job.ended).toMatchObject({ outcome: 'updated', build: 3, confirmed: true });
+  });
+
+  test('is unplugged for good in the push is disconnected, with no command file', async () => {
+    const { phone, timings, start } = await setUp();
+    const push = holdPush(phone);
+    const job = start({ ...UPDATE, build: 0 });
+    await push.reached;
+    Object.assign(timings, { attachMs: 50, reconnectMs: 50 });
+    await phone.unplug();
+    expect((await job.ended).error.code).toBe('disconnected');
+    expect(phone.staged).not.toContain('ubuntu_command');
+  });
+
+  test('hangs in its upgrader is left alone, and the person is told to look', async () => {
+    const { phone, timings, start } = await setUp();
+    holdUpgrade(phone);
+    const job = start();
+    await reaches(job, 'applying');
+    const asked = new Promise((resolve) => job.tracker.asked.on(resolve));
+    timings.patienceMs = 1;
+    expect(await asked).toMatchObject({ title: 'Look at the phone' });
+    expect((await job.ended).error.code).toBe('outcome-unknown');
+    expect([phone.reboots, phone.staged]).toEqual([
+      ['recovery'],
+      expect.arrayContaining(['version-3.tar.xz']),
+    ]);
+  });
+});
