@@ -83,7 +83,8 @@ function intercept(station, runs, served) {
               const { handset } = run;
               const context = { run, handset, request, method, upload: words[0], job: station.jobOf(serial) };
               try {
-                const answer = await (run.steps++ === run.at ? FAULTS[run.fault](context) : request());
+                run.steps.push(`${method} ${run.steps.filter((step) => step.startsWith(method)).length + 1}`);
+                const answer = await (run.steps.at(-1) === run.at ? FAULTS[run.fault](context) : request());
                 return method === 'identify' ? { ...answer, inbox: proxy } : answer;
               } finally {
                 run.unsound.push(...unsoundFiles(handset, served));
@@ -146,21 +147,26 @@ test.each(Object.entries(STORIES))(
         at,
         fault,
         label,
-        steps: 0,
+        steps: [],
         unsound: [],
       });
       return runs.get(serial);
     };
 
-    const clean = add(-1, 'nothing goes wrong');
+    const clean = add(undefined, 'nothing goes wrong');
     expect((await station.start(clean.serial, order).ended).error).toBeUndefined();
     const names = Object.keys(FAULTS);
-    const steps = Math.min(Math.max(clean.steps, 12), 32);
+    // How often a run of recovery is looked at depends on this computer's speed, so a few looks stand for all.
+    const isLook = (step) => step.startsWith('upgrader');
+    const steps = [
+      ...clean.steps.filter((step) => !isLook(step)),
+      ...[1, 2, 4, 8].map((nth) => `upgrader ${nth}`),
+    ];
     const choices = await fc.sample(fc.shuffledSubarray(names, { minLength: 5, maxLength: 5 }), {
       seed: 1404,
-      numRuns: 32,
+      numRuns: steps.length,
     });
-    const faulty = choices.slice(0, steps).flatMap((faults, at) => faults.map((fault) => add(at, fault)));
+    const faulty = choices.flatMap((faults, at) => faults.map((fault) => add(steps[at], fault)));
     expect(faulty.length).toBeGreaterThanOrEqual(60);
 
     Object.assign(timings, {
@@ -180,12 +186,15 @@ test.each(Object.entries(STORIES))(
       await idle(run);
     });
 
+    const struck = faulty.filter(({ at, steps }) => steps.includes(at)).map(({ at }) => at);
+    expect(steps.filter((step) => !isLook(step) && !struck.includes(step))).toEqual([]);
+
     Object.assign(timings, QUICK);
     station.stores.settings.delete('boot_timeout');
     await inParallel(faulty, async (run) => {
       const { handset, serial, label } = run;
       const wipes = order.wipe || order.kind !== 'update';
-      Object.assign(run, { dead: false, at: -1 });
+      Object.assign(run, { dead: false, at: undefined });
       handset.setPlugged(true);
       // What the remedies tell a person to do with a phone that adb cannot see.
       if (!phones.find(serial) || handset.power === 'recovery') handset.restart('recovery');
