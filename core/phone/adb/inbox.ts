@@ -154,7 +154,7 @@ export class AdbInbox implements Inbox {
       'section mounts; cat /proc/mounts',
       'section error',
       intent === 'prepare'
-        ? '(mkdir -p "$inbox" && echo probe >"$inbox/.probe" && rm "$inbox/.probe") 2>&1 && section writable'
+        ? '(mkdir -p "$inbox" && echo probe >"$inbox/.probe") 2>&1 && section writable; rm -f "$inbox/.probe"'
         : '[ -w "$inbox" ] || [ ! -e "$inbox" -a -w "$cache" ] && section writable',
       'section cache; if [ -d "$inbox" ]; then df -k "$inbox"; else df -k "$cache"; fi',
       mode === 'booted'
