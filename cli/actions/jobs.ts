@@ -53,6 +53,7 @@ async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes 
   // A server that is named wrongly is a wrong call, and no phone's failure.
   if (order.kind === 'update') void station.servers.current;
   const serials = phones.serial ? [...new Set(phones.serial)] : await everyPhone(station, call.signal);
+  noteSilentAdb(call, station);
   if (asks) await askToWipe(call, await describePhones(station, serials, call.signal));
   call.signal.throwIfAborted();
 
@@ -73,6 +74,11 @@ async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes 
     );
   }
   return records.some(({ error }) => error) ? EXIT.failed : EXIT.ok;
+}
+
+/** One adb server of several may be down, and then "every phone" is not every phone. */
+export function noteSilentAdb({ out }: Invocation, { phones: { problem } }: Station): void {
+  if (problem) out.note(`${problem.message} Its phones are not seen. ${problem.remedy}`);
 }
 
 async function everyPhone({ phones, timings }: Station, signal: AbortSignal): Promise<string[]> {

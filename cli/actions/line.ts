@@ -10,7 +10,7 @@ import { aborted } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { askFor, askToWipe, requireTerminal } from '../terminal/consent.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
-import { describePhones } from './jobs.ts';
+import { describePhones, noteSilentAdb } from './jobs.ts';
 import { orderOf, resetKindOf } from './orders.ts';
 
 export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags {
@@ -35,6 +35,7 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   if (!yes) requireTerminal('Arming the line');
   const station = await call.station();
   await abortable(station.phones.start(), call.signal);
+  noteSilentAdb(call, station);
   if (!yes) await askToArm(call, station, recipe);
   const secondInterrupt = call.interrupts.next();
 

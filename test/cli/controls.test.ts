@@ -1,7 +1,8 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { AdbServer } from '../support/adb-server.ts';
+import { AdbServer, askAdb } from '../support/adb-server.ts';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { Phone } from '../support/phone/phone.ts';
+import { freePort } from '../support/ports.ts';
 import { lacks } from '../support/programs.ts';
 import { usbHub } from '../support/usb-hub.ts';
 import {
@@ -80,18 +81,24 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('from another process', () => {
   });
 });
 
-test.skipIf(lacks(...BENCH_PROGRAMS))('one station updates the phones of two adb servers', async () => {
-  await using bench = await stockedBench();
-  const { tree } = bench;
-  const second = await AdbServer.start();
-  const far = await Phone.start(second, {
-    system: tree.system(2),
-    archiveMaster: tree.archiveMaster,
-    stepMs: 0,
-  });
-  onTestFinished(() => far.close().then(() => second.close()));
-  const near = await bench.addPhone();
-  const servers = [bench.adb, second].flatMap(({ port }) => ['--adb', `127.0.0.1:${port}`]);
-  const run = await bench.slipway(['update', '--all', ...servers]);
-  for (const phone of [near, far]) expectUpdated(run, phone, bench);
-});
+test.skipIf(lacks(...BENCH_PROGRAMS))(
+  'one station updates the phones of two adb servers, and names a third that is down',
+  async () => {
+    await using bench = await stockedBench();
+    const { tree } = bench;
+    const second = await AdbServer.start();
+    const far = await Phone.start(second, {
+      system: tree.system(2),
+      archiveMaster: tree.archiveMaster,
+      stepMs: 0,
+    });
+    onTestFinished(() => far.close().then(() => second.close()));
+    const near = await bench.addPhone();
+    const tunnel = { port: await freePort() };
+    const servers = [bench.adb, second, tunnel].flatMap(({ port }) => ['--adb', `127.0.0.1:${port}`]);
+    const run = await bench.slipway(['update', '--all', ...servers]);
+    for (const phone of [near, far]) expectUpdated(run, phone, bench);
+    expect(run.stderr).toContain(`No adb server answers at 127.0.0.1:${tunnel.port}`);
+    await expect(askAdb(tunnel.port, 'host:kill')).rejects.toThrow('ECONNREFUSED');
+  },
+);

@@ -21,7 +21,10 @@ export class AdbPhones implements PhoneSource {
 
   constructor(addresses: readonly AdbAddress[], stallMs = STALL_MS) {
     const distinct = new Map(addresses.map((address) => [JSON.stringify(address), address]));
-    this.#servers = [...distinct.values()].map((address) => new AdbServer(address, () => this.#gather()));
+    // Any but the first is most likely a tunnel, which could not come back once a new server had its port.
+    this.#servers = [...distinct.values()].map(
+      (address, at) => new AdbServer(address, at === 0, () => this.#gather()),
+    );
     this.#stallMs = stallMs;
   }
 

@@ -22,13 +22,15 @@ export class AdbServer {
   attachments: readonly Attachment[] = [];
   problem: Problem | undefined;
   readonly #address: AdbAddress;
+  readonly #mayStart: boolean;
   readonly #onChange: () => void;
   readonly #closing = new AbortController();
   #sessions = 0;
 
-  constructor(address: AdbAddress, onChange: () => void) {
+  constructor(address: AdbAddress, mayStart: boolean, onChange: () => void) {
     this.name = formatAdbAddress(address);
     this.#address = address;
+    this.#mayStart = mayStart && ['127.0.0.1', 'localhost', '::1'].includes(address.host);
     this.#onChange = onChange;
   }
 
@@ -85,10 +87,8 @@ export class AdbServer {
   }
 
   async #launch(): Promise<void> {
-    const { host, port } = this.#address;
-    if (this.#closing.signal.aborted || !['127.0.0.1', 'localhost', '::1'].includes(host))
-      throw this.#noAnswer();
-    const adb = spawn('adb', ['-P', String(port), 'start-server'], {
+    if (this.#closing.signal.aborted || !this.#mayStart) throw this.#noAnswer();
+    const adb = spawn('adb', ['-P', String(this.#address.port), 'start-server'], {
       stdio: 'ignore',
       timeout: CONNECT_MS,
       windowsHide: true,
