@@ -85,7 +85,7 @@ export class Follower {
     }
     if (state.pending && !state.running) return this.#notRebooting(connection);
 
-    this.#take(state);
+    this.take(state);
     const stillMs = this.#lasting(`recovery ${state.running} ${state.log}`);
     report.ask(state.running && stillMs > timings.patienceMs / 3 ? LOOK_AT_PHONE : undefined);
     if (seen.finished) {
@@ -112,7 +112,7 @@ export class Follower {
 
   async #booted(identity: Identity, connection: string): Promise<Ending | undefined> {
     if (!identity.upgrader.pending) {
-      this.#take(identity.upgrader);
+      this.take(identity.upgrader);
       // Where a hook applies the update, the system may stay up while it does.
       if (connection === this.#askedOn && identity.upgrader.applying !== undefined)
         return this.#notRebooting(connection);
@@ -176,8 +176,8 @@ export class Follower {
     );
   }
 
-  /** While the command still waits, the log is that of an earlier run. */
-  #take({ running, pending, applying, log }: UpgraderState): void {
+  /** Takes in one look at the upgrader. While the command still waits, the log is that of an earlier run. */
+  take({ running, pending, applying, log }: UpgraderState): void {
     const seen = this.#seen;
     this.#untouched = false;
     if (!pending && log) {

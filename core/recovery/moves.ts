@@ -32,6 +32,12 @@ export async function enterRecovery(work: Work, booted: Identity, onLeaving: () 
   );
 }
 
+/** Whether the phone goes by itself, as it does when a run has just ended. */
+export function leavesRecovery({ phone, phones, signal, timings }: Work): Promise<boolean> {
+  const gone = (): boolean => modeOf(phones.find(phone.serial)) !== 'recovery';
+  return phones.changed.until(gone, signal, timings.promptMs);
+}
+
 /** Waits for a phone whose link broke. Throws where it stays away. */
 export async function awaitReturn(work: Work): Promise<void> {
   const { phone, phones, report, signal, timings } = work;

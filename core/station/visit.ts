@@ -3,7 +3,7 @@ import type { Identity, Installed } from '../phone/phone.ts';
 import { DRAFT_COMMAND, isDraft, isUpdateFile } from '../recovery/command-file.ts';
 import { type Ending, type Expectation, expectationFrom } from '../recovery/confirm.ts';
 import { Follower } from '../recovery/follow.ts';
-import { enterRecovery, standDown } from '../recovery/moves.ts';
+import { enterRecovery, leavesRecovery, standDown } from '../recovery/moves.ts';
 import { isFinished, skippedFiles } from '../recovery/upgrader-log.ts';
 import type { Work } from '../recovery/work.ts';
 import { isDistrust } from '../repository/repository.ts';
@@ -50,8 +50,11 @@ export class Visit {
     let identity: Identity | undefined = await phone.identify(signal);
     const { running, pending, applying, log } = identity.upgrader;
     const expected = stores.memory.get(phone.serial)?.expected;
-    const justFinished = identity.mode === 'recovery' && expected && !pending && isFinished(log);
-    if (running || justFinished) {
+    const finished = identity.mode === 'recovery' && expected && !pending && isFinished(log);
+    // A log outlives its run. The phone may have been used since, or be back because it does not start,
+    // so the log counts only where recovery now restarts by itself.
+    if (running || (finished && (await leavesRecovery(this.work)))) {
+      const { upgrader } = identity;
       const seen = expectationFrom(applying);
       // Memory may be of a command that something else has since replaced.
       const agrees =
@@ -61,7 +64,7 @@ export class Visit {
         model: modelOf(stores, { ...identity, serial: phone.serial }) ?? null,
         target: (mine ?? seen).target ?? null,
       });
-      identity = (await this.#follow(mine ?? seen)).identity;
+      identity = (await this.#follow(mine ?? seen, (follower) => follower.take(upgrader))).identity;
       if (!identity) return undefined;
       report.enter('checking');
     } else if (expectationFrom(applying).updates || (expected && !pending && skippedFiles(log))) {
@@ -130,12 +133,12 @@ export class Visit {
     return error;
   }
 
-  async #follow(expected: Expectation, begin?: (follower: Follower) => Promise<void>): Promise<Ending> {
+  async #follow(expected: Expectation, begin: (follower: Follower) => unknown): Promise<Ending> {
     const { stores } = this.shop;
     const { serial } = this.job;
     const follower = new Follower(this.work, expected, stores.settings.value('boot_timeout') * 1000);
     this.job.allowPause(false);
-    await begin?.(follower);
+    await begin(follower);
     this.#follower = follower;
     try {
       const ending = await follower.follow();

@@ -1,12 +1,21 @@
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { AdbPhones } from '../../../core/phone/adb/phones.ts';
 import { TIMINGS } from '../../../core/recovery/work.ts';
 import { Station } from '../../../core/station/station.ts';
 import { Stores } from '../../../core/station/stores.ts';
 import { BENCH_PROGRAMS } from '../../support/bench.ts';
-import { remove } from '../../support/files.ts';
+import { remove, writeFiles } from '../../support/files.ts';
 import { lacks } from '../../support/programs.ts';
-import { eventually, hasPhotos, holdPush, holdUpgrade, stockedBench } from '../../support/story.ts';
+import {
+  eventually,
+  formats,
+  gate,
+  hasPhotos,
+  holdPush,
+  holdUpgrade,
+  stockedBench,
+} from '../../support/story.ts';
 
 const UPDATE = { kind: 'update' };
 
@@ -22,7 +31,7 @@ async function setUp(traits = {}) {
   });
   onTestFinished(() => station[Symbol.asyncDispose]().then(bench.close));
   const phone = await bench.addPhone(traits);
-  return { phone, timings, start: (order = UPDATE) => station.start(phone.serial, order) };
+  return { phone, station, timings, start: (order = UPDATE) => station.start(phone.serial, order) };
 }
 
 const reaches = (job, stage) => eventually(() => expect(job.view.running).toMatchObject([{ stage }]));
@@ -53,6 +62,62 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
     job.cancel();
     expect((await job.ended).error.code).toBe('cancelled');
     expect([phone.staged, hasPhotos(phone)]).toEqual([[], true]);
+  });
+
+  test('was wiped unwatched, and used since, is wiped anew and not taken for done by its old log', async () => {
+    const { phone, timings, start } = await setUp();
+    const upgrade = holdUpgrade(phone, 'format');
+    const { onUpgraded } = phone;
+    phone.onUpgraded = undefined;
+    const first = start({ kind: 'factory-reset' });
+    await reaches(first, 'applying');
+    first.cancel();
+    await first.ended;
+    upgrade.open();
+    await phone.settled();
+    writeFiles(phone.disk.data, { 'user-data/photo.jpg': "The next owner's" });
+    await phone.reboot('recovery');
+
+    phone.onUpgraded = onUpgraded;
+    timings.promptMs = 1000;
+    expect((await start({ kind: 'factory-reset' }).ended).outcome).toBe('reset');
+    expect([phone.runs.length, hasPhotos(phone)]).toEqual([2, false]);
+  });
+
+  test('did not start after its update, and is brought to recovery, gets a full image', async () => {
+    const { phone, station, timings, start } = await setUp();
+    const { onUpgraded } = phone;
+    phone.onUpgraded = () => (remove(join(phone.disk.system, 'etc')), onUpgraded());
+    station.stores.settings.set('boot_timeout', '1');
+    expect((await start().ended).error.code).toBe('outcome-unknown');
+    await phone.reboot('recovery');
+
+    phone.onUpgraded = onUpgraded;
+    station.stores.settings.delete('boot_timeout');
+    timings.promptMs = 1000;
+    expect(await start().ended).toMatchObject({ outcome: 'updated', build: 3, confirmed: true });
+    expect(formats(phone)).toEqual([false, true]);
+  });
+
+  test('is met at the very end of a wipe is not wiped again', async () => {
+    const { phone, station, start } = await setUp();
+    const end = gate();
+    phone.onUpgraded = end.pass;
+    const first = start({ kind: 'factory-reset' });
+    await Promise.all([end.reached, reaches(first, 'applying')]);
+    first.cancel();
+    await first.ended;
+
+    const read = new Promise((resolve) => {
+      const handle = station.phones.phone(phone.serial);
+      const identify = (signal) => handle.identify(signal).finally(resolve);
+      vi.spyOn(station.phones, 'phone').mockReturnValueOnce({ serial: phone.serial, identify });
+    });
+    const second = start({ kind: 'factory-reset' });
+    await read;
+    end.open();
+    expect(await second.ended).toMatchObject({ outcome: 'reset', confirmed: true });
+    expect(phone.runs).toHaveLength(1);
   });
 
   test('leaves and is never seen applying has an unknown outcome, also after a wipe', async () => {
