@@ -15,7 +15,7 @@ export interface Check {
 /** Between the last look at the clock and recovery's. */
 const REBOOT_SECONDS = 60;
 
-export function failedCheck(name: string, code: ErrorCode, detail: string, remedy?: string): Check {
+function failedCheck(name: string, code: ErrorCode, detail: string, remedy?: string): Check {
   return { name, status: 'fail', detail, problem: new SlipwayError(code, detail, { remedy }).toJSON() };
 }
 

@@ -10,7 +10,7 @@ interface Ticket {
 const RECHECK_MS = 1000;
 
 /** `1-2.3` is on bus `1`. A phone on the network is on none. */
-export function busOf(port: string | undefined): string | undefined {
+function busOf(port: string | undefined): string | undefined {
   return port?.replace(/-[\d.]+$/, '');
 }
 
