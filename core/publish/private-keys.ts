@@ -1,5 +1,5 @@
 import { createReadStream, existsSync } from 'node:fs';
-import { mkdir, readFile } from 'node:fs/promises';
+import { mkdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
@@ -13,6 +13,7 @@ import {
   sign,
 } from 'openpgp';
 import { SlipwayError } from '../errors.ts';
+import { MiB } from '../limits.ts';
 import { writeAtomically } from '../store/atomic-write.ts';
 import { fingerprintOf, type KeyringType } from '../trust/keyring.ts';
 import { waitForLock } from './transaction.ts';
@@ -88,6 +89,11 @@ async function generate(type: KeyringType): Promise<PrivateKey> {
 
 /** A detached, armoured signature, made in constant memory. */
 export async function signFile(file: string, key: PrivateKey): Promise<string> {
+  // openpgp signs a stream in JavaScript, and whole bytes with the system's far faster RSA.
+  if ((await stat(file)).size <= MiB) {
+    const message = await createMessage({ binary: await readFile(file) });
+    return (await sign({ message, signingKeys: key, detached: true, format: 'object', config })).armor();
+  }
   const binary = Readable.toWeb(createReadStream(file), { strategy: { highWaterMark: 4 } });
   const message = await createMessage({ binary: binary as ReadableStream<Uint8Array> });
   // Asked for armour, openpgp drains the message itself, and keeps every byte of it.

@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { aliasChannel } from '../../../core/publish/channel-links.ts';
 import { addDeviceKeyring, blacklistKey, rotateSigningKey } from '../../../core/publish/rekey.ts';
 import { findProgram, lacks } from '../../support/programs.ts';
+import { noise } from '../../support/tree/tarball.ts';
 import { snapshot, workshop } from '../../support/workshop.ts';
 
 /** The keyring that must have signed a file of the tree. */
@@ -28,7 +29,8 @@ describe.skipIf(lacks('gpgv', 'xz')).each(['gpgv', 'gpgv1'].filter(findProgram))
     };
     const files = () => Object.keys(snapshot(shop.tree.folder)).filter((path) => !path.endsWith('.asc'));
 
-    await shop.publish();
+    // Large enough to be signed as a stream.
+    await shop.publish({ tarballs: [await shop.tarball({ 'system/large': noise(1_100_000) })] });
     await shop.publish({ device: 'flo' });
     await aliasChannel(shop.tree, 'latest', 'stable');
     await addDeviceKeyring(shop.tree, { channel: 'stable', device: 'flo' });
