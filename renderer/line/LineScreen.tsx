@@ -1,9 +1,14 @@
 import type { ReactNode } from 'react';
+import type { Batch, Recipe, Tally as Figures } from '../../core/station/batches.ts';
 import { describeOrder } from '../../core/station/order.ts';
+import type { OpenBatch } from '../../service/http/open-batch.ts';
 import { BatchActions } from '../history/BatchActions.tsx';
+import { Answer } from '../parts/Answer.tsx';
 import { Panel, Screen } from '../parts/layout.tsx';
+import { Warning } from '../parts/ProblemNote.tsx';
 import { useLive } from '../station/live.ts';
-import { RecipeForm } from './RecipeForm.tsx';
+import { useQuery } from '../station/query.ts';
+import { fitsForm, RecipeForm } from './RecipeForm.tsx';
 import { RunningLine } from './RunningLine.tsx';
 import { Slots } from './Slots.tsx';
 import { Tally } from './Tally.tsx';
@@ -13,19 +18,64 @@ export function LineScreen(): ReactNode {
   if (line && line.state !== 'stopped') return <RunningLine line={line} />;
   return (
     <Screen title="Line" about="Arm it once, and each phone that is plugged in is done without a click.">
-      {line && (
-        <Panel
-          title="The line has stopped"
-          about={`${describeOrder(line.recipe.order)} · batch ${line.batch.id}`}
-          actions={<BatchActions id={line.batch.id} />}
-        >
-          <Tally of={line} />
-        </Panel>
+      {line ? (
+        <>
+          <BatchPanel title="The line has stopped" batch={line.batch} figures={line} />
+          <SetUp last={line.recipe} />
+        </>
+      ) : (
+        <NotYetArmed />
       )}
-      <div className="halves">
-        <RecipeForm last={line?.recipe} />
-        <Slots />
-      </div>
     </Screen>
+  );
+}
+
+/** A batch outlives the station, so there may be one to go on with. */
+function NotYetArmed(): ReactNode {
+  return (
+    <Answer query={useQuery('GET /line/batch', {})}>
+      {(batch) => (batch ? <Resumption batch={batch} /> : <SetUp />)}
+    </Answer>
+  );
+}
+
+function Resumption({ batch }: { batch: OpenBatch }): ReactNode {
+  const { order, allowed } = batch;
+  const fits = fitsForm(order);
+  return (
+    <>
+      <BatchPanel title="A batch is still open" batch={batch} figures={batch} />
+      {!fits && (
+        <Warning>
+          Its recipe has choices that this form lacks, so go on with it where it was armed. Arming here begins
+          another batch, which does its phones again.
+        </Warning>
+      )}
+      {fits && !allowed && (
+        <Warning>It was armed on the command line. Choose its ports and models again before you arm.</Warning>
+      )}
+      <SetUp last={fits ? { order, ...allowed } : undefined} />
+    </>
+  );
+}
+
+function BatchPanel({ title, batch, figures }: { title: string; batch: Batch; figures: Figures }): ReactNode {
+  return (
+    <Panel
+      title={title}
+      about={`${describeOrder(batch.order)} · batch ${batch.id}`}
+      actions={<BatchActions id={batch.id} />}
+    >
+      <Tally of={figures} />
+    </Panel>
+  );
+}
+
+function SetUp({ last }: { last?: Recipe }): ReactNode {
+  return (
+    <div className="halves">
+      <RecipeForm last={last} />
+      <Slots />
+    </div>
   );
 }

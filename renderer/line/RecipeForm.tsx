@@ -29,6 +29,23 @@ function orderOf(work: Work, channel: string | undefined, options: RecoveryChoic
   return work === 'wipe' ? { ...options, kind: 'update', channel, wipe: true } : { ...options, kind: work };
 }
 
+const FIELDS = [
+  'kind',
+  'channel',
+  'wipe',
+  'developerMode',
+  'mtp',
+  'adbOnlock',
+  'password',
+  'ignoreBattery',
+  'fromRecovery',
+];
+
+/** The command line and the API can choose more, such as an exact build. */
+export function fitsForm(order: Order): boolean {
+  return Object.entries(order).every(([key, value]) => value === false || FIELDS.includes(key));
+}
+
 /** It starts from the last recipe, so that a stopped line is armed again with the same limits. */
 export function RecipeForm({ last }: { last: Recipe | undefined }): ReactNode {
   const before = last?.order ?? { kind: 'update' };
@@ -52,6 +69,7 @@ export function RecipeForm({ last }: { last: Recipe | undefined }): ReactNode {
   const change = (part: RecoveryChoice): void => setOptions({ ...options, ...part });
   const arm = (consent?: string): Promise<unknown> =>
     call('POST /line/arm', { recipe: { order, ...allowed }, newBatch, consent });
+  const lacksChannels = order.kind === 'update' && !channels.data;
   const reached = phones.filter((card) => mayAllow(allowed, card));
   return (
     <Panel title="Recipe" about="A batch keeps to one build for each model, and does each phone once.">
@@ -81,7 +99,7 @@ export function RecipeForm({ last }: { last: Recipe | undefined }): ReactNode {
               onChange={setNewBatch}
             />
           </div>
-          <button className={wipes(order) ? 'danger' : 'primary'} disabled={busy}>
+          <button className={wipes(order) ? 'danger' : 'primary'} disabled={busy || lacksChannels}>
             <Play /> Arm the line
           </button>
         </div>

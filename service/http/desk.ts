@@ -7,6 +7,7 @@ import { Bench } from '../../core/station/bench.ts';
 import type { Job } from '../../core/station/job.ts';
 import { Line } from '../../core/station/line.ts';
 import type { Station } from '../../core/station/station.ts';
+import { keepArming } from './open-batch.ts';
 import { Tasks } from './tasks.ts';
 
 export interface DeskOptions {
@@ -83,6 +84,7 @@ export class Desk implements AsyncDisposable {
     const line = (this.#seat.line = new Line(this.station, recipe, newBatch));
     line.changed.on(() => this.changed.emit());
     this.changed.emit();
+    keepArming(this.station, line.view.batch.id, recipe);
     return line;
   }
 

@@ -1,4 +1,4 @@
-import { hostname } from 'node:os';
+import { homedir, hostname } from 'node:os';
 import type { DownloadView } from '../../core/cache/download.ts';
 import type { HandsetView } from '../../core/practice/phones.ts';
 import type { BenchView } from '../../core/station/bench.ts';
@@ -12,6 +12,8 @@ import type { TaskView } from './tasks.ts';
 export interface State extends BenchView {
   readonly version: string;
   readonly name: string;
+  /** What `~` stands for on the station's computer. */
+  readonly userFolder: string;
   /** Null where the profile in use cannot be read. */
   readonly server: string | null;
   readonly profile: string | null;
@@ -30,6 +32,7 @@ export function stateOf({ station, bench, line, practice, tasks, revision }: Des
   return {
     version: VERSION,
     name: stores.settings.value('station_name') || hostname(),
+    userFolder: homedir(),
     server: addressOf(station),
     profile: servers.profile ?? null,
     practice: practice?.phones.view ?? null,
@@ -42,7 +45,7 @@ export function stateOf({ station, bench, line, practice, tasks, revision }: Des
   };
 }
 
-function addressOf({ servers }: Station): string | null {
+export function addressOf({ servers }: Station): string | null {
   try {
     return servers.current.address;
   } catch {

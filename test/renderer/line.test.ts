@@ -1,7 +1,18 @@
 import { describe, expect, it } from 'vitest';
 import { lacks } from '../support/programs.ts';
 import { buildOn } from '../support/quick-station.ts';
-import { expectAccessible, expectText, field, goTo, practiceWindow, press, saved } from './window.ts';
+import { scratch } from '../support/scratch.ts';
+import { bareStation, serveBare } from '../support/served.ts';
+import {
+  expectAccessible,
+  expectText,
+  field,
+  goTo,
+  newPage,
+  practiceWindow,
+  press,
+  saved,
+} from './window.ts';
 
 /** Reads quoted cells too. No cell here has a line break. */
 function rowsOf(csv: string) {
@@ -75,5 +86,49 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await press(tile('1-1.1'), 'Retry');
     await expectText(tile('1-1.1'), /Reset\s+Confirmed/);
     expect(handsets.map(({ storage }) => storage.data.has('photos'))).toEqual([false, true]);
+  });
+
+  it('offers the open batch again after a restart, with its limits, and does not arm it', async () => {
+    const home = scratch();
+    const open = () => bareStation(home);
+    const first = await serveBare({ open });
+    const order = { kind: 'production-reset', mtp: true };
+    const recipe = { order, ports: ['1-2.1'], models: ['mako'] };
+    const arm = (recipe) => first.ask('POST /line/arm', { recipe, consent: 'wipe' });
+    const { batch } = (await arm(recipe)).body;
+    for (const next of [{ order: { kind: 'factory-reset' } }, recipe]) {
+      await first.ask('POST /line/drain');
+      await arm(next);
+    }
+    await first.served[Symbol.asyncDispose]();
+
+    const [{ served, ask }, page] = await Promise.all([serveBare({ open }), newPage()]);
+    await page.goto(served.url);
+    await goTo(page, 'Line');
+    await expectText(page.getByRole('region', { name: 'A batch is still open' }), batch.id);
+    expect((await ask('GET /state')).body.line).toBeNull();
+    await press(page, 'Arm the line');
+    await field(page, 'Type "wipe" to go on').fill('wipe');
+    await press(page, 'Arm and wipe');
+    await page.getByRole('heading', { name: 'The line is armed' }).waitFor();
+    expect((await ask('GET /state')).body.line).toMatchObject({ recipe, batch });
+  });
+
+  it("says what it cannot offer of the command line's batch, and arms no update without channels", async () => {
+    const [{ served, station }, page] = await Promise.all([serveBare(), newPage()]);
+    const { batches } = station.stores;
+    const reset = batches.open({ kind: 'factory-reset' }, null, false);
+    batches.open({ kind: 'update', channel: 'stable' }, 'https://another.example', false);
+    await page.goto(served.url);
+    await goTo(page, 'Line');
+    await page.getByText('Choose its ports and models again').waitFor();
+    expect(await field(page, 'What to do').inputValue()).toBe('factory-reset');
+
+    batches.end(reset.id);
+    batches.open({ kind: 'update', channel: 'stable', revision: 2 }, station.servers.current.address, false);
+    await page.reload();
+    await page.getByText('choices that this form lacks').waitFor();
+    await page.getByRole('button', { name: 'Try again' }).waitFor();
+    expect(await page.getByRole('button', { name: 'Arm the line' }).isDisabled()).toBe(true);
   });
 });

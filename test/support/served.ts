@@ -7,8 +7,7 @@ import { QUICK } from './quick-station.ts';
 import { scratch } from './scratch.ts';
 
 /** A station that counts as real, with no adb, no phone, and an empty folder for its server. */
-export function bareStation() {
-  const home = scratch();
+export function bareStation(home = scratch()) {
   const phones = new PracticePhones(Buffer.alloc(0), { msPerKiB: 0, bootMs: 0, commandMs: 0 });
   return new Station({ stores: new Stores(home), phones, server: { address: home } });
 }

@@ -4,8 +4,10 @@ import type { Line } from '../../../core/station/line.ts';
 import { nameSlot } from '../../../core/station/slots.ts';
 import { consent, requireConsent } from '../consent.ts';
 import type { Desk } from '../desk.ts';
+import { openBatchOf } from '../open-batch.ts';
 import { Refusal } from '../refusal.ts';
 import { name, nothing, route, serials } from '../route.ts';
+import { addressOf } from '../state.ts';
 
 function armed({ line }: Desk): Line {
   if (line?.state === 'armed') return line;
@@ -13,6 +15,12 @@ function armed({ line }: Desk): Line {
 }
 
 export const LINE = {
+  'GET /line/batch': route({
+    summary: 'The open batch that was armed last, also before a restart',
+    gives: 'The batch with its tally and the `allowed` ports and models, or null.',
+    input: nothing,
+    handle: (_, { desk: { station } }) => openBatchOf(station, addressOf(station)),
+  }),
   'POST /line/arm': route({
     summary: 'Arm the line: each phone that is or gets plugged in is done once in the batch',
     gives: 'The line, with its batch.',
