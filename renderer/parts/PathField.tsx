@@ -1,4 +1,5 @@
 import { type ReactNode, useId } from 'react';
+import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { TextField, type TextFieldProps } from './fields.tsx';
 
@@ -6,9 +7,12 @@ import { TextField, type TextFieldProps } from './fields.tsx';
 export function PathField(props: TextFieldProps): ReactNode {
   const list = useId();
   const { data = [] } = useQuery('GET /paths', { prefix: props.value });
+  const userFolder = useLive('userFolder');
+  // No shell comes between, and a mirror would land in a folder named `~`.
+  const change = (text: string): void => props.onChange(text.replace(/^~(?=[/\\])/, () => userFolder));
   return (
     <>
-      <TextField {...props} list={list} />
+      <TextField {...props} list={list} onChange={change} />
       <datalist id={list}>
         {data.map((path) => (
           <option key={path} value={path} />

@@ -93,7 +93,7 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
           Image: ({ base }) => (base === undefined ? 'Full' : `Delta from ${base}`),
           Size: ({ size }) => formatBytes(size),
           'Release notes': (image) => describe(image, navigator.language),
-          'Out to': ({ phasedPercentage }) => `${phasedPercentage}%`,
+          'Out to': ({ phasedPercentage }) => (phasedPercentage === 0 ? 'Pulled' : `${phasedPercentage}%`),
           State: ({ state }) => <Verdict {...STATES[state]} />,
           Actions: actions,
         }}

@@ -41,7 +41,7 @@ export const nothing = z.strictObject({});
 export const name = z.string().trim().min(1).max(200);
 export const serial = z.string().min(1).max(200);
 export const serials = z.array(serial).min(1).max(1000);
-export const hostPath = z.string().min(1).max(4096).describe("A path on the station's computer.");
+export const hostPath = z.string().trim().min(1).max(4096).describe("A path on the station's computer.");
 /** In a path or a query, where all is text. */
 export const wholeNumber = z.coerce.number().int().min(0);
 

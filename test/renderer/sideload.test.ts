@@ -1,6 +1,9 @@
 import { cp } from 'node:fs/promises';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { pullBuild } from '../../core/publish/builds.ts';
+import { treeAt } from '../../core/publish/tree.ts';
 import { lacks } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 import { publishOn } from './publish.ts';
@@ -11,6 +14,11 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     const { page, cards, station, handsets } = await practiceWindow([{}]);
     const folder = join(scratch(), 'my port');
     for (const description of ['It boots.', 'It makes calls.']) await publishOn(station, 'port', description);
+    await pullBuild(
+      treeAt(station.channel.folder, station.stores.home),
+      { channel: 'port', device: 'dinghy' },
+      2,
+    );
     await cp(station.channel.folder, folder, { recursive: true });
     const open = async (path: string) => {
       await field(page, 'Folder, tarball or keyring').fill(path);
@@ -18,10 +26,13 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     };
 
     await goTo(page, 'Side-load');
+    await field(page, 'Folder, tarball or keyring').fill('~/no such port');
+    expect(await field(page, 'Folder, tarball or keyring').inputValue()).toBe(`${homedir()}/no such port`);
     await open(join(folder, 'nothing'));
     await expectText(page.getByRole('alert'), 'nothing');
-    await open(folder);
+    await open(`${folder} `);
     await field(page, 'Channel and model').selectOption('port for dinghy');
+    await expectText(page.getByRole('row', { name: 'It makes calls.' }), 'Pulled');
     const row = page.getByRole('row', { name: 'It boots.' });
     expect(await field(row, 'Install build 1').isDisabled()).toBe(true);
     await expectAccessible(page);
