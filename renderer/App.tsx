@@ -6,7 +6,7 @@ import { Form } from './parts/Form.tsx';
 import { Shell } from './Shell.tsx';
 import { useCell } from './station/cell.ts';
 import { link } from './station/live.ts';
-import { keepToken } from './station/token.ts';
+import { keepToken, token as triedToken } from './station/token.ts';
 
 export function App(): ReactNode {
   const now = useCell(link);
@@ -27,6 +27,11 @@ function TokenPrompt(): ReactNode {
   };
   return (
     <Empty icon={KeyRound} title="This station needs its token">
+      {triedToken() && (
+        <p role="alert">
+          The last token was refused. A station makes a new one when it starts, unless it is given one.
+        </p>
+      )}
       <p>Open the address that Slipway printed when it started, or paste its token here.</p>
       <Form className="row bottom" onSubmit={connect}>
         <TextField label="Token" type="password" required value={token} onChange={setToken} />

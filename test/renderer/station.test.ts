@@ -11,6 +11,9 @@ describe.skipIf(lacks('chromium'))('the window', () => {
   it('asks for the token, offers practice, and says when the station is gone', async () => {
     const [{ served }, page] = await Promise.all([serveBare(), newPage()]);
     await page.goto(served.origin);
+    await field(page, 'Token').fill('mistyped');
+    await press(page, 'Connect');
+    await expectText(page.getByRole('alert'), 'The last token was refused');
     await field(page, 'Token').fill(served.token);
     await expectAccessible(page);
     await press(page, 'Connect');
@@ -23,6 +26,24 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     await page.getByRole('heading', { name: 'Plug in a phone' }).waitFor();
     await served[Symbol.asyncDispose]();
     await expectText(page.getByRole('alert'), 'The station does not answer');
+  });
+
+  it('keeps a fault inside its screen, and recovers on a reload', async () => {
+    const [{ served }, page] = await Promise.all([serveBare(), newPage()]);
+    const fault = page.getByRole('heading', { name: 'This screen has a fault' });
+    await page.route(/\/api\/v1\/cache/, (route) => route.fulfill({ json: { entries: null } }));
+    await page.goto(served.url);
+    await goTo(page, 'Images');
+    await expectText(page.getByRole('main'), /Running jobs go on[^]*TypeError/);
+    await expectAccessible(page);
+    await goTo(page, 'Bench');
+    await page.getByRole('heading', { name: 'Plug in a phone' }).waitFor();
+
+    await goTo(page, 'Images');
+    await fault.waitFor();
+    await page.unrouteAll();
+    await press(page, 'Reload the window');
+    await page.getByText('The cache is empty').waitFor();
   });
 
   it('keeps settings, servers, overrides and hooks', async () => {
