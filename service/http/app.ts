@@ -1,5 +1,4 @@
 import { type Context, Hono } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import * as z from 'zod';
 import { ERRORS, toSlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
@@ -24,7 +23,7 @@ export function createApp(desk: Desk, feed: Feed, host: string, token: string): 
     await next();
     context.header('Cache-Control', 'no-store');
   });
-  app.use('/api/*', bearer(token), bodyLimit({ maxSize: MOST_BODY_KIB * KiB, onError: refuseSize }));
+  app.use('/api/*', bearer(token));
   app.get('/metrics', bearer(token), async (context) =>
     context.body(await metrics.metrics(), 200, { 'Content-Type': metrics.contentType }),
   );
@@ -54,13 +53,26 @@ async function answer(context: Context, route: Route, hasBody: boolean, call: Ca
       "Use the slipway command on the station's own computer.",
     );
   }
-  const given = hasBody ? parseBody(await context.req.text()) : context.req.query();
+  const given = hasBody ? parseBody(await readBody(context.req.raw)) : context.req.query();
   const output = await route.handle(
     validate({ ...given, ...context.req.param() }, route.input, 'The request'),
     call,
   );
   if (output instanceof Response) return output;
   return output === undefined ? context.body(null, 204) : Response.json(output);
+}
+
+/** Hono's bodyLimit throws on a request with no Content-Length, unless it may replace Node's Request. */
+async function readBody({ body }: Request): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  // Cancelling would close the connection before the refusal is sent.
+  for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
+    size += chunk.length;
+    if (size > MOST_BODY_KIB * KiB) throw new Refusal(413, `The body is over ${MOST_BODY_KIB} KiB.`, SEE_API);
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
 }
 
 function parseBody(text: string): Record<string, unknown> {
@@ -70,10 +82,6 @@ function parseBody(text: string): Record<string, unknown> {
     // The parser's own message quotes the body, which may hold a password.
     throw new Refusal(400, 'The body is not a JSON object.', SEE_API);
   }
-}
-
-function refuseSize(): never {
-  throw new Refusal(413, `The body is over ${MOST_BODY_KIB} KiB.`, SEE_API);
 }
 
 function report(thrown: unknown, context: Context): Response {

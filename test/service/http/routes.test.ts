@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { request } from 'node:http';
 import { join, sep } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { openApi } from '../../../service/http/openapi.ts';
@@ -34,6 +36,24 @@ describe('the API', () => {
         body: { message: expect.stringContaining(cause), remedy: expect.stringMatching(/\w/) },
       });
     }
+  });
+
+  it('takes a request with no Content-Length: one with no body, as from curl -X POST, or in chunks', async () => {
+    const { origin, token } = (await serveBare()).served;
+    const statusOf = async (method: string, path: string, chunks: string[]) => {
+      const sent = request(`${origin}/api/v1${path}`, {
+        method,
+        headers: { Authorization: `Bearer ${token}` },
+      });
+      sent.removeHeader('Content-Length');
+      if (chunks.length === 0) sent.removeHeader('Transfer-Encoding');
+      for (const chunk of chunks) sent.write(chunk);
+      const [response] = await once(sent.end(), 'response');
+      return response.resume().statusCode;
+    };
+    expect(await statusOf('POST', '/line/drain', [])).toBe(204);
+    expect(await statusOf('PUT', '/settings/operator', ['{"value":', '"Ada"}'])).toBe(204);
+    expect(await statusOf('PUT', '/settings/operator', ['x'.repeat(300_000)])).toBe(413);
   });
 
   it("keeps settings, and a proxy's password, which it does not show", async () => {
