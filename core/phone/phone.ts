@@ -70,6 +70,8 @@ export interface Identity {
 export interface Phone {
   readonly serial: string;
   identify(signal: AbortSignal): Promise<Identity>;
+  /** In recovery: a far quicker look than `identify`, since a short run is soon over. */
+  upgrader(signal: AbortSignal): Promise<UpgraderState>;
   rootKeyring(mode: Mode, signal: AbortSignal): Promise<Buffer | undefined>;
   /** Throws only where the request certainly did not reach the phone. */
   reboot(into: Mode, signal: AbortSignal): Promise<void>;
@@ -103,7 +105,6 @@ export interface ReadBack {
 export interface Inbox {
   /** `prepare` may mount the cache, and proves it writable by writing. `look` changes nothing. */
   survey(intent: 'prepare' | 'look', signal: AbortSignal): Promise<Survey>;
-  upgrader(signal: AbortSignal): Promise<UpgraderState>;
   /** Removes `ubuntu_command`, and then `names`, unless the upgrader has started: then it gives false. */
   clear(names: readonly string[], signal: AbortSignal): Promise<boolean>;
   push(upload: Upload, signal: AbortSignal): Promise<void>;

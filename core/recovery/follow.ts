@@ -15,7 +15,6 @@ export class Follower {
   /** The connection on which the reboot was asked for. */
   #askedOn: string | undefined;
   #mayAskAgain = false;
-  #recovery: { connection: string; identity: Identity } | undefined;
   #situation = '';
   #since = performance.now();
   #untouched = false;
@@ -62,26 +61,22 @@ export class Follower {
     if (!attachment || !modeOf(attachment)) return this.#away(attachment);
     const { connection } = attachment;
     try {
-      if (this.#recovery?.connection === connection && attachment.state === 'recovery') {
-        const { identity } = this.#recovery;
-        return await this.#inRecovery(identity, await identity.inbox.upgrader(signal), connection);
-      }
+      if (attachment.state === 'recovery')
+        return await this.#inRecovery(await phone.upgrader(signal), connection);
       const identity = await phone.identify(signal);
-      if (identity.mode === 'booted') return await this.#booted(identity, connection);
-      this.#recovery = { connection, identity };
-      return await this.#inRecovery(identity, identity.upgrader, connection);
+      return identity.mode === 'booted' ? await this.#booted(identity, connection) : undefined;
     } catch (error) {
       if (!hasCode(error, 'disconnected', 'unauthorized', 'no-permissions')) throw error;
       return this.#away(undefined);
     }
   }
 
-  async #inRecovery(identity: Identity, state: UpgraderState, connection: string): Promise<undefined> {
+  async #inRecovery(state: UpgraderState, connection: string): Promise<undefined> {
     const { phone, report, signal, timings } = this.#work;
     const seen = this.#seen;
     if (!state.installed) {
       this.#untouched = true;
-      enforce(checkRecovery(identity));
+      enforce(checkRecovery({ mode: 'recovery', upgrader: state }));
     }
     if (state.pending && !state.running) return this.#notRebooting(connection);
 

@@ -24,7 +24,7 @@ export function enforce(...checks: Check[]): void {
   if (problem) throw new SlipwayError(problem.code, problem.message, problem);
 }
 
-export function checkRecovery({ mode, upgrader }: Identity): Check {
+export function checkRecovery({ mode, upgrader }: Pick<Identity, 'mode' | 'upgrader'>): Check {
   const name = 'Recovery';
   if (mode === 'booted') return { name, status: 'unknown', detail: 'It is seen once the phone reboots.' };
   return upgrader.installed

@@ -12,6 +12,8 @@ import type { Work } from './work.ts';
 export interface Staging {
   readonly inbox: Inbox;
   readonly survey: Survey;
+  /** A command file was seen waiting, whether or not the folder can be listed. */
+  readonly pending: boolean;
   readonly delivery: Delivery;
   readonly supply: Supply;
   /** Waits until this phone may use its cable. */
@@ -44,7 +46,7 @@ export async function stage(work: Work, staging: Staging): Promise<void> {
     delivery.small.map(({ name, bytes }) => [name, new Digester().update(bytes).finish()]),
   );
 
-  await clear(inbox, stale, signal);
+  if (stale.length > 0 || staging.pending) await clear(inbox, stale, signal);
   for (let round = 1; ; round++) {
     const names = new Set(unsent.map(({ name }) => name));
     await together(

@@ -94,7 +94,14 @@ export async function install(
     );
     const takeTurn = (signal: AbortSignal): Promise<Disposable> =>
       shop.turns.take(shop.phones.find(job.serial)?.port, signal);
-    await stage(work, { inbox: identity.inbox, survey, delivery, supply, takeTurn });
+    await stage(work, {
+      inbox: identity.inbox,
+      pending: identity.upgrader.pending,
+      survey,
+      delivery,
+      supply,
+      takeTurn,
+    });
     if (leg && isFull(leg.images)) await warnIfTooLarge(visit, leg, supply, survey);
   }
   const files = delivery.payloads.map(({ name, size, checksum, claim }) => ({

@@ -4,20 +4,12 @@ import { digestStream } from '../../cache/digests.ts';
 import { SlipwayError } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import { totalSize } from '../../repository/image-index.ts';
-import {
-  COMMAND_FILE,
-  type Inbox,
-  type Mode,
-  type ReadBack,
-  type Survey,
-  type UpgraderState,
-  type Upload,
-} from '../phone.ts';
+import { COMMAND_FILE, type Inbox, type Mode, type ReadBack, type Survey, type Upload } from '../phone.ts';
 import { isVolatile, mountHolding, parseDf } from './filesystem.ts';
 import { ANSWER_MS, type Link } from './link.ts';
 import { push } from './push.ts';
 import { quote, quoteInGroups, Script } from './script.ts';
-import { askUpgrader, logsBeside, readUpgrader, UPGRADER_RUNS } from './upgrader-probe.ts';
+import { logsBeside, UPGRADER_RUNS } from './upgrader-probe.ts';
 
 export interface InboxPlace {
   readonly mode: Mode;
@@ -51,12 +43,6 @@ export class AdbInbox implements Inbox {
     const answer = await this.#link.run(new Script(`section error; mount ${partition} 2>&1`), signal);
     const after = (await this.#survey(intent, signal)).survey;
     return after.condition === 'unmounted' ? { ...after, detail: answer.value('error') ?? '' } : after;
-  }
-
-  async upgrader(signal: AbortSignal): Promise<UpgraderState> {
-    return readUpgrader(
-      await this.#link.run(new Script(...askUpgrader(this.#place.mode, this.#place.folder)), signal),
-    );
   }
 
   async clear(names: readonly string[], signal: AbortSignal): Promise<boolean> {

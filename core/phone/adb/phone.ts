@@ -3,7 +3,14 @@ import { Parser } from '@devicefarmer/adbkit';
 import { collect } from '../../async/collect.ts';
 import { LIMITS } from '../../limits.ts';
 import { installedFrom, readConfiguration } from '../installed.ts';
-import { type Attachment, type Identity, type Mode, modeOf, type Phone } from '../phone.ts';
+import {
+  type Attachment,
+  type Identity,
+  type Mode,
+  modeOf,
+  type Phone,
+  type UpgraderState,
+} from '../phone.ts';
 import { unreachable } from '../presence.ts';
 import { AdbInbox } from './inbox.ts';
 import type { Link } from './link.ts';
@@ -76,9 +83,15 @@ export class AdbPhone implements Phone {
       battery: answer.number('battery'),
       clock: answer.number('clock'),
       skipsVerification: answer.has('skips'),
-      upgrader: folder === INBOX[mode] ? readUpgrader(answer) : await inbox.upgrader(signal),
+      upgrader: folder === INBOX[mode] ? readUpgrader(answer) : await this.#upgraderAt(mode, folder, signal),
       inbox,
     };
+  }
+
+  async upgrader(signal: AbortSignal): Promise<UpgraderState> {
+    const state = await this.#upgraderAt('recovery', INBOX.recovery, signal);
+    if (modeOf(this.#attachment()) !== 'recovery') throw unreachable(this.serial, this.#attachment());
+    return state;
   }
 
   rootKeyring(mode: Mode, signal: AbortSignal): Promise<Buffer | undefined> {
@@ -98,5 +111,9 @@ export class AdbPhone implements Phone {
 
   reboot(into: Mode, signal: AbortSignal): Promise<void> {
     return this.#link.reboot(into === 'recovery' ? 'recovery' : '', signal);
+  }
+
+  async #upgraderAt(mode: Mode, folder: string, signal: AbortSignal): Promise<UpgraderState> {
+    return readUpgrader(await this.#link.run(new Script(...askUpgrader(mode, folder)), signal));
   }
 }

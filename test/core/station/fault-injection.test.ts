@@ -150,6 +150,8 @@ test.each(Object.entries(STORIES))(
         steps: [],
         unsound: [],
       });
+      // So that clearing the inbox is among the steps.
+      runs.get(serial).handset.storage.inbox.set('stale.tar.xz', Buffer.alloc(1));
       return runs.get(serial);
     };
 

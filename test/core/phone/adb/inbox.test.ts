@@ -94,7 +94,7 @@ describe.skipIf(lacks('adb'))('an inbox', () => {
   });
 
   test('commits by renaming, with the old log gone, and says when it could not', async () => {
-    const { handset, inbox } = await withInbox();
+    const { handset, inbox, identify } = await withInbox();
     writeFiles(handset.disk.cache, {
       'ubuntu_updater.log': 'Done upgrading...',
       'system-image-upgrader.log': 'Done',
@@ -104,15 +104,15 @@ describe.skipIf(lacks('adb'))('an inbox', () => {
     await inbox.commit('draft', go);
     expect(handset.staged).toEqual(['ubuntu_command']);
     expect(readFileSync(join(handset.disk.inbox, 'ubuntu_command'), 'utf8')).toBe('mount system\n');
-    expect(await inbox.upgrader(go)).toMatchObject({ pending: true, log: '' });
+    expect((await identify()).upgrader).toMatchObject({ pending: true, log: '' });
   });
 
   test('keeps a skipped file in sight when the log has grown long', async () => {
-    const { handset, inbox } = await withInbox();
+    const { handset, phone } = await withInbox({ mode: 'recovery' });
     writeFiles(handset.disk.cache, {
       'ubuntu_updater.log': `Skipping missing file: a\n${'chatter\n'.repeat(400_000)}Done upgrading...\n`,
     });
-    expect((await inbox.upgrader(go)).log).toMatch(/^Skipping missing file: a\n[^S]+Done upgrading...$/);
+    expect((await phone.upgrader(go)).log).toMatch(/^Skipping missing file: a\n[^S]+Done upgrading...$/);
   });
 
   test.skipIf(lacks('gpg', 'tar', 'xz')).each([false, true])(
@@ -145,7 +145,7 @@ describe.skipIf(lacks('adb'))('an inbox', () => {
 
       ending.reject(new Error('No space left'));
       await handset.settled();
-      expect(await inbox.upgrader(go)).toMatchObject({
+      expect(await phone.upgrader(go)).toMatchObject({
         running: false,
         applying,
         log: expect.stringMatching(/No space left$/),
