@@ -32,12 +32,14 @@ export async function control(call: Invocation, request: Request, flags: Control
   for (const to of targets.keys()) requests.leave(to, request);
   for (let waitedMs = 0; untaken().length > 0 && waitedMs < ANSWER_MS; waitedMs += POLL_MS)
     await sleep(POLL_MS, call.signal);
+  const caveat =
+    request === 'pause' && flags.download === undefined ? ' A phone that is already applying goes on.' : '';
   for (const [to, name] of targets) {
     const taken = !requests.peek(to);
     call.out.record(
       'request',
       { request, to: name, taken },
-      taken ? `${name}: asked to ${request}.` : `${name}: it ended before it could be asked.`,
+      taken ? `${name}: asked to ${request}.${caveat}` : `${name}: it ended before it could be asked.`,
     );
   }
 }

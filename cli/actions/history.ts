@@ -94,6 +94,11 @@ export async function endBatch(call: Invocation, id: string): Promise<void> {
 }
 
 export async function report(call: Invocation, id: string, file: string): Promise<void> {
+  if (!['', '.htm', '.html'].includes(extname(file).toLowerCase())) {
+    throw new SlipwayError('usage', `The report is a web page, which ${file} would hide.`, {
+      remedy: 'End the name with .html. A browser can print it to PDF.',
+    });
+  }
   await save(call, file, await batchReport(await call.stores(), id));
 }
 

@@ -1,6 +1,6 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { factsOf } from '../../core/station/card.ts';
+import { readDevices } from '../../core/station/devices.ts';
 import { type Order, wipes } from '../../core/station/order.ts';
 import type { JobRecord } from '../../core/station/record.ts';
 import type { Station } from '../../core/station/station.ts';
@@ -15,7 +15,7 @@ import { aborted, EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { askToWipe, requireTerminal } from '../terminal/consent.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
-import { nameOf } from '../terminal/wording.ts';
+import { describePhone } from '../terminal/wording.ts';
 import { orderOf, resetKindOf } from './orders.ts';
 
 export interface UpdateFlags extends PhoneFlags, PathFlags, RecoveryFlags {
@@ -54,7 +54,7 @@ async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes 
   if (order.kind === 'update') void station.servers.current;
   const serials = phones.serial ? [...new Set(phones.serial)] : await everyPhone(station, call.signal);
   noteSilentAdb(call, station);
-  if (asks) await askToWipe(call, await describePhones(station, serials, call.signal));
+  if (asks) await askToWipe(call, (await readDevices(station, call.signal, serials)).map(describePhone));
   call.signal.throwIfAborted();
 
   let records: JobRecord[];
@@ -88,26 +88,4 @@ async function everyPhone({ phones, timings }: Station, signal: AbortSignal): Pr
     throw new SlipwayError('disconnected', 'No phone is attached.');
   }
   return phones.list().map(({ serial }) => serial);
-}
-
-export async function describePhones(
-  { phones, stores }: Station,
-  serials: readonly string[],
-  signal: AbortSignal,
-): Promise<string[]> {
-  await abortable(phones.start(), signal);
-  return Promise.all(
-    serials.map(async (serial) => {
-      const [read] = await Promise.allSettled([phones.phone(serial).identify(signal)]);
-      const facts = factsOf(
-        stores,
-        serial,
-        phones.find(serial),
-        read.status === 'fulfilled' ? read.value : undefined,
-      );
-      return [nameOf(facts), facts.model, facts.build === null ? facts.state : `build ${facts.build}`]
-        .filter(Boolean)
-        .join(', ');
-    }),
-  );
 }

@@ -1,8 +1,9 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import type { Recipe } from '../../core/station/batches.ts';
+import { readDevices } from '../../core/station/devices.ts';
 import { Line, type LineView } from '../../core/station/line.ts';
 import { describeOrder, wipes } from '../../core/station/order.ts';
+import { checkRecipe, type Recipe, whyNotThisModel, whyNotThisPort } from '../../core/station/recipe.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
@@ -10,7 +11,8 @@ import { aborted } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { askFor, askToWipe, requireTerminal } from '../terminal/consent.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
-import { describePhones, noteSilentAdb } from './jobs.ts';
+import { describePhone } from '../terminal/wording.ts';
+import { noteSilentAdb } from './jobs.ts';
 import { orderOf, resetKindOf } from './orders.ts';
 
 export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags {
@@ -34,6 +36,7 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   };
   if (!yes) requireTerminal('Arming the line');
   const station = await call.station();
+  await abortable(checkRecipe(station, recipe), call.signal);
   await abortable(station.phones.start(), call.signal);
   noteSilentAdb(call, station);
   if (!yes) await askToArm(call, station, recipe);
@@ -63,14 +66,17 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   tell(`Stopped. ${summaryOf(line.view)}`);
 }
 
-async function askToArm(call: Invocation, station: Station, { order, ports, models }: Recipe): Promise<void> {
-  const limits = [ports && ` into ${ports.join(', ')}`, models && `, if it is a ${models.join(' or ')}`]
-    .filter(Boolean)
-    .join('');
-  const serials = station.phones.list().map(({ serial }) => serial);
+async function askToArm(call: Invocation, station: Station, recipe: Recipe): Promise<void> {
+  const { order, ports, models } = recipe;
+  // A phone that cannot be read yet may turn out to be of the line's model.
+  const taken = (await readDevices(station, call.signal)).filter(
+    ({ port, model }) =>
+      !whyNotThisPort(recipe, station.stores, port ?? undefined) &&
+      !(model && whyNotThisModel(recipe, model)),
+  );
   const whom = [
-    `every phone that is or gets plugged${limits || ' in'}`,
-    ...(await describePhones(station, serials, call.signal)).map((phone) => `attached now: ${phone}`),
+    `every ${models?.join(' or ') ?? 'phone'} that is or gets plugged ${ports ? `into ${ports.join(', ')}` : 'in'}`,
+    ...taken.map((phone) => `attached now: ${describePhone(phone)}`),
   ];
   if (wipes(order)) return askToWipe(call, whom);
   call.out.note(`This updates ${whom.join('\n  ')}`);

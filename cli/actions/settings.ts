@@ -1,7 +1,6 @@
-import { basename, resolve } from 'node:path';
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { type Hook, HOOK_EVENTS } from '../../core/station/hooks.ts';
+import { type Hook, HOOK_EVENTS, hookToKeep } from '../../core/station/hooks.ts';
 import { removeProfile, saveProfile, withoutSecrets } from '../../core/station/profiles.ts';
 import { SETTINGS } from '../../core/station/settings.ts';
 import { nameSlot, nextPluggedPort } from '../../core/station/slots.ts';
@@ -126,7 +125,7 @@ export async function setSlot(call: Invocation, name: string, given: string | un
 export async function setHook(
   call: Invocation,
   event: string,
-  [program, ...words]: [string, ...string[]],
+  command: Hook['command'],
   timeoutSeconds: number,
 ): Promise<void> {
   if (!HOOK_EVENTS.some((known) => known === event)) {
@@ -134,8 +133,7 @@ export async function setHook(
       remedy: `Give one of: ${HOOK_EVENTS.join(', ')}.`,
     });
   }
-  // It will be run from other folders.
-  const command: Hook['command'] = [basename(program) === program ? program : resolve(program), ...words];
-  (await call.stores()).hooks.set(event, { command, timeoutSeconds });
-  call.out.record('hook', { event, command, timeoutSeconds }, `The ${event} hook is set.`);
+  const hook = hookToKeep({ command, timeoutSeconds });
+  (await call.stores()).hooks.set(event, hook);
+  call.out.record('hook', { event, ...hook }, `The ${event} hook is set.`);
 }

@@ -2,11 +2,12 @@ import { SlipwayError } from '../../core/errors.ts';
 import { waitsForUnmetered } from '../../core/station/auto-download.ts';
 import type { Order, ResetOrder } from '../../core/station/order.ts';
 import { formatBytes } from '../../core/text/units.ts';
+import { readDevices } from '../../core/station/devices.ts';
 import { logJob } from '../../service/system-image/job-log.ts';
 import { noOnlyPhone } from '../../service/system-image/reading.ts';
-import { describePhones } from '../actions/jobs.ts';
 import { aborted, EXIT } from '../interrupts.ts';
 import { askToWipe } from '../terminal/consent.ts';
+import { describePhone } from '../terminal/wording.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
 import { planFor, type Target, UP_TO_DATE } from './looks.ts';
 import { printJson, showDownload } from './meters.ts';
@@ -33,7 +34,8 @@ export async function update(target: Target, { apply, overrideGsm, progress }: J
 export async function reset(target: Target, kind: ResetOrder['kind'], flags: JobFlags): Promise<number> {
   const { call, station } = target;
   const serial = serialOf(target);
-  if (!flags.yes) await askToWipe(call, await describePhones(station, [serial], call.signal));
+  if (!flags.yes)
+    await askToWipe(call, (await readDevices(station, call.signal, [serial])).map(describePhone));
   return runJob(target, serial, { kind }, flags.progress);
 }
 

@@ -1,3 +1,4 @@
+import type { PhoneFacts } from '../../core/station/card.ts';
 import type { JobRecord } from '../../core/station/record.ts';
 import type { Progress } from '../../core/station/tracker.ts';
 import { printableLine } from '../../core/text/printable.ts';
@@ -9,6 +10,11 @@ const BAR = 12;
 
 export function nameOf({ serial, slot }: Pick<JobRecord, 'serial' | 'slot'>): string {
   return printableLine(slot ? `${slot} (${serial})` : serial);
+}
+
+export function describePhone(facts: PhoneFacts): string {
+  const { model, build, state } = facts;
+  return [nameOf(facts), model, build === null ? state : `build ${build}`].filter(Boolean).join(', ');
 }
 
 export function describeProgress({ stage, done, total, bytesPerSecond, secondsLeft }: Progress): string {

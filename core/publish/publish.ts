@@ -1,4 +1,5 @@
 import { createReadStream, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import * as z from 'zod';
 import { never } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
@@ -8,7 +9,7 @@ import { validate } from '../text/validate.ts';
 import { addDeltas, type Tarball } from './delta.ts';
 import { NoDelta } from './difference.ts';
 import { checkOwnsBuilds, editTree } from './edit.ts';
-import type { Editor } from './editor.ts';
+import { type Editor, isTree } from './editor.ts';
 import { HOW_TO_PACK, type Manifest, readManifest } from './manifest.ts';
 import { addToPool, checkPayload, type Payload, stemOf } from './pool.ts';
 import { checkChannelName, checkDeviceName, type Track, type Tree } from './tree.ts';
@@ -49,6 +50,11 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
   checkDeviceName(track.device);
   validate(build, buildSchema, 'The build');
   for (const path of build.tarballs) checkIsFile(path);
+  if (!isTree(tree.folder) && build.tarballs.some((path) => dirname(resolve(path)) === tree.folder)) {
+    throw new SlipwayError('usage', `${tree.folder} holds your working files, and a tree is served whole.`, {
+      remedy: 'Give the tree a folder of its own.',
+    });
+  }
 
   return editTree(tree, signal, async (editor) => {
     checkOwnsBuilds(editor, track.channel);

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { SlipwayError } from '../errors.ts';
 import { segmentsOf } from '../repository/source.ts';
@@ -20,6 +21,11 @@ export function treeAt(folder: string, home: Home): Tree {
   if (isInside(tree.folder, tree.keysFolder)) {
     throw new SlipwayError('usage', `${tree.folder} holds Slipway's home, and with it the private keys.`, {
       remedy: 'Give the tree a folder of its own.',
+    });
+  }
+  if (statSync(tree.folder, { throwIfNoEntry: false })?.isFile()) {
+    throw new SlipwayError('usage', `${tree.folder} is a file, not a tree's folder.`, {
+      remedy: 'Give the folder first.',
     });
   }
   return tree;

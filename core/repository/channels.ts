@@ -81,18 +81,32 @@ function fromLayoutOf2013(raw: Record<string, unknown>): Record<string, unknown>
   return { ...raw, devices: Object.fromEntries(devices) };
 }
 
-export function findEntry(channels: Channels, name: string, device: string): [Channel, DeviceEntry] {
+export function findChannel(channels: Channels, name: string, device?: string): Channel {
   const channel = channels.get(name);
-  const entry = channel?.devices.get(device);
-  if (channel && entry) return [channel, entry];
+  if (channel) return channel;
+  throw new SlipwayError(
+    'unknown-channel',
+    `The server has no channel named ${name}.${hint(channels, device)}`,
+  );
+}
 
+export function findEntry(channels: Channels, name: string, device: string): [Channel, DeviceEntry] {
+  const channel = findChannel(channels, name, device);
+  const entry = channel.devices.get(device);
+  if (entry) return [channel, entry];
+  throw new SlipwayError(
+    'unknown-device',
+    `Channel ${name} has no images for ${device}.${hint(channels, device)}`,
+  );
+}
+
+function hint(channels: Channels, device?: string): string {
   const offered = listChannels(channels, device)
     .filter(({ hidden }) => !hidden)
     .map(({ name }) => name);
-  const hint = offered.length ? ` Channels for ${device}: ${offered.slice(0, 8).join(', ')}.` : '';
-  throw channel
-    ? new SlipwayError('unknown-device', `Channel ${name} has no images for ${device}.${hint}`)
-    : new SlipwayError('unknown-channel', `The server has no channel named ${name}.${hint}`);
+  return offered.length
+    ? ` Channels${device ? ` for ${device}` : ''}: ${offered.slice(0, 8).join(', ')}.`
+    : '';
 }
 
 export interface ChannelSummary {

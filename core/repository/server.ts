@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import { SlipwayError } from '../errors.ts';
@@ -5,6 +6,7 @@ import { MiB } from '../limits.ts';
 import type { Database } from '../store/database.ts';
 import { readGivenFile } from '../store/given-file.ts';
 import { decodeText } from '../text/decode.ts';
+import { asFingerprint } from '../trust/fingerprint.ts';
 import { FolderSource } from './folder-source.ts';
 import { timingsWithin } from './patience.ts';
 import { isUrl, type Source } from './source.ts';
@@ -28,9 +30,18 @@ export const serverSchema = z.object({
     .refine(
       (text) => !isUrl(text) || isPlainAddress(text),
       'expected a folder, or an HTTPS address without a password',
-    ),
+    )
+    .refine((text) => !/^[\w.-]{2,}:\d+(\/|$)/.test(text), 'expected https:// before the host'),
   /** The root keyring's .tar.xz, or its key's fingerprint. UBports' root where there is none. */
-  archiveMaster: z.string().trim().min(1).optional(),
+  archiveMaster: z
+    .string()
+    .trim()
+    .min(1)
+    .refine(
+      (text) => asFingerprint(text) || !/^(0x)?[\da-f\s:]{16,}$/i.test(text),
+      'expected all 40 digits of the fingerprint',
+    )
+    .optional(),
   /** A PEM file with one more certificate authority. */
   ca: z.string().min(1).optional(),
   proxy: z.url({ protocol: /^https?$/ }).optional(),
@@ -41,12 +52,21 @@ export const serverSchema = z.object({
 
 export type Server = z.infer<typeof serverSchema>;
 
+/** One spelling for each server, so that a batch knows its own again from any folder. */
+export function spelledOut(address: string): string {
+  if (!isUrl(address)) return resolve(address);
+  const url = new URL(address);
+  return url.protocol === 'file:'
+    ? resolve(fileURLToPath(url))
+    : url.origin + url.pathname.replace(/\/+$/, '');
+}
+
 export async function openSource(
-  { address, ca, proxy, allowHttp, timeoutSeconds }: Server,
+  { address: given, ca, proxy, allowHttp, timeoutSeconds }: Server,
   database: Database,
 ): Promise<Source> {
+  const address = spelledOut(given);
   if (!isUrl(address)) return new FolderSource(address);
-  if (address.startsWith('file:')) return new FolderSource(fileURLToPath(address));
   const { HttpSource } = await import('./http-source.ts');
   const timings = timeoutSeconds === undefined ? undefined : timingsWithin(timeoutSeconds * 1000 || Infinity);
   return new HttpSource(new URL(address), database, {

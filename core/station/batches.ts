@@ -3,7 +3,8 @@ import * as z from 'zod';
 import { SlipwayError } from '../errors.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
-import { type Order, orderSchema, withoutPassword } from './order.ts';
+import { type Order, withoutPassword } from './order.ts';
+import { allowedSchema, type Recipe } from './recipe.ts';
 
 const batchSchema = z.object({
   id: z.string(),
@@ -13,21 +14,14 @@ const batchSchema = z.object({
   server: z.string().nullable(),
   /** The build for each model that the batch has met. */
   pins: z.record(z.string(), z.int()),
+  /** As it was last armed. */
+  allowed: allowedSchema,
   startedAt: z.string(),
+  armedAt: z.string(),
   endedAt: z.string().nullable(),
 });
 
 export type Batch = z.infer<typeof batchSchema>;
-
-/** What a line does to each phone, and to which phones. An empty or absent list allows all. */
-export const recipeSchema = z.strictObject({
-  order: orderSchema,
-  /** Port paths or slot names. */
-  ports: z.array(z.string().trim().min(1)).optional(),
-  models: z.array(z.string().trim().min(1)).optional(),
-});
-
-export type Recipe = z.infer<typeof recipeSchema>;
 
 export interface Tally {
   /** Phones, each by its last job in the batch. */
@@ -70,20 +64,28 @@ export class Batches {
   }
 
   /** The open batch with the same order and server or, where there is none or `fresh` ends it, a new one. */
-  open(order: Order, server: string | null, fresh: boolean): Batch {
+  open({ order, ...allowed }: Recipe, server: string | null, fresh: boolean): Batch {
     const shown = withoutPassword(order);
     return this.#database.transaction(() => {
       const same = this.list().find(
         (batch) => !batch.endedAt && batch.server === server && endsOf(batch.order) === endsOf(shown),
       );
-      if (same && !fresh) return same;
-      if (same) this.end(same.id);
-      const startedAt = new Date().toJSON();
-      const id = `${startedAt.slice(0, 10)}-${randomBytes(3).toString('hex')}`;
-      const batch = { id, order: shown, server, pins: {}, startedAt, endedAt: null };
-      this.#records.set(id, batch);
+      if (same && fresh) this.end(same.id);
+      const now = new Date().toJSON();
+      const id = `${now.slice(0, 10)}-${randomBytes(3).toString('hex')}`;
+      const begun =
+        same && !fresh ? same : { id, order: shown, server, pins: {}, startedAt: now, endedAt: null };
+      const batch = { ...begun, allowed, armedAt: now };
+      this.#records.set(batch.id, batch);
       return batch;
     });
+  }
+
+  /** Of the batches that could go on with this server, the one that was armed last. */
+  lastOpen(server: string | null): Batch | undefined {
+    return this.list()
+      .filter((batch) => !batch.endedAt && (batch.server === null || batch.server === server))
+      .sort((a, b) => b.armedAt.localeCompare(a.armedAt))[0];
   }
 
   end(id: string): void {

@@ -5,12 +5,16 @@ import type { Workshop } from './workshop.ts';
 
 export type Device = PhoneFacts & { readonly error?: Problem };
 
-/** Reads every attached phone once. One that cannot be read is listed with the reason. */
-export async function readDevices({ phones, stores }: Workshop, signal: AbortSignal): Promise<Device[]> {
+/** Reads the named phones, or all that are attached. One that cannot be read is listed with the reason. */
+export async function readDevices(
+  { phones, stores }: Workshop,
+  signal: AbortSignal,
+  named?: readonly string[],
+): Promise<Device[]> {
   await abortable(phones.start(), signal);
   const found = await Promise.all(
-    phones.list().map(async (attachment): Promise<Device> => {
-      const { serial } = attachment;
+    (named ?? phones.list().map(({ serial }) => serial)).map(async (serial): Promise<Device> => {
+      const attachment = phones.find(serial);
       try {
         return factsOf(stores, serial, attachment, await phones.phone(serial).identify(signal));
       } catch (error) {

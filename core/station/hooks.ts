@@ -1,4 +1,6 @@
 import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
 import * as z from 'zod';
 import { messageOf, SlipwayError } from '../errors.ts';
 import type { JobRecord } from './record.ts';
@@ -16,6 +18,16 @@ export const hookSchema = z.object({
 export type Hook = z.infer<typeof hookSchema>;
 
 const QUOTED_CHARACTERS = 400;
+
+/** The hook as it is kept: it will be run from other folders. */
+export function hookToKeep({ command: [program, ...words], timeoutSeconds }: Hook): Hook {
+  if (words.length === 0 && /\s/.test(program) && !existsSync(program)) {
+    throw new SlipwayError('usage', `There is no program named "${program}".`, {
+      remedy: 'No shell reads a hook: give the program and each argument as words of their own.',
+    });
+  }
+  return { command: [basename(program) === program ? program : resolve(program), ...words], timeoutSeconds };
+}
 
 /** Runs a hook with the record as JSON on its stdin. Throws unless it exits with 0 in time. */
 export async function runHook(

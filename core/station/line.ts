@@ -3,10 +3,11 @@ import { messageOf, SlipwayError } from '../errors.ts';
 import { type Attachment, modeOf } from '../phone/phone.ts';
 import { unreachable } from '../phone/presence.ts';
 import { validate } from '../text/validate.ts';
-import { type Batch, type Recipe, recipeSchema, type Tally } from './batches.ts';
+import type { Batch, Tally } from './batches.ts';
 import type { Job } from './job.ts';
 import { withoutPassword } from './order.ts';
 import { newestForAll } from './planning.ts';
+import { type Recipe, recipeSchema, whyNotThisModel, whyNotThisPort } from './recipe.ts';
 import type { JobRecord } from './record.ts';
 import { requestRetry } from './retry.ts';
 import type { Station } from './station.ts';
@@ -43,7 +44,6 @@ export class Line {
   readonly #station: Station;
   readonly #recipe: Recipe;
   readonly #batch: Batch;
-  readonly #armedAt = new Date().toJSON();
   readonly #draining = new AbortController();
   readonly #jobs = new Set<Job>();
   /** The connection and state in which each attached phone was last considered. */
@@ -56,12 +56,8 @@ export class Line {
     const { phones, servers, stores } = station;
     this.#station = station;
     this.#recipe = validate(recipe, recipeSchema, 'The recipe');
-    const { order } = this.#recipe;
-    this.#batch = stores.batches.open(
-      order,
-      order.kind === 'update' ? servers.current.address : null,
-      newBatch,
-    );
+    const server = recipe.order.kind === 'update' ? servers.current.address : null;
+    this.#batch = stores.batches.open(this.#recipe, server, newBatch);
     const subscriptions = [
       phones.changed.on(() => this.#survey()),
       servers.changed.on(() => this.#stopIfServerChanged()),
@@ -146,19 +142,11 @@ export class Line {
   async #consider(attachment: Attachment): Promise<void> {
     const { serial, port } = attachment;
     const { stores, phones } = this.#station;
-    const { ports = [], models = [] } = this.#recipe;
-    if (
-      ports.length > 0 &&
-      !(port && [port, stores.slots.get(port)].some((name) => name && ports.includes(name)))
-    ) {
-      return this.#stand({
-        serial,
-        standing: 'excluded',
-        reason: `Its port, ${port ?? 'unknown'}, is not one of the line's.`,
-      });
-    }
+    const wrongPort = whyNotThisPort(this.#recipe, stores, port);
+    if (wrongPort) return this.#stand({ serial, standing: 'excluded', reason: wrongPort });
     const [last] = stores.history.find({ batch: this.#batch.id, serial, limit: 1 });
-    const cutShort = last && CUT_SHORT.includes(last.error?.code ?? '') && last.startedAt < this.#armedAt;
+    const cutShort =
+      last && CUT_SHORT.includes(last.error?.code ?? '') && last.startedAt < this.#batch.armedAt;
     if (last?.outcome === null) throw new SlipwayError('busy', 'Another station process is working on it.');
     const retry = last?.error && stores.requests.peek(`job ${last.id}`) === 'retry';
     if (last && !cutShort && !retry) return this.#stand(standingAfter(last));
@@ -168,18 +156,10 @@ export class Line {
       const { message, remedy } = unreachable(serial, attachment);
       return this.#stand({ serial, standing: 'waiting', reason: `${message} ${remedy}` });
     }
-    if (models.length > 0) {
-      const model = modelOf(stores, {
-        ...(await phones.phone(serial).identify(this.#draining.signal)),
-        serial,
-      });
-      if (!model || !models.includes(model)) {
-        return this.#stand({
-          serial,
-          standing: 'excluded',
-          reason: `Its model, ${model ?? 'unknown'}, is not one of the line's.`,
-        });
-      }
+    if (this.#recipe.models?.length) {
+      const identity = await phones.phone(serial).identify(this.#draining.signal);
+      const wrongModel = whyNotThisModel(this.#recipe, modelOf(stores, { ...identity, serial }));
+      if (wrongModel) return this.#stand({ serial, standing: 'excluded', reason: wrongModel });
     }
     const unmoved = stamp(phones.find(serial)) === stamp(attachment);
     if (this.state !== 'armed' || !unmoved || this.#station.jobOf(serial)) return;

@@ -102,7 +102,8 @@ function toRevision(all: readonly Image[], asked: Query, revision: number, insta
       `No path leads from build ${query.build} to exactly build ${target}.`,
     );
   }
-  return { plan, images, query, warnings };
+  const why = plan.target === null ? plan.why : `Build ${target} was asked for. This is the best path to it.`;
+  return { plan: { ...plan, why }, images, query, warnings };
 }
 
 /** Resolves again without some images. The phase stays, since it belongs to the build that is on offer. */

@@ -1,21 +1,18 @@
 import { resolve } from 'node:path';
 import { SlipwayError } from '../errors.ts';
-import type { Server } from '../repository/server.ts';
-import { isUrl } from '../repository/source.ts';
+import { type Server, serverSchema, spelledOut } from '../repository/server.ts';
+import { validate } from '../text/validate.ts';
 import { asFingerprint } from '../trust/fingerprint.ts';
 import { HIDDEN } from './order.ts';
 import type { Stores } from './stores.ts';
 
 /** Paths are made absolute, since the profile will be used from other folders. */
-export function saveProfile(
-  { profiles }: Stores,
-  name: string,
-  { address, archiveMaster, ca, ...rest }: Server,
-): Server {
+export function saveProfile({ profiles }: Stores, name: string, given: Server): Server {
   if (name.trim() === '') throw new SlipwayError('usage', 'A profile needs a name.');
+  const { address, archiveMaster, ca, ...rest } = validate(given, serverSchema, 'The server');
   const server = {
     ...rest,
-    address: isUrl(address) ? address : resolve(address),
+    address: spelledOut(address),
     archiveMaster: archiveMaster && (asFingerprint(archiveMaster) ?? resolve(archiveMaster)),
     ca: ca && resolve(ca),
   };

@@ -2,7 +2,7 @@ import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { modeOf, type PhoneSource } from '../phone/phone.ts';
 import { Repository } from '../repository/repository.ts';
-import { DEFAULT_SERVER, openSource, type Server, serverSchema } from '../repository/server.ts';
+import { DEFAULT_SERVER, openSource, type Server, serverSchema, spelledOut } from '../repository/server.ts';
 import type { Source } from '../repository/source.ts';
 import { validate } from '../text/validate.ts';
 import type { Stores } from './stores.ts';
@@ -47,7 +47,8 @@ export class Servers {
     const name = this.profile;
     const base = name === undefined ? { address: DEFAULT_SERVER } : this.#profileNamed(name);
     const given = Object.entries(this.#choice).filter(([, value]) => value !== undefined);
-    return validate({ ...base, ...Object.fromEntries(given) }, serverSchema, 'The server');
+    const server = validate({ ...base, ...Object.fromEntries(given) }, serverSchema, 'The server');
+    return { ...server, address: spelledOut(server.address) };
   }
 
   /** Makes a profile, or with '' UBports, the server from now on, whatever the command line said. */

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { Recipe } from '../../core/station/batches.ts';
+import type { Recipe } from '../../core/station/recipe.ts';
 import type { PhoneCard } from '../../core/station/card.ts';
 import { TextField, TickList } from '../parts/fields.tsx';
 import { usePorts } from './ports.ts';

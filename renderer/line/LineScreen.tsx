@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import type { Batch, Recipe, Tally as Figures } from '../../core/station/batches.ts';
+import type { Batch, Tally as Figures } from '../../core/station/batches.ts';
 import { describeOrder } from '../../core/station/order.ts';
-import type { OpenBatch } from '../../service/http/open-batch.ts';
+import type { Recipe } from '../../core/station/recipe.ts';
 import { BatchActions } from '../history/BatchActions.tsx';
 import { Answer } from '../parts/Answer.tsx';
 import { Panel, Screen } from '../parts/layout.tsx';
@@ -39,7 +39,7 @@ function NotYetArmed(): ReactNode {
   );
 }
 
-function Resumption({ batch }: { batch: OpenBatch }): ReactNode {
+function Resumption({ batch }: { batch: Batch & Figures }): ReactNode {
   const { order, allowed } = batch;
   const fits = fitsForm(order);
   return (
@@ -50,9 +50,6 @@ function Resumption({ batch }: { batch: OpenBatch }): ReactNode {
           Its recipe has choices that this form lacks, so go on with it where it was armed. Arming here begins
           another batch, which does its phones again.
         </Warning>
-      )}
-      {fits && !allowed && (
-        <Warning>It was armed on the command line. Choose its ports and models again before you arm.</Warning>
       )}
       <SetUp last={fits ? { order, ...allowed } : undefined} />
     </>

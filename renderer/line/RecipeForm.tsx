@@ -1,6 +1,6 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Recipe } from '../../core/station/batches.ts';
+import type { Recipe } from '../../core/station/recipe.ts';
 import { describeOrder, type Order, wipes } from '../../core/station/order.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';

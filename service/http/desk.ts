@@ -2,12 +2,11 @@ import { Emitter } from '../../core/async/emitter.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import { UsbWatch } from '../../core/phone/usb.ts';
 import { type PracticeOptions, PracticeStation } from '../../core/practice/station.ts';
-import type { Recipe } from '../../core/station/batches.ts';
 import { Bench } from '../../core/station/bench.ts';
 import type { Job } from '../../core/station/job.ts';
 import { Line } from '../../core/station/line.ts';
+import type { Recipe } from '../../core/station/recipe.ts';
 import type { Station } from '../../core/station/station.ts';
-import { keepArming } from './open-batch.ts';
 import { Tasks } from './tasks.ts';
 
 export interface DeskOptions {
@@ -84,7 +83,6 @@ export class Desk implements AsyncDisposable {
     const line = (this.#seat.line = new Line(this.station, recipe, newBatch));
     line.changed.on(() => this.changed.emit());
     this.changed.emit();
-    keepArming(this.station, line.view.batch.id, recipe);
     return line;
   }
 

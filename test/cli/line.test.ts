@@ -1,3 +1,5 @@
+import { relative } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
@@ -31,7 +33,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the line', () => {
     await bench.tree.publish({ version: 4, deltasFrom: [3] });
     flat.traits.battery = 90;
 
-    const second = bench.start(LINE);
+    const second = bench.start([...LINE, '--server', `${bench.server.url.toUpperCase()}//`]);
     const skipped = await Promise.all([done, flat].map((phone) => second.until(about(phone, 'skipped'))));
     expect(skipped).toMatchObject([{ standing: 'done' }, { standing: 'failed' }]);
     expect((await bench.slipway(['retry', flat.serial])).status).toBe(0);
@@ -39,6 +41,25 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the line', () => {
     const run = await interrupt(second);
     expectUpdated(run, flat, bench, 3);
     expect([run.status, run.results.length, done.runs.length]).toEqual([130, 1, 1]);
+  });
+
+  test('knows its batch by any spelling of a folder, and refuses a mistyped channel or model', async () => {
+    await using bench = await stockedBench();
+    const { folder } = bench.tree;
+    for (const server of [folder, `${relative('.', folder)}/`, pathToFileURL(folder).href]) {
+      const line = bench.start([...LINE, '--server', server, '--model', 'mako']);
+      await line.until(({ state }) => state === 'armed');
+      await interrupt(line);
+    }
+    expect((await bench.slipway(['line', '-c', 'stabel', '--yes'])).records).toMatchObject([
+      { code: 'unknown-channel', message: expect.stringContaining('Channels: stable') },
+    ]);
+    expect((await bench.slipway([...LINE, '--model', 'Mako'])).records).toMatchObject([
+      { code: 'unknown-device' },
+    ]);
+    expect((await bench.slipway(['batch', 'list'])).records).toMatchObject([
+      { server: folder, allowed: { models: ['mako'] } },
+    ]);
   });
 
   test('lets its jobs finish after one Ctrl-C, and sums up last', async () => {

@@ -42,6 +42,20 @@ describe.skipIf(process.platform !== 'linux' || lacks(...BENCH_PROGRAMS, 'script
     expect(hasPhotos(phone)).toBe(false);
   });
 
+  test('a line names only the phones that it would wipe', async () => {
+    await using bench = await stockedBench();
+    const [mako] = await Promise.all([{}, { device: 'flo' }].map(bench.addPhone));
+    const terminal = inTerminal(bench, ['line', '--factory', '--model', 'mako']);
+    await terminal.shows(
+      new RegExp(
+        `every mako that is or gets plugged in\\s+attached now: ${mako.serial}, mako, build 1\\s+[^a\\s].*Type wipe`,
+        's',
+      ),
+    );
+    terminal.type('\n');
+    expect(await terminal.status).toBe(1);
+  });
+
   test('a push has a bar, and Ctrl-C says what it is doing', async () => {
     await using bench = await stockedBench();
     holdPush(await bench.addPhone());

@@ -48,9 +48,17 @@ test.each([
   ['update -s A --profile lab', 'no server profile named lab', 'profile list'],
   ['reset --all --yes', 'needs its kind', '--factory'],
   ['line --factory -c stable --yes', 'A reset takes no --channel', 'slipway line --help'],
+  ['line --factory --port A9 --yes', 'no slot named A9', 'name the slot first'],
+  ['slot set 1-2.1 A1', '"A1" is not a USB port', "slot's name, then a port"],
+  ['hook set failure tee\t-a', 'no program named', 'words of their own'],
+  ['profile set lab --server localhost:8443', 'https:// before the host', ''],
+  [`profile set lab --server tree --archive-master ${'A'.repeat(39)}`, 'all 40 digits', ''],
+  ['batch report 7 report.pdf', 'a web page', '.html'],
+  ['publish -c devel -d mako rootfs.tar.xz device.tar.xz', 'is a file', 'folder first'],
+  ['publish work -c devel -d mako work/rootfs.tar.xz', 'your working files', 'folder of its own'],
   ['history --batch 7 --export jobs.csv', 'no batch 7', 'batch list'],
 ])('%s is a wrong call', async (words, message, remedy) => {
-  expect(await slipway(`${words} --json`)).toMatchObject({
+  expect(await slipway(`${words} --json`, { 'rootfs.tar.xz': '', 'work/rootfs.tar.xz': '' })).toMatchObject({
     status: 2,
     records: [problem('usage', message, remedy)],
   });

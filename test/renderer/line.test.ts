@@ -111,21 +111,28 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await field(page, 'Type "wipe" to go on').fill('wipe');
     await press(page, 'Arm and wipe');
     await page.getByRole('heading', { name: 'The line is armed' }).waitFor();
-    expect((await ask('GET /state')).body.line).toMatchObject({ recipe, batch });
+    expect((await ask('GET /state')).body.line).toMatchObject({
+      recipe,
+      batch: { ...batch, armedAt: expect.any(String) },
+    });
   });
 
   it("says what it cannot offer of the command line's batch, and arms no update without channels", async () => {
     const [{ served, station }, page] = await Promise.all([serveBare(), newPage()]);
     const { batches } = station.stores;
-    const reset = batches.open({ kind: 'factory-reset' }, null, false);
-    batches.open({ kind: 'update', channel: 'stable' }, 'https://another.example', false);
+    const reset = batches.open({ order: { kind: 'factory-reset' } }, null, false);
+    batches.open({ order: { kind: 'update', channel: 'stable' } }, 'https://another.example', false);
     await page.goto(served.url);
     await goTo(page, 'Line');
-    await page.getByText('Choose its ports and models again').waitFor();
+    await page.getByText('A batch is still open').waitFor();
     expect(await field(page, 'What to do').inputValue()).toBe('factory-reset');
 
     batches.end(reset.id);
-    batches.open({ kind: 'update', channel: 'stable', revision: 2 }, station.servers.current.address, false);
+    batches.open(
+      { order: { kind: 'update', channel: 'stable', revision: 2 } },
+      station.servers.current.address,
+      false,
+    );
     await page.reload();
     await page.getByText('choices that this form lacks').waitFor();
     await page.getByRole('button', { name: 'Try again' }).waitFor();

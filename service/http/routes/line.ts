@@ -1,10 +1,9 @@
 import * as z from 'zod';
-import { recipeSchema } from '../../../core/station/batches.ts';
 import type { Line } from '../../../core/station/line.ts';
+import { checkRecipe, recipeSchema } from '../../../core/station/recipe.ts';
 import { nameSlot } from '../../../core/station/slots.ts';
 import { consent, requireConsent } from '../consent.ts';
 import type { Desk } from '../desk.ts';
-import { openBatchOf } from '../open-batch.ts';
 import { Refusal } from '../refusal.ts';
 import { name, nothing, route, serials } from '../route.ts';
 import { addressOf } from '../state.ts';
@@ -19,7 +18,10 @@ export const LINE = {
     summary: 'The open batch that was armed last, also before a restart',
     gives: 'The batch with its tally and the `allowed` ports and models, or null.',
     input: nothing,
-    handle: (_, { desk: { station } }) => openBatchOf(station, addressOf(station)),
+    handle(_, { desk: { station } }) {
+      const batch = station.stores.batches.lastOpen(addressOf(station));
+      return batch ? { ...batch, ...station.stores.batches.tally(batch.id) } : null;
+    },
   }),
   'POST /line/arm': route({
     summary: 'Arm the line: each phone that is or gets plugged in is done once in the batch',
@@ -29,10 +31,14 @@ export const LINE = {
       newBatch: z.boolean().optional().describe('End the open batch of this recipe, and begin another.'),
       consent,
     }),
-    handle({ recipe, newBatch, consent }, { desk }) {
+    async handle({ recipe, newBatch, consent }, { desk }) {
       if (recipe.order.kind === 'update' && !recipe.order.channel)
         throw new Refusal(400, 'A line that updates needs a channel.', 'Name one in the order.');
       requireConsent(recipe.order, consent);
+      const { station } = desk;
+      await checkRecipe(station, recipe);
+      // Consent given on the practice bench must never arm the real line.
+      if (desk.station !== station) throw new Refusal(409, 'The bench has changed.', 'Arm the line again.');
       return desk.arm(recipe, newBatch).view;
     },
   }),

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { serverSchema } from '../../../core/repository/server.ts';
-import { HOOK_EVENTS, hookSchema } from '../../../core/station/hooks.ts';
+import { HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/station/hooks.ts';
 import { removeProfile, saveProfile, withoutSecrets } from '../../../core/station/profiles.ts';
 import { name, nothing, route } from '../route.ts';
 
@@ -62,7 +62,7 @@ export const SETTINGS = {
     summary: 'Set the command that runs on an event',
     localOnly: true,
     input: z.strictObject({ event, ...hookSchema.shape }),
-    handle: ({ event, ...hook }, { desk }) => desk.station.stores.hooks.set(event, hook),
+    handle: ({ event, ...hook }, { desk }) => desk.station.stores.hooks.set(event, hookToKeep(hook)),
   }),
   'DELETE /hooks/{event}': route({
     summary: 'Remove a hook',
