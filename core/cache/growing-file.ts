@@ -4,13 +4,15 @@ import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 
-const CHUNK = 256 * KiB;
+/** Large reads cost less for each byte, but every reader holds a couple of them. */
+const READ = { least: 256 * KiB, most: MiB, together: 4 * MiB };
 
 /** A file that one writer appends to while any number of readers follow it, each at its own pace. */
 export class GrowingFile {
   readonly grown = new Emitter();
   #handle: FileHandle | undefined;
   #length = 0;
+  #readers = 0;
 
   get length(): number {
     return this.#length;
@@ -45,18 +47,24 @@ export class GrowingFile {
 
   /** Reads the first `length` bytes, waiting for those that are not there yet. */
   async *follow(length: number, signal: AbortSignal): AsyncGenerator<Buffer> {
-    for (let at = 0; at < length;) {
-      const wanted = Math.min(CHUNK, length - at);
-      await this.grown.until(() => this.#length >= at + wanted, signal);
-      const chunk = await this.#read(Buffer.allocUnsafe(wanted), at);
-      at += chunk.length;
-      yield chunk;
+    this.#readers++;
+    try {
+      for (let at = 0; at < length;) {
+        await this.grown.until(() => this.#length >= Math.min(at + READ.least, length), signal);
+        const share = READ.least * Math.ceil(READ.together / READ.least / this.#readers);
+        const ready = Math.min(this.#length, length) - at;
+        const chunk = await this.#read(Buffer.allocUnsafe(Math.min(ready, share, READ.most)), at);
+        at += chunk.length;
+        yield chunk;
+      }
+    } finally {
+      this.#readers--;
     }
   }
 
   /** Shows `look` what is there from `start` on. One buffer serves for all, so `look` must not keep it. */
   async scan(start: number, look: (chunk: Buffer) => void, signal: AbortSignal): Promise<void> {
-    const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(MiB, this.#length - start)));
+    const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(READ.most, this.#length - start)));
     for (let at = start; at < this.#length;) {
       signal.throwIfAborted();
       const chunk = await this.#read(buffer.subarray(0, this.#length - at), at);

@@ -60,15 +60,19 @@ export async function preflight(visit: Visit, identity: Identity, wanted?: Wante
     enforce(...checkPhone(shop, identity, job.order));
     return preflight(visit, await visit.moveToRecovery(identity), wanted);
   }
-  const trust = wanted && (await trustOf(shop, job.serial, identity, wanted, work.signal));
-  const checks = checkPhone(shop, identity, job.order, trust);
-  job.noteChecks(checks);
-  enforce(...checks);
+  const early = checkPhone(shop, identity, job.order);
+  job.noteChecks(early);
+  // Before the survey, which may mount the cache.
+  enforce(...early);
 
-  const survey = await identity.inbox.survey('prepare', work.signal);
+  const [trust, survey] = await Promise.all([
+    wanted && trustOf(shop, job.serial, identity, wanted, work.signal),
+    identity.inbox.survey('prepare', work.signal),
+  ]);
+  const checks = checkPhone(shop, identity, job.order, trust);
   const cache = checkCache(identity, survey);
   job.noteChecks([...checks, cache]);
-  enforce(cache);
+  enforce(...checks, cache);
   const onlyRecoveryKnows = trust !== undefined && checkTrust(identity, trust).status === 'warn';
   if (identity.mode === 'booted' && (cache.status !== 'pass' || onlyRecoveryKnows)) {
     return preflight(visit, await visit.moveToRecovery(identity), wanted);
