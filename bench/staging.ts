@@ -38,7 +38,8 @@ async function emptyCache(
   const baselines = await repeat(RUNS, () => {
     phones.forEach(empty);
     return msOf(async () => {
-      const file = await downloadAndVerify(bench, path);
+      const file = await download(bench, path);
+      await verify(bench, file);
       await Promise.all(phones.map((phone) => pushAndHash(bench, phone, file)));
     });
   });
@@ -57,18 +58,25 @@ export async function warmCache(): Promise<Figure[]> {
   const first = await stage(bench, [phone]);
   const pairs = await repeat(RUNS, async () => {
     empty(phone);
-    const baseline = await msOf(() => pushAndHash(bench, phone, join(bench.tree.folder, path)));
-    return { baseline, ...(await stage(bench, [phone])) };
+    const file = join(bench.tree.folder, path);
+    const verifyMs = await msOf(() => verify(bench, file));
+    const pushMs = await msOf(() => pushAndHash(bench, phone, file));
+    return { verifyMs, pushMs, ...(await stage(bench, [phone])) };
   });
   const moved = (): number => bench.server.sent.get(path) + phone.received;
   const before = moved();
   await slipway(STAGE, bench.env);
   return [
     {
-      what: 'Slipway, over adb push and sha256sum',
-      value: median(pairs.map(({ ms, baseline }) => ms / baseline)),
+      what: 'Slipway, over verify, adb push, sha256sum',
+      value: median(pairs.map(({ ms, verifyMs, pushMs }) => ms / (verifyMs + pushMs))),
       unit: 'x',
-      atMost: 1.15,
+      atMost: 1,
+    },
+    {
+      what: 'Slipway, over adb push and sha256sum alone',
+      value: median(pairs.map(({ ms, pushMs }) => ms / pushMs)),
+      unit: 'x',
     },
     peakOf([first, ...pairs]),
     {
@@ -98,17 +106,20 @@ async function stage(bench: Bench, phones: readonly Phone[]): ReturnType<typeof 
   return run;
 }
 
-async function downloadAndVerify({ folder, server, ca, env }: Bench, path: string): Promise<string> {
+async function download({ folder, server, ca, env }: Bench, path: string): Promise<string> {
   const file = join(folder, 'download');
-  writeFiles(folder, { 'signer.gpg': (await key('image-signing')).publicKey });
   for (const end of ['', '.asc'])
     await execute(
       'curl',
       ['--fail', '--cacert', ca, '--output', file + end, new URL(path + end, server.url).href],
       env,
     );
-  await execute('gpgv', ['--keyring', join(folder, 'signer.gpg'), `${file}.asc`, file], env);
   return file;
+}
+
+async function verify({ folder, env }: Bench, file: string): Promise<void> {
+  writeFiles(folder, { 'signer.gpg': (await key('image-signing')).publicKey });
+  await execute('gpgv', ['--keyring', join(folder, 'signer.gpg'), `${file}.asc`, file], env);
 }
 
 async function pushAndHash({ env }: Bench, { serial }: Phone, file: string): Promise<void> {
