@@ -145,7 +145,7 @@ export class AdbInbox implements Inbox {
       'section cache; if [ -d "$inbox" ]; then df -k "$inbox"; else df -k "$cache"; fi',
       mode === 'booted'
         ? 'section system; df -k /'
-        : 'section sectors; for by in /dev/block/by-name /dev/block/bootdevice/by-name; do ' +
+        : 'section sectors; for by in /dev/block/by-name /dev/block/bootdevice/by-name; do [ -d $by ] || continue; ' +
             'at=$(readlink -f $by/system$(getprop ro.boot.slot_suffix)) && cat /sys/class/block/${at##*/}/size && break; done',
     );
     const [answer, files] = await Promise.all([this.#link.run(script, signal), this.#list(signal)]);

@@ -26,7 +26,7 @@ const ROOT_KEYRING: Record<Mode, string> = {
 const ASK_ANY = [
   'section product; getprop ro.product.device',
   'section clock; date +%s',
-  'section battery; for supply in /sys/class/power_supply/*; do [ "$(cat $supply/type)" = Battery ] && cat $supply/capacity && break; done',
+  'section battery; for supply in /sys/class/power_supply/*; do read kind <$supply/type; [ "$kind" = Battery ] && cat $supply/capacity && break; kind=; done',
   // Accidents are all that the digest must catch, since recovery checks the signature: MD5 is fastest.
   'section digest; for sum in md5 sha256; do ${sum}sum </dev/null >/dev/null && echo $sum && break; done',
 ];

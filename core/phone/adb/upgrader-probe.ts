@@ -6,7 +6,7 @@ const LOG_TAIL_BYTES = 65_536;
 
 // The name is never spelt whole: this script is in its own shell's command line, and would find itself.
 const NAME = '"system-image-upgrade"r';
-export const UPGRADER_RUNS = `grep -l 'system-image-upgrade[r]' /proc/[0-9]*/cmdline | grep -q .`;
+export const UPGRADER_RUNS = `[ -n "$(grep -l 'system-image-upgrade[r]' /proc/[0-9]*/cmdline)" ]`;
 
 /** Shell words for the logs that may lie beside an inbox, the newer name first. */
 export function logsBeside(folder: string): string {
