@@ -96,9 +96,10 @@ export class Download {
   /** Runs a check over the file, unless the same bytes have passed it. `key` names all else that decides it. */
   check(key: string, run: (chunks: AsyncIterable<Buffer>) => Promise<void>): Promise<void> {
     return this.#checks.get(key, async () => {
-      if (!this.#passed.has(key)) await run(this.read(this.#ending.signal));
+      // An earlier pass counts only once the bytes are seen to be the same.
+      if (this.#passed.has(key)) return void (await this.digests);
+      await run(this.read(this.#ending.signal));
       const digests = await this.digests;
-      if (this.#passed.has(key)) return;
       this.#proofs.keep({ digests, passed: [...this.#passed.add(key)].slice(-MOST_PASSES_KEPT) });
     });
   }

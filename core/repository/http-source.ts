@@ -5,6 +5,7 @@ import { decodeText } from '../text/decode.ts';
 import { discard, headerOf, HttpClient, type HttpOptions, type Response } from './http-client.ts';
 import { NETWORK_TIMINGS, type NetworkTimings, Patience } from './patience.ts';
 import {
+  baseOf,
   type DocumentRequest,
   isUrl,
   MissingFile,
@@ -28,7 +29,7 @@ export class HttpSource implements Source {
   readonly #closing = new AbortController();
 
   constructor(base: URL, database: Database, options: HttpSourceOptions) {
-    this.address = `${base.origin}${base.pathname.replace(/\/+$/, '')}`;
+    this.address = baseOf(base);
     this.#database = database;
     this.#options = options;
     this.#client = new HttpClient(options);

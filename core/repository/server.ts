@@ -9,7 +9,7 @@ import { decodeText } from '../text/decode.ts';
 import { asFingerprint } from '../trust/fingerprint.ts';
 import { FolderSource } from './folder-source.ts';
 import { timingsWithin } from './patience.ts';
-import { isUrl, type Source } from './source.ts';
+import { baseOf, isUrl, type Source } from './source.ts';
 
 export const DEFAULT_SERVER = 'https://system-image.ubports.com';
 
@@ -56,9 +56,7 @@ export type Server = z.infer<typeof serverSchema>;
 export function spelledOut(address: string): string {
   if (!isUrl(address)) return resolve(address);
   const url = new URL(address);
-  return url.protocol === 'file:'
-    ? resolve(fileURLToPath(url))
-    : url.origin + url.pathname.replace(/\/+$/, '');
+  return url.protocol === 'file:' ? resolve(fileURLToPath(url)) : baseOf(url);
 }
 
 export async function openSource(

@@ -39,6 +39,11 @@ export function isUrl(text: string): boolean {
   return /^[a-z][a-z0-9+.-]+:\/\//i.test(text);
 }
 
+/** A server's URL with no query and no slash at its end. */
+export function baseOf({ origin, pathname }: URL): string {
+  return origin + pathname.replace(/\/+$/, '');
+}
+
 export function parseHttpUrl(text: string, base?: URL): URL {
   const url = URL.parse(text, base);
   if (url?.protocol === 'https:' || url?.protocol === 'http:') return url;
