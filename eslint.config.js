@@ -9,10 +9,10 @@ const SOURCE = ['{core,service,cli,renderer,electron}/**/*.{ts,tsx}'];
 /** Modules of the core with no I/O, whose words and rules the window shares. From any other it takes only types. */
 const PURE = [
   'practice/traits',
-  'recovery/work',
+  'job/timings',
   'repository/image-index',
-  'station/order',
-  'station/record',
+  'order/order',
+  'ledger/record',
   'text/units',
 ];
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { parseIndex } from '../core/repository/image-index.ts';
-import { resolve } from '../core/resolver/resolve.ts';
+import { resolve } from '../core/plan/resolver/resolve.ts';
 import { remove, temporaryFolder, writeFiles } from '../test/support/files.ts';
 import { execute, type Figure, LAUNCHER, median, msOf, repeat } from './measure.ts';
 

@@ -1,4 +1,4 @@
-import { type StationOptions, withEnvironment } from '../core/station/options.ts';
+import { type StationOptions, withEnvironment } from '../core/config/options.ts';
 import type { Station } from '../core/station/station.ts';
 import type { Stores } from '../core/station/stores.ts';
 import { findHome, type Home } from '../core/store/home.ts';

@@ -1,5 +1,5 @@
 import { app, type BrowserWindow, dialog, type Event, Notification, powerSaveBlocker } from 'electron';
-import type { Job } from '../core/station/job.ts';
+import type { Job } from '../core/job/job.ts';
 import type { ServedStation } from '../service/http/server.ts';
 import { raise } from './window.ts';
 import { noticeOf, progressOf, quitWarning } from './workload.ts';

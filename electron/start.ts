@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { app, dialog, Menu } from 'electron';
 import { problemOf } from '../core/errors.ts';
 import { openStation } from '../core/station/open.ts';
-import { withEnvironment } from '../core/station/options.ts';
+import { withEnvironment } from '../core/config/options.ts';
 import { findHome } from '../core/store/home.ts';
 import { type Launch, LAUNCH_VARIABLE, WINDOW_IS_OPEN } from '../service/desktop/launch.ts';
 import { serveStation } from '../service/http/server.ts';

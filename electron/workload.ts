@@ -1,6 +1,6 @@
-import type { Stage } from '../core/recovery/work.ts';
-import type { JobRecord } from '../core/station/record.ts';
-import type { Progress } from '../core/station/tracker.ts';
+import type { Stage } from '../core/job/timings.ts';
+import type { JobRecord } from '../core/ledger/record.ts';
+import type { Progress } from '../core/job/progress.ts';
 import { plural } from '../core/text/units.ts';
 
 /** The part of a job that the desktop shows. */

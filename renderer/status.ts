@@ -1,9 +1,9 @@
 import type { Problem } from '../core/errors.ts';
-import type { Stage } from '../core/recovery/work.ts';
-import type { PhoneCard } from '../core/station/card.ts';
-import type { JobView } from '../core/station/job.ts';
-import type { JobRecord } from '../core/station/record.ts';
-import type { Progress } from '../core/station/tracker.ts';
+import type { Stage } from '../core/job/timings.ts';
+import type { PhoneCard } from '../core/monitor/card.ts';
+import type { JobView } from '../core/job/job.ts';
+import type { JobRecord } from '../core/ledger/record.ts';
+import type { Progress } from '../core/job/progress.ts';
 import { formatBytes, plural } from '../core/text/units.ts';
 import { remedyOf, STAGE_WORDS } from './wording.ts';
 

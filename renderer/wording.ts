@@ -1,7 +1,7 @@
 import type { ErrorCode, Problem } from '../core/errors.ts';
-import type { Stage } from '../core/recovery/work.ts';
-import type { Policy } from '../core/resolver/resolve.ts';
-import type { PhoneFacts } from '../core/station/card.ts';
+import type { Stage } from '../core/job/timings.ts';
+import type { Policy } from '../core/plan/resolver/resolve.ts';
+import type { PhoneFacts } from '../core/monitor/card.ts';
 
 export const STAGE_WORDS: Record<Stage, string> = {
   checking: 'Checking',

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { LIFELIKE, type Traits } from '../core/practice/traits.ts';
-import type { Job } from '../core/station/job.ts';
-import { nameSlot } from '../core/station/slots.ts';
+import type { Job } from '../core/job/job.ts';
+import { nameSlot } from '../core/line/slots.ts';
 import { serveStation } from '../service/http/server.ts';
 
 const executablePath = (process.env.PATH ?? '')

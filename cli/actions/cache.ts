@@ -1,7 +1,7 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import { totalSize } from '../../core/repository/image-index.ts';
-import { offerFor } from '../../core/station/preview.ts';
+import { offerFor } from '../../core/ota/preview.ts';
 import { formatBytes, parseBytes, plural } from '../../core/text/units.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import { EXIT } from '../interrupts.ts';

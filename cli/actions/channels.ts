@@ -4,7 +4,7 @@ import { listChannels } from '../../core/repository/channels.ts';
 import { plural } from '../../core/text/units.ts';
 import type { Invocation } from '../invocation.ts';
 
-const MOST_MODELS_NAMED = 4;
+const MAX_MODELS_NAMED = 4;
 
 export async function channels(
   call: Invocation,
@@ -20,7 +20,7 @@ export async function channels(
     {
       Channel: ({ name }) => name,
       Models: ({ devices }) =>
-        devices.length > MOST_MODELS_NAMED ? plural(devices.length, 'model') : devices.join(', '),
+        devices.length > MAX_MODELS_NAMED ? plural(devices.length, 'model') : devices.join(', '),
       Note: ({ alias, redirect, hidden }) =>
         [alias && `alias for ${alias}`, redirect && `redirects to ${redirect}`, hidden && 'hidden']
           .filter(Boolean)

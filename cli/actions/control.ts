@@ -1,7 +1,7 @@
 import { sleep } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import type { Addressee, Request } from '../../core/station/requests.ts';
-import { requestRetry } from '../../core/station/retry.ts';
+import type { Addressee, Request } from '../../core/ledger/requests.ts';
+import { requestRetry } from '../../core/line/retry.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { PhoneFlags } from '../flags.ts';
 import type { Invocation } from '../invocation.ts';

@@ -1,4 +1,4 @@
-import { readDevices } from '../../core/station/devices.ts';
+import { readDevices } from '../../core/monitor/devices.ts';
 import type { Invocation } from '../invocation.ts';
 
 export async function devices(call: Invocation): Promise<void> {

@@ -1,5 +1,5 @@
-import type { Check } from '../../core/recovery/preflight.ts';
-import { examineHost, examinePhone } from '../../core/station/doctor.ts';
+import type { Check } from '../../core/ota/checks.ts';
+import { examineHost, examinePhone } from '../../core/reports/doctor.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import { EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';

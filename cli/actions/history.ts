@@ -1,11 +1,11 @@
 import { extname } from 'node:path';
 import { Readable } from 'node:stream';
 import { SlipwayError } from '../../core/errors.ts';
-import { batchReport } from '../../core/station/batch-report.ts';
-import { toCsv, toJson } from '../../core/station/export.ts';
-import type { HistoryQuery } from '../../core/station/history.ts';
-import { describeOrder } from '../../core/station/order.ts';
-import type { JobRecord } from '../../core/station/record.ts';
+import { batchReport } from '../../core/reports/batch-report.ts';
+import { toCsv, toJson } from '../../core/reports/export.ts';
+import type { HistoryQuery } from '../../core/ledger/history.ts';
+import { describeOrder } from '../../core/order/order.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
 import { writeAtomically } from '../../core/store/atomic-write.ts';
 import type { Invocation } from '../invocation.ts';
 
@@ -67,7 +67,7 @@ export async function log(call: Invocation, id: number): Promise<void> {
 }
 
 export async function saveBundle(call: Invocation, serial: string, file: string): Promise<void> {
-  const { supportBundle } = await import('../../core/station/support-bundle.ts');
+  const { supportBundle } = await import('../../core/reports/support-bundle.ts');
   await save(call, file, await supportBundle(await call.stores(), serial));
 }
 

@@ -1,8 +1,8 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { readDevices } from '../../core/station/devices.ts';
-import { type Order, wipes } from '../../core/station/order.ts';
-import type { JobRecord } from '../../core/station/record.ts';
+import { readDevices } from '../../core/monitor/devices.ts';
+import { type Order, wipes } from '../../core/order/order.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
 import type { Station } from '../../core/station/station.ts';
 import {
   type PathFlags,

@@ -1,9 +1,14 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { readDevices } from '../../core/station/devices.ts';
-import { Line, type LineView } from '../../core/station/line.ts';
-import { describeOrder, wipes } from '../../core/station/order.ts';
-import { checkRecipe, type Recipe, whyNotThisModel, whyNotThisPort } from '../../core/station/recipe.ts';
+import { readDevices } from '../../core/monitor/devices.ts';
+import { Line, type LineView } from '../../core/line/line.ts';
+import { describeOrder, wipes } from '../../core/order/order.ts';
+import {
+  checkLineOrder,
+  type LineOrder,
+  whyNotThisModel,
+  whyNotThisPort,
+} from '../../core/line/line-order.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
@@ -36,7 +41,7 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   };
   if (!yes) requireTerminal('Arming the line');
   const station = await call.station();
-  await abortable(checkRecipe(station, recipe), call.signal);
+  await abortable(checkLineOrder(station, recipe), call.signal);
   await abortable(station.phones.start(), call.signal);
   noteSilentAdb(call, station);
   if (!yes) await askToArm(call, station, recipe);
@@ -66,7 +71,7 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   tell(`Stopped. ${summaryOf(line.view)}`);
 }
 
-async function askToArm(call: Invocation, station: Station, recipe: Recipe): Promise<void> {
+async function askToArm(call: Invocation, station: Station, recipe: LineOrder): Promise<void> {
   const { order, ports, models } = recipe;
   // A phone that cannot be read yet may turn out to be of the line's model.
   const taken = (await readDevices(station, call.signal)).filter(

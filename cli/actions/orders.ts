@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { SlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
-import { type Order, orderSchema } from '../../core/station/order.ts';
+import { type Order, orderSchema } from '../../core/order/order.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { decodeText } from '../../core/text/decode.ts';
 import type { RecoveryFlags, ResetFlags } from '../flags.ts';

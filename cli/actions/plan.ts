@@ -1,9 +1,9 @@
 import { hasCode, SlipwayError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { describe, type Image, parseIndex } from '../../core/repository/image-index.ts';
-import type { Plan } from '../../core/resolver/resolve.ts';
-import type { PathChoice } from '../../core/station/order.ts';
-import { courseOnIndex } from '../../core/station/planning.ts';
+import type { Plan } from '../../core/plan/resolver/resolve.ts';
+import type { PathChoice } from '../../core/order/order.ts';
+import { pathOnIndex } from '../../core/plan/upgrade-path.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
@@ -50,7 +50,7 @@ export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
 }
 
 async function planOnFile(out: Output, path: string, choice: PathChoice): Promise<void> {
-  show(out, courseOnIndex(await readImages(path), choice).plan);
+  show(out, pathOnIndex(await readImages(path), choice).plan);
 }
 
 async function readImages(path: string): Promise<readonly Image[]> {

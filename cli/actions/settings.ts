@@ -1,9 +1,9 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { type Hook, HOOK_EVENTS, hookToKeep } from '../../core/station/hooks.ts';
-import { removeProfile, saveProfile, withoutSecrets } from '../../core/station/profiles.ts';
-import { SETTINGS } from '../../core/station/settings.ts';
-import { nameSlot, nextPluggedPort } from '../../core/station/slots.ts';
+import { type Hook, HOOK_EVENTS, hookToKeep } from '../../core/job/hooks.ts';
+import { removeProfile, saveProfile, withoutSecrets } from '../../core/config/profiles.ts';
+import { SETTINGS } from '../../core/config/settings.ts';
+import { nameSlot, nextPluggedPort } from '../../core/line/slots.ts';
 import type { Invocation } from '../invocation.ts';
 
 export type Kind = 'profile' | 'override' | 'slot' | 'hook';

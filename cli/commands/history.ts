@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { OUTCOMES } from '../../core/station/record.ts';
+import { OUTCOMES } from '../../core/ledger/record.ts';
 import type * as Actions from '../actions/history.ts';
 import { examples, wholeNumber } from '../flags.ts';
 import { act } from '../run.ts';

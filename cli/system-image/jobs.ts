@@ -1,8 +1,8 @@
 import { SlipwayError } from '../../core/errors.ts';
-import { waitsForUnmetered } from '../../core/station/auto-download.ts';
-import type { Order, ResetOrder } from '../../core/station/order.ts';
+import { waitsForUnmetered } from '../../core/monitor/auto-download.ts';
+import type { Order, ResetOrder } from '../../core/order/order.ts';
 import { formatBytes } from '../../core/text/units.ts';
-import { readDevices } from '../../core/station/devices.ts';
+import { readDevices } from '../../core/monitor/devices.ts';
 import { logJob } from '../../service/system-image/job-log.ts';
 import { noOnlyPhone } from '../../service/system-image/reading.ts';
 import { aborted, EXIT } from '../interrupts.ts';

@@ -1,8 +1,8 @@
 import { abortable } from '../../core/async/wait.ts';
 import { listChannels as summarise } from '../../core/repository/channels.ts';
-import type { Plan } from '../../core/resolver/resolve.ts';
-import type { PathChoice } from '../../core/station/order.ts';
-import { offerFor } from '../../core/station/preview.ts';
+import type { Plan } from '../../core/plan/resolver/resolve.ts';
+import type { PathChoice } from '../../core/order/order.ts';
+import { offerFor } from '../../core/ota/preview.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import type { Log } from '../../service/system-image/log.ts';

@@ -1,5 +1,5 @@
 import { totalSize } from '../../core/repository/image-index.ts';
-import type { Job } from '../../core/station/job.ts';
+import type { Job } from '../../core/job/job.ts';
 import type { Log } from '../../service/system-image/log.ts';
 import { toSafeJson } from '../terminal/output.ts';
 

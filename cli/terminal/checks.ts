@@ -1,4 +1,4 @@
-import type { Check } from '../../core/recovery/preflight.ts';
+import type { Check } from '../../core/ota/checks.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { Styled } from './output.ts';
 

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import { SlipwayError } from '../../core/errors.ts';
-import { CONSENT_WORD, WIPE_WARNING } from '../../core/station/order.ts';
+import { CONSENT_WORD, WIPE_WARNING } from '../../core/order/order.ts';
 import type { Invocation } from '../invocation.ts';
 
 /** Called before anything is touched, so that a script without --yes fails at once. */

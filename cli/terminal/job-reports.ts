@@ -1,4 +1,4 @@
-import type { Job } from '../../core/station/job.ts';
+import type { Job } from '../../core/job/job.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';

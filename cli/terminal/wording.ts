@@ -1,6 +1,6 @@
-import type { PhoneFacts } from '../../core/station/card.ts';
-import type { JobRecord } from '../../core/station/record.ts';
-import type { Progress } from '../../core/station/tracker.ts';
+import type { PhoneFacts } from '../../core/monitor/card.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
+import type { Progress } from '../../core/job/progress.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { Styled } from './output.ts';

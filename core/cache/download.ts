@@ -33,7 +33,7 @@ const OTHER_PROCESS_POLL_MS = 200;
 /** TLS hands over 16 KiB at a time, and a write and a report for each would cost more than the hashing. */
 const GATHER = { below: 256 * KiB, ms: 5, atMost: MiB };
 /** A file is seldom signed anew. */
-const MOST_PASSES_KEPT = 4;
+const MAX_PASSES_KEPT = 4;
 
 /** Brings one file into the cache, or checks the copy that is there, while others read it. */
 export class Download {
@@ -100,7 +100,7 @@ export class Download {
       if (this.#passed.has(key)) return void (await this.digests);
       await run(this.read(this.#ending.signal));
       const digests = await this.digests;
-      this.#proofs.keep({ digests, passed: [...this.#passed.add(key)].slice(-MOST_PASSES_KEPT) });
+      this.#proofs.keep({ digests, passed: [...this.#passed.add(key)].slice(-MAX_PASSES_KEPT) });
     });
   }
 

@@ -11,7 +11,7 @@ import {
   type KeyringType,
   readKeyring,
 } from '../trust/keyring.ts';
-import { checkClaim, readClaim } from '../trust/signature.ts';
+import { verifySignature, parseSignature } from '../trust/signature.ts';
 import type { Findings } from './findings.ts';
 
 export interface KeyringSummary {
@@ -120,9 +120,12 @@ export class Chain {
     if (keyrings.length < signers.length) return undefined;
     return this.#findings.attempt(at.path, async () => {
       const signature = await readCapped(fileIn(this.#folder, at.signature), LIMITS.signatureBytes);
-      const claim = await readClaim(signature, { keyrings, blacklist: this.#blacklist }, at.path);
-      await checkClaim(claim, createReadStream(fileIn(this.#folder, at.path), { signal: this.#signal }));
-      return claim.signer;
+      const parsed = await parseSignature(signature, { keyrings, blacklist: this.#blacklist }, at.path);
+      await verifySignature(
+        parsed,
+        createReadStream(fileIn(this.#folder, at.path), { signal: this.#signal }),
+      );
+      return parsed.signer;
     });
   }
 }

@@ -1,5 +1,5 @@
 import type { Image } from '../repository/image-index.ts';
-import { resolve } from '../resolver/resolve.ts';
+import { resolve } from '../plan/resolver/resolve.ts';
 
 export interface DeltaChain {
   /** Builds that no delta starts from: phones on them take a full image. */

@@ -49,7 +49,7 @@ export interface TreeReport {
 
 type Signers = readonly (Keyring | undefined)[];
 
-interface Survey {
+interface StagingDirInfo {
   readonly folder: string;
   /** The places that a mirror says it holds. */
   readonly mirrored?: ReadonlySet<string>;
@@ -67,7 +67,7 @@ export async function inspectTree(folder: string, signal: AbortSignal): Promise<
   const chain = await Chain.read(folder, findings, signal);
   const record = await findings.attempt(MIRROR_PATH, () => readMirrorRecord(folder));
   const mirror = record !== undefined;
-  const survey: Survey = {
+  const survey: StagingDirInfo = {
     folder,
     mirrored: record && new Set(record.files),
     chain,
@@ -92,11 +92,15 @@ export async function inspectTree(folder: string, signal: AbortSignal): Promise<
   return { kind: 'tree', path: folder, mirror, root, keyrings, channels, problems: findings.all };
 }
 
-function isAbsent({ mirrored }: Survey, path: string): boolean {
+function isAbsent({ mirrored }: StagingDirInfo, path: string): boolean {
   return mirrored ? !mirrored.has(placeOf(path)) : isUrl(path);
 }
 
-async function inspectDevice(survey: Survey, device: string, entry: DeviceEntry): Promise<DeviceReport> {
+async function inspectDevice(
+  survey: StagingDirInfo,
+  device: string,
+  entry: DeviceEntry,
+): Promise<DeviceReport> {
   const { folder, chain, findings } = survey;
   const signers = await chain.signersFor(device, entry.keyring);
   const signer = await chain.verify(withSignature(entry.index), signers);
@@ -112,7 +116,11 @@ async function inspectDevice(survey: Survey, device: string, entry: DeviceEntry)
   return { device, generatedAt, signer, images, gaps };
 }
 
-async function stateOf(survey: Survey, image: Image, signers: Signers): Promise<ImageReport['state']> {
+async function stateOf(
+  survey: StagingDirInfo,
+  image: Image,
+  signers: Signers,
+): Promise<ImageReport['state']> {
   const present = image.files.filter(({ path }) => !isAbsent(survey, path));
   const keys = signers.flatMap((keyring) => keyring?.keys.map((key) => key.getFingerprint()));
   let sound = true;
@@ -127,7 +135,7 @@ async function stateOf(survey: Survey, image: Image, signers: Signers): Promise<
 }
 
 async function isSound(
-  { folder, chain, findings }: Survey,
+  { folder, chain, findings }: StagingDirInfo,
   file: ImageFile,
   signers: Signers,
 ): Promise<boolean> {

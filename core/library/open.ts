@@ -1,9 +1,9 @@
 import { addAbortListener } from 'node:events';
 import { never } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
-import { readDevices } from '../station/devices.ts';
+import { readDevices } from '../monitor/devices.ts';
 import { openStation } from '../station/open.ts';
-import { pathSchema } from '../station/order.ts';
+import { pathSchema } from '../order/order.ts';
 import type { Station } from '../station/station.ts';
 import { validate } from '../text/validate.ts';
 import type { Progress, Result, Slipway, SlipwayOptions, UpdateOptions, Watch } from './types.ts';

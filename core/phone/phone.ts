@@ -64,7 +64,7 @@ export interface Identity {
   /** This recovery has /etc/system-image/skip-gpg-verification. */
   readonly skipsVerification: boolean;
   readonly upgrader: UpgraderState;
-  readonly inbox: Inbox;
+  readonly inbox: StagingDir;
 }
 
 export interface Phone {
@@ -77,7 +77,7 @@ export interface Phone {
   reboot(into: Mode, signal: AbortSignal): Promise<void>;
 }
 
-export interface Survey {
+export interface StagingDirInfo {
   readonly folder: string;
   readonly condition: 'usable' | 'unmounted' | 'volatile' | 'unwritable';
   /** The phone's own words for what is wrong. */
@@ -102,9 +102,9 @@ export interface ReadBack {
 }
 
 /** The folder that recovery reads an update from, as it is reached in the phone's present mode. */
-export interface Inbox {
+export interface StagingDir {
   /** `prepare` may mount the cache, and proves it writable by writing. `look` changes nothing. */
-  survey(intent: 'prepare' | 'look', signal: AbortSignal): Promise<Survey>;
+  survey(intent: 'prepare' | 'look', signal: AbortSignal): Promise<StagingDirInfo>;
   /** Removes `ubuntu_command`, and then `names`, unless the upgrader has started: then it gives false. */
   clear(names: readonly string[], signal: AbortSignal): Promise<boolean>;
   push(upload: Upload, signal: AbortSignal): Promise<void>;

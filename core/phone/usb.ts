@@ -3,7 +3,7 @@ import { ERRORS } from '../errors.ts';
 import type { Attachment } from './phone.ts';
 
 /** A phone on a cable that adb does not list. */
-export interface UsbSighting {
+export interface UsbDevice {
   readonly port: string;
   readonly name: string;
   readonly kind: 'fastboot' | 'mtp' | 'no-permissions' | 'unclaimed';
@@ -43,7 +43,7 @@ const ADVICE = {
 const PHONE_VENDORS = [0x18d1, 0x0fce, 0x2a47, 0x2ae5, 0x2a70, 0x2717, 0x2a45, 0x0e8d];
 const POLL_MS = 2000;
 
-export function sightingOf(device: UsbDescription): UsbSighting | undefined {
+export function usbDeviceOf(device: UsbDescription): UsbDevice | undefined {
   const kind = kindOf(device);
   if (!kind) return undefined;
   const [title, instruction] = ADVICE[kind];
@@ -52,7 +52,7 @@ export function sightingOf(device: UsbDescription): UsbSighting | undefined {
   return { port, name: attempt(() => device.productName) ?? 'Phone', kind, title, instruction };
 }
 
-function kindOf(device: UsbDescription): UsbSighting['kind'] | undefined {
+function kindOf(device: UsbDescription): UsbDevice['kind'] | undefined {
   const functions = attempt(() =>
     device.configurations.flatMap(({ interfaces }) => interfaces.flatMap(({ alternates }) => alternates)),
   );
@@ -91,7 +91,7 @@ export class UsbWatch implements Disposable {
   readonly changed = new Emitter();
   readonly #list: () => Promise<UsbDescription[]>;
   /** By device, so that each is opened only once. */
-  #known = new Map<string, UsbSighting | undefined>();
+  #known = new Map<string, UsbDevice | undefined>();
   #timer: NodeJS.Timeout | undefined;
   #closed = false;
 
@@ -100,8 +100,8 @@ export class UsbWatch implements Disposable {
     void this.#poll();
   }
 
-  besides(attached: readonly Attachment[]): UsbSighting[] {
-    const listed = ({ port, kind }: UsbSighting): boolean =>
+  besides(attached: readonly Attachment[]): UsbDevice[] {
+    const listed = ({ port, kind }: UsbDevice): boolean =>
       attached.some((phone) => phone.port?.split('/').at(-1) === port) ||
       // Only on Linux does adb name ports as the bus does. Elsewhere a phone with adb is taken as listed.
       (kind === 'unclaimed' && process.platform !== 'linux');
@@ -128,7 +128,7 @@ export class UsbWatch implements Disposable {
           device.vendorId,
           'address' in device && device.address,
         ]);
-        return [key, before.has(key) ? before.get(key) : sightingOf(device)];
+        return [key, before.has(key) ? before.get(key) : usbDeviceOf(device)];
       }),
     );
     if (String([...before.keys()]) !== String([...this.#known.keys()])) this.changed.emit();

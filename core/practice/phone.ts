@@ -7,12 +7,12 @@ import { installedFrom, readConfiguration } from '../phone/installed.ts';
 import {
   COMMAND_FILE,
   type Identity,
-  type Inbox,
+  type StagingDir,
   type Mode,
   modeOf,
   type Phone,
   type ReadBack,
-  type Survey,
+  type StagingDirInfo,
   type UpgraderState,
   type Upload,
 } from '../phone/phone.ts';
@@ -23,7 +23,7 @@ import { APPLYING_FILE } from './upgrader.ts';
 const SLICE = 16 * KiB;
 
 /** What adb would let a station do with a handset, and no more. */
-export class PracticePhone implements Phone, Inbox {
+export class PracticePhone implements Phone, StagingDir {
   readonly serial: string;
   readonly #find: () => Handset | undefined;
 
@@ -60,7 +60,7 @@ export class PracticePhone implements Phone, Inbox {
     if (handset.fault !== 'ignores-reboot') handset.restart(into);
   }
 
-  async survey(_intent: 'prepare' | 'look', signal: AbortSignal): Promise<Survey> {
+  async survey(_intent: 'prepare' | 'look', signal: AbortSignal): Promise<StagingDirInfo> {
     const { handset, mode } = await this.#reach(signal);
     const closed = mode === 'booted' && handset.fault === 'closed-cache';
     return {

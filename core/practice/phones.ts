@@ -17,7 +17,7 @@ export interface HandsetView {
   readonly fault: Fault | null;
 }
 
-const MOST_PRACTICE_PHONES = 500;
+const MAX_PRACTICE_PHONES = 500;
 const PORTS_ON_HUB = 8;
 
 /** The practice bench's phones: a source like adb, and the hands that plug and unplug them. */
@@ -47,8 +47,8 @@ export class PracticePhones implements PhoneSource {
   add(traits: Traits = {}): string {
     const checked = { model: PRACTICE_MODELS[0], ...validate(traits, traitsSchema, 'The practice phone') };
     const taken = new Set([...this.#handsets.values()].map(({ port }) => port));
-    if (taken.size >= MOST_PRACTICE_PHONES) {
-      throw new SlipwayError('usage', `The practice bench holds ${MOST_PRACTICE_PHONES} phones.`, {
+    if (taken.size >= MAX_PRACTICE_PHONES) {
+      throw new SlipwayError('usage', `The practice bench holds ${MAX_PRACTICE_PHONES} phones.`, {
         remedy: 'Remove one first.',
       });
     }

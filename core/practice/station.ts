@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { sleep } from '../async/wait.ts';
 import { KiB } from '../limits.ts';
-import { type Timings, TIMINGS } from '../recovery/work.ts';
+import { type Timings, TIMINGS } from '../job/timings.ts';
 import type { Source } from '../repository/source.ts';
 import { Station } from '../station/station.ts';
 import { Stores } from '../station/stores.ts';

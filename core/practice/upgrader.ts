@@ -124,13 +124,13 @@ export class Upgrader {
   }
 
   #trusts(types: string[], file: Buffer, signature: Buffer): Promise<boolean> {
-    const authority = {
+    const trusted = {
       keyrings: types.flatMap((type) => this.#trusted.get(type) ?? []),
       blacklist: new Set<string>(),
     };
-    const keys = authority.keyrings.flatMap((keyring) => keyring.keys.map((key) => key.getFingerprint()));
+    const keys = trusted.keyrings.flatMap((keyring) => keyring.keys.map((key) => key.getFingerprint()));
     return verdicts.get(String([keys, hash(file), hash(signature)]), () =>
-      verifyBytes(file, signature, authority, 'The file').then(
+      verifyBytes(file, signature, trusted, 'The file').then(
         () => true,
         () => false,
       ),

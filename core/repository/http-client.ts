@@ -3,7 +3,7 @@ import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
 import { abortable } from '../async/wait.ts';
 import { messageOf, SlipwayError } from '../errors.ts';
 import { MiB } from '../limits.ts';
-import { ServerBusy } from './patience.ts';
+import { ServerBusy } from './retry-policy.ts';
 import { isUrl, parseHttpUrl } from './source.ts';
 
 export interface HttpOptions {
@@ -23,7 +23,7 @@ export interface Get {
 export type Response = Dispatcher.ResponseData;
 
 const REDIRECTS = [301, 302, 303, 307, 308];
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 
 /** One GET. It follows redirects itself, because undici would follow one from HTTPS to HTTP. */
 export class HttpClient {
@@ -50,7 +50,7 @@ export class HttpClient {
 
   async get(start: URL, get: Get): Promise<Response> {
     let url = start;
-    for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
+    for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
       const response = await this.#request(url, get);
       this.#hasAnswered = true;
       const status = response.statusCode;
@@ -69,7 +69,7 @@ export class HttpClient {
       }
       url = next;
     }
-    throw new SlipwayError('network', `${start.href} redirects more than ${MOST_REDIRECTS} times.`);
+    throw new SlipwayError('network', `${start.href} redirects more than ${MAX_REDIRECTS} times.`);
   }
 
   close(): Promise<void> {

@@ -3,7 +3,7 @@ import { SlipwayError } from '../errors.ts';
 import type { Database } from '../store/database.ts';
 import { decodeText } from '../text/decode.ts';
 import { discard, headerOf, HttpClient, type HttpOptions, type Response } from './http-client.ts';
-import { NETWORK_TIMINGS, type NetworkTimings, Patience } from './patience.ts';
+import { NETWORK_TIMINGS, type NetworkTimings, RetryPolicy } from './retry-policy.ts';
 import {
   baseOf,
   type DocumentRequest,
@@ -42,14 +42,14 @@ export class HttpSource implements Source {
       throw new SlipwayError('tls', `${url.href} is plain HTTP.`, { remedy });
     }
     const signal = AbortSignal.any([this.#closing.signal]);
-    const patience = this.#patience(url);
+    const retries = this.#retryPolicy(url);
     const known = request.fresh ? undefined : this.#known(url);
     for (;;) {
       let fetched: Fetched | undefined;
       try {
-        fetched = await this.#fetchDocument(url, request, known, patience.silenceMs, signal);
+        fetched = await this.#fetchDocument(url, request, known, retries.silenceMs, signal);
       } catch (error) {
-        await patience.after(error, signal);
+        await retries.after(error, signal);
         continue;
       }
       if (fetched?.etag && fetched !== known) {
@@ -67,7 +67,7 @@ export class HttpSource implements Source {
   async *payload(file: PayloadFile, offset: number, caller: AbortSignal): AsyncGenerator<Buffer> {
     const signal = AbortSignal.any([caller, this.#closing.signal]);
     const url = this.#locate(file.path);
-    const patience = this.#patience(url);
+    const retries = this.#retryPolicy(url);
     let have = offset;
     for (;;) {
       try {
@@ -75,7 +75,7 @@ export class HttpSource implements Source {
         const response = await this.#client.get(url, {
           headers,
           mayDowngrade: true,
-          silenceMs: patience.silenceMs,
+          silenceMs: retries.silenceMs,
           signal,
         });
         // The server's file is shorter than what we hold: the checksum will say so.
@@ -93,13 +93,13 @@ export class HttpSource implements Source {
           if (at <= have) continue;
           yield chunk.subarray(Math.max(0, chunk.length - (at - have)));
           have = at;
-          patience.progressed();
+          retries.progressed();
         }
         if (at >= end) return;
         throw new Error('the answer ended early');
       } catch (error) {
         if (have === file.size && !(error instanceof SlipwayError)) return;
-        await patience.after(error, signal);
+        await retries.after(error, signal);
       }
     }
   }
@@ -157,8 +157,8 @@ export class HttpSource implements Source {
     return row && { etag: String(row.etag), body: Buffer.from(row.body as Uint8Array) };
   }
 
-  #patience(url: URL): Patience {
-    return new Patience(url, this.#options.timings ?? NETWORK_TIMINGS, () => this.#client.hasAnswered);
+  #retryPolicy(url: URL): RetryPolicy {
+    return new RetryPolicy(url, this.#options.timings ?? NETWORK_TIMINGS, () => this.#client.hasAnswered);
   }
 
   #locate(path: string): URL {

@@ -7,8 +7,8 @@ import { Records } from '../store/records.ts';
 import {
   type Chain,
   chainFor,
-  channelsAuthority,
-  imagesAuthority,
+  keysForChannels,
+  keysForImages,
   type Signed,
   verifyChain,
 } from '../trust/chain.ts';
@@ -36,7 +36,7 @@ export interface Catalogue {
 }
 
 /** One channel's images for one model, verified. */
-export interface Track {
+export interface DeviceIndex {
   readonly channel: Channel;
   readonly device: string;
   readonly entry: DeviceEntry;
@@ -63,7 +63,7 @@ export class Repository {
   readonly #roots: Records<string>;
   readonly #newestIndex: Records<number>;
   readonly #catalogues = new Memo<Catalogue>(SHARED_FOR_MS);
-  readonly #tracks = new Memo<Track>(SHARED_FOR_MS);
+  readonly #tracks = new Memo<DeviceIndex>(SHARED_FOR_MS);
   readonly #signatures = new Memo<Buffer>(SHARED_FOR_MS);
 
   constructor(source: Source, database: Database, options: RepositoryOptions) {
@@ -78,7 +78,7 @@ export class Repository {
     return againIfDistrusted((fresh) => this.#catalogue(fresh));
   }
 
-  track(channel: string, device: string): Promise<Track> {
+  track(channel: string, device: string): Promise<DeviceIndex> {
     return againIfDistrusted((fresh) =>
       this.#tracks.get(JSON.stringify([channel, device, fresh]), () =>
         this.#loadTrack(channel, device, fresh),
@@ -120,7 +120,7 @@ export class Repository {
       this.#fetch(keyring('blacklist'), LIMITS.keyringBytes, fresh),
     ]);
     const chain = await verifyChain(await root, { master, signing, blacklist }, this.#banned);
-    await verifyBytes(list.bytes, list.signature, channelsAuthority(chain), 'channels.json');
+    await verifyBytes(list.bytes, list.signature, keysForChannels(chain), 'channels.json');
     return {
       chain,
       channels: parseChannels(list.bytes),
@@ -128,7 +128,7 @@ export class Repository {
     };
   }
 
-  async #loadTrack(name: string, device: string, fresh: boolean): Promise<Track> {
+  async #loadTrack(name: string, device: string, fresh: boolean): Promise<DeviceIndex> {
     const catalogue = await this.#catalogue(fresh);
     const [channel, entry] = findEntry(catalogue.channels, name, device);
     const [indexFile, deviceKeyring] = await Promise.all([
@@ -136,7 +136,7 @@ export class Repository {
       entry.keyring && this.#require(entry.keyring, LIMITS.keyringBytes, fresh),
     ]);
     const chain = await chainFor(catalogue.chain, device, deviceKeyring);
-    await verifyBytes(indexFile.bytes, indexFile.signature, imagesAuthority(chain), entry.index);
+    await verifyBytes(indexFile.bytes, indexFile.signature, keysForImages(chain), entry.index);
     const index = parseIndex(indexFile.bytes, entry.index);
     this.#refuseReplay(entry.index, index.generatedAt ?? 0);
     return { channel, device, entry, chain, index, indexFile };

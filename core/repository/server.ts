@@ -8,7 +8,7 @@ import { readGivenFile } from '../store/given-file.ts';
 import { decodeText } from '../text/decode.ts';
 import { asFingerprint } from '../trust/fingerprint.ts';
 import { FolderSource } from './folder-source.ts';
-import { timingsWithin } from './patience.ts';
+import { timingsWithin } from './retry-policy.ts';
 import { baseOf, isUrl, type Source } from './source.ts';
 
 export const DEFAULT_SERVER = 'https://system-image.ubports.com';

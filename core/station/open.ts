@@ -1,6 +1,6 @@
 import { parseAdbAddress } from '../phone/adb/address.ts';
 import { AdbPhones } from '../phone/adb/phones.ts';
-import { type StationOptions, withEnvironment } from './options.ts';
+import { type StationOptions, withEnvironment } from '../config/options.ts';
 import { Station } from './station.ts';
 import { Stores } from './stores.ts';
 

@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import { expectationSchema } from '../recovery/confirm.ts';
+import { expectationSchema } from '../ota/expectation.ts';
 import { type Server, serverSchema } from '../repository/server.ts';
 import { Database } from '../store/database.ts';
 import { findHome, type Home } from '../store/home.ts';
 import { Locks } from '../store/locks.ts';
 import { Records } from '../store/records.ts';
-import { Batches } from './batches.ts';
-import { History } from './history.ts';
-import { type Hook, hookSchema } from './hooks.ts';
-import { Requests } from './requests.ts';
-import { Settings } from './settings.ts';
+import { Batches } from '../ledger/batches.ts';
+import { History } from '../ledger/history.ts';
+import { type Hook, hookSchema } from '../job/hooks.ts';
+import { Requests } from '../ledger/requests.ts';
+import { Settings } from '../config/settings.ts';
 
 const memorySchema = z.object({
   channel: z.string().optional(),

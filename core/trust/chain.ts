@@ -8,7 +8,7 @@ import {
   readKeyring,
 } from './keyring.ts';
 import type { Root } from './root.ts';
-import { type Authority, checkClaim, readClaim } from './signature.ts';
+import { type TrustedKeys, verifySignature, parseSignature } from './signature.ts';
 
 /** A file and its detached signature, as they were served. */
 export interface Signed {
@@ -53,7 +53,7 @@ export async function verifyChain(root: Root, files: ChainFiles, banned: Records
     for (const key of listed.keys.flatMap((key) => key.getKeys())) blacklist.add(fingerprintOf(key));
     if (blacklist.size > known) for (const fingerprint of roots) banned.set(fingerprint, [...blacklist]);
     // The list may name the very key that signed image-master.
-    await readClaim(master.file.signature, { keyrings: [root], blacklist }, 'The image-master keyring');
+    await parseSignature(master.file.signature, { keyrings: [root], blacklist }, 'The image-master keyring');
   }
 
   const signing = await verifyKeyring(files.signing, 'image-signing', { keyrings: [master], blacklist });
@@ -63,18 +63,18 @@ export async function verifyChain(root: Root, files: ChainFiles, banned: Records
 /** The chain as it holds for one model, with that model's own keyring where it has one. */
 export async function chainFor(chain: Chain, model: string, deviceKeyring?: Signed): Promise<Chain> {
   const device =
-    deviceKeyring && (await verifyKeyring(deviceKeyring, 'device-signing', channelsAuthority(chain)));
+    deviceKeyring && (await verifyKeyring(deviceKeyring, 'device-signing', keysForChannels(chain)));
   const whole = { ...chain, device };
   for (const keyring of [chain.root, chain.listed, ...keyringsToLoad(whole)])
     if (keyring) checkModel(keyring, model);
   return whole;
 }
 
-export function channelsAuthority({ signing, blacklist }: Chain): Authority {
+export function keysForChannels({ signing, blacklist }: Chain): TrustedKeys {
   return { keyrings: [signing], blacklist };
 }
 
-export function imagesAuthority({ signing, device, blacklist }: Chain): Authority {
+export function keysForImages({ signing, device, blacklist }: Chain): TrustedKeys {
   return { keyrings: device ? [device, signing] : [signing], blacklist };
 }
 
@@ -99,10 +99,10 @@ export function summariseChain(chain: Chain): KeyringSummary[] {
 }
 
 /** The signature comes first, so that nothing from a stranger is unpacked. */
-async function verifyKeyring(file: Signed, type: KeyringType, authority: Authority): Promise<SignedKeyring> {
-  const claim = await readClaim(file.signature, authority, `The ${type} keyring`);
-  await checkClaim(claim, [file.bytes]);
+async function verifyKeyring(file: Signed, type: KeyringType, trusted: TrustedKeys): Promise<SignedKeyring> {
+  const parsed = await parseSignature(file.signature, trusted, `The ${type} keyring`);
+  await verifySignature(parsed, [file.bytes]);
   const keyring = await readKeyring(file.bytes, file.path);
   checkKeyring(keyring, type);
-  return { ...keyring, file, signers: claim.keys.map(fingerprintOf) };
+  return { ...keyring, file, signers: parsed.keys.map(fingerprintOf) };
 }

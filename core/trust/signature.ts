@@ -13,14 +13,14 @@ import { dearmour } from './armour.ts';
 import { fingerprintOf, type Keyring } from './keyring.ts';
 
 /** Who may sign something. */
-export interface Authority {
+export interface TrustedKeys {
   readonly keyrings: readonly Keyring[];
   /** Fingerprints of keys and subkeys. */
   readonly blacklist: ReadonlySet<string>;
 }
 
 /** A signature whose makers are trusted, but which has not yet been held against any data. */
-export interface Claim {
+export interface ParsedSignature {
   readonly name: string;
   readonly signature: Signature;
   readonly keys: readonly Key[];
@@ -35,25 +35,29 @@ const config: PartialConfig = { rejectMessageHashAlgorithms: new Set([enums.hash
  * Recovery's gpg tries one keyring at a time and fails on any signature it cannot check,
  * so every signature in the file must come from the same keyring.
  */
-export async function readClaim(detached: Uint8Array, authority: Authority, name: string): Promise<Claim> {
+export async function parseSignature(
+  detached: Uint8Array,
+  trusted: TrustedKeys,
+  name: string,
+): Promise<ParsedSignature> {
   const signature = await parse(detached, name);
   // `date: null`, below, also makes openpgp overlook this. Recovery's gpg does not.
   if (signature.packets.some((packet) => Number(packet.getExpirationTime()) <= Date.now())) {
     throw new SlipwayError('bad-signature', `The signature of ${name} has expired.`);
   }
   const ids = signature.getSigningKeyIDs();
-  for (const keyring of authority.keyrings) {
+  for (const keyring of trusted.keyrings) {
     const keys = ids.flatMap((id) => keyring.keys.find((key) => key.getKeys(id).length > 0) ?? []);
     const [first] = keys;
     if (!first || keys.length < ids.length) continue;
     const used = [...keys, ...ids.flatMap((id) => keys.flatMap((key) => key.getKeys(id)))];
-    const banned = used.map(fingerprintOf).find((fingerprint) => authority.blacklist.has(fingerprint));
+    const banned = used.map(fingerprintOf).find((fingerprint) => trusted.blacklist.has(fingerprint));
     if (banned)
       throw new SlipwayError('blacklisted-key', `${name} is signed by the blacklisted key ${banned}.`);
     return { name, signature, keys, signer: fingerprintOf(first) };
   }
   const makers = ids.map((id) => id.toHex().toUpperCase()).join(' and ') || 'nobody';
-  const expected = authority.keyrings.map(({ type }) => type).join(' or ');
+  const expected = trusted.keyrings.map(({ type }) => type).join(' or ');
   throw new SlipwayError('bad-signature', `${name} is signed by ${makers}, not by the ${expected} key.`);
 }
 
@@ -77,8 +81,8 @@ async function parse(detached: Uint8Array, name: string): Promise<Signature> {
 }
 
 /** Streams `data` through the signature, in constant memory. An error of the stream itself passes unchanged. */
-export async function checkClaim(
-  claim: Claim,
+export async function verifySignature(
+  parsed: ParsedSignature,
   data: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
 ): Promise<void> {
   let readFailure: { error: unknown } | undefined;
@@ -96,8 +100,8 @@ export async function checkClaim(
   try {
     const result = await verify({
       message: await createMessage({ binary: stream as ReadableStream<Uint8Array> }),
-      signature: claim.signature,
-      verificationKeys: [...claim.keys],
+      signature: parsed.signature,
+      verificationKeys: [...parsed.keys],
       format: 'binary',
       // Phones ignore a signature's date, so a station with a slow clock must too.
       date: null,
@@ -108,12 +112,12 @@ export async function checkClaim(
       (result.data as ReadableStream<Uint8Array>).pipeTo(new WritableStream()),
       ...result.signatures.map(({ verified }) => verified),
     ]);
-    if (result.signatures.length < claim.keys.length) throw new Error('it is not a signature of a file');
+    if (result.signatures.length < parsed.keys.length) throw new Error('it is not a signature of a file');
   } catch (cause) {
     if (readFailure) throw readFailure.error;
     throw new SlipwayError(
       'bad-signature',
-      `${claim.name} does not match its signature: ${messageOf(cause)}.`,
+      `${parsed.name} does not match its signature: ${messageOf(cause)}.`,
       { cause },
     );
   }
@@ -124,10 +128,10 @@ export async function checkClaim(
 export async function verifyBytes(
   data: Uint8Array,
   detached: Uint8Array,
-  authority: Authority,
+  trusted: TrustedKeys,
   name: string,
 ): Promise<string> {
-  const claim = await readClaim(detached, authority, name);
-  await checkClaim(claim, [data]);
-  return claim.signer;
+  const parsed = await parseSignature(detached, trusted, name);
+  await verifySignature(parsed, [data]);
+  return parsed.signer;
 }

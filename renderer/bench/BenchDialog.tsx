@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
-import { type ResetOrder, wipes } from '../../core/station/order.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import { type ResetOrder, wipes } from '../../core/order/order.ts';
 import { plural } from '../../core/text/units.ts';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Tick } from '../parts/fields.tsx';

@@ -1,6 +1,6 @@
 import { Cable } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { describeOrder } from '../../core/station/order.ts';
+import { describeOrder } from '../../core/order/order.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
 import { PracticeButton } from '../practice/PracticeButton.tsx';

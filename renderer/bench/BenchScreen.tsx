@@ -1,7 +1,7 @@
 import { LayoutGrid, RefreshCw, Rows3, SearchX } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
-import { wipes } from '../../core/station/order.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import { wipes } from '../../core/order/order.ts';
 import { plural } from '../../core/text/units.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Tick } from '../parts/fields.tsx';
@@ -20,7 +20,7 @@ import { PhoneTable } from './PhoneTable.tsx';
 import { Summary } from './Summary.tsx';
 
 /** Past this many phones, the table is shown unless cards are asked for. */
-const MOST_CARDS = 24;
+const MAX_CARDS = 24;
 
 function matches({ serial, slot, model, channel, port }: PhoneCard, search: string): boolean {
   const text = [serial, slot, model, channel, port].join(' ').toLowerCase();
@@ -58,7 +58,7 @@ export function BenchScreen(): ReactNode {
   const areSelected = chosen.length > 0;
   const due = areSelected ? chosen.filter(canUpdate) : shown.filter((card) => isIn('Ready', card));
   const whom = areSelected ? 'selected' : shown.length < phones.length ? 'shown' : 'all';
-  const asTable = wantsTable ?? phones.length > MOST_CARDS;
+  const asTable = wantsTable ?? phones.length > MAX_CARDS;
   const actions = phones.length > 0 && (
     <>
       <Summary phones={phones} chosen={group} onChoose={setGroup} />

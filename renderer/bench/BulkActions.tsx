@@ -1,6 +1,6 @@
 import { CircleStop, Eraser, Pause, Play, RotateCw, Route } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { attempt } from '../station/action.ts';
 import { isFree, isIn, isRunning } from '../status.ts';
 import { control, type Hands } from './commands.ts';

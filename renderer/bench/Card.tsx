@@ -1,5 +1,5 @@
 import { memo, type ReactNode } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { Verdict } from '../parts/Verdict.tsx';
 import { isRunning, statusOf } from '../status.ts';
 import { MODE_WORDS, nameOf } from '../wording.ts';

@@ -1,7 +1,7 @@
 import { Eraser } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
-import type { JobView } from '../../core/station/job.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import type { JobView } from '../../core/job/job.ts';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';

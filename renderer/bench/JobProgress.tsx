@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { STAGES } from '../../core/recovery/work.ts';
-import type { JobView } from '../../core/station/job.ts';
+import { STAGES } from '../../core/job/timings.ts';
+import type { JobView } from '../../core/job/job.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { stageOf, transferOf } from '../status.ts';
 import { formatSeconds, STAGE_WORDS } from '../wording.ts';

@@ -1,6 +1,6 @@
 import { Info, Pause, Play, Route } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { attempt } from '../station/action.ts';
 import { canUpdate, isFree, isIn, isRunning } from '../status.ts';

@@ -1,6 +1,6 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { memo, type ReactNode, useRef } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { Headings } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { isRunning, statusOf } from '../status.ts';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { Verdict } from '../parts/Verdict.tsx';
 import { useLive } from '../station/live.ts';
 import { type Group, GROUPS, isIn } from '../status.ts';

@@ -1,6 +1,6 @@
-import type { PhoneCard } from '../../core/station/card.ts';
-import type { UpdateOrder } from '../../core/station/order.ts';
-import type { LineView } from '../../core/station/line.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import type { UpdateOrder } from '../../core/order/order.ts';
+import type { LineView } from '../../core/line/line.ts';
 import { call } from '../station/api.ts';
 
 /** A dialog that the bench has open, and the phones that it was opened for. */

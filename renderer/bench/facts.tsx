@@ -1,6 +1,6 @@
 import { BatteryFull, BatteryLow, BatteryMedium } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { isRunning } from '../status.ts';
 
 export function Battery({ card: { battery, chargeTo } }: { card: PhoneCard }): ReactNode {

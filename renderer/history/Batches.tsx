@@ -1,6 +1,6 @@
 import { Factory } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { describeOrder } from '../../core/station/order.ts';
+import { describeOrder } from '../../core/order/order.ts';
 import type { OutputOf } from '../../service/http/routes.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';

@@ -1,6 +1,6 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type Outcome, OUTCOMES } from '../../core/station/record.ts';
+import { type Outcome, OUTCOMES } from '../../core/ledger/record.ts';
 import { Options } from '../parts/fields.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { attempt } from '../station/action.ts';

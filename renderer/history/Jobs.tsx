@@ -1,8 +1,8 @@
 import { History, Info, SearchX } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { HistoryQuery } from '../../core/station/history.ts';
-import { describeOrder } from '../../core/station/order.ts';
-import type { JobRecord } from '../../core/station/record.ts';
+import type { HistoryQuery } from '../../core/ledger/history.ts';
+import { describeOrder } from '../../core/order/order.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { IconButton } from '../parts/IconButton.tsx';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { STAGES } from '../../core/recovery/work.ts';
-import type { JobRecord } from '../../core/station/record.ts';
+import { STAGES } from '../../core/job/timings.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';

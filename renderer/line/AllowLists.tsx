@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
-import type { Recipe } from '../../core/station/recipe.ts';
-import type { PhoneCard } from '../../core/station/card.ts';
+import type { LineOrder } from '../../core/line/line-order.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { TextField, TickList } from '../parts/fields.tsx';
 import { usePorts } from './ports.ts';
 
-export type Allowed = Required<Omit<Recipe, 'order'>>;
+export type Allowed = Required<Omit<LineOrder, 'order'>>;
 
 /** A phone whose model cannot be read yet may turn out to be one of the line's. */
 export function mayAllow({ ports, models }: Allowed, { state, port, slot, model }: PhoneCard): boolean {

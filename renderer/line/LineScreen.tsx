@@ -1,17 +1,17 @@
 import type { ReactNode } from 'react';
-import type { Batch, Tally as Figures } from '../../core/station/batches.ts';
-import { describeOrder } from '../../core/station/order.ts';
-import type { Recipe } from '../../core/station/recipe.ts';
+import type { Batch, BatchStats } from '../../core/ledger/batches.ts';
+import { describeOrder } from '../../core/order/order.ts';
+import type { LineOrder } from '../../core/line/line-order.ts';
 import { BatchActions } from '../history/BatchActions.tsx';
 import { Answer } from '../parts/Answer.tsx';
 import { Panel, Screen } from '../parts/layout.tsx';
 import { Warning } from '../parts/ProblemNote.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
-import { fitsForm, RecipeForm } from './RecipeForm.tsx';
+import { fitsForm, OrderForm } from './OrderForm.tsx';
 import { RunningLine } from './RunningLine.tsx';
 import { Slots } from './Slots.tsx';
-import { Tally } from './Tally.tsx';
+import { BatchFigures } from './BatchFigures.tsx';
 
 export function LineScreen(): ReactNode {
   const line = useLive('line');
@@ -39,7 +39,7 @@ function NotYetArmed(): ReactNode {
   );
 }
 
-function Resumption({ batch }: { batch: Batch & Figures }): ReactNode {
+function Resumption({ batch }: { batch: Batch & BatchStats }): ReactNode {
   const { order, allowed } = batch;
   const fits = fitsForm(order);
   return (
@@ -56,22 +56,30 @@ function Resumption({ batch }: { batch: Batch & Figures }): ReactNode {
   );
 }
 
-function BatchPanel({ title, batch, figures }: { title: string; batch: Batch; figures: Figures }): ReactNode {
+function BatchPanel({
+  title,
+  batch,
+  figures,
+}: {
+  title: string;
+  batch: Batch;
+  figures: BatchStats;
+}): ReactNode {
   return (
     <Panel
       title={title}
       about={`${describeOrder(batch.order)} · batch ${batch.id}`}
       actions={<BatchActions id={batch.id} />}
     >
-      <Tally of={figures} />
+      <BatchFigures of={figures} />
     </Panel>
   );
 }
 
-function SetUp({ last }: { last?: Recipe }): ReactNode {
+function SetUp({ last }: { last?: LineOrder }): ReactNode {
   return (
     <div className="halves">
-      <RecipeForm last={last} />
+      <OrderForm last={last} />
       <Slots />
     </div>
   );

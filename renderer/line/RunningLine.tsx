@@ -1,7 +1,7 @@
 import { Cable, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
 import type { CSSProperties, ReactNode } from 'react';
-import type { LineView } from '../../core/station/line.ts';
-import { describeOrder } from '../../core/station/order.ts';
+import type { LineView } from '../../core/line/line.ts';
+import { describeOrder } from '../../core/order/order.ts';
 import { figuresOf, Stepper } from '../bench/JobProgress.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { Screen } from '../parts/layout.tsx';
@@ -12,7 +12,7 @@ import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { isRunning } from '../status.ts';
 import { useFullScreen } from './full-screen.ts';
-import { Tally } from './Tally.tsx';
+import { BatchFigures } from './BatchFigures.tsx';
 import { type Tile, tilesOf } from './tiles.ts';
 
 const retry = (serials: string[]): void => attempt(call('POST /line/retry', { serials }));
@@ -57,7 +57,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
       actions={actions}
     >
       <ProblemNote problem={useLive('problem')} />
-      <Tally of={line} />
+      <BatchFigures of={line} />
       <div
         className="tiles"
         role="group"

@@ -1,5 +1,5 @@
-import type { PhoneCard } from '../../core/station/card.ts';
-import type { LineView, Standing } from '../../core/station/line.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import type { LineView, LineStatus } from '../../core/line/line.ts';
 import type { State } from '../../service/http/state.ts';
 import { isFree, isRunning, type Status, statusOf, statusOfRecord } from '../status.ts';
 import { byNumber } from '../wording.ts';
@@ -11,7 +11,7 @@ export interface Tile extends Status {
   readonly card?: PhoneCard;
 }
 
-function statusOnLine(card: PhoneCard, standing: Standing | undefined, line: LineView): Status {
+function statusOnLine(card: PhoneCard, standing: LineStatus | undefined, line: LineView): Status {
   if (isRunning(card)) return statusOf(card);
   if (standing?.standing === 'excluded') return { look: 'idle', word: 'Left alone', detail: standing.reason };
   if (standing?.standing === 'waiting') {

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Check } from '../../core/recovery/preflight.ts';
+import type { Check } from '../../core/ota/checks.ts';
 import type { Look } from '../status.ts';
 import { remedyOf } from '../wording.ts';
 import { Verdict } from './Verdict.tsx';

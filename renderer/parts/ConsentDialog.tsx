@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
-import { CONSENT_WORD, WIPE_WARNING } from '../../core/station/order.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import { CONSENT_WORD, WIPE_WARNING } from '../../core/order/order.ts';
 import { useAction } from '../station/action.ts';
 import { nameOf } from '../wording.ts';
 import { Dialog } from './Dialog.tsx';

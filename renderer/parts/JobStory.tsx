@@ -1,8 +1,8 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
-import { describeOrder } from '../../core/station/order.ts';
-import type { JobRecord } from '../../core/station/record.ts';
-import type { TimelineEntry } from '../../core/station/tracker.ts';
+import { describeOrder } from '../../core/order/order.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
+import type { TimelineEntry } from '../../core/job/progress.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { useAction } from '../station/action.ts';
 import { save } from '../station/api.ts';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Image } from '../../core/repository/image-index.ts';
-import type { UpdateOrder } from '../../core/station/order.ts';
+import type { UpdateOrder } from '../../core/order/order.ts';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
 import { PathField } from '../parts/PathField.tsx';
 import { useQuery } from '../station/query.ts';

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import type { PhoneCard } from '../../core/station/card.ts';
-import type { UpdateOrder } from '../../core/station/order.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import type { UpdateOrder } from '../../core/order/order.ts';
 import { plural } from '../../core/text/units.ts';
 import { orderFor, update } from '../bench/commands.ts';
 import { Answer } from '../parts/Answer.tsx';

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { describe } from '../../core/repository/image-index.ts';
-import type { Plan } from '../../core/resolver/resolve.ts';
-import type { Preview } from '../../core/station/preview.ts';
+import type { Plan } from '../../core/plan/resolver/resolve.ts';
+import type { Preview } from '../../core/ota/preview.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Keyrings } from '../parts/Keyrings.tsx';

@@ -1,15 +1,15 @@
 import type { ReactNode } from 'react';
-import type { Preview } from '../../core/station/preview.ts';
+import type { Preview } from '../../core/ota/preview.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
 import { type Edge, graphOf } from './graph.ts';
 
 const COLUMN = 94;
 const RADIUS = 21;
 const FULL_ARROW = 26;
-const MOST_RISE = 5;
+const MAX_RISE = 5;
 
 const xOf = (column: number): number => (column + 0.5) * COLUMN;
-const riseOf = ({ from, to }: Edge): number => (from === undefined ? 0 : Math.min(to - from, MOST_RISE) * 22);
+const riseOf = ({ from, to }: Edge): number => (from === undefined ? 0 : Math.min(to - from, MAX_RISE) * 22);
 
 /** Builds in a row. Deltas arch over them, full images rise from below, and the chosen path is lit. */
 export function UpgradeGraph({ preview: { images, plan, installedBuild } }: { preview: Preview }): ReactNode {

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { type Order, type ResetOrder, wipes } from '../../core/station/order.ts';
+import { type Order, type ResetOrder, wipes } from '../../core/order/order.ts';
 import { TextField, Tick } from '../parts/fields.tsx';
 
 export type RecoveryChoice = Omit<ResetOrder, 'kind'>;

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { SettingKey } from '../../core/station/settings.ts';
+import type { SettingKey } from '../../core/config/settings.ts';
 import { Field, Options } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { SavedInput } from '../parts/SavedInput.tsx';

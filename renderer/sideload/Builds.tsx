@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import type { ImageReport, TreeReport } from '../../core/inspect/tree-report.ts';
 import { describe } from '../../core/repository/image-index.ts';
-import type { PhoneCard } from '../../core/station/card.ts';
-import type { UpdateOrder } from '../../core/station/order.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import type { UpdateOrder } from '../../core/order/order.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { SelectField } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';

@@ -7,7 +7,7 @@ import { Warning } from '../parts/ProblemNote.tsx';
 import { Table } from '../parts/Table.tsx';
 import { formatFingerprint, formatTime } from '../wording.ts';
 
-const MOST_ROWS = 200;
+const MAX_ROWS = 200;
 
 export function Findings({ problems }: { problems: readonly Finding[] }): ReactNode {
   return (
@@ -89,13 +89,13 @@ function Contents({ entries, removals }: TarballReport): ReactNode {
           onChange={({ target }) => setSearch(target.value)}
         />
         <span className="muted">
-          {rows.length > MOST_ROWS && `The first ${MOST_ROWS} of `}
+          {rows.length > MAX_ROWS && `The first ${MAX_ROWS} of `}
           {plural(rows.length, 'path')}
         </span>
       </div>
       <Table
         label="Contents"
-        rows={rows.slice(0, MOST_ROWS)}
+        rows={rows.slice(0, MAX_ROWS)}
         keyOf={(row) => rows.indexOf(row)}
         columns={{
           Path: ({ path, link }) => <code>{link ? `${path} → ${link}` : path}</code>,

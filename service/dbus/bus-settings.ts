@@ -1,6 +1,6 @@
 import { Emitter } from '../../core/async/emitter.ts';
 import { hasCode } from '../../core/errors.ts';
-import type { Settings } from '../../core/station/settings.ts';
+import type { Settings } from '../../core/config/settings.ts';
 
 /** A station's settings under the interface's rules, with the changes of every process that shares them. */
 export class BusSettings {

@@ -1,9 +1,9 @@
 import { abortable } from '../../core/async/wait.ts';
 import type { ImageFile } from '../../core/repository/image-index.ts';
-import type { Plan } from '../../core/resolver/resolve.ts';
-import { type Hindrance, hindranceToDownload } from '../../core/station/auto-download.ts';
-import type { PathChoice } from '../../core/station/order.ts';
-import { type Offer, offerFor } from '../../core/station/preview.ts';
+import type { Plan } from '../../core/plan/resolver/resolve.ts';
+import { type Hindrance, hindranceToDownload } from '../../core/monitor/auto-download.ts';
+import type { PathChoice } from '../../core/order/order.ts';
+import { type Offer, offerFor } from '../../core/ota/preview.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { Reading } from '../system-image/reading.ts';
 import type { Downloaded } from './notes.ts';

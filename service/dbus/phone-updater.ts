@@ -1,5 +1,5 @@
 import { SlipwayError } from '../../core/errors.ts';
-import type { PathChoice, ResetOrder } from '../../core/station/order.ts';
+import type { PathChoice, ResetOrder } from '../../core/order/order.ts';
 import type { Station } from '../../core/station/station.ts';
 import { utcSeconds } from '../system-image/reading.ts';
 import { asDownloaded, type Finding, findUpdate, HINDRANCES, informationOf, installedOn } from './finding.ts';

@@ -1,9 +1,9 @@
 import { never } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import { type ChannelSummary, listChannels } from '../../core/repository/channels.ts';
-import type { Order, PathChoice } from '../../core/station/order.ts';
-import type { JobRecord } from '../../core/station/record.ts';
-import type { JobOptions } from '../../core/station/run.ts';
+import type { Order, PathChoice } from '../../core/order/order.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
+import type { JobOptions } from '../../core/job/run.ts';
 import type { Station } from '../../core/station/station.ts';
 import { mergeChoices } from '../system-image/configuration.ts';
 import { noOnlyPhone, type Reading, readPhone } from '../system-image/reading.ts';

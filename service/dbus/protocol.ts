@@ -1,6 +1,6 @@
 import type { Emitter } from '../../core/async/emitter.ts';
 import { problemOf } from '../../core/errors.ts';
-import type { ResetOrder } from '../../core/station/order.ts';
+import type { ResetOrder } from '../../core/order/order.ts';
 
 /** The name on the bus, and the interface's. */
 export const NAME = 'com.canonical.SystemImage';

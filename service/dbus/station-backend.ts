@@ -1,7 +1,7 @@
 import { Emitter } from '../../core/async/emitter.ts';
 import { never } from '../../core/async/wait.ts';
 import { messageOf } from '../../core/errors.ts';
-import type { PathChoice } from '../../core/station/order.ts';
+import type { PathChoice } from '../../core/order/order.ts';
 import type { Station } from '../../core/station/station.ts';
 import { logJob } from '../system-image/job-log.ts';
 import type { Log } from '../system-image/log.ts';

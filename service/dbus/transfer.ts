@@ -1,9 +1,9 @@
 import type { Download } from '../../core/cache/download.ts';
-import type { Plan } from '../../core/resolver/resolve.ts';
-import type { Prefetch } from '../../core/station/prefetch.ts';
-import type { Offer } from '../../core/station/preview.ts';
+import type { Plan } from '../../core/plan/resolver/resolve.ts';
+import type { Prefetch } from '../../core/monitor/prefetch.ts';
+import type { Offer } from '../../core/ota/preview.ts';
 import type { Station } from '../../core/station/station.ts';
-import type { Progress } from '../../core/station/tracker.ts';
+import type { Progress } from '../../core/job/progress.ts';
 import type { Send } from './protocol.ts';
 
 /** One update's download into the host's cache, told as DownloadStarted, UpdateProgress and UpdatePaused. */

@@ -1,5 +1,5 @@
 // What the command and the Electron process that it starts say to each other.
-import type { StationOptions } from '../../core/station/options.ts';
+import type { StationOptions } from '../../core/config/options.ts';
 
 export interface Launch {
   readonly options: StationOptions;

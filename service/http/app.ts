@@ -3,8 +3,8 @@ import * as z from 'zod';
 import { ERRORS, toSlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
 import { validate } from '../../core/text/validate.ts';
-import type { Desk } from './desk.ts';
-import type { Feed } from './feed.ts';
+import type { StationHost } from './station-host.ts';
+import type { StateStream } from './state-stream.ts';
 import { bearer, isLoopback, sameSite } from './guards.ts';
 import { metricsOf } from './metrics.ts';
 import { openApi } from './openapi.ts';
@@ -13,12 +13,17 @@ import { Refusal, statusOf } from './refusal.ts';
 import { type Call, PREFIX, type Route, splitKey } from './route.ts';
 import { listRoutes } from './routes.ts';
 
-const MOST_BODY_KIB = 256;
+const MAX_BODY_KIB = 256;
 const SEE_API = `See ${PREFIX}/openapi.json for what each route takes.`;
 
-export function createApp(desk: Desk, feed: Feed, host: string, token: string): Hono {
+export function createApp(
+  stationHost: StationHost,
+  stateStream: StateStream,
+  host: string,
+  token: string,
+): Hono {
   const app = new Hono();
-  const metrics = metricsOf(desk);
+  const metrics = metricsOf(stationHost);
   app.use(strictHeaders(), sameSite(host), async (context, next) => {
     await next();
     context.header('Cache-Control', 'no-store');
@@ -32,8 +37,8 @@ export function createApp(desk: Desk, feed: Feed, host: string, token: string): 
     const { method, path, hasBody } = splitKey(key);
     app.on(method, PREFIX + path.replace(/\{(\w+)\}/g, ':$1'), (context) =>
       answer(context, route, hasBody, {
-        desk,
-        feed,
+        stationHost,
+        stateStream,
         local: isLoopback(host),
         signal: context.req.raw.signal,
       }),
@@ -69,7 +74,7 @@ async function readBody({ body }: Request): Promise<string> {
   // Cancelling would close the connection before the refusal is sent.
   for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
     size += chunk.length;
-    if (size > MOST_BODY_KIB * KiB) throw new Refusal(413, `The body is over ${MOST_BODY_KIB} KiB.`, SEE_API);
+    if (size > MAX_BODY_KIB * KiB) throw new Refusal(413, `The body is over ${MAX_BODY_KIB} KiB.`, SEE_API);
     chunks.push(chunk);
   }
   return new TextDecoder().decode(Buffer.concat(chunks));

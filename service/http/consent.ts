@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { CONSENT_WORD, type Order, WIPE_WARNING, wipes } from '../../core/station/order.ts';
+import { CONSENT_WORD, type Order, WIPE_WARNING, wipes } from '../../core/order/order.ts';
 import { Refusal } from './refusal.ts';
 
 export const consent = z

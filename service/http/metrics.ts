@@ -1,6 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { totalSize } from '../../core/repository/image-index.ts';
-import type { Desk } from './desk.ts';
+import type { StationHost } from './station-host.ts';
 
 interface Naming {
   name: string;
@@ -12,9 +12,9 @@ interface Naming {
 const SECONDS = [1, 5, 15, 30, 60, 120, 300, 600, 1200, 3600];
 
 /** Every figure is labelled with its `bench`, so that practice is never taken for production. */
-export function metricsOf(desk: Desk): Registry {
+export function metricsOf(stationHost: StationHost): Registry {
   const registry = new Registry();
-  const bench = (): string => (desk.practice ? 'practice' : 'real');
+  const bench = (): string => (stationHost.practice ? 'practice' : 'real');
   const named = (name: string, help: string, ...labels: string[]): Naming => ({
     name: `slipway_${name}`,
     help,
@@ -30,18 +30,18 @@ export function metricsOf(desk: Desk): Registry {
       },
     });
 
-  gauge('jobs_running', 'Jobs that are running.', () => desk.station.jobs.length);
+  gauge('jobs_running', 'Jobs that are running.', () => stationHost.station.jobs.length);
   gauge('jobs_needing_person', 'Jobs that wait for a person to act.', () => {
-    return desk.station.jobs.filter(({ tracker }) => tracker.attention).length;
+    return stationHost.station.jobs.filter(({ tracker }) => tracker.attention).length;
   });
-  gauge('line_armed', 'Whether the line takes phones.', () => Number(desk.line?.state === 'armed'));
-  gauge('downloads_running', 'Downloads under way.', () => desk.station.cache.downloads().length);
-  gauge('cache_bytes', 'The size of the image cache.', () => totalSize(desk.station.cache.list()));
+  gauge('line_armed', 'Whether the line takes phones.', () => Number(stationHost.line?.state === 'armed'));
+  gauge('downloads_running', 'Downloads under way.', () => stationHost.station.cache.downloads().length);
+  gauge('cache_bytes', 'The size of the image cache.', () => totalSize(stationHost.station.cache.list()));
   new Gauge({
     ...named('phones', 'Attached phones.', 'state'),
     collect() {
       this.reset();
-      for (const { state } of desk.station.phones.list()) this.inc({ bench: bench(), state });
+      for (const { state } of stationHost.station.phones.list()) this.inc({ bench: bench(), state });
     },
   });
 
@@ -55,7 +55,7 @@ export function metricsOf(desk: Desk): Registry {
     ...named('stage_seconds', 'How long stages took.', 'stage'),
     buckets: SECONDS,
   });
-  desk.started.on((job) => {
+  stationHost.started.on((job) => {
     const where = { bench: bench() };
     void job.ended.then((record) => {
       const outcome = String(record.outcome);

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { serveStatic } from '@hono/node-server/serve-static';
 import type { MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
-import { REPORT_STYLE } from '../../core/station/batch-report.ts';
+import { REPORT_STYLE } from '../../core/reports/batch-report.ts';
 
 /** This file runs from its source, from the bundle in dist/, or from that bundle inside Electron's asar. */
 function packageAround(folder: string): string {

@@ -1,13 +1,13 @@
 import { Readable } from 'node:stream';
 import * as z from 'zod';
-import type { Desk } from './desk.ts';
-import type { Feed } from './feed.ts';
+import type { StationHost } from './station-host.ts';
+import type { StateStream } from './state-stream.ts';
 
 export const PREFIX = '/api/v1';
 
 export interface Call {
-  readonly desk: Desk;
-  readonly feed: Feed;
+  readonly stationHost: StationHost;
+  readonly stateStream: StateStream;
   /** The station listens on loopback alone. */
   readonly local: boolean;
   /** Aborted when the caller goes away. */

@@ -6,11 +6,11 @@ import { hostname } from 'node:os';
 import { getRequestListener } from '@hono/node-server';
 import { messageOf, SlipwayError, systemCode } from '../../core/errors.ts';
 import { createApp } from './app.ts';
-import { Desk, type DeskOptions } from './desk.ts';
-import { Feed } from './feed.ts';
+import { StationHost, type StationHostOptions } from './station-host.ts';
+import { StateStream } from './state-stream.ts';
 import { stateOf } from './state.ts';
 
-export interface ServeOptions extends DeskOptions {
+export interface ServeOptions extends StationHostOptions {
   /** Default: 127.0.0.1. */
   readonly host?: string;
   /** Default: any that is free. */
@@ -21,7 +21,7 @@ export interface ServeOptions extends DeskOptions {
 
 /** Disposing of it cancels what is running, and waits until each phone has been left safe. */
 export interface ServedStation
-  extends AsyncDisposable, Pick<Desk, 'station' | 'bench' | 'line' | 'practice' | 'changed'> {
+  extends AsyncDisposable, Pick<StationHost, 'station' | 'bench' | 'line' | 'practice' | 'changed'> {
   /** The window's address. The token is in its fragment, which a browser sends to nobody. */
   readonly url: string;
   readonly origin: string;
@@ -39,9 +39,9 @@ export async function serveStation(options: ServeOptions): Promise<ServedStation
     });
   }
   await using opening = new AsyncDisposableStack();
-  const desk = opening.use(await Desk.open(options));
-  const feed = opening.use(new Feed(desk.changed, () => stateOf(desk)));
-  const app = createApp(desk, feed, host, token);
+  const stationHost = opening.use(await StationHost.open(options));
+  const stateStream = opening.use(new StateStream(stationHost.changed, () => stateOf(stationHost)));
+  const app = createApp(stationHost, stateStream, host, token);
   // The rest of the process keeps Node's own Request and Response.
   const listener = getRequestListener(app.fetch, { overrideGlobalObjects: false });
   const server = createServer((request, response) => void listener(request, response));
@@ -60,18 +60,18 @@ export async function serveStation(options: ServeOptions): Promise<ServedStation
     origin,
     token,
     url: `${origin}/#${new URLSearchParams({ token })}`,
-    changed: desk.changed,
+    changed: stationHost.changed,
     get station() {
-      return desk.station;
+      return stationHost.station;
     },
     get bench() {
-      return desk.bench;
+      return stationHost.bench;
     },
     get line() {
-      return desk.line;
+      return stationHost.line;
     },
     get practice() {
-      return desk.practice;
+      return stationHost.practice;
     },
     [Symbol.asyncDispose]: () => held.disposeAsync(),
   };

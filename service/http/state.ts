@@ -1,11 +1,11 @@
 import { homedir, hostname } from 'node:os';
 import type { DownloadView } from '../../core/cache/download.ts';
 import type { HandsetView } from '../../core/practice/phones.ts';
-import type { BenchView } from '../../core/station/bench.ts';
-import type { LineView } from '../../core/station/line.ts';
+import type { BenchView } from '../../core/monitor/phone-monitor.ts';
+import type { LineView } from '../../core/line/line.ts';
 import type { Station } from '../../core/station/station.ts';
 import { VERSION } from '../../core/version.ts';
-import type { Desk } from './desk.ts';
+import type { StationHost } from './station-host.ts';
 import type { TaskView } from './tasks.ts';
 
 /** All that is live, at one moment. */
@@ -27,7 +27,7 @@ export interface State extends BenchView {
   readonly revision: number;
 }
 
-export function stateOf({ station, bench, line, practice, tasks, revision }: Desk): State {
+export function stateOf({ station, bench, line, practice, tasks, revision }: StationHost): State {
   const { stores, servers, cache } = station;
   return {
     version: VERSION,

@@ -20,7 +20,7 @@ interface Task {
   ended?: Promise<void>;
 }
 
-const MOST_ENDED = 20;
+const MAX_ENDED = 20;
 
 const isRunning = ({ view }: Task): boolean => view.result === null && view.problem === null;
 
@@ -41,7 +41,7 @@ export class Tasks implements AsyncDisposable {
   /** `work` resolves to a sentence that tells what came of it. */
   start(title: string, work: Work): TaskView {
     const ended = [...this.#tasks.values()].filter((task) => !isRunning(task));
-    for (const { view } of ended.slice(0, -MOST_ENDED)) this.#tasks.delete(view.id);
+    for (const { view } of ended.slice(0, -MAX_ENDED)) this.#tasks.delete(view.id);
     const task: Task = {
       view: { id: ++this.#made, title, done: 0, total: 0, result: null, problem: null },
       cancelling: new AbortController(),

@@ -4,7 +4,7 @@ import { collect } from '../../core/async/collect.ts';
 import { messageOf, SlipwayError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import type { Server } from '../../core/repository/server.ts';
-import type { PathChoice } from '../../core/station/order.ts';
+import type { PathChoice } from '../../core/order/order.ts';
 import { type Ini, isNumberedIni, mergeIni } from '../../core/text/ini.ts';
 import { asFingerprint } from '../../core/trust/fingerprint.ts';
 import { parseDuration } from './duration.ts';

@@ -1,4 +1,4 @@
-import type { Job } from '../../core/station/job.ts';
+import type { Job } from '../../core/job/job.ts';
 import type { Log } from './log.ts';
 
 export function logJob(log: Log, { serial, tracker, ended }: Job): void {

@@ -2,8 +2,8 @@ import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import type { Identity, PhoneSource } from '../../core/phone/phone.ts';
 import { reachable } from '../../core/phone/presence.ts';
-import type { PathChoice } from '../../core/station/order.ts';
-import { channelOf, modelOf, type Workshop } from '../../core/station/workshop.ts';
+import type { PathChoice } from '../../core/order/order.ts';
+import { channelOf, modelOf, type Workshop } from '../../core/job/context.ts';
 
 /** A phone as system-image describes one: what was chosen for it stands in place of its own word. */
 export interface Reading {

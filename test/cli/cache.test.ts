@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
-import { damage } from '../support/workshop.ts';
+import { damage } from '../support/porter.ts';
 import { expectUpdated, stockedBench } from '../support/story.ts';
 
 const FETCH = ['fetch', '-c', 'stable', '-d', 'mako'];

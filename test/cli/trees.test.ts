@@ -6,13 +6,13 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
 import { startSlipway } from '../support/slipway.ts';
-import { damage, workshop } from '../support/workshop.ts';
+import { damage, porter } from '../support/porter.ts';
 
 const LAUNCHER = join(import.meta.dirname, '../../bin/slipway.js');
 const TRACK = ['-c', 'stable', '-d', 'mako'];
 
 function commands() {
-  const shop = workshop();
+  const shop = porter();
   const env = {
     SLIPWAY_HOME: shop.home.data,
     SLIPWAY_SERVER: shop.tree.folder,

@@ -4,7 +4,7 @@ import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { outline } from '../../cli/completion/outline.ts';
 import { defineProgram } from '../../cli/program.ts';
-import { SETTINGS } from '../../core/station/settings.ts';
+import { SETTINGS } from '../../core/config/settings.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { nameSlot } from '../../core/station/slots.ts';
+import { nameSlot } from '../../core/line/slots.ts';
 import { lacks } from '../support/programs.ts';
 import { buildOn } from '../support/quick-station.ts';
 import { publishOn } from './publish.ts';

@@ -1,6 +1,6 @@
 import { CHANNEL_INI } from '../../core/practice/handset.ts';
 import { PracticeStation } from '../../core/practice/station.ts';
-import { TIMINGS } from '../../core/recovery/work.ts';
+import { TIMINGS } from '../../core/job/timings.ts';
 
 /** Waits that end only by a fault stay long, so that a busy machine cannot trip them. */
 export const QUICK = { ...TIMINGS, pollMs: 5, attachMs: 200, settleMs: 50, graceMs: 300, blindMs: 20_000 };

@@ -11,5 +11,5 @@ export const SAVED_AS: Record<string, (text: string) => Buffer> = {
   CRLF: (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
   CR: (text) => Buffer.from(text.replaceAll('\n', '\r')),
   'stray spaces and blank lines': (text) => Buffer.from(` \n${text.replaceAll('\n', ' \t\n\n  ')}\n`),
-  'no final line feed': (text) => Buffer.from(text.trimEnd()),
+  'no final line stateStream': (text) => Buffer.from(text.trimEnd()),
 };

@@ -12,7 +12,7 @@ import {
   type UpgraderState,
 } from '../phone.ts';
 import { unreachable } from '../presence.ts';
-import { AdbInbox } from './inbox.ts';
+import { AdbStagingDir } from './staging-dir.ts';
 import type { Link } from './link.ts';
 import { Script } from './script.ts';
 import { askUpgrader, readUpgrader } from './upgrader-probe.ts';
@@ -70,7 +70,7 @@ export class AdbPhone implements Phone {
     const configured = ini.get('updater.cache_partition');
     const folder = configured?.startsWith('/') ? posix.resolve(configured) : INBOX[mode];
     const digest = (['md5', 'sha256'] as const).find((name) => name === answer.value('digest'));
-    const inbox = new AdbInbox(this.#link, { mode, folder, digest }, this.#stallMs);
+    const inbox = new AdbStagingDir(this.#link, { mode, folder, digest }, this.#stallMs);
     const updated = answer.number('updated');
     return {
       mode,

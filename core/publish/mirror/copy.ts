@@ -8,7 +8,7 @@ import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import type { ImageFile } from '../../repository/image-index.ts';
 import type { Repository } from '../../repository/repository.ts';
-import { checkClaim, type Claim, readClaim } from '../../trust/signature.ts';
+import { verifySignature, type ParsedSignature, parseSignature } from '../../trust/signature.ts';
 import { fileIn } from '../tree.ts';
 import type { Wanted } from './layout.ts';
 
@@ -31,11 +31,13 @@ export interface CopyContext {
 }
 
 /** Checks the mirror's copy of a payload, and downloads it out of sight where that is absent or damaged. */
-export async function copyPayload({ file, authorities }: Wanted, context: CopyContext): Promise<Copy> {
+export async function copyPayload({ file, trustedKeys }: Wanted, context: CopyContext): Promise<Copy> {
   const { repository, folder, signal } = context;
   const signature = await abortable(repository.signatureOf(file), signal);
-  const claims = await Promise.all([...authorities].map((by) => readClaim(signature, by, file.path)));
-  const isSound = (path: string): Promise<boolean> => holds(path, file, claims, signal);
+  const signatures = await Promise.all(
+    [...trustedKeys].map((by) => parseSignature(signature, by, file.path)),
+  );
+  const isSound = (path: string): Promise<boolean> => holds(path, file, signatures, signal);
   if (await isSound(fileIn(folder, file.path))) return { file, signature };
 
   const download = join(folder, PARTIAL, hash('sha256', `${file.path} ${file.checksum}`));
@@ -67,7 +69,12 @@ async function fetchRest(file: ImageFile, path: string, context: CopyContext): P
 }
 
 /** False for a file that is absent or damaged. A sound file with a bad signature is the server's fault. */
-async function holds(path: string, file: ImageFile, claims: Claim[], signal: AbortSignal): Promise<boolean> {
+async function holds(
+  path: string,
+  file: ImageFile,
+  signatures: ParsedSignature[],
+  signal: AbortSignal,
+): Promise<boolean> {
   async function* checked(): AsyncGenerator<Buffer> {
     const digester = new Digester(file.checksum);
     let size = 0;
@@ -85,8 +92,8 @@ async function holds(path: string, file: ImageFile, claims: Claim[], signal: Abo
   }
   try {
     // Tracks that share a file nearly always trust the same key for it, which then needs one reading.
-    for (const claim of new Map(claims.map((claim) => [claim.signer, claim])).values()) {
-      await checkClaim(claim, checked());
+    for (const parsed of new Map(signatures.map((parsed) => [parsed.signer, parsed])).values()) {
+      await verifySignature(parsed, checked());
     }
     return true;
   } catch (error) {

@@ -2,13 +2,13 @@ import { hash } from 'node:crypto';
 import { SlipwayError } from '../../errors.ts';
 import type { ImageFile } from '../../repository/image-index.ts';
 import type { Signed } from '../../trust/chain.ts';
-import type { Authority } from '../../trust/signature.ts';
+import type { TrustedKeys } from '../../trust/signature.ts';
 import { MIRROR_PATH, placeOf } from '../tree.ts';
 
 export interface Wanted {
   readonly file: ImageFile;
   /** Of each track that names the file. */
-  readonly authorities: Set<Authority>;
+  readonly trustedKeys: Set<TrustedKeys>;
 }
 
 /** Dotted names at the top are the writer's own, and FAT cannot hold the rest. */
@@ -31,11 +31,11 @@ export class Layout {
     this.addDocument(signaturePath, signature);
   }
 
-  addPayload(file: ImageFile, authority: Authority): void {
+  addPayload(file: ImageFile, trusted: TrustedKeys): void {
     const place = this.#take(file.path, `${file.checksum} ${placeOf(file.signature)}`);
     this.#take(file.signature, `the signature of ${place}`);
-    const wanted = this.payloads.get(place) ?? { file, authorities: new Set() };
-    wanted.authorities.add(authority);
+    const wanted = this.payloads.get(place) ?? { file, trustedKeys: new Set() };
+    wanted.trustedKeys.add(trusted);
     this.payloads.set(place, wanted);
   }
 

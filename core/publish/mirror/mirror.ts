@@ -5,7 +5,7 @@ import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
 import { totalSize } from '../../repository/image-index.ts';
 import type { Catalogue, Repository } from '../../repository/repository.ts';
 import { MissingFile } from '../../repository/source.ts';
-import { imagesAuthority } from '../../trust/chain.ts';
+import { keysForImages } from '../../trust/chain.ts';
 import { fingerprintOf } from '../../trust/keyring.ts';
 import { isTree } from '../editor.ts';
 import { Transaction } from '../transaction.ts';
@@ -133,9 +133,9 @@ async function layOut(repository: Repository, catalogue: Catalogue, choices: Cho
         remedy: 'Run it again.',
       });
     }
-    const authority = imagesAuthority(chain);
+    const trusted = keysForImages(chain);
     for (const { files } of chooseImages(index.images, choice)) {
-      for (const file of files) layout.addPayload(file, authority);
+      for (const file of files) layout.addPayload(file, trusted);
     }
     if (chain.device) layout.addSigned(chain.device.file);
     layout.addSigned(indexFile);

@@ -1,5 +1,5 @@
 import { Emitter } from '../../../core/async/emitter.ts';
-import { SETTINGS, settingProblem } from '../../../core/station/settings.ts';
+import { SETTINGS, settingProblem } from '../../../core/config/settings.ts';
 import { type Backend, ROOT_PATH, type Send, type Updater } from '../protocol.ts';
 import type { ScenarioName } from './names.ts';
 import { SCENARIOS } from './scenarios.ts';

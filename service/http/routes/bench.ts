@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { abortable } from '../../../core/async/wait.ts';
 import { listChannels } from '../../../core/repository/channels.ts';
-import { examineHost } from '../../../core/station/doctor.ts';
-import { updateSchema } from '../../../core/station/order.ts';
+import { examineHost } from '../../../core/reports/doctor.ts';
+import { updateSchema } from '../../../core/order/order.ts';
 import { name, nothing, route, serial, streamed } from '../route.ts';
 import { stateOf } from '../state.ts';
 
@@ -11,26 +11,26 @@ export const BENCH = {
     summary: 'All that is live: phones, jobs, the line and downloads',
     gives: 'The state.',
     input: nothing,
-    handle: (_, { desk }) => stateOf(desk),
+    handle: (_, { stationHost }) => stateOf(stationHost),
   }),
   'GET /events': route({
     summary: 'Follow the state',
     gives: 'A `state` event at once, and after changes up to five times a second.',
     media: ['text/event-stream'],
     input: nothing,
-    handle: (_, { feed, signal }) => streamed('text/event-stream', feed.events(signal)),
+    handle: (_, { stateStream, signal }) => streamed('text/event-stream', stateStream.events(signal)),
   }),
   'POST /refresh': route({
     summary: 'Read the server and every idle phone again',
     input: nothing,
-    handle: (_, { desk }) => desk.bench.refresh(),
+    handle: (_, { stationHost }) => stationHost.bench.refresh(),
   }),
   'GET /channels': route({
     summary: "The server's channels, newest release and stable first",
     gives: 'Channels, hidden ones too, each with its models.',
     input: z.strictObject({ device: name.optional() }),
-    async handle({ device }, { desk, signal }) {
-      const repository = await desk.station.servers.repository();
+    async handle({ device }, { stationHost, signal }) {
+      const repository = await stationHost.station.servers.repository();
       return listChannels((await abortable(repository.catalogue(), signal)).channels, device);
     },
   }),
@@ -38,12 +38,13 @@ export const BENCH = {
     summary: 'What an update would do. With no serial, the order names a device and a channel',
     gives: "The path, the channel's images, the chain of trust and the preflight checks.",
     input: z.strictObject({ serial: serial.optional(), order: updateSchema }),
-    handle: ({ serial, order }, { desk, signal }) => desk.station.preview(serial, order, signal),
+    handle: ({ serial, order }, { stationHost, signal }) =>
+      stationHost.station.preview(serial, order, signal),
   }),
   'GET /doctor': route({
     summary: 'Examine this computer, adb and the server',
     gives: 'Checks.',
     input: nothing,
-    handle: (_, { desk, signal }) => examineHost(desk.station, signal),
+    handle: (_, { stationHost, signal }) => examineHost(stationHost.station, signal),
   }),
 };

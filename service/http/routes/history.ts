@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { batchReport } from '../../../core/station/batch-report.ts';
-import { toCsv, toJson } from '../../../core/station/export.ts';
-import { historyQuerySchema } from '../../../core/station/history.ts';
+import { batchReport } from '../../../core/reports/batch-report.ts';
+import { toCsv, toJson } from '../../../core/reports/export.ts';
+import { historyQuerySchema } from '../../../core/ledger/history.ts';
 import { Refusal } from '../refusal.ts';
 import { attachment, name, nothing, route, streamed, wholeNumber } from '../route.ts';
 
 const PAGE = 100;
-const MOST_BATCHES = 100;
+const MAX_BATCHES = 100;
 const filters = historyQuerySchema.omit({ before: true, limit: true }).shape;
 const FORMATS = { csv: ['text/csv', toCsv], json: ['application/json', toJson] } as const;
 
@@ -19,37 +19,39 @@ export const HISTORY = {
       before: wholeNumber.optional().describe('Only jobs with a lower id: the next page.'),
       limit: wholeNumber.min(1).max(1000).optional().describe(`Default: ${PAGE}.`),
     }),
-    handle: (query, { desk }) => [...desk.station.stores.history.find({ limit: PAGE, ...query })],
+    handle: (query, { stationHost }) => [
+      ...stationHost.station.stores.history.find({ limit: PAGE, ...query }),
+    ],
   }),
   'GET /history/export': route({
     summary: 'Export every job that matches',
     gives: 'A file to save.',
     media: Object.values(FORMATS).map(([type]) => type),
     input: z.strictObject({ ...filters, format: z.enum(['csv', 'json']) }),
-    handle({ format, ...query }, { desk }) {
+    handle({ format, ...query }, { stationHost }) {
       const [type, write] = FORMATS[format];
-      const filename = `slipway-${desk.practice ? 'practice-' : ''}${query.batch ?? 'history'}.${format}`;
-      return attachment(filename, streamed(type, write(desk.station.stores.history.find(query))));
+      const filename = `slipway-${stationHost.practice ? 'practice-' : ''}${query.batch ?? 'history'}.${format}`;
+      return attachment(filename, streamed(type, write(stationHost.station.stores.history.find(query))));
     },
   }),
   'GET /history/{id}': route({
     summary: 'One job',
     gives: 'Its `record` and its recovery `log`.',
     input: z.strictObject({ id: wholeNumber }),
-    handle({ id }, { desk }) {
-      const { history } = desk.station.stores;
+    handle({ id }, { stationHost }) {
+      const { history } = stationHost.station.stores;
       const record = history.get(id);
       if (!record) throw new Refusal(404, `There is no job ${id}.`, 'Search the history for its id.');
       return { record, log: history.log(id) };
     },
   }),
   'GET /batches': route({
-    summary: `The line's last ${MOST_BATCHES} batches`,
+    summary: `The line's last ${MAX_BATCHES} batches`,
     gives: 'Batches with their tallies, newest first.',
     input: nothing,
-    handle(_, { desk }) {
-      const { batches } = desk.station.stores;
-      const newest = batches.list().slice(0, MOST_BATCHES);
+    handle(_, { stationHost }) {
+      const { batches } = stationHost.station.stores;
+      const newest = batches.list().slice(0, MAX_BATCHES);
       return newest.map((batch) => ({ ...batch, ...batches.tally(batch.id) }));
     },
   }),
@@ -58,7 +60,10 @@ export const HISTORY = {
     gives: 'A page to print.',
     media: ['text/html'],
     input: z.strictObject({ id: name }),
-    handle: async ({ id }, { desk }) =>
-      attachment(`slipway-${id}.html`, streamed('text/html', [await batchReport(desk.station.stores, id)])),
+    handle: async ({ id }, { stationHost }) =>
+      attachment(
+        `slipway-${id}.html`,
+        streamed('text/html', [await batchReport(stationHost.station.stores, id)]),
+      ),
   }),
 };

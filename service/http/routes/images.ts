@@ -5,12 +5,12 @@ import * as z from 'zod';
 import { abortable } from '../../../core/async/wait.ts';
 import { inspect } from '../../../core/inspect/inspect.ts';
 import { mirror } from '../../../core/publish/mirror/mirror.ts';
-import { pathSchema } from '../../../core/station/order.ts';
-import { offerFor } from '../../../core/station/preview.ts';
+import { pathSchema } from '../../../core/order/order.ts';
+import { offerFor } from '../../../core/ota/preview.ts';
 import { formatBytes, plural } from '../../../core/text/units.ts';
 import { hostPath, name, nothing, route, wholeNumber } from '../route.ts';
 
-const MOST_SUGGESTIONS = 50;
+const MAX_SUGGESTIONS = 50;
 const TASK = 'The task. Its progress and its end come in the state.';
 const names = z.array(name).min(1).max(200);
 
@@ -19,8 +19,8 @@ export const IMAGES = {
     summary: "The cache's contents",
     gives: 'Its `folder`, its `limit` in bytes (0 for none), and its `entries`, most recently used first.',
     input: nothing,
-    handle(_, { desk }) {
-      const { cache, stores } = desk.station;
+    handle(_, { stationHost }) {
+      const { cache, stores } = stationHost.station;
       return { folder: cache.folder, limit: stores.settings.value('cache_limit'), entries: cache.list() };
     },
   }),
@@ -28,19 +28,19 @@ export const IMAGES = {
     summary: 'Hash each cached file, and remove any that has rotted',
     gives: 'Each file, and whether it was `sound`.',
     input: nothing,
-    handle: (_, { desk, signal }) => Array.fromAsync(desk.station.cache.verify(signal)),
+    handle: (_, { stationHost, signal }) => Array.fromAsync(stationHost.station.cache.verify(signal)),
   }),
   'POST /cache/prune': route({
     summary: 'Remove the least recently used files, never one in use',
     gives: 'The files that were removed.',
     input: z.strictObject({ keep: z.int().min(0).describe('Bytes that may stay.') }),
-    handle: ({ keep }, { desk }) => desk.station.cache.prune(keep),
+    handle: ({ keep }, { stationHost }) => stationHost.station.cache.prune(keep),
   }),
   'POST /cache/fetch': route({
     summary: 'Download and verify images ahead of time',
     gives: TASK,
     input: z.strictObject({ ...pathSchema.shape, channel: name, device: name }),
-    handle: (choice, { desk: { station, tasks } }) =>
+    handle: (choice, { stationHost: { station, tasks } }) =>
       tasks.start(`Fetch ${choice.channel} for ${choice.device}`, async (signal, progress) => {
         const offer = await abortable(offerFor(station, { kind: 'update', ...choice }), signal);
         const prefetch = station.prefetch(offer);
@@ -53,8 +53,8 @@ export const IMAGES = {
   'POST /downloads/{checksum}/{action}': route({
     summary: 'Pause, resume or cancel a download, for every phone that needs it',
     input: z.strictObject({ checksum: name, action: z.enum(['pause', 'resume', 'cancel']) }),
-    handle({ checksum, action }, { desk }) {
-      const download = desk.station.cache.download(checksum);
+    handle({ checksum, action }, { stationHost }) {
+      const download = stationHost.station.cache.download(checksum);
       if (action === 'cancel') download?.cancel();
       else download?.setPaused(action === 'pause');
     },
@@ -64,7 +64,7 @@ export const IMAGES = {
     gives: TASK,
     localOnly: true,
     input: z.strictObject({ folder: hostPath, channels: names, devices: names }),
-    handle: (request, { desk: { station, tasks } }) =>
+    handle: (request, { stationHost: { station, tasks } }) =>
       tasks.start(`Mirror into ${request.folder}`, async (signal, onProgress) => {
         const repository = await station.servers.repository();
         const { files, size, added, missing } = await mirror(repository, { ...request, onProgress }, signal);
@@ -75,7 +75,7 @@ export const IMAGES = {
   'DELETE /tasks/{id}': route({
     summary: 'Cancel a fetch or a mirror, or clear one that has ended',
     input: z.strictObject({ id: wholeNumber }),
-    handle: ({ id }, { desk }) => desk.tasks.remove(id),
+    handle: ({ id }, { stationHost }) => stationHost.tasks.remove(id),
   }),
   'POST /inspect': route({
     summary: 'Describe a tarball, a keyring or a whole tree',
@@ -96,7 +96,7 @@ export const IMAGES = {
       const [listing] = await Promise.allSettled([readdir(folder, { withFileTypes: true })]);
       return (listing.status === 'fulfilled' ? listing.value : [])
         .filter(({ name }) => name.startsWith(start) && (start !== '' || !name.startsWith('.')))
-        .slice(0, MOST_SUGGESTIONS)
+        .slice(0, MAX_SUGGESTIONS)
         .map((entry) => join(folder, entry.name) + (entry.isDirectory() ? sep : ''));
     },
   }),

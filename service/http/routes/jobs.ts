@@ -1,18 +1,22 @@
 import * as z from 'zod';
 import { SlipwayError } from '../../../core/errors.ts';
-import type { Job } from '../../../core/station/job.ts';
-import { type Order, orderSchema } from '../../../core/station/order.ts';
-import type { JobRecord } from '../../../core/station/record.ts';
-import { supportBundle } from '../../../core/station/support-bundle.ts';
+import type { Job } from '../../../core/job/job.ts';
+import { type Order, orderSchema } from '../../../core/order/order.ts';
+import type { JobRecord } from '../../../core/ledger/record.ts';
+import { supportBundle } from '../../../core/reports/support-bundle.ts';
 import { consent, requireConsent } from '../consent.ts';
-import type { Desk } from '../desk.ts';
+import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
 import { attachment, route, type Route, serial, serials } from '../route.ts';
 
 const STARTED = 'The record of each job as it starts. Its outcome comes in the state and the history.';
 
 /** Starts all of them or none. */
-function startAll({ station }: Desk, orders: Map<string, Order>, typed: string | undefined): JobRecord[] {
+function startAll(
+  { station }: StationHost,
+  orders: Map<string, Order>,
+  typed: string | undefined,
+): JobRecord[] {
   for (const [serial, order] of orders) {
     requireConsent(order, typed);
     if (station.jobOf(serial)) throw new SlipwayError('busy', `A job is already working on ${serial}.`);
@@ -20,7 +24,7 @@ function startAll({ station }: Desk, orders: Map<string, Order>, typed: string |
   return [...orders].map(([serial, order]) => station.start(serial, order).record);
 }
 
-function failedOrder({ bench }: Desk, serial: string): Order {
+function failedOrder({ bench }: StationHost, serial: string): Order {
   const job = bench.jobOf(serial);
   if (job?.record.error) return job.order;
   throw new Refusal(409, `${serial} has no failed job on the bench.`, 'Start a new job for it.');
@@ -31,8 +35,8 @@ function control(summary: string, act: (job: Job) => void): Route<{ serials: str
   return route({
     summary,
     input: z.strictObject({ serials }),
-    handle: ({ serials }, { desk }) =>
-      desk.station.jobs.filter(({ serial }) => serials.includes(serial)).forEach(act),
+    handle: ({ serials }, { stationHost }) =>
+      stationHost.station.jobs.filter(({ serial }) => serials.includes(serial)).forEach(act),
   });
 }
 
@@ -41,15 +45,19 @@ export const JOBS = {
     summary: 'Update or reset phones',
     gives: STARTED,
     input: z.strictObject({ serials, order: orderSchema, consent }),
-    handle: ({ serials, order, consent }, { desk }) =>
-      startAll(desk, new Map(serials.map((serial) => [serial, order])), consent),
+    handle: ({ serials, order, consent }, { stationHost }) =>
+      startAll(stationHost, new Map(serials.map((serial) => [serial, order])), consent),
   }),
   'POST /jobs/retry': route({
     summary: "Run each phone's failed job again, with the same order",
     gives: STARTED,
     input: z.strictObject({ serials, consent }),
-    handle: ({ serials, consent }, { desk }) =>
-      startAll(desk, new Map(serials.map((serial) => [serial, failedOrder(desk, serial)])), consent),
+    handle: ({ serials, consent }, { stationHost }) =>
+      startAll(
+        stationHost,
+        new Map(serials.map((serial) => [serial, failedOrder(stationHost, serial)])),
+        consent,
+      ),
   }),
   'POST /jobs/pause': control('Pause jobs that have not reached the reboot', (job) => job.setPaused(true)),
   'POST /jobs/resume': control('Resume jobs', (job) => job.setPaused(false)),
@@ -59,21 +67,23 @@ export const JOBS = {
   'POST /jobs/dismiss': route({
     summary: 'Clear results from the bench. The history keeps them',
     input: z.strictObject({ serials }),
-    handle: ({ serials }, { desk }) => desk.bench.dismiss(serials),
+    handle: ({ serials }, { stationHost }) => stationHost.bench.dismiss(serials),
   }),
   'GET /phones/{serial}/log': route({
     summary: "The recovery log of a phone's job on the bench, as far as it has come",
     gives: '`log`, which is empty before recovery starts.',
     input: z.strictObject({ serial }),
-    handle: ({ serial }, { desk }) => ({ log: desk.bench.jobOf(serial)?.tracker.wholeLog ?? '' }),
+    handle: ({ serial }, { stationHost }) => ({
+      log: stationHost.bench.jobOf(serial)?.tracker.wholeLog ?? '',
+    }),
   }),
   'GET /phones/{serial}/support-bundle': route({
     summary: "A phone's last jobs and logs, with the station's settings",
     gives: 'A .tar.xz.',
     media: ['application/x-xz'],
     input: z.strictObject({ serial }),
-    async handle({ serial }, { desk }) {
-      const bundle = new Uint8Array(await supportBundle(desk.station.stores, serial));
+    async handle({ serial }, { stationHost }) {
+      const bundle = new Uint8Array(await supportBundle(stationHost.station.stores, serial));
       const headers = { 'Content-Type': 'application/x-xz' };
       return attachment(`slipway-support-${serial}.tar.xz`, new Response(bundle, { headers }));
     },

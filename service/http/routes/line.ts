@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import type { Line } from '../../../core/station/line.ts';
-import { checkRecipe, recipeSchema } from '../../../core/station/recipe.ts';
-import { nameSlot } from '../../../core/station/slots.ts';
+import type { Line } from '../../../core/line/line.ts';
+import { checkLineOrder, lineOrderSchema } from '../../../core/line/line-order.ts';
+import { nameSlot } from '../../../core/line/slots.ts';
 import { consent, requireConsent } from '../consent.ts';
-import type { Desk } from '../desk.ts';
+import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
 import { name, nothing, route, serials } from '../route.ts';
 import { addressOf } from '../state.ts';
 
-function armed({ line }: Desk): Line {
+function armed({ line }: StationHost): Line {
   if (line?.state === 'armed') return line;
   throw new Refusal(409, 'The line is not armed.', 'Arm it first.');
 }
@@ -18,7 +18,7 @@ export const LINE = {
     summary: 'The open batch that was armed last, also before a restart',
     gives: 'The batch with its tally and the `allowed` ports and models, or null.',
     input: nothing,
-    handle(_, { desk: { station } }) {
+    handle(_, { stationHost: { station } }) {
       const batch = station.stores.batches.lastOpen(addressOf(station));
       return batch ? { ...batch, ...station.stores.batches.tally(batch.id) } : null;
     },
@@ -27,39 +27,40 @@ export const LINE = {
     summary: 'Arm the line: each phone that is or gets plugged in is done once in the batch',
     gives: 'The line, with its batch.',
     input: z.strictObject({
-      recipe: recipeSchema,
+      recipe: lineOrderSchema,
       newBatch: z.boolean().optional().describe('End the open batch of this recipe, and begin another.'),
       consent,
     }),
-    async handle({ recipe, newBatch, consent }, { desk }) {
+    async handle({ recipe, newBatch, consent }, { stationHost }) {
       if (recipe.order.kind === 'update' && !recipe.order.channel)
         throw new Refusal(400, 'A line that updates needs a channel.', 'Name one in the order.');
       requireConsent(recipe.order, consent);
-      const { station } = desk;
-      await checkRecipe(station, recipe);
+      const { station } = stationHost;
+      await checkLineOrder(station, recipe);
       // Consent given on the practice bench must never arm the real line.
-      if (desk.station !== station) throw new Refusal(409, 'The bench has changed.', 'Arm the line again.');
-      return desk.arm(recipe, newBatch).view;
+      if (stationHost.station !== station)
+        throw new Refusal(409, 'The bench has changed.', 'Arm the line again.');
+      return stationHost.arm(recipe, newBatch).view;
     },
   }),
   'POST /line/drain': route({
     summary: 'Take no more phones, and let running jobs finish',
     input: nothing,
-    handle: (_, { desk }) => desk.line?.drain(),
+    handle: (_, { stationHost }) => stationHost.line?.drain(),
   }),
   'POST /line/retry': route({
     summary: 'Let phones that failed in this batch be run again',
     input: z.strictObject({ serials }),
-    handle: ({ serials }, { desk }) => serials.forEach((serial) => armed(desk).retry(serial)),
+    handle: ({ serials }, { stationHost }) => serials.forEach((serial) => armed(stationHost).retry(serial)),
   }),
   'PUT /slots': route({
     summary: 'Name a USB port. A name that another port has moves here',
     input: z.strictObject({ port: name, name: name.max(100) }),
-    handle: ({ port, name }, { desk }) => nameSlot(desk.station.stores, port, name),
+    handle: ({ port, name }, { stationHost }) => nameSlot(stationHost.station.stores, port, name),
   }),
   'DELETE /slots': route({
     summary: "Forget a USB port's name",
     input: z.strictObject({ port: name }),
-    handle: ({ port }, { desk }) => void desk.station.stores.slots.delete(port),
+    handle: ({ port }, { stationHost }) => void stationHost.station.stores.slots.delete(port),
   }),
 };

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { PracticePhones } from '../../../core/practice/phones.ts';
 import { traitsSchema } from '../../../core/practice/traits.ts';
-import type { Desk } from '../desk.ts';
+import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
 import { route, serial } from '../route.ts';
 
-function phonesOf({ practice }: Desk): PracticePhones {
+function phonesOf({ practice }: StationHost): PracticePhones {
   if (practice) return practice.phones;
   throw new Refusal(409, 'This is not the practice bench.', 'Switch to it first.');
 }
@@ -14,13 +14,13 @@ export const PRACTICE = {
   'PUT /practice': route({
     summary: 'Switch to the practice bench, or back. Refused while real work is going on',
     input: z.strictObject({ on: z.boolean() }),
-    handle: ({ on }, { desk }) => desk.setPractice(on),
+    handle: ({ on }, { stationHost }) => stationHost.setPractice(on),
   }),
   'POST /practice/phones': route({
     summary: 'Plug in a new practice phone',
     gives: 'Its `serial`.',
     input: traitsSchema,
-    handle: (traits, { desk }) => ({ serial: phonesOf(desk).add(traits) }),
+    handle: (traits, { stationHost }) => ({ serial: phonesOf(stationHost).add(traits) }),
   }),
   'PATCH /practice/phones/{serial}': route({
     summary: 'Plug or unplug a practice phone, give it a fault, or restart it by its keys',
@@ -30,8 +30,8 @@ export const PRACTICE = {
       fault: traitsSchema.shape.fault.nullable(),
       restartInto: z.enum(['booted', 'recovery']).optional(),
     }),
-    handle({ serial, plugged, fault, restartInto }, { desk }) {
-      const phones = phonesOf(desk);
+    handle({ serial, plugged, fault, restartInto }, { stationHost }) {
+      const phones = phonesOf(stationHost);
       if (fault !== undefined) phones.setFault(serial, fault ?? undefined);
       if (plugged !== undefined) phones.setPlugged(serial, plugged);
       if (restartInto) phones.holdKeys(serial, restartInto);
@@ -40,6 +40,6 @@ export const PRACTICE = {
   'DELETE /practice/phones/{serial}': route({
     summary: 'Take a practice phone away',
     input: z.strictObject({ serial }),
-    handle: ({ serial }, { desk }) => phonesOf(desk).remove(serial),
+    handle: ({ serial }, { stationHost }) => phonesOf(stationHost).remove(serial),
   }),
 };

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { serverSchema } from '../../../core/repository/server.ts';
-import { HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/station/hooks.ts';
-import { removeProfile, saveProfile, withoutSecrets } from '../../../core/station/profiles.ts';
+import { HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/job/hooks.ts';
+import { removeProfile, saveProfile, withoutSecrets } from '../../../core/config/profiles.ts';
 import { name, nothing, route } from '../route.ts';
 
 const event = z.enum(HOOK_EVENTS);
@@ -11,8 +11,8 @@ export const SETTINGS = {
     summary: 'What the station is set to. The command line shares it',
     gives: '`settings`, server `profiles`, model `overrides`, `hooks`, and whether hooks may be changed.',
     input: nothing,
-    handle(_, { desk, local }) {
-      const { settings, profiles, overrides, hooks } = desk.station.stores;
+    handle(_, { stationHost, local }) {
+      const { settings, profiles, overrides, hooks } = stationHost.station.stores;
       return {
         settings: settings.list(),
         profiles: [...profiles.all()].map(([name, server]) => ({ name, server: withoutSecrets(server) })),
@@ -25,13 +25,13 @@ export const SETTINGS = {
   'PUT /settings/{key}': route({
     summary: 'Change a setting',
     input: z.strictObject({ key: name, value: z.string().max(4096) }),
-    handle: ({ key, value }, { desk }) => desk.station.stores.settings.set(key, value),
+    handle: ({ key, value }, { stationHost }) => stationHost.station.stores.settings.set(key, value),
   }),
   'PUT /profiles': route({
     summary: 'Save a server profile',
     input: z.strictObject({ name, server: serverSchema.strict() }),
-    handle({ name, server }, { desk }) {
-      const { stores } = desk.station;
+    handle({ name, server }, { stationHost }) {
+      const { stores } = stationHost.station;
       const known = stores.profiles.get(name);
       // A proxy's password is shown masked, and the mask must not replace it.
       const unchanged = known && withoutSecrets(known).proxy === server.proxy;
@@ -41,33 +41,35 @@ export const SETTINGS = {
   'DELETE /profiles': route({
     summary: 'Remove a server profile',
     input: z.strictObject({ name }),
-    handle: ({ name }, { desk }) => void removeProfile(desk.station.stores, name),
+    handle: ({ name }, { stationHost }) => void removeProfile(stationHost.station.stores, name),
   }),
   'PUT /server': route({
     summary: 'Choose the server',
     input: z.strictObject({ profile: z.string().max(200).describe('Empty for UBports.') }),
-    handle: ({ profile }, { desk }) => desk.station.servers.use(profile),
+    handle: ({ profile }, { stationHost }) => stationHost.station.servers.use(profile),
   }),
   'PUT /overrides': route({
     summary: "Give the server's name for a model that reports another",
     input: z.strictObject({ reported: name, device: name }),
-    handle: ({ reported, device }, { desk }) => desk.station.stores.overrides.set(reported, device),
+    handle: ({ reported, device }, { stationHost }) =>
+      stationHost.station.stores.overrides.set(reported, device),
   }),
   'DELETE /overrides': route({
     summary: 'Remove a model override',
     input: z.strictObject({ reported: name }),
-    handle: ({ reported }, { desk }) => void desk.station.stores.overrides.delete(reported),
+    handle: ({ reported }, { stationHost }) => void stationHost.station.stores.overrides.delete(reported),
   }),
   'PUT /hooks/{event}': route({
     summary: 'Set the command that runs on an event',
     localOnly: true,
     input: z.strictObject({ event, ...hookSchema.shape }),
-    handle: ({ event, ...hook }, { desk }) => desk.station.stores.hooks.set(event, hookToKeep(hook)),
+    handle: ({ event, ...hook }, { stationHost }) =>
+      stationHost.station.stores.hooks.set(event, hookToKeep(hook)),
   }),
   'DELETE /hooks/{event}': route({
     summary: 'Remove a hook',
     localOnly: true,
     input: z.strictObject({ event }),
-    handle: ({ event }, { desk }) => void desk.station.stores.hooks.delete(event),
+    handle: ({ event }, { stationHost }) => void stationHost.station.stores.hooks.delete(event),
   }),
 };

@@ -7,13 +7,13 @@ import { inspect } from '../../../core/inspect/inspect.ts';
 import { editTree } from '../../../core/publish/edit.ts';
 import { blacklistKey, rotateSigningKey } from '../../../core/publish/rekey.ts';
 import { fingerprintOf } from '../../../core/trust/keyring.ts';
-import { damage, nameOf, snapshot, TRACK, workshop } from '../../support/workshop.ts';
+import { damage, nameOf, snapshot, TRACK, porter } from '../../support/porter.ts';
 
 const faults = ({ problems }) => problems.map(({ path, code }) => [path, code]);
 
 describe('a tarball', () => {
   test('shows its contents, partitions, removals and unpacked size', async () => {
-    const path = await workshop().tarball({
+    const path = await porter().tarball({
       removed: 'system/old\nsystem/older\n',
       'system/link': { symlink: 'target' },
       'partitions/boot.img': Buffer.alloc(4096),
@@ -34,7 +34,7 @@ describe('a tarball', () => {
   });
 
   test('in a tree shows its signer, or that its signature is broken', async () => {
-    const shop = workshop();
+    const shop = porter();
     const [rootfs, version] = (await shop.publish()).full.files.map(({ path }) => shop.file(path));
     const signer = fingerprintOf((await (await shop.client()).catalogue()).chain.signing.keys[0]);
     expect(await inspect(version)).toMatchObject({
@@ -48,7 +48,7 @@ describe('a tarball', () => {
   });
 
   test('that leads out of the image, is cut short or is absent is called so', async () => {
-    const shop = workshop();
+    const shop = porter();
     const path = await shop.tarball({ '../etc/passwd': '' });
     expect((await inspect(path)).problems[0].message).toMatch(/leads out of the image/);
     truncateSync(path, 40);
@@ -59,7 +59,7 @@ describe('a tarball', () => {
 });
 
 test('a keyring shows its keys, signer, model and expiry', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const { master, signing } = (await (await shop.client()).catalogue()).chain;
   expect(await inspect(shop.file('gpg/image-signing.tar.xz'))).toMatchObject({
@@ -83,7 +83,7 @@ test('a keyring shows its keys, signer, model and expiry', async () => {
 
 describe('a tree', () => {
   test('lists every broken file, and which images are still sound', async () => {
-    const shop = workshop();
+    const shop = porter();
     const builds = [await shop.publish(), await shop.publish(), await shop.publish()];
     const [first, second] = builds.map(({ full }) => full.files[0].path);
     const delta = builds[1].delta.files[0].path;
@@ -105,7 +105,7 @@ describe('a tree', () => {
   });
 
   test('finds what a blacklisted key signed, and a keyring that is none', async () => {
-    const shop = workshop();
+    const shop = porter();
     await shop.publish();
     const old = snapshot(shop.tree.folder);
     await blacklistKey(shop.tree, (await rotateSigningKey(shop.tree)).retired);
@@ -117,7 +117,7 @@ describe('a tree', () => {
   });
 
   test('finds a broken chain of deltas', async () => {
-    const shop = workshop();
+    const shop = porter();
     for (let count = 0; count < 3; count++) await shop.publish();
     await editTree(shop.tree, never(), async (editor) => {
       const kept = (await editor.images(TRACK)).filter((image) =>

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { sightingOf, UsbWatch } from '../../../core/phone/usb.ts';
+import { usbDeviceOf, UsbWatch } from '../../../core/phone/usb.ts';
 
 const [GOOGLE, CANON] = [0x18d1, 0x04a9];
 const FASTBOOT = [0xff, 0x42, 3];
@@ -31,7 +31,7 @@ test.each([
   ['a phone that cannot be opened', closed(GOOGLE), 'no-permissions'],
   ['anything else that cannot be opened', closed(CANON), undefined],
 ])('tells %s', (_, described, kind) => {
-  expect(sightingOf(described)?.kind).toBe(kind);
+  expect(usbDeviceOf(described)?.kind).toBe(kind);
 });
 
 test('notices a phone come and go, save where adb lists its port', async () => {

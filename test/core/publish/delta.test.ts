@@ -7,7 +7,7 @@ import tar from 'tar-stream';
 import { describe, expect, test } from 'vitest';
 import { xz } from '../../../core/archive/xz.ts';
 import { findProgram, lacks } from '../../support/programs.ts';
-import { workshop } from '../../support/workshop.ts';
+import { porter } from '../../support/porter.ts';
 
 const IS_ROOT = process.getuid?.() === 0;
 
@@ -98,7 +98,7 @@ describe.skipIf(lacks('tar', 'xz', ...(IS_ROOT ? [] : ['fakeroot'])))(
   'full N plus the delta equals full N+1',
   () => {
     test('for any two builds', async () => {
-      const shop = workshop();
+      const shop = porter();
       let run = 0;
       const builds = fc.array(entry, { minLength: 12, maxLength: 24 });
       const property = fc.asyncProperty(
@@ -124,7 +124,7 @@ describe.skipIf(lacks('tar', 'xz', ...(IS_ROOT ? [] : ['fakeroot'])))(
     test.each(['tar', ...(findProgram('busybox') ? ['busybox tar'] : [])])(
       'for tarballs that GNU tar packed, unpacked by %s',
       async (unpack) => {
-        const shop = workshop();
+        const shop = porter();
         const pack = (script) => {
           execFileSync('sh', ['-ec', `${script}; tar -cJf rootfs.tar.xz ./system`], { cwd: shop.folder });
           return shop.publish({ tarballs: [join(shop.folder, 'rootfs.tar.xz')] });
@@ -150,7 +150,7 @@ describe.skipIf(lacks('tar', 'xz', ...(IS_ROOT ? [] : ['fakeroot'])))(
 );
 
 test('there is no delta where `removed` could not name a path', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish({ tarballs: [await shop.tarball({ 'system/two\nlines': '' })] });
   const { delta, whyNoDelta } = await shop.publish();
   expect(delta).toBeUndefined();

@@ -6,7 +6,7 @@ import { aliasChannel } from '../../../core/publish/channel-links.ts';
 import { addDeviceKeyring, blacklistKey, rotateSigningKey } from '../../../core/publish/rekey.ts';
 import { findProgram, lacks } from '../../support/programs.ts';
 import { noise } from '../../support/tree/tarball.ts';
-import { snapshot, workshop } from '../../support/workshop.ts';
+import { snapshot, porter } from '../../support/porter.ts';
 
 /** The keyring that must have signed a file of the tree. */
 function signerOf(path) {
@@ -19,7 +19,7 @@ function signerOf(path) {
 // gpgv1 is GnuPG 1.4, which old recoveries have.
 describe.skipIf(lacks('gpgv', 'xz')).each(['gpgv', 'gpgv1'].filter(findProgram))('%s', (gpgv) => {
   test('verifies every file of a tree, before and after its keys change', async () => {
-    const shop = workshop();
+    const shop = porter();
     const member = (keyring, name) => execFileSync('tar', ['-xJOf', shop.file(keyring), name]);
     const verifies = (path, keyring = signerOf(path)) => {
       const keys = join(shop.folder, 'keyring.gpg');

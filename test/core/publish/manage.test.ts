@@ -7,13 +7,13 @@ import { dropOldBuilds, pullBuild, setPhase } from '../../../core/publish/builds
 import { aliasChannel, redirectChannel, setHidden } from '../../../core/publish/channel-links.ts';
 import { addDeviceKeyring, blacklistKey, rotateSigningKey } from '../../../core/publish/rekey.ts';
 import { treeAt } from '../../../core/publish/tree.ts';
-import { resolve } from '../../../core/resolver/resolve.ts';
+import { resolve } from '../../../core/plan/resolver/resolve.ts';
 import { fingerprintOf } from '../../../core/trust/keyring.ts';
 import { lacks } from '../../support/programs.ts';
-import { damage, snapshot, TRACK, workshop } from '../../support/workshop.ts';
+import { damage, snapshot, TRACK, porter } from '../../support/porter.ts';
 
 async function withBuilds(count) {
-  const shop = workshop();
+  const shop = porter();
   const builds = [];
   while (builds.length < count) builds.push(await shop.publish());
   const track = async (channel = 'stable') => (await shop.client()).track(channel, 'mako');
@@ -59,7 +59,7 @@ describe('builds', () => {
   });
 
   test('a mistyped folder does not become a tree', async () => {
-    const { folder, home } = workshop();
+    const { folder, home } = porter();
     const tree = treeAt(join(folder, 'typo'), home);
     await expect(setHidden(tree, 'stable', true)).rejects.toThrow(/not a published tree/);
     expect(existsSync(tree.folder)).toBe(false);

@@ -19,10 +19,10 @@ import { publishBuild } from '../../../core/publish/publish.ts';
 import { addDeviceKeyring, blacklistKey, rotateSigningKey } from '../../../core/publish/rekey.ts';
 import { treeAt } from '../../../core/publish/tree.ts';
 import { hostTree } from '../../../service/host/host.ts';
-import { damage, nameOf, snapshot, TRACK, workshop } from '../../support/workshop.ts';
+import { damage, nameOf, snapshot, TRACK, porter } from '../../support/porter.ts';
 
 async function withBuilds(count) {
-  const shop = workshop();
+  const shop = porter();
   const builds = [];
   while (builds.length < count) builds.push(await shop.publish());
   const stick = join(shop.folder, 'USB stick é');
@@ -53,7 +53,7 @@ test('holds the newest full image, the deltas and the keyrings, byte for byte', 
   await publish({ device: 'flo' });
   await addDeviceKeyring(tree, TRACK);
   await blacklistKey(tree, (await rotateSigningKey(tree)).retired);
-  await using host = await hostTree({ folder: tree.folder, home: workshop().home, port: 0 });
+  await using host = await hostTree({ folder: tree.folder, home: porter().home, port: 0 });
   const onProgress = vi.fn();
   const report = await copy({ onProgress }, await client({ address: host.url, ca: host.certificate }));
 

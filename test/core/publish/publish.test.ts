@@ -7,10 +7,10 @@ import { publishBuild } from '../../../core/publish/publish.ts';
 import { treeAt } from '../../../core/publish/tree.ts';
 import { findHome } from '../../../core/store/home.ts';
 import { lacks } from '../../support/programs.ts';
-import { damage, snapshot, TRACK, workshop } from '../../support/workshop.ts';
+import { damage, snapshot, TRACK, porter } from '../../support/porter.ts';
 
 test('a client finds each build, its delta and its options', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const descriptions = { '': 'Second', fr: 'Deuxième' };
   await shop.publish({ descriptions, minversion: 1, bootme: true, phasedPercentage: 30 });
@@ -24,7 +24,7 @@ test('a client finds each build, its delta and its options', async () => {
 });
 
 test.skipIf(lacks('xz'))('the last file of an image tells the phone what it is', async () => {
-  const shop = workshop();
+  const shop = porter();
   const { full } = await shop.publish({ channel: '24.04/arm64/daily' });
   execFileSync('tar', ['-xJf', shop.file(full.files.at(-1).path), '-C', shop.folder]);
 
@@ -36,7 +36,7 @@ test.skipIf(lacks('xz'))('the last file of an image tells the phone what it is',
 });
 
 test('models share a rootfs and its delta, and an unchanged tarball gets no delta', async () => {
-  const shop = workshop();
+  const shop = porter();
   const device = await shop.tarball({ 'partitions/boot.img': 'kernel' }, 'device');
   const deltas = [];
   for (const text of ['one', 'two']) {
@@ -50,7 +50,7 @@ test('models share a rootfs and its delta, and an unchanged tarball gets no delt
 });
 
 test('no file comes twice on a path, even where builds go back and forth', async () => {
-  const shop = workshop();
+  const shop = porter();
   const both = [await shop.tarball({ 'system/file': 'one' }), await shop.tarball({ 'system/file': 'two' })];
   const path = [];
   for (const tarball of [...both, ...both, ...both]) {
@@ -62,7 +62,7 @@ test('no file comes twice on a path, even where builds go back and forth', async
 });
 
 test('private keys stay in the home, for their owner alone', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const keys = readdirSync(shop.tree.keysFolder).filter((name) => name.endsWith('.key'));
   expect(keys.map((name) => statSync(join(shop.tree.keysFolder, name)).mode & 0o777)).toEqual([
@@ -73,7 +73,7 @@ test('private keys stay in the home, for their owner alone', async () => {
 });
 
 test('the trees of one home share a root, and another home cannot change them', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const build = { ...TRACK, tarballs: [await shop.tarball({ 'system/a': 'a' })] };
   const second = treeAt(join(shop.folder, 'second'), shop.home);
@@ -85,14 +85,14 @@ test('the trees of one home share a root, and another home cannot change them', 
 });
 
 test('a build whose predecessor is damaged is published without a delta, and says why', async () => {
-  const shop = workshop();
+  const shop = porter();
   damage(shop.file((await shop.publish()).full.files[0].path));
   expect((await shop.publish()).whyNoDelta).toMatch(/of build 1 is missing or damaged/);
   expect(await shop.images()).toEqual(['full 1', 'full 2']);
 });
 
 test('an index that someone else changed is never signed', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const index = shop.file('stable/mako/index.json');
   writeFileSync(index, readFileSync(index, 'utf8').replace('Build 1', 'Build X'));
@@ -101,7 +101,7 @@ test('an index that someone else changed is never signed', async () => {
 
 describe('bad input', () => {
   test('is refused by name, and changes nothing', async () => {
-    const shop = workshop();
+    const shop = porter();
     await shop.publish();
     const before = snapshot(shop.tree.folder);
     const put = (name, data) => (writeFileSync(join(shop.folder, name), data), join(shop.folder, name));
@@ -134,7 +134,7 @@ describe('bad input', () => {
   });
 
   test('with a mistyped tarball makes no tree and no key', async () => {
-    const shop = workshop();
+    const shop = porter();
     await expect(shop.publish({ tarballs: ['absent.tar.xz'] })).rejects.toMatchObject({ code: 'usage' });
     expect(readdirSync(shop.folder)).toEqual([]);
   });

@@ -7,7 +7,7 @@ import { never } from '../../../core/async/wait.ts';
 import { inspect } from '../../../core/inspect/inspect.ts';
 import { publishBuild } from '../../../core/publish/publish.ts';
 import { repair } from '../../../core/publish/transaction.ts';
-import { snapshot, TRACK, workshop } from '../../support/workshop.ts';
+import { snapshot, TRACK, porter } from '../../support/porter.ts';
 
 /** A real writer, which is killed once it has moved a given number of files into place. */
 const DYING_WRITER = `
@@ -42,7 +42,7 @@ async function look(station) {
 }
 
 test('after a crash a client gets the old build, the new one or a refusal, and the tree mends', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const sound = join(shop.folder, 'sound');
   cpSync(shop.tree.folder, sound, { recursive: true });
@@ -64,14 +64,14 @@ test('after a crash a client gets the old build, the new one or a refusal, and t
 });
 
 test('the next publish finishes a first one that crashed', async () => {
-  const shop = workshop();
+  const shop = porter();
   await dieAfter(2, shop.tree, { ...TRACK, tarballs: [await shop.tarball({ 'system/a': 'a' })] });
   await shop.publish();
   expect(await shop.images()).toEqual(['full 1', 'full 2', 'delta 1>2']);
 });
 
 test('writers take turns, and a reader meanwhile sees only whole builds', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const station = await shop.client();
   let writing = true;
@@ -85,7 +85,7 @@ test('writers take turns, and a reader meanwhile sees only whole builds', async 
 });
 
 test('a cancelled publish leaves the tree as it was', async () => {
-  const shop = workshop();
+  const shop = porter();
   await shop.publish();
   const before = snapshot(shop.tree.folder);
   const stop = new AbortController();

@@ -4,7 +4,7 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SlipwayError } from '../../../core/errors.ts';
 import { buildOn, QUICK, quickStation } from '../../support/quick-station.ts';
-import { snapshot } from '../../support/workshop.ts';
+import { snapshot } from '../../support/porter.ts';
 
 const UPDATE = { kind: 'update', channel: 'stable' };
 const STORIES = {

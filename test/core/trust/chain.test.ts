@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { imagesAuthority, keyringsToLoad, summariseChain } from '../../../core/trust/chain.ts';
+import { keysForImages, keyringsToLoad, summariseChain } from '../../../core/trust/chain.ts';
 import { verifyBytes } from '../../../core/trust/signature.ts';
 import { failure } from '../../support/failure.ts';
 import { remove } from '../../support/files.ts';
@@ -93,7 +93,7 @@ describe.skipIf(lacks('gpg', 'tar', 'xz'))('the chain of trust', () => {
       const found = await verifyBytes(
         Buffer.from('payload'),
         await sign('payload', signer),
-        imagesAuthority(chain),
+        keysForImages(chain),
         'It',
       );
       expect(found).toBe((await key(signer)).fingerprint);

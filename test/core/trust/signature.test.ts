@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { readKeys } from 'openpgp';
 import { describe, expect, test } from 'vitest';
-import { checkClaim, readClaim, verifyBytes } from '../../../core/trust/signature.ts';
+import { verifySignature, parseSignature, verifyBytes } from '../../../core/trust/signature.ts';
 import { failure } from '../../support/failure.ts';
 import { writeFiles } from '../../support/files.ts';
 import { lacks } from '../../support/programs.ts';
@@ -179,14 +179,14 @@ describe.skipIf(lacks('gpg', 'gpgv'))("gpg's signature", () => {
   });
 
   test('is checked over a stream, whose own failure passes unchanged', async () => {
-    const claim = await readClaim(await sign(DATA, SIGNER), await authority([SIGNER]), 'It');
+    const claim = await parseSignature(await sign(DATA, SIGNER), await authority([SIGNER]), 'It');
     const broken = new Error('the disk went away');
     async function* chunks(length, ending) {
       for (let at = 0; at < length; at += 1000) yield DATA.subarray(at, at + 1000);
       if (ending) throw ending;
     }
-    await expect(checkClaim(claim, chunks(DATA.length))).resolves.toBeUndefined();
+    await expect(verifySignature(claim, chunks(DATA.length))).resolves.toBeUndefined();
     for (const length of [0, 5000, DATA.length])
-      await expect(checkClaim(claim, chunks(length, broken))).rejects.toBe(broken);
+      await expect(verifySignature(claim, chunks(length, broken))).rejects.toBe(broken);
   });
 });

@@ -5,10 +5,10 @@ import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { hostTree } from '../../../service/host/host.ts';
-import { workshop } from '../../support/workshop.ts';
+import { porter } from '../../support/porter.ts';
 
 async function hosted() {
-  const shop = workshop();
+  const shop = porter();
   const { path } = (await shop.publish()).full.files[0];
   const options = { folder: shop.tree.folder, home: shop.home, port: 0 };
   const host = await hostTree(options);

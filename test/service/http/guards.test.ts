@@ -3,8 +3,8 @@ import { get } from 'node:http';
 import { hostname } from 'node:os';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createApp } from '../../../service/http/app.ts';
-import { Desk } from '../../../service/http/desk.ts';
-import { Feed } from '../../../service/http/feed.ts';
+import { StationHost } from '../../../service/http/station-host.ts';
+import { StateStream } from '../../../service/http/state-stream.ts';
 import { listRoutes } from '../../../service/http/routes.ts';
 import { bareStation, serveBare } from '../../support/served.ts';
 
@@ -85,10 +85,10 @@ describe('a station on loopback', () => {
 describe('a station on the network', () => {
   /** The app alone, with no socket, since tests listen only on loopback. */
   async function onNetwork() {
-    const desk = await Desk.open({ open: bareStation });
-    onTestFinished(() => desk[Symbol.asyncDispose]());
-    using feed = new Feed(desk.changed, () => null);
-    const app = createApp(desk, feed, '0.0.0.0', 'token');
+    const stationHost = await StationHost.open({ open: bareStation });
+    onTestFinished(() => stationHost[Symbol.asyncDispose]());
+    using stateStream = new StateStream(stationHost.changed, () => null);
+    const app = createApp(stationHost, stateStream, '0.0.0.0', 'token');
     return async (host: string, method: string, path: string, body?: object) => {
       const headers = { host, Authorization: 'Bearer token' };
       return (await app.request(`/api/v1${path}`, { method, headers, body: JSON.stringify(body) })).status;

@@ -41,7 +41,7 @@ export class Upgrader {
   /** Whether it got to the end. */
   async run() {
     const { disk, traits, runs } = this.#phone;
-    // What follows the last line feed is never read.
+    // What follows the last line stateStream is never read.
     const lines = fs.readFileSync(this.#applying, 'utf8').split('\n').slice(0, -1);
     runs.push(lines);
     try {

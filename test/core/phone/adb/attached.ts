@@ -34,7 +34,7 @@ export async function attached(options: PhoneOptions = {}, stallMs = 60_000) {
   return { adb, handset, phones, phone, identify: () => phone.identify(never()) };
 }
 
-export async function withInbox(options?: PhoneOptions, stallMs?: number) {
+export async function withStagingDir(options?: PhoneOptions, stallMs?: number) {
   const bench = await attached(options, stallMs);
   return { ...bench, inbox: (await bench.identify()).inbox };
 }

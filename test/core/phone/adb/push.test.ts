@@ -8,7 +8,7 @@ import { MiB } from '../../../../core/limits.ts';
 import { failure } from '../../../support/failure.ts';
 import { lacks } from '../../../support/programs.ts';
 import { noise } from '../../../support/tree/tarball.ts';
-import { seen, STALLED, upload, withInbox } from './attached.ts';
+import { seen, STALLED, upload, withStagingDir } from './attached.ts';
 
 const go = never();
 const DATA = noise(3 * MiB + 1);
@@ -19,7 +19,7 @@ const emptied = (handset) => vi.waitUntil(() => handset.staged.length === 0, 30_
 
 describe.skipIf(lacks('adb'))('a push', () => {
   test.each([false, true])('stores any size whole, and reports every byte (old: %s)', async (old) => {
-    const { handset, inbox } = await withInbox({ old });
+    const { handset, inbox } = await withStagingDir({ old });
     for (const size of [0, 1, 65_536, 65_537, DATA.length]) {
       let reported = 0;
       await inbox.push(
@@ -35,7 +35,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('that waits for its source has not stalled', async () => {
-    const { handset, inbox } = await withInbox({}, 1500);
+    const { handset, inbox } = await withStagingDir({}, 1500);
     async function* slowly() {
       yield DATA.subarray(0, 100_000);
       await setTimeout(2200);
@@ -46,7 +46,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('that a slow phone is still storing has not stalled', async () => {
-    const { handset, inbox } = await withInbox({}, 1500);
+    const { handset, inbox } = await withStagingDir({}, 1500);
     handset.onPush = () => setTimeout(200);
     await inbox.push(upload('a', DATA.subarray(0, MiB)), go);
     expect(stored(handset, 'a')).toHaveLength(MiB);
@@ -56,13 +56,13 @@ describe.skipIf(lacks('adb'))('a push', () => {
     ['in its middle', LARGE],
     ['in the buffers', DATA.subarray(0, 200_000)],
   ])('that stalls %s is given up', async (_, data) => {
-    const { handset, inbox } = await withInbox({}, 300);
+    const { handset, inbox } = await withStagingDir({}, 300);
     handset.onPush = ({ offset }) => offset > 0 && STALLED;
     await expect(inbox.push(upload('a', data), go)).rejects.toThrow(failure('disconnected', 'stalled'));
   });
 
   test('holds its source back while the phone takes nothing, and lets it go when cancelled', async () => {
-    const { handset, inbox } = await withInbox();
+    const { handset, inbox } = await withStagingDir();
     handset.onPush = () => STALLED;
     const source = { read: 0, closed: false };
     function* endless() {
@@ -83,7 +83,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('that waits for its source ends when the cable is pulled', async () => {
-    const { handset, inbox } = await withInbox();
+    const { handset, inbox } = await withStagingDir();
     async function* starved() {
       yield DATA;
       await STALLED;
@@ -95,7 +95,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('whose source fails at the very end gives that failure, and leaves no file', async () => {
-    const { handset, inbox } = await withInbox();
+    const { handset, inbox } = await withStagingDir();
     const mismatch = new SlipwayError('checksum-mismatch', 'It is damaged.');
     async function* failing() {
       yield DATA;
@@ -106,7 +106,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('whose cable is pulled fails, and the same inbox works once it is back', async () => {
-    const { handset, phones, inbox } = await withInbox();
+    const { handset, phones, inbox } = await withStagingDir();
     handset.onPush = ({ offset }) => offset === MiB && handset.unplug();
     await expect(inbox.push(upload('a', LARGE), go)).rejects.toThrow(failure('disconnected'));
     await seen(phones, handset, undefined);
@@ -118,7 +118,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('whose adb server dies fails', async () => {
-    const { adb, handset, inbox } = await withInbox();
+    const { adb, handset, inbox } = await withStagingDir();
     handset.onPush = () => adb.stop();
     await expect(inbox.push(upload('a', LARGE), go)).rejects.toThrow(failure('disconnected'));
   });
@@ -129,7 +129,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
     [{ cacheWritable: false }, 'cache-unusable'],
     [{ cacheWritable: false, old: true }, 'cache-unusable'],
   ])('that is refused says why: %j', async (traits, code) => {
-    const { handset, inbox } = await withInbox(traits);
+    const { handset, inbox } = await withStagingDir(traits);
     for (const data of [DATA, LARGE])
       await expect(inbox.push(upload('a', data), go)).rejects.toThrow(failure(code, 'could not store a'));
     await emptied(handset);

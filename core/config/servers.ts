@@ -1,0 +1,102 @@
+import { Emitter } from '../async/emitter.ts';
+import { SlipwayError } from '../errors.ts';
+import { modeOf, type PhoneSource } from '../phone/phone.ts';
+import { Repository } from '../repository/repository.ts';
+import { DEFAULT_SERVER, openSource, type Server, serverSchema, spelledOut } from '../repository/server.ts';
+import type { Source } from '../repository/source.ts';
+import { validate } from '../text/validate.ts';
+import type { Stores } from '../station/stores.ts';
+
+/** What the command line or the environment says of the server. It outranks the settings. */
+export interface ServerChoice extends Partial<Server> {
+  readonly profile?: string;
+}
+
+const PHONE_ROOT_MS = 5000;
+
+/** Which server the station uses at the moment, and its repository. */
+export class Servers {
+  readonly changed = new Emitter();
+  readonly #stores: Stores;
+  readonly #phones: PhoneSource;
+  readonly #wrap: (source: Source) => Source;
+  readonly #open = new Map<string, Promise<Repository>>();
+  #choice: ServerChoice;
+
+  constructor(
+    stores: Stores,
+    phones: PhoneSource,
+    choice: ServerChoice,
+    wrap = (source: Source): Source => source,
+  ) {
+    this.#stores = stores;
+    this.#phones = phones;
+    this.#choice = choice;
+    this.#wrap = wrap;
+    stores.profiles.changed.on(() => this.changed.emit());
+    stores.settings.changed.on(({ key }) => key === 'profile' && this.changed.emit());
+  }
+
+  /** The name of the profile in use. Undefined for UBports, or for an address that was given directly. */
+  get profile(): string | undefined {
+    const { profile, address } = this.#choice;
+    return profile ?? (address ? undefined : this.#stores.settings.get('profile') || undefined);
+  }
+
+  get current(): Server {
+    const name = this.profile;
+    const base = name === undefined ? { address: DEFAULT_SERVER } : this.#profileNamed(name);
+    const given = Object.entries(this.#choice).filter(([, value]) => value !== undefined);
+    const server = validate({ ...base, ...Object.fromEntries(given) }, serverSchema, 'The server');
+    return { ...server, address: spelledOut(server.address) };
+  }
+
+  /** Makes a profile, or with '' UBports, the server from now on, whatever the command line said. */
+  use(name: string): void {
+    if (name) this.#profileNamed(name);
+    this.#choice = {};
+    this.#stores.settings.set('profile', name);
+    this.changed.emit();
+  }
+
+  repository(allowStaleIndex = false, server = this.current): Promise<Repository> {
+    const key = JSON.stringify([server, allowStaleIndex]);
+    const repository = this.#open.get(key) ?? this.#openRepository(server, allowStaleIndex);
+    this.#open.set(key, repository);
+    repository.catch(() => this.#open.delete(key));
+    return repository;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([...this.#open.values()].map(async (opened) => (await opened).source.close()));
+  }
+
+  async #openRepository(server: Server, allowStaleIndex: boolean): Promise<Repository> {
+    const { database } = this.#stores;
+    return new Repository(this.#wrap(await openSource(server, database)), database, {
+      archiveMaster: server.archiveMaster,
+      allowStaleIndex,
+      phoneRoots: () => this.#phoneRoots(),
+    });
+  }
+
+  async *#phoneRoots(): AsyncGenerator<Buffer | undefined> {
+    // With no adb there are no phones to ask, and the caller says what it lacks.
+    await Promise.allSettled([this.#phones.start()]);
+    for (const attachment of this.#phones.list()) {
+      const mode = modeOf(attachment);
+      if (!mode) continue;
+      const phone = this.#phones.phone(attachment.serial);
+      const [root] = await Promise.allSettled([phone.rootKeyring(mode, AbortSignal.timeout(PHONE_ROOT_MS))]);
+      if (root.status === 'fulfilled') yield root.value;
+    }
+  }
+
+  #profileNamed(name: string): Server {
+    const profile = this.#stores.profiles.get(name);
+    if (profile) return profile;
+    throw new SlipwayError('usage', `There is no server profile named ${name}.`, {
+      remedy: 'Run `slipway profile list`, and choose one with `slipway profile use`.',
+    });
+  }
+}

@@ -1,0 +1,131 @@
+import * as z from 'zod';
+import { Emitter } from '../async/emitter.ts';
+import { SlipwayError } from '../errors.ts';
+import { POLICIES } from '../plan/resolver/resolve.ts';
+import type { Database } from '../store/database.ts';
+import { Records } from '../store/records.ts';
+import { parseBytes } from '../text/units.ts';
+
+interface Setting<T> {
+  readonly initial: string;
+  readonly about: string;
+  readonly expects: string;
+  readonly parse: (text: string) => T | undefined;
+}
+
+function whole(initial: number, least: number, most: number, about: string): Setting<number> {
+  const parse = (text: string): number | undefined =>
+    /^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined;
+  return { initial: String(initial), about, expects: `a whole number from ${least} to ${most}`, parse };
+}
+
+function size(initial: string, about: string): Setting<number> {
+  return { initial, about, expects: 'a size such as 500K, 20M or 8G, or 0 for no limit', parse: parseBytes };
+}
+
+function oneOf<const T extends string>(choices: readonly T[], about: string): Setting<T> {
+  const parse = (text: string): T | undefined => choices.find((choice) => choice === text);
+  return { initial: choices[0] ?? '', about, expects: choices.join(', '), parse };
+}
+
+function free(about: string): Setting<string> {
+  return { initial: '', about, expects: 'text', parse: (text) => text };
+}
+
+/** The settings that Slipway acts on. Any other key is stored, as system-image stores it. */
+export const SETTINGS = {
+  auto_download: whole(1, 0, 2, 'Download updates ahead: 0 never, 1 on an unmetered connection, 2 always'),
+  metered: oneOf(['auto', 'yes', 'no'], 'Whether the connection is metered; auto asks NetworkManager'),
+  min_battery: whole(0, 0, 100, "A phone's least charge, in percent, for an automatic download"),
+  apply_min_battery: whole(20, 0, 100, "A phone's least charge, in percent, for an update or a reset"),
+  failures_before_warning: whole(
+    3,
+    0,
+    1000,
+    'Automatic checks that may fail in a row before the window warns',
+  ),
+  download_limit: size('0', 'Bytes a second for all downloads together'),
+  max_pushes: whole(0, 0, 1000, 'Pushes at once; 0 for no limit'),
+  max_pushes_per_bus: whole(0, 0, 1000, 'Pushes at once on each USB bus; 0 for no limit'),
+  cache_limit: size('20G', 'The size of the image cache'),
+  boot_timeout: whole(300, 1, 7200, 'Seconds to wait for a phone to start after recovery'),
+  policy: oneOf(POLICIES, 'How a path is chosen'),
+  profile: free('The server profile in use; empty for UBports'),
+  station_name: free("This station's name in the history; empty for the computer's name"),
+  operator: free('Who runs the station, for the history'),
+} as const;
+
+export type SettingKey = keyof typeof SETTINGS;
+type ValueOf<K extends SettingKey> = NonNullable<ReturnType<(typeof SETTINGS)[K]['parse']>>;
+
+export interface SettingView {
+  readonly key: string;
+  readonly value: string;
+  readonly isSet: boolean;
+  /** Absent for a key that Slipway only stores. */
+  readonly about?: string;
+}
+
+const MAX_KEY_LENGTH = 200;
+
+function known(key: string): Setting<unknown> | undefined {
+  return Object.hasOwn(SETTINGS, key) ? SETTINGS[key as SettingKey] : undefined;
+}
+
+/** Why a key cannot take a value, where it cannot. */
+export function settingProblem(key: string, value: string): SlipwayError | undefined {
+  const setting = known(key);
+  if (key === '' || key.length > MAX_KEY_LENGTH) {
+    return new SlipwayError('usage', `A setting's key has 1 to ${MAX_KEY_LENGTH} characters.`);
+  }
+  if (!setting || setting.parse(value) !== undefined) return undefined;
+  return new SlipwayError('usage', `${key} cannot be "${value}".`, { remedy: `Give ${setting.expects}.` });
+}
+
+/** Read from the database at each use, so that a change made by another process holds at once. */
+export class Settings {
+  /** This process changed a key's value. */
+  readonly changed = new Emitter<{ key: string; value: string }>();
+  readonly #stored: Records<string>;
+
+  constructor(database: Database) {
+    this.#stored = new Records(database, 'setting', z.string().max(65_536));
+  }
+
+  value<K extends SettingKey>(key: K): ValueOf<K> {
+    const { parse, initial } = SETTINGS[key];
+    return (parse(this.get(key)) ?? parse(initial)) as ValueOf<K>;
+  }
+
+  /** The stored text, else the default, else ''. */
+  get(key: string): string {
+    return this.#stored.get(key) ?? known(key)?.initial ?? '';
+  }
+
+  set(key: string, value: string): void {
+    const problem = settingProblem(key, value);
+    if (problem) throw problem;
+    this.#change(key, () => this.#stored.set(key, value));
+  }
+
+  delete(key: string): void {
+    this.#change(key, () => this.#stored.delete(key));
+  }
+
+  list(): SettingView[] {
+    const stored = this.#stored.all();
+    return [...new Set([...Object.keys(SETTINGS), ...stored.keys()])].map((key) => ({
+      key,
+      value: this.get(key),
+      isSet: stored.has(key),
+      about: known(key)?.about,
+    }));
+  }
+
+  #change(key: string, write: () => void): void {
+    const before = this.get(key);
+    write();
+    const value = this.get(key);
+    if (value !== before) this.changed.emit({ key, value });
+  }
+}

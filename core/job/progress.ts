@@ -1,0 +1,165 @@
+import { Emitter } from '../async/emitter.ts';
+import type { Attention, Reporter, Stage } from './timings.ts';
+import { HIDDEN } from '../order/order.ts';
+
+export interface Transfer {
+  readonly done: number;
+  readonly total: number;
+  /** Over the last few seconds. Null until it can be told. */
+  readonly bytesPerSecond: number | null;
+  readonly secondsLeft: number | null;
+}
+
+export interface Progress extends Partial<Transfer> {
+  readonly stage: Stage;
+}
+
+export interface TimelineEntry {
+  readonly stage: Stage;
+  readonly at: string;
+  /** Null while it runs. */
+  seconds: number | null;
+}
+
+const COALESCE_MS = 200;
+const SPEED_WINDOW_MS = 4000;
+
+interface Running {
+  readonly entry: TimelineEntry;
+  readonly since: number;
+  readonly samples: { at: number; done: number }[];
+  bytes?: { done: number; total: number };
+  told?: number;
+}
+
+/** Keeps what a job reports. A stage's start and end are passed on at once; bytes at most five times a second. */
+export class JobProgress implements Reporter {
+  readonly progressed = new Emitter<Progress>();
+  readonly asked = new Emitter<Attention>();
+  readonly warned = new Emitter<string>();
+  readonly changed = new Emitter();
+  readonly timeline: TimelineEntry[] = [];
+  readonly warnings: string[] = [];
+  attention: Attention | undefined;
+  readonly #password: string | undefined;
+  readonly #running = new Map<Stage, Running>();
+  readonly #logs = [''];
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(password: string | undefined) {
+    this.#password = password;
+  }
+
+  get running(): Progress[] {
+    return [...this.#running.values()].map(progressOf);
+  }
+
+  get wholeLog(): string {
+    return this.#logs.filter(Boolean).join('\n\n');
+  }
+
+  get stageSeconds(): Partial<Record<Stage, number>> {
+    const sums: Partial<Record<Stage, number>> = {};
+    for (const { stage, seconds } of this.timeline)
+      sums[stage] = Number(((sums[stage] ?? 0) + (seconds ?? 0)).toFixed(3));
+    return sums;
+  }
+
+  enter(stage: Stage): void {
+    for (const other of [...this.#running.keys()]) if (other !== stage) this.leave(other);
+    if (this.#running.has(stage)) return;
+    if (stage === 'rebooting') this.#logs.push('');
+    this.#begin(stage);
+  }
+
+  progress(stage: Stage, done: number, total: number): void {
+    const running = this.#running.get(stage);
+    if (!running) return this.#begin(stage, { done, total });
+    running.bytes = { done, total };
+    this.#timer ??= setTimeout(() => this.#flush(), COALESCE_MS);
+  }
+
+  leave(stage: Stage): void {
+    const running = this.#running.get(stage);
+    if (!running) return;
+    this.#tell(running);
+    running.entry.seconds = Math.round(performance.now() - running.since) / 1000;
+    this.#running.delete(stage);
+    this.changed.emit();
+  }
+
+  ask(attention: Attention | undefined): void {
+    if (attention === this.attention) return;
+    this.attention = attention;
+    if (attention) this.asked.emit(attention);
+    this.changed.emit();
+  }
+
+  warn(text: string): void {
+    const warning = this.redact(text);
+    if (this.warnings.includes(warning)) return;
+    this.warnings.push(warning);
+    this.warned.emit(warning);
+    this.changed.emit();
+  }
+
+  log(text: string): void {
+    const log = this.redact(text);
+    if (log === this.#logs.at(-1)) return;
+    this.#logs[this.#logs.length - 1] = log;
+    this.changed.emit();
+  }
+
+  /** A recovery may echo its commands, also those of an earlier job whose password is not known here. */
+  redact(text: string): string {
+    const general = text.replace(/(default_password[ \t]+)[^\s"]+/g, `$1${HIDDEN}`);
+    return this.#password ? general.replaceAll(this.#password, HIDDEN) : general;
+  }
+
+  end(): void {
+    for (const stage of [...this.#running.keys()]) this.leave(stage);
+    clearTimeout(this.#timer);
+    this.ask(undefined);
+  }
+
+  #begin(stage: Stage, bytes?: Running['bytes']): void {
+    const entry = { stage, at: new Date().toJSON(), seconds: null };
+    const since = performance.now();
+    const running = {
+      entry,
+      since,
+      bytes,
+      told: bytes?.done,
+      samples: [{ at: since, done: bytes?.done ?? 0 }],
+    };
+    this.timeline.push(entry);
+    this.#running.set(stage, running);
+    this.progressed.emit(progressOf(running));
+    this.changed.emit();
+  }
+
+  #flush(): void {
+    this.#timer = undefined;
+    for (const running of this.#running.values()) this.#tell(running);
+    this.changed.emit();
+  }
+
+  #tell(running: Running): void {
+    const { bytes, samples } = running;
+    if (!bytes || bytes.done === running.told) return;
+    const at = performance.now();
+    samples.push({ at, done: bytes.done });
+    while (samples.length > 2 && at - (samples[0]?.at ?? at) > SPEED_WINDOW_MS) samples.shift();
+    running.told = bytes.done;
+    this.progressed.emit(progressOf(running));
+  }
+}
+
+function progressOf({ entry: { stage }, bytes, samples: [oldest] }: Running): Progress {
+  if (!bytes || !oldest) return { stage };
+  const elapsedMs = performance.now() - oldest.at;
+  const moved = bytes.done - oldest.done;
+  const bytesPerSecond = moved > 0 && elapsedMs > 0 ? Math.ceil((moved * 1000) / elapsedMs) : null;
+  const secondsLeft = bytesPerSecond && Math.round((bytes.total - bytes.done) / bytesPerSecond);
+  return { stage, ...bytes, bytesPerSecond, secondsLeft };
+}

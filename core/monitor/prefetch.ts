@@ -1,0 +1,43 @@
+import type { Emitter } from '../async/emitter.ts';
+import { Pause } from '../async/pause.ts';
+import { abortable } from '../async/wait.ts';
+import type { Cache } from '../cache/cache.ts';
+import { SlipwayError } from '../errors.ts';
+import { PayloadDownloads } from '../job/payload-downloads.ts';
+import type { Plan } from '../plan/resolver/resolve.ts';
+import type { Offer } from '../ota/preview.ts';
+import { findRoute } from '../plan/install-plan.ts';
+import { type Progress, JobProgress } from '../job/progress.ts';
+
+/** Brings a path's files into the cache and verifies them. It touches no phone. */
+export class Prefetch {
+  readonly pause = new Pause();
+  readonly progressed: Emitter<Progress>;
+  /** The plan that was fetched: where the server lacks files, the best that it has. */
+  readonly done: Promise<Plan>;
+  readonly #tracker = new JobProgress(undefined);
+  readonly #cancelling = new AbortController();
+
+  constructor(cache: Cache, offer: Offer) {
+    this.progressed = this.#tracker.progressed;
+    this.done = this.#run(cache, offer, this.#cancelling.signal).finally(() => this.#tracker.end());
+  }
+
+  /** What has arrived is kept, and a download that a job needs goes on. */
+  cancel(): void {
+    this.#cancelling.abort(new SlipwayError('cancelled', 'The download was cancelled.'));
+  }
+
+  async #run(cache: Cache, { repository, track, course }: Offer, signal: AbortSignal): Promise<Plan> {
+    const route = await abortable(
+      findRoute(course, { repository, track, capacity: Infinity, missing: [] }),
+      signal,
+    );
+    const payloads = route.legs.flatMap((leg) => leg.payloads);
+    using supply = new PayloadDownloads(cache, payloads, this.pause, (done, total) =>
+      this.#tracker.progress('downloading', done, total),
+    );
+    await supply.verifyAll(signal);
+    return route.plan;
+  }
+}

@@ -1,0 +1,76 @@
+import { html, raw } from 'hono/html';
+import { describeOrder } from '../order/order.ts';
+import type { JobRecord } from '../ledger/record.ts';
+import type { Stores } from '../station/stores.ts';
+
+/** Apart, so that the window's content security policy can admit it by its hash. */
+export const REPORT_STYLE = `
+  body { font: 10pt/1.4 system-ui, sans-serif; color: #000; background: #fff; max-width: 60rem; margin: 2rem auto; }
+  dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1.5rem; }
+  dt { font-weight: 600; }
+  dd { margin: 0; overflow-wrap: anywhere; }
+  table { border-collapse: collapse; width: 100%; margin-top: 1.5rem; }
+  th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.6rem 0.25rem 0; border-bottom: 1px solid #bbb; }
+  tr { break-inside: avoid; }
+  .failed { font-weight: 700; }
+`;
+
+/** A page to print: the batch's figures, and every job in it. `html` escapes all that it is given. */
+export async function batchReport({ batches, history }: Stores, id: string): Promise<string> {
+  const batch = batches.require(id);
+  const jobs = [...history.find({ batch: id })].reverse();
+  const { passed, failed, perHour, cycleSeconds } = batches.tally(id);
+  const distinct = (values: (string | null)[]): string => [...new Set(values.filter(Boolean))].join(', ');
+  const facts = {
+    Recipe: describeOrder(batch.order),
+    Server: batch.server,
+    'Pinned builds': distinct(Object.entries(batch.pins).map(([model, build]) => `${model} ${build}`)),
+    'Signing keys': distinct(jobs.flatMap(({ files }) => files.map(({ signer }) => signer))),
+    Stations: distinct(jobs.map(({ station }) => station)),
+    Operators: distinct(jobs.map(({ operator }) => operator)),
+    Started: utc(batch.startedAt),
+    Phones: `${passed} passed, ${failed} failed`,
+    'Phones an hour': perHour,
+    'Cycle time': cycleSeconds !== null && `${cycleSeconds} s`,
+  };
+  const headings = ['Started', 'Serial', 'Model', 'Slot', 'Before', 'After', 'Outcome', 'Seconds'];
+  // prettier-ignore
+  const page = await html`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>Batch ${id}</title>
+<style>${raw(REPORT_STYLE)}</style>
+<main>
+<h1>Batch ${id}</h1>
+<dl>${Object.entries(facts).map(([name, value]) => value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
+<table>
+<thead><tr>${headings.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
+<tbody>${jobs.map((job) => html`<tr class="${job.outcome}">${cellsOf(job).map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
+</table>
+<p>Unconfirmed means that recovery was seen at work, but the result could not be read back. A wipe deletes files; it is not a secure erase.</p>
+</main>
+</html>
+`;
+  return page.toString();
+}
+
+function cellsOf(job: JobRecord): (string | number | null)[] {
+  const outcome = job.error
+    ? `failed: ${job.error.code}`
+    : job.outcome && `${job.outcome}, ${job.confirmed ? 'confirmed' : 'unconfirmed'}`;
+  return [
+    utc(job.startedAt),
+    job.serial,
+    job.model,
+    job.slot ?? job.port,
+    job.buildBefore,
+    job.build,
+    outcome ?? 'running',
+    job.seconds && Math.round(job.seconds),
+  ];
+}
+
+function utc(iso: string): string {
+  return `${iso.slice(0, 19).replace('T', ' ')} UTC`;
+}

@@ -1,0 +1,169 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { abortable } from '../async/wait.ts';
+import { hasCode, problemOf } from '../errors.ts';
+import type { Check } from '../ota/checks.ts';
+import type { Catalogue } from '../repository/repository.ts';
+import { formatBytes, plural } from '../text/units.ts';
+import { keysForChannels, summariseChain } from '../trust/chain.ts';
+import { parseSignature } from '../trust/signature.ts';
+import { checkPhone } from '../ota/install.ts';
+import type { UpdateOrder } from '../order/order.ts';
+import { checkCacheUnprepared, preview } from '../ota/preview.ts';
+import type { Workshop } from '../job/context.ts';
+
+const DAY_MS = 86_400_000;
+const EXPIRY_WARNING_DAYS = 30;
+const RULE_FOLDERS = ['/etc/udev/rules.d', '/usr/lib/udev/rules.d', '/lib/udev/rules.d'];
+
+/** Examines this computer, adb and the server. */
+export async function examineHost(shop: Workshop, signal: AbortSignal): Promise<Check[]> {
+  const [adb, server] = await abortable(
+    Promise.all([attempt('adb', () => checkAdb(shop)), attempt('Server', () => checkServer(shop))]),
+    signal,
+  );
+  const disk = await attempt('Host disk', () => [
+    {
+      name: 'Host disk',
+      status: 'pass',
+      detail: `${formatBytes(shop.cache.checkDisk([]))} are free in ${shop.cache.folder}.`,
+    },
+  ]);
+  return [
+    ...adb,
+    checkPermissions(shop),
+    ...(await attempt('Proxy', () => [checkProxy(shop)])),
+    ...server,
+    ...disk,
+  ];
+}
+
+/** The preflight checks of an update, run without changing anything on the phone. */
+export function examinePhone(
+  shop: Workshop,
+  serial: string,
+  order: UpdateOrder,
+  signal: AbortSignal,
+): Promise<Check[]> {
+  return attempt('Phone', async () => {
+    const identity = await shop.phones.phone(serial).identify(signal);
+    try {
+      const { checks, plan, channel } = await preview(shop, serial, order, signal);
+      const detail = plan.target === null ? plan.why : `Build ${plan.target} of ${channel} is on offer.`;
+      return [...checks, { name: 'Update', status: 'pass', detail }];
+    } catch (error) {
+      signal.throwIfAborted();
+      const cache = checkCacheUnprepared(identity, await identity.inbox.survey('look', signal));
+      const unplanned = failure('Update', error);
+      // A phone in recovery names no channel, which is no fault.
+      const unnamed = hasCode(error, 'unknown-channel') && identity.mode === 'recovery' && !order.channel;
+      return [
+        ...checkPhone(shop, identity, order),
+        cache,
+        unnamed ? { ...unplanned, status: 'unknown' } : unplanned,
+      ];
+    }
+  });
+}
+
+async function checkAdb({ phones }: Workshop): Promise<Check[]> {
+  await phones.start();
+  const { problem } = phones;
+  if (problem) return [{ name: 'adb', status: 'fail', detail: problem.message, problem }];
+  return [{ name: 'adb', status: 'pass', detail: `It lists ${plural(phones.list().length, 'phone')}.` }];
+}
+
+function checkPermissions({ phones }: Workshop): Check {
+  const name = 'USB permissions';
+  const denied = phones.list().filter(({ state }) => state === 'no-permissions');
+  if (denied.length > 0)
+    return {
+      name,
+      status: 'fail',
+      detail: `This user may not open ${denied.map(({ serial }) => serial).join(', ')}.`,
+    };
+  if (process.platform !== 'linux' || process.getuid?.() === 0)
+    return { name, status: 'pass', detail: 'No udev rules are needed.' };
+  const rules = RULE_FOLDERS.filter(existsSync)
+    .flatMap((folder) => readdirSync(folder))
+    .find((file) => /android|slipway|ubports/i.test(file));
+  return rules
+    ? { name, status: 'pass', detail: `The udev rules ${rules} are installed.` }
+    : {
+        name,
+        status: 'warn',
+        detail:
+          'No udev rules for phones were found. On Debian: apt install android-sdk-platform-tools-common.',
+      };
+}
+
+function checkProxy({ servers }: Workshop): Check {
+  const name = 'Proxy';
+  const { env } = process;
+  const proxy =
+    servers.current.proxy ?? env.https_proxy ?? env.HTTPS_PROXY ?? env.http_proxy ?? env.HTTP_PROXY;
+  if (!proxy) return { name, status: 'pass', detail: 'None is set.' };
+  // Only the host is shown, since the address may hold a password.
+  const host = URL.parse(proxy)?.host;
+  return host
+    ? { name, status: 'pass', detail: `Requests go through ${host}, save those that NO_PROXY names.` }
+    : {
+        name,
+        status: 'fail',
+        detail: 'HTTPS_PROXY is not an address. Write it like http://proxy.example:3128.',
+      };
+}
+
+async function checkServer({ servers }: Workshop): Promise<Check[]> {
+  const repository = await servers.repository();
+  const catalogue = await repository.catalogue();
+  const detail = `${repository.source.address} offers ${plural(catalogue.channels.size, 'channel')}, signed under its root.`;
+  return [{ name: 'Server', status: 'pass', detail }, await checkClock(catalogue), checkKeyrings(catalogue)];
+}
+
+async function checkClock({ files, chain }: Catalogue): Promise<Check> {
+  const name = 'Host clock';
+  const list = files.at(-1);
+  const parsed = list && (await parseSignature(list.signature, keysForChannels(chain), list.path));
+  const signed = parsed?.signature.packets[0]?.created;
+  return signed && signed.getTime() > Date.now() + DAY_MS
+    ? {
+        name,
+        status: 'warn',
+        detail: `The server signed its channels on ${signed.toUTCString()}, which by this clock is still to come.`,
+      }
+    : {
+        name,
+        status: 'pass',
+        detail: `It says ${new Date().toUTCString()}, which is not before the server's last signature.`,
+      };
+}
+
+function checkKeyrings({ chain }: Catalogue): Check {
+  const name = 'Keyrings';
+  const soon = summariseChain(chain).filter(
+    ({ expires }) => expires && Date.parse(expires) < Date.now() + EXPIRY_WARNING_DAYS * DAY_MS,
+  );
+  return soon.length > 0
+    ? {
+        name,
+        status: 'warn',
+        detail: soon
+          .map(({ type, expires }) => `The ${type} keyring expires on ${expires?.slice(0, 10)}.`)
+          .join(' '),
+      }
+    : { name, status: 'pass', detail: `None expires within ${EXPIRY_WARNING_DAYS} days.` };
+}
+
+async function attempt(name: string, run: () => Check[] | Promise<Check[]>): Promise<Check[]> {
+  try {
+    return await run();
+  } catch (error) {
+    if (hasCode(error, 'cancelled')) throw error;
+    return [failure(name, error)];
+  }
+}
+
+function failure(name: string, error: unknown): Check {
+  const problem = problemOf(error);
+  return { name, status: 'fail', detail: problem.message, problem };
+}

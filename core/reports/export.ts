@@ -1,0 +1,61 @@
+import { stringify } from 'csv-stringify/sync';
+import { STAGES } from '../job/timings.ts';
+import type { JobRecord } from '../ledger/record.ts';
+
+type Cell = string | number | null | undefined;
+
+const yesNo = (value: boolean | undefined): string => (value ? 'yes' : 'no');
+/** Excel reads this form as a date and time in every locale. It is UTC. */
+const time = (iso: string | null): Cell => iso?.slice(0, 19).replace('T', ' ');
+
+const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
+  id: (job) => job.id,
+  serial: (job) => job.serial,
+  model: (job) => job.model,
+  slot: (job) => job.slot,
+  port: (job) => job.port,
+  station: (job) => job.station,
+  operator: (job) => job.operator,
+  batch: (job) => job.batch,
+  kind: (job) => job.order.kind,
+  wipe: ({ order }) => yesNo(order.kind !== 'update' || order.wipe),
+  channel: (job) => job.channel,
+  build_before: (job) => job.buildBefore,
+  build_after: (job) => job.build,
+  outcome: (job) => job.outcome ?? 'running',
+  confirmed: (job) => yesNo(job.confirmed),
+  error_code: (job) => job.error?.code,
+  error_message: (job) => job.error?.message,
+  started_utc: (job) => time(job.startedAt),
+  ended_utc: (job) => time(job.endedAt),
+  seconds: (job) => job.seconds,
+  ...Object.fromEntries(
+    STAGES.map((stage) => [`${stage}_seconds`, (job: JobRecord) => job.stageSeconds[stage]]),
+  ),
+  signing_key: (job) => [...new Set(job.files.map(({ signer }) => signer ?? 'unsigned'))].join(' '),
+  checksums: (job) => job.files.map(({ name, checksum }) => `${name}=${checksum}`).join(' '),
+};
+
+/** A spreadsheet runs a cell that starts like a formula, even after spaces. An apostrophe keeps it text. */
+function inert(cell: Cell): Cell {
+  return typeof cell === 'string' && /^(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(cell) ? `'${cell}` : cell;
+}
+
+/** UTF-8 with a byte-order mark, and CRLF, which is what Excel needs. Semicolons are quoted for locales that split on them. */
+export function* toCsv(jobs: Iterable<JobRecord>): Generator<string> {
+  const row = (cells: Cell[]): string =>
+    stringify([cells], { record_delimiter: 'windows', quoted_match: /[;\t\r\n]/ });
+  yield `\ufeff${row(Object.keys(COLUMNS))}`;
+  for (const job of jobs) yield row(Object.values(COLUMNS).map((cell) => inert(cell(job))));
+}
+
+/** One array, written a job at a time. */
+export function* toJson(jobs: Iterable<JobRecord>): Generator<string> {
+  let separator = '';
+  yield '[';
+  for (const job of jobs) {
+    yield `${separator}\n${JSON.stringify(job)}`;
+    separator = ',';
+  }
+  yield '\n]\n';
+}

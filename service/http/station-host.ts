@@ -1,0 +1,144 @@
+import { Emitter } from '../../core/async/emitter.ts';
+import { SlipwayError } from '../../core/errors.ts';
+import { UsbWatch } from '../../core/phone/usb.ts';
+import { type PracticeOptions, PracticeStation } from '../../core/practice/station.ts';
+import { PhoneMonitor } from '../../core/monitor/phone-monitor.ts';
+import type { Job } from '../../core/job/job.ts';
+import { Line } from '../../core/line/line.ts';
+import type { LineOrder } from '../../core/line/line-order.ts';
+import type { Station } from '../../core/station/station.ts';
+import { Tasks } from './tasks.ts';
+
+export interface StationHostOptions {
+  /** Gives the real station. It is called at most once, when that is first shown, and the host closes what it gives. */
+  readonly open: () => Station | Promise<Station>;
+  /** Start on the practice bench. */
+  readonly practice?: boolean | PracticeOptions;
+}
+
+/** A station while it is the one being shown. */
+interface ActiveStation {
+  readonly station: Station;
+  readonly bench: PhoneMonitor;
+  readonly tasks: Tasks;
+  readonly held: AsyncDisposableStack;
+  line?: Line;
+}
+
+/** The station that is being served, real or practice, with its bench and its line. */
+export class StationHost implements AsyncDisposable {
+  /** Often: on every step of every job. */
+  readonly changed = new Emitter();
+  /** A job of the real or the practice station, before its first step. */
+  readonly started = new Emitter<Job>();
+  readonly #options: StationHostOptions;
+  #real: Station | undefined;
+  #active!: ActiveStation;
+  #switching: Promise<void> | undefined;
+  #revision = 0;
+
+  static async open(options: StationHostOptions): Promise<StationHost> {
+    const stationHost = new StationHost(options);
+    stationHost.#active = await stationHost.#activate(Boolean(options.practice));
+    return stationHost;
+  }
+
+  private constructor(options: StationHostOptions) {
+    this.#options = options;
+  }
+
+  get station(): Station {
+    return this.#active.station;
+  }
+
+  get bench(): PhoneMonitor {
+    return this.#active.bench;
+  }
+
+  get tasks(): Tasks {
+    return this.#active.tasks;
+  }
+
+  /** The line that was last armed, also after it has stopped. */
+  get line(): Line | undefined {
+    return this.#active.line;
+  }
+
+  /** The station, where it is the practice bench. */
+  get practice(): PracticeStation | undefined {
+    return this.station instanceof PracticeStation ? this.station : undefined;
+  }
+
+  /** Rises when the history, the settings or the server change. */
+  get revision(): number {
+    return this.#revision;
+  }
+
+  arm(recipe: LineOrder, newBatch?: boolean): Line {
+    if (this.line && this.line.state !== 'stopped') {
+      throw new SlipwayError('busy', 'The line is still running.', {
+        remedy: 'Stop it, and let its jobs end.',
+      });
+    }
+    const line = (this.#active.line = new Line(this.station, recipe, newBatch));
+    line.changed.on(() => this.changed.emit());
+    this.changed.emit();
+    return line;
+  }
+
+  async setPractice(practice: boolean): Promise<void> {
+    while (this.#switching) await Promise.allSettled([this.#switching]);
+    if (practice === Boolean(this.practice)) return;
+    await (this.#switching = this.#switch(practice).finally(() => (this.#switching = undefined)));
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.allSettled([this.#switching]);
+    await this.#active.held.disposeAsync();
+    await this.#real?.[Symbol.asyncDispose]();
+  }
+
+  async #switch(practice: boolean): Promise<void> {
+    this.#refuseToHideWork();
+    const next = await this.#activate(practice);
+    // Whichever active is not kept gets closed. Work may have begun while the other was opening.
+    await using left = new AsyncDisposableStack();
+    let unwanted = next;
+    left.defer(() => unwanted.held.disposeAsync());
+    this.#refuseToHideWork();
+    [unwanted, this.#active] = [this.#active, next];
+    this.#revise();
+  }
+
+  #refuseToHideWork(): void {
+    const working = this.station.jobs.length > 0 || this.line?.state === 'armed' || this.tasks.anyRunning;
+    if (this.practice || !working) return;
+    throw new SlipwayError('busy', 'The practice bench would hide real work that is going on.', {
+      remedy: 'Stop the line, and let the jobs and downloads end first.',
+    });
+  }
+
+  async #activate(practice: boolean): Promise<ActiveStation> {
+    const { open, practice: options } = this.#options;
+    await using held = new AsyncDisposableStack();
+    const station = practice
+      ? held.use(await PracticeStation.open(typeof options === 'object' ? options : {}))
+      : (this.#real ??= await open());
+    const bench = held.use(new PhoneMonitor(station, practice ? undefined : new UsbWatch()));
+    const tasks = held.use(new Tasks());
+    const { history, settings, overrides, hooks } = station.stores;
+    for (const { changed } of [bench, tasks, station.cache])
+      held.defer(changed.on(() => this.changed.emit()));
+    for (const { changed } of [history, settings, overrides, hooks, station.servers])
+      held.defer(changed.on(() => this.#revise()));
+    held.defer(station.started.on((job) => this.started.emit(job)));
+    held.defer(() => active.line?.drain());
+    const active: ActiveStation = { station, bench, tasks, held: held.move() };
+    return active;
+  }
+
+  #revise(): void {
+    this.#revision++;
+    this.changed.emit();
+  }
+}

@@ -1,0 +1,150 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { setPhase } from '../../../core/publish/builds.ts';
+import { treeAt } from '../../../core/publish/tree.ts';
+import { PhoneMonitor } from '../../../core/monitor/phone-monitor.ts';
+import { Line } from '../../../core/line/line.ts';
+import { nameSlot } from '../../../core/line/slots.ts';
+import { failure } from '../../support/failure.ts';
+import { buildOn, quickStation } from '../../support/quick-station.ts';
+
+const STABLE = { order: { kind: 'update', channel: 'stable' } };
+const eventually = (check) => vi.waitFor(check, { timeout: 40_000, interval: 10 });
+
+describe('the line', () => {
+  let station;
+  beforeAll(async () => void (station = await quickStation()));
+  afterAll(() => station[Symbol.asyncDispose]());
+
+  function arm(recipe, newBatch = true) {
+    const line = new Line(station, recipe, newBatch);
+    onTestFinished(async () => {
+      await stop(line);
+      await station.phones.close();
+    });
+    return line;
+  }
+  const stop = (line) => (line.drain(), line.stopped);
+  const jobsOf = (serial) =>
+    [...station.stores.history.find({ serial })].map(({ outcome }) => outcome).reverse();
+  const standingOf = (line, serial) => line.view.standings.find((one) => one.serial === serial)?.standing;
+  const replug = (serial) => [false, true].forEach((plugged) => station.phones.setPlugged(serial, plugged));
+
+  test('does a phone once, through replugging and arming again, until a new batch', async () => {
+    const serial = station.phones.add();
+    const first = arm(STABLE);
+    await eventually(() => expect(first.view.passed).toBe(1));
+    const passedOver = new Promise((resolve) => first.passedOver.on(resolve));
+    replug(serial);
+    expect(await passedOver).toMatchObject({ serial, standing: 'done' });
+    await stop(first);
+
+    const second = arm(STABLE, false);
+    await eventually(() => expect(standingOf(second, serial)).toBe('done'));
+    expect([second.view.batch.id, jobsOf(serial)]).toEqual([first.view.batch.id, ['updated']]);
+    await stop(second);
+
+    const third = arm(STABLE);
+    await eventually(() => expect(jobsOf(serial)).toEqual(['updated', 'up-to-date']));
+    expect(third.view.batch.id).not.toBe(first.view.batch.id);
+  });
+
+  test('leaves a failed phone alone until it is retried', async () => {
+    const line = arm(STABLE);
+    const serial = station.phones.add({ fault: 'low-battery' });
+    await eventually(() => expect(line.view.failed).toBe(1));
+    station.phones.setFault(serial, undefined);
+    await eventually(() => expect(standingOf(line, serial)).toBe('failed'));
+    expect(jobsOf(serial)).toEqual(['failed']);
+    line.retry(serial);
+    await eventually(() => expect(line.view).toMatchObject({ passed: 1, failed: 0 }));
+    expect(() => line.retry(serial)).toThrow(failure('usage', 'no failed job'));
+  });
+
+  test('never wipes a phone outside its ports and models, and waits for one that has not allowed it', async () => {
+    const { phones, stores } = station;
+    const [taken, otherModel, locked, ownPhone] = [
+      {},
+      { model: 'schooner' },
+      { fault: 'unauthorized' },
+      {},
+    ].map((traits) => phones.add(traits));
+    nameSlot(stores, phones.find(taken).port, 'A1');
+    const ports = ['A1', phones.find(otherModel).port, phones.find(locked).port];
+    const line = arm({ order: { kind: 'production-reset' }, ports, models: ['dinghy'] });
+    await eventually(() => expect(line.view.passed).toBe(1));
+    expect([otherModel, locked, ownPhone].map((serial) => standingOf(line, serial))).toEqual([
+      'excluded',
+      'waiting',
+      'excluded',
+    ]);
+    expect(
+      [taken, otherModel, locked, ownPhone].map((serial) =>
+        [...phones.handset(serial).storage.data].includes('photos'),
+      ),
+    ).toEqual([false, true, true, true]);
+    expect([...stores.history.find({ serial: taken })]).toMatchObject([
+      { slot: 'A1', outcome: 'reset', batch: line.view.batch.id },
+    ]);
+    phones.setFault(locked, undefined);
+    await eventually(() => expect(line.view.passed).toBe(2));
+  });
+
+  test('pins the newest build that is fully rolled out, and keeps it', async () => {
+    const tree = treeAt(station.channel.folder, station.stores.home);
+    const rollOut = async (percentage) => {
+      await setPhase(tree, { channel: 'stable', device: 'dinghy' }, 3, percentage);
+      (await station.servers.repository()).refresh();
+    };
+    await rollOut(99);
+    const line = arm(STABLE);
+    const first = station.phones.add();
+    await eventually(() => expect(line.view.passed).toBe(1));
+    await rollOut(100);
+    const later = [station.phones.add({ build: 0 }), station.phones.add({ model: 'schooner' })];
+    await eventually(() => expect(line.view.passed).toBe(3));
+    expect([first, ...later].map((serial) => buildOn(station.phones.handset(serial)))).toEqual([2, 2, 3]);
+    expect(line.view.batch.pins).toEqual({ dinghy: 2, schooner: 3 });
+  });
+
+  test('when drained, finishes its jobs and takes no more', async () => {
+    const line = arm(STABLE);
+    const running = station.phones.add();
+    await eventually(() => expect(jobsOf(running)).toHaveLength(1));
+    line.drain();
+    const late = station.phones.add();
+    await line.stopped;
+    expect([jobsOf(running), jobsOf(late)]).toEqual([['updated'], []]);
+  });
+});
+
+test('a soak of 1,000 phones loses and repeats none, with flat memory', async () => {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
+  const heapAfterCollecting = () => (collect(), process.memoryUsage().heapUsed);
+  await using station = await quickStation(undefined, { bootMs: 0, commandMs: 0 });
+  using _bench = new PhoneMonitor(station);
+  const line = new Line(station, STABLE);
+  const heaps = [];
+  const finished = Promise.withResolvers<void>();
+  let [plugged, ended] = [0, 0];
+  const plugNext = () => plugged < 1000 && station.phones.add({ build: 1 + (plugged++ % 2) });
+  station.started.on(async (job) => {
+    await job.ended;
+    station.phones.remove(job.serial);
+    if (++ended % 250 === 0) heaps.push(heapAfterCollecting());
+    if (ended === 1000) finished.resolve();
+    plugNext();
+  });
+  for (let slot = 0; slot < 24; slot++) plugNext();
+  await finished.promise;
+
+  const jobs = [...station.stores.history.find()];
+  expect(jobs.filter(({ outcome, confirmed }) => outcome !== 'updated' || !confirmed)).toEqual([]);
+  expect([jobs.length, new Set(jobs.map(({ serial }) => serial)).size, line.view.passed]).toEqual([
+    1000, 1000, 1000,
+  ]);
+  // Holding on to each job would take some 10 KiB a phone.
+  expect((heaps[3] - heaps[0]) / 750).toBeLessThan(2048);
+}, 400_000);

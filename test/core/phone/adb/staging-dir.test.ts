@@ -1,0 +1,159 @@
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { never } from '../../../../core/async/wait.ts';
+import { MiB } from '../../../../core/limits.ts';
+import { failure } from '../../../support/failure.ts';
+import { remove, writeFiles } from '../../../support/files.ts';
+import { lacks } from '../../../support/programs.ts';
+import { scratch } from '../../../support/scratch.ts';
+import { noise } from '../../../support/tree/tarball.ts';
+import { Tree } from '../../../support/tree/tree.ts';
+import { seen, upload, withStagingDir } from './attached.ts';
+
+const go = never();
+
+describe.skipIf(lacks('adb'))('an inbox', () => {
+  test.each([{}, { old: true }, { mode: 'recovery' }, { mode: 'recovery', old: true }])(
+    'is surveyed: %j',
+    async (traits) => {
+      const { handset, inbox } = await withStagingDir({
+        ...traits,
+        cacheBytes: 10 * MiB,
+        systemBytes: 900 * MiB,
+      });
+      writeFiles(handset.disk.inbox, { 'old.tar.xz': Buffer.alloc(MiB), 'folder/empty': '' });
+      for (const intent of ['look', 'prepare']) {
+        expect(await inbox.survey(intent, go)).toEqual({
+          folder: traits.mode ? '/cache/recovery' : '/android/cache/recovery',
+          condition: 'usable',
+          detail: '',
+          freeBytes: 9 * MiB,
+          systemBytes: 900 * MiB,
+          files: new Map([['old.tar.xz', MiB]]),
+        });
+      }
+      expect(handset.staged).toEqual(['folder', 'old.tar.xz']);
+    },
+  );
+
+  test.each([
+    [{ cacheWritable: false }, 'unwritable', 'Permission denied'],
+    [{ mode: 'recovery', recoveryCache: 'tmpfs' }, 'volatile', 'tmpfs'],
+    [{ mode: 'recovery', recoveryCache: 'broken' }, 'unmounted', 'Invalid argument'],
+  ])('with %j is %s', async (traits, condition, detail) => {
+    const { inbox } = await withStagingDir(traits);
+    expect((await inbox.survey('look', go)).condition).toBe(condition);
+    expect(await inbox.survey('prepare', go)).toMatchObject({
+      condition,
+      detail: expect.stringContaining(detail),
+    });
+  });
+
+  test('is mounted and made by prepare, but not by a look', async () => {
+    const { handset, inbox } = await withStagingDir({ mode: 'recovery', recoveryCache: 'unmounted' });
+    remove(handset.disk.inbox);
+    for (let look = 0; look < 2; look++) expect((await inbox.survey('look', go)).condition).toBe('unmounted');
+    expect((await inbox.survey('prepare', go)).condition).toBe('usable');
+    expect(existsSync(handset.disk.inbox)).toBe(true);
+  });
+
+  test('is cleared of its command file and the names given, however many or odd, and no others', async () => {
+    const { handset, inbox } = await withStagingDir({ old: true });
+    const names = [
+      ...Array.from({ length: 60 }, (_, at) => `${at}-${'x'.repeat(100)}`),
+      '*',
+      '-rf',
+      "it's; rm kept",
+    ];
+    writeFiles(
+      handset.disk.inbox,
+      Object.fromEntries([...names, 'ubuntu_command', 'kept'].map((name) => [name, ''])),
+    );
+    expect(await inbox.clear(names, go)).toBe(true);
+    expect(handset.staged).toEqual(['kept']);
+  });
+
+  test('says so where a waiting command file cannot be removed', async () => {
+    const { handset, inbox } = await withStagingDir({ cacheWritable: false });
+    writeFiles(handset.disk.inbox, { ubuntu_command: 'format data\n' });
+    await expect(inbox.clear([], go)).rejects.toThrow(failure('cache-unusable', 'Recovery would obey it'));
+  });
+
+  test.each([
+    [{}, 'md5'],
+    [{ without: ['md5sum'] }, 'sha256'],
+    [{ old: true }, 'md5'],
+  ])('reads back what is really there, with %j', async (traits, algorithm) => {
+    const { handset, inbox } = await withStagingDir(traits);
+    const files = { 'a.tar.xz': noise(300_000), '-b': Buffer.alloc(0) };
+    writeFiles(handset.disk.inbox, files);
+    const asked = [...Object.keys(files), 'missing'].map((name) => ({ name, size: 1 }));
+    const digests = Object.entries(files).map(([name, data]) => [
+      name,
+      createHash(algorithm).update(data).digest('hex'),
+    ]);
+    expect(await inbox.readBack(asked, go)).toEqual({ algorithm, digests: new Map(digests) });
+  });
+
+  test('commits by renaming, with the old log gone, and says when it could not', async () => {
+    const { handset, inbox, identify } = await withStagingDir();
+    writeFiles(handset.disk.cache, {
+      'ubuntu_updater.log': 'Done upgrading...',
+      'system-image-upgrader.log': 'Done',
+    });
+    await expect(inbox.commit('draft', go)).rejects.toThrow(failure('cache-unusable', 'No such file'));
+    await inbox.push(upload('draft', Buffer.from('mount system\n')), go);
+    await inbox.commit('draft', go);
+    expect(handset.staged).toEqual(['ubuntu_command']);
+    expect(readFileSync(join(handset.disk.inbox, 'ubuntu_command'), 'utf8')).toBe('mount system\n');
+    expect((await identify()).upgrader).toMatchObject({ pending: true, log: '' });
+  });
+
+  test('keeps a skipped file in sight when the log has grown long', async () => {
+    const { handset, phone } = await withStagingDir({ mode: 'recovery' });
+    writeFiles(handset.disk.cache, {
+      'ubuntu_updater.log': `Skipping missing file: a\n${'chatter\n'.repeat(400_000)}Done upgrading...\n`,
+    });
+    expect((await phone.upgrader(go)).log).toMatch(/^Skipping missing file: a\n[^S]+Done upgrading...$/);
+  });
+
+  test.skipIf(lacks('gpg', 'tar', 'xz')).each([false, true])(
+    'follows the upgrader, and leaves its files alone while it runs (old: %s)',
+    async (old) => {
+      const { archiveMaster } = await Tree.create(scratch());
+      const { handset, phones, phone, identify } = await withStagingDir({ old, archiveMaster });
+      writeFiles(handset.disk.inbox, {
+        ubuntu_command: 'format system\nupdate a a.asc\nmount system\n',
+        b: '',
+      });
+      const [reached, ending] = [Promise.withResolvers(), Promise.withResolvers()];
+      handset.onUpgrade = (line) => line === 'mount system' && (reached.resolve(), ending.promise);
+      await phone.reboot('recovery', go);
+      await Promise.all([seen(phones, handset, 'recovery'), reached.promise]);
+
+      const { inbox, upgrader } = await identify();
+      const applying = 'format system\nupdate a a.asc';
+      expect(upgrader).toEqual({
+        installed: true,
+        running: true,
+        pending: false,
+        applying,
+        log: expect.stringMatching(/Skipping missing file: a$/),
+      });
+      expect([await inbox.clear(['b'], go), handset.staged]).toEqual([
+        false,
+        ['b', 'ubuntu_command.applying'],
+      ]);
+
+      ending.reject(new Error('No space left'));
+      await handset.settled();
+      expect(await phone.upgrader(go)).toMatchObject({
+        running: false,
+        applying,
+        log: expect.stringMatching(/No space left$/),
+      });
+    },
+  );
+});
