@@ -1,9 +1,16 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+const LONG = 'test/**/*.long.test.ts';
+
+// `npm run test:long` gives the mode `long`.
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: [mode === 'long' ? LONG : 'test/**/*.test.ts'],
+    exclude: mode === 'long' ? [] : [LONG],
     globalSetup: 'test/support/tree/gpg.ts',
+    // More workers than cores, since a test spends much of its time waiting for other processes.
+    maxWorkers: availableParallelism() + 2,
     env: {
       // A developer's proxy could not reach the tests' servers.
       no_proxy: '127.0.0.1',
@@ -13,4 +20,4 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
-});
+}));
