@@ -2,6 +2,8 @@ import type { ErrorCode, Problem } from '../core/errors.ts';
 import type { Stage } from '../core/job/timings.ts';
 import type { Policy } from '../core/plan/resolver/resolve.ts';
 import type { PhoneFacts } from '../core/monitor/card.ts';
+import { formatBytes as inEnglish } from '../core/text/units.ts';
+import { formatNumber, locale, t } from './i18n.ts';
 
 export const STAGE_WORDS: Record<Stage, string> = {
   checking: 'Checking',
@@ -54,17 +56,26 @@ export function nameOf({ serial, slot }: Pick<PhoneFacts, 'serial' | 'slot'>): s
   return slot ? `${slot} (${serial})` : serial;
 }
 
-export function formatSeconds(seconds: number): string {
-  const whole = Math.round(seconds);
-  if (whole < 60) return `${seconds < 10 ? Number(seconds.toFixed(1)) : whole} s`;
+/** As the terminal rounds it, with the local decimal sign. */
+export function formatBytes(bytes: number): string {
+  return inEnglish(bytes).replace(/^[\d.]+/, (amount) => formatNumber(Number(amount)));
+}
+
+/** `formatPercent(50)` is a half. */
+export function formatPercent(percent: number): string {
+  return (percent / 100).toLocaleString(locale, { style: 'percent', maximumFractionDigits: 1 });
+}
+
+export function formatSeconds(exact: number): string {
+  const whole = Math.round(exact);
   const minutes = Math.floor(whole / 60);
-  return minutes < 60
-    ? `${minutes} min ${whole % 60} s`
-    : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  if (minutes === 0) return t('{seconds} s', { seconds: exact < 10 ? exact : whole });
+  if (minutes < 60) return t('{minutes} min {seconds} s', { minutes, seconds: whole % 60 });
+  return t('{hours} h {minutes} min', { hours: Math.floor(minutes / 60), minutes: minutes % 60 });
 }
 
 export function formatTime(iso: string): string {
-  return new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+  return new Date(iso).toLocaleString(locale, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
 /** In fours, as gpg prints it, so that two can be compared by eye. */

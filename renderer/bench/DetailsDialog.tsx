@@ -7,7 +7,7 @@ import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
 import { Facts, Part } from '../parts/layout.tsx';
 import { useLive } from '../station/live.ts';
-import { useQuery, useTick } from '../station/query.ts';
+import { useQuery } from '../station/query.ts';
 import { isFree, statusOf } from '../status.ts';
 import { MODE_WORDS, nameOf } from '../wording.ts';
 import type { Hands } from './commands.ts';
@@ -54,8 +54,11 @@ export function DetailsDialog({ opened, hands, onClose }: Props): ReactNode {
 }
 
 function LiveJob({ job: { record, timeline, checks } }: { job: JobView }): ReactNode {
-  const tick = useTick(LOG_POLL_MS);
-  const { data } = useQuery('GET /phones/{serial}/log', { serial: record.serial }, record.endedAt ?? tick);
+  const { data } = useQuery(
+    'GET /phones/{serial}/log',
+    { serial: record.serial },
+    record.endedAt ?? { everyMs: LOG_POLL_MS },
+  );
   return (
     <>
       <JobStory record={record} timeline={timeline} log={data?.log ?? ''} />

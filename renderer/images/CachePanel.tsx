@@ -9,7 +9,7 @@ import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { Table } from '../parts/Table.tsx';
 import { useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
-import { useQuery, useTick } from '../station/query.ts';
+import { useQuery } from '../station/query.ts';
 import { formatTime, shortName } from '../wording.ts';
 
 const POLL_MS = 2000;
@@ -17,7 +17,7 @@ const POLL_MS = 2000;
 const sizeOf = (files: readonly { size: number }[]): number => files.reduce((sum, { size }) => sum + size, 0);
 
 export function CachePanel(): ReactNode {
-  const cache = useQuery('GET /cache', {}, useTick(POLL_MS));
+  const cache = useQuery('GET /cache', {}, { everyMs: POLL_MS });
   const [said, setSaid] = useState('');
   const [pruning, setPruning] = useState(false);
   const { busy, problem, run } = useAction();

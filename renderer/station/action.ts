@@ -1,4 +1,4 @@
-import { useState } from 'react';
+import { useMutation } from '@tanstack/react-query';
 import type { Problem } from '../../core/errors.ts';
 import { problemOf } from './api.ts';
 import { Cell } from './cell.ts';
@@ -19,14 +19,10 @@ export interface Action {
 
 /** For a form, which shows its own failure. */
 export function useAction(): Action {
-  const [{ busy, problem }, setState] = useState<{ busy: boolean; problem?: Problem }>({ busy: false });
-  const run: Action['run'] = (work) => {
-    if (busy) return;
-    setState({ busy: true });
-    work().then(
-      () => setState({ busy: false }),
-      (error: unknown) => setState({ busy: false, problem: problemOf(error) }),
-    );
+  const { isPending, error, mutate } = useMutation({ mutationFn: (work: () => Promise<unknown>) => work() });
+  return {
+    busy: isPending,
+    problem: error ? problemOf(error) : undefined,
+    run: (work) => isPending || mutate(work),
   };
-  return { busy, problem, run };
 }

@@ -1,3 +1,4 @@
+import { replaceEqualDeep } from '@tanstack/react-query';
 import { useSyncExternalStore } from 'react';
 import type { State } from '../../service/http/state.ts';
 import { ApiError, send } from './api.ts';
@@ -45,22 +46,8 @@ async function listen(): Promise<void> {
     unread = lines.pop() ?? '';
     const data = lines.findLast((line) => line.startsWith('data: '));
     if (!data) continue;
-    latest.set(sharing(latest.get(), JSON.parse(data.slice('data: '.length)) as State));
+    // Each part and each phone that has not changed keeps its object, so that it is not drawn again.
+    latest.set(replaceEqualDeep(latest.get(), JSON.parse(data.slice('data: '.length)) as State));
     link.set('live');
   }
-}
-
-/** Keeps the old object for each part and each phone that has not changed, so that it is not drawn again. */
-function sharing(old: State | undefined, next: State): State {
-  if (!old) return next;
-  const keep = <T>(before: T | undefined, now: T): T =>
-    before !== undefined && JSON.stringify(before) === JSON.stringify(now) ? before : now;
-  const cards = new Map(old.phones.map((card) => [card.serial, card]));
-  const phones = next.phones.map((card) => keep(cards.get(card.serial), card));
-  const unchanged = phones.length === cards.size && phones.every((card, at) => card === old.phones[at]);
-  const parts = (Object.keys(next) as (keyof State)[]).map((key) => [
-    key,
-    key === 'phones' ? (unchanged ? old.phones : phones) : keep(old[key], next[key]),
-  ]);
-  return Object.fromEntries(parts) as State;
 }

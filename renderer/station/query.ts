@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react';
+import { keepPreviousData, QueryClient, useQuery as useLibraryQuery } from '@tanstack/react-query';
 import type { Problem } from '../../core/errors.ts';
 import type { InputOf, OutputOf, RouteKey } from '../../service/http/routes.ts';
 import { call, problemOf } from './api.ts';
@@ -11,37 +11,34 @@ export interface Query<T> {
   readonly reload: () => void;
 }
 
-/** Asks a route, and again whenever `input` or `freshness` changes. With no input it asks nothing. */
+/** Nothing is kept or asked again unbidden: a question may read a phone, and the station is there with no network. */
+export const queries = new QueryClient({
+  defaultOptions: {
+    queries: { retry: false, gcTime: 0, networkMode: 'always', refetchOnWindowFocus: false },
+    mutations: { networkMode: 'always' },
+  },
+});
+
+/**
+ * Asks a route, and again whenever `input` or `freshness` changes, or every `freshness.everyMs`.
+ * With no input it asks nothing.
+ */
 export function useQuery<K extends RouteKey>(
   key: K,
   input: InputOf<K> | undefined,
-  freshness: string | number = '',
+  freshness?: string | number | { everyMs: number },
 ): Query<OutputOf<K>> {
-  const [tries, setTries] = useState(0);
-  const [answer, setAnswer] = useState<{ to?: string; data?: OutputOf<K>; problem?: Problem }>({});
-  const json = input && JSON.stringify(input);
-  const question = `${key} ${json} ${freshness} ${tries}`;
-  useEffect(() => {
-    if (json === undefined) return;
-    const asking = new AbortController();
-    call(key, JSON.parse(json) as InputOf<K>, asking.signal).then(
-      (data) => asking.signal.aborted || setAnswer({ to: question, data }),
-      (error: unknown) => asking.signal.aborted || setAnswer({ to: question, problem: problemOf(error) }),
-    );
-    return () => asking.abort();
-  }, [key, json, question]);
-  const reload = (): void => setTries(tries + 1);
-  return json === undefined
-    ? { loading: false, reload }
-    : { ...answer, loading: answer.to !== question, reload };
-}
-
-/** Rises every `ms`: a `freshness` for what changes without an event. */
-export function useTick(ms: number): number {
-  const [tick, setTick] = useState(0);
-  useEffect(() => {
-    const timer = setInterval(() => setTick((before) => before + 1), ms);
-    return () => clearInterval(timer);
-  }, [ms]);
-  return tick;
+  const { data, error, isLoading, isPlaceholderData, refetch } = useLibraryQuery({
+    queryKey: [key, input, freshness],
+    queryFn: ({ signal }) => call(key, input as InputOf<K>, signal),
+    enabled: input !== undefined,
+    placeholderData: input && keepPreviousData,
+    refetchInterval: typeof freshness === 'object' && freshness.everyMs,
+  });
+  return {
+    data: error ? undefined : (data as OutputOf<K> | undefined),
+    problem: error ? problemOf(error) : undefined,
+    loading: isLoading || isPlaceholderData,
+    reload: () => void refetch(),
+  };
 }

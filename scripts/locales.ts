@@ -1,0 +1,15 @@
+// Brings the gettext files up to date with the source, and fails where a text has no translation.
+// With --check it changes nothing: npm run locales [-- --check]
+import { globSync, readFileSync, writeFileSync } from 'node:fs';
+import { faultsOf, updated } from './locales/catalogue.ts';
+import { allMessages } from './locales/extract.ts';
+
+const messages = allMessages();
+for (const path of globSync('renderer/locales/*.po')) {
+  const catalogue = updated(readFileSync(path, 'utf8'), messages);
+  if (!process.argv.includes('--check')) writeFileSync(path, catalogue);
+  for (const fault of faultsOf(catalogue)) {
+    console.error(`${path}: ${fault}`);
+    process.exitCode = 1;
+  }
+}
