@@ -1,4 +1,4 @@
-import { app, type BrowserWindow, dialog, type Event, Notification, powerSaveBlocker } from 'electron';
+import { app, type BrowserWindow, dialog, type Event, Notification, powerMonitor } from 'electron';
 import type { Job } from '../core/job/job.ts';
 import type { ServedStation } from '../service/http/server.ts';
 import { raise } from './window.ts';
@@ -6,28 +6,19 @@ import { noticeOf, progressOf, quitWarning } from './workload.ts';
 
 const QUIT = 1;
 
-/** Taskbar progress, no sleep while working, and a notification when the work ends. */
+/** Taskbar progress, and a notification when the work ends. */
 export function showWork(window: BrowserWindow, served: ServedStation): void {
   /** The jobs since the bench was last idle. */
   const batch = new Set<Job>();
   let shown = -1;
-  let blocker: number | undefined;
   /** Kept, because a notification that is collected loses its listener. */
   let notification: Notification | undefined;
 
   const stop = served.changed.on(() => {
-    const { jobs, cache } = served.station;
+    const { jobs } = served.station;
     for (const job of jobs) batch.add(job);
     const progress = progressOf([...batch]);
     if (progress !== shown) window.setProgressBar((shown = progress));
-
-    const working =
-      jobs.length > 0 || served.line?.state === 'armed' || cache.downloads().some(({ paused }) => !paused);
-    if (working) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
-    else if (blocker !== undefined) {
-      powerSaveBlocker.stop(blocker);
-      blocker = undefined;
-    }
 
     if (jobs.length > 0 || batch.size === 0) return;
     const { title, body } = noticeOf([...batch]);
@@ -42,35 +33,52 @@ export function showWork(window: BrowserWindow, served: ServedStation): void {
 
 /** Closing the window quits, on macOS too. Either waits until each phone has been left safe. */
 export function askBeforeQuitting(window: BrowserWindow, served: ServedStation): void {
-  let state: 'open' | 'leaving' | 'closed' = 'open';
+  let isAsking = false;
+  let closing: Promise<void> | undefined;
+  let isClosed = false;
 
-  async function leave(): Promise<void> {
-    const warning = quitWarning(served.station.jobs.length, served.line?.state === 'armed');
-    if (warning) {
-      raise(window);
-      // Not the synchronous dialog, which would stall every push while it is up.
-      const { response } = await dialog.showMessageBox(window, {
-        ...warning,
-        type: 'warning',
-        buttons: ['Keep working', 'Quit anyway'],
-        defaultId: 0,
-        cancelId: 0,
-      });
-      if (response !== QUIT) return void (state = 'open');
-    }
+  async function close(): Promise<void> {
     await Promise.allSettled([served[Symbol.asyncDispose]()]);
-    state = 'closed';
+    isClosed = true;
     app.quit();
   }
 
-  function hold(event: Event): void {
-    if (state === 'closed') return;
-    event.preventDefault();
-    if (state === 'leaving') return;
-    state = 'leaving';
-    void leave();
+  async function mayQuit(): Promise<boolean> {
+    const warning = quitWarning(served.station.jobs.length, served.line?.state === 'armed');
+    if (!warning) return true;
+    raise(window);
+    // Not the synchronous dialog, which would stall every push while it is up.
+    const { response } = await dialog.showMessageBox(window, {
+      ...warning,
+      type: 'warning',
+      buttons: ['Keep working', 'Quit anyway'],
+      defaultId: 0,
+      cancelId: 0,
+    });
+    return response === QUIT;
   }
 
-  window.on('close', hold);
-  app.on('before-quit', hold);
+  function askThenClose(event: Event): void {
+    if (isClosed) return;
+    event.preventDefault();
+    if (isAsking || closing) return;
+    isAsking = true;
+    void mayQuit().then((may) => {
+      isAsking = false;
+      if (may) closing ??= close();
+    });
+  }
+
+  /** The system waits only some seconds, and hides any dialog. Electron's types omit powerMonitor's event. */
+  function closeForShutdown(event?: Pick<Event, 'preventDefault'>): void {
+    if (isClosed) return;
+    event?.preventDefault();
+    closing ??= close();
+  }
+
+  window.on('close', askThenClose);
+  app.on('before-quit', askThenClose);
+  // Windows sends no `before-quit` at a shutdown. The second event is for Linux and macOS.
+  window.on('query-session-end', closeForShutdown);
+  powerMonitor.on('shutdown', closeForShutdown);
 }

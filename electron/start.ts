@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { app, dialog, Menu } from 'electron';
@@ -10,7 +9,9 @@ import { type Launch, LAUNCH_VARIABLE, WINDOW_IS_OPEN } from '../service/desktop
 import { serveStation } from '../service/http/server.ts';
 import { askBeforeQuitting, showWork } from './manners.ts';
 import { menuFor } from './menu.ts';
-import { installerStep, searchPath } from './platform.ts';
+import { searchPath } from './platform.ts';
+import { blockSleep } from './power.ts';
+import { runInstallerStep } from './squirrel.ts';
 import { createWindow, raise } from './window.ts';
 
 /** All that precedes its first `await` happens before Electron is ready, as it must. */
@@ -20,11 +21,7 @@ export async function start(): Promise<void> {
   delete process.env[LAUNCH_VARIABLE];
   process.env.PATH = searchPath(process.platform, process.env.PATH);
   try {
-    const step = installerStep(process.argv, process.execPath);
-    if (step) {
-      if (step.program) spawnSync(step.program, step.args);
-      return app.exit(0);
-    }
+    if (runInstallerStep(process.argv, process.execPath)) return app.exit(0);
     const launch = given ? (JSON.parse(given) as Launch) : { options: {}, practice: false };
     if (!isFirstInstance(launch)) return app.exit(0);
     app.enableSandbox();
@@ -55,6 +52,7 @@ async function run({ options, practice }: Launch): Promise<void> {
   const window = createWindow(served.url);
   app.on('second-instance', () => raise(window));
   showWork(window, served);
+  blockSleep(window, served);
   askBeforeQuitting(window, served);
   await window.loadURL(served.url);
   opening.move();

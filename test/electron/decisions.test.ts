@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { menuFor } from '../../electron/menu.ts';
-import { installerStep, searchPath } from '../../electron/platform.ts';
+import { searchPath } from '../../electron/platform.ts';
 import { mayNavigate } from '../../electron/policy.ts';
 import { noticeOf, progressOf, quitWarning } from '../../electron/workload.ts';
 
@@ -66,17 +66,6 @@ test('the menu suits the system, and has developer tools only in a clone', () =>
   expect([menuFor('darwin', true)[0].role, menuFor('linux', true)[0].role]).toEqual(['appMenu', 'fileMenu']);
   expect(JSON.stringify(menuFor('linux', false))).toContain('toggleDevTools');
   expect(JSON.stringify(menuFor('linux', true))).not.toContain('toggleDevTools');
-});
-
-test("the Windows installer's steps are told from a start by a person", () => {
-  const step = (...words) => installerStep(['Slipway.exe', ...words], 'C:\\slipway\\app-1.0.0\\Slipway.exe');
-  expect(step('--squirrel-install', '1.0.0')).toEqual({
-    program: 'C:\\slipway\\Update.exe',
-    args: ['--createShortcut=Slipway.exe'],
-  });
-  expect(step('--squirrel-uninstall').args).toEqual(['--removeShortcut=Slipway.exe']);
-  expect(step('--squirrel-obsolete')).toEqual({ args: [] });
-  expect([step(), step('--squirrel-firstrun')]).toEqual([undefined, undefined]);
 });
 
 test("only macOS gets Homebrew's folders, and last", () => {

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { start } from '../../electron/start.ts';
 import { LAUNCH_VARIABLE } from '../../service/desktop/launch.ts';
 import { serveStation } from '../../service/http/server.ts';
-import { app, goesThrough, seen } from '../support/electron.ts';
+import { app, goesThrough, powerMonitor, seen } from '../support/electron.ts';
 import { scratch } from '../support/scratch.ts';
 
 vi.mock('electron', () => import('../support/electron.ts'));
@@ -15,6 +15,8 @@ const SOON = { timeout: 30_000 };
 async function launch({ practice = { phones: 2 } as unknown, adb = [], hasLock = true } = {}) {
   Object.assign(seen, { windows: [], notifications: [], questions: [], exit: undefined, hasLock });
   app.removeAllListeners();
+  powerMonitor.removeAllListeners();
+  seen.blockers.clear();
   vi.mocked(serveStation).mockClear();
   const home = scratch();
   process.env[LAUNCH_VARIABLE] = JSON.stringify({ options: { home, adb }, practice });
@@ -62,7 +64,7 @@ test('a station that cannot open ends it with status 1', async () => {
 test('shows progress, stays awake, notifies once, and then quits unasked', async () => {
   const { window, updateAll } = await launch();
   const jobs = updateAll();
-  expect(seen.blockers.size).toBe(1);
+  expect([...seen.blockers.values()]).toEqual(['prevent-app-suspension']);
   await Promise.all(jobs.map(({ ended }) => ended));
   expect(window.progress.filter((value) => value > 0 && value < 1).length).toBeGreaterThan(3);
   expect(window.progress.at(-1)).toBe(-1);
@@ -90,4 +92,29 @@ test('asks before quitting in mid-job, and ends the jobs first', async () => {
   seen.questions[1].answer('Quit anyway');
   await expect.poll(() => seen.exit, SOON).toBe(0);
   expect(jobs.map(({ record }) => record.error.code)).toEqual(['cancelled', 'cancelled']);
+});
+
+test.each([
+  ['Windows', (window) => goesThrough(window, 'query-session-end')],
+  ['Linux and macOS', () => goesThrough(powerMonitor, 'shutdown')],
+])('holds a shutdown of %s until the jobs have ended, and asks nothing', async (_system, shutDown) => {
+  const { window, updateAll } = await launch();
+  const jobs = updateAll();
+  for (const job of jobs) job.setPaused(true);
+
+  expect(shutDown(window)).toBe(false);
+  await expect.poll(() => seen.exit, SOON).toBe(0);
+  expect(jobs.map(({ record }) => record.error.code)).toEqual(['cancelled', 'cancelled']);
+  expect(seen.questions).toEqual([]);
+});
+
+test('keeps the screen on while the line is armed', async () => {
+  const { served } = await launch({ practice: { phones: 1 } });
+  const armed = await fetch(`${served.origin}/api/v1/line/arm`, {
+    method: 'POST',
+    headers: { authorization: `Bearer ${served.token}`, 'content-type': 'application/json' },
+    body: JSON.stringify({ recipe: { order: { kind: 'update', channel: 'stable' } } }),
+  });
+  expect(armed.status).toBe(200);
+  await expect.poll(() => [...seen.blockers.values()], SOON).toEqual(['prevent-display-sleep']);
 });

@@ -7,7 +7,7 @@ export const seen = {
   notifications: [] as { title: string; body: string }[],
   questions: [] as { message: string; answer: (button: string) => void }[],
   errors: [] as string[],
-  blockers: new Set<number>(),
+  blockers: new Map<number, string>(),
   exit: undefined as number | undefined,
   hasLock: true,
 };
@@ -99,10 +99,12 @@ export const dialog = {
     ),
 };
 
+export const powerMonitor = new EventEmitter();
+
 let blockers = 0;
 export const powerSaveBlocker = {
-  start() {
-    seen.blockers.add(blockers);
+  start(kind: string) {
+    seen.blockers.set(blockers, kind);
     return blockers++;
   },
   stop: (id: number) => seen.blockers.delete(id),
