@@ -5,14 +5,6 @@ const YOUNG_EVERY_MS = 10;
 const OLD_EVERY_MS = 1000;
 
 /**
- * V8 sweeps young buffers only once they come to four times this size. By default that is so late that
- * the whole heap is collected first, again and again, which doubles the processor time of a push.
- */
-export function sweepBuffersEarly(): void {
-  setFlagsFromString('--scavenger-max-new-space-capacity-mb=4');
-}
-
-/**
  * Trades a little time for memory, in a command that streams gigabytes. Left alone, V8 lets 100 MiB of
  * spent buffers gather between collections, and malloc does not hand that back.
  */

@@ -71,7 +71,6 @@ export class Invocation implements AsyncDisposable {
   }
 
   async #open(): Promise<Station> {
-    (await import('./frugal.ts')).sweepBuffersEarly();
     if (!this.isPractice) return (await import('../core/station/open.ts')).openStation(this.options);
     this.out.note(
       'Practice bench: simulated phones and a local channel. No real phone or history is touched.',
