@@ -14,7 +14,7 @@ export interface Ending {
 
 const OPEN_MS = 60_000;
 const LAST_WORDS_MS = 200;
-const MAX_REASON = 200;
+const MAX_REASON = 600;
 
 /** Runs the window to its end. Throws `NoElectron` where it never showed. */
 export async function runElectron(
@@ -56,7 +56,8 @@ export async function runElectron(
   await Promise.race([closed, delay(LAST_WORDS_MS)]);
   if (child.exitCode === 0) return { opened };
   const reason = fatal ?? last ?? `it ended with ${child.signalCode ?? `status ${child.exitCode}`}`;
-  const failure = reason.replace(/\.( .*)?$/, '').slice(0, MAX_REASON);
+  // Whole, because Chromium names the cure last: for the sandbox, the file that must be setuid root.
+  const failure = reason.replace(/\.$/, '').slice(0, MAX_REASON);
   if (!opened) throw new NoElectron(failure);
   return { opened, failure };
 }

@@ -30,14 +30,18 @@ function startWindow({ electron = undefined as string | undefined, args = [] as 
   return { ...slipway, noted: () => readFileSync(note, 'utf8').trim() };
 }
 
-const FATAL = `echo '[1:0101/000000.1:FATAL:sandbox.cc:1] The sandbox is unusable. More advice.' >&2; echo trace >&2; exit 133`;
+const FATAL = `echo '[1:0101/000000.1:FATAL:sandbox.cc:1] The sandbox is unusable. Give it mode 4755.' >&2; echo trace >&2; exit 133`;
 
 describe.skipIf(process.platform !== 'linux')('slipway with no command', () => {
   test.each([
     ['--browser', { args: ['--browser'], electron: FATAL }, /^Serving the window to your browser/],
     ['no display', { env: { DISPLAY: '' } }, /^Electron cannot start \(there is no display\)/],
     ['no binary', {}, /^Electron cannot start \(.*ENOENT\)/],
-    ['a failed sandbox', { electron: FATAL }, /^Electron cannot start \(The sandbox is unusable\)/],
+    [
+      'a failed sandbox',
+      { electron: FATAL },
+      /^Electron cannot start \(The sandbox is unusable. Give it mode 4755\)/,
+    ],
   ])('with %s, says so in one line and serves the browser', async (_case, setup, line) => {
     const { until, noted, child, done } = startWindow(setup);
     const { url } = await until(({ type }) => type === 'serving');
