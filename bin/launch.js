@@ -40,7 +40,7 @@ export async function launch(name) {
   if (!existsSync(entry)) stop('this clone is not built yet. Run `npm install`, then `npm run build`.');
   if (Number.parseInt(process.versions.node) < 24) return handOver(process.argv[1]);
   if (process.channel) dieWithLauncher();
-  // Set by the Linux desktop package's launcher. A hook or a browser must not inherit it.
+  // Set by a desktop package's command. A hook or a browser must not inherit it.
   delete process.env.ELECTRON_RUN_AS_NODE;
   module.enableCompileCache();
   await import(entry.href);

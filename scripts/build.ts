@@ -2,6 +2,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 import { build as buildRenderer } from 'vite';
 import { writeDeclarations } from './declarations.ts';
+import { libraryEntry } from './library-entry.ts';
 import { notices } from './notices.ts';
 import { UNBUNDLED } from './packages.ts';
 
@@ -10,7 +11,7 @@ await rm('dist', { recursive: true, force: true });
 // Bundled and split, so that each command loads only the code it runs, from a few files.
 const { metafile } = await build({
   entryPoints: {
-    index: 'core/index.ts',
+    library: 'core/index.ts',
     electron: 'electron/main.ts',
     slipway: 'cli/main.ts',
     'slipway-system-image': 'cli/system-image/main.ts',
@@ -34,5 +35,6 @@ const rendererFiles = [await buildRenderer()]
   .flatMap((built) => ('output' in built ? built.output : []))
   .flatMap((file) => (file.type === 'chunk' ? file.moduleIds : []));
 
+await writeFile('dist/index.js', libraryEntry(metafile.outputs['dist/library.js']?.exports ?? []));
 writeDeclarations();
 await writeFile('dist/NOTICES.txt', notices([...Object.keys(metafile.inputs), ...rendererFiles]));

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { androidToolsFolder } from './android-tools.ts';
 import { manifestOf, unbundledFolders } from './packages.ts';
 
 /** The licence of each package that is loaded, or that one of the bundled files came from. */
@@ -8,9 +9,17 @@ export function notices(bundledFiles: readonly string[]): string {
     (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file.replaceAll('\\', '/'))?.[0] ?? [],
   );
   const sections = [...new Set([...bundled, ...unbundledFolders()])].map(noticeOf);
-  return [readFileSync('NOTICE.md', 'utf8'), ...[...new Set(sections)].sort()].join(
+  return [readFileSync('NOTICE.md', 'utf8'), ...[...new Set(sections)].sort(), ...androidToolsNotice()].join(
     `\n${'-'.repeat(80)}\n\n`,
   );
+}
+
+/** The programs' own notices come to a megabyte, so they stay in the file that they came in. */
+function androidToolsNotice(): string[] {
+  const folder = androidToolsFolder(process.platform, process.arch);
+  if (!folder) return [];
+  const pointer = `The licences of adb, fastboot and their helper programs are in ${folder}/NOTICE.txt.`;
+  return [`${noticeOf('node_modules/android-tools-bin')}\n${pointer}\n`];
 }
 
 function noticeOf(folder: string): string {

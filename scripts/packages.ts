@@ -1,8 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
-/** Loaded from node_modules. Native modules cannot be bundled, and openpgp is LGPL: it stays replaceable. */
-export const UNBUNDLED = ['lzma-native', 'usb', 'openpgp'];
+/**
+ * Loaded from node_modules. Native modules cannot be bundled, xz-decompress is loaded anew for each stream,
+ * and openpgp is LGPL: it stays replaceable.
+ */
+export const UNBUNDLED = ['lzma-native', 'usb', 'xz-decompress', 'openpgp'];
 
 export interface Manifest {
   readonly name: string;
@@ -21,7 +24,8 @@ export function manifestOf(folder: string): Manifest {
 
 /** The folders of the unbundled packages and of all that they depend on, from the project's root. */
 export function unbundledFolders(): string[] {
-  const folders = new Set(UNBUNDLED.map((name) => join('node_modules', name)));
+  // npm leaves lzma-native out where its binary does not load.
+  const folders = new Set(UNBUNDLED.flatMap((name) => find(name, '.') ?? []));
   for (const folder of folders) {
     const { dependencies, optionalDependencies } = manifestOf(folder);
     for (const name of Object.keys({ ...dependencies, ...optionalDependencies })) {

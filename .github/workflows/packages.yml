@@ -13,7 +13,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-24.04, windows-2025, macos-15]
+        # Each system on x86-64, then on arm64.
+        os: [ubuntu-24.04, ubuntu-24.04-arm, windows-2025, windows-11-arm, macos-15-intel, macos-15]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     defaults:
@@ -30,7 +31,7 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          # The runner comes with Chromium; Ubuntu's package is a snap.
+          # The x86-64 runner comes with Chromium; Ubuntu's package is a snap.
           sudo apt-get install -y adb dbus fakeroot fish gnupg gpgv libglib2.0-bin unzip xvfb xz-utils zip zsh
           # Electron's sandbox needs user namespaces, and its window a display.
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
@@ -53,7 +54,7 @@ jobs:
           if-no-files-found: error
 
       - name: Test
-        # Only Linux has every system program. Without CI, a test that lacks one skips.
+        # Only Linux on x86-64 has every system program. Without CI, a test that lacks one skips.
         run: |
-          [ "$RUNNER_OS" = Linux ] || unset CI
+          [ "$RUNNER_OS $RUNNER_ARCH" = 'Linux X64' ] || unset CI
           npm test -- --exclude test/electron/smoke.test.ts

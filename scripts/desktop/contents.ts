@@ -1,39 +1,78 @@
 // What goes into a desktop package, besides Electron.
-import { chmod, copyFile, rename } from 'node:fs/promises';
+import { copyFile, mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { androidToolsFolder, isShippedTool } from '../android-tools.ts';
 import { manifestOf, unbundledFolders } from '../packages.ts';
 
 export const COMMANDS = Object.keys(manifestOf('.').bin ?? {});
 
-const UNUSED = [
-  /^\/dist\/types/,
-  /^\/node_modules\/@types/,
-  /^\/node_modules\/lzma-native\/(deps|src)/,
-  new RegExp(`/prebuilds/(?!${process.platform}-)`),
-  /\.map$/,
-];
+interface Layout {
+  /** Where the licences go. Windows' installer keeps only `resources`, and macOS only the bundle. */
+  readonly licences: string;
+  /** Where the commands go. On Windows, `slipway` beside `Slipway.exe` would start the window. */
+  readonly commands: string;
+  /** From the commands' folder. */
+  readonly electron: string;
+  readonly resources: string;
+}
+
+const MAC_RESOURCES = 'Electron.app/Contents/Resources';
+
+const LAYOUTS: Record<string, Layout> = {
+  linux: { licences: '.', commands: '.', electron: 'slipway-window', resources: 'resources' },
+  darwin: {
+    licences: MAC_RESOURCES,
+    commands: `${MAC_RESOURCES}/bin`,
+    electron: '../../MacOS/Slipway',
+    resources: '..',
+  },
+  win32: {
+    licences: 'resources',
+    commands: 'resources/bin',
+    electron: '..\\..\\Slipway.exe',
+    resources: '..',
+  },
+};
 
 /** Lists what is kept, so that the `node` package and a clone's other files cannot get in. */
-export function isLeftOut(): (path: string) => boolean {
-  const kept = ['package.json', 'bin', 'dist', 'assets/icons/icon.png', ...unbundledFolders()].map(
-    (path) => `/${path.replaceAll('\\', '/')}/`,
-  );
+export function isLeftOut(platform: string, arch: string): (path: string) => boolean {
+  const unused = [
+    /^\/dist\/types/,
+    /^\/node_modules\/@types/,
+    /^\/node_modules\/lzma-native\/(deps|src)/,
+    new RegExp(`/prebuilds/(?!${platform}-${arch})`),
+    /\.map$/,
+  ];
+  const tools = androidToolsFolder(platform, arch);
+  const kept = [
+    ...['package.json', 'bin', 'dist', 'assets/icons/icon.png', ...unbundledFolders()],
+    // Its manifest is how the programs are found. Its code stays out.
+    ...(tools ? [tools, 'node_modules/android-tools-bin/package.json'] : []),
+  ].map((path) => `/${path.replaceAll('\\', '/')}/`);
   return (path) =>
-    UNUSED.some((pattern) => pattern.test(path)) ||
+    unused.some((pattern) => pattern.test(path)) ||
+    (path.startsWith(`/${tools}/`) && !isShippedTool(path)) ||
     !kept.some((keep) => keep.startsWith(`${path}/`) || `${path}/`.startsWith(keep));
 }
 
-/** `folder` is Electron as it comes out of its zip. */
-export async function furnish(folder: string, platform: string): Promise<void> {
-  // On macOS only the bundle is shipped.
-  const papers = platform === 'darwin' ? join(folder, 'Electron.app', 'Contents', 'Resources') : folder;
-  await rename(join(folder, 'LICENSE'), join(papers, 'LICENSE.electron.txt'));
-  await rename(join(folder, 'LICENSES.chromium.html'), join(papers, 'LICENSES.chromium.html'));
-  await copyFile('LICENSE', join(papers, 'LICENSE'));
-  await copyFile('dist/NOTICES.txt', join(papers, 'NOTICES.txt'));
-  if (platform !== 'linux') return;
+/** Adds the licences and the commands. `folder` is Electron as it comes out of its zip. */
+export async function addOwnFiles(folder: string, platform: string): Promise<void> {
+  const layout = LAYOUTS[platform];
+  if (!layout) throw new Error(`There is no desktop package for ${platform}.`);
+  const licences = join(folder, layout.licences);
+  await rename(join(folder, 'LICENSE'), join(licences, 'LICENSE.electron.txt'));
+  await rename(join(folder, 'LICENSES.chromium.html'), join(licences, 'LICENSES.chromium.html'));
+  await copyFile('dist/NOTICES.txt', join(licences, 'NOTICES.txt'));
+  // Windows' installer cannot be built without the one at the top.
+  for (const place of [licences, folder]) await copyFile('LICENSE', join(place, 'LICENSE'));
+
+  const isWindows = platform === 'win32';
+  const script = (await readFile(`scripts/desktop/command.${isWindows ? 'cmd' : 'sh'}`, 'utf8'))
+    .replace('@ELECTRON@', layout.electron)
+    .replace('@RESOURCES@', layout.resources)
+    .replaceAll('\n', isWindows ? '\r\n' : '\n');
+  await mkdir(join(folder, layout.commands), { recursive: true });
   for (const name of COMMANDS) {
-    await copyFile('scripts/desktop/command.sh', join(folder, name));
-    await chmod(join(folder, name), 0o755);
+    await writeFile(join(folder, layout.commands, isWindows ? `${name}.cmd` : name), script, { mode: 0o755 });
   }
 }

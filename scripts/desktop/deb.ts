@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { type EmptyConfig, MakerBase, type MakerOptions } from '@electron-forge/maker-base';
 import type { ForgePlatform } from '@electron-forge/shared-types';
+import { androidToolsFolder } from '../android-tools.ts';
 import { manifestOf } from '../packages.ts';
 import { COMMANDS } from './contents.ts';
 
@@ -12,7 +13,6 @@ const run = promisify(execFile);
 const BUS_NAME = 'com.canonical.SystemImage';
 
 const DEPENDS = [
-  'adb',
   'passwd',
   'xdg-utils',
   // Electron's libraries. GTK brings the rest.
@@ -58,7 +58,7 @@ export class DebMaker extends MakerBase<EmptyConfig> {
     const architecture = targetArch === 'x64' ? 'amd64' : targetArch;
     await cp(dir, app, { recursive: true, verbatimSymlinks: true });
     await addSystemFiles(root);
-    await put(root, 'DEBIAN/control', await control(root, architecture));
+    await put(root, 'DEBIAN/control', await control(root, architecture, dependsOf(targetArch)));
     await put(root, 'DEBIAN/postinst', await readFile('scripts/desktop/postinst.sh'));
 
     // Whatever the builder's umask.
@@ -88,14 +88,18 @@ async function addSystemFiles(root: string): Promise<void> {
   for (const name of COMMANDS) await symlink(`../lib/slipway/${name}`, join(root, 'usr/bin', name));
 }
 
-async function control(root: string, architecture: string): Promise<string> {
+export function dependsOf(arch: string): string[] {
+  return androidToolsFolder('linux', arch) ? DEPENDS : ['adb', 'fastboot', ...DEPENDS];
+}
+
+async function control(root: string, architecture: string, depends: readonly string[]): Promise<string> {
   const { version, author, description } = manifestOf('.');
   return `Package: slipway
 Version: ${version.replace('-', '~')}
 Architecture: ${architecture}
 Maintainer: ${author}
 Installed-Size: ${Number.parseInt((await run('du', ['-sk', root])).stdout)}
-Depends: ${DEPENDS.join(', ')}
+Depends: ${depends.join(', ')}
 Section: utils
 Priority: optional
 Description: ${description}

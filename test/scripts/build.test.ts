@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { globSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
@@ -20,7 +21,18 @@ test("the library's declarations stand alone, and fit its example", () => {
 });
 
 test('npm installs what is not bundled', () => {
-  expect(Object.keys(manifest.dependencies)).toEqual(expect.arrayContaining(UNBUNDLED));
+  const installed = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+  expect(installed).toEqual(expect.arrayContaining(UNBUNDLED));
+});
+
+test('the library loads by import and by require, and tells an older Node what it needs', () => {
+  const node = (script) => spawnSync(process.execPath, ['-e', script], { encoding: 'utf8' });
+  const names = 'SlipwayError,openSlipway\n';
+  expect(node("import('slipway').then((all) => console.log(String(Object.keys(all))))").stdout).toBe(names);
+  expect(node("console.log(String(Object.keys(require('slipway'))))").stdout).toBe(names);
+  expect(
+    node("Object.defineProperty(process.versions, 'node', { value: '20.1.0' }); import('slipway')").stderr,
+  ).toContain('needs Node 24 or later, and this is Node 20.1.0');
 });
 
 test('the notices give a licence text for each package', () => {

@@ -7,9 +7,11 @@ import { extractAll } from '@electron/asar';
 /** The mark by which fuses are found, their format and their count. All nine start switched on. */
 const FUSES = 'dL7pKGdnNz796PbbjQWNKmHXBZaB9tsX\x01\x09111111111';
 
+export const ELECTRON_NODE = new URL('../../support/electron-node.ts', import.meta.url).href;
+
 const BINARY = `#!/bin/sh
-[ -z "$ELECTRON_RUN_AS_NODE" ] || exec '${process.execPath}' "$@"
-exec '${process.execPath}' "\${0%/*}/resources/app.asar"
+[ -n "$ELECTRON_RUN_AS_NODE" ] || set -- "\${0%/*}/resources/app.asar"
+exec '${process.execPath}' --import '${ELECTRON_NODE}' "$@"
 # ${FUSES}
 `;
 
@@ -30,6 +32,8 @@ export function openForNode(resources: string) {
   extractAll(archive, join(resources, 'app'));
   renameSync(archive, join(resources, 'packed.asar'));
   renameSync(join(resources, 'app'), archive);
+  // Electron cannot spawn a program from inside the archive.
+  execFileSync('find', [archive, '-type', 'f', '-exec', 'chmod', 'a-x', '{}', '+']);
 
   const module = join(resources, 'node_modules', 'electron');
   mkdirSync(module, { recursive: true });
@@ -38,8 +42,6 @@ export function openForNode(resources: string) {
     join(module, 'index.js'),
     `import { seen } from '${new URL('../../support/electron.ts', import.meta.url)}';
      export * from '${new URL('../../support/electron.ts', import.meta.url)}';
-     // Makes lzma-native load the binary that it has for Electron.
-     process.versions.electron = 'stand-in';
      process.stdin.once('data', () => console.log(seen.windows[0].webContents.pages[0].url));`,
   );
 }
