@@ -8,7 +8,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'long' ? LONG : 'test/**/*.test.ts'],
     exclude: mode === 'long' ? [] : [LONG],
-    globalSetup: 'test/support/tree/gpg.ts',
+    globalSetup: 'test/support/fixtures.ts',
+    setupFiles: 'test/support/setup.ts',
     // More workers than cores, since a test spends much of its time waiting for other processes.
     maxWorkers: availableParallelism() + 2,
     env: {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { lacks } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
-import { startSlipway } from '../support/slipway.ts';
+import { askSlipway } from '../support/slipway.ts';
 
 /** Each prints what Tab offers for the line in $LINE, having loaded the file `script`. */
 const PRESS_TAB = {
@@ -41,7 +41,7 @@ const CASES: [line: string, offered: string[]][] = [
 describe.each(Object.keys(PRESS_TAB))('%s', (shell) => {
   test.skipIf(lacks(shell))('completes commands, flags, choices and files', async () => {
     const folder = scratch();
-    const { records } = await startSlipway(['completion', shell], {}).done;
+    const { records } = await askSlipway(['completion', shell], {});
     writeFileSync(join(folder, 'script'), records[0].script);
     const joined: typeof CASES = shell === 'bash' ? [['slipway update --filter=fu', ['full']]] : [];
     for (const [line, offered] of [...CASES, ...joined]) {
@@ -57,5 +57,5 @@ describe.each(Object.keys(PRESS_TAB))('%s', (shell) => {
 });
 
 test('another shell is a wrong call', async () => {
-  expect((await startSlipway(['completion', 'csh'], {}).done).status).toBe(2);
+  expect((await askSlipway(['completion', 'csh'], {})).status).toBe(2);
 });

@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -7,20 +7,12 @@ import { writeFiles } from '../support/files.ts';
 import { lacks } from '../support/programs.ts';
 import { WebServer } from '../support/web-server.ts';
 
-const LAUNCHER = join(import.meta.dirname, '../../bin/slipway-system-image.js');
-
 /** A bench whose server has build 1, and deltas to 2 and 3. */
 async function startClient() {
   const bench = await startBench();
   await bench.tree.publish({ version: 1 });
   for (const version of [2, 3]) await bench.tree.publish({ version, full: false, deltasFrom: [version - 1] });
-  const { env } = bench;
-  const run = (...args: string[]) =>
-    new Promise<{ status; stdout: string; stderr: string }>((resolve) =>
-      execFile(process.execPath, [LAUNCHER, ...args], { env }, (error, stdout, stderr) =>
-        resolve({ status: error?.code ?? 0, stdout, stderr }),
-      ),
-    );
+  const run = (...args: string[]) => bench.text(args, {}, 'slipway-system-image');
   const output = async (...args: string[]) => {
     const { status, stdout, stderr } = await run(...args);
     expect([status, stderr]).toEqual([0, '']);
@@ -32,6 +24,13 @@ async function startClient() {
   };
   return { ...bench, run, output, configure };
 }
+
+test('the launcher of slipway-system-image starts it', () => {
+  const launcher = join(import.meta.dirname, '../../bin/slipway-system-image.js');
+  expect(String(execFileSync(process.execPath, [launcher, '--help']))).toMatch(
+    /^Usage: slipway-system-image/,
+  );
+});
 
 describe.skipIf(lacks(...BENCH_PROGRAMS))('slipway-system-image', () => {
   test('describes the only phone, or the one that is named', async () => {

@@ -1,14 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
-import { startSlipway } from '../support/slipway.ts';
+import { askSlipway, runSlipway, startSlipway } from '../support/slipway.ts';
 import { damage, porter } from '../support/porter.ts';
 
-const LAUNCHER = join(import.meta.dirname, '../../bin/slipway.js');
 const TRACK = ['-c', 'stable', '-d', 'mako'];
 
 function commands() {
@@ -18,9 +16,8 @@ function commands() {
     SLIPWAY_SERVER: shop.tree.folder,
     SLIPWAY_ARCHIVE_MASTER: shop.root,
   };
-  const slipway = (...args) => startSlipway(args, env).done;
-  const text = (...args) =>
-    spawnSync(process.execPath, [LAUNCHER, ...args], { env, encoding: 'utf8' }).stdout;
+  const slipway = (...args) => askSlipway(args, env);
+  const text = async (...args) => (await runSlipway(args, env)).stdout;
   return { ...shop, env, slipway, text };
 }
 
@@ -105,14 +102,14 @@ test('inspect fails on a fault, and lets no name steer the terminal', async () =
   const { slipway, text, tree, root, file, tarball, publish } = commands();
   const tarballs = [await tarball({ 'system/\x1b[2Jname': '' })];
   const { full } = await publish({ tarballs, descriptions: { '': '\x1b[2J\nNo fault' } });
-  expect(text('inspect', tarballs[0], '--files')).toContain('system/\ufffd[2Jname');
-  expect(text('inspect', root)).toMatch(/^Keyring +archive-master$/m);
+  expect(await text('inspect', tarballs[0], '--files')).toContain('system/\ufffd[2Jname');
+  expect(await text('inspect', root)).toMatch(/^Keyring +archive-master$/m);
   expect((await slipway('inspect', root)).records).toMatchObject([
     { type: 'keyring', keyring: 'archive-master' },
   ]);
 
   damage(file(full.files[0].path));
-  expect(text('inspect', tree.folder)).toMatch(
+  expect(await text('inspect', tree.folder)).toMatch(
     /broken +\ufffd\[2J No fault\n\nBROKEN \[checksum-mismatch\] .*\n1 fault.\n$/,
   );
   expect((await slipway('inspect', tree.folder)).status).toBe(1);

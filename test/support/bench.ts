@@ -1,8 +1,10 @@
 import { join } from 'node:path';
 import { adbEnvironment, AdbServer } from './adb-server.ts';
 import { remove, temporaryFolder, writeFiles } from './files.ts';
+import { compileCache } from './fixtures.ts';
 import { Phone, type PhoneOptions } from './phone/phone.ts';
-import { runSlipway, startSlipway } from './slipway.ts';
+import type { Command } from './reused/reused.ts';
+import { askSlipway, runSlipway, startSlipway } from './slipway.ts';
 import { DEVICE, type Track, Tree } from './tree/tree.ts';
 import { WebServer } from './web-server.ts';
 
@@ -26,6 +28,7 @@ export async function startBench() {
   const [home, ca] = [join(folder, 'home'), join(folder, 'ca.pem')];
   const env = {
     PATH: process.env.PATH,
+    ...compileCache(),
     ...adbEnvironment(adb.home),
     ANDROID_ADB_SERVER_PORT: String(adb.port),
     DBUS_SYSTEM_BUS_ADDRESS: process.env.DBUS_SYSTEM_BUS_ADDRESS,
@@ -53,7 +56,7 @@ export async function startBench() {
     return owned.adopt(phone, () => phone.close());
   }
 
-  /** Starts `slipway ARGS --json` against this bench. It is killed with the bench at the latest. */
+  /** Starts `slipway ARGS --json` against this bench, in a new process. It is killed with the bench at the latest. */
   function start(args: string[], moreEnv: NodeJS.ProcessEnv = {}, wrapper?: string[]) {
     return owned.adopt(startSlipway(args, { ...env, ...moreEnv }, wrapper), async ({ child, done }) => {
       child.kill('SIGKILL');
@@ -61,9 +64,11 @@ export async function startBench() {
     });
   }
 
-  const slipway = (args: string[], moreEnv?: NodeJS.ProcessEnv) => start(args, moreEnv).done;
-  const text = (args: string[], moreEnv?: NodeJS.ProcessEnv) =>
-    runSlipway(args, { ...env, ...moreEnv }, folder);
+  const { signal } = owned.adopt(new AbortController(), (controller) => controller.abort());
+  const slipway = (args: string[], moreEnv?: NodeJS.ProcessEnv) =>
+    askSlipway(args, { ...env, ...moreEnv }, { signal });
+  const text = (args: string[], moreEnv?: NodeJS.ProcessEnv, program?: Command['program']) =>
+    runSlipway(args, { ...env, ...moreEnv }, folder, { signal, program });
   const close = () => owned.disposeAsync();
   return {
     folder,

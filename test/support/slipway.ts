@@ -2,38 +2,52 @@ import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { text } from 'node:stream/consumers';
+import { compileCache } from './fixtures.ts';
+import { runReused, type Command } from './reused/reused.ts';
 
 export const LAUNCHER = join(import.meta.dirname, '../../bin/slipway.js');
 
 /** Runs the built command with these words alone, as a person does in a pipe. */
-export async function runSlipway(args: string[], env: NodeJS.ProcessEnv, cwd?: string) {
-  const child = spawn(process.execPath, [LAUNCHER, ...args], { env, cwd, stdio: ['ignore', 'pipe', 'pipe'] });
-  const [[status], stdout, stderr] = await Promise.all([
-    once(child, 'close'),
-    text(child.stdout),
-    text(child.stderr),
-  ]);
+export async function runSlipway(
+  args: string[],
+  env: NodeJS.ProcessEnv,
+  cwd?: string,
+  more?: Partial<Command>,
+) {
+  const { status, stdout, stderr } = await runReused({ args, env, cwd, ...more });
   return { status, stdout, stderr };
 }
 
-/** Starts the built command with `--json`, under `wrapper` where there is one. `env` is all that it inherits. */
+/** Runs the built command with `--json`, to its end. */
+export async function askSlipway(args: string[], env: NodeJS.ProcessEnv, more?: Partial<Command>) {
+  const { stdout, ...ended } = await runReused({ args: ['--json', ...args], env, ...more });
+  return { ...ended, ...parse(stdout.split('\n').slice(0, -1)) };
+}
+
+/** A line that is not JSON throws, since --json promises that there is none. */
+function parse(lines: string[]) {
+  const records = lines.map((line) => JSON.parse(line));
+  return { records, results: records.filter(({ type }) => type === 'result') };
+}
+
+/** Starts the built command with `--json` in a new process, under `wrapper` where there is one. It inherits only `env`. */
 export function startSlipway(args: string[], env: NodeJS.ProcessEnv, wrapper: string[] = []) {
   const [program, ...words] = [...wrapper, process.execPath, LAUNCHER, '--json', ...args];
-  const child = spawn(program, words, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(program, words, {
+    env: { ...compileCache(), ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const lines: string[] = [];
   const events = new EventEmitter();
   createInterface({ input: child.stdout }).on('line', (line) => events.emit('line', lines.push(line)));
-  // A line that is not JSON throws, since --json promises that there is none.
-  const records = () => lines.map((line) => JSON.parse(line));
+  const records = () => parse(lines).records;
 
   const done = Promise.all([once(child, 'close'), child.stderr.toArray()]).then(
     ([[status, signal], errors]) => ({
       status,
       signal,
       stderr: String(Buffer.concat(errors)),
-      records: records(),
-      results: records().filter(({ type }) => type === 'result'),
+      ...parse(lines),
     }),
   );
 

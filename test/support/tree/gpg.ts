@@ -1,7 +1,4 @@
-import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readdirSync, readlinkSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
-import { remove, temporaryFolder } from '../files.ts';
+import { sharedBytes, sharedFolder } from '../fixtures.ts';
 import { run } from '../run.ts';
 
 export interface Key {
@@ -24,20 +21,8 @@ export interface SignOptions {
 const KEYS_MADE_AT = Date.UTC(2020, 0) / 1000;
 const keys = new Map<string, Promise<Key>>();
 
-/** Makes the folder that one run's processes share their keys through. Gives its teardown. */
-export function setup() {
-  const folder = (process.env.SLIPWAY_TEST_KEYS = temporaryFolder('slipway-keys-'));
-  return () => {
-    for (const home of readdirSync(folder).filter((name) => name.startsWith('home-'))) {
-      spawnSync('gpgconf', ['--homedir', join(folder, home), '--kill', 'gpg-agent']);
-    }
-    remove(folder);
-  };
-}
-
 /** The RSA key of this name, made when a run first asks for it. A name that ends in `+subkey` signs with one. */
 export function key(name: string) {
-  if (!process.env.SLIPWAY_TEST_KEYS) process.once('exit', setup());
   if (!keys.has(name)) keys.set(name, load(name));
   return keys.get(name);
 }
@@ -47,7 +32,11 @@ export async function sign(data: Uint8Array | string, signer: string, options: S
   const flags = [...(binary ? [] : ['--armor']), ...(at ? ['--faked-system-time', `${at}!`] : [])];
   flags.push('--default-sig-expire', lifetime);
   const { home } = await key(signer);
-  return gpg(home, ['--digest-algo', digest, '--allow-weak-digest-algos', ...flags, '--detach-sign'], data);
+  return gpgOnce(
+    home,
+    ['--digest-algo', digest, '--allow-weak-digest-algos', ...flags, '--detach-sign'],
+    data,
+  );
 }
 
 function gpg(home: string, args: string[], input?: Uint8Array | string) {
@@ -55,32 +44,25 @@ function gpg(home: string, args: string[], input?: Uint8Array | string) {
   return run('gpg', ['--homedir', home, '--batch', '--passphrase', '', ...quick, ...args], input);
 }
 
+/** Most tests sign the same few files. */
+function gpgOnce(home: string, args: string[], input?: Uint8Array | string) {
+  return sharedBytes(['gpg', home, args, input], () => gpg(home, args, input));
+}
+
 async function load(name: string): Promise<Key> {
-  const link = join(process.env.SLIPWAY_TEST_KEYS, `key-${name}`);
-  if (!existsSync(link)) {
-    const home = await generate(name);
-    try {
-      symlinkSync(home, link);
-    } catch (error) {
-      // Another process was quicker, and its key is the one.
-      if (error.code !== 'EEXIST') throw error;
-    }
-  }
-  const home = readlinkSync(link);
-  const [fingerprint, publicKey] = await Promise.all([fingerprintIn(home), gpg(home, ['--export'])]);
+  const home = await sharedFolder(`key-${name}`, (folder) => generate(name, folder));
+  const [fingerprint, publicKey] = await Promise.all([fingerprintIn(home), gpgOnce(home, ['--export'])]);
   return { fingerprint, publicKey, home };
 }
 
-async function generate(name: string) {
-  const home = mkdtempSync(join(process.env.SLIPWAY_TEST_KEYS, 'home-'));
+async function generate(name: string, home: string) {
   const past = ['--faked-system-time', `${KEYS_MADE_AT}!`];
   const kind = ['rsa2048', 'sign', 'never'];
   await gpg(home, [...past, '--quick-generate-key', `Test ${name}`, ...kind]);
   if (name.endsWith('+subkey'))
     await gpg(home, [...past, '--quick-add-key', await fingerprintIn(home), ...kind]);
-  return home;
 }
 
 async function fingerprintIn(home: string) {
-  return /^fpr:+(\w+):/m.exec(String(await gpg(home, ['--with-colons', '--list-keys'])))[1];
+  return /^fpr:+(\w+):/m.exec(String(await gpgOnce(home, ['--with-colons', '--list-keys'])))[1];
 }

@@ -1,6 +1,7 @@
 import { createCipheriv, createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { type Files, remove, temporaryFolder, writeFiles } from '../files.ts';
+import { sharedBytes } from '../fixtures.ts';
 import { run } from '../run.ts';
 
 const LZMA2_CHUNK = 65_536;
@@ -12,7 +13,11 @@ export function noise(size: number, seed = '') {
 }
 
 /** A .tar.xz from the real `tar`. `stored` skips compression, which on noise is slow and gains nothing. */
-export async function tarball(files: Files, how: 'compressed' | 'stored' = 'compressed') {
+export function tarball(files: Files, how: 'compressed' | 'stored' = 'compressed') {
+  return sharedBytes(['tarball', files, how], () => pack(files, how));
+}
+
+async function pack(files: Files, how: string) {
   const folder = temporaryFolder('slipway-tar-');
   try {
     writeFiles(folder, files);
