@@ -2,11 +2,13 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { setDefaultCACertificates } from 'node:tls';
-import { vi } from 'vitest';
+import { afterAll, vi } from 'vitest';
 import { sharedFolder } from './fixtures.ts';
+import { endReused } from './reused/reused.ts';
 import { poolRsaKeys } from './rsa-keys.ts';
 
 poolRsaKeys();
+afterAll(endReused);
 
 // No test reaches a public server, and each new client would parse every public authority's certificate.
 setDefaultCACertificates([]);

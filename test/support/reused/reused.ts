@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { compileCache, fixturePath } from '../fixtures.ts';
 
 export interface Command {
@@ -26,18 +27,20 @@ export async function runReused({ program = 'slipway', args, env, cwd = process.
   const entry = new URL(`../../../dist/${program}.js`, import.meta.url).href;
   const kill = () => child.kill('SIGKILL');
   signal?.addEventListener('abort', kill);
-  keepsUsAlive(child, true);
   child.send({ entry, args, env, cwd, end });
   const [[stdout, status], [stderr]] = await Promise.all([
     readUntil(child, child.stdout, new RegExp(`${end}(\\d+)\n`)),
     readUntil(child, child.stderr, new RegExp(end)),
   ]);
   signal?.removeEventListener('abort', kill);
-  keepsUsAlive(child, false);
   // It crashed or was killed.
   if (status === undefined) return { status: child.exitCode, signal: child.signalCode, stdout, stderr };
   if (child.connected && !child.killed) idle.add(child);
   return { status: Number(status), signal: null, stdout, stderr };
+}
+
+export async function endReused() {
+  await Promise.all([...idle].map((child) => (child.disconnect(), once(child, 'exit'))));
 }
 
 function startChild() {
@@ -48,12 +51,6 @@ function startChild() {
   });
   for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8');
   return child.once('exit', () => idle.delete(child));
-}
-
-/** An idle one ends when this process does. */
-function keepsUsAlive(child: ChildProcess, keeps: boolean) {
-  for (const handle of [child, child.channel, child.stdout, child.stderr])
-    handle?.[keeps ? 'ref' : 'unref']();
 }
 
 /** The text before `end` and what its group caught, or all the text where the process ends first. */
