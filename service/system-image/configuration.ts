@@ -1,10 +1,10 @@
-import { createReadStream, readdirSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { collect } from '../../core/async/collect.ts';
 import { messageOf, SlipwayError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import type { Server } from '../../core/repository/server.ts';
 import type { PathChoice } from '../../core/order/order.ts';
+import { readGivenFile } from '../../core/store/given-file.ts';
 import { type Ini, isNumberedIni, mergeIni } from '../../core/text/ini.ts';
 import { asFingerprint } from '../../core/trust/fingerprint.ts';
 import { parseDuration } from './duration.ts';
@@ -22,6 +22,21 @@ export interface Configuration {
 
 type Port = number | 'disabled';
 
+const KEYS = [
+  'service.base',
+  'service.https_port',
+  'service.http_port',
+  'service.channel',
+  'service.device',
+  'service.build_number',
+  'system.timeout',
+  'system.logfile',
+  'system.loglevel',
+  'gpg.archive_master',
+  'dbus.lifetime',
+] as const;
+type Key = (typeof KEYS)[number];
+
 const LIFETIME_SECONDS = 600;
 const DURATION = 'a duration such as 90, 10m or 1h30m, or 0 for none';
 const PORT = 'a port from 1 to 65535, or disabled';
@@ -29,9 +44,9 @@ const PORT = 'a port from 1 to 65535, or disabled';
 /** With no folder, the defaults. */
 export async function readConfiguration(folder?: string): Promise<Configuration> {
   const ini: Ini = folder === undefined ? new Map() : await readFolder(folder);
-  const text = (key: string): string | undefined => ini.get(key) || undefined;
+  const text = (key: Key): string | undefined => ini.get(key) || undefined;
   const inFolder = (path: string | undefined): string | undefined => path && resolve(folder ?? '', path);
-  function value<T>(key: string, parse: (text: string) => T | undefined, expects: string): T | undefined {
+  function value<T>(key: Key, parse: (text: string) => T | undefined, expects: string): T | undefined {
     const given = text(key);
     const parsed = given === undefined ? undefined : parse(given);
     if (given === undefined || parsed !== undefined) return parsed;
@@ -78,14 +93,33 @@ export function mergeChoices(configured: PathChoice, asked: PathChoice): PathCho
 }
 
 async function readFolder(folder: string): Promise<Ini> {
-  const names = listFolder(folder)
+  const all = listFolder(folder);
+  const names = all
     .filter(isNumberedIni)
     // As on a phone, a link may dangle.
     .filter((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.isFile());
-  const read = (path: string): Promise<Buffer> => collect(createReadStream(path), LIMITS.iniBytes, path);
-  return mergeIni(
-    await Promise.all(names.map(async (name) => ({ name, bytes: await read(join(folder, name)) }))),
-  );
+  if (names.length === 0) {
+    const found = all.length > 0 ? `It has: ${all.slice(0, 5).join(', ')}.` : 'It is empty.';
+    throw new SlipwayError('usage', `${folder} has no file named like 00_default.ini. ${found}`, {
+      remedy: 'Start the name of each file with a number and _, and end it with .ini.',
+    });
+  }
+  const read = (name: string): Promise<Buffer> => readGivenFile(join(folder, name), LIMITS.iniBytes);
+  const ini = mergeIni(await Promise.all(names.map(async (name) => ({ name, bytes: await read(name) }))));
+  checkIsUsable(ini, folder);
+  return ini;
+}
+
+/** Else the default server and the phone's own channel would be used, and nobody would know. */
+function checkIsUsable(ini: Ini, folder: string): void {
+  const stray = [...ini.keys()].find((key) => key.startsWith('.'));
+  if (stray === undefined && KEYS.some((key) => ini.has(key))) return;
+  const fault = stray
+    ? `"${stray.slice(1, 60)}" is in no section`
+    : 'no file sets anything that Slipway uses';
+  throw new SlipwayError('usage', `In ${folder}, ${fault}.`, {
+    remedy: 'Put each setting under its section, such as `base: HOST` under `[service]`. See docs/dbus.md.',
+  });
 }
 
 function listFolder(folder: string): string[] {

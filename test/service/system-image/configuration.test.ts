@@ -94,6 +94,19 @@ test('a missing folder is refused', async () => {
   await expect(readConfiguration(join(scratch(), 'none'))).rejects.toThrow(failure('usage', 'none'));
 });
 
+test.each([
+  [{}, 'It is empty'],
+  [{ 'client.ini': '[service]\nchannel: rc', '00_default.ini.txt': '' }, '00_default.ini.txt, client.ini'],
+  [{ '00_default.ini': '' }, 'no file sets anything'],
+  [{ '00_default.ini': '[servcie]\nchannel: rc' }, 'no file sets anything'],
+  [
+    { '00_default.ini': '[service]\nchannel: rc', '10_own.ini': 'base: a.invalid' },
+    '"base" is in no section',
+  ],
+])('a folder with %j is named as the cause', async (files, words) => {
+  await expect(readConfiguration(folderOf(files))).rejects.toThrow(failure('usage', words));
+});
+
 test('durations', () => {
   const seconds = {
     '90': 90,
