@@ -15,5 +15,7 @@ export default defineConfig({
     assetsInlineLimit: 0,
     // The window shares a few words with the core, and has no use for the schemas beside them.
     rolldownOptions: { treeshake: { manualPureFunctions: ['z'] } },
+    // The page is served from the station's own disk, so its size costs little.
+    chunkSizeWarningLimit: 2000,
   },
 });

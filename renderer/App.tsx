@@ -1,5 +1,6 @@
 import { KeyRound, LoaderCircle } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { t } from './i18n.ts';
 import { Empty } from './parts/Empty.tsx';
 import { TextField } from './parts/fields.tsx';
 import { Form } from './parts/Form.tsx';
@@ -14,7 +15,7 @@ export function App(): ReactNode {
   return (
     <main className="gate">
       <h1 className="unseen">Slipway</h1>
-      {now === 'refused' ? <TokenPrompt /> : <Empty icon={LoaderCircle} title="Connecting to the station" />}
+      {now === 'refused' ? <TokenPrompt /> : <Empty icon={LoaderCircle} title={t('Connecting to Slipway')} />}
     </main>
   );
 }
@@ -26,16 +27,14 @@ function TokenPrompt(): ReactNode {
     location.reload();
   };
   return (
-    <Empty icon={KeyRound} title="This station needs its token">
+    <Empty icon={KeyRound} title={t('Enter the access token')}>
       {triedToken() && (
-        <p role="alert">
-          The last token was refused. A station makes a new one when it starts, unless it is given one.
-        </p>
+        <p role="alert">{t('That token was not accepted. Slipway makes a new token each time it starts.')}</p>
       )}
-      <p>Open the address that Slipway printed when it started, or paste its token here.</p>
+      <p>{t('Open the address that Slipway printed when it started, or paste its token here.')}</p>
       <Form className="row bottom" onSubmit={connect}>
-        <TextField label="Token" type="password" required value={token} onChange={setToken} />
-        <button className="primary">Connect</button>
+        <TextField label={t('Token')} type="password" required value={token} onChange={setToken} />
+        <button className="primary">{t('Connect')}</button>
       </Form>
     </Empty>
   );

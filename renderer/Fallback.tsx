@@ -1,5 +1,6 @@
 import { OctagonX } from 'lucide-react';
 import { Component, type ReactNode } from 'react';
+import { t } from './i18n.ts';
 import { Empty } from './parts/Empty.tsx';
 
 interface State {
@@ -17,11 +18,11 @@ export class Fallback extends Component<{ children: ReactNode }, State> {
   override render(): ReactNode {
     if (this.state.fault === undefined) return this.props.children;
     return (
-      <main className="screen">
-        <Empty icon={OctagonX} title="This screen has a fault">
-          <p>Running jobs go on. Please report this message:</p>
+      <main className="screen" tabIndex={-1}>
+        <Empty icon={OctagonX} title={t('This screen stopped working')}>
+          <p>{t('Running jobs are not affected. Please report this message:')}</p>
           <code>{this.state.fault}</code>
-          <button onClick={() => location.reload()}>Reload the window</button>
+          <button onClick={() => location.reload()}>{t('Reload the window')}</button>
         </Empty>
       </main>
     );

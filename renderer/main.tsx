@@ -2,6 +2,8 @@ import { QueryClientProvider } from '@tanstack/react-query';
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { App } from './App.tsx';
+import { keepPageOnDrop } from './files/drop.ts';
+import { keepFocus } from './focus.ts';
 import { language } from './i18n.ts';
 import { follow } from './station/live.ts';
 import { queries } from './station/query.ts';
@@ -11,6 +13,8 @@ import './styles/index.css';
 document.documentElement.lang = language;
 takeTokenFromAddress();
 addEventListener('hashchange', () => takeTokenFromAddress() && location.reload());
+keepFocus();
+keepPageOnDrop();
 void follow();
 
 const root = document.getElementById('root');

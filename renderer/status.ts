@@ -4,8 +4,8 @@ import type { PhoneCard } from '../core/monitor/card.ts';
 import type { JobView } from '../core/job/job.ts';
 import type { JobRecord } from '../core/ledger/record.ts';
 import type { Progress } from '../core/job/progress.ts';
-import { formatBytes, plural } from '../core/text/units.ts';
-import { remedyOf, STAGE_WORDS } from './wording.ts';
+import { t, translated } from './i18n.ts';
+import { formatBytes, formatPercent, remedyOf, STAGE_WORDS } from './wording.ts';
 
 /** Each has its own shape and colour. */
 export type Look =
@@ -32,14 +32,22 @@ export interface Status {
 }
 
 export const GROUPS = {
-  Ready: ['ready'],
-  Working: ['working', 'paused'],
-  Done: ['done', 'unconfirmed', 'staged'],
-  Failed: ['failed', 'cancelled'],
-  'Needs you': ['attention'],
+  ready: ['ready'],
+  working: ['working', 'paused'],
+  done: ['done', 'unconfirmed', 'staged'],
+  failed: ['failed', 'cancelled'],
+  attention: ['attention'],
 } as const satisfies Record<string, readonly Look[]>;
 
 export type Group = keyof typeof GROUPS;
+
+export const GROUP_WORDS: Record<Group, string> = {
+  ready: t('Ready'),
+  working: t('Working'),
+  done: t('Done'),
+  failed: t('Failed'),
+  attention: t('Needs you'),
+};
 
 export function isIn(group: Group, card: PhoneCard): boolean {
   return (GROUPS[group] as readonly Look[]).includes(statusOf(card).look);
@@ -60,16 +68,26 @@ export function canUpdate(card: PhoneCard): boolean {
 
 export function statusOf({ job, problem, offer, chargeTo, battery }: PhoneCard): Status {
   if (job) return job.record.outcome === null ? statusOfRunning(job) : statusOfRecord(job.record);
-  if (problem) return { look: 'attention', word: 'Needs you', ...explain(problem) };
-  if (!offer) return { look: 'idle', word: 'Checking', detail: 'Looking for an update.' };
-  if (offer.target === null) return { look: 'current', word: 'No update', detail: offer.why };
+  if (problem) return { look: 'attention', word: t('Needs you'), ...explain(problem) };
+  if (!offer) return { look: 'idle', word: t('Checking'), detail: t('Looking for an update.') };
+  if (offer.target === null)
+    return {
+      look: 'current',
+      word: t('Up to date'),
+      detail: t('There is no newer version for this phone.'),
+      cause: offer.why,
+    };
   if (chargeTo !== null) {
-    const advice = `Leave it plugged in. It can be updated from ${chargeTo}%.`;
-    return { look: 'attention', word: 'Charge it', detail: `The battery is at ${battery}%.`, advice };
+    const advice = t('Leave it plugged in until it has {level}.', { level: formatPercent(chargeTo) });
+    return {
+      look: 'attention',
+      word: t('Charge it'),
+      detail: t('The battery is at {level}.', { level: formatPercent(battery ?? 0) }),
+      advice,
+    };
   }
-  const kind = offer.full ? 'Full image' : 'Delta';
-  const detail = `${kind}, ${formatBytes(offer.size)}, ${plural(offer.reboots, 'reboot')}`;
-  return { look: 'ready', word: 'Update ready', detail };
+  const detail = t('{size}. The data on the phone is kept.', { size: formatBytes(offer.size) });
+  return { look: 'ready', word: t('Update ready'), detail };
 }
 
 /** These titles say too little by themselves. */
@@ -77,7 +95,11 @@ const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy', 'cancell
 
 function explain(problem: Problem): Omit<Status, 'look' | 'word'> {
   const { code, title, message } = problem;
-  return { detail: VAGUE.includes(code) ? message : `${title}.`, cause: message, advice: remedyOf(problem) };
+  return {
+    detail: VAGUE.includes(code) ? translated(message) : translated(title),
+    cause: message,
+    advice: remedyOf(problem),
+  };
 }
 
 function statusOfRunning(job: JobView): Status {
@@ -85,43 +107,47 @@ function statusOfRunning(job: JobView): Status {
   if (attention)
     return {
       look: 'attention',
-      word: 'Needs you',
-      detail: `${attention.title}.`,
-      advice: attention.instruction,
+      word: t('Needs you'),
+      detail: translated(attention.title),
+      advice: translated(attention.instruction),
     };
-  if (paused) return { look: 'paused', word: 'Paused', detail: 'It goes on where it stopped.' };
+  if (paused) return { look: 'paused', word: t('Paused'), detail: t('It will continue from here.') };
   return {
     look: 'working',
     word: STAGE_WORDS[stageOf(job)],
-    detail: job.canPause ? '' : 'Leave it plugged in.',
+    detail: job.canPause ? '' : t('Leave it plugged in.'),
   };
 }
 
 export function statusOfRecord({ outcome, confirmed, build, error, note }: JobRecord): Status {
   if (error) {
     const [look, word] =
-      error.code === 'cancelled' ? (['cancelled', 'Cancelled'] as const) : (['failed', 'Failed'] as const);
+      error.code === 'cancelled'
+        ? (['cancelled', t('Cancelled')] as const)
+        : (['failed', t('Failed')] as const);
     return { look, word, ...explain(error) };
   }
-  if (outcome === null) return { look: 'working', word: 'Running', detail: '' };
-  if (outcome === 'up-to-date') return { look: 'done', word: 'Up to date', detail: note ?? '' };
+  if (outcome === null) return { look: 'working', word: t('Running'), detail: '' };
+  if (outcome === 'up-to-date') return { look: 'done', word: t('Up to date'), detail: note ?? '' };
   if (outcome === 'staged')
     return {
       look: 'staged',
-      word: 'Staged',
-      detail: 'The next start into recovery applies it.',
+      word: t('Copied'),
+      detail: t('It is installed the next time the phone starts in recovery mode.'),
       advice: note,
     };
   if (!confirmed)
     return {
       look: 'unconfirmed',
-      word: 'Unconfirmed',
-      detail: note ?? 'The result was not read back.',
-      advice: "Look at the phone's screen.",
+      word: t('Not confirmed'),
+      detail: note ?? t('Slipway did not see the end.'),
+      advice: t("Look at the phone's screen."),
     };
   const detail =
-    outcome === 'reset' ? 'Confirmed: recovery was seen to finish.' : `Confirmed: it runs build ${build}.`;
-  return { look: 'done', word: outcome === 'reset' ? 'Reset' : 'Updated', detail };
+    outcome === 'reset'
+      ? t('The data was wiped.')
+      : t('The phone runs {version}.', { version: t('Build {build}', { build: String(build) }) });
+  return { look: 'done', word: outcome === 'reset' ? t('Wiped') : t('Updated'), detail };
 }
 
 /** Where a download and a push run at once, the push is the one that ends last. */

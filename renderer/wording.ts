@@ -1,55 +1,64 @@
-import type { ErrorCode, Problem } from '../core/errors.ts';
+import type { Problem } from '../core/errors.ts';
 import type { Stage } from '../core/job/timings.ts';
 import type { Policy } from '../core/plan/resolver/resolve.ts';
 import type { PhoneFacts } from '../core/monitor/card.ts';
+import type { Order } from '../core/order/order.ts';
+import { describe, type Image } from '../core/repository/image-index.ts';
 import { formatBytes as inEnglish } from '../core/text/units.ts';
-import { formatNumber, locale, t } from './i18n.ts';
+import { formatNumber, locale, t, translated } from './i18n.ts';
 
 export const STAGE_WORDS: Record<Stage, string> = {
-  checking: 'Checking',
-  downloading: 'Downloading',
-  pushing: 'Copying',
-  verifying: 'Verifying',
-  rebooting: 'Rebooting',
-  applying: 'Applying',
-  confirming: 'Confirming',
+  checking: t('Checking'),
+  downloading: t('Downloading'),
+  pushing: t('Copying'),
+  verifying: t('Verifying'),
+  rebooting: t('Restarting'),
+  applying: t('Installing'),
+  confirming: t('Starting'),
 };
 
 export const MODE_WORDS: Record<PhoneFacts['state'], string> = {
-  booted: 'Booted',
-  recovery: 'Recovery',
-  unauthorized: 'Not allowed',
-  'no-permissions': 'No access',
-  offline: 'Not answering',
-  duplicate: 'Duplicate',
-  absent: 'Not connected',
+  booted: t('Started'),
+  recovery: t('Recovery mode'),
+  unauthorized: t('Not allowed'),
+  'no-permissions': t('No access'),
+  offline: t('Not answering'),
+  duplicate: t('Same serial'),
+  absent: t('Not connected'),
 };
 
-/** The core's remedies are written for the command line. These controls do what its flags do. */
-const CONTROLS: Readonly<Record<string, string>> = {
-  '--accept-unverified': '"Accept unverified images" in Plan',
-  '--allow-stale-index': '"Accept an older index" in Plan',
-  '--from-recovery': '"Copy from recovery" in Plan',
-  '--ignore-battery': '"Ignore a low battery" in Plan',
-  '--allow-http': '"Allow plain HTTP" in Settings',
-  '--archive-master': '"Root key" in Settings',
+/** Remedies name the flags of the command line. These controls do the same. */
+const CONTROLS: Readonly<Record<string, readonly [control: string, place: string]>> = {
+  '--accept-unverified': [t('Accept unverified images'), t('Options')],
+  '--allow-stale-index': [t('Accept an older list of images'), t('Options')],
+  '--from-recovery': [t('Copy the files in recovery mode'), t('Options')],
+  '--ignore-battery': [t('Ignore a low battery'), t('Options')],
+  '--allow-http': [t('Allow plain HTTP'), t('Settings')],
+  '--archive-master': [t('Root key'), t('Settings')],
 };
 
-/** For a remedy that names a command, or a flag with no such control. */
-const REMEDIES: Partial<Record<ErrorCode, string>> = {
-  'unknown-channel': 'Choose a channel in Plan.',
-  'unknown-device':
-    'Choose another channel. If the server has another name for the model, add an override in Settings.',
-  'unknown-build': 'Choose another build in Plan.',
-  metered: 'Set "Download automatically" to Always in Settings, or press Update.',
-  'hook-failed': 'Mend or remove the hook in Settings.',
-  'host-disk-full': 'Free some space, for instance by emptying the cache in Images.',
-  usage: 'Correct it, and try again.',
-};
+export function remedyOf({ remedy }: Problem): string {
+  return translated(remedy).replace(/--[a-z-]+/g, (flag) => {
+    const [control, place] = CONTROLS[flag] ?? [];
+    return control && place ? t('"{control}" in {place}', { control, place }) : flag;
+  });
+}
 
-export function remedyOf({ code, remedy }: Problem): string {
-  const text = remedy.replace(/--[a-z-]+/g, (flag) => CONTROLS[flag] ?? flag);
-  return (/ --\w|`slipway |openapi\.json/.test(text) && REMEDIES[code]) || text;
+export function describeOrder(order: Order): string {
+  if (order.kind !== 'update')
+    return order.kind === 'factory-reset' ? t('Wipe (factory reset)') : t('Wipe (production reset)');
+  return [order.wipe ? t('Wipe and update') : t('Update'), order.channel].filter(Boolean).join(' · ');
+}
+
+/** `20.04` of `20.04/arm64/android9plus/stable`. */
+export function seriesOf(channel: string): string | undefined {
+  return channel.split('/').find((part) => /^\d\d\.\d\d/.test(part));
+}
+
+/** UBports puts `key=value` pairs where the notes belong, and those are not for people. */
+export function notesOf(image: Image): string {
+  const notes = describe(image, locale);
+  return /^[\w-]+=[^,]*(,[\w-]+=[^,]*)*$/.test(notes) ? '' : notes;
 }
 
 export function nameOf({ serial, slot }: Pick<PhoneFacts, 'serial' | 'slot'>): string {
@@ -59,6 +68,10 @@ export function nameOf({ serial, slot }: Pick<PhoneFacts, 'serial' | 'slot'>): s
 /** As the terminal rounds it, with the local decimal sign. */
 export function formatBytes(bytes: number): string {
   return inEnglish(bytes).replace(/^[\d.]+/, (amount) => formatNumber(Number(amount)));
+}
+
+export function formatShare(done: number, total: number): string {
+  return t('{done} of {total}', { done: formatBytes(done), total: formatBytes(total) });
 }
 
 /** `formatPercent(50)` is a half. */
@@ -72,6 +85,13 @@ export function formatSeconds(exact: number): string {
   if (minutes === 0) return t('{seconds} s', { seconds: exact < 10 ? exact : whole });
   if (minutes < 60) return t('{minutes} min {seconds} s', { minutes, seconds: whole % 60 });
   return t('{hours} h {minutes} min', { hours: Math.floor(minutes / 60), minutes: minutes % 60 });
+}
+
+/** For an estimate, whose seconds would only flicker. */
+export function formatRoughly(seconds: number): string {
+  if (seconds <= 55) return formatSeconds(Math.max(5, Math.ceil(seconds / 5) * 5));
+  const minutes = Math.round(seconds / 60);
+  return minutes < 60 ? t('{minutes} min', { minutes }) : formatSeconds(minutes * 60);
 }
 
 export function formatTime(iso: string): string {
@@ -92,7 +112,7 @@ export function shortName(file: string): string {
 export const byNumber = new Intl.Collator('en', { numeric: true }).compare;
 
 export const POLICY_WORDS: Record<Policy, string> = {
-  weighted: "The phone's choice",
-  smallest: 'Smallest download',
-  'fewest-reboots': 'Fewest reboots',
+  weighted: t('As the phone would choose'),
+  smallest: t('Smallest download'),
+  'fewest-reboots': t('Fewest restarts'),
 };

@@ -1,13 +1,13 @@
 import { Cable } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { describeOrder } from '../../core/order/order.ts';
+import { t, translated } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
 import { PracticeButton } from '../practice/PracticeButton.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { remedyOf } from '../wording.ts';
+import { describeOrder, remedyOf } from '../wording.ts';
 
 /** What concerns the whole bench, and phones on a cable that adb cannot see. */
 export function BenchNotes(): ReactNode {
@@ -18,21 +18,22 @@ export function BenchNotes(): ReactNode {
       <ProblemNote problem={useLive('problem')} />
       {warning && (
         <Warning>
-          <strong>Automatic checks or downloads keep failing.</strong> {warning.message} {remedyOf(warning)}
+          <strong>{t('Automatic checks or downloads keep failing.')}</strong> {translated(warning.title)}:{' '}
+          {warning.message} {remedyOf(warning)}
         </Warning>
       )}
       {line?.state === 'armed' && (
         <Warning>
-          <strong>The line is armed: {describeOrder(line.recipe.order)}.</strong> It starts on phones as they
-          are plugged in. <a href="#line">Go to the line</a>
+          <strong>{t('The line is running: {order}.', { order: describeOrder(line.recipe.order) })}</strong>{' '}
+          {t('It starts work on each phone that you plug in.')} <a href="#line">{t('Go to the line')}</a>
         </Warning>
       )}
       {useLive('sightings').map(({ port, name, title, instruction }) => (
         <Warning key={port}>
           <strong>
-            {title}: {name}, on port {port}.
+            {t('{title}: {name}, on USB port {port}.', { title: translated(title), name, port })}
           </strong>{' '}
-          {instruction}
+          {translated(instruction)}
         </Warning>
       ))}
     </>
@@ -42,22 +43,22 @@ export function BenchNotes(): ReactNode {
 export function NoPhones(): ReactNode {
   if (useLive('practice')) {
     return (
-      <Empty icon={Cable} title="No practice phone is plugged in">
+      <Empty icon={Cable} title={t('No practice phone is plugged in')}>
         <button className="primary" onClick={() => attempt(call('POST /practice/phones', {}))}>
-          Plug in a practice phone
+          {t('Plug in a practice phone')}
         </button>
       </Empty>
     );
   }
   return (
-    <Empty icon={Cable} title="Plug in a phone">
+    <Empty icon={Cable} title={t('Plug in a phone')}>
       <ol className="steps">
-        <li>On the phone, turn on developer mode in Settings, About.</li>
-        <li>Connect it to this computer with a USB cable.</li>
-        <li>Unlock it, and allow this computer when it asks.</li>
+        <li>{t('On the phone, turn on developer mode in Settings, About.')}</li>
+        <li>{t('Connect it to this computer with a USB cable.')}</li>
+        <li>{t('Unlock it, and allow this computer when it asks.')}</li>
       </ol>
-      <p>A phone that does not start can be plugged in while it is in recovery.</p>
-      <PracticeButton>Try the practice bench</PracticeButton>
+      <p>{t('If a phone does not start, start it in recovery mode and plug it in.')}</p>
+      <PracticeButton>{t('Try the practice bench')}</PracticeButton>
     </Empty>
   );
 }

@@ -1,12 +1,13 @@
 import { LayoutGrid, RefreshCw, Rows3, SearchX } from 'lucide-react';
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { wipes } from '../../core/order/order.ts';
-import { plural } from '../../core/text/units.ts';
+import { t, tn } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Tick } from '../parts/fields.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Screen } from '../parts/layout.tsx';
+import { showPhone } from '../scanner.ts';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
@@ -15,7 +16,7 @@ import { BenchDialog } from './BenchDialog.tsx';
 import { BenchNotes, NoPhones } from './BenchNotes.tsx';
 import { BulkActions } from './BulkActions.tsx';
 import { Card } from './Card.tsx';
-import { type Hands, isOnLine, type Opened, retry, serialsOf, update } from './commands.ts';
+import { type BenchActions, isOnLine, type Opened, retry, serialsOf, update } from './commands.ts';
 import { PhoneTable } from './PhoneTable.tsx';
 import { Summary } from './Summary.tsx';
 
@@ -30,16 +31,16 @@ function matches({ serial, slot, model, channel, port }: PhoneCard, search: stri
     .every((word) => text.includes(word));
 }
 
-export function BenchScreen(): ReactNode {
+export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
   const phones = useLive('phones');
   const line = useLive('line');
   const [profile, server] = [useLive('profile'), useLive('server')];
   const [group, setGroup] = useState<Group>();
-  const [search, setSearch] = useState('');
+  const [search, setSearch] = useState(scanned ?? '');
   const [wantsTable, setWantsTable] = useState<boolean>();
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
   const [opened, setOpened] = useState<Opened>();
-  const hands = useMemo<Hands>(
+  const actions = useMemo<BenchActions>(
     () => ({
       open: setOpened,
       select: (serial, on) => setSelected((before) => before[on ? 'union' : 'difference'](new Set([serial]))),
@@ -52,31 +53,37 @@ export function BenchScreen(): ReactNode {
     [line],
   );
 
+  useEffect(() => void (scanned && showPhone(scanned)), [scanned]);
+
   const shown = phones.filter((card) => matches(card, search) && (!group || isIn(group, card)));
   // A phone that the filter hides is never acted on.
   const chosen = shown.filter(({ serial }) => selected.has(serial));
   const areSelected = chosen.length > 0;
-  const due = areSelected ? chosen.filter(canUpdate) : shown.filter((card) => isIn('Ready', card));
-  const whom = areSelected ? 'selected' : shown.length < phones.length ? 'shown' : 'all';
+  const due = areSelected ? chosen.filter(canUpdate) : shown.filter((card) => isIn('ready', card));
+  const verb = areSelected
+    ? t('Update selected')
+    : shown.length < phones.length
+      ? t('Update shown')
+      : t('Update all');
   const asTable = wantsTable ?? phones.length > MAX_CARDS;
-  const actions = phones.length > 0 && (
+  const heading = phones.length > 0 && (
     <>
       <Summary phones={phones} chosen={group} onChoose={setGroup} />
       <button className="primary large" disabled={due.length === 0} onClick={() => attempt(update(due))}>
-        Update {whom} {due.length > 0 && <span className="count">{due.length}</span>}
+        {verb} {due.length > 0 && <span className="count">{due.length}</span>}
       </button>
     </>
   );
 
   return (
     <Screen
-      title="Bench"
+      title={t('Bench')}
       about={
         <span className="clip">
-          {plural(phones.length, 'phone')} · {profile ?? server}
+          {tn(phones.length, '{count} phone', '{count} phones')} · {profile ?? server}
         </span>
       }
-      actions={actions}
+      actions={heading}
     >
       <BenchNotes />
       {phones.length === 0 ? (
@@ -85,53 +92,60 @@ export function BenchScreen(): ReactNode {
         <>
           <div className="row toolbar">
             <Tick
-              label={areSelected ? `${chosen.length} selected` : 'Select all'}
+              label={areSelected ? t('Selected: {count}', { count: chosen.length }) : t('Select all')}
               value={areSelected}
               onChange={(on) => setSelected(new Set(on ? serialsOf(shown) : []))}
             />
-            <BulkActions phones={areSelected ? chosen : shown} areSelected={areSelected} hands={hands} />
+            <BulkActions phones={areSelected ? chosen : shown} areSelected={areSelected} actions={actions} />
             <span className="grow" />
             <input
               type="search"
-              aria-label="Filter phones"
-              placeholder="Filter phones"
+              aria-label={t('Find or scan a phone')}
+              placeholder={t('Find or scan a phone')}
               value={search}
               onChange={({ target }) => setSearch(target.value)}
+              // A scanner ends with Enter, and its next code then replaces this one.
+              onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.select()}
             />
             <IconButton
               icon={RefreshCw}
-              label="Check for updates"
+              label={t('Check for updates')}
               onClick={() => attempt(call('POST /refresh', {}))}
             />
             <IconButton
               icon={asTable ? LayoutGrid : Rows3}
-              label={asTable ? 'Show as cards' : 'Show as a table'}
+              label={asTable ? t('Show as cards') : t('Show as a table')}
               onClick={() => setWantsTable(!asTable)}
             />
           </div>
           {shown.length === 0 ? (
-            <Empty icon={SearchX} title="No phone matches">
+            <Empty icon={SearchX} title={t('No phone matches')}>
               <button
                 onClick={() => {
                   setGroup(undefined);
                   setSearch('');
                 }}
               >
-                Show every phone
+                {t('Show all phones')}
               </button>
+              {search && (
+                <a href={`#history?${new URLSearchParams({ search: search.trim() })}`}>
+                  {t('Search the history')}
+                </a>
+              )}
             </Empty>
           ) : asTable ? (
-            <PhoneTable cards={shown} selected={selected} hands={hands} />
+            <PhoneTable cards={shown} selected={selected} actions={actions} />
           ) : (
             <div className="cards" data-few={phones.length <= 3} data-some={phones.length <= 8}>
               {shown.map((card) => (
-                <Card key={card.serial} card={card} selected={selected.has(card.serial)} hands={hands} />
+                <Card key={card.serial} card={card} selected={selected.has(card.serial)} actions={actions} />
               ))}
             </div>
           )}
         </>
       )}
-      {opened && <BenchDialog {...opened} hands={hands} onClose={() => setOpened(undefined)} />}
+      {opened && <BenchDialog {...opened} actions={actions} onClose={() => setOpened(undefined)} />}
     </Screen>
   );
 }

@@ -1,20 +1,20 @@
-import { CircleStop, Eraser, Pause, Play, RotateCw, Route } from 'lucide-react';
+import { CircleStop, Eraser, Pause, Play, RotateCw, SlidersHorizontal } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { t } from '../i18n.ts';
 import { attempt } from '../station/action.ts';
 import { isFree, isIn, isRunning } from '../status.ts';
-import { control, type Hands } from './commands.ts';
+import { control, type BenchActions } from './commands.ts';
 
 interface Props {
   /** The selected phones or, with none, all that are shown. */
   readonly phones: readonly PhoneCard[];
   readonly areSelected: boolean;
-  readonly hands: Hands;
+  readonly actions: BenchActions;
 }
 
 /** Each button is there only while it has a phone to act on. */
-export function BulkActions({ phones, areSelected, hands }: Props): ReactNode {
-  const whom = areSelected ? 'selected' : 'all';
+export function BulkActions({ phones, areSelected, actions }: Props): ReactNode {
   const free = areSelected ? phones.filter(isFree) : [];
   const button = (label: ReactNode, targets: PhoneCard[], act: (phones: PhoneCard[]) => void): ReactNode =>
     targets.length > 0 && <button onClick={() => act(targets)}>{label}</button>;
@@ -26,49 +26,49 @@ export function BulkActions({ phones, areSelected, hands }: Props): ReactNode {
     <>
       {button(
         <>
-          <Route /> Plan selected
+          <SlidersHorizontal /> {t('Options')}
         </>,
         free,
-        (phones) => hands.open({ dialog: 'plan', phones }),
+        (phones) => actions.open({ dialog: 'plan', phones }),
       )}
       {button(
         <>
-          <Eraser /> Reset selected
+          <Eraser /> {t('Wipe selected')}
         </>,
         free,
-        (phones) => hands.open({ dialog: 'reset', phones }),
+        (phones) => actions.open({ dialog: 'reset', phones }),
       )}
       {button(
         <>
-          <Pause /> Pause {whom}
+          <Pause /> {areSelected ? t('Pause selected') : t('Pause all')}
         </>,
         stoppable.filter(({ job }) => !job?.paused),
         send('pause'),
       )}
       {button(
         <>
-          <Play /> Resume {whom}
+          <Play /> {areSelected ? t('Resume selected') : t('Resume all')}
         </>,
         stoppable.filter(({ job }) => job?.paused),
         send('resume'),
       )}
       {button(
         <>
-          <CircleStop /> Cancel {whom}
+          <CircleStop /> {areSelected ? t('Cancel selected') : t('Cancel all')}
         </>,
         stoppable,
         send('cancel'),
       )}
       {button(
         <>
-          <RotateCw /> Retry failed
+          <RotateCw /> {t('Retry failed')}
         </>,
-        phones.filter((card) => isIn('Failed', card)),
-        hands.retry,
+        phones.filter((card) => isIn('failed', card)),
+        actions.retry,
       )}
       {button(
-        'Clear done',
-        phones.filter((card) => isIn('Done', card)),
+        t('Hide results'),
+        phones.filter((card) => isIn('done', card)),
         send('dismiss'),
       )}
     </>

@@ -1,38 +1,46 @@
 import { memo, type ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { t } from '../i18n.ts';
 import { Verdict } from '../parts/Verdict.tsx';
 import { isRunning, statusOf } from '../status.ts';
 import { MODE_WORDS, nameOf } from '../wording.ts';
-import type { Hands } from './commands.ts';
+import type { BenchActions } from './commands.ts';
 import { Battery, Builds, channelOf } from './facts.tsx';
-import { figuresOf, Stepper } from './JobProgress.tsx';
+import { figuresOf, JobBar } from './JobProgress.tsx';
 import { PhoneActions } from './PhoneActions.tsx';
 
 export interface PhoneProps {
   readonly card: PhoneCard;
   readonly selected: boolean;
-  readonly hands: Hands;
+  readonly actions: BenchActions;
 }
 
-export function Selector({ card, selected, hands }: PhoneProps): ReactNode {
+export function Selector({ card, selected, actions }: PhoneProps): ReactNode {
   return (
     <input
       type="checkbox"
-      aria-label={`Select ${nameOf(card)}`}
+      aria-label={t('Select {name}', { name: nameOf(card) })}
       checked={selected}
-      onChange={({ target }) => hands.select(card.serial, target.checked)}
+      onChange={({ target }) => actions.select(card.serial, target.checked)}
     />
   );
 }
 
 export const Card = memo(function Card(props: PhoneProps): ReactNode {
-  const { card, selected, hands } = props;
+  const { card, selected, actions } = props;
   const { look, word, detail, cause = detail, advice } = statusOf(card);
   const job = isRunning(card) ? card.job : null;
   const figures = job && !advice ? figuresOf(job) : [];
   const about = [card.slot && card.serial, card.model, MODE_WORDS[card.state]].filter(Boolean).join(' · ');
   return (
-    <article className="card" data-look={look} data-selected={selected} aria-label={nameOf(card)}>
+    <article
+      className="card"
+      data-look={look}
+      data-selected={selected}
+      aria-label={nameOf(card)}
+      tabIndex={-1}
+      data-serial={card.serial}
+    >
       <div className="card-head">
         <Selector {...props} />
         <h2 title={nameOf(card)}>{card.slot ?? card.serial}</h2>
@@ -41,7 +49,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
       </div>
       <div className="block">
         <Verdict look={look} word={word} />
-        {job && <Stepper job={job} />}
+        {job && <JobBar job={job} />}
         {figures.length > 0 ? (
           <p className="figures">
             {figures.map((text, at) => (
@@ -61,7 +69,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
           <bdi>{channelOf(card)}</bdi>
         </span>
       </p>
-      <PhoneActions card={card} hands={hands} />
+      <PhoneActions card={card} actions={actions} />
     </article>
   );
 });

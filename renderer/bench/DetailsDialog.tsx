@@ -2,6 +2,7 @@ import { Eraser } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { JobView } from '../../core/job/job.ts';
+import { t } from '../i18n.ts';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
@@ -9,18 +10,18 @@ import { Facts, Part } from '../parts/layout.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { isFree, statusOf } from '../status.ts';
-import { MODE_WORDS, nameOf } from '../wording.ts';
-import type { Hands } from './commands.ts';
+import { formatPercent, MODE_WORDS, nameOf } from '../wording.ts';
+import type { BenchActions } from './commands.ts';
 
 const LOG_POLL_MS = 700;
 
 interface Props {
   readonly opened: PhoneCard;
-  readonly hands: Hands;
+  readonly actions: BenchActions;
   readonly onClose: () => void;
 }
 
-export function DetailsDialog({ opened, hands, onClose }: Props): ReactNode {
+export function DetailsDialog({ opened, actions, onClose }: Props): ReactNode {
   const card: PhoneCard = useLive('phones').find(({ serial }) => serial === opened.serial) ?? {
     ...opened,
     state: 'absent',
@@ -28,8 +29,8 @@ export function DetailsDialog({ opened, hands, onClose }: Props): ReactNode {
   const footer = (
     <>
       <SupportBundle serial={card.serial} />
-      <button disabled={!isFree(card)} onClick={() => hands.open({ dialog: 'reset', phones: [card] })}>
-        <Eraser /> Reset this phone
+      <button disabled={!isFree(card)} onClick={() => actions.open({ dialog: 'reset', phones: [card] })}>
+        <Eraser /> {t('Wipe this phone')}
       </button>
     </>
   );
@@ -39,12 +40,12 @@ export function DetailsDialog({ opened, hands, onClose }: Props): ReactNode {
       <div className="inline-facts">
         <Facts
           of={{
-            Model: card.model,
-            Mode: MODE_WORDS[card.state],
-            Battery: card.battery !== null && `${card.battery}%`,
-            Channel: card.channel,
-            Build: card.build,
-            'USB port': card.port,
+            [t('Model')]: card.model,
+            [t('Mode')]: MODE_WORDS[card.state],
+            [t('Battery')]: card.battery !== null && formatPercent(card.battery),
+            [t('Channel')]: card.channel,
+            [t('Build')]: card.build,
+            [t('USB port')]: card.port,
           }}
         />
       </div>
@@ -63,7 +64,7 @@ function LiveJob({ job: { record, timeline, checks } }: { job: JobView }): React
     <>
       <JobStory record={record} timeline={timeline} log={data?.log ?? ''} />
       {checks.length > 0 && (
-        <Part title="Preflight">
+        <Part title={t('Checks')}>
           <Checklist checks={checks} />
         </Part>
       )}

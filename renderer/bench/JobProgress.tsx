@@ -1,44 +1,23 @@
 import type { ReactNode } from 'react';
-import { STAGES } from '../../core/job/timings.ts';
 import type { JobView } from '../../core/job/job.ts';
-import { formatBytes } from '../../core/text/units.ts';
+import { t } from '../i18n.ts';
 import { stageOf, transferOf } from '../status.ts';
-import { formatSeconds, STAGE_WORDS } from '../wording.ts';
+import { formatRoughly, formatShare, STAGE_WORDS } from '../wording.ts';
+import { secondsLeftOf, shareDone } from './estimate.ts';
 
-/** One bar for each stage. A stage that counts bytes fills as they move. */
-export function Stepper({ job }: { job: JobView }): ReactNode {
-  const stages = STAGES.filter((stage) => job.record.order.kind === 'update' || stage !== 'downloading');
-  const now = stageOf(job);
-  const reached = stages.indexOf(now);
-  return (
-    <div
-      className="stepper"
-      role="img"
-      aria-label={`Step ${reached + 1} of ${stages.length}: ${STAGE_WORDS[now]}`}
-    >
-      {stages.map((stage, at) => {
-        const running = job.running.find((progress) => progress.stage === stage);
-        const share = running?.total ? (running.done ?? 0) / running.total : Number(at <= reached);
-        return (
-          <span
-            key={stage}
-            title={STAGE_WORDS[stage]}
-            data-stage={stage}
-            data-open={running && !running.total}
-          >
-            <span style={{ scale: `${share} 1` }} />
-          </span>
-        );
-      })}
-    </div>
-  );
+export function JobBar({ job }: { job: JobView }): ReactNode {
+  return <progress className="job-bar" aria-label={STAGE_WORDS[stageOf(job)]} value={shareDone(job)} />;
 }
 
-/** Bytes, then speed and time left, as far as they are known. */
+/** The time left and the bytes, as far as they are known. */
 export function figuresOf(job: JobView): string[] {
-  const { done, total, bytesPerSecond, secondsLeft } = transferOf(job) ?? {};
-  if (done === undefined || !total) return [];
-  const bytes = `${formatBytes(done)} of ${formatBytes(total)}`;
-  if (!bytesPerSecond || job.paused) return [bytes];
-  return [bytes, `${formatBytes(bytesPerSecond)}/s, ${formatSeconds(secondsLeft ?? 0)} left`];
+  const { stage, done, total } = transferOf(job) ?? {};
+  const seconds = job.paused ? null : secondsLeftOf(job);
+  const isBytes = stage === 'downloading' || stage === 'pushing';
+  return [
+    seconds !== null && t('About {time} left', { time: formatRoughly(seconds) }),
+    isBytes && done !== undefined && total
+      ? formatShare(done, total)
+      : !job.canPause && t('Leave it plugged in.'),
+  ].filter((text) => text !== false);
 }

@@ -1,13 +1,14 @@
-import { Info, Pause, Play, Route } from 'lucide-react';
+import { Info, Pause, Play, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { t } from '../i18n.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { attempt } from '../station/action.ts';
 import { canUpdate, isFree, isIn, isRunning } from '../status.ts';
-import { control, type Hands, update } from './commands.ts';
+import { control, type BenchActions, update } from './commands.ts';
 
 /** The one next step for a phone, and the ways to look closer. */
-export function PhoneActions({ card, hands }: { card: PhoneCard; hands: Hands }): ReactNode {
+export function PhoneActions({ card, actions }: { card: PhoneCard; actions: BenchActions }): ReactNode {
   const { job } = card;
   const phones = [card];
   const running = isRunning(card);
@@ -16,38 +17,43 @@ export function PhoneActions({ card, hands }: { card: PhoneCard; hands: Hands })
   const isOffered =
     canUpdate(card) &&
     card.chargeTo === null &&
-    (!job || isIn('Done', card)) &&
+    (!job || isIn('done', card)) &&
     job?.record.outcome !== 'staged';
   return (
     <div className="phone-actions">
       {running && job?.canPause && (
         <button onClick={() => attempt(control(toggle, phones))}>
-          {job.paused ? <Play /> : <Pause />} {job.paused ? 'Resume' : 'Pause'}
+          {job.paused ? <Play /> : <Pause />} {job.paused ? t('Resume') : t('Pause')}
         </button>
       )}
       {isOffered && (
         <button className="inviting" onClick={() => attempt(update(phones))}>
-          Update
+          {t('Update')}
         </button>
       )}
-      {job?.record.error && <button onClick={() => hands.retry(phones)}>Retry</button>}
-      {job && !running && (
-        <button className="quiet" onClick={() => attempt(control('dismiss', phones))}>
-          Clear
-        </button>
-      )}
+      {job?.record.error && <button onClick={() => actions.retry(phones)}>{t('Retry')}</button>}
       <span className="grow" />
       {running && (
         <button className="quiet" onClick={() => attempt(control('cancel', phones))}>
-          {job?.canPause ? 'Cancel' : 'Stop watching'}
+          {job?.canPause ? t('Cancel') : t('Stop watching')}
         </button>
       )}
       {isFree(card) && (
-        <button className="quiet" onClick={() => hands.open({ dialog: 'plan', phones })}>
-          <Route /> Plan
+        <button className="quiet" onClick={() => actions.open({ dialog: 'plan', phones })}>
+          {t('Options')}
         </button>
       )}
-      <IconButton icon={Info} label="Details" onClick={() => hands.open({ dialog: 'details', phones })} />
+      {isFree(card) && (
+        <button className="quiet" onClick={() => actions.open({ dialog: 'reset', phones })}>
+          {t('Wipe')}
+        </button>
+      )}
+      <IconButton
+        icon={Info}
+        label={t('Details')}
+        onClick={() => actions.open({ dialog: 'details', phones })}
+      />
+{job && !running && <IconButton icon={X} label={t('Hide result')} onClick={() => attempt(control('dismiss', phones))} />}
     </div>
   );
 }

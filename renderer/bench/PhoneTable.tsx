@@ -1,28 +1,38 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { memo, type ReactNode, useRef } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { t } from '../i18n.ts';
 import { Headings } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { isRunning, statusOf } from '../status.ts';
 import { MODE_WORDS, nameOf } from '../wording.ts';
 import { type PhoneProps, Selector } from './Card.tsx';
-import type { Hands } from './commands.ts';
+import type { BenchActions } from './commands.ts';
 import { Battery, Builds, channelOf } from './facts.tsx';
-import { figuresOf, Stepper } from './JobProgress.tsx';
+import { figuresOf, JobBar } from './JobProgress.tsx';
 import { PhoneActions } from './PhoneActions.tsx';
 
-const HEADINGS = ['Select', 'Phone', 'Model', 'Battery', 'Build', 'State', 'Progress', 'Actions'];
+const HEADINGS = [
+  'select',
+  t('Phone'),
+  t('Model'),
+  t('Battery'),
+  t('Version'),
+  t('State'),
+  t('Progress'),
+  'actions',
+];
 /** As in table.css. */
 const ROW_HEIGHT = 44;
 
 interface Props {
   readonly cards: readonly PhoneCard[];
   readonly selected: ReadonlySet<string>;
-  readonly hands: Hands;
+  readonly actions: BenchActions;
 }
 
 /** Only the rows in sight are drawn. */
-export function PhoneTable({ cards, selected, hands }: Props): ReactNode {
+export function PhoneTable({ cards, selected, actions }: Props): ReactNode {
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- The React Compiler is not used.
   const rows = useVirtualizer({
@@ -34,7 +44,7 @@ export function PhoneTable({ cards, selected, hands }: Props): ReactNode {
   const items = rows.getVirtualItems();
   return (
     <div ref={scroller} className="sheet phone-table">
-      <table aria-label="Phones" aria-rowcount={cards.length + 1}>
+      <table aria-label={t('Phones')} aria-rowcount={cards.length + 1}>
         <Headings of={HEADINGS} />
         <tbody>
           <tr aria-hidden style={{ height: items[0]?.start ?? 0 }} />
@@ -47,7 +57,7 @@ export function PhoneTable({ cards, selected, hands }: Props): ReactNode {
                   at={index}
                   card={card}
                   selected={selected.has(card.serial)}
-                  hands={hands}
+                  actions={actions}
                 />
               )
             );
@@ -60,12 +70,18 @@ export function PhoneTable({ cards, selected, hands }: Props): ReactNode {
 }
 
 const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): ReactNode {
-  const { card, selected, hands } = props;
+  const { card, selected, actions } = props;
   const { look, word, detail, cause = detail, advice } = statusOf(card);
   const job = isRunning(card) && !advice ? card.job : null;
   const text = (job && figuresOf(job).join(', ')) || detail;
   return (
-    <tr aria-rowindex={at + 2} data-look={look} data-selected={selected}>
+    <tr
+      aria-rowindex={at + 2}
+      data-look={look}
+      data-selected={selected}
+      tabIndex={-1}
+      data-serial={card.serial}
+    >
       <td>
         <Selector {...props} />
       </td>
@@ -90,12 +106,12 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
         <Verdict look={look} word={word} />
       </td>
       <td title={job ? text : `${cause} ${advice ?? ''}`}>
-        {job && <Stepper job={job} />}
+        {job && <JobBar job={job} />}
         <small>{text}</small>
         {advice && <small className="advice">{advice}</small>}
       </td>
       <td>
-        <PhoneActions card={card} hands={hands} />
+        <PhoneActions card={card} actions={actions} />
       </td>
     </tr>
   );

@@ -10,7 +10,7 @@ export interface Opened {
 }
 
 /** What a card or a row may ask of the bench. It never changes, so that a card is drawn again only for its phone. */
-export interface Hands {
+export interface BenchActions {
   readonly open: (opened: Opened) => void;
   readonly select: (serial: string, selected: boolean) => void;
   readonly retry: (phones: readonly PhoneCard[]) => void;

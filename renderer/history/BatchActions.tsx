@@ -1,5 +1,6 @@
 import { Download, FileText, Printer } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
+import { t } from '../i18n.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { attempt } from '../station/action.ts';
 import { save, send } from '../station/api.ts';
@@ -12,28 +13,28 @@ export function BatchActions({ id }: { id: string }): ReactNode {
   const footer = (
     <>
       <button onClick={() => attempt(save('GET /batches/{id}/report', { id }))}>
-        <Download /> Save
+        <Download /> {t('Save')}
       </button>
       <button className="primary" onClick={() => frame.current?.contentWindow?.print()}>
-        <Printer /> Print
+        <Printer /> {t('Print')}
       </button>
     </>
   );
   return (
     <>
       <button onClick={() => attempt(open())}>
-        <FileText /> Report
+        <FileText /> {t('Report')}
       </button>
       <button onClick={() => attempt(save('GET /history/export', { batch: id, format: 'csv' }))}>
-        <Download /> Export CSV
+        <Download /> {t('Export {format}', { format: 'CSV' })}
       </button>
       {report && (
-        <Dialog wide title="Batch report" footer={footer} onClose={() => setReport(undefined)}>
+        <Dialog wide title={t('Batch report')} footer={footer} onClose={() => setReport(undefined)}>
           {/* No script may run in it. It shares the origin only so that it can be printed from here. */}
           <iframe
             ref={frame}
             className="report"
-            title={`Report of batch ${id}`}
+            title={t('Report of batch {id}', { id })}
             sandbox="allow-same-origin allow-modals"
             srcDoc={report}
           />

@@ -1,12 +1,12 @@
 import { Factory } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { describeOrder } from '../../core/order/order.ts';
 import type { OutputOf } from '../../service/http/routes.ts';
+import { formatNumber, t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { Table } from '../parts/Table.tsx';
 import type { Query } from '../station/query.ts';
-import { formatTime } from '../wording.ts';
+import { describeOrder, formatTime } from '../wording.ts';
 import { BatchActions } from './BatchActions.tsx';
 
 interface Props {
@@ -17,9 +17,9 @@ interface Props {
 export function Batches({ query, onChoose }: Props): ReactNode {
   if (query.data?.length === 0) {
     return (
-      <Empty icon={Factory} title="No batches yet">
+      <Empty icon={Factory} title={t('No batches yet')}>
         <p>
-          A batch begins when <a href="#line">the line</a> is armed.
+          {t('A batch begins when you start the line.')} <a href="#line">{t('Go to the line')}</a>
         </p>
       </Empty>
     );
@@ -29,21 +29,21 @@ export function Batches({ query, onChoose }: Props): ReactNode {
       {(batches) => (
         <div className="sheet">
           <Table
-            label="Batches"
+            label={t('Batches')}
             rows={batches}
             keyOf={({ id }) => id}
             columns={{
-              Batch: ({ id }) => (
-                <button className="link" title="Show its jobs" onClick={() => onChoose(id)}>
+              [t('Batch')]: ({ id }) => (
+                <button className="link" title={t('Show its jobs')} onClick={() => onChoose(id)}>
                   {id}
                 </button>
               ),
-              Recipe: ({ order }) => describeOrder(order),
-              Started: ({ startedAt }) => formatTime(startedAt),
-              Passed: ({ passed }) => passed,
-              Failed: ({ failed }) => failed,
-              'An hour': ({ perHour }) => perHour,
-              Actions: ({ id }) => <BatchActions id={id} />,
+              [t('Task')]: ({ order }) => describeOrder(order),
+              [t('Started')]: ({ startedAt }) => formatTime(startedAt),
+              [t('Passed')]: ({ passed }) => passed,
+              [t('Failed')]: ({ failed }) => failed,
+              [t('Phones an hour')]: ({ perHour }) => perHour !== null && formatNumber(perHour),
+              actions: ({ id }) => <BatchActions id={id} />,
             }}
           />
         </div>

@@ -1,6 +1,7 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Outcome, OUTCOMES } from '../../core/ledger/record.ts';
+import { t } from '../i18n.ts';
 import { Options } from '../parts/fields.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { attempt } from '../station/action.ts';
@@ -11,65 +12,70 @@ import { Batches } from './Batches.tsx';
 import { type Filters, Jobs } from './Jobs.tsx';
 
 const OUTCOME_WORDS: Record<Outcome, string> = {
-  updated: 'Updated',
-  reset: 'Reset',
-  'up-to-date': 'Up to date',
-  staged: 'Staged',
-  failed: 'Failed',
+  updated: t('Updated'),
+  reset: t('Wiped'),
+  'up-to-date': t('Up to date'),
+  staged: t('Copied, not installed'),
+  failed: t('Failed'),
 };
 
-export function HistoryScreen(): ReactNode {
-  const [view, setView] = useState<'Jobs' | 'Batches'>('Jobs');
-  const [filters, setFilters] = useState<Filters>({});
+const VIEWS = { jobs: t('Jobs'), batches: t('Batches') };
+
+export function HistoryScreen({ scanned }: { scanned?: string }): ReactNode {
+  const [view, setView] = useState<keyof typeof VIEWS>('jobs');
+  const [filters, setFilters] = useState<Filters>({
+    search: scanned ?? new URLSearchParams(location.hash.split('?')[1]).get('search') ?? undefined,
+  });
   const batches = useQuery('GET /batches', {}, useLive('revision'));
   const change = (part: Filters): void => setFilters({ ...filters, ...part });
   const actions =
-    view === 'Jobs' &&
+    view === 'jobs' &&
     (['csv', 'json'] as const).map((format) => (
       <button key={format} onClick={() => attempt(save('GET /history/export', { ...filters, format }))}>
-        <Download /> Export {format.toUpperCase()}
+        <Download /> {t('Export {format}', { format: format.toUpperCase() })}
       </button>
     ));
   return (
     <Screen
-      title="History"
-      about="Every job that this station has run. An export holds all that match."
+      title={t('History')}
+      about={t('Every job that was run. An export has all jobs that match the search.')}
       actions={actions}
     >
       <div className="row">
-        <div className="segments" role="group" aria-label="Show">
-          {(['Jobs', 'Batches'] as const).map((name) => (
+        <div className="segments" role="group" aria-label={t('Show')}>
+          {(['jobs', 'batches'] as const).map((name) => (
             <button key={name} aria-pressed={name === view} onClick={() => setView(name)}>
-              {name}
+              {VIEWS[name]}
             </button>
           ))}
         </div>
-        {view === 'Jobs' && (
+        {view === 'jobs' && (
           <>
             <input
               type="search"
               className="grow"
-              aria-label="Search"
-              placeholder="Search by serial, model, slot, operator, build or error"
+              aria-label={t('Search')}
+              placeholder={t('Search by serial, model, slot, operator, build or error')}
               maxLength={200}
               value={filters.search ?? ''}
               onChange={({ target }) => change({ search: target.value || undefined })}
+              onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.select()}
             />
             <select
-              aria-label="Outcome"
+              aria-label={t('Result')}
               value={filters.outcome ?? ''}
               onChange={({ target }) =>
                 change({ outcome: OUTCOMES.find((outcome) => outcome === target.value) })
               }
             >
-              <Options of={{ '': 'Any outcome', ...OUTCOME_WORDS }} />
+              <Options of={{ '': t('Any result'), ...OUTCOME_WORDS }} />
             </select>
             <select
-              aria-label="Batch"
+              aria-label={t('Batch')}
               value={filters.batch ?? ''}
               onChange={({ target }) => change({ batch: target.value || undefined })}
             >
-              <option value="">Any batch, or none</option>
+              <option value="">{t('Any batch')}</option>
               {batches.data?.map(({ id }) => (
                 <option key={id}>{id}</option>
               ))}
@@ -77,14 +83,14 @@ export function HistoryScreen(): ReactNode {
           </>
         )}
       </div>
-      {view === 'Jobs' ? (
+      {view === 'jobs' ? (
         <Jobs filters={filters} />
       ) : (
         <Batches
           query={batches}
           onChoose={(batch) => {
             setFilters({ batch });
-            setView('Jobs');
+            setView('jobs');
           }}
         />
       )}

@@ -1,8 +1,8 @@
 import { History, Info, SearchX } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { HistoryQuery } from '../../core/ledger/history.ts';
-import { describeOrder } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
+import { t, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
@@ -11,7 +11,7 @@ import { Verdict } from '../parts/Verdict.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { statusOfRecord } from '../status.ts';
-import { formatSeconds, formatTime } from '../wording.ts';
+import { describeOrder, formatSeconds, formatTime } from '../wording.ts';
 import { RecordDialog } from './RecordDialog.tsx';
 
 export type Filters = Pick<HistoryQuery, 'search' | 'outcome' | 'batch'>;
@@ -19,23 +19,23 @@ export type Filters = Pick<HistoryQuery, 'search' | 'outcome' | 'batch'>;
 const PAGE = 50;
 
 const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
-  Outcome: (record) => {
+  [t('Result')]: (record) => {
     const status = statusOfRecord(record);
     return (
       <>
         <Verdict {...status} />
-        {status.look === 'failed' && <small>{record.error?.title}</small>}
+        {status.look === 'failed' && <small>{translated(record.error?.title ?? '')}</small>}
       </>
     );
   },
-  Phone: ({ serial }) => <strong>{serial}</strong>,
-  Model: ({ model }) => model,
-  Slot: ({ slot, port }) => slot ?? port,
-  Work: ({ order }) => describeOrder(order),
-  Build: ({ buildBefore, build }) =>
+  [t('Phone')]: ({ serial }) => <strong>{serial}</strong>,
+  [t('Model')]: ({ model }) => model,
+  [t('Slot')]: ({ slot, port }) => slot ?? port,
+  [t('Task')]: ({ order }) => describeOrder(order),
+  [t('Build')]: ({ buildBefore, build }) =>
     [...new Set([buildBefore, build])].filter((known) => known !== null).join(' → '),
-  Started: ({ startedAt }) => formatTime(startedAt),
-  Took: ({ seconds }) => seconds !== null && formatSeconds(seconds),
+  [t('Started')]: ({ startedAt }) => formatTime(startedAt),
+  [t('Duration')]: ({ seconds }) => seconds !== null && formatSeconds(seconds),
 };
 
 /** A page at a time, so that it is as quick with any length of history. */
@@ -52,7 +52,11 @@ export function Jobs({ filters }: { filters: Filters }): ReactNode {
   const next = jobs.data?.[PAGE];
   const turnTo = (starts: number[]): void => setPaging({ filters, starts });
   const details = (record: JobRecord): ReactNode => (
-    <IconButton icon={Info} label={`Details of job ${record.id}`} onClick={() => setOpened(record)} />
+    <IconButton
+      icon={Info}
+      label={t('Details of job {id}', { id: String(record.id) })}
+      onClick={() => setOpened(record)}
+    />
   );
   return (
     <>
@@ -63,10 +67,10 @@ export function Jobs({ filters }: { filters: Filters }): ReactNode {
           ) : (
             <div key={starts.length} className="sheet">
               <Table
-                label="Jobs"
+                label={t('Jobs')}
                 rows={records.slice(0, PAGE)}
                 keyOf={({ id }) => id}
-                columns={{ ...COLUMNS, Actions: details }}
+                columns={{ ...COLUMNS, actions: details }}
               />
             </div>
           )
@@ -74,15 +78,15 @@ export function Jobs({ filters }: { filters: Filters }): ReactNode {
       </Answer>
       {(next ?? starts.length > 0) && (
         <div className="row">
-          <span className="grow muted">Page {starts.length + 1}</span>
+          <span className="grow muted">{t('Page {page}', { page: starts.length + 1 })}</span>
           <button disabled={starts.length === 0} onClick={() => turnTo(starts.slice(0, -1))}>
-            Newer
+            {t('Newer')}
           </button>
           <button
             disabled={!next}
             onClick={() => next && starts.at(-1) !== next.id + 1 && turnTo([...starts, next.id + 1])}
           >
-            Older
+            {t('Older')}
           </button>
         </div>
       )}
@@ -92,10 +96,10 @@ export function Jobs({ filters }: { filters: Filters }): ReactNode {
 }
 
 function NoJobs({ filters }: { filters: Filters }): ReactNode {
-  if (Object.values(filters).some(Boolean)) return <Empty icon={SearchX} title="No job matches" />;
+  if (Object.values(filters).some(Boolean)) return <Empty icon={SearchX} title={t('No job matches')} />;
   return (
-    <Empty icon={History} title="No jobs yet">
-      <p>Each update and reset is kept here, with its builds, its times and its recovery log.</p>
+    <Empty icon={History} title={t('No jobs yet')}>
+      <p>{t('Each update and wipe is listed here, with its result and its log.')}</p>
     </Empty>
   );
 }

@@ -1,6 +1,7 @@
 import { ShieldCheck, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { formatBytes, parseBytes, plural } from '../../core/text/units.ts';
+import { parseBytes } from '../../core/text/units.ts';
+import { t, tn } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { TextField } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
@@ -10,7 +11,7 @@ import { Table } from '../parts/Table.tsx';
 import { useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
-import { formatTime, shortName } from '../wording.ts';
+import { formatBytes, formatShare, formatTime, shortName } from '../wording.ts';
 
 const POLL_MS = 2000;
 
@@ -30,22 +31,24 @@ export function CachePanel(): ReactNode {
     const files = await call('POST /cache/verify', {});
     const damaged = files.filter(({ sound }) => !sound).length;
     tell(
-      `Verified ${plural(files.length, 'file')}: ${damaged > 0 ? `${damaged} damaged, and removed` : 'none is damaged'}.`,
+      damaged > 0
+        ? tn(damaged, '{count} damaged file was deleted.', '{count} damaged files were deleted.')
+        : t('No file is damaged.'),
     );
   };
   const actions = entries.length > 0 && (
     <>
       <button disabled={busy} onClick={() => run(verify)}>
-        <ShieldCheck /> {busy ? 'Verifying…' : 'Verify'}
+        <ShieldCheck /> {busy ? t('Checking…') : t('Check the files')}
       </button>
       <button onClick={() => setPruning(true)}>
-        <Trash2 /> Prune
+        <Trash2 /> {t('Free up space')}
       </button>
     </>
   );
-  const used = `${formatBytes(sizeOf(entries))}${limit > 0 ? ` of ${formatBytes(limit)}` : ''}`;
+  const used = limit > 0 ? formatShare(sizeOf(entries), limit) : formatBytes(sizeOf(entries));
   return (
-    <Panel title="Cache" about={folder && `${used}, in ${folder}`} actions={actions}>
+    <Panel title={t('On this computer')} about={folder && `${used} · ${folder}`} actions={actions}>
       <ProblemNote problem={problem} />
       {said && (
         <p className="note" data-look="ready" role="status">
@@ -55,15 +58,16 @@ export function CachePanel(): ReactNode {
       <Answer query={cache}>
         {() => (
           <Table
-            label="Cached files"
-            none="The cache is empty. It fills as phones are updated, or with Fetch ahead."
+            label="Files"
+            none={t('No images yet. Slipway downloads them when a phone needs them.')}
             rows={entries}
             keyOf={({ checksum }) => checksum}
             columns={{
-              File: ({ name }) => <code title={name}>{shortName(name)}</code>,
-              Size: ({ size }) => formatBytes(size),
-              State: ({ complete, inUse }) => `${complete ? 'Whole' : 'Partial'}${inUse ? ', in use' : ''}`,
-              'Last used': ({ usedAt }) => formatTime(usedAt),
+              [t('File')]: ({ name }) => <code title={name}>{shortName(name)}</code>,
+              [t('Size')]: ({ size }) => formatBytes(size),
+              [t('State')]: ({ complete, inUse }) =>
+                inUse ? t('In use') : complete ? t('Complete') : t('Partly downloaded'),
+              [t('Last used')]: ({ usedAt }) => formatTime(usedAt),
             }}
           />
         )}
@@ -81,23 +85,32 @@ function PruneDialog({
   onClose: () => void;
 }): ReactNode {
   const [typed, setTyped] = useState('0');
-  const keep = parseBytes(typed);
+  const keep = parseBytes(`${typed}G`);
   const prune = async (): Promise<void> => {
     const removed = await call('POST /cache/prune', { keep: keep ?? Infinity });
-    onPruned(`Removed ${plural(removed.length, 'file')}, ${formatBytes(sizeOf(removed))}.`);
+    onPruned(
+      tn(removed.length, 'Deleted {count} file, {size}.', 'Deleted {count} files, {size}.', {
+        size: formatBytes(sizeOf(removed)),
+      }),
+    );
   };
   return (
     <FormDialog
-      title="Prune the cache"
-      verb="Prune"
+      title={t('Free up space')}
+      verb={t('Delete images')}
       isReady={keep !== undefined}
       onSubmit={prune}
       onClose={onClose}
     >
-      <p>The files that were used least recently go first. A file that a job is using stays.</p>
+      <p>
+        {t('The images that were not used for the longest time are deleted first. Images in use are kept.')}
+      </p>
       <TextField
-        label="Keep at most"
-        hint="A size such as 500M or 5G. With 0, the cache is emptied."
+        label={t('Keep at most, in GiB')}
+        type="number"
+        min={0}
+        step="any"
+        hint={t('With 0, all images are deleted.')}
         data-focus
         value={typed}
         onChange={setTyped}

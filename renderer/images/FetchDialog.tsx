@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { SelectField } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
@@ -13,18 +14,18 @@ export function FetchDialog({ onClose }: { onClose: () => void }): ReactNode {
   const devices = channels.data?.find(({ name }) => name === channel)?.devices ?? [];
   return (
     <FormDialog
-      title="Fetch ahead"
-      verb="Fetch"
+      title={t('Download an image')}
+      verb={t('Download')}
       isReady={devices.includes(device)}
       onSubmit={() => call('POST /cache/fetch', { channel, device })}
       onClose={onClose}
     >
-      <p>Download and verify the newest build now, before the phones come.</p>
+      <p>{t('Download the newest version now, so that phones do not have to wait for it.')}</p>
       <Answer query={channels}>
         {(list) => <ChannelPicker channels={list} value={channel} onChange={setChannel} />}
       </Answer>
-      <SelectField label="Model" value={devices.includes(device) ? device : ''} onChange={setDevice}>
-        <option value="">Choose a model</option>
+      <SelectField label={t('Model')} value={devices.includes(device) ? device : ''} onChange={setDevice}>
+        <option value="">{t('Choose a model')}</option>
         {devices.map((name) => (
           <option key={name}>{name}</option>
         ))}

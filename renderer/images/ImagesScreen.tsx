@@ -1,5 +1,6 @@
 import { CloudDownload, FolderSync } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { t } from '../i18n.ts';
 import { Screen } from '../parts/layout.tsx';
 import { CachePanel } from './CachePanel.tsx';
 import { FetchDialog } from './FetchDialog.tsx';
@@ -12,15 +13,19 @@ export function ImagesScreen(): ReactNode {
   const actions = (
     <>
       <button onClick={() => setOpened('mirror')}>
-        <FolderSync /> Mirror to a folder
+        <FolderSync /> {t('Copy for offline use')}
       </button>
       <button className="primary" onClick={() => setOpened('fetch')}>
-        <CloudDownload /> Fetch ahead
+        <CloudDownload /> {t('Download an image')}
       </button>
     </>
   );
   return (
-    <Screen title="Images" about="One download serves every phone that needs it." actions={actions}>
+    <Screen
+      title={t('Images')}
+      about={t('Each image is downloaded once, and used for every phone that needs it.')}
+      actions={actions}
+    >
       <Transfers />
       <CachePanel />
       {opened === 'fetch' && <FetchDialog onClose={close} />}

@@ -1,8 +1,9 @@
 import { type ReactNode, useState } from 'react';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { TickList } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
-import { PathField } from '../parts/PathField.tsx';
+import { PathField } from '../files/PathField.tsx';
 import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
 import { byNumber } from '../wording.ts';
@@ -21,29 +22,30 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
   const devices = ticked.filter((model) => models.includes(model));
   return (
     <FormDialog
-      title="Mirror to a folder"
-      verb="Mirror"
+      title={t('Copy for offline use')}
+      verb={t('Copy')}
       isReady={devices.length > 0}
       onSubmit={() => call('POST /mirror', { folder, channels, devices })}
       onClose={onClose}
     >
       <p>
-        Write a verified copy with the original signatures, for stations with no network. It holds the newest
-        full image and the deltas. Run again, it copies only what is new.
+        {t(
+          'This makes a mirror: a folder that a computer with no network can use as its server. If the folder is already a mirror, only new files are copied.',
+        )}
       </p>
-      <PathField label="Folder" required data-focus value={folder} onChange={setFolder} />
+      <PathField kind="folder" label={t('Folder')} required data-focus value={folder} onChange={setFolder} />
       <Answer query={offered}>
         {(list) => (
           <>
             <TickList
-              label="Channels"
+              label={t('Channels')}
               choices={choicesOf(list.filter(({ hidden }) => !hidden).map(({ name }) => name))}
               value={channels}
               onChange={setChannels}
             />
             <TickList
-              label="Models"
-              hint={models.length === 0 ? 'Tick a channel to see its models.' : undefined}
+              label={t('Models')}
+              hint={models.length === 0 ? t('Select a channel to see its models.') : undefined}
               choices={choicesOf(models)}
               value={devices}
               onChange={setTicked}

@@ -1,21 +1,21 @@
 import { CircleStop, Pause, Play, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { DownloadView } from '../../core/cache/download.ts';
-import { formatBytes } from '../../core/text/units.ts';
 import type { TaskView } from '../../service/http/tasks.ts';
+import { t } from '../i18n.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { remedyOf, shortName } from '../wording.ts';
+import { formatShare, remedyOf, shortName } from '../wording.ts';
 
 export function Transfers(): ReactNode {
   const [tasks, downloads] = [useLive('tasks'), useLive('downloads')];
   const isQuiet = tasks.length + downloads.length === 0;
   return (
-    <Panel title="Downloads" about={isQuiet && 'Nothing is being downloaded.'}>
+    <Panel title={t('Downloads')} about={isQuiet && t('Nothing is being downloaded.')}>
       {!isQuiet && (
         <ul className="transfers">
           {tasks.map((task) => (
@@ -34,7 +34,7 @@ function Bytes({ name, done, total }: Pick<DownloadView, 'name' | 'done' | 'tota
   return (
     <div>
       <progress aria-label={name} value={done} max={total || 1} />
-      <small>{total > 0 ? `${formatBytes(done)} of ${formatBytes(total)}` : 'Reading the server…'}</small>
+      <small>{total > 0 ? formatShare(done, total) : t('Reading the server…')}</small>
     </div>
   );
 }
@@ -44,17 +44,17 @@ function Task({ id, title, done, total, result, problem }: TaskView): ReactNode 
   return (
     <li>
       {problem ? (
-        <Verdict look="failed" word="Failed" />
+        <Verdict look="failed" word={t('Failed')} />
       ) : end ? (
-        <Verdict look="done" word="Done" />
+        <Verdict look="done" word={t('Done')} />
       ) : (
-        <Verdict look="working" word="Working" />
+        <Verdict look="working" word={t('Working')} />
       )}
       <strong>{title}</strong>
       {end ? <p role="status">{end}</p> : <Bytes name={title} done={done} total={total} />}
       <IconButton
         icon={end ? X : CircleStop}
-        label={end ? 'Clear' : 'Cancel'}
+        label={end ? t('Clear') : t('Cancel')}
         onClick={() => attempt(call('DELETE /tasks/{id}', { id }))}
       />
     </li>
@@ -66,16 +66,16 @@ function Download({ checksum, paused, ...bytes }: DownloadView): ReactNode {
     attempt(call('POST /downloads/{checksum}/{action}', { checksum, action }));
   return (
     <li>
-      <Verdict look={paused ? 'paused' : 'working'} word={paused ? 'Paused' : 'Downloading'} />
+      <Verdict look={paused ? 'paused' : 'working'} word={paused ? t('Paused') : t('Downloading')} />
       <code className="clip" title={bytes.name}>
         {shortName(bytes.name)}
       </code>
       <Bytes {...bytes} />
       <div className="row">
         <button onClick={() => ask(paused ? 'resume' : 'pause')}>
-          {paused ? <Play /> : <Pause />} {paused ? 'Resume' : 'Pause'}
+          {paused ? <Play /> : <Pause />} {paused ? t('Resume') : t('Pause')}
         </button>
-        <IconButton icon={CircleStop} label="Cancel" onClick={() => ask('cancel')} />
+        <IconButton icon={CircleStop} label={t('Cancel')} onClick={() => ask('cancel')} />
       </div>
     </li>
   );

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { LineOrder } from '../../core/line/line-order.ts';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { locale, t } from '../i18n.ts';
 import { TextField, TickList } from '../parts/fields.tsx';
 import { usePorts } from './ports.ts';
 
@@ -12,11 +13,18 @@ export function mayAllow({ ports, models }: Allowed, { state, port, slot, model 
   return state !== 'absent' && onPort && (models.length === 0 || model === null || models.includes(model));
 }
 
+/** Whom a line that wipes will wipe. */
 export function describeReach({ ports, models }: Allowed): string {
-  const either = (names: string[]): string =>
-    new Intl.ListFormat('en', { type: 'disjunction' }).format(names);
-  const where = ports.length > 0 ? `port ${either(ports)}` : 'any port of this computer';
-  return `every ${models.length > 0 ? either(models) : 'phone'} that is plugged into ${where}`;
+  const list = new Intl.ListFormat(locale);
+  return [
+    t('The line wipes every phone that you plug in, without asking again, until you stop it.'),
+    ports.length > 0
+      ? t('It uses only these USB ports: {ports}.', { ports: list.format(ports) })
+      : t('It uses every USB port of this computer.'),
+    models.length > 0 && t('It takes only these models: {models}.', { models: list.format(models) }),
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 export function AllowLists({
@@ -33,15 +41,15 @@ export function AllowLists({
   return (
     <>
       <TickList
-        label="Only these ports"
-        hint="With none ticked, the line takes any port, also one with your own phone on charge."
+        label={t('Only these ports')}
+        hint={t('If you select none, the line also takes a personal phone that is only charging.')}
         choices={choices}
         value={allowed.ports}
         onChange={(ports) => onChange({ ...allowed, ports })}
       />
       <TextField
-        label="Only these models"
-        placeholder="Any model, or names with commas between"
+        label={t('Only these models')}
+        placeholder={t('All models. Or type codenames, with commas between them')}
         value={typed}
         onChange={(text) => {
           setTyped(text);

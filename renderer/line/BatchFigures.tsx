@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { BatchStats } from '../../core/ledger/batches.ts';
+import { t } from '../i18n.ts';
 import { Verdict } from '../parts/Verdict.tsx';
 import { formatSeconds } from '../wording.ts';
 
@@ -9,18 +10,18 @@ export function BatchFigures({
   of: BatchStats;
 }): ReactNode {
   return (
-    <ul className="tally" aria-label="This batch">
+    <ul className="tally" aria-label={t('This batch')}>
       <li>
-        <strong>{passed}</strong> <Verdict look="done" word="Passed" />
+        <strong>{passed}</strong> <Verdict look="done" word={t('Passed')} />
       </li>
       <li>
-        <strong>{failed}</strong> <Verdict look="failed" word="Failed" />
+        <strong>{failed}</strong> <Verdict look="failed" word={t('Failed')} />
       </li>
       <li>
-        <strong>{perHour ?? '–'}</strong> Phones an hour
+        <strong>{perHour ?? '–'}</strong> {t('Phones an hour')}
       </li>
       <li>
-        <strong>{cycleSeconds === null ? '–' : formatSeconds(cycleSeconds)}</strong> Cycle time
+        <strong>{cycleSeconds === null ? '–' : formatSeconds(cycleSeconds)}</strong> {t('Cycle time')}
       </li>
     </ul>
   );

@@ -1,13 +1,14 @@
 import type { ReactNode } from 'react';
 import type { Batch, BatchStats } from '../../core/ledger/batches.ts';
-import { describeOrder } from '../../core/order/order.ts';
 import type { LineOrder } from '../../core/line/line-order.ts';
 import { BatchActions } from '../history/BatchActions.tsx';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Panel, Screen } from '../parts/layout.tsx';
 import { Warning } from '../parts/ProblemNote.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
+import { describeOrder } from '../wording.ts';
 import { fitsForm, OrderForm } from './OrderForm.tsx';
 import { RunningLine } from './RunningLine.tsx';
 import { Slots } from './Slots.tsx';
@@ -17,10 +18,13 @@ export function LineScreen(): ReactNode {
   const line = useLive('line');
   if (line && line.state !== 'stopped') return <RunningLine line={line} />;
   return (
-    <Screen title="Line" about="Arm it once, and each phone that is plugged in is done without a click.">
+    <Screen
+      title={t('Line')}
+      about={t('Start the line once. It then works on each phone that you plug in, with no click.')}
+    >
       {line ? (
         <>
-          <BatchPanel title="The line has stopped" batch={line.batch} figures={line} />
+          <BatchPanel title={t('The line has stopped')} batch={line.batch} figures={line} />
           <SetUp last={line.recipe} />
         </>
       ) : (
@@ -44,11 +48,12 @@ function Resumption({ batch }: { batch: Batch & BatchStats }): ReactNode {
   const fits = fitsForm(order);
   return (
     <>
-      <BatchPanel title="A batch is still open" batch={batch} figures={batch} />
+      <BatchPanel title={t('A batch is still open')} batch={batch} figures={batch} />
       {!fits && (
         <Warning>
-          Its recipe has choices that this form lacks, so go on with it where it was armed. Arming here begins
-          another batch, which does its phones again.
+          {t(
+            'This batch uses options that this form does not have. Continue it from the command line. If you start the line here, a new batch begins and the same phones are done again.',
+          )}
         </Warning>
       )}
       <SetUp last={fits ? { order, ...allowed } : undefined} />
@@ -68,7 +73,7 @@ function BatchPanel({
   return (
     <Panel
       title={title}
-      about={`${describeOrder(batch.order)} · batch ${batch.id}`}
+      about={`${describeOrder(batch.order)} · ${t('Batch {id}', { id: batch.id })}`}
       actions={<BatchActions id={batch.id} />}
     >
       <BatchFigures of={figures} />

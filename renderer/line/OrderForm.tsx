@@ -1,7 +1,8 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { LineOrder } from '../../core/line/line-order.ts';
-import { describeOrder, type Order, wipes } from '../../core/order/order.ts';
+import { type Order, wipes } from '../../core/order/order.ts';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
@@ -14,13 +15,14 @@ import { useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
+import { describeOrder } from '../wording.ts';
 import { type Allowed, AllowLists, describeReach, mayAllow } from './AllowLists.tsx';
 
 const WORKS = {
-  update: 'Update',
-  wipe: 'Wipe and update',
-  'factory-reset': 'Factory reset',
-  'production-reset': 'Production reset',
+  update: t('Update'),
+  wipe: t('Wipe and update'),
+  'factory-reset': t('Wipe (factory reset)'),
+  'production-reset': t('Wipe (production reset)'),
 };
 type Work = keyof typeof WORKS;
 
@@ -46,7 +48,7 @@ export function fitsForm(order: Order): boolean {
   return Object.entries(order).every(([key, value]) => value === false || FIELDS.includes(key));
 }
 
-/** It starts from the last recipe, so that a stopped line is armed again with the same limits. */
+/** It starts from the last order, so that a stopped line starts again with the same limits. */
 export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode {
   const before = last?.order ?? { kind: 'update' };
   const { developerMode, mtp, adbOnlock, ignoreBattery, fromRecovery } = before;
@@ -72,19 +74,22 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   const lacksChannels = order.kind === 'update' && !channels.data;
   const reached = phones.filter((card) => mayAllow(allowed, card));
   return (
-    <Panel title="Recipe" about="A batch keeps to one build for each model, and does each phone once.">
+    <Panel
+      title={t('Task')}
+      about={t('In one batch, each phone is done once, and phones of one model get the same version.')}
+    >
       <Form onSubmit={() => (wipes(order) ? setAsking(true) : run(arm))}>
-        <SelectField label="What to do" value={work} onChange={setWork}>
+        <SelectField label={t('What to do')} value={work} onChange={setWork}>
           <Options of={WORKS} />
         </SelectField>
-        <Answer query={channels} waiting="Reading the server's channels…">
+        <Answer query={channels} waiting={t("Reading the server's channels…")}>
           {(list) => <ChannelPicker channels={list} value={channel} onChange={setChannel} />}
         </Answer>
         <AllowLists allowed={allowed} onChange={setAllowed} />
         <details open={Boolean(before.password)}>
-          <summary>Recovery options</summary>
+          <summary>{t('More options')}</summary>
           {before.password && (
-            <p className="muted">The last recipe set a password. Type it again to keep it.</p>
+            <p className="muted">{t('The line set a password last time. Type it again to keep it.')}</p>
           )}
           <RecoveryOptions order={order} onChange={change} />
           <StagingOptions order={order} onChange={change} />
@@ -93,22 +98,22 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
         <div className="row">
           <div className="grow">
             <Tick
-              label="Begin a new batch"
-              hint="Otherwise this recipe's last batch goes on."
+              label={t('Begin a new batch')}
+              hint={t('If this is off, the last batch with this task continues.')}
               value={newBatch}
               onChange={setNewBatch}
             />
           </div>
           <button className={wipes(order) ? 'danger' : 'primary'} disabled={busy || lacksChannels}>
-            <Play /> Arm the line
+            <Play /> {t('Start the line')}
           </button>
         </div>
       </Form>
       {asking && (
         <ConsentDialog
-          title={`Arm the line: ${describeOrder(order)}`}
-          lead={`Until it is stopped, the line wipes ${describeReach(allowed)}, without asking again.${reached.length > 0 ? ' Attached now:' : ''}`}
-          verb="Arm and wipe"
+          title={t('Start the line: {order}', { order: describeOrder(order) })}
+          lead={`${describeReach(allowed)} ${reached.length > 0 ? t('These phones are plugged in now:') : ''}`}
+          verb={t('Start and wipe')}
           phones={reached}
           onConsent={arm}
           onClose={() => setAsking(false)}

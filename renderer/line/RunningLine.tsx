@@ -1,8 +1,8 @@
 import { Cable, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
 import type { CSSProperties, ReactNode } from 'react';
 import type { LineView } from '../../core/line/line.ts';
-import { describeOrder } from '../../core/order/order.ts';
-import { figuresOf, Stepper } from '../bench/JobProgress.tsx';
+import { figuresOf, JobBar } from '../bench/JobProgress.tsx';
+import { t } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
@@ -11,6 +11,7 @@ import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { isRunning } from '../status.ts';
+import { describeOrder } from '../wording.ts';
 import { useFullScreen } from './full-screen.ts';
 import { BatchFigures } from './BatchFigures.tsx';
 import { type Tile, tilesOf } from './tiles.ts';
@@ -33,27 +34,29 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
   const failed = isArmed
     ? line.standings.filter(({ standing }) => standing === 'failed').map(({ serial }) => serial)
     : [];
-  const pins = Object.entries(line.batch.pins).map(([model, build]) => `${model} build ${build}`);
+  const pins = Object.entries(line.batch.pins).map(([model, build]) =>
+    t('{model}: build {build}', { model, build: String(build) }),
+  );
   const columns = columnsFor(tiles.length);
   const actions = (
     <>
       {failed.length > 0 && (
         <button onClick={() => retry(failed)}>
-          <RotateCw /> Retry failed
+          <RotateCw /> {t('Retry failed')}
         </button>
       )}
       <button onClick={() => setFull(!isFull)}>
-        {isFull ? <Minimize /> : <Maximize />} {isFull ? 'Leave full screen' : 'Full screen'}
+        {isFull ? <Minimize /> : <Maximize />} {isFull ? t('Leave full screen') : t('Full screen')}
       </button>
       <button className="primary" disabled={!isArmed} onClick={() => attempt(call('POST /line/drain', {}))}>
-        <CircleStop /> Stop the line
+        <CircleStop /> {t('Stop the line')}
       </button>
     </>
   );
   return (
     <Screen
-      title={isArmed ? 'The line is armed' : 'The line is finishing its jobs'}
-      about={[describeOrder(line.recipe.order), ...pins, `batch ${line.batch.id}`].join(' · ')}
+      title={isArmed ? t('The line is running') : t('The line is finishing its jobs')}
+      about={[describeOrder(line.recipe.order), ...pins, t('Batch {id}', { id: line.batch.id })].join(' · ')}
       actions={actions}
     >
       <ProblemNote problem={useLive('problem')} />
@@ -61,13 +64,13 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
       <div
         className="tiles"
         role="group"
-        aria-label="Slots"
+        aria-label={t('Slots')}
         tabIndex={0}
         data-full={isFull}
         data-dense={columns > 6}
         style={{ '--columns': Math.max(columns, 1) } as CSSProperties}
       >
-        {tiles.length === 0 && <Empty icon={Cable} title="Plug in a phone" />}
+        {tiles.length === 0 && <Empty icon={Cable} title={t('Plug in a phone')} />}
         {tiles.map((tile) => (
           <SlotTile key={tile.key} tile={tile} mayRetry={failed.includes(tile.key)} />
         ))}
@@ -81,16 +84,23 @@ function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactN
   const job = card && isRunning(card) ? card.job : null;
   const text = (look === 'attention' && advice) || (job && figuresOf(job).at(-1)) || detail;
   return (
-    <article className="tile" data-look={look} aria-label={name} title={`${cause} ${advice ?? ''}`.trim()}>
+    <article
+      className="tile"
+      data-look={look}
+      aria-label={name}
+      tabIndex={-1}
+      data-serial={card?.serial}
+      title={`${cause} ${advice ?? ''}`.trim()}
+    >
       <div className="block">
         <h2 title={name}>{name}</h2>
         <p className="clip">
           {[card?.serial !== name && card?.serial, card?.model].filter(Boolean).join(' · ')}
         </p>
         <Verdict look={look} word={word} />
-        {job && <Stepper job={job} />}
+        {job && <JobBar job={job} />}
         <p className="detail">{text}</p>
-        {mayRetry && <button onClick={() => retry([tile.key])}>Retry</button>}
+        {mayRetry && <button onClick={() => retry([tile.key])}>{t('Retry')}</button>}
       </div>
     </article>
   );

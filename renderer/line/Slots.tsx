@@ -1,5 +1,6 @@
 import { ListOrdered } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { t } from '../i18n.ts';
 import { Panel } from '../parts/layout.tsx';
 import { SavedInput } from '../parts/SavedInput.tsx';
 import { Table } from '../parts/Table.tsx';
@@ -16,8 +17,8 @@ async function numberUnnamed(ports: readonly Port[]): Promise<void> {
   let number = 0;
   for (const { port } of ports.filter(({ name }) => !name)) {
     do number++;
-    while (taken.has(`Slot ${number}`));
-    await rename(port, `Slot ${number}`);
+    while (taken.has(t('Slot {number}', { number })));
+    await rename(port, t('Slot {number}', { number }));
   }
 }
 
@@ -25,28 +26,32 @@ export function Slots(): ReactNode {
   const ports = usePorts();
   const actions = ports.some(({ name }) => !name) && (
     <button onClick={() => attempt(numberUnnamed(ports))}>
-      <ListOrdered /> Number them
+      <ListOrdered /> {t('Number the slots')}
     </button>
   );
   return (
-    <Panel title="Slots" about="Plug a phone into each USB port, and name the port." actions={actions}>
+    <Panel
+      title={t('Slots')}
+      about={t('A slot is a USB port with a name. Plug a phone into a port to name it.')}
+      actions={actions}
+    >
       <Table
-        label="Ports"
-        none="No port has a phone or a name yet."
+        label={t('Ports')}
+        none={t('Plug in a phone to see its port here.')}
         rows={ports}
         keyOf={({ port }) => port}
         columns={{
-          Port: ({ port }) => <code>{port}</code>,
-          Name: ({ port, name = '' }) => (
+          [t('Port')]: ({ port }) => <code>{port}</code>,
+          [t('Name')]: ({ port, name = '' }) => (
             <SavedInput
-              aria-label={`Name of port ${port}`}
-              placeholder="No name"
+              aria-label={t('Name of port {port}', { port })}
+              placeholder={t('No name')}
               maxLength={100}
               value={name}
               onSave={(typed) => rename(port, typed)}
             />
           ),
-          Phone: ({ holds }) => holds ?? <span className="muted">Empty</span>,
+          [t('Phone')]: ({ holds }) => holds ?? <span className="muted">{t('Empty')}</span>,
         }}
       />
     </Panel>

@@ -1,6 +1,7 @@
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { LineView, LineStatus } from '../../core/line/line.ts';
 import type { State } from '../../service/http/state.ts';
+import { t, translated } from '../i18n.ts';
 import { isFree, isRunning, type Status, statusOf, statusOfRecord } from '../status.ts';
 import { byNumber } from '../wording.ts';
 
@@ -13,15 +14,15 @@ export interface Tile extends Status {
 
 function statusOnLine(card: PhoneCard, standing: LineStatus | undefined, line: LineView): Status {
   if (isRunning(card)) return statusOf(card);
-  if (standing?.standing === 'excluded') return { look: 'idle', word: 'Left alone', detail: standing.reason };
+  if (standing?.standing === 'excluded') return { look: 'idle', word: t('Skipped'), detail: standing.reason };
   if (standing?.standing === 'waiting') {
     if (card.problem && !isFree(card)) return statusOf({ ...card, job: null });
-    return { look: 'attention', word: 'Needs you', detail: standing.reason };
+    return { look: 'attention', word: t('Needs you'), detail: standing.reason };
   }
   // A wiped phone leaves adb, and so has no standing, but its result must stay on its tile.
   const record = standing?.record ?? card.job?.record;
   if (record?.batch === line.batch.id) return statusOfRecord(record);
-  return { look: 'idle', word: line.state === 'armed' ? 'Waiting' : 'Left alone', detail: '' };
+  return { look: 'idle', word: line.state === 'armed' ? t('Waiting') : t('Skipped'), detail: '' };
 }
 
 /** A tile for each phone and for each named slot, in the hub's order. */
@@ -37,15 +38,25 @@ export function tilesOf(
       ...statusOnLine(card, standings.get(card.serial), line),
       key: card.serial,
       port: card.port,
-      name: card.slot ?? (card.port ? `Port ${card.port}` : card.serial),
+      name: card.slot ?? (card.port ? t('Port {port}', { port: card.port }) : card.serial),
       card,
     }));
   const fill = (port: string, status: Status): void => {
     if (!tiles.some((tile) => tile.port === port))
-      tiles.push({ ...status, key: `port ${port}`, port, name: names.get(port) ?? `Port ${port}` });
+      tiles.push({
+        ...status,
+        key: `port ${port}`,
+        port,
+        name: names.get(port) ?? t('Port {port}', { port }),
+      });
   };
   for (const { port, title, instruction } of sightings)
-    fill(port, { look: 'attention', word: 'Needs you', detail: `${title}.`, advice: instruction });
-  for (const { port } of slots) fill(port, { look: 'idle', word: 'Empty', detail: '' });
+    fill(port, {
+      look: 'attention',
+      word: t('Needs you'),
+      detail: translated(title),
+      advice: translated(instruction),
+    });
+  for (const { port } of slots) fill(port, { look: 'idle', word: t('Empty'), detail: '' });
   return tiles.sort((a, b) => Number(!a.port) - Number(!b.port) || byNumber(a.port ?? '', b.port ?? ''));
 }

@@ -1,5 +1,6 @@
 import { LoaderCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { t } from '../i18n.ts';
 import type { Query } from '../station/query.ts';
 import { ProblemNote } from './ProblemNote.tsx';
 
@@ -10,7 +11,7 @@ interface Props<T> {
 }
 
 /** A query's answer, or that it is awaited, or why there is none. */
-export function Answer<T>({ query, waiting = 'Loading…', children }: Props<T>): ReactNode {
+export function Answer<T>({ query, waiting = t('Loading…'), children }: Props<T>): ReactNode {
   const { data, problem, loading, reload } = query;
   if (data !== undefined) return children(data);
   if (loading) {
@@ -23,7 +24,7 @@ export function Answer<T>({ query, waiting = 'Loading…', children }: Props<T>)
   return (
     <ProblemNote problem={problem}>
       <button type="button" onClick={reload}>
-        Try again
+        {t('Try again')}
       </button>
     </ProblemNote>
   );

@@ -1,14 +1,15 @@
 import type { ReactNode } from 'react';
 import type { Check } from '../../core/ota/checks.ts';
+import { t, translated } from '../i18n.ts';
 import type { Look } from '../status.ts';
 import { remedyOf } from '../wording.ts';
 import { Verdict } from './Verdict.tsx';
 
 const MARKS: Record<Check['status'], { look: Look; word: string }> = {
-  pass: { look: 'done', word: 'Pass' },
-  warn: { look: 'attention', word: 'Note' },
-  fail: { look: 'failed', word: 'Fail' },
-  unknown: { look: 'idle', word: 'Later' },
+  pass: { look: 'done', word: t('Good') },
+  warn: { look: 'attention', word: t('Warning') },
+  fail: { look: 'failed', word: t('Problem') },
+  unknown: { look: 'idle', word: t('Later') },
 };
 
 export function Checklist({ checks }: { checks: readonly Check[] }): ReactNode {
@@ -17,9 +18,9 @@ export function Checklist({ checks }: { checks: readonly Check[] }): ReactNode {
       {checks.map(({ name, status, detail, problem }, at) => (
         <li key={at}>
           <Verdict {...MARKS[status]} />
-          <strong>{name}</strong>
+          <strong>{translated(name)}</strong>
           <span>
-            {detail} {problem && <strong>{remedyOf(problem)}</strong>}
+            {translated(detail)} {problem && <strong>{remedyOf(problem)}</strong>}
           </span>
         </li>
       ))}

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import { CONSENT_WORD, WIPE_WARNING } from '../../core/order/order.ts';
+import { CONSENT_WORD } from '../../core/order/order.ts';
+import { t } from '../i18n.ts';
 import { useAction } from '../station/action.ts';
 import { nameOf } from '../wording.ts';
 import { Dialog } from './Dialog.tsx';
@@ -26,9 +27,14 @@ export function ConsentDialog({ title, lead, phones, verb, onConsent, onClose, c
   const agreed = typed.trim().toLowerCase() === CONSENT_WORD;
   const footer = (
     <Form className="row bottom grow" onSubmit={() => run(() => onConsent(typed).then(onClose))}>
-      <TextField label={`Type "${CONSENT_WORD}" to go on`} data-focus value={typed} onChange={setTyped} />
+      <TextField
+        label={t('Type "{word}" to continue', { word: CONSENT_WORD })}
+        data-focus
+        value={typed}
+        onChange={setTyped}
+      />
       <button type="button" onClick={onClose}>
-        Cancel
+        {t('Cancel')}
       </button>
       <button className="danger" disabled={!agreed || busy}>
         {verb}
@@ -38,10 +44,14 @@ export function ConsentDialog({ title, lead, phones, verb, onConsent, onClose, c
   return (
     <Dialog title={title} footer={footer} onClose={onClose}>
       <ProblemNote problem={problem} />
-      <Warning>{WIPE_WARNING}</Warning>
+      <Warning>
+        {t(
+          "This deletes the owner's files, apps and settings. It cannot be undone. It is not a secure erase.",
+        )}
+      </Warning>
       <p>{lead}</p>
       {phones.length > 0 && (
-        <ul className="named" aria-label="Phones to wipe" tabIndex={0}>
+        <ul className="named" aria-label={t('Phones to wipe')} tabIndex={0}>
           {phones.map((card) => (
             <li key={card.serial}>
               <strong>{nameOf(card)}</strong> <span className="muted">{card.model}</span>

@@ -1,4 +1,5 @@
 import { type ReactNode, useId } from 'react';
+import { t } from '../i18n.ts';
 import { useAction } from '../station/action.ts';
 import { Dialog } from './Dialog.tsx';
 import { Form } from './Form.tsx';
@@ -21,7 +22,7 @@ export function FormDialog({ title, verb, isReady = true, onSubmit, onClose, chi
   const footer = (
     <>
       <ProblemNote problem={problem} />
-      <button onClick={onClose}>Cancel</button>
+      <button onClick={onClose}>{t('Cancel')}</button>
       <button className="primary" form={form} disabled={busy || !isReady}>
         {verb}
       </button>

@@ -1,13 +1,19 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
-import { describeOrder } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import type { TimelineEntry } from '../../core/job/progress.ts';
-import { formatBytes } from '../../core/text/units.ts';
+import { t } from '../i18n.ts';
 import { useAction } from '../station/action.ts';
 import { save } from '../station/api.ts';
 import type { Status } from '../status.ts';
-import { formatFingerprint, formatSeconds, formatTime, STAGE_WORDS } from '../wording.ts';
+import {
+  describeOrder,
+  formatBytes,
+  formatFingerprint,
+  formatSeconds,
+  formatTime,
+  STAGE_WORDS,
+} from '../wording.ts';
 import { Facts, Part } from './layout.tsx';
 import { ProblemNote, Warning } from './ProblemNote.tsx';
 import { Verdict } from './Verdict.tsx';
@@ -38,47 +44,47 @@ export function JobStory({ record, timeline, log }: Props): ReactNode {
         <Warning key={warning}>{warning}</Warning>
       ))}
       <div className="halves">
-        <Part title={`Job ${record.id}`}>
+        <Part title={t('Job {id}', { id: String(record.id) })}>
           <Facts
             of={{
-              Work: describeOrder(record.order),
-              Started: formatTime(record.startedAt),
-              Took: record.seconds !== null && formatSeconds(record.seconds),
-              'Build before': record.buildBefore,
-              'Build after': record.build,
-              Server: record.server,
-              Batch: record.batch,
-              Station: record.station,
-              Operator: record.operator,
-              'Error code': record.error?.code,
+              [t('Task')]: describeOrder(record.order),
+              [t('Started')]: formatTime(record.startedAt),
+              [t('Duration')]: record.seconds !== null && formatSeconds(record.seconds),
+              [t('Build before')]: record.buildBefore,
+              [t('Build after')]: record.build,
+              [t('Server')]: record.server,
+              [t('Batch')]: record.batch,
+              [t('Station')]: record.station,
+              [t('Operator')]: record.operator,
+              [t('Error code')]: record.error?.code,
             }}
           />
         </Part>
-        <Part title="Timeline">
+        <Part title={t('Timeline')}>
           <ol className="timeline">
             {timeline.map(({ stage, seconds }, at) => (
               <li key={at}>
                 {STAGE_WORDS[stage]}
                 <span className="span" style={{ width: `${((seconds ?? 0) / longest) * 100}%` }} />
-                <span className="muted">{seconds === null ? 'now' : formatSeconds(seconds)}</span>
+                <span className="muted">{seconds === null ? t('now') : formatSeconds(seconds)}</span>
               </li>
             ))}
           </ol>
         </Part>
       </div>
-      <Part title="Recovery log">
-        {log ? <Log text={log} /> : <p className="muted">Recovery has logged nothing.</p>}
+      <Part title={t('Recovery log')}>
+        {log ? <Log text={log} /> : <p className="muted">{t('Recovery has written no log.')}</p>}
       </Part>
       {record.files.length > 0 && (
         <details>
-          <summary>Files and signatures</summary>
+          <summary>{t('Files and signatures')}</summary>
           {record.files.map(({ name, size, checksum, signer }, at) => (
             <Facts
               key={at}
               of={{
-                File: `${name}, ${formatBytes(size)}`,
-                Checksum: <code>{checksum}</code>,
-                'Signed by': signer ? <code>{formatFingerprint(signer)}</code> : 'Nobody',
+                [t('File')]: `${name}, ${formatBytes(size)}`,
+                [t('Checksum')]: <code>{checksum}</code>,
+                [t('Signed by')]: signer ? <code>{formatFingerprint(signer)}</code> : t('Nobody'),
               }}
             />
           ))}
@@ -100,7 +106,7 @@ function Log({ text }: { text: string }): ReactNode {
       ref={ref}
       className="log"
       role="log"
-      aria-label="Recovery log"
+      aria-label={t('Recovery log')}
       tabIndex={0}
       onScroll={({ currentTarget: { scrollTop, clientHeight, scrollHeight } }) =>
         (following.current = scrollTop + clientHeight >= scrollHeight - 8)
@@ -117,7 +123,7 @@ export function SupportBundle({ serial }: { serial: string }): ReactNode {
     <>
       <ProblemNote problem={problem} />
       <button onClick={() => run(() => save('GET /phones/{serial}/support-bundle', { serial }))}>
-        <Download /> Save a support bundle
+        <Download /> {t('Save a support bundle')}
       </button>
     </>
   );

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { KeyringSummary } from '../../core/trust/chain.ts';
+import { t } from '../i18n.ts';
 import { formatFingerprint, formatTime } from '../wording.ts';
 import { Table } from './Table.tsx';
 
@@ -10,14 +11,14 @@ export function Keyrings({
 }): ReactNode {
   return (
     <Table
-      label="Keyrings"
+      label={t('Keyrings')}
       rows={keyrings}
       keyOf={(keyring) => keyrings.indexOf(keyring)}
       columns={{
-        Keyring: ({ type }) => type,
-        Fingerprint: ({ fingerprints }) =>
+        [t('Keyring')]: ({ type }) => type,
+        [t('Fingerprint')]: ({ fingerprints }) =>
           fingerprints.map((hex) => <code key={hex}>{formatFingerprint(hex)}</code>),
-        Expires: ({ expires }) => (expires ? formatTime(expires) : 'Never'),
+        [t('Expires')]: ({ expires }) => (expires ? formatTime(expires) : t('Never')),
       }}
     />
   );

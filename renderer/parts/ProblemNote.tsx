@@ -1,6 +1,7 @@
 import { OctagonX, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Problem } from '../../core/errors.ts';
+import { translated } from '../i18n.ts';
 import { remedyOf } from '../wording.ts';
 
 /** A remedy has its commands in backticks. */
@@ -20,8 +21,8 @@ export function ProblemNote({
       <div className="note" data-look="failed" role="alert">
         <OctagonX />
         <div>
-          <strong>{problem.title}</strong>
-          <p>{problem.message}</p>
+          <strong>{translated(problem.title)}</strong>
+          <p>{translated(problem.message)}</p>
           <p>{withCode(remedyOf(problem))}</p>
         </div>
         {children}

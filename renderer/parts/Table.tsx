@@ -1,11 +1,12 @@
 import type { ReactNode } from 'react';
+import { t } from '../i18n.ts';
 
 interface Props<T> {
   readonly label: string;
   /** Said in place of a table with no rows. */
   readonly none?: string;
   readonly rows: readonly T[];
-  /** Cells by heading. The column named `Actions` has its heading hidden. */
+  /** Cells by heading. The column named `actions` has its heading hidden. */
   readonly columns: Readonly<Record<string, (row: T) => ReactNode>>;
   readonly keyOf: (row: T) => string | number;
 }
@@ -19,7 +20,7 @@ export function Table<T>({ label, none, rows, columns, keyOf }: Props<T>): React
         {rows.map((row) => (
           <tr key={keyOf(row)}>
             {Object.entries(columns).map(([heading, cell]) => (
-              <td key={heading} className={heading === 'Actions' ? 'actions' : undefined}>
+              <td key={heading} className={heading === 'actions' ? 'actions' : undefined}>
                 {cell(row)}
               </td>
             ))}
@@ -30,15 +31,15 @@ export function Table<T>({ label, none, rows, columns, keyOf }: Props<T>): React
   );
 }
 
+const UNSEEN: Record<string, string> = { actions: t('Actions'), select: t('Select') };
+
 export function Headings({ of }: { of: readonly string[] }): ReactNode {
   return (
     <thead>
       <tr>
         {of.map((heading) => (
           <th key={heading} scope="col">
-            <span className={heading === 'Actions' || heading === 'Select' ? 'unseen' : undefined}>
-              {heading}
-            </span>
+            {heading in UNSEEN ? <span className="unseen">{UNSEEN[heading]}</span> : heading}
           </th>
         ))}
       </tr>

@@ -1,4 +1,5 @@
 import { type ComponentProps, type ReactNode, useId } from 'react';
+import { t } from '../i18n.ts';
 
 interface Labelled<T> {
   readonly label: string;
@@ -17,7 +18,9 @@ export function Field({ label, hint, children }: FieldProps): ReactNode {
   const id = useId();
   return (
     <div className="field">
-      <label htmlFor={id}>{label}</label>
+      <label id={`${id}-label`} htmlFor={id}>
+        {label}
+      </label>
       {children({ id, 'aria-describedby': hint && `${id}-hint` })}
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
@@ -128,7 +131,7 @@ export function TickList({
           className="link tick-all"
           onClick={() => onChange(isFull ? [] : [...choices.keys()])}
         >
-          {isFull ? 'Tick none' : 'Tick all'}
+          {isFull ? t('Select none') : t('Select all')}
         </button>
       )}
       <div className="tick-list">

@@ -9,7 +9,7 @@ interface Titled {
 
 export function Screen({ title, about, actions, children }: Titled): ReactNode {
   return (
-    <main className="screen">
+    <main className="screen" tabIndex={-1}>
       <div className="heading">
         <div>
           <h1>{title}</h1>
@@ -24,7 +24,7 @@ export function Screen({ title, about, actions, children }: Titled): ReactNode {
 
 export function Panel({ title, about, actions, children }: Titled): ReactNode {
   return (
-    <section className="panel stack" aria-label={title}>
+    <section className="panel stack" aria-label={title} tabIndex={-1}>
       <div className="heading">
         <div>
           <h2>{title}</h2>

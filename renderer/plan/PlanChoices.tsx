@@ -1,18 +1,19 @@
 import type { ReactNode } from 'react';
 import type { Image } from '../../core/repository/image-index.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
+import { t } from '../i18n.ts';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
-import { PathField } from '../parts/PathField.tsx';
+import { PathField } from '../files/PathField.tsx';
 import { useQuery } from '../station/query.ts';
 import { POLICY_WORDS } from '../wording.ts';
 import { ChannelPicker } from './ChannelPicker.tsx';
 import { RecoveryOptions, StagingOptions, WITHOUT_WIPE } from './options.tsx';
 
 const KINDS = {
-  '': 'Whichever is best',
-  delta: 'Deltas only',
-  full: 'A full image',
-  again: 'Reinstall, even if up to date',
+  '': t('Automatic'),
+  delta: t('Only the changes (deltas)'),
+  full: t('The whole system (full image)'),
+  again: t('Reinstall, even if it is up to date'),
 };
 
 interface Props {
@@ -30,6 +31,7 @@ export function PlanChoices({ order, model, ownChannel, images, onChange }: Prop
   );
   const tarball = (key: 'deviceTarball' | 'customTarball', label: string): ReactNode => (
     <PathField
+      kind="either"
       label={label}
       value={order[key] ?? ''}
       onChange={(path) => onChange({ [key]: path || undefined })}
@@ -44,19 +46,19 @@ export function PlanChoices({ order, model, ownChannel, images, onChange }: Prop
         onChange={(channel) => onChange({ channel, revision: undefined })}
       />
       <SelectField
-        label="Build"
+        label={t('Version')}
         value={String(order.revision ?? '')}
         onChange={(build) => onChange({ revision: build ? Number(build) : undefined })}
       >
-        <option value="">The newest on offer</option>
+        <option value="">{t('The newest')}</option>
         {builds.map((build) => (
           <option key={build} value={build}>
-            Build {build}
+            {t('Build {build}', { build: String(build) })}
           </option>
         ))}
       </SelectField>
       <SelectField<keyof typeof KINDS>
-        label="Images"
+        label={t('What to install')}
         value={order.build === 0 ? 'again' : (order.filter ?? '')}
         onChange={(kind) =>
           onChange(
@@ -69,41 +71,41 @@ export function PlanChoices({ order, model, ownChannel, images, onChange }: Prop
         <Options of={KINDS} />
       </SelectField>
       <Tick
-        label="Wipe the phone's data"
+        label={t("Wipe the phone's data")}
         value={order.wipe}
         onChange={(wipe) => onChange({ wipe, ...WITHOUT_WIPE })}
       />
       <RecoveryOptions order={order} onChange={onChange} />
       <details>
-        <summary>Advanced</summary>
+        <summary>{t('Advanced')}</summary>
         <SelectField<NonNullable<UpdateOrder['policy']> | ''>
-          label="Choose the path by"
+          label={t('If there are several ways to update')}
           value={order.policy ?? ''}
           onChange={(policy) => onChange({ policy: policy || undefined })}
         >
-          <Options of={{ '': "The station's setting", ...POLICY_WORDS }} />
+          <Options of={{ '': t('As in Settings'), ...POLICY_WORDS }} />
         </SelectField>
         <Tick
-          label="Skip the phased roll-out"
+          label={t('Take a version that is not yet released to all phones')}
           value={order.percentage === 0}
           onChange={(on) => onChange({ percentage: on ? 0 : undefined })}
         />
         <Tick
-          label="Stage only, with no reboot"
+          label={t('Only copy the update, and do not restart')}
           value={order.noApply}
           onChange={(noApply) => onChange({ noApply })}
         />
         <StagingOptions order={order} onChange={onChange} />
         <Tick
-          label="Accept an older index"
+          label={t('Accept an older list of images')}
           value={order.allowStaleIndex}
           onChange={(allowStaleIndex) => onChange({ allowStaleIndex })}
         />
-        {tarball('deviceTarball', 'Local device tarball')}
-        {tarball('customTarball', 'Local custom tarball')}
+        {tarball('deviceTarball', t('Local device tarball'))}
+        {tarball('customTarball', t('Local custom tarball'))}
         <Tick
-          label="Accept unverified images"
-          hint="Only for a recovery that skips verification."
+          label={t('Accept unverified images')}
+          hint={t("This works only if the phone's recovery does not check signatures.")}
           value={order.acceptUnverified}
           onChange={(acceptUnverified) => onChange({ acceptUnverified })}
         />

@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
-import { plural } from '../../core/text/units.ts';
 import { orderFor, update } from '../bench/commands.ts';
+import { t, tn, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
@@ -33,7 +33,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
   if (!card) return null;
 
   const alone = phones.length === 1;
-  const whom = alone ? nameOf(card) : plural(phones.length, 'phone');
+  const whom = alone ? nameOf(card) : tn(phones.length, '{count} phone', '{count} phones');
   const swaps = Boolean(order.deviceTarball ?? order.customTarball);
   const failure = preview.data?.checks.find(({ status }) => status === 'fail');
   const hasWork = preview.data && (preview.data.plan.target !== null || order.wipe || swaps);
@@ -44,41 +44,49 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
     onClose();
     location.hash = 'bench';
   };
-  const proposed = card.offer?.suggested ? `${card.offer.channel} (proposed)` : undefined;
+  const proposed = card.offer?.suggested
+    ? t('Suggested: {channel}', { channel: card.offer.channel })
+    : undefined;
   const footer = (
     <>
       <ProblemNote problem={problem} />
       <p className="grow muted">
         {failure
-          ? `Preflight fails: ${failure.detail}`
-          : swaps && 'Local tarballs replace those of a full image, and are checked when the job starts.'}
+          ? t('The update cannot start. {reason}', {
+              reason: failure.problem ? translated(failure.problem.title) : failure.detail,
+            })
+          : swaps && t('Your files replace those of a full image. They are checked when the job starts.')}
       </p>
-      <button onClick={onClose}>Cancel</button>
+      <button onClick={onClose}>{t('Cancel')}</button>
       <button
         className={order.wipe ? 'danger' : 'primary'}
         disabled={blocked || busy}
         onClick={() => (order.wipe ? setAsking(true) : run(start))}
       >
-        {order.wipe ? 'Wipe and install…' : order.noApply ? 'Stage' : 'Install'}
+        {order.wipe ? t('Wipe and install…') : order.noApply ? t('Copy') : t('Install')}
       </button>
     </>
   );
   return (
     <>
-      <Dialog wide title={`Plan for ${whom}`} footer={footer} onClose={onClose}>
+      <Dialog wide title={t('Options for {whom}', { whom })} footer={footer} onClose={onClose}>
         <div className="plan">
           <div className="stack">
             <PlanChoices
               order={order}
               model={card.model ?? undefined}
-              ownChannel={alone ? (proposed ?? `Its own: ${card.channel ?? 'none'}`) : "Each phone's own"}
+              ownChannel={
+                alone
+                  ? (proposed ?? t('Keep: {channel}', { channel: card.channel ?? '–' }))
+                  : t('Keep the channel of each phone')
+              }
               images={preview.data?.images ?? []}
               onChange={(part) => setOrder({ ...order, ...part })}
             />
           </div>
           <div className="stack" aria-busy={preview.loading}>
             {!alone && (
-              <SelectField label="Show the plan of" value={serial} onChange={setSerial}>
+              <SelectField label={t('Show the plan for')} value={serial} onChange={setSerial}>
                 {phones.map((phone) => (
                   <option key={phone.serial} value={phone.serial}>
                     {nameOf(phone)}
@@ -86,7 +94,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
                 ))}
               </SelectField>
             )}
-            <Answer query={preview} waiting="Reading the phone and the server…">
+            <Answer query={preview} waiting={t('Reading the phone and the server…')}>
               {(data) => <PlanReport preview={data} />}
             </Answer>
           </div>
@@ -94,9 +102,9 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
       </Dialog>
       {asking && (
         <ConsentDialog
-          title={`Wipe ${whom}`}
-          lead="Along with the install, this wipes:"
-          verb="Wipe and install"
+          title={t('Wipe {whom}', { whom })}
+          lead={t('These phones are wiped, and the system is installed:')}
+          verb={t('Wipe and install')}
           phones={phones}
           onConsent={start}
           onClose={() => setAsking(false)}

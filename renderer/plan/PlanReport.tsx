@@ -1,69 +1,80 @@
 import type { ReactNode } from 'react';
-import { describe } from '../../core/repository/image-index.ts';
+
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
 import type { Preview } from '../../core/ota/preview.ts';
-import { formatBytes, plural } from '../../core/text/units.ts';
+import { t, tn, translated } from '../i18n.ts';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Keyrings } from '../parts/Keyrings.tsx';
 import { Facts, Part } from '../parts/layout.tsx';
 import { Warning } from '../parts/ProblemNote.tsx';
+import { formatBytes, formatPercent, notesOf } from '../wording.ts';
 import { UpgradeGraph } from './UpgradeGraph.tsx';
 
-function phaseVerdict({ phase, images, runnersUp, target }: Plan): string | undefined {
-  if (phase === null) return undefined;
-  const last = images.at(-1);
+/** Said only where a gradual release keeps a newer build from this phone. */
+function withheldFrom({ runnersUp, target }: Plan): string | undefined {
   const withheld = runnersUp
     .flatMap(({ heldBack, images }) => (heldBack ? (images.at(-1) ?? []) : []))
     .find(({ version }) => version > (target ?? 0));
-  const reach = [last, withheld].flatMap((image) =>
-    image ? `Build ${image.version} is out to ${image.phasedPercentage}% of phones` : [],
+  return (
+    withheld &&
+    t('Build {build} is released to only {share} of phones so far. This phone is not one of them.', {
+      build: String(withheld.version),
+      share: formatPercent(withheld.phasedPercentage),
+    })
   );
-  return `This phone is in phase ${phase}. ${reach.join('. ')}${withheld ? ', which leaves this one out.' : reach.length > 0 ? '.' : ''}`;
 }
 
 export function PlanReport({ preview }: { preview: Preview }): ReactNode {
   const { plan, channel, redirect, alias, toDownload, restart, warnings, checks, chain, server } = preview;
   const notes = plan.images
-    .map((image) => [`Build ${image.version}`, describe(image, navigator.language)] as const)
+    .map((image) => [t('Build {build}', { build: String(image.version) }), notesOf(image)] as const)
     .filter(([, text]) => text)
     .reverse();
-  const download = toDownload === 0 ? 'already downloaded' : `${formatBytes(toDownload)} to download`;
-  const phase = phaseVerdict(plan);
+  const download =
+    toDownload === 0 ? t('already downloaded') : t('{size} to download', { size: formatBytes(toDownload) });
+  const withheld = withheldFrom(plan);
   return (
     <>
       <div className="plan-head">
-        <h3>{plan.target === null ? 'Nothing to install' : `Build ${plan.target} of ${channel}`}</h3>
+        <h3>
+          {plan.target === null
+            ? t('Nothing to install')
+            : t('Build {build}', { build: String(plan.target) })}
+        </h3>
         {plan.target !== null && (
           <p>
-            {formatBytes(plan.size)} · {plural(plan.reboots, 'reboot')} · {download}
+            {formatBytes(plan.size)} · {tn(plan.reboots, '{count} restart', '{count} restarts')} · {download}
           </p>
         )}
         <p className="muted">
-          {restart} {plan.why} {redirect && `The channel redirects to ${redirect}.`}{' '}
-          {alias && `The channel is an alias for ${alias}.`}
+          {channel} {(redirect ?? alias) && `→ ${redirect ?? alias}`}
         </p>
       </div>
       {warnings.map((warning) => (
         <Warning key={warning}>{warning}</Warning>
       ))}
-      <UpgradeGraph preview={preview} />
+      {withheld && <Warning>{withheld}</Warning>}
       {notes.length > 0 && (
-        <Part title="Release notes">
+        <Part title={t('Release notes')}>
           <Facts of={Object.fromEntries(notes)} />
         </Part>
       )}
-      {phase && (
-        <Part title="Phased roll-out">
-          <p>{phase}</p>
-        </Part>
-      )}
-      <Part title="Preflight">
+
+      <Part title={t('Checks')}>
         <Checklist checks={checks} />
       </Part>
-      <Part title="Chain of trust">
-        <p className="muted">Verified, from {server}</p>
+      <details>
+        <summary>{t('Why these images')}</summary>
+        <p>
+          {restart && translated(restart)} {plan.why}
+        </p>
+        <UpgradeGraph preview={preview} />
+      </details>
+      <details>
+        <summary>{t('Signing keys')}</summary>
+        <p className="muted">{t('The signatures from {server} are valid.', { server })}</p>
         <Keyrings keyrings={chain} />
-      </Part>
+      </details>
     </>
   );
 }

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Preview } from '../../core/ota/preview.ts';
-import { formatBytes, plural } from '../../core/text/units.ts';
+import { t, tn } from '../i18n.ts';
+import { formatBytes } from '../wording.ts';
 import { type Edge, graphOf } from './graph.ts';
 
 const COLUMN = 94;
@@ -18,14 +19,17 @@ export function UpgradeGraph({ preview: { images, plan, installedBuild } }: { pr
   const [width, height] = [builds.length * COLUMN, y + RADIUS + FULL_ARROW + 42];
   // Arches that skip a build run through the labels of those that do not.
   const isCrowded = edges.some(({ from, to }) => from !== undefined && to - from > 1);
-  const steps = plan.images.map(({ type, version, size }) => `${type} ${version}, ${formatBytes(size)}`);
+  const steps = plan.images.map(({ type, version, size }) => {
+    const values = { build: String(version), size: formatBytes(size) };
+    return type === 'full' ? t('full image {build}, {size}', values) : t('delta {build}, {size}', values);
+  });
   return (
     <figure className="graph" tabIndex={0}>
       <svg
         width={width}
         height={height}
         role="img"
-        aria-label={`Upgrade path: ${steps.join('; then ') || 'none'}`}
+        aria-label={t('Images to install: {steps}', { steps: steps.join('; ') || '–' })}
       >
         {edges.map((edge) => (
           <Arrow key={`${edge.from}>${edge.to}`} edge={edge} y={y} isLabelled={edge.chosen || !isCrowded} />
@@ -45,10 +49,14 @@ export function UpgradeGraph({ preview: { images, plan, installedBuild } }: { pr
         ))}
       </svg>
       <figcaption>
-        {installedBuild !== null && <span className="key installed">On the phone</span>}
-        {plan.target !== null && <span className="key target">To install</span>}
-        <span>Deltas above, full images below. ↻ is a reboot.</span>
-        {omitted > 0 && <span>{plural(omitted, 'other build')} not drawn.</span>}
+        {installedBuild !== null && <span className="key installed">{t('On the phone')}</span>}
+        {plan.target !== null && <span className="key target">{t('To install')}</span>}
+        <span>{t('Deltas are above, full images below. ↻ is a restart.')}</span>
+        {omitted > 0 && (
+          <span>
+            {tn(omitted, '{count} other build is not shown.', '{count} other builds are not shown.')}
+          </span>
+        )}
       </figcaption>
     </figure>
   );

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { type Order, type ResetOrder, wipes } from '../../core/order/order.ts';
+import { t } from '../i18n.ts';
 import { TextField, Tick } from '../parts/fields.tsx';
 
 export type RecoveryChoice = Omit<ResetOrder, 'kind'>;
@@ -17,26 +18,26 @@ export function RecoveryOptions({ order, onChange }: Props): ReactNode {
   return (
     <>
       <Tick
-        label="Turn on developer mode"
+        label={t('Turn on developer mode')}
         hint={
           order.kind === 'update' && order.wipe
-            ? 'Without it, the result of a wipe cannot be confirmed.'
+            ? t('With it, Slipway can read the new version from the phone after the wipe.')
             : undefined
         }
         value={order.developerMode}
         onChange={(developerMode) => onChange({ developerMode })}
       />
-      <Tick label="Turn on file transfer" value={order.mtp} onChange={(mtp) => onChange({ mtp })} />
+      <Tick label={t('Turn on file transfer')} value={order.mtp} onChange={(mtp) => onChange({ mtp })} />
       {wipes(order) && (
         <>
           <Tick
-            label="Let adb in while locked"
+            label={t('Allow adb while the screen is locked')}
             value={order.adbOnlock}
             onChange={(adbOnlock) => onChange({ adbOnlock })}
           />
           <TextField
-            label="Phone's password"
-            hint="Optional. Letters, digits and . _ + @ % , : = / -"
+            label={t("Phone's password")}
+            hint={t('Optional. Use only letters, digits and . _ + @ % , : = / -')}
             type="password"
             autoComplete="new-password"
             value={order.password ?? ''}
@@ -53,12 +54,12 @@ export function StagingOptions({ order, onChange }: Props): ReactNode {
   return (
     <>
       <Tick
-        label="Ignore a low battery"
+        label={t('Ignore a low battery')}
         value={order.ignoreBattery}
         onChange={(ignoreBattery) => onChange({ ignoreBattery })}
       />
       <Tick
-        label="Copy from recovery"
+        label={t('Copy the files in recovery mode')}
         value={order.fromRecovery}
         onChange={(fromRecovery) => onChange({ fromRecovery })}
       />

@@ -1,11 +1,12 @@
 import { Pencil, Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { HookEvent } from '../../core/job/hooks.ts';
+import { t } from '../i18n.ts';
 import { LinesField, TextField } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Panel } from '../parts/layout.tsx';
-import { PathField } from '../parts/PathField.tsx';
+import { PathField } from '../files/PathField.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import type { Stored } from './stored.ts';
@@ -13,35 +14,38 @@ import type { Stored } from './stored.ts';
 type Entry = Stored['hooks'][number];
 
 const WHEN: Record<HookEvent, string> = {
-  before: 'Before a job',
-  success: 'After a success',
-  failure: 'After a failure',
-  apply: 'In place of the reboot',
+  before: t('Before a job'),
+  success: t('After a success'),
+  failure: t('After a failure'),
+  apply: t('Instead of the restart'),
 };
 const USUAL_SECONDS = 30;
 
 export function Hooks({ hooks, mayChangeHooks }: Pick<Stored, 'hooks' | 'mayChangeHooks'>): ReactNode {
   const [editing, setEditing] = useState<Entry>();
   return (
-    <Panel title="Hooks" about="Programs to run around each job, such as one that prints a label.">
+    <Panel
+      title={t('Hooks')}
+      about={t('Programs that run before or after each job, for example to print a label.')}
+    >
       <ul className="entries">
         {hooks.map(({ event, hook }) => (
           <li key={event}>
             <p className="grow">
               <strong>{WHEN[event]}</strong>{' '}
-              <small className="clip">{hook?.command.join(' ') ?? 'None'}</small>
+              <small className="clip">{hook?.command.join(' ') ?? t('None')}</small>
             </p>
             {mayChangeHooks && hook && (
               <IconButton
                 icon={Trash2}
-                label={`Remove the hook: ${WHEN[event]}`}
+                label={t('Remove the hook: {when}', { when: WHEN[event] })}
                 onClick={() => attempt(call('DELETE /hooks/{event}', { event }))}
               />
             )}
             {mayChangeHooks && (
               <IconButton
                 icon={hook ? Pencil : Plus}
-                label={`Set the hook: ${WHEN[event]}`}
+                label={t('Set the hook: {when}', { when: WHEN[event] })}
                 onClick={() => setEditing({ event, hook })}
               />
             )}
@@ -50,8 +54,7 @@ export function Hooks({ hooks, mayChangeHooks }: Pick<Stored, 'hooks' | 'mayChan
       </ul>
       {!mayChangeHooks && (
         <p className="muted">
-          This station listens on the network, so hooks are set only with <code>slipway hook</code> on its own
-          computer.
+          {t("Hooks cannot be changed over the network. Use the command line on the station's computer.")}
         </p>
       )}
       {editing && <HookDialog {...editing} onClose={() => setEditing(undefined)} />}
@@ -70,23 +73,24 @@ function HookDialog({ event, hook, onClose }: Entry & { onClose: () => void }): 
       timeoutSeconds: Number(seconds),
     });
   return (
-    <FormDialog title={WHEN[event]} verb="Save" onSubmit={store} onClose={onClose}>
+    <FormDialog title={WHEN[event]} verb={t('Save')} onSubmit={store} onClose={onClose}>
       <PathField
-        label="Program"
-        hint="It gets the job's record as JSON on its standard input."
+        kind="file"
+        label={t('Program')}
+        hint={t("It gets the job's record as JSON on its standard input.")}
         required
         data-focus
         value={program}
         onChange={setProgram}
       />
       <LinesField
-        label="Arguments"
-        hint="One on each line. No shell reads them, so they need no quotes."
+        label={t('Arguments')}
+        hint={t('Write one on each line, with no quotes.')}
         value={words}
         onChange={setWords}
       />
       <TextField
-        label="Time limit, in seconds"
+        label={t('Time limit, in seconds')}
         type="number"
         min={1}
         max={3600}

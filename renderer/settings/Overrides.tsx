@@ -1,5 +1,6 @@
 import { Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { t } from '../i18n.ts';
 import { TextField } from '../parts/fields.tsx';
 import { Form } from '../parts/Form.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
@@ -13,7 +14,10 @@ const BLANK = { reported: '', device: '' };
 export function Overrides({ overrides }: Pick<Stored, 'overrides'>): ReactNode {
   const [draft, setDraft] = useState(BLANK);
   return (
-    <Panel title="Model overrides" about="For a model that the server knows by another name.">
+    <Panel
+      title={t('Model names')}
+      about={t('Add a model here if the phone and the server use different codenames for it.')}
+    >
       {overrides.length > 0 && (
         <ul className="entries">
           {overrides.map(({ reported, device }) => (
@@ -23,7 +27,7 @@ export function Overrides({ overrides }: Pick<Stored, 'overrides'>): ReactNode {
               </p>
               <IconButton
                 icon={Trash2}
-                label={`Remove the override of ${reported}`}
+                label={t('Remove {name}', { name: reported })}
                 onClick={() => attempt(call('DELETE /overrides', { reported }))}
               />
             </li>
@@ -35,18 +39,18 @@ export function Overrides({ overrides }: Pick<Stored, 'overrides'>): ReactNode {
         onSubmit={() => attempt(call('PUT /overrides', draft).then(() => setDraft(BLANK)))}
       >
         <TextField
-          label="The phone says"
+          label={t('Name on the phone')}
           required
           value={draft.reported}
           onChange={(reported) => setDraft({ ...draft, reported })}
         />
         <TextField
-          label="The server says"
+          label={t('Name on the server')}
           required
           value={draft.device}
           onChange={(device) => setDraft({ ...draft, device })}
         />
-        <button>Add</button>
+        <button>{t('Add')}</button>
       </Form>
     </Panel>
   );

@@ -1,8 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import type { Server } from '../../core/repository/server.ts';
+import { t } from '../i18n.ts';
 import { TextField, type TextFieldProps, Tick } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
-import { PathField } from '../parts/PathField.tsx';
+import { PathField } from '../files/PathField.tsx';
 import { call } from '../station/api.ts';
 import type { Profile, Stored } from './stored.ts';
 
@@ -23,16 +24,16 @@ export function ProfileDialog({ profile, profiles, onClose }: Props): ReactNode 
   });
   return (
     <FormDialog
-      title={profile ? `Edit ${profile.name}` : 'Add a server'}
-      verb="Save"
+      title={profile ? t('Edit {name}', { name: profile.name }) : t('Add a server')}
+      verb={t('Save')}
       isReady={!isTaken}
       onSubmit={() => call('PUT /profiles', { name, server })}
       onClose={onClose}
     >
       {!profile && (
         <TextField
-          label="Name"
-          hint={isTaken ? 'Another server has this name.' : undefined}
+          label={t('Name')}
+          hint={isTaken ? t('Another server has this name.') : undefined}
           required
           data-focus
           value={name}
@@ -40,26 +41,36 @@ export function ProfileDialog({ profile, profiles, onClose }: Props): ReactNode 
         />
       )}
       <PathField
-        label="Address or folder"
+        kind="folder"
+        label={t('Address or folder')}
         placeholder="https://"
         required
         value={server.address}
         onChange={(address) => setServer({ ...server, address })}
       />
       <PathField
-        label="Root key"
-        hint="Its fingerprint, or its archive-master.tar.xz. With none, UBports' root is trusted."
+        kind="file"
+        label={t('Root key')}
+        hint={t(
+          "The key's fingerprint, or its archive-master.tar.xz file. Leave it empty to trust the key of UBports.",
+        )}
         {...optional('archiveMaster')}
       />
       <PathField
-        label="Extra certificate authority"
-        hint="A PEM file, for a server with a private certificate."
+        kind="file"
+        label={t('Extra certificate authority')}
+        hint={t('A PEM file, for a server with a private certificate.')}
         {...optional('ca')}
       />
-      <TextField label="Proxy" hint="With none, the HTTPS_PROXY variable holds." {...optional('proxy')} />
+      <TextField
+        label={t('Proxy')}
+        hint={t("Leave it empty to use this computer's proxy.")}
+        {...optional('proxy')}
+      />
       <Tick
-        label="Allow plain HTTP"
-        hint="Signatures are still checked."
+        role="switch"
+        label={t('Allow plain HTTP')}
+        hint={t('Signatures are still checked.')}
         value={server.allowHttp}
         onChange={(allowHttp) => setServer({ ...server, allowHttp })}
       />

@@ -1,5 +1,6 @@
 import { Pencil, Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { t } from '../i18n.ts';
 import { FormDialog } from '../parts/FormDialog.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Panel } from '../parts/layout.tsx';
@@ -19,16 +20,16 @@ export function Servers({ profiles }: Pick<Stored, 'profiles'>): ReactNode {
   const use = (profile: string) => (): void => attempt(call('PUT /server', { profile }));
   return (
     <Panel
-      title="Servers"
-      about="Where images come from, and whose key is trusted."
+      title={t('Servers')}
+      about={t('Where Slipway downloads images from.')}
       actions={
         <button onClick={() => setEditing('new')}>
-          <Plus /> Add a server
+          <Plus /> {t('Add a server')}
         </button>
       }
     >
       <ul className="entries">
-        {isGiven && <Entry name="Given at start-up" address={address ?? ''} />}
+        {isGiven && <Entry name={t('Set when Slipway started')} address={address ?? ''} />}
         <Entry name="UBports" address={UBPORTS} onUse={inUse === null && !isGiven ? undefined : use('')} />
         {profiles.map((profile) => (
           <Entry
@@ -37,10 +38,14 @@ export function Servers({ profiles }: Pick<Stored, 'profiles'>): ReactNode {
             address={profile.server.address}
             onUse={profile.name === inUse ? undefined : use(profile.name)}
           >
-            <IconButton icon={Pencil} label={`Edit ${profile.name}`} onClick={() => setEditing(profile)} />
+            <IconButton
+              icon={Pencil}
+              label={t('Edit {name}', { name: profile.name })}
+              onClick={() => setEditing(profile)}
+            />
             <IconButton
               icon={Trash2}
-              label={`Remove ${profile.name}`}
+              label={t('Remove {name}', { name: profile.name })}
               onClick={() => setRemoving(profile.name)}
             />
           </Entry>
@@ -55,14 +60,14 @@ export function Servers({ profiles }: Pick<Stored, 'profiles'>): ReactNode {
       )}
       {removing && (
         <FormDialog
-          title={`Remove ${removing}`}
-          verb="Remove"
+          title={t('Remove {name}', { name: removing })}
+          verb={t('Remove')}
           onSubmit={() => call('DELETE /profiles', { name: removing })}
           onClose={() => setRemoving(undefined)}
         >
           <p>
-            Its address and root key are forgotten.{' '}
-            {removing === inUse && 'The station goes back to UBports.'}
+            {t("Slipway forgets this server's address and root key.")}{' '}
+            {removing === inUse && t('It then uses the server of UBports.')}
           </p>
         </FormDialog>
       )}
@@ -89,11 +94,11 @@ function Entry({ name, address, onUse, children }: EntryProps): ReactNode {
       </p>
       {children}
       {onUse ? (
-        <button aria-label={`Use ${name}`} onClick={onUse}>
-          Use
+        <button aria-label={t('Use {name}', { name })} onClick={onUse}>
+          {t('Use')}
         </button>
       ) : (
-        <span className="tag">In use</span>
+        <span className="tag">{t('In use')}</span>
       )}
     </li>
   );

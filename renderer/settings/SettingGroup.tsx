@@ -1,77 +1,96 @@
 import type { ReactNode } from 'react';
-import type { SettingKey } from '../../core/config/settings.ts';
-import { Field, Options } from '../parts/fields.tsx';
+import type { SettingView } from '../../core/config/settings.ts';
+import { parseBytes } from '../../core/text/units.ts';
+import { t } from '../i18n.ts';
+import { Field, Options, SelectField, Tick } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { SavedInput } from '../parts/SavedInput.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
-import { POLICY_WORDS } from '../wording.ts';
+import type { Amount, Control, Group } from './groups.ts';
 import type { Stored } from './stored.ts';
 
-interface Wording {
-  readonly label: string;
-  readonly hint: string;
-  readonly choices?: Readonly<Record<string, string>>;
-}
+const store = ({ key }: SettingView, value: string): Promise<void> =>
+  call('PUT /settings/{key}', { key, value });
 
-const GROUPS = {
-  Records: {
-    operator: { label: 'Operator', hint: 'Kept with each job.' },
-    station_name: { label: 'Station name', hint: "With none, the computer's name." },
-  },
-  Downloading: {
-    auto_download: {
-      label: 'Download automatically',
-      hint: 'It never installs anything.',
-      choices: { 0: 'Never', 1: 'When not metered', 2: 'Always' },
-    },
-    metered: {
-      label: 'Metered connection',
-      hint: 'Whether data costs money here.',
-      choices: { auto: 'Ask the system', yes: 'Yes', no: 'No' },
-    },
-    min_battery: { label: 'Battery for a download', hint: 'The least percent, for automatic ones only.' },
-    failures_before_warning: {
-      label: 'Failures before a warning',
-      hint: 'Automatic checks or downloads in a row.',
-    },
-    download_limit: { label: 'Speed limit', hint: 'Bytes a second, such as 5M. 0 for none.' },
-    cache_limit: { label: 'Cache size', hint: 'Such as 20G. 0 for no limit.' },
-  },
-  Phones: {
-    apply_min_battery: { label: 'Battery for an update', hint: 'The least percent, for a reset too.' },
-    max_pushes: { label: 'Copies at once', hint: '0 for no limit.' },
-    max_pushes_per_bus: { label: 'Copies on each USB bus', hint: '0 for no limit.' },
-    boot_timeout: { label: 'Time to start', hint: 'Seconds to wait for a phone after recovery.' },
-    policy: { label: 'Upgrade path', hint: 'Which to take, of several.', choices: POLICY_WORDS },
-  },
-} satisfies Record<string, Partial<Record<SettingKey, Wording>>>;
-
-export function SettingGroup({
-  title,
-  settings,
-}: { title: keyof typeof GROUPS } & Pick<Stored, 'settings'>): ReactNode {
+export function SettingGroup({ group, settings }: { group: Group } & Pick<Stored, 'settings'>): ReactNode {
   return (
-    <Panel title={title}>
+    <Panel title={group.title}>
       <div className="settings stack">
-        {Object.entries<Wording>(GROUPS[title]).map(([key, { label, hint, choices }]) => {
-          const value = settings.find((setting) => setting.key === key)?.value ?? '';
-          const store = (value: string): Promise<void> => call('PUT /settings/{key}', { key, value });
-          return (
-            <Field key={key} label={label} hint={hint}>
-              {(link) =>
-                choices ? (
-                  <select {...link} value={value} onChange={({ target }) => attempt(store(target.value))}>
-                    <Options of={choices} />
-                  </select>
-                ) : (
-                  <SavedInput {...link} value={value} onSave={store} />
-                )
-              }
-            </Field>
-          );
+        {Object.entries(group.controls).map(([key, control]) => {
+          const setting = settings.find((setting) => setting.key === key);
+          return setting && <Setting key={key} setting={setting} {...control} />;
         })}
       </div>
     </Panel>
+  );
+}
+
+function Setting({ setting, choices, amount, ...words }: Control & { setting: SettingView }): ReactNode {
+  if (amount) return <AmountSetting setting={setting} {...words} {...amount} />;
+  if (choices) {
+    return (
+      <SelectField {...words} value={setting.value} onChange={(value) => attempt(store(setting, value))}>
+        <Options of={choices} />
+      </SelectField>
+    );
+  }
+  return (
+    <Field {...words}>
+      {(link) => (
+        <SavedInput {...link} value={setting.value} onSave={(text) => store(setting, text.trim())} />
+      )}
+    </Field>
+  );
+}
+
+type AmountProps = Pick<Control, 'label' | 'hint'> &
+  Amount & { setting: SettingView & { range?: { least: number; most: number } } };
+
+const rounded = (amount: number): number => Number(amount.toPrecision(4));
+
+function AmountSetting({ setting, label, hint, unit, scale, whenOn }: AmountProps): ReactNode {
+  const toStored = (amount: number): number => Math.round(amount * (scale ?? 1));
+  const { least = 0, most = Number.MAX_SAFE_INTEGER } = setting.range ?? {};
+  // 0 is the switch's to set.
+  const lowest = whenOn ? Math.max(least, 1) : least;
+  const check = (text: string): string | undefined => {
+    const stored = toStored(Number(text));
+    if (text !== '' && stored >= lowest && stored <= most && (scale || Number.isInteger(Number(text))))
+      return undefined;
+    if (!setting.range) return t('Type a number above 0.');
+    return scale
+      ? t('Type a number above 0, up to {most}.', { most: most / scale })
+      : t('Type a whole number from {least} to {most}.', { least: lowest, most });
+  };
+  const amount = (parseBytes(setting.value) ?? 0) / (scale ?? 1);
+  const input = (link: object): ReactNode => (
+    <SavedInput
+      {...link}
+      type="number"
+      step={scale ? 'any' : 1}
+      unit={unit}
+      value={String(scale ? rounded(amount) : amount)}
+      check={check}
+      onSave={(text) => store(setting, String(toStored(Number(text))))}
+    />
+  );
+  if (!whenOn)
+    return (
+      <Field label={label} hint={hint}>
+        {input}
+      </Field>
+    );
+  return (
+    <div className="field">
+      <Tick
+        role="switch"
+        label={label}
+        hint={hint}
+        value={amount > 0}
+        onChange={(on) => attempt(store(setting, String(on ? toStored(whenOn) : 0)))}
+      />
+      {amount > 0 && input({ 'aria-label': `${label} (${unit})` })}
+    </div>
   );
 }

@@ -1,12 +1,15 @@
 import { Stethoscope } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
+import { DOWNLOADS, PHONES, RECORDS } from './groups.ts';
 import { Hooks } from './Hooks.tsx';
+import { LanguagePanel } from './LanguagePanel.tsx';
 import { Overrides } from './Overrides.tsx';
 import { Servers } from './Servers.tsx';
 import { SettingGroup } from './SettingGroup.tsx';
@@ -15,15 +18,15 @@ import { useStored } from './stored.ts';
 export function SettingsScreen(): ReactNode {
   const [examining, setExamining] = useState(false);
   const scope = useLive('practice')
-    ? 'These last only as long as this practice.'
-    : 'The command line shares these.';
+    ? t('Changes last only until you leave practice.')
+    : t('Changes are saved at once. The command line uses them too.');
   return (
     <Screen
-      title="Settings"
-      about={`Slipway ${useLive('version')} on ${useLive('name')}. ${scope}`}
+      title={t('Settings')}
+      about={`Slipway ${useLive('version')} · ${useLive('name')} · ${scope}`}
       actions={
         <button onClick={() => setExamining(true)}>
-          <Stethoscope /> Check this computer
+          <Stethoscope /> {t('Check this computer')}
         </button>
       }
     >
@@ -32,12 +35,13 @@ export function SettingsScreen(): ReactNode {
           <div className="halves">
             <div className="stack">
               <Servers profiles={profiles} />
-              <SettingGroup title="Downloading" settings={settings} />
+              <SettingGroup group={DOWNLOADS} settings={settings} />
               <Overrides overrides={overrides} />
             </div>
             <div className="stack">
-              <SettingGroup title="Records" settings={settings} />
-              <SettingGroup title="Phones" settings={settings} />
+              <LanguagePanel />
+              <SettingGroup group={RECORDS} settings={settings} />
+              <SettingGroup group={PHONES} settings={settings} />
               <Hooks hooks={hooks} mayChangeHooks={mayChangeHooks} />
             </div>
           </div>
@@ -50,8 +54,8 @@ export function SettingsScreen(): ReactNode {
 
 function Examination({ onClose }: { onClose: () => void }): ReactNode {
   return (
-    <Dialog wide title="This computer" onClose={onClose}>
-      <Answer query={useQuery('GET /doctor', {})} waiting="Checking adb, the disk and the server…">
+    <Dialog wide title={t('This computer')} onClose={onClose}>
+      <Answer query={useQuery('GET /doctor', {})} waiting={t('Checking adb, the disk and the server…')}>
         {(checks) => <Checklist checks={checks} />}
       </Answer>
     </Dialog>

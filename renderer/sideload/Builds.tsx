@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import type { ImageReport, TreeReport } from '../../core/inspect/tree-report.ts';
-import { describe } from '../../core/repository/image-index.ts';
+
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
-import { formatBytes } from '../../core/text/units.ts';
+import { t } from '../i18n.ts';
 import { SelectField } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { Table } from '../parts/Table.tsx';
@@ -13,13 +13,13 @@ import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { isFree, type Status } from '../status.ts';
-import { nameOf } from '../wording.ts';
+import { formatBytes, formatPercent, nameOf, notesOf } from '../wording.ts';
 import { ImageDialog } from './ImageDialog.tsx';
 
 const STATES: Record<ImageReport['state'], Pick<Status, 'look' | 'word'>> = {
-  sound: { look: 'done', word: 'Sound' },
-  broken: { look: 'failed', word: 'Broken' },
-  absent: { look: 'idle', word: 'Not here' },
+  sound: { look: 'done', word: t('Valid') },
+  broken: { look: 'failed', word: t('Damaged') },
+  absent: { look: 'idle', word: t('Missing') },
 };
 
 export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean }): ReactNode {
@@ -28,7 +28,11 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
   const [inspected, setInspected] = useState<ImageReport>();
   const [planned, setPlanned] = useState<{ phones: PhoneCard[]; initial: UpdateOrder }>();
   const tracks = tree.channels.flatMap(({ name, devices }) =>
-    devices.map((device) => ({ ...device, channel: name, label: `${name} for ${device.device}` })),
+    devices.map((device) => ({
+      ...device,
+      channel: name,
+      label: t('{channel} for {model}', { channel: name, model: device.device }),
+    })),
   );
   const [label, setLabel] = useState(
     (
@@ -40,7 +44,7 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
     )?.label,
   );
   const track = tracks.find((track) => track.label === label);
-  if (!track) return <Panel title="Builds" about="The folder has no channel with builds." />;
+  if (!track) return <Panel title={t('Builds')} about={t('The folder has no channel with builds.')} />;
 
   const fitting = free.filter(({ model }) => model === track.device);
   const phone = fitting.find((card) => card.serial === serial) ?? fitting[0];
@@ -52,28 +56,33 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
   const actions = (image: ImageReport): ReactNode => (
     <>
       <button className="quiet" disabled={image.state === 'absent'} onClick={() => setInspected(image)}>
-        Inspect
+        {t('Inspect')}
       </button>
       <button
         className="inviting"
-        aria-label={`Install build ${image.version}`}
+        aria-label={t('Install build {build}', { build: String(image.version) })}
         disabled={!isServer || !phone || image.state !== 'sound'}
         onClick={() => phone && attempt(plan(phone, image.version))}
       >
-        Install
+        {t('Install')}
       </button>
     </>
   );
   return (
-    <Panel title="Builds" about={!isServer && 'To install one, trust the root key first.'}>
+    <Panel title={t('Builds')} about={!isServer && t('To install one, trust the root key first.')}>
       <div className="row">
-        <SelectField label="Channel and model" value={track.label} onChange={setLabel}>
+        <SelectField label={t('Channel and model')} value={track.label} onChange={setLabel}>
           {tracks.map(({ label }) => (
             <option key={label}>{label}</option>
           ))}
         </SelectField>
-        <SelectField label="Install on" disabled={!phone} value={phone?.serial ?? ''} onChange={setSerial}>
-          {!phone && <option value="">No idle {track.device} is plugged in</option>}
+        <SelectField
+          label={t('Install on')}
+          disabled={!phone}
+          value={phone?.serial ?? ''}
+          onChange={setSerial}
+        >
+          {!phone && <option value="">{t('No free {model} is plugged in', { model: track.device })}</option>}
           {fitting.map((card) => (
             <option key={card.serial} value={card.serial}>
               {nameOf(card)}
@@ -82,20 +91,22 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
         </SelectField>
       </div>
       <Table
-        label="Builds"
-        none="It has no builds."
+        label={t('Builds')}
+        none={t('This channel has no builds.')}
         rows={track.images.toSorted(
           (a, b) => b.version - a.version || Number(b.type === 'full') - Number(a.type === 'full'),
         )}
         keyOf={(image) => track.images.indexOf(image)}
         columns={{
-          Build: ({ version }) => <strong>{version}</strong>,
-          Image: ({ base }) => (base === undefined ? 'Full' : `Delta from ${base}`),
-          Size: ({ size }) => formatBytes(size),
-          'Release notes': (image) => describe(image, navigator.language),
-          'Out to': ({ phasedPercentage }) => (phasedPercentage === 0 ? 'Pulled' : `${phasedPercentage}%`),
-          State: ({ state }) => <Verdict {...STATES[state]} />,
-          Actions: actions,
+          [t('Build')]: ({ version }) => <strong>{version}</strong>,
+          [t('Image')]: ({ base }) =>
+            base === undefined ? t('Full image') : t('Delta from build {build}', { build: String(base) }),
+          [t('Size')]: ({ size }) => formatBytes(size),
+          [t('Release notes')]: notesOf,
+          [t('Released to')]: ({ phasedPercentage }) =>
+            phasedPercentage === 0 ? t('Withdrawn') : formatPercent(phasedPercentage),
+          [t('State')]: ({ state }) => <Verdict {...STATES[state]} />,
+          actions,
         }}
       />
       {inspected && (

@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
 import type { Finding } from '../../core/inspect/findings.ts';
 import type { KeyringReport, TarballReport } from '../../core/inspect/inspect.ts';
-import { formatBytes, plural } from '../../core/text/units.ts';
+import { t, tn } from '../i18n.ts';
 import { Facts, Part } from '../parts/layout.tsx';
 import { Warning } from '../parts/ProblemNote.tsx';
 import { Table } from '../parts/Table.tsx';
-import { formatFingerprint, formatTime } from '../wording.ts';
+import { formatBytes, formatFingerprint, formatTime } from '../wording.ts';
 
 const MAX_ROWS = 200;
 
@@ -13,7 +13,7 @@ export function Findings({ problems }: { problems: readonly Finding[] }): ReactN
   return (
     problems.length > 0 && (
       <Warning>
-        <strong>{plural(problems.length, 'fault')} found.</strong>
+        <strong>{tn(problems.length, '{count} problem was found.', '{count} problems were found.')}</strong>
         <ul>
           {problems.map(({ path, message }, at) => (
             <li key={at}>{message.includes(path) ? message : `${path}: ${message}`}</li>
@@ -27,8 +27,8 @@ export function Findings({ problems }: { problems: readonly Finding[] }): ReactN
 export function FileReport({ report }: { report: TarballReport | KeyringReport }): ReactNode {
   const { signer, claimedSigners, problems } = report;
   const claim =
-    claimedSigners.length > 0 ? `It names ${claimedSigners.join(', ')}, which is not verified` : 'Nobody';
-  const signed = { 'Signed by': signer ? <code>{formatFingerprint(signer)}</code> : claim };
+    claimedSigners.length > 0 ? t('{keys} (not verified)', { keys: claimedSigners.join(', ') }) : t('Nobody');
+  const signed = { [t('Signed by')]: signer ? <code>{formatFingerprint(signer)}</code> : claim };
   return (
     <>
       <Findings problems={problems} />
@@ -42,10 +42,10 @@ export function FileReport({ report }: { report: TarballReport | KeyringReport }
 
 function factsOfKeyring({ type, model, expires, keys }: KeyringReport): Record<string, ReactNode> {
   return {
-    Type: type,
-    Model: model,
-    Expires: expires ? formatTime(expires) : 'Never',
-    Keys: keys.map(({ fingerprint, name, algorithm }) => (
+    [t('Type')]: type,
+    [t('Model')]: model,
+    [t('Expires')]: expires ? formatTime(expires) : t('Never'),
+    [t('Keys')]: keys.map(({ fingerprint, name, algorithm }) => (
       <p key={fingerprint}>
         <code>{formatFingerprint(fingerprint)}</code> {name}, {algorithm}
       </p>
@@ -61,12 +61,15 @@ function factsOfTarball({
   identity = {},
 }: TarballReport): Record<string, ReactNode> {
   return {
-    Size: `${formatBytes(size)}, and ${formatBytes(unpackedSize)} unpacked`,
-    Partitions: partitions.map(({ name, size }) => `${name} (${formatBytes(size)})`).join(', '),
-    'Tells the phone': Object.entries(identity)
+    [t('Size')]: t('{size}, or {unpacked} when unpacked', {
+      size: formatBytes(size),
+      unpacked: formatBytes(unpackedSize),
+    }),
+    [t('Partitions')]: partitions.map(({ name, size }) => `${name} (${formatBytes(size)})`).join(', '),
+    [t('Version information')]: Object.entries(identity)
       .map(([key, value]) => `${key}: ${value}`)
       .join(', '),
-    Checksum: <code>{checksum}</code>,
+    [t('Checksum')]: <code>{checksum}</code>,
   };
 }
 
@@ -78,31 +81,32 @@ function Contents({ entries, removals }: TarballReport): ReactNode {
     ...entries,
   ].filter(({ path }) => path.includes(search));
   return (
-    <Part title="Contents">
+    <Part title={t('Contents')}>
       <div className="row">
         <input
           type="search"
           className="grow"
-          aria-label="Find a path"
-          placeholder="Find a path"
+          aria-label={t('Find a path')}
+          placeholder={t('Find a path')}
           value={search}
           onChange={({ target }) => setSearch(target.value)}
         />
         <span className="muted">
-          {rows.length > MAX_ROWS && `The first ${MAX_ROWS} of `}
-          {plural(rows.length, 'path')}
+          {rows.length > MAX_ROWS
+            ? t('The first {shown} of {count} paths', { shown: MAX_ROWS, count: rows.length })
+            : tn(rows.length, '{count} path', '{count} paths')}
         </span>
       </div>
       <Table
-        label="Contents"
+        label={t('Contents')}
         rows={rows.slice(0, MAX_ROWS)}
         keyOf={(row) => rows.indexOf(row)}
         columns={{
-          Path: ({ path, link }) => <code>{link ? `${path} → ${link}` : path}</code>,
-          Type: ({ type }) => type,
-          Size: ({ size }) => size > 0 && formatBytes(size),
-          Mode: ({ mode }) => mode,
-          Owner: ({ owner }) => owner,
+          [t('Path')]: ({ path, link }) => <code>{link ? `${path} → ${link}` : path}</code>,
+          [t('Type')]: ({ type }) => type,
+          [t('Size')]: ({ size }) => size > 0 && formatBytes(size),
+          [t('Permissions')]: ({ mode }) => mode,
+          [t('Owner')]: ({ owner }) => owner,
         }}
       />
     </Part>

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { Image } from '../../core/repository/image-index.ts';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { SelectField } from '../parts/fields.tsx';
@@ -19,8 +20,8 @@ export function ImageDialog({
   const [file, setFile] = useState(image.files[0]?.path ?? '');
   const inspection = useQuery('POST /inspect', { path: `${folder}/${file}` });
   return (
-    <Dialog wide title={`Build ${image.version}, ${image.type}`} onClose={onClose}>
-      <SelectField label="File" value={file} onChange={setFile}>
+    <Dialog wide title={t('Build {build}', { build: String(image.version) })} onClose={onClose}>
+      <SelectField label={t('File')} value={file} onChange={setFile}>
         {image.files.map(({ path }) => (
           <option key={path} value={path}>
             {shortName(path)}
@@ -29,7 +30,7 @@ export function ImageDialog({
       </SelectField>
       <Answer
         query={inspection.loading ? { ...inspection, data: undefined } : inspection}
-        waiting="Reading the tarball…"
+        waiting={t('Reading the tarball…')}
       >
         {(report) => report.kind !== 'tree' && <FileReport report={report} />}
       </Answer>

@@ -1,10 +1,11 @@
 import { FolderInput } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { Form } from '../parts/Form.tsx';
 import { Panel, Screen } from '../parts/layout.tsx';
-import { PathField } from '../parts/PathField.tsx';
+import { PathField } from '../files/PathField.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { FileReport } from './FileReport.tsx';
@@ -14,19 +15,32 @@ export function SideloadScreen(): ReactNode {
   const server = useLive('server') ?? '';
   const [path, setPath] = useState(server.includes('://') ? '' : server);
   const [opened, setOpened] = useState<{ path: string; times: number }>();
+  const open = (path: string): void => setOpened({ path, times: (opened?.times ?? 0) + 1 });
   return (
-    <Screen title="Side-load" about="Install your own builds from a folder, or look inside a tarball.">
-      <Form className="row bottom" onSubmit={() => setOpened({ path, times: (opened?.times ?? 0) + 1 })}>
-        <PathField label="Folder, tarball or keyring" required value={path} onChange={setPath} />
-        <button className="primary">Open</button>
+    <Screen
+      title={t('Side-load')}
+      about={t('Install your own builds from a folder, or look inside an image file.')}
+    >
+      <Form className="row bottom" onSubmit={() => open(path)}>
+        <PathField
+          kind="either"
+          label={t('Folder or file')}
+          required
+          value={path}
+          onChange={setPath}
+          onPick={open}
+          takesAnyDrop
+        />
+        <button className="primary">{t('Open')}</button>
       </Form>
       {opened ? (
         <Inspection key={opened.times} path={opened.path} />
       ) : (
-        <Empty icon={FolderInput} title="Open a folder as a server">
+        <Empty icon={FolderInput} title={t('Drop a folder or a file here')}>
           <p>
-            It may be a mirror, or a tree that <code>slipway publish</code> wrote. Every signature in it is
-            checked, and nothing is trusted until you have reviewed its root key.
+            {t(
+              'Open a mirror, a published channel or a single image file. Slipway checks every signature, and installs nothing until you trust the root key.',
+            )}
           </p>
         </Empty>
       )}
@@ -36,12 +50,12 @@ export function SideloadScreen(): ReactNode {
 
 function Inspection({ path }: { path: string }): ReactNode {
   return (
-    <Answer query={useQuery('POST /inspect', { path })} waiting="Checking every file and signature…">
+    <Answer query={useQuery('POST /inspect', { path })} waiting={t('Checking every file and signature…')}>
       {(report) =>
         report.kind === 'tree' ? (
           <Tree tree={report} />
         ) : (
-          <Panel title={report.kind === 'keyring' ? 'Keyring' : 'Tarball'} about={report.path}>
+          <Panel title={report.kind === 'keyring' ? t('Keyring') : t('Tarball')} about={report.path}>
             <FileReport report={report} />
           </Panel>
         )

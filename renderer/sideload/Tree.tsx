@@ -1,6 +1,7 @@
 import { ShieldCheck } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { TreeReport } from '../../core/inspect/tree-report.ts';
+import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Tick } from '../parts/fields.tsx';
 import { Keyrings } from '../parts/Keyrings.tsx';
@@ -29,16 +30,16 @@ export function Tree({ tree }: { tree: TreeReport }): ReactNode {
           <>
             <Findings problems={problems} />
             <Panel
-              title="Root key"
-              about="Whoever holds this key decides what is installed from this folder."
-              actions={isServer && <Verdict look="done" word="Trusted, and in use" />}
+              title={t('Root key')}
+              about={t('The owner of this key decides what is installed from this folder.')}
+              actions={isServer && <Verdict look="done" word={t('Trusted, and in use')} />}
             >
               <code className="fingerprint">
-                {root ? formatFingerprint(root) : 'The folder has no root key that can be read.'}
+                {root ? formatFingerprint(root) : t('The folder has no root key that can be read.')}
               </code>
               {root && !isServer && <Trust path={path} root={root} trusted={pinned[0]} profiles={profiles} />}
               <details>
-                <summary>Chain of trust</summary>
+                <summary>{t('Signing keys')}</summary>
                 <Keyrings
                   keyrings={keyrings.map(({ type, keys, expires = null }) => ({
                     type,
@@ -66,7 +67,7 @@ interface TrustProps {
 
 /** The folder's own name, made to differ from every profile's, so that none is replaced. */
 function freeName(path: string, profiles: readonly Profile[]): string {
-  const base = path.split(/[\\/]/).findLast(Boolean)?.trim().slice(0, 100) || 'Folder';
+  const base = path.split(/[\\/]/).findLast(Boolean)?.trim().slice(0, 100) || t('Folder');
   let name = base;
   for (let number = 2; profiles.some((profile) => profile.name === name); number++)
     name = `${base} ${number}`;
@@ -88,18 +89,20 @@ function Trust({ path, root, trusted, profiles }: TrustProps): ReactNode {
       <div className="row">
         <div className="grow">
           {trusted ? (
-            `You have trusted this key before, as the server ${trusted.name}.`
+            t('You already trust this key, as the server {name}.', { name: trusted.name })
           ) : (
             <Tick
-              label="This fingerprint is the one that its publisher gave me"
-              hint="A phone takes these builds only if its recovery has the same root, or skips verification."
+              label={t('This fingerprint is the same as the one that the publisher gave me')}
+              hint={t(
+                'A phone accepts these builds only if its recovery has the same root key, or does not check signatures.',
+              )}
               value={compared}
               onChange={setCompared}
             />
           )}
         </div>
         <button className="primary" disabled={busy || !(trusted ?? compared)} onClick={() => run(use)}>
-          <ShieldCheck /> {trusted ? 'Use as the server' : 'Trust, and use as the server'}
+          <ShieldCheck /> {trusted ? t('Use as the server') : t('Trust, and use as the server')}
         </button>
       </div>
     </>

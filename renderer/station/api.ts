@@ -1,5 +1,6 @@
 import type { Problem } from '../../core/errors.ts';
 import type { InputOf, OutputOf, RouteKey } from '../../service/http/routes.ts';
+import { t } from '../i18n.ts';
 import { token } from './token.ts';
 
 export class ApiError extends Error {
@@ -17,9 +18,9 @@ export function problemOf(error: unknown): Problem {
   if (error instanceof ApiError) return error.problem;
   return {
     code: 'network',
-    title: 'The station did not answer',
+    title: t('Slipway does not answer'),
     message: error instanceof Error ? error.message : String(error),
-    remedy: 'Check that Slipway is still running, then try again.',
+    remedy: t('Check that Slipway is still running, then try again.'),
   };
 }
 

@@ -11,13 +11,15 @@ const RETRY_MS = 1000;
 /** The station says something every few seconds, so this much silence is a dead link. */
 const SILENCE_MS = 20_000;
 
+export function stateNow(): State {
+  const state = latest.get();
+  if (!state) throw new Error('The state was asked for before it came.');
+  return state;
+}
+
 /** One part of the live state. A component is drawn again only when that part changes. */
 export function useLive<K extends keyof State>(key: K): State[K] {
-  return useSyncExternalStore(latest.subscribe, () => {
-    const state = latest.get();
-    if (!state) throw new Error('The state was asked for before it came.');
-    return state[key];
-  });
+  return useSyncExternalStore(latest.subscribe, () => stateNow()[key]);
 }
 
 /** Follows the station for as long as the window is open, and reconnects. */

@@ -1,5 +1,6 @@
 import type { Route } from './route.ts';
 import { BENCH } from './routes/bench.ts';
+import { FILES } from './routes/files.ts';
 import { HISTORY } from './routes/history.ts';
 import { IMAGES } from './routes/images.ts';
 import { JOBS } from './routes/jobs.ts';
@@ -8,7 +9,7 @@ import { PRACTICE } from './routes/practice.ts';
 import { SETTINGS } from './routes/settings.ts';
 
 /** The one table that the server, the OpenAPI file and the window's types are all made from. */
-const ROUTES = { ...BENCH, ...JOBS, ...LINE, ...HISTORY, ...IMAGES, ...SETTINGS, ...PRACTICE };
+const ROUTES = { ...BENCH, ...JOBS, ...LINE, ...HISTORY, ...IMAGES, ...FILES, ...SETTINGS, ...PRACTICE };
 
 type Routes = typeof ROUTES;
 export type RouteKey = keyof Routes;

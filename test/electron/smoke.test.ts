@@ -35,7 +35,7 @@ test.skipIf(obstacle)(
     const page = await electron.firstWindow();
 
     await press(page, /^Update all/);
-    await expectText(page.getByRole('article'), /Updated\s+Confirmed/);
+    await expectText(page.getByRole('article'), /Updated\s+The phone runs/);
 
     expect(spawnSync(binary, ['.'], { env, timeout: 60_000 }).status, 'a second instance').toBe(0);
     expect(await page.evaluate('typeof require + typeof process')).toBe('undefinedundefined');

@@ -56,6 +56,12 @@ export function press(within: Page | Locator, name: string | RegExp) {
   return within.getByRole('button', { name, exact: true }).click();
 }
 
+/** The practice server has one release. */
+export async function chooseChannel(within: Page | Locator, track: string) {
+  await field(within, 'Release').selectOption({ index: 1 });
+  await within.getByRole('radio', { name: track }).check();
+}
+
 export function goTo(page: Page, name: string) {
   return page.getByRole('link', { name, exact: true }).click();
 }
@@ -67,10 +73,15 @@ export function expectText(locator: Locator, text: string | RegExp) {
 /** In both themes. */
 export async function expectAccessible(page: Page) {
   await page.evaluate(axe.source);
-  for (const colorScheme of ['dark', 'light'] as const) {
+  // Only colours differ between the themes.
+  const runs = [
+    ['dark', { runOnly: ['color-contrast'] }],
+    ['light', {}],
+  ] as const;
+  for (const [colorScheme, rules] of runs) {
     await page.emulateMedia({ colorScheme });
     const { violations } = await page.evaluate<axe.AxeResults>(
-      "axe.run({ iframes: false, resultTypes: ['violations'] })",
+      `axe.run(${JSON.stringify({ iframes: false, resultTypes: ['violations'], ...rules })})`,
     );
     const serious = violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')

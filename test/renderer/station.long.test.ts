@@ -5,7 +5,7 @@ import { serveStation } from '../../service/http/server.ts';
 import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
 import { serveBare } from '../support/served.ts';
-import { expectAccessible, expectText, field, goTo, newPage, press, SOON } from './window.ts';
+import { chooseChannel, expectAccessible, expectText, field, goTo, newPage, press, SOON } from './window.ts';
 
 describe.skipIf(lacks('chromium'))('the window', () => {
   it('asks for the token, offers practice, and says when the station is gone', async () => {
@@ -13,7 +13,7 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     await page.goto(served.origin);
     await field(page, 'Token').fill('mistyped');
     await press(page, 'Connect');
-    await expectText(page.getByRole('alert'), 'The last token was refused');
+    await expectText(page.getByRole('alert'), 'That token was not accepted');
     await field(page, 'Token').fill(served.token);
     await expectAccessible(page);
     await press(page, 'Connect');
@@ -25,16 +25,16 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     await press(page, 'Leave practice');
     await page.getByRole('heading', { name: 'Plug in a phone' }).waitFor();
     await served[Symbol.asyncDispose]();
-    await expectText(page.getByRole('alert'), 'The station does not answer');
+    await expectText(page.getByRole('alert'), 'Slipway does not answer');
   });
 
   it('keeps a fault inside its screen, and recovers on a reload', async () => {
     const [{ served }, page] = await Promise.all([serveBare(), newPage()]);
-    const fault = page.getByRole('heading', { name: 'This screen has a fault' });
+    const fault = page.getByRole('heading', { name: 'This screen stopped working' });
     await page.route(/\/api\/v1\/cache/, (route) => route.fulfill({ json: { entries: null } }));
     await page.goto(served.url);
     await goTo(page, 'Images');
-    await expectText(page.getByRole('main'), /Running jobs go on[^]*TypeError/);
+    await expectText(page.getByRole('main'), /Running jobs are not affected[^]*TypeError/);
     await expectAccessible(page);
     await goTo(page, 'Bench');
     await page.getByRole('heading', { name: 'Plug in a phone' }).waitFor();
@@ -43,7 +43,7 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     await fault.waitFor();
     await page.unrouteAll();
     await press(page, 'Reload the window');
-    await page.getByText('The cache is empty').waitFor();
+    await page.getByText('No images yet').waitFor();
   });
 
   it('keeps settings, servers, overrides and hooks', async () => {
@@ -51,12 +51,12 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     const { settings, overrides, hooks } = station.stores;
     await page.goto(served.url);
     await goTo(page, 'Settings');
-    await field(page, 'Cache size').fill('lots');
-    await field(page, 'Operator').fill('Ada');
-    await field(page, 'The phone says').fill('skiff');
-    await field(page, 'The server says').fill('dinghy');
+    await field(page, 'Limit the space for images (GiB)').fill('-1');
+    await field(page, 'Your name').fill('Ada');
+    await field(page, 'Name on the phone').fill('skiff');
+    await field(page, 'Name on the server').fill('dinghy');
     await press(page, 'Add');
-    await expectText(page.getByRole('alert'), 'Give a size');
+    await expectText(page.getByRole('alert'), 'Type a number above 0');
     await expectAccessible(page);
 
     await press(page, 'Add a server');
@@ -96,11 +96,11 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     const rootfs = downloads.getByRole('listitem').filter({ hasText: 'rootfs' });
     bench.server.bytesPerSecond = 20_000;
     await goTo(page, 'Images');
-    await press(page, 'Fetch ahead');
-    await field(page, 'Channel').selectOption('stable');
+    await press(page, 'Download an image');
+    await chooseChannel(page, 'stable');
     await field(page, 'Model').selectOption('mako');
     await expectAccessible(page);
-    await press(page, 'Fetch');
+    await press(page, 'Download');
     await press(rootfs, 'Pause');
     await expectText(rootfs, 'Paused');
     await expectAccessible(page);
@@ -110,21 +110,21 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
 
     await goTo(page, 'Bench');
     await press(page, 'Update all 1');
-    await expectText(page.getByRole('article'), 'Confirmed: it runs build 2');
+    await expectText(page.getByRole('article'), 'The phone runs Build 2');
 
     await goTo(page, 'Images');
-    await press(page, 'Verify');
-    await page.getByText('none is damaged').waitFor();
-    await press(page, 'Mirror to a folder');
+    await press(page, 'Check the files');
+    await page.getByText('No file is damaged').waitFor();
+    await press(page, 'Copy for offline use');
     await field(page, 'Folder').fill(join(bench.folder, 'mirror'));
     await field(page, 'stable').check();
     await field(page, 'mako').check();
     await expectAccessible(page);
-    await press(page, 'Mirror');
+    await press(page, 'Copy');
     await expectText(downloads, 'It holds');
-    await press(page, 'Prune');
-    await press(page.getByRole('dialog'), 'Prune');
-    await page.getByText('The cache is empty').waitFor();
+    await press(page, 'Free up space');
+    await press(page.getByRole('dialog'), 'Delete images');
+    await page.getByText('No images yet').waitFor();
   });
 
   it('warns once failures_before_warning checks have failed in a row, until one works', async () => {
@@ -143,10 +143,10 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     bench.server.fault = undefined;
     await press(page, 'Check for updates');
     await warning.waitFor({ state: 'detached' });
-    await expectText(page.getByRole('article'), 'No update');
+    await expectText(page.getByRole('article'), 'Up to date');
     await goTo(page, 'Settings');
     await press(page, 'Check this computer');
-    await expectText(page.getByRole('dialog'), /Pass\s+Server/);
+    await expectText(page.getByRole('dialog'), /Good\s+Server/);
     await expectAccessible(page);
   });
 });

@@ -4,6 +4,7 @@ import { buildOn } from '../support/quick-station.ts';
 import { scratch } from '../support/scratch.ts';
 import { bareStation, serveBare } from '../support/served.ts';
 import {
+  chooseChannel,
   expectAccessible,
   expectText,
   field,
@@ -27,12 +28,12 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     const { page, station, handsets } = await practiceWindow([{}, { fault: 'failing-upgrader' }]);
     const tile = (name: string) => page.getByRole('article', { name });
     await goTo(page, 'Line');
-    await press(page, 'Number them');
+    await press(page, 'Number the slots');
     await field(page, 'Slot 2').waitFor();
-    await field(page, 'Channel').selectOption('stable');
+    await chooseChannel(page, 'stable');
     await expectAccessible(page);
 
-    await press(page, 'Arm the line');
+    await press(page, 'Start the line');
     await expectText(tile('Slot 1'), 'Updated');
     await expectText(tile('Slot 2'), 'Failed');
     expect(buildOn(handsets[0])).toBe(3);
@@ -74,17 +75,17 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     const { page, station, handsets } = await practiceWindow([{ fault: 'low-battery' }, {}]);
     const tile = (port: string) => page.getByRole('article', { name: `Port ${port}` });
     await goTo(page, 'Line');
-    await field(page, 'What to do').selectOption('Factory reset');
+    await field(page, 'What to do').selectOption('factory-reset');
     await field(page, '1-1.1').check();
-    await press(page, 'Arm the line');
+    await press(page, 'Start the line');
     await expectText(field(page, 'Phones to wipe'), /^PRACTICE-01 dinghy$/);
     await page.keyboard.type('wipe\n');
 
     await expectText(tile('1-1.1'), /Failed\s+The battery is too low/);
-    await expectText(tile('1-1.2'), 'Left alone');
+    await expectText(tile('1-1.2'), 'Skipped');
     station.phones.setFault('PRACTICE-01', undefined);
     await press(tile('1-1.1'), 'Retry');
-    await expectText(tile('1-1.1'), /Reset\s+Confirmed/);
+    await expectText(tile('1-1.1'), /Wiped/);
     expect(handsets.map(({ storage }) => storage.data.has('photos'))).toEqual([false, true]);
   });
 
@@ -107,10 +108,10 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await goTo(page, 'Line');
     await expectText(page.getByRole('region', { name: 'A batch is still open' }), batch.id);
     expect((await ask('GET /state')).body.line).toBeNull();
-    await press(page, 'Arm the line');
-    await field(page, 'Type "wipe" to go on').fill('wipe');
-    await press(page, 'Arm and wipe');
-    await page.getByRole('heading', { name: 'The line is armed' }).waitFor();
+    await press(page, 'Start the line');
+    await field(page, 'Type "wipe" to continue').fill('wipe');
+    await press(page, 'Start and wipe');
+    await page.getByRole('heading', { name: 'The line is running' }).waitFor();
     expect((await ask('GET /state')).body.line).toMatchObject({
       recipe,
       batch: { ...batch, armedAt: expect.any(String) },
@@ -134,8 +135,8 @@ describe.skipIf(lacks('chromium'))('the line', () => {
       false,
     );
     await page.reload();
-    await page.getByText('choices that this form lacks').waitFor();
+    await page.getByText('options that this form does not have').waitFor();
     await page.getByRole('button', { name: 'Try again' }).waitFor();
-    expect(await page.getByRole('button', { name: 'Arm the line' }).isDisabled()).toBe(true);
+    expect(await page.getByRole('button', { name: 'Start the line' }).isDisabled()).toBe(true);
   });
 });

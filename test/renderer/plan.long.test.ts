@@ -3,40 +3,42 @@ import { nameSlot } from '../../core/line/slots.ts';
 import { lacks } from '../support/programs.ts';
 import { buildOn } from '../support/quick-station.ts';
 import { publishOn } from './publish.ts';
-import { expectAccessible, expectText, field, goTo, practiceWindow, press } from './window.ts';
+import { chooseChannel, expectAccessible, expectText, field, goTo, practiceWindow, press } from './window.ts';
 
 describe.skipIf(lacks('chromium'))('the plan', () => {
-  it("draws the path, gives notes in the user's language, and installs the chosen build", async () => {
-    const { page, cards, handsets } = await practiceWindow([{}], { locale: 'de-DE' });
+  it('draws the path, gives the notes, and installs the chosen build', async () => {
+    const { page, cards, handsets } = await practiceWindow([{}]);
     const dialog = page.getByRole('dialog');
-    await press(cards[0], 'Plan');
-    await dialog.getByRole('img', { name: /^Upgrade path: delta 2, .*; then delta 3/ }).waitFor();
-    await expectText(dialog, /längere Akkulaufzeit[^]*in phase \d+[^]*Pass\s+Battery/);
+    await press(cards[0], 'Options');
+    await dialog.getByText('Why these images').click();
+    await dialog.getByText('Signing keys').click();
+    await dialog.getByRole('img', { name: /^Images to install: delta 2, .*; delta 3/ }).waitFor();
+    await expectText(dialog, /longer battery life[^]*Good\s+Battery/);
     await expectText(field(dialog, 'Keyrings'), /image-signing\s+([0-9A-F]{4}\s){10}\s*Never/);
     await dialog.getByText('Advanced').click();
     await expectAccessible(page);
 
     const installed = dialog.getByText('On the phone', { exact: true });
     expect(await installed.count()).toBe(1);
-    await field(dialog, 'Channel').selectOption('devel');
+    await chooseChannel(dialog, 'devel');
     await installed.waitFor({ state: 'detached' });
-    await field(dialog, 'Channel').selectOption('stable');
+    await chooseChannel(dialog, 'stable');
     await installed.waitFor();
-    await field(dialog, 'Build').selectOption('2');
-    await field(dialog, 'Images').selectOption('full');
-    await dialog.getByRole('img', { name: /^Upgrade path: full 2/ }).waitFor();
+    await field(dialog, 'Version').selectOption('2');
+    await field(dialog, 'What to install').selectOption('full');
+    await dialog.getByRole('img', { name: /^Images to install: full image 2/ }).waitFor();
     await press(dialog, 'Install');
-    await expectText(cards[0], 'Confirmed: it runs build 2');
+    await expectText(cards[0], 'The phone runs Build 2');
     expect(buildOn(handsets[0])).toBe(2);
     await press(cards[0], 'Update');
-    await expectText(cards[0], 'Confirmed: it runs build 3');
+    await expectText(cards[0], 'The phone runs Build 3');
   });
 
   it('holds back what preflight fails, asks before a wipe, and calls an unseen result unconfirmed', async () => {
     const { page, cards, handsets } = await practiceWindow([{ fault: 'low-battery' }]);
-    const plan = page.getByRole('dialog', { name: 'Plan' });
-    await press(cards[0], 'Plan');
-    await expectText(plan, 'Preflight fails');
+    const plan = page.getByRole('dialog', { name: 'Options' });
+    await press(cards[0], 'Options');
+    await expectText(plan, 'The update cannot start');
     expect(await plan.getByRole('button', { name: 'Install' }).isDisabled()).toBe(true);
 
     await plan.getByText('Advanced').click();
@@ -45,7 +47,7 @@ describe.skipIf(lacks('chromium'))('the plan', () => {
     await press(plan, 'Wipe and install…');
     await expectText(field(page, 'Phones to wipe'), 'PRACTICE-01');
     await page.keyboard.type('wipe\n');
-    await expectText(cards[0], /Unconfirmed[^]*Look at the phone's screen/);
+    await expectText(cards[0], /Not confirmed[^]*Look at the phone's screen/);
     expect(handsets[0].storage.data).not.toContain('photos');
     await expectAccessible(page);
   });
@@ -63,7 +65,7 @@ describe.skipIf(lacks('chromium'))('the plan', () => {
       expect(await page.locator('#made').count()).toBe(0);
     };
     await expectOnlyText(cards[0]);
-    await press(cards[0], 'Plan');
+    await press(cards[0], 'Options');
     await expectOnlyText(page.getByRole('definition').first());
     await press(page, 'Install');
     await expectText(cards[0], 'Updated');

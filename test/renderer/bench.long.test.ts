@@ -12,7 +12,7 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
       { model: 'schooner', build: 0 },
     ]);
     await press(page, 'Update all 3');
-    for (const card of cards) await expectText(card, /Updated\s+Confirmed: it runs build 3/);
+    for (const card of cards) await expectText(card, /Updated\s+The phone runs Build 3/);
     expect(handsets.map(buildOn)).toEqual([3, 3, 3]);
     await expectAccessible(page);
   });
@@ -25,7 +25,7 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
 
     await field(cards[0], 'Details').press('Enter');
     await expectText(page.getByRole('log'), 'Done upgrading');
-    await expectText(page.getByRole('dialog'), /Copying[^]*Applying/);
+    await expectText(page.getByRole('dialog'), /Copying[^]*Installing/);
     await expectAccessible(page);
     expect((await saved(page, 'Save a support bundle')).name).toBe('slipway-support-PRACTICE-01.tar.xz');
     await page.keyboard.press('Escape');
@@ -70,7 +70,7 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
     await expectAccessible(page);
 
     await press(page, 'Retry failed');
-    await expectText(cards[0], /Updated\s+Confirmed/);
+    await expectText(cards[0], /Updated\s+The phone runs/);
     expect(buildOn(handsets[0])).toBe(3);
     const hands = page.getByRole('group', { name: 'PRACTICE-02' });
     await field(hands, 'Fault').selectOption('No fault');
@@ -82,16 +82,16 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
   it('resets only the selected phone, and only once the word is typed', async () => {
     const { page, cards, handsets } = await practiceWindow([{}, {}]);
     await field(page, 'Select PRACTICE-02').check();
-    await press(page, 'Reset selected');
+    await press(page, 'Wipe selected');
     const dialog = page.getByRole('dialog');
     await expectText(dialog, /not a secure erase[^]*PRACTICE-02/);
     await page.keyboard.type('yes\n');
-    expect(await dialog.getByRole('button', { name: 'Reset 1 phone' }).isDisabled()).toBe(true);
+    expect(await dialog.getByRole('button', { name: 'Wipe 1 phone' }).isDisabled()).toBe(true);
     await expectAccessible(page);
 
-    await dialog.getByRole('textbox', { name: 'to go on' }).fill('wipe');
+    await dialog.getByRole('textbox', { name: 'to continue' }).fill('wipe');
     await page.keyboard.press('Enter');
-    await expectText(cards[1], /Reset\s+Confirmed/);
+    await expectText(cards[1], /Wiped/);
     expect(handsets.map(({ storage }) => storage.data.has('photos'))).toEqual([true, false]);
   });
 
@@ -102,7 +102,7 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
     await expectAccessible(page);
 
     await field(page, 'Select all').check();
-    await field(page, 'Filter phones').fill('practice-77');
+    await field(page, 'Find or scan a phone').fill('practice-77');
     await press(page, 'Update selected 1');
     await expectText(page.getByRole('row', { name: 'PRACTICE-77' }), 'Updated');
     expect(handsets.filter((handset) => buildOn(handset) === 3)).toEqual([handsets[76]]);
