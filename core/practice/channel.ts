@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createCipheriv, createHash } from 'node:crypto';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { packTarXz } from '../archive/pack.ts';
@@ -24,7 +24,8 @@ const BUILDS = [
 
 /** Bytes that do not compress, so that sizes are what they seem. */
 function noise(seed: string, bytes: number): Buffer {
-  return createHash('shake256', { outputLength: bytes }).update(seed).digest();
+  const key = createHash('md5').update(seed).digest();
+  return createCipheriv('aes-128-ctr', key, key).update(Buffer.alloc(bytes));
 }
 
 /** Publishes a small, signed tree with the same code as `slipway publish`, under a root of its own. */

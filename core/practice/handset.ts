@@ -1,113 +1,260 @@
-import { sleep } from '../async/wait.ts';
-import { type Attachment, COMMAND_FILE, type Mode } from '../phone/phone.ts';
-import type { Fault, Pace, Traits } from './traits.ts';
-import { type Storage, Upgrader } from './upgrader.ts';
+import { Emitter } from '../async/emitter.ts';
+import { never, sleep } from '../async/wait.ts';
+import { COMMAND_FILE, type Mode } from '../phone/phone.ts';
+import { ANDROID_SDK, type HandsetTraits } from './handset-traits.ts';
+import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI, FLAGS, type Storage } from './storage.ts';
+import { Upgrader } from './upgrader.ts';
 
-export const CHANNEL_INI = 'system/etc/system-image/channel.ini';
+/** The share of its partition that ext4 gives to files. */
+const EXT4_SHARE = 0.93;
 
-export interface Surroundings {
-  readonly root: Buffer;
-  readonly pace: Pace;
-  readonly onChange: () => void;
-}
+/** After power comes on, after each line of the command file, and between a run's end and the reboot. */
+export type Delay = 'boot' | 'command' | 'finish';
 
-/** A simulated phone's body: its partitions, its power and its cable. */
-export class Handset {
-  readonly serial: string;
-  readonly port: string;
-  readonly model: string;
-  readonly surroundings: Surroundings;
-  readonly storage: Storage = {
-    system: new Map(),
-    data: new Set(['developer_mode', 'photos']),
-    inbox: new Map(),
-    log: '',
-  };
-  fault: Fault | undefined;
-  /** `dead` has no system to start. */
-  power: Mode | 'off' | 'dead';
-  upgrading = false;
-  #plugged = true;
-  #connection = 0;
+/**
+ * The simulated phone: its storage, power, cable and recovery. A subclass puts it before a station, in this
+ * process or behind adb. A hook that never settles stalls the phone there, and any hook may call `switchOff`.
+ */
+export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
+  readonly traits: Traits;
+  readonly storage: Storage;
+  port: string | undefined;
+  plugged = true;
+  /** `dead` found no system to start. */
+  power: Mode | 'off' | 'dead' = 'off';
+  /** The program that recovery is running. */
+  program: 'lvm-migrate' | 'system-image-upgrader' | undefined;
+  cacheMounted = false;
+  /** The upgrader has the system at /cache/system. */
+  systemMounted = false;
+
+  readonly reboots: Mode[] = [];
+  /** The lines of each command file that the upgrader took up. */
+  readonly runs: string[][] = [];
+  /** The lines that it carried out, in all runs. */
+  readonly obeyed: string[] = [];
+  /** The images that it wrote to other partitions, by names such as `boot.img`. */
+  readonly flashed = new Map<string, Buffer>();
+  /** Payloads that the system lacks, since a run changed it and did not apply them. */
+  readonly missingPayloads = new Set<string>();
+
+  /** Called before each line of the command file. What it throws is logged, and ends the run. */
+  onUpgrade: ((line: string) => unknown) | undefined;
+  /** Called when a payload is half unpacked. What it throws is logged, and ends the run. */
+  onUnpack: ((name: string) => unknown) | undefined;
+  /** Called between a run's end and the reboot. */
+  onUpgraded: (() => unknown) | undefined;
+  /** Called while `lvm-migrate` runs. */
+  onMigrate: (() => unknown) | undefined;
+
+  readonly #idle = new Emitter();
+  #busy = false;
   #life = new AbortController();
 
-  constructor(
-    serial: string,
-    port: string,
-    { model, build = 1, fault }: Traits & { model: string },
-    surroundings: Surroundings,
-  ) {
-    this.serial = serial;
+  constructor(traits: Traits, storage: Storage) {
+    this.traits = traits;
+    this.storage = storage;
+  }
+
+  /** The archive-master keyring that it carries. */
+  abstract get rootKeyring(): Buffer | undefined;
+  /** Whether one of `keys`, a keyring.gpg, made the signature. */
+  abstract verify(keys: Buffer, file: Buffer, signature: Buffer): Promise<boolean>;
+  abstract delayMs(delay: Delay): number;
+  /** Ends its adb connections, and makes new ones where `adbState` allows. */
+  protected abstract reconnect(): Promise<void>;
+  /** The system or recovery has just started. */
+  protected started?(mode: Mode): void;
+  /** `program` or a mount has changed. */
+  recoveryChanged?(): void;
+
+  get serial(): string {
+    return (this.power === 'recovery' ? this.traits.recoverySerial : undefined) ?? this.traits.serial;
+  }
+
+  /** How adb lists it, on any link that it has. */
+  get adbState(): Mode | 'unauthorized' | undefined {
+    const { authorised, recoveryAdb } = this.traits;
+    if (this.power === 'booted' && this.storage.data.has(ADB_ENABLED))
+      return authorised ? 'booted' : 'unauthorized';
+    if (this.power !== 'recovery' || recoveryAdb === 'none') return undefined;
+    return recoveryAdb === 'open' ? 'recovery' : 'unauthorized';
+  }
+
+  /** What `getprop` answers. */
+  get properties(): Record<string, string> {
+    const { product, halium, ubuntuRecovery, recoveryProperties } = this.traits;
+    const always = { 'ro.product.device': product, 'ro.serialno': this.serial };
+    if (this.power !== 'recovery') return always;
+    return {
+      ...always,
+      'ro.build.version.sdk': String(ANDROID_SDK[halium]),
+      ...(ubuntuRecovery && halium >= 9 && { 'ro.ubuntu.recovery': 'true' }),
+      ...recoveryProperties,
+    };
+  }
+
+  /** Unix seconds. */
+  get clock(): number {
+    return Math.floor(Date.now() / 1000 + this.traits.clockOffset);
+  }
+
+  get upgrading(): boolean {
+    return this.program === 'system-image-upgrader';
+  }
+
+  get cacheFreeBytes(): number {
+    return Math.max(0, this.traits.cacheBytes - this.storage.cache.bytes - this.storage.inbox.bytes);
+  }
+
+  get systemCapacity(): number {
+    return Math.floor(this.traits.systemBytes * EXT4_SHARE);
+  }
+
+  /** What its system partition would start. */
+  get os(): 'ubuntu' | 'android' | undefined {
+    const paths = [...this.storage.system.keys()];
+    if (paths.some((path) => path.startsWith('etc/system-image/'))) return 'ubuntu';
+    return paths.includes(ANDROID_PROPERTIES) ? 'android' : undefined;
+  }
+
+  get build(): number | undefined {
+    const build = this.#installed('build_number');
+    return build === undefined ? undefined : Number(build);
+  }
+
+  get channel(): string | undefined {
+    return this.#installed('channel');
+  }
+
+  /** It has a system, and no run has left that half changed. */
+  get systemIsWhole(): boolean {
+    return this.os !== undefined && this.missingPayloads.size === 0;
+  }
+
+  /** The phone's own files on the data partition all start with a dot. */
+  get hasOwnerData(): boolean {
+    return [...this.storage.data.keys()].some((path) => !path.startsWith('.'));
+  }
+
+  /** The flags that recovery has set, and not lost. */
+  get flags(): string[] {
+    const paths = [...this.storage.data.keys()].filter((path) => path.startsWith(FLAGS));
+    return paths.map((path) => path.slice(FLAGS.length)).sort();
+  }
+
+  /** It stays so through reboots. */
+  async setPlugged(plugged: boolean): Promise<void> {
+    if (plugged === this.plugged) return;
+    this.plugged = plugged;
+    await this.reconnect();
+  }
+
+  moveTo(port: string): Promise<void> {
     this.port = port;
-    this.model = model;
-    this.fault = fault;
-    this.surroundings = surroundings;
-    this.power = build > 0 ? 'booted' : 'recovery';
-    const ini = `[service]\nchannel: stable\ndevice: ${model}\nbuild_number: ${build}\n`;
-    if (build > 0) this.storage.system.set(CHANNEL_INI, Buffer.from(ini));
+    this.plugged = true;
+    return this.reconnect();
   }
 
-  get plugged(): boolean {
-    return this.#plugged;
+  /** Starts a phone that is off, with no delay. Resolves once it has settled, after any upgrade. */
+  switchOn(into: Mode): Promise<void> {
+    return this.#whilePowered((power) => this.#boot(into, power));
   }
 
-  /** What adb would list. */
-  get attachment(): Attachment | undefined {
-    const { serial, port, power } = this;
-    const answers = power === 'recovery' || (power === 'booted' && this.storage.data.has('developer_mode'));
-    if (!this.#plugged || !answers) return undefined;
-    const state = power === 'booted' && this.fault === 'unauthorized' ? 'unauthorized' : power;
-    return { serial, port, state, connection: String(this.#connection) };
-  }
-
-  setPlugged(plugged: boolean): void {
-    if (plugged === this.#plugged) return;
-    this.#plugged = plugged;
-    this.#reconnect();
-  }
-
-  /** As if by its keys: it works whatever the phone is doing, and cuts a running upgrader short. */
-  restart(into: Mode): void {
-    this.switchOff();
-    const { signal } = (this.#life = new AbortController());
-    this.#boot(into, signal).catch((error: unknown) => {
-      if (!signal.aborted) throw error;
+  /** As if by its keys, whatever it is doing. Resolves once it has settled, after any upgrade. */
+  restart(into: Mode): Promise<void> {
+    this.reboots.push(into);
+    const off = this.#cutPower();
+    return this.#whilePowered(async (power) => {
+      await off;
+      await sleep(this.delayMs('boot'), power);
+      await this.#boot(into, power);
     });
   }
 
-  switchOff(): void {
+  /** A power cut. */
+  switchOff(): Promise<void> {
+    const off = this.#cutPower();
+    this.#settle();
+    return off;
+  }
+
+  /** Resolves when it is neither restarting nor at work in recovery. */
+  async settled(): Promise<void> {
+    await this.#idle.until(() => !this.#busy, never());
+  }
+
+  #cutPower(): Promise<void> {
+    // What a real migration leaves when it is cut short is not known, so this assumes the worst.
+    if (this.program === 'lvm-migrate')
+      for (const partition of [this.storage.system, this.storage.data]) partition.clear();
     this.#life.abort();
-    this.upgrading = false;
+    this.#life = new AbortController();
     this.power = 'off';
-    this.#reconnect();
+    this.program = undefined;
+    this.systemMounted = false;
+    return this.reconnect();
   }
 
-  async #boot(into: Mode, signal: AbortSignal): Promise<void> {
-    const { pace, root } = this.surroundings;
-    await sleep(pace.bootMs, signal);
-    this.power = into === 'booted' && !this.storage.system.has(CHANNEL_INI) ? 'dead' : into;
-    this.upgrading =
-      into === 'recovery' && this.fault !== 'wrong-recovery' && this.storage.inbox.has(COMMAND_FILE);
-    const step = (): Promise<void> => sleep(pace.commandMs, signal);
-    const run =
-      this.upgrading && new Upgrader(this.storage, { root, step, fault: () => this.#failOnce() }).run();
-    this.#reconnect();
-    const finished = await run;
-    signal.throwIfAborted();
-    this.upgrading = false;
+  async #whilePowered(work: (power: AbortSignal) => Promise<void>): Promise<void> {
+    const { signal } = this.#life;
+    this.#busy = true;
+    try {
+      await work(signal);
+    } catch (error) {
+      if (!signal.aborted) throw error;
+    } finally {
+      if (!signal.aborted) this.#settle();
+    }
+  }
+
+  #settle(): void {
+    this.#busy = false;
+    this.#idle.emit();
+  }
+
+  async #boot(asked: Mode, power: AbortSignal): Promise<void> {
+    const { traits } = this;
+    const into = traits.alwaysStartsRecovery ? 'recovery' : asked;
+    this.power = into === 'booted' && !this.os ? 'dead' : into;
+    this.cacheMounted = into === 'booted';
+    if (this.power !== 'dead') this.started?.(into);
+    if (into === 'booted') return this.reconnect();
+
+    const migrates = traits.migratesStorage;
+    if (migrates) await this.#migrate(power);
+    const hasWork = traits.ubuntuRecovery && this.storage.inbox.has(COMMAND_FILE);
+    this.cacheMounted =
+      traits.recoveryCache === 'mounted' || (traits.recoveryCache === 'unmounted' && hasWork);
+    const upgrader = hasWork && this.cacheMounted ? new Upgrader(this, power) : undefined;
+    this.#run(upgrader && 'system-image-upgrader');
+    if (!migrates) await this.reconnect();
+    if (!upgrader) return;
+
+    const finished = await upgrader.run();
+    power.throwIfAborted();
+    this.#run(undefined);
     if (!finished) return;
-    await sleep(pace.bootMs, signal);
-    this.restart('booted');
+    await this.onUpgraded?.();
+    await sleep(this.delayMs('finish'), power);
+    await this.restart('booted');
   }
 
-  #failOnce(): string | undefined {
-    if (this.fault !== 'failing-upgrader') return undefined;
-    this.fault = undefined;
-    return 'tar: write error: Input/output error';
+  async #migrate(power: AbortSignal): Promise<void> {
+    this.#run('lvm-migrate');
+    await this.reconnect();
+    await this.onMigrate?.();
+    await sleep(this.delayMs('boot'), power);
+    this.traits.migratesStorage = false;
   }
 
-  #reconnect(): void {
-    this.#connection++;
-    this.surroundings.onChange();
+  #run(program: Handset['program']): void {
+    this.program = program;
+    this.recoveryChanged?.();
+  }
+
+  #installed(key: string): string | undefined {
+    const ini = this.storage.system.get(CHANNEL_INI)?.toString() ?? '';
+    return new RegExp(`^${key} *[:=] *(\\S+)`, 'm').exec(ini)?.[1];
   }
 }

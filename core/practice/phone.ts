@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { sleep } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
-import { KiB, MiB } from '../limits.ts';
+import { KiB } from '../limits.ts';
 import { installedFrom, readConfiguration } from '../phone/installed.ts';
 import {
+  type Attachment,
   COMMAND_FILE,
   type Identity,
   type StagingDir,
@@ -17,17 +18,25 @@ import {
   type Upload,
 } from '../phone/phone.ts';
 import { unreachable } from '../phone/presence.ts';
-import { CHANNEL_INI, type Handset } from './handset.ts';
+import type { MemoryHandset } from './memory-handset.ts';
+import { CHANNEL_INI, OLDER_LOG, UPDATER_LOG } from './storage.ts';
 import { APPLYING_FILE } from './upgrader.ts';
 
 const SLICE = 16 * KiB;
+const LOGS = [UPDATER_LOG, OLDER_LOG];
+
+/** A line of adb's list, and the handset behind it. */
+export interface Listing {
+  readonly handset: MemoryHandset;
+  readonly attachment: Attachment;
+}
 
 /** What adb would let a station do with a handset, and no more. */
 export class PracticePhone implements Phone, StagingDir {
   readonly serial: string;
-  readonly #find: () => Handset | undefined;
+  readonly #find: () => Listing | undefined;
 
-  constructor(serial: string, find: () => Handset | undefined) {
+  constructor(serial: string, find: () => Listing | undefined) {
     this.serial = serial;
     this.#find = find;
   }
@@ -35,40 +44,43 @@ export class PracticePhone implements Phone, StagingDir {
   async identify(signal: AbortSignal): Promise<Identity> {
     const { handset, mode } = await this.#reach(signal);
     const bytes = mode === 'booted' && handset.storage.system.get(CHANNEL_INI);
-    const installed = bytes ? installedFrom(readConfiguration([{ name: 'channel.ini', bytes }])) : {};
+    const { product, battery, machineId, skipsVerification } = handset.traits;
     return {
       mode,
-      product: handset.model,
-      installed,
-      battery:
-        handset.fault === 'low-battery'
-          ? 5
-          : 55 + ((createHash('md5').update(this.serial).digest()[0] ?? 0) % 45),
-      clock: Math.floor(Date.now() / 1000),
-      skipsVerification: false,
+      product,
+      installed: bytes
+        ? { ...installedFrom(readConfiguration([{ name: 'channel.ini', bytes }])), machineId }
+        : {},
+      battery,
+      clock: handset.clock,
+      skipsVerification: mode === 'recovery' && skipsVerification,
       upgrader: upgraderOf(handset, mode),
       inbox: this,
     };
   }
 
   async rootKeyring(_mode: Mode, signal: AbortSignal): Promise<Buffer> {
-    return (await this.#reach(signal)).handset.surroundings.root;
+    return (await this.#reach(signal)).handset.rootKeyring;
   }
 
   async reboot(into: Mode, signal: AbortSignal): Promise<void> {
     const { handset } = await this.#reach(signal);
-    if (handset.fault !== 'ignores-reboot') handset.restart(into);
+    if (!handset.traits.ignoresReboot) void handset.restart(into);
   }
 
-  async survey(_intent: 'prepare' | 'look', signal: AbortSignal): Promise<StagingDirInfo> {
+  async survey(intent: 'prepare' | 'look', signal: AbortSignal): Promise<StagingDirInfo> {
     const { handset, mode } = await this.#reach(signal);
-    const closed = mode === 'booted' && handset.fault === 'closed-cache';
+    const { traits, storage } = handset;
+    if (intent === 'prepare' && traits.recoveryCache === 'unmounted' && !handset.program)
+      handset.cacheMounted = true;
+    const names = handset.cacheMounted ? [...storage.inbox.keys()] : [];
+    const partitionBytes = traits.systemPlace === 'partition' ? traits.systemBytes : undefined;
     return {
       folder: '/cache/recovery',
-      condition: closed ? 'unwritable' : 'usable',
-      detail: closed ? 'Permission denied' : '',
-      freeBytes: freeBytesOf(handset),
-      files: new Map([...handset.storage.inbox].map(([name, bytes]) => [name, bytes.length])),
+      ...conditionOf(handset),
+      freeBytes: handset.cacheFreeBytes,
+      systemBytes: mode === 'booted' ? handset.systemCapacity : partitionBytes,
+      files: new Map(names.map((name) => [name, storage.inbox.get(name)?.length ?? 0])),
     };
   }
 
@@ -96,7 +108,7 @@ export class PracticePhone implements Phone, StagingDir {
         if ((await this.#reach(signal)).connection !== connection) throw unreachable(this.serial, undefined);
         onProgress?.((size += slice.length));
       }
-      if (size > freeBytesOf(handset))
+      if (size > handset.cacheFreeBytes)
         throw new SlipwayError('no-space', `The phone could not store ${name}.`);
       parts.push(chunk);
     }
@@ -116,38 +128,43 @@ export class PracticePhone implements Phone, StagingDir {
     const { storage } = (await this.#reach(signal)).handset;
     const bytes = storage.inbox.get(draft);
     if (!bytes) throw new SlipwayError('cache-unusable', `${draft} is not in the phone's cache.`);
-    storage.log = '';
+    for (const log of LOGS) storage.cache.delete(log);
     storage.inbox.delete(draft);
     storage.inbox.set(COMMAND_FILE, bytes);
   }
 
   /** Takes a turn of the event loop, as any real request does. */
-  async #reach(signal: AbortSignal): Promise<{ handset: Handset; mode: Mode; connection: string }> {
+  async #reach(signal: AbortSignal): Promise<{ handset: MemoryHandset; mode: Mode; connection: string }> {
     await setImmediate();
     signal.throwIfAborted();
-    const handset = this.#find();
-    const attachment = handset?.attachment;
+    const { handset, attachment } = this.#find() ?? {};
     const mode = modeOf(attachment);
     if (!handset || !attachment || !mode) throw unreachable(this.serial, attachment);
+    if (mode === 'booted' && handset.traits.locked)
+      throw new SlipwayError('disconnected', `${this.serial} closed the connection.`);
     return { handset, mode, connection: attachment.connection };
   }
 }
 
-function freeBytesOf({ fault, storage }: Handset): number {
-  const size = fault === 'small-cache' ? 100 * KiB : 16 * MiB;
-  return [...storage.inbox.values()].reduce((free, bytes) => free - bytes.length, size);
+function conditionOf(handset: MemoryHandset): Pick<StagingDirInfo, 'condition' | 'detail'> {
+  const { power, traits, cacheMounted } = handset;
+  if (power === 'booted' && !traits.cacheWritable)
+    return { condition: 'unwritable', detail: 'Permission denied' };
+  if (cacheMounted) return { condition: 'usable', detail: '' };
+  return traits.recoveryCache === 'tmpfs'
+    ? { condition: 'volatile', detail: 'tmpfs' }
+    : { condition: 'unmounted', detail: '' };
 }
 
-function upgraderOf({ fault, upgrading, storage }: Handset, mode: Mode): UpgraderState {
+function upgraderOf({ traits, upgrading, storage, cacheMounted }: MemoryHandset, mode: Mode): UpgraderState {
+  const installed = mode === 'recovery' && traits.ubuntuRecovery;
+  if (!cacheMounted) return { installed, running: false, pending: false, log: '' };
+  const applying = storage.inbox.get(APPLYING_FILE)?.toString();
   return {
-    installed: mode === 'recovery' && fault !== 'wrong-recovery',
+    installed,
     running: upgrading,
     pending: storage.inbox.has(COMMAND_FILE),
-    applying: storage.inbox
-      .get(APPLYING_FILE)
-      ?.toString()
-      .match(/^(format|update) .*/gm)
-      ?.join('\n'),
-    log: storage.log,
+    applying: applying?.match(/^(format|update) .*/gm)?.join('\n'),
+    log: LOGS.map((log) => storage.cache.get(log)?.toString() ?? '').join(''),
   };
 }

@@ -1,20 +1,31 @@
+import { createHash, randomBytes } from 'node:crypto';
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import type { Attachment, Mode, Phone, PhoneSource } from '../phone/phone.ts';
 import { validate } from '../text/validate.ts';
 import { PRACTICE_MODELS } from './channel.ts';
-import { Handset, type Surroundings } from './handset.ts';
-import { PracticePhone } from './phone.ts';
-import { type Fault, type Pace, type Traits, traitsSchema } from './traits.ts';
+import { type HandsetTraits, USUAL_TRAITS } from './handset-traits.ts';
+import { MemoryHandset, type Surroundings } from './memory-handset.ts';
+import { type Listing, PracticePhone } from './phone.ts';
+import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI } from './storage.ts';
+import { type Fault, FAULT_TRAITS, type Pace, type Traits, traitsSchema } from './traits.ts';
 
 /** A handset as the person at the practice bench sees it, whether or not the station can. */
 export interface HandsetView {
+  /** Its id on the bench, which is its serial unless it was given another. */
   readonly serial: string;
   readonly port: string;
   readonly model: string;
   readonly plugged: boolean;
-  readonly power: Handset['power'];
+  readonly power: MemoryHandset['power'];
   readonly fault: Fault | null;
+}
+
+/** What code may choose for a phone, beyond what the window offers. */
+interface Details extends Partial<HandsetTraits> {
+  readonly port?: string;
+  /** It runs Android, and not Ubuntu Touch. */
+  readonly android?: boolean;
 }
 
 const MAX_PRACTICE_PHONES = 500;
@@ -24,71 +35,88 @@ const PORTS_ON_HUB = 8;
 export class PracticePhones implements PhoneSource {
   readonly changed = new Emitter();
   readonly problem = undefined;
-  readonly #handsets = new Map<string, Handset>();
+  readonly #handsets = new Map<string, MemoryHandset>();
   readonly #surroundings: Surroundings;
+  /** By serial. It is made anew when it is first needed after a change. */
+  #listed: Map<string, Listing> | undefined;
   #made = 0;
 
   constructor(root: Buffer, pace: Pace) {
-    this.#surroundings = { root, pace, onChange: () => this.changed.emit() };
+    const onChange = (): void => {
+      this.#listed = undefined;
+      this.changed.emit();
+    };
+    this.#surroundings = { root, pace, onChange };
+  }
+
+  get handsets(): MemoryHandset[] {
+    return [...this.#handsets.values()];
   }
 
   get view(): HandsetView[] {
-    return [...this.#handsets.values()].map(({ serial, port, model, plugged, power, fault = null }) => ({
-      serial,
+    return this.handsets.map(({ id, port = '', traits, plugged, power }) => ({
+      serial: id,
       port,
-      model,
+      model: traits.product,
       plugged,
       power,
-      fault,
+      fault: faultOf(traits) ?? null,
     }));
   }
 
-  /** Plugs a new phone into the first free port, and gives its serial. */
-  add(traits: Traits = {}): string {
-    const checked = { model: PRACTICE_MODELS[0], ...validate(traits, traitsSchema, 'The practice phone') };
-    const taken = new Set([...this.#handsets.values()].map(({ port }) => port));
-    if (taken.size >= MAX_PRACTICE_PHONES) {
-      throw new SlipwayError('usage', `The practice bench holds ${MAX_PRACTICE_PHONES} phones.`, {
-        remedy: 'Remove one first.',
-      });
-    }
-    const portAt = (at: number): string =>
-      `1-${Math.floor(at / PORTS_ON_HUB) + 1}.${(at % PORTS_ON_HUB) + 1}`;
-    let free = 0;
-    while (taken.has(portAt(free))) free++;
-    const serial = `PRACTICE-${String(++this.#made).padStart(2, '0')}`;
-    this.#handsets.set(serial, new Handset(serial, portAt(free), checked, this.#surroundings));
-    this.changed.emit();
-    return serial;
+  /** Plugs a new phone into the first free port, and gives its id. */
+  add(traits: Traits = {}, { port = this.#freePort(), android, ...details }: Details = {}): string {
+    const checked = validate(traits, traitsSchema, 'The practice phone');
+    const { model = PRACTICE_MODELS[0], build = 1, fault } = checked;
+    const id = `PRACTICE-${String(++this.#made).padStart(2, '0')}`;
+    const own = { product: model, serial: id, machineId: randomBytes(16).toString('hex') };
+    const handset = new MemoryHandset(
+      id,
+      { ...healthyTraits(id), ...own, ...(fault && FAULT_TRAITS[fault]), ...details },
+      this.#surroundings,
+    );
+    const { system, data } = handset.storage;
+    const ini = `[service]\nchannel: stable\ndevice: ${model}\nbuild_number: ${build}\n`;
+    if (android) system.set(ANDROID_PROPERTIES, Buffer.alloc(0));
+    else if (build > 0) system.set(CHANNEL_INI, Buffer.from(ini));
+    for (const path of [ADB_ENABLED, 'photos']) data.set(path, Buffer.alloc(0));
+    handset.port = port;
+    this.#handsets.set(id, handset);
+    void handset.switchOn(build > 0 ? 'booted' : 'recovery');
+    return id;
   }
 
-  remove(serial: string): void {
-    const handset = this.handset(serial);
-    this.#handsets.delete(serial);
-    handset.switchOff();
+  remove(id: string): void {
+    const handset = this.handset(id);
+    this.#handsets.delete(id);
+    void handset.switchOff();
   }
 
-  setPlugged(serial: string, plugged: boolean): void {
-    this.handset(serial).setPlugged(plugged);
+  setPlugged(id: string, plugged: boolean): void {
+    void this.handset(id).setPlugged(plugged);
   }
 
   /** The phone reconnects, so that the station reads it again. */
-  setFault(serial: string, fault: Fault | undefined): void {
-    const handset = this.handset(serial);
-    const { plugged } = handset;
-    handset.fault = fault;
-    handset.setPlugged(false);
-    handset.setPlugged(plugged);
+  setFault(id: string, fault: Fault | undefined): void {
+    const handset = this.handset(id);
+    const { traits, plugged } = handset;
+    const earlier = faultOf(traits);
+    const mended = Object.entries(healthyTraits(id)).filter(
+      ([key]) => earlier && key in FAULT_TRAITS[earlier],
+    );
+    Object.assign(traits, Object.fromEntries(mended), fault && FAULT_TRAITS[fault]);
+    this.setPlugged(id, false);
+    this.setPlugged(id, plugged);
     this.changed.emit();
   }
 
-  holdKeys(serial: string, into: Mode): void {
-    this.handset(serial).restart(into);
+  holdKeys(id: string, into: Mode): void {
+    void this.handset(id).restart(into);
   }
 
-  handset(serial: string): Handset {
-    const handset = this.#handsets.get(serial);
-    if (!handset) throw new SlipwayError('disconnected', `${serial} is not on the practice bench.`);
+  handset(id: string): MemoryHandset {
+    const handset = this.#handsets.get(id);
+    if (!handset) throw new SlipwayError('disconnected', `${id} is not on the practice bench.`);
     return handset;
   }
 
@@ -97,19 +125,54 @@ export class PracticePhones implements PhoneSource {
   }
 
   list(): Attachment[] {
-    return [...this.#handsets.values()].flatMap(({ attachment }) => attachment ?? []);
+    return [...this.#listings().values()].map(({ attachment }) => attachment);
   }
 
   find(serial: string): Attachment | undefined {
-    return this.#handsets.get(serial)?.attachment;
+    return this.#listings().get(serial)?.attachment;
   }
 
   phone(serial: string): Phone {
-    return new PracticePhone(serial, () => this.#handsets.get(serial));
+    return new PracticePhone(serial, () => this.#listings().get(serial));
   }
 
   close(): Promise<void> {
-    for (const serial of [...this.#handsets.keys()]) this.remove(serial);
+    for (const { id } of this.handsets) this.remove(id);
     return Promise.resolve();
   }
+
+  #listings(): Map<string, Listing> {
+    if (this.#listed) return this.#listed;
+    const listed = new Map<string, Listing>();
+    for (const handset of this.#handsets.values()) {
+      for (const link of handset.attachments) {
+        const attachment: Attachment = listed.has(link.serial) ? { ...link, state: 'duplicate' } : link;
+        listed.set(link.serial, { handset, attachment });
+      }
+    }
+    return (this.#listed = listed);
+  }
+
+  #freePort(): string {
+    if (this.#handsets.size >= MAX_PRACTICE_PHONES) {
+      throw new SlipwayError('usage', `The practice bench holds ${MAX_PRACTICE_PHONES} phones.`, {
+        remedy: 'Remove one first.',
+      });
+    }
+    const taken = new Set(this.handsets.map(({ port }) => port));
+    for (let at = 0; ; at++) {
+      const port = `1-${Math.floor(at / PORTS_ON_HUB) + 1}.${(at % PORTS_ON_HUB) + 1}`;
+      if (!taken.has(port)) return port;
+    }
+  }
+}
+
+function healthyTraits(id: string): typeof USUAL_TRAITS {
+  return { ...USUAL_TRAITS, battery: 55 + (createHash('md5').update(id).digest().readUInt8() % 45) };
+}
+
+function faultOf(traits: HandsetTraits): Fault | undefined {
+  return (Object.keys(FAULT_TRAITS) as Fault[]).find((fault) =>
+    Object.entries(FAULT_TRAITS[fault]).every(([key, value]) => traits[key as keyof HandsetTraits] === value),
+  );
 }

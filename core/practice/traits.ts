@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { KiB } from '../limits.ts';
+import type { HandsetTraits } from './handset-traits.ts';
 
 export const FAULTS = {
   'low-battery': 'Its battery is at 5%',
@@ -11,6 +13,16 @@ export const FAULTS = {
 } as const;
 
 export type Fault = keyof typeof FAULTS;
+
+export const FAULT_TRAITS: Record<Fault, Partial<HandsetTraits>> = {
+  'low-battery': { battery: 5 },
+  'small-cache': { cacheBytes: 100 * KiB },
+  'closed-cache': { cacheWritable: false },
+  'failing-upgrader': { failsOnce: true },
+  'wrong-recovery': { ubuntuRecovery: false },
+  'ignores-reboot': { ignoresReboot: true },
+  unauthorized: { authorised: false },
+};
 
 /** How a practice phone starts out. */
 export const traitsSchema = z.strictObject({

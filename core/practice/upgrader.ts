@@ -1,159 +1,221 @@
-import { createHash } from 'node:crypto';
-import { tarEntries } from '../archive/tar.ts';
-import { unxz } from '../archive/xz.ts';
-import { collect } from '../async/collect.ts';
-import { Memo } from '../async/memo.ts';
+import { randomBytes } from 'node:crypto';
+import { posix } from 'node:path';
+import { sleep } from '../async/wait.ts';
+import { messageOf } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { COMMAND_FILE } from '../phone/phone.ts';
-import { expiresBy, type Keyring, readKeyring } from '../trust/keyring.ts';
-import { verifyBytes } from '../trust/signature.ts';
-
-/** A practice phone's partitions, each as files by path. */
-export interface Storage {
-  readonly system: Map<string, Buffer>;
-  readonly data: Set<string>;
-  readonly inbox: Map<string, Buffer>;
-  log: string;
-}
-
-export interface UpgraderSetting {
-  readonly root: Buffer;
-  /** Awaited after each command. */
-  readonly step: () => Promise<void>;
-  /** Asked before each payload is unpacked: a line to log and stop at. */
-  readonly fault: () => string | undefined;
-}
+import type { HandsetTraits } from './handset-traits.ts';
+import type { Handset } from './handset.ts';
+import { Keyrings } from './keyrings.ts';
+import { ADB_ENABLED, FLAGS, MemoryPartition, OLDER_LOG, type Partition, UPDATER_LOG } from './storage.ts';
+import { type Member, membersIn, membersOf, removeListed, writeMember } from './tarball.ts';
 
 export const APPLYING_FILE = `${COMMAND_FILE}.applying`;
 
-const SIGNERS: Record<string, string> = {
-  'image-master': 'archive-master',
-  'image-signing': 'image-master',
-  'device-signing': 'image-signing',
-};
+const SWAP_FILE = 'SWAP.img';
+const SWAP_BYTES = 32 * MiB;
+const ONLY_AFTER_WIPE = ['factory_wipe', 'adb_onlock', 'default_password'];
+const NO_SPACE = 'tar: write error: No space left on device';
+const EMPTY = Buffer.alloc(0);
 
-// A hundred phones are given the same files, so answers are shared by content.
-const KEEP_MS = 60_000;
-const keyrings = new Memo<Keyring>(KEEP_MS);
-const verdicts = new Memo<boolean>(KEEP_MS);
-const contents = new Memo<Map<string, Buffer>>(KEEP_MS);
+/** Where each generation's upgrader writes its log. */
+export function mainLog({ halium }: HandsetTraits): string {
+  return halium < 7 ? OLDER_LOG : UPDATER_LOG;
+}
 
-class Stop extends Error {}
-
-/** Obeys `ubuntu_command` as a recovery does: it formats before it checks, skips what is missing, and undoes nothing. */
+/** One run of recovery's upgrader. Like the real one, it formats before it checks, skips what is missing, and undoes nothing. */
 export class Upgrader {
-  readonly #storage: Storage;
-  readonly #setting: UpgraderSetting;
-  readonly #trusted = new Map<string, Keyring>();
+  readonly #phone: Handset;
+  readonly #power: AbortSignal;
+  readonly #keyrings: Keyrings;
+  readonly #script: string;
+  readonly #lines: string[];
   readonly #used: string[] = [];
+  /** What `format system` and `mount system` reach. */
+  #system: Partition;
   #wiped = false;
-  #mounted = false;
+  #changedSystem = false;
 
-  constructor(storage: Storage, setting: UpgraderSetting) {
-    this.#storage = storage;
-    this.#setting = setting;
+  /** The run is visible on the phone from here on. */
+  constructor(phone: Handset, power: AbortSignal) {
+    const { inbox, cache, system } = phone.storage;
+    this.#phone = phone;
+    this.#power = power;
+    this.#keyrings = new Keyrings(phone, (line) => this.#log(line));
+    this.#system = system;
+    const script = inbox.get(COMMAND_FILE) ?? EMPTY;
+    inbox.set(APPLYING_FILE, script);
+    inbox.delete(COMMAND_FILE);
+    this.#script = script.toString();
+    // What follows the last line feed is never read.
+    this.#lines = this.#script.split('\n').slice(0, -1);
+    phone.runs.push(this.#lines);
+    const header = Buffer.from('System Image Upgrader for Ubuntu Touch\n');
+    cache.set(mainLog(phone.traits), header);
+    if (phone.traits.halium < 9) cache.set(OLDER_LOG, header);
   }
 
-  /** Whether it ran to the end. */
+  /** Whether it got to the end, so that the phone reboots. */
   async run(): Promise<boolean> {
-    const { inbox } = this.#storage;
-    const script = inbox.get(COMMAND_FILE) ?? Buffer.alloc(0);
-    inbox.delete(COMMAND_FILE);
-    inbox.set(APPLYING_FILE, script);
-    this.#storage.log = 'Practice recovery: reading the command file\n';
+    const phone = this.#phone;
     try {
-      this.#trusted.set('archive-master', await keyringIn(this.#setting.root));
-      for (const line of script.toString().split('\n').slice(0, -1)) {
-        await this.#obey(line.split(' '));
-        await this.#setting.step();
+      this.#power.throwIfAborted();
+      if (phone.traits.needsDeviceWord && !this.#script.includes('device')) return false;
+      if (phone.traits.halium < 9) this.#makeSwap();
+      await this.#keyrings.load('archive-master.tar.xz', phone.rootKeyring);
+      for (const line of this.#lines) {
+        this.#power.throwIfAborted();
+        await phone.onUpgrade?.(line);
+        this.#power.throwIfAborted();
+        await this.#obey(wordsOf(line));
+        phone.obeyed.push(line);
+        await sleep(phone.delayMs('command'), this.#power);
       }
+      this.#finish();
+      return true;
     } catch (error) {
-      if (!(error instanceof Stop)) throw error;
-      this.#say(error.message);
+      if (!this.#power.aborted) this.#log(messageOf(error));
       return false;
     }
-    for (const name of [...this.#used, APPLYING_FILE]) inbox.delete(name);
-    this.#say('Done upgrading...');
-    return true;
   }
 
-  async #obey([verb, subject = '', signatureName = '']: string[]): Promise<void> {
-    const { inbox, system, data } = this.#storage;
-    if (verb === 'mount' || verb === 'unmount') this.#mounted = verb === 'mount';
-    else if (verb === 'format') {
-      this.#say(`Formatting: ${subject}`);
-      (subject === 'data' ? data : system).clear();
-      this.#wiped ||= subject === 'data';
-    } else if (verb === 'enable') {
-      this.#say(`Enabling: ${subject}`);
-      if (!this.#wiped && !['developer_mode', 'mtp'].includes(subject))
-        throw new Stop(`${subject} needs a wipe`);
-      data.add(subject);
-    } else {
-      const [file, signature] = [inbox.get(subject), inbox.get(signatureName)];
-      if (!file || !signature) return this.#say(`Skipping missing file: ${subject}`);
-      this.#used.push(subject, signatureName);
-      await (verb === 'update'
-        ? this.#update(subject, file, signature)
-        : this.#loadKeyring(subject, file, signature));
+  #makeSwap(): void {
+    const { storage, cacheFreeBytes } = this.#phone;
+    const swap = storage.inbox.get(SWAP_FILE);
+    if (swap && swap.length < SWAP_BYTES) throw new Error(`swapon: ${SWAP_FILE}: Invalid argument`);
+    if (swap) return;
+    storage.inbox.set(SWAP_FILE, Buffer.alloc(Math.min(SWAP_BYTES, cacheFreeBytes)));
+    if (cacheFreeBytes < SWAP_BYTES) throw new Error(`dd: writing '${SWAP_FILE}': No space left on device`);
+  }
+
+  #finish(): void {
+    const { storage, traits, clock } = this.#phone;
+    this.#power.throwIfAborted();
+    for (const name of [...this.#used, APPLYING_FILE]) storage.inbox.delete(name);
+    storage.data.set('.last_update', EMPTY);
+    if (traits.halium < 9) {
+      storage.inbox.delete(SWAP_FILE);
+      this.#log(`Done upgrading: ${new Date(clock * 1000).toUTCString()}`, OLDER_LOG);
+    } else this.#log('Done upgrading...');
+    this.#log('umount: /cache/system: Invalid argument');
+    if (traits.failsAfterDone) throw new Error('umount: /data: Device or resource busy');
+  }
+
+  async #obey([verb = '', subject = '', signatureName = '']: string[]): Promise<void> {
+    if (verb === 'format') return this.#format(subject);
+    if (verb === 'enable' || verb === 'disable') return this.#setFlag(subject, verb === 'enable');
+    if (verb === 'mount' || verb === 'unmount') {
+      if (subject === 'system') this.#phone.systemMounted = verb === 'mount';
+      return this.#phone.recoveryChanged?.();
+    }
+    if (verb !== 'load_keyring' && verb !== 'update') return this.#log(`Unknown command: ${verb}`);
+
+    const names = [subject, signatureName].map((name) => posix.basename(name));
+    const [file, signature] = names.map((name) => this.#phone.storage.inbox.get(name));
+    if (!file || !signature) return this.#log(`Skipping missing file: ${subject}`);
+    this.#used.push(...names);
+    if (verb === 'update') return this.#update(subject, file, signature);
+    this.#log(`Loading keyring: ${subject}`);
+    await this.#keyrings.load(subject, file, signature);
+  }
+
+  #format(partition: string): void {
+    const { storage, traits, systemMounted } = this.#phone;
+    this.#log(`Formatting: ${partition}`);
+    if (partition === 'system') {
+      this.#system.clear();
+      traits.systemBytes = traits.growsSystemTo ?? traits.systemBytes;
+      this.#noteChange('formatted');
+    } else if (partition === 'data') {
+      storage.data.clear();
+      traits.machineId = randomBytes(16).toString('hex');
+      this.#wiped = true;
+      // This unmounts /data, so a system that is kept there, and not yet mounted, now goes into memory.
+      if (traits.systemPlace === 'data' && !systemMounted) this.#system = new MemoryPartition();
     }
   }
 
-  async #loadKeyring(name: string, file: Buffer, signature: Buffer): Promise<void> {
-    this.#say(`Loading keyring: ${name}`);
-    const keyring = await keyringIn(file).catch(() => Promise.reject(new Stop(`Invalid keyring: ${name}`)));
-    if (expiresBy(keyring, Date.now() / 1000)) throw new Stop(`Keyring expired: ${name}`);
-    if (!(await this.#trusts([SIGNERS[keyring.type] ?? ''], file, signature)))
-      throw new Stop(`Invalid signature: ${name}`);
-    this.#trusted.set(keyring.type, keyring);
+  #setFlag(name: string, on: boolean): void {
+    const { storage, traits, systemMounted } = this.#phone;
+    this.#log(`${on ? 'Enabling' : 'Disabling'}: ${name}`);
+    if (ONLY_AFTER_WIPE.includes(name) && !this.#wiped) throw new Error('Data was not formatted');
+    if (name === 'default_password' && !systemMounted)
+      return this.#log('chroot: /cache/system: No such file or directory');
+    if (traits.halium === 11 || (traits.halium === 9 && this.#wiped)) return;
+    const turnsAdb = name === 'developer_mode' && traits.readsDeveloperFlag;
+    for (const path of [FLAGS + name.replace(/\W/g, '_'), ...(turnsAdb ? [ADB_ENABLED] : [])]) {
+      if (on) storage.data.set(path, EMPTY);
+      else storage.data.delete(path);
+    }
   }
 
   async #update(name: string, file: Buffer, signature: Buffer): Promise<void> {
-    const { system, inbox } = this.#storage;
-    if (!(await this.#trusts(['device-signing', 'image-signing'], file, signature)))
-      throw new Stop('Invalid signature');
-    this.#say(`Applying update: ${name}`);
-    const fault = this.#setting.fault();
-    if (fault) throw new Stop(fault);
-    const members = this.#mounted
-      ? await contents.get(hash(file), () => unpack(file))
-      : new Map<string, Buffer>();
-    for (const path of members.get('removed')?.toString().split('\n') ?? []) system.delete(path);
-    for (const [path, bytes] of members) if (path.startsWith('system/')) system.set(path, bytes);
-    inbox.delete(name);
+    const phone = this.#phone;
+    const signedBy = (type: string): Promise<boolean> => this.#keyrings.trusts(type, file, signature);
+    if (!(await signedBy('device-signing')) && !(await signedBy('image-signing')))
+      throw new Error('Invalid signature');
+    this.#log(`Applying update: ${name}`);
+    if (phone.traits.failsOnce) {
+      phone.traits.failsOnce = false;
+      throw new Error('tar: write error: Input/output error');
+    }
+    const members = await membersOf(file);
+    this.#power.throwIfAborted();
+    if (phone.systemMounted) await this.#unpackSystem(name, members);
+    this.#flash(membersIn(members, 'partitions'));
+    const data = membersIn(members, 'data');
+    for (const [path, member] of data) writeMember(phone.storage.data, path, member);
+    if (data.length === 0 && phone.traits.halium >= 9)
+      this.#log("mv: bad 'data/*': No such file or directory");
+    if (phone.systemMounted && this.#system === phone.storage.system) phone.missingPayloads.delete(name);
+    phone.storage.inbox.delete(posix.basename(name));
   }
 
-  #trusts(types: string[], file: Buffer, signature: Buffer): Promise<boolean> {
-    const trusted = {
-      keyrings: types.flatMap((type) => this.#trusted.get(type) ?? []),
-      blacklist: new Set<string>(),
-    };
-    const keys = trusted.keyrings.flatMap((keyring) => keyring.keys.map((key) => key.getFingerprint()));
-    return verdicts.get(String([keys, hash(file), hash(signature)]), () =>
-      verifyBytes(file, signature, trusted, 'The file').then(
-        () => true,
-        () => false,
-      ),
-    );
+  /** The log stays silent meanwhile. */
+  async #unpackSystem(name: string, members: ReadonlyMap<string, Member>): Promise<void> {
+    const system = this.#system;
+    this.#noteChange('updated');
+    removeListed(system, members.get('removed')?.toString() ?? '');
+    const files = membersIn(members, 'system');
+    let room = this.#phone.systemCapacity - system.bytes;
+    for (const [at, [path, member]] of files.entries()) {
+      if (at === Math.floor(files.length / 2)) {
+        await this.#phone.onUnpack?.(name);
+        this.#power.throwIfAborted();
+      }
+      room -= member.length - (system.get(path)?.length ?? 0);
+      if (room < 0) throw new Error(NO_SPACE);
+      writeMember(system, path, member);
+    }
   }
 
-  #say(line: string): void {
-    this.#storage.log += `${line}\n`;
+  /** Images are unpacked in the cache, beside their payload, before they are written. */
+  #flash(images: [string, Member][]): void {
+    const bytes = images.reduce((sum, [, image]) => sum + image.length, 0);
+    if (bytes > this.#phone.cacheFreeBytes) throw new Error(NO_SPACE);
+    for (const [name, image] of images) {
+      this.#log('Invalid sparse file format at header magic\nFailed to read sparse file');
+      this.#phone.flashed.set(name, Buffer.from(image));
+    }
+  }
+
+  /** From its first change, the system is whole only with every payload of this run. */
+  #noteChange(change: 'formatted' | 'updated'): void {
+    const { storage, missingPayloads } = this.#phone;
+    if (this.#system !== storage.system || (change === 'updated' && this.#changedSystem)) return;
+    this.#changedSystem = true;
+    if (change === 'formatted') missingPayloads.clear();
+    for (const [verb, name = ''] of this.#lines.map(wordsOf))
+      if (verb === 'update') missingPayloads.add(name);
+  }
+
+  #log(line: string, log = mainLog(this.#phone.traits)): void {
+    const { cache } = this.#phone.storage;
+    this.#power.throwIfAborted();
+    cache.set(log, Buffer.concat([cache.get(log) ?? EMPTY, Buffer.from(`${line}\n`)]));
   }
 }
 
-function hash(bytes: Buffer): string {
-  return createHash('sha256').update(bytes).digest('hex');
-}
-
-function keyringIn(tarball: Buffer): Promise<Keyring> {
-  return keyrings.get(hash(tarball), () => readKeyring(tarball, 'The keyring'));
-}
-
-async function unpack(tarball: Buffer): Promise<Map<string, Buffer>> {
-  const members = new Map<string, Buffer>();
-  for await (const { header, body } of tarEntries(unxz([tarball]))) {
-    if (header.type === 'file') members.set(header.name, await collect(body, 64 * MiB, header.name));
-  }
-  return members;
+function wordsOf(line: string): string[] {
+  return line.split(/[ \t]+/).filter(Boolean);
 }

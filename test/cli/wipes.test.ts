@@ -56,7 +56,8 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a wipe', () => {
     const password = 'hunter2.secret';
     writeFiles(bench.folder, { password: SAVED_AS['UTF-16LE with a mark and CRLF'](`${password}\n`) });
     await bench.slipway(['hook', 'set', 'failure', '--', 'tee', join(bench.home, 'hooked')]);
-    const [phone, echoing] = [await bench.addPhone(), await bench.addPhone()];
+    // Later recoveries lose the flag that turns adb on again.
+    const [phone, echoing] = [await bench.addPhone({ halium: 7.1 }), await bench.addPhone()];
     echoing.onUpgrade = (line) => {
       if (line.includes(password)) throw new Error(`${line}: passwd ${password} failed`);
     };

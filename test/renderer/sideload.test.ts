@@ -50,6 +50,6 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     await press(row, 'Install build 1');
     await press(page.getByRole('dialog'), 'Install');
     await expectText(cards[0], /Confirmed: it runs build 1[^]*port/);
-    expect(String(handsets[0].storage.system.get('system/etc/motd'))).toBe('It boots.');
+    expect(String(handsets[0].storage.system.get('etc/motd'))).toBe('It boots.');
   });
 });

@@ -51,7 +51,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the simulated phone', () => {
       const lines = await stage(bench, phone, image);
       expect(phone.holds(bench.tree.files(2))).toBe(false);
       await phone.reboot('recovery');
-      expect(readFileSync(phone.logFile, 'utf8')).toMatch(/Done upgrading...\n$/);
+      expect(readFileSync(phone.logFile, 'utf8')).toMatch(/^Done upgrading/m);
       expect(phone).toMatchObject({ mode: 'booted', build: 2, staged: [], runs: [lines] });
       expect(phone.holds(bench.tree.files(2))).toBe(true);
     }

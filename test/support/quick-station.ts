@@ -1,4 +1,3 @@
-import { CHANNEL_INI } from '../../core/practice/handset.ts';
 import { PracticeStation } from '../../core/practice/station.ts';
 import { TIMINGS } from '../../core/job/timings.ts';
 
@@ -16,6 +15,5 @@ export function quickStation(timings = QUICK, pace = {}) {
 
 /** The build on a handset's system partition, read without the station. */
 export function buildOn(handset) {
-  const build = /build_number: (\d+)/.exec(String(handset.storage.system.get(CHANNEL_INI)));
-  return build ? Number(build[1]) : undefined;
+  return handset.build;
 }

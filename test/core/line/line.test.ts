@@ -77,9 +77,7 @@ describe('the line', () => {
       'excluded',
     ]);
     expect(
-      [taken, otherModel, locked, ownPhone].map((serial) =>
-        [...phones.handset(serial).storage.data].includes('photos'),
-      ),
+      [taken, otherModel, locked, ownPhone].map((serial) => phones.handset(serial).hasOwnerData),
     ).toEqual([false, true, true, true]);
     expect([...stores.history.find({ serial: taken })]).toMatchObject([
       { slot: 'A1', outcome: 'reset', batch: line.view.batch.id },

@@ -207,9 +207,9 @@ test.each(Object.entries(STORIES))(
       expect(error, label).toBeUndefined();
       expect([handset.power, buildOn(handset), run.unsound], label).toEqual(['booted', 3, []]);
       expect(handset.storage.data.has('photos'), label).toBe(!wipes);
-      if (handset.storage.system.has('system/usr/lib/base') || order.build === 0 || traits.build === 0) {
+      if (handset.storage.system.has('usr/lib/base') || order.build === 0 || traits.build === 0) {
         expect([...handset.storage.system.keys()], label).toEqual(
-          expect.arrayContaining(['system/usr/lib/shell', 'system/vendor/drivers']),
+          expect.arrayContaining(['usr/lib/shell', 'vendor/drivers']),
         );
       }
     });

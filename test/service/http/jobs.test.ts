@@ -61,6 +61,7 @@ describe('jobs over HTTP', () => {
 
   it('wipes nothing without the word, and never gives a password back', async () => {
     const { ask, send, station, serials, handsets } = await servePractice([{}]);
+    handsets[0].traits.halium = 7.1;
     const password = 'hunter2hunter2';
     const orders = [{ ...UPDATE, channel: 'stable', wipe: true }, { kind: 'production-reset' }];
     for (const order of orders) {
@@ -74,7 +75,7 @@ describe('jobs over HTTP', () => {
     const order = { kind: 'factory-reset', developerMode: true, password };
     const started = await ask('POST /jobs', { serials, order, consent: 'wipe' });
     await settled(station);
-    expect(handsets[0].storage.data).not.toContain('photos');
+    expect(handsets[0].hasOwnerData).toBe(false);
     expect(JSON.stringify(started)).not.toMatch(password);
     for (const route of ['GET /state', 'GET /history/1', 'GET /history/export?format=json'])
       expect(await (await send(route)).text(), route).not.toMatch(password);

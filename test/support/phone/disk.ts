@@ -1,9 +1,11 @@
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, posix } from 'node:path';
+import { lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import type { Mode } from '../../../core/phone/phone.ts';
+import type { Storage } from '../../../core/practice/storage.ts';
 import { type Files, isWithin, remove, temporaryFolder, writeFiles } from '../files.ts';
+import { FolderPartition, resolveLinks } from './folder-partition.ts';
+import type { Phone } from './phone.ts';
 import type { Traits } from './traits.ts';
-
-export type Mode = 'booted' | 'recovery';
 
 /**
  * A phone's partitions, as folders that stay where they are. `root` is made anew at each boot, and a
@@ -16,13 +18,22 @@ export class Disk {
   readonly cache = join(this.folder, 'cache');
   readonly data = join(this.folder, 'data');
   readonly inbox = join(this.cache, 'recovery');
+  readonly storage: Storage;
   readonly #traits: Traits;
   #mode: Mode = 'booted';
+  #program: Phone['program'];
 
   constructor(traits: Traits) {
     if (/[^\w./-]/.test(this.folder)) throw new Error(`A phone needs a plainer TMPDIR than ${this.folder}`);
     this.#traits = traits;
     for (const path of [this.system, this.inbox, this.data]) mkdirSync(path, { recursive: true });
+    const draft = join(this.folder, 'draft');
+    this.storage = {
+      system: new FolderPartition(this.system, draft),
+      data: new FolderPartition(this.data, draft),
+      cache: new FolderPartition(this.cache, draft, this.inbox),
+      inbox: new FolderPartition(this.inbox, draft),
+    };
   }
 
   /** Where adb's user may write, as folders on this computer. */
@@ -32,9 +43,7 @@ export class Disk {
   }
 
   get cacheUsed() {
-    return readdirSync(this.cache, { recursive: true, encoding: 'utf8' })
-      .map((name) => lstatSync(join(this.cache, name), { throwIfNoEntry: false }))
-      .reduce((sum, info) => sum + (info?.isFile() ? info.size : 0), 0);
+    return this.storage.cache.bytes + this.storage.inbox.bytes;
   }
 
   roomAt(file: string) {
@@ -58,51 +67,70 @@ export class Disk {
       .replace(new RegExp(`${RegExp.escape(this.folder)}/(root|system)/?`, 'g'), '/');
   }
 
-  boot(mode: Mode) {
+  boot(mode: Mode, { os }: Phone) {
     this.#mode = mode;
+    this.#program = undefined;
     remove(this.root);
     mkdirSync(join(this.root, 'tmp'), { recursive: true });
     writeFiles(this.root, {
-      'proc/1/cmdline': '/init\0',
+      ...processFiles(1, 'init', ['/init']),
       'sys/class/power_supply/ac/type': 'Mains\n',
       'sys/class/power_supply/battery/type': 'Battery\n',
     });
-    if (mode === 'booted') this.#bootSystem();
+    if (mode === 'booted') this.#bootSystem(os);
     else this.#bootRecovery();
   }
 
-  #bootSystem() {
-    writeFiles(this.system, {
-      'etc/machine-id': `${this.#traits.machineId}\n`,
-      ...this.#rootKeyring('usr/share/system-image'),
-    });
+  /** Brings recovery's processes and mounts into line with the phone. */
+  showRecovery({ program, cacheMounted, systemMounted }: Phone) {
+    const { halium, recoveryCache } = this.#traits;
+    if (program !== this.#program) remove(join(this.root, 'proc/200'));
+    if (program && program !== this.#program)
+      writeFiles(this.root, processFiles(200, program, ['/bin/sh', programPath(halium, program)]));
+    this.#program = program;
+
+    const point = join(this.root, 'cache');
+    if (cacheMounted && !lstatSync(point).isSymbolicLink()) {
+      remove(point);
+      writeFiles(this.root, { cache: { symlink: this.cache } });
+    }
+    if (systemMounted) mkdirSync(join(this.cache, 'system'), { recursive: true });
+    const table = mounts(
+      'rootfs / rootfs',
+      ...(cacheMounted ? ['/dev/cache /cache ext4'] : []),
+      ...(recoveryCache === 'tmpfs' ? ['tmpfs /cache tmpfs'] : []),
+      ...(systemMounted ? ['/dev/system /cache/system ext4'] : []),
+    );
+    new FolderPartition(this.root, join(this.folder, 'draft')).set('proc/mounts', Buffer.from(table));
+  }
+
+  #bootSystem(os: Phone['os']) {
+    if (os === 'ubuntu') {
+      writeFiles(this.system, {
+        'etc/machine-id': `${this.#traits.machineId}\n`,
+        ...this.#rootKeyring('usr/share/system-image'),
+      });
+    }
     writeFiles(this.root, {
       ...Object.fromEntries(
         readdirSync(this.system).map((name) => [name, { symlink: join(this.system, name) }]),
       ),
-      'android/cache': { symlink: this.cache },
-      userdata: { symlink: this.data },
+      ...(os === 'ubuntu' && { 'android/cache': { symlink: this.cache }, userdata: { symlink: this.data } }),
       'proc/mounts': mounts('/dev/root / ext4', '/dev/data /userdata ext4', '/dev/cache /android/cache ext4'),
     });
   }
 
   #bootRecovery() {
-    const { recoveryCache, ubuntuRecovery, old, skipsVerification, systemBytes } = this.#traits;
-    const hasWork = ubuntuRecovery && existsSync(join(this.inbox, 'ubuntu_command'));
-    const mounted = recoveryCache === 'mounted' || (recoveryCache === 'unmounted' && hasWork);
-    const cache = mounted
-      ? ['/dev/cache /cache ext4']
-      : recoveryCache === 'tmpfs'
-        ? ['tmpfs /cache tmpfs']
-        : [];
-    if (!mounted) mkdirSync(join(this.root, 'cache'));
+    const { ubuntuRecovery, halium, skipsVerification, systemBytes, systemPlace } = this.#traits;
+    mkdirSync(join(this.root, 'cache'));
     writeFiles(this.root, {
-      'proc/mounts': mounts('rootfs / rootfs', ...cache),
       'dev/block/mmcblk0p21': '',
-      'dev/block/by-name/system': { symlink: '../mmcblk0p21' },
+      ...(systemPlace === 'partition' && { 'dev/block/by-name/system': { symlink: '../mmcblk0p21' } }),
       'sys/class/block/mmcblk0p21/size': `${Math.ceil(systemBytes / 512)}\n`,
-      ...(mounted && { cache: { symlink: this.cache } }),
-      ...(ubuntuRecovery && { [upgraderPath(old)]: '', ...this.#rootKeyring('etc/system-image') }),
+      ...(ubuntuRecovery && {
+        [programPath(halium, 'system-image-upgrader')]: '',
+        ...this.#rootKeyring('etc/system-image'),
+      }),
       ...(skipsVerification && { 'etc/system-image/skip-gpg-verification': '' }),
     });
   }
@@ -113,13 +141,17 @@ export class Disk {
   }
 }
 
-export function upgraderPath(old: boolean) {
-  return `${old ? '/sbin' : '/system/bin'}/system-image-upgrader`;
+function programPath(halium: number, name: string) {
+  return `${halium < 9 ? '/sbin' : '/system/bin'}/${name}`;
 }
 
-/** Like realpath, for a path whose end need not exist. */
-export function resolveLinks(path: string): string {
-  return existsSync(path) ? realpathSync(path) : join(resolveLinks(dirname(path)), basename(path));
+/** The kernel cuts a name at 15 bytes. `.first-word` is what a grep that stops at a NUL sees of `cmdline`. */
+export function processFiles(pid: number, name: string, words: string[]): Files {
+  return {
+    [`proc/${pid}/cmdline`]: `${words.join('\0')}\0`,
+    [`proc/${pid}/cmdline.first-word`]: words[0],
+    [`proc/${pid}/comm`]: `${name.slice(0, 15)}\n`,
+  };
 }
 
 function mounts(...entries: string[]) {

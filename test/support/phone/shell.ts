@@ -1,9 +1,10 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { remove, writeFiles } from '../files.ts';
 import { findProgram } from '../programs.ts';
 import type { Stream } from './adbd.ts';
 import { confine } from './confine.ts';
+import { processFiles } from './disk.ts';
 import type { Phone } from './phone.ts';
 
 const USERLAND = join(import.meta.dirname, 'userland.sh');
@@ -16,6 +17,8 @@ const READERS = [
 ];
 const WRITERS = ['mkdir', 'mv', 'rm', 'rmdir', 'touch'];
 
+const applets = new Map([['host', '']]);
+
 let lastPid = 1000;
 
 /** Runs a command in a real `sh` that sees only the phone's files. */
@@ -27,7 +30,7 @@ export async function serveShell(phone: Phone, command: string, stream: Stream) 
   const script = confine(command, disk.root);
   const entry = `proc/${++lastPid}`;
   writeFiles(disk.root, {
-    [`${entry}/cmdline`]: `sh\0-c\0${command}\0`,
+    ...processFiles(lastPid, 'sh', ['sh', '-c', command]),
     'sys/class/power_supply/battery/capacity': `${traits.battery}\n`,
   });
   const shell = spawn(SH, ['-c', 'exec 2>&1; . "$1"; eval "$2"', 'sh', USERLAND, script], {
@@ -46,7 +49,17 @@ export async function serveShell(phone: Phone, command: string, stream: Stream) 
   await stream.write(Buffer.from(traits.old ? text.replaceAll('\n', '\r\n') : text, 'latin1'));
 }
 
-function environment({ disk, traits, mode }: Phone) {
+/** The names of the programs that BusyBox or toybox has. */
+function appletsOf(box: string) {
+  if (!applets.has(box)) {
+    const list = execFileSync(box, box === 'busybox' ? ['--list'] : [], { env: { PATH } });
+    applets.set(box, String(list).replace(/\s+/g, ' '));
+  }
+  return applets.get(box);
+}
+
+function environment(phone: Phone) {
+  const { disk, traits, mode, systemCapacity } = phone;
   const lacking = [...traits.without, ...(traits.old ? NEWER : [])];
   const present = (names: string[]) => names.filter((name) => !lacking.includes(name)).join(' ');
   return {
@@ -57,12 +70,19 @@ function environment({ disk, traits, mode }: Phone) {
     _WRITABLE: disk.writable.join(' '),
     _READERS: present(READERS),
     _WRITERS: present(WRITERS),
-    _PRODUCT: traits.product,
-    _UBUNTU_RECOVERY: mode === 'recovery' && traits.ubuntuRecovery && !traits.old ? 'true' : '',
-    _RECOVERY_CACHE: mode === 'recovery' ? traits.recoveryCache : '',
-    _NOW: String(Math.floor(Date.now() / 1000 + traits.clockOffset)),
+    _BOX: traits.programs,
+    _APPLETS: appletsOf(traits.programs),
+    _GREP_STOPS_AT_NUL: mode === 'recovery' && traits.halium === 9 ? 'yes' : '',
+    _PROPERTIES: Object.entries(phone.properties)
+      .map(([name, value]) => `\n${name}=${value}`)
+      .join(''),
+    _RECOVERY_CACHE: mode === 'recovery' && !phone.program ? traits.recoveryCache : '',
+    _NOW: String(phone.clock),
+    _DF_SYSTEM: phone.systemMounted
+      ? df('/cache/system', systemCapacity, phone.storage.system.bytes, traits.old)
+      : '',
     _DF_CACHE: df('/cache', traits.cacheBytes, disk.cacheUsed, traits.old),
-    _DF_ROOT: df('/', mode === 'booted' ? traits.systemBytes : traits.cacheBytes, 0, traits.old),
+    _DF_ROOT: df('/', mode === 'booted' ? systemCapacity : traits.cacheBytes, 0, traits.old),
   };
 }
 

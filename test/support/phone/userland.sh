@@ -3,6 +3,15 @@
 
 _real() { PATH=$_PATH command "$@"; }
 
+# BusyBox's or toybox's program where the phone has chosen one. The shell itself stays this computer's,
+# since BusyBox's would run its own programs past these checks.
+_program() {
+  case " $_APPLETS " in
+    *" $1 "*) _real "$_BOX" "$@" ;;
+    *) _real "$@" ;;
+  esac
+}
+
 _deny() {
   echo "$1: Permission denied" >&2
   return 1
@@ -34,8 +43,30 @@ _writable() {
 _from() { _readable "$1" && echo "$1"; }
 _to() { _writable "$1" && echo "$1"; }
 
-for _name in $_READERS; do eval "$_name() { _readable \"\$@\" && _real $_name \"\$@\"; }"; done
-for _name in $_WRITERS; do eval "$_name() { _writable \"\$@\" && _real $_name \"\$@\"; }"; done
+for _name in $_READERS; do eval "$_name() { _readable \"\$@\" && _program $_name \"\$@\"; }"; done
+for _name in $_WRITERS; do eval "$_name() { _writable \"\$@\" && _program $_name \"\$@\"; }"; done
+
+# toybox 0.7 reads a line only up to its first NUL.
+if test -n "$_GREP_STOPS_AT_NUL"; then
+  grep() {
+    _readable "$@" || return
+    _files=
+    for _word; do
+      shift
+      if test -e "$_word"; then _files=yes; fi
+      case $_word in */cmdline) _word=$_word.first-word ;; esac
+      set -- "$@" "$_word"
+    done
+    if test -z "$_files"; then
+      _real sed 's/\x00.*//' | _program grep "$@"
+      return
+    fi
+    _found=$(_program grep "$@")
+    _status=$?
+    test -z "$_found" || printf '%s\n' "$_found" | _real sed 's/\.first-word//'
+    return $_status
+  }
+fi
 
 # Runs a program whose name the command worked out.
 _computed() {
@@ -65,12 +96,15 @@ _bracket() {
 
 sync() { :; }
 
+_NEWLINE='
+'
+
 getprop() {
-  case $1 in
-    ro.product.device) echo "$_PRODUCT" ;;
-    ro.ubuntu.recovery) echo "$_UBUNTU_RECOVERY" ;;
-    *) echo ;;
+  case $_PROPERTIES in
+    *"$_NEWLINE$1="*) _value=${_PROPERTIES#*"$_NEWLINE$1="} ;;
+    *) _value= ;;
   esac
+  printf '%s\n' "${_value%%"$_NEWLINE"*}"
 }
 
 # Never the real one with the caller's options: as root, it would set this computer's clock.
@@ -86,6 +120,7 @@ df() {
   for _last; do :; done
   _readable "$_last" && _resolved=$(_real realpath -e -- "$_last") || return
   case $_resolved/ in
+    "$_FOLDER"/cache/system/*) echo "${_DF_SYSTEM:-$_DF_CACHE}" ;;
     "$_FOLDER"/cache/*) echo "$_DF_CACHE" ;;
     *) echo "$_DF_ROOT" ;;
   esac

@@ -30,7 +30,7 @@ describe.skipIf(lacks('adb'))('an inbox', () => {
           condition: 'usable',
           detail: '',
           freeBytes: 9 * MiB,
-          systemBytes: 900 * MiB,
+          systemBytes: (traits.mode ? 900 : 837) * MiB,
           files: new Map([['old.tar.xz', MiB]]),
         });
       }
@@ -144,7 +144,7 @@ describe.skipIf(lacks('adb'))('an inbox', () => {
       });
       expect([await inbox.clear(['b'], go), handset.staged]).toEqual([
         false,
-        ['b', 'ubuntu_command.applying'],
+        [...(old ? ['SWAP.img'] : []), 'b', 'ubuntu_command.applying'],
       ]);
 
       ending.reject(new Error('No space left'));

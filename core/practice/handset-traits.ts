@@ -1,0 +1,82 @@
+import { MiB } from '../limits.ts';
+
+/** How a simulated phone is, or goes wrong. Any may change at any time; most take hold when it next connects. */
+export interface HandsetTraits {
+  /** `ro.product.device`. */
+  product: string;
+  /** Any text, even none, or that of another phone. */
+  serial: string;
+  recoverySerial?: string;
+  /** Its booted system is also listed under this name, as with adb over the network. */
+  networkSerial?: string;
+  /** A wipe renews it. */
+  machineId: string;
+  battery: number;
+  /** Seconds that its clock is ahead. */
+  clockOffset: number;
+  /** Its owner has allowed this computer. */
+  authorised: boolean;
+  /** Its booted system closes every stream, as older adbd does while the screen is locked. */
+  locked: boolean;
+  ignoresReboot: boolean;
+  alwaysStartsRecovery: boolean;
+  /** False from 20.04, whose system no longer reads the flag `developer_mode`. */
+  readsDeveloperFlag: boolean;
+
+  cacheBytes: number;
+  /** Whether adb may write to the cache of the booted system. */
+  cacheWritable: boolean;
+  /** How recovery finds /cache. `broken` cannot be mounted; `tmpfs` is erased by a reboot. */
+  recoveryCache: 'mounted' | 'unmounted' | 'broken' | 'tmpfs';
+  /** The size of the system partition, of which files can fill 93%. */
+  systemBytes: number;
+  /** `format system` grows the partition to this size. */
+  growsSystemTo?: number;
+  /** `dynamic` has no `by-name` link. `data` is an image file on /data. */
+  systemPlace: 'partition' | 'dynamic' | 'data';
+
+  /** False for a third-party recovery, which ignores the command file. */
+  ubuntuRecovery: boolean;
+  halium: Halium;
+  recoveryAdb: 'open' | 'none' | 'unauthorized';
+  /** More properties of its recovery, such as `ro.systemimage.use_lvm`. */
+  recoveryProperties: Readonly<Record<string, string>>;
+  /** Recovery has /etc/system-image/skip-gpg-verification. */
+  skipsVerification: boolean;
+  /** Like Halium 9 of April 2023, it stops on a command file that lacks the word `device`. */
+  needsDeviceWord: boolean;
+  /** Its next recovery runs `lvm-migrate` first. */
+  migratesStorage: boolean;
+  /** Its next payload fails to unpack. */
+  failsOnce: boolean;
+  /** Its upgrader fails after `Done upgrading`, which leaves a finished phone in recovery. */
+  failsAfterDone: boolean;
+}
+
+export const ANDROID_SDK = { 5.1: 22, 7.1: 25, 9: 28, 11: 30 } as const;
+
+type Halium = keyof typeof ANDROID_SDK;
+
+export const USUAL_TRAITS: Omit<HandsetTraits, 'product' | 'serial' | 'machineId'> = {
+  battery: 80,
+  clockOffset: 0,
+  authorised: true,
+  locked: false,
+  ignoresReboot: false,
+  alwaysStartsRecovery: false,
+  readsDeveloperFlag: true,
+  cacheBytes: 1024 * MiB,
+  cacheWritable: true,
+  recoveryCache: 'mounted',
+  systemBytes: 2048 * MiB,
+  systemPlace: 'partition',
+  ubuntuRecovery: true,
+  halium: 11,
+  recoveryAdb: 'open',
+  recoveryProperties: {},
+  skipsVerification: false,
+  needsDeviceWord: false,
+  migratesStorage: false,
+  failsOnce: false,
+  failsAfterDone: false,
+};

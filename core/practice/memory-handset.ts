@@ -1,0 +1,73 @@
+import { readKeys } from 'openpgp';
+import { Memo } from '../async/memo.ts';
+import type { Attachment } from '../phone/phone.ts';
+import { verifyBytes } from '../trust/signature.ts';
+import type { HandsetTraits } from './handset-traits.ts';
+import { type Delay, Handset } from './handset.ts';
+import { MemoryPartition } from './storage.ts';
+import { contentKey, SHARED_MS } from './tarball.ts';
+import type { Pace } from './traits.ts';
+
+export interface Surroundings {
+  readonly root: Buffer;
+  readonly pace: Pace;
+  readonly onChange: () => void;
+}
+
+const verdicts = new Memo<boolean>(SHARED_MS);
+
+/** The simulated phone as the practice bench has it: all in memory, with no program of this computer. */
+export class MemoryHandset extends Handset {
+  /** Names it on the bench, whatever its serial. */
+  readonly id: string;
+  readonly surroundings: Surroundings;
+  /** What adb would list: its cable, and its network link where it has one. */
+  attachments: readonly Attachment[] = [];
+  #connections = 0;
+
+  constructor(id: string, traits: HandsetTraits, surroundings: Surroundings) {
+    super(traits, {
+      system: new MemoryPartition(),
+      data: new MemoryPartition(),
+      cache: new MemoryPartition(),
+      inbox: new MemoryPartition(),
+    });
+    this.id = id;
+    this.surroundings = surroundings;
+  }
+
+  get rootKeyring(): Buffer {
+    return this.surroundings.root;
+  }
+
+  verify(binaryKeys: Buffer, file: Buffer, signature: Buffer): Promise<boolean> {
+    return verdicts.get(contentKey(binaryKeys, file, signature), async () => {
+      try {
+        const keyrings = [{ type: 'loaded', keys: await readKeys({ binaryKeys }) }];
+        await verifyBytes(file, signature, { keyrings, blacklist: new Set() }, 'The file');
+        return true;
+      } catch {
+        return false;
+      }
+    });
+  }
+
+  delayMs(delay: Delay): number {
+    const { bootMs, commandMs } = this.surroundings.pace;
+    return delay === 'command' ? commandMs : bootMs;
+  }
+
+  /** Public, so that a changed trait can take hold with no reboot. */
+  reconnect(): Promise<void> {
+    const { serial, port, adbState: state, traits } = this;
+    const links = [
+      ...(this.plugged ? [{ serial, port }] : []),
+      ...(this.power === 'booted' && traits.networkSerial ? [{ serial: traits.networkSerial }] : []),
+    ];
+    this.attachments = state
+      ? links.map((link) => ({ ...link, state, connection: `${this.id}/${++this.#connections}` }))
+      : [];
+    this.surroundings.onChange();
+    return Promise.resolve();
+  }
+}
