@@ -56,7 +56,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the checks before an update', () => {
 
   test('look at the battery again after the push, and can be overruled', async () => {
     await using bench = await stockedBench();
-    const phone = await bench.addPhone({ mode: 'recovery', systemBytes: 100_000 });
+    const phone = await bench.addPhone({ mode: 'recovery', systemBytes: 100_000, growsSystemTo: 2 ** 30 });
     const push = holdPush(phone);
     const first = bench.start(['update', '--all', '-c', 'stable']);
     await push.reached;
