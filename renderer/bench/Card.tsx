@@ -7,7 +7,7 @@ import { MODE_WORDS, nameOf } from '../wording.ts';
 import type { BenchActions } from './commands.ts';
 import { Battery, Builds, channelOf } from './facts.tsx';
 import { figuresOf, JobBar } from './JobProgress.tsx';
-import { PhoneActions } from './PhoneActions.tsx';
+import { PhoneActions, PhoneIcons } from './PhoneActions.tsx';
 
 export interface PhoneProps {
   readonly card: PhoneCard;
@@ -44,7 +44,9 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
       <div className="card-head">
         <Selector {...props} />
         <h2 title={nameOf(card)}>{card.slot ?? card.serial}</h2>
-        <Battery card={card} />
+        <div className="phone-actions">
+          <PhoneIcons card={card} actions={actions} />
+        </div>
         <p title={about}>{about}</p>
       </div>
       <div className="block">
@@ -68,6 +70,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
         <span className="channel" title={channelOf(card)}>
           <bdi>{channelOf(card)}</bdi>
         </span>
+        <Battery card={card} />
       </p>
       <PhoneActions card={card} actions={actions} />
     </article>

@@ -7,8 +7,13 @@ import { attempt } from '../station/action.ts';
 import { canUpdate, isFree, isIn, isRunning } from '../status.ts';
 import { control, type BenchActions, update } from './commands.ts';
 
-/** The one next step for a phone, and the ways to look closer. */
-export function PhoneActions({ card, actions }: { card: PhoneCard; actions: BenchActions }): ReactNode {
+interface Props {
+  readonly card: PhoneCard;
+  readonly actions: BenchActions;
+}
+
+/** The one next step for a phone, then the other things that can be done to it. */
+export function PhoneActions({ card, actions, children }: Props & { children?: ReactNode }): ReactNode {
   const { job } = card;
   const phones = [card];
   const running = isRunning(card);
@@ -48,12 +53,23 @@ export function PhoneActions({ card, actions }: { card: PhoneCard; actions: Benc
           {t('Wipe')}
         </button>
       )}
+      {children}
+    </div>
+  );
+}
+
+export function PhoneIcons({ card, actions }: Props): ReactNode {
+  const phones = [card];
+  return (
+    <>
       <IconButton
         icon={Info}
         label={t('Details')}
         onClick={() => actions.open({ dialog: 'details', phones })}
       />
-{job && !running && <IconButton icon={X} label={t('Hide result')} onClick={() => attempt(control('dismiss', phones))} />}
-    </div>
+      {card.job && !isRunning(card) && (
+        <IconButton icon={X} label={t('Hide result')} onClick={() => attempt(control('dismiss', phones))} />
+      )}
+    </>
   );
 }

@@ -10,7 +10,7 @@ import { type PhoneProps, Selector } from './Card.tsx';
 import type { BenchActions } from './commands.ts';
 import { Battery, Builds, channelOf } from './facts.tsx';
 import { figuresOf, JobBar } from './JobProgress.tsx';
-import { PhoneActions } from './PhoneActions.tsx';
+import { PhoneActions, PhoneIcons } from './PhoneActions.tsx';
 
 const HEADINGS = [
   'select',
@@ -111,7 +111,9 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
         {advice && <small className="advice">{advice}</small>}
       </td>
       <td>
-        <PhoneActions card={card} actions={actions} />
+        <PhoneActions card={card} actions={actions}>
+          <PhoneIcons card={card} actions={actions} />
+        </PhoneActions>
       </td>
     </tr>
   );

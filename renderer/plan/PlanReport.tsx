@@ -33,6 +33,7 @@ export function PlanReport({ preview }: { preview: Preview }): ReactNode {
   const download =
     toDownload === 0 ? t('already downloaded') : t('{size} to download', { size: formatBytes(toDownload) });
   const withheld = withheldFrom(plan);
+  const concerns = checks.filter(({ status }) => status === 'warn' || status === 'fail');
   return (
     <>
       <div className="plan-head">
@@ -60,9 +61,15 @@ export function PlanReport({ preview }: { preview: Preview }): ReactNode {
         </Part>
       )}
 
-      <Part title={t('Checks')}>
+      {concerns.length > 0 && (
+        <Part title={t('Checks')}>
+          <Checklist checks={concerns} />
+        </Part>
+      )}
+      <details>
+        <summary>{t('All checks')}</summary>
         <Checklist checks={checks} />
-      </Part>
+      </details>
       <details>
         <summary>{t('Why these images')}</summary>
         <p>

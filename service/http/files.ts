@@ -1,7 +1,7 @@
 import { type Dirent, existsSync, type Stats } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
-import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 
 export interface FolderListing {
   readonly path: string;
@@ -21,7 +21,8 @@ export interface Dropped {
 }
 
 const MAX_ENTRIES = 2000;
-const SEARCH_MS = 5000;
+const SEARCH_MS = 10_000;
+const AFTER_MATCH_MS = 1000;
 /** File systems and browsers round a time differently. */
 const TIME_SLACK_MS = 1000;
 
@@ -75,26 +76,24 @@ async function isDropped(path: string, { modified, size }: Dropped): Promise<boo
   return size === undefined ? stats.isDirectory() : stats.isFile() && stats.size === size;
 }
 
-/** Searches a level of folders at a time, and gives every match of the first level that has one. */
+/** Searches shallow folders first. After a match it looks a little longer, for a copy that it could be taken for. */
 export async function findDropped(
   dropped: Dropped,
   signal: AbortSignal,
   roots = [...places(), process.cwd(), tmpdir()],
 ): Promise<string[]> {
-  if (basename(dropped.name) !== dropped.name) return [];
-  const until = AbortSignal.any([signal, AbortSignal.timeout(SEARCH_MS)]);
+  let deadline = performance.now() + SEARCH_MS;
   const found = new Set<string>();
-  for (let level = roots; level.length > 0 && found.size === 0 && !until.aborted;) {
-    const below = [];
-    for (const folder of level) {
-      if (until.aborted) break;
-      for (const entry of (await entriesOf(folder)) ?? []) {
-        const path = join(folder, entry.name);
-        if (entry.name === dropped.name && (await isDropped(path, dropped))) found.add(await realpath(path));
-        if (entry.isDirectory() && !/^\.|^node_modules$/.test(entry.name)) below.push(path);
-      }
+  const folders = new Set(roots);
+  for (const folder of folders) {
+    if (signal.aborted || performance.now() > deadline) break;
+    for (const entry of (await entriesOf(folder)) ?? []) {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory() && !/^\.|^node_modules$/.test(entry.name)) folders.add(path);
+      if (entry.name !== dropped.name || !(await isDropped(path, dropped))) continue;
+      found.add(await realpath(path));
+      deadline = Math.min(deadline, performance.now() + AFTER_MATCH_MS);
     }
-    level = below;
   }
   return [...found];
 }

@@ -12,6 +12,7 @@ describe.skipIf(lacks('chromium'))('the plan', () => {
     await press(cards[0], 'Options');
     await dialog.getByText('Why these images').click();
     await dialog.getByText('Signing keys').click();
+    await dialog.getByText('All checks').click();
     await dialog.getByRole('img', { name: /^Images to install: delta 2, .*; delta 3/ }).waitFor();
     await expectText(dialog, /longer battery life[^]*Good\s+Battery/);
     await expectText(field(dialog, 'Keyrings'), /image-signing\s+([0-9A-F]{4}\s){10}\s*Never/);
