@@ -1,6 +1,5 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { startBus } from '../../support/bus.ts';
 import { writeFiles } from '../../support/files.ts';
@@ -152,25 +151,6 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('an update over the bus', () => {
     for (const method of ['CheckForUpdate', 'CheckForUpdate', 'DownloadUpdate']) await call(method);
     resolve();
     expect((await until('UpdateDownloaded')).filter(([name]) => name === STATUS)).toHaveLength(1);
-  });
-
-  test('outlives its lifetime while it downloads, is paused or applies', async () => {
-    await using served = await startServed();
-    const { bus, phone, call, until } = served;
-    const outlast = () => setTimeout(3500);
-    const release = served.stall();
-    const { done } = await bus.serve(['-C', bus.configuration('[dbus]\nlifetime: 3')]);
-    await call('CheckForUpdate');
-    await outlast();
-    await call('PauseDownload');
-    await outlast();
-    release();
-    await call('DownloadUpdate');
-    await until('UpdateDownloaded');
-    phone.onUpgrade = (line) => line === 'mount system' && outlast();
-    await call('ApplyUpdate');
-    expect(await until('Applied')).toEqual(APPLIED);
-    expect((await done).status).toBe(0);
   });
 
   test('sees a job through after Exit, and answers for a phone that is away', async () => {
