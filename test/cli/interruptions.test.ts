@@ -1,7 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
-import { atStage, eventually, expectFailed, expectRefused, expectUpdated, holdPush, holdUpgrade, stockedBench } from '../support/story.ts';
+import {
+  atStage,
+  eventually,
+  expectFailed,
+  expectRefused,
+  expectUpdated,
+  holdPush,
+  holdUpgrade,
+  stockedBench,
+} from '../support/story.ts';
 
 const FULL = ['update', '--all', '-b', '0'];
 

@@ -1,7 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
-import { atStage, expectRefused, expectUpdated, hasPhotos, holdPush, holdUpgrade, stockedBench } from '../support/story.ts';
+import {
+  atStage,
+  expectRefused,
+  expectUpdated,
+  hasPhotos,
+  holdPush,
+  holdUpgrade,
+  stockedBench,
+} from '../support/story.ts';
 
 const FULL = ['update', '--all', '-b', '0'];
 
@@ -66,4 +74,3 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a station that is stopped', () => {
     expect([run.status, phone.mode, phone.build]).toEqual([130, 'booted', 1]);
   });
 });
-

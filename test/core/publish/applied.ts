@@ -31,4 +31,3 @@ export function systemAfter(shop, unpack, ...images) {
     return inode ? `${path} ${about} = ${first.get(inode)}` : line;
   });
 }
-

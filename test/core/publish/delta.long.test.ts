@@ -65,32 +65,26 @@ async function tarballsOf(shop, entries) {
   return paths;
 }
 
-describe.skipIf(lacks(...APPLY_PROGRAMS))(
-  'full N plus the delta equals full N+1',
-  () => {
-    test('for any two builds', async () => {
-      const shop = porter();
-      let run = 0;
-      const builds = fc.array(entry, { minLength: 12, maxLength: 24 });
-      const property = fc.asyncProperty(
-        builds,
-        fc.array(change, { minLength: 4, maxLength: 12 }),
-        fc.array(entry, { maxLength: 3 }),
-        async (entries, changes, added) => {
-          const channel = `run-${run++}`;
-          const first = await shop.publish({ channel, tarballs: await tarballsOf(shop, entries) });
-          const next = await shop.publish({
-            channel,
-            tarballs: await tarballsOf(shop, changed(entries, changes, added)),
-          });
-          expect(next.whyNoDelta).toBeUndefined();
-          expect(systemAfter(shop, 'tar', first.full, next.delta)).toEqual(
-            systemAfter(shop, 'tar', next.full),
-          );
-        },
-      );
-      await fc.assert(property, { seed: 20130502, numRuns: 20, endOnFailure: true });
-    });
-
-  },
-);
+describe.skipIf(lacks(...APPLY_PROGRAMS))('full N plus the delta equals full N+1', () => {
+  test('for any two builds', async () => {
+    const shop = porter();
+    let run = 0;
+    const builds = fc.array(entry, { minLength: 12, maxLength: 24 });
+    const property = fc.asyncProperty(
+      builds,
+      fc.array(change, { minLength: 4, maxLength: 12 }),
+      fc.array(entry, { maxLength: 3 }),
+      async (entries, changes, added) => {
+        const channel = `run-${run++}`;
+        const first = await shop.publish({ channel, tarballs: await tarballsOf(shop, entries) });
+        const next = await shop.publish({
+          channel,
+          tarballs: await tarballsOf(shop, changed(entries, changes, added)),
+        });
+        expect(next.whyNoDelta).toBeUndefined();
+        expect(systemAfter(shop, 'tar', first.full, next.delta)).toEqual(systemAfter(shop, 'tar', next.full));
+      },
+    );
+    await fc.assert(property, { seed: 20130502, numRuns: 20, endOnFailure: true });
+  });
+});

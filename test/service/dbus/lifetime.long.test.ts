@@ -27,5 +27,4 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('an update over the bus', () => {
     expect(await until('Applied')).toEqual(APPLIED);
     expect((await done).status).toBe(0);
   });
-
 });
