@@ -7,14 +7,7 @@ import ts from 'typescript-eslint';
 const SOURCE = ['{core,service,cli,renderer,electron}/**/*.{ts,tsx}'];
 
 /** Modules of the core with no I/O, whose words and rules the window shares. From any other it takes only types. */
-const PURE = [
-  'practice/traits',
-  'job/timings',
-  'repository/image-index',
-  'order/order',
-  'ledger/record',
-  'text/units',
-];
+const PURE = ['practice/traits', 'repository/image-index', 'order/order', 'ledger/record', 'text/units'];
 
 /** Imports point one way: electron and cli -> service -> core. */
 function layer(folder, forbidden, extra = {}) {
@@ -23,6 +16,34 @@ function layer(folder, forbidden, extra = {}) {
     files: [`${folder}/**`],
     rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
   };
+}
+
+/** The folders of the core, from the top. Each imports only from the tiers below its own. */
+const CORE_TIERS = [
+  ['library'],
+  ['practice'],
+  ['station'],
+  ['line', 'monitor', 'reports'],
+  ['install'],
+  ['ota'],
+  ['job'],
+  ['plan', 'inspect'],
+  ['ledger', 'config', 'publish', 'fastboot'],
+  ['order', 'phone'],
+  ['cache'],
+  ['repository'],
+  ['trust'],
+  ['archive', 'store'],
+  ['async'],
+  ['text'],
+];
+const ABOVE_CORE = '\\.\\./(service|cli|electron|renderer)/|^(electron|react)$';
+
+function coreLayer(folder, tier) {
+  const above = CORE_TIERS.slice(0, tier + 1)
+    .flat()
+    .filter((other) => other !== folder);
+  return layer(`core/${folder}`, [ABOVE_CORE, ...above.map((other) => `^(\\.\\./)+${other}/`)].join('|'));
 }
 
 export default defineConfig(
@@ -45,7 +66,8 @@ export default defineConfig(
     },
   },
   { files: ['renderer/**'], extends: [reactHooks.configs.flat.recommended] },
-  layer('core', '\\.\\./(service|cli|electron|renderer)/|^(electron|react)$'),
+  layer('core', ABOVE_CORE),
+  ...CORE_TIERS.flatMap((tier, at) => tier.map((folder) => coreLayer(folder, at))),
   layer('service', '\\.\\./(cli|electron|renderer)/|^(electron|react)$'),
   layer('cli', '\\.\\./(electron|renderer)/|^react$'),
   layer('electron', '\\.\\./(cli|renderer)/|^react$'),

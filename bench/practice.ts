@@ -14,7 +14,7 @@ export async function practice(): Promise<Figure[]> {
   const records = await Promise.all(
     station.phones.list().map(({ serial }) => {
       const job = station.start(serial, { kind: 'update', channel: 'stable' });
-      job.tracker.progressed.on(() => events++);
+      job.progress.progressed.on(() => events++);
       return job.ended;
     }),
   );

@@ -54,7 +54,8 @@ export interface PathFlags extends PathChoice {
 
 export function withPathFlags(command: Command): Command {
   return command
-    .option('-c, --channel <name>', "the channel; default: the phone's own")
+    .option('-c, --channel <name>', "a channel, or a track such as rc; default: the phone's own")
+    .option('--upgrade', 'go to the next release, and keep the data')
     .option('-d, --device <model>', "the server's name for the model")
     .option('-b, --build <number>', "start from this build, not the phone's own; 0 reinstalls", wholeNumber())
     .addOption(

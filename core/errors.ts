@@ -61,12 +61,25 @@ export const ERRORS = {
   ],
   'duplicate-serial': [
     'Two phones share a serial number',
-    'adb cannot tell them apart. Attach one of them at a time.',
+    'Name the phone as SERIAL@PORT. `slipway devices` shows the ports.',
+  ],
+  'screen-locked': ["The phone's screen is locked", 'Unlock the phone, and keep its screen on.'],
+  'wrong-model': [
+    'The phone is another model',
+    'Leave out --device, so that each phone gets the images for its own model.',
+  ],
+  'not-ubuntu-touch': [
+    'The phone does not run Ubuntu Touch',
+    'If it has an Ubuntu Touch recovery, start it in recovery and run again.',
   ],
   'low-battery': ['The battery is too low', 'Let the phone charge, or run again with --ignore-battery.'],
   'no-space': [
     "The phone's cache is too small",
     'Free some space in its cache partition. Recovery may have a larger cache: try --from-recovery.',
+  ],
+  'system-too-small': [
+    "The image does not fit the phone's system partition",
+    'Choose a smaller image, or install a recovery that grows the partition. If this recovery does, run again with --ignore-system-size.',
   ],
   'cache-unusable': [
     "The phone's cache cannot be used",
@@ -85,10 +98,14 @@ export const ERRORS = {
     'Recovery could not apply the update',
     'Keep the phone plugged in, in recovery if it does not start, and run the update again: Slipway mends it with a full image.',
   ],
+  'does-not-start': [
+    'The phone starts only into recovery',
+    'Keep it in recovery, and install a full image. If that does not help, check that the images are for this model.',
+  ],
   'wrong-build': ['The phone started another build', 'Run the update again: Slipway installs a full image.'],
   'outcome-unknown': [
     'The result was not seen',
-    "Look at the phone's screen. Once it has started, or is in recovery, plug it in and run again.",
+    "Look at the phone's screen. Once it has started, or is in recovery, plug it in and run again. If it shows that all is done, record that with `slipway confirm`.",
   ],
   busy: ['Something else is using it', 'Wait for the other job to end, or stop it.'],
   cancelled: ['Cancelled', 'Run it again to go on; what was downloaded or pushed is kept.'],

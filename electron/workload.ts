@@ -1,4 +1,4 @@
-import type { Stage } from '../core/job/timings.ts';
+import type { Stage } from '../core/ledger/record.ts';
 import type { JobRecord } from '../core/ledger/record.ts';
 import type { Progress } from '../core/job/progress.ts';
 import { plural } from '../core/text/units.ts';
@@ -7,7 +7,7 @@ import { plural } from '../core/text/units.ts';
 export interface Work {
   readonly isRunning: boolean;
   readonly record: Pick<JobRecord, 'outcome' | 'confirmed'>;
-  readonly tracker: { readonly running: readonly Progress[] };
+  readonly progress: { readonly running: readonly Progress[] };
 }
 
 /** How far through a job each stage lies, roughly by time. */
@@ -28,8 +28,8 @@ export function progressOf(batch: readonly Work[]): number {
   return Math.round((100 * sum) / batch.length) / 100;
 }
 
-function fractionOf({ tracker }: Work): number {
-  const fractions = tracker.running.map(({ stage, done = 0, total }) => {
+function fractionOf({ progress }: Work): number {
+  const fractions = progress.running.map(({ stage, done = 0, total }) => {
     const [from, to] = SPANS[stage];
     return from + (to - from) * (total ? done / total : 0);
   });

@@ -1,5 +1,5 @@
 import type { Problem } from '../core/errors.ts';
-import type { Stage } from '../core/job/timings.ts';
+import type { Stage } from '../core/ledger/record.ts';
 import type { PhoneCard } from '../core/monitor/card.ts';
 import type { JobView } from '../core/job/job.ts';
 import type { JobRecord } from '../core/ledger/record.ts';

@@ -1,6 +1,6 @@
 import type { Problem } from '../core/errors.ts';
-import type { Stage } from '../core/job/timings.ts';
-import type { Policy } from '../core/plan/resolver/resolve.ts';
+import type { Stage } from '../core/ledger/record.ts';
+import type { Policy } from '../core/order/policy.ts';
 import type { PhoneFacts } from '../core/monitor/card.ts';
 import type { Order } from '../core/order/order.ts';
 import { describe, type Image } from '../core/repository/image-index.ts';
@@ -23,7 +23,6 @@ export const MODE_WORDS: Record<PhoneFacts['state'], string> = {
   unauthorized: t('Not allowed'),
   'no-permissions': t('No access'),
   offline: t('Not answering'),
-  duplicate: t('Same serial'),
   absent: t('Not connected'),
 };
 

@@ -1,6 +1,9 @@
+import { userInfo } from 'node:os';
+import { vouch } from '../../core/job/vouch.ts';
+import { describeResult } from '../terminal/wording.ts';
 import { sleep } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import type { Addressee, Request } from '../../core/ledger/requests.ts';
+import type { Addressee, Request } from '../../core/job/requests.ts';
 import { requestRetry } from '../../core/line/retry.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { PhoneFlags } from '../flags.ts';
@@ -21,7 +24,7 @@ export async function control(call: Invocation, request: Request, flags: Control
   }
   const station = await call.station();
   const { requests } = station.stores;
-  const targets = targetsOf(station, flags);
+  const targets = await targetsOf(station, flags);
   if (targets.size === 0) {
     throw new SlipwayError('usage', 'No such job or download is running.', {
       remedy: '`slipway history` and `slipway cache list` show what is.',
@@ -44,10 +47,10 @@ export async function control(call: Invocation, request: Request, flags: Control
   }
 }
 
-function targetsOf(
+async function targetsOf(
   { stores, cache }: Station,
   { serial: serials, download }: ControlFlags,
-): Map<Addressee, string> {
+): Promise<Map<Addressee, string>> {
   if (download !== undefined) {
     const running = cache.list().filter(({ complete, inUse }) => inUse && !complete);
     const named = running.filter(
@@ -55,18 +58,30 @@ function targetsOf(
     );
     return new Map(named.map(({ name, checksum }) => [`download ${checksum}`, name]));
   }
-  const jobs = stores.history.running().filter(({ serial }) => serials?.includes(serial) ?? true);
+  const jobs = (await stores.ledger.history.running()).filter(
+    ({ serial, port }) =>
+      serials?.some((name) => [serial, `${serial}@${port}`].includes(name.trim())) ?? true,
+  );
   return new Map(jobs.map(({ id, serial }) => [`job ${id}`, serial]));
 }
 
 export async function retry(call: Invocation, serials: readonly string[]): Promise<void> {
   const stores = await call.stores();
   for (const serial of serials) {
-    requestRetry(stores, serial);
+    await requestRetry(stores, serial);
     call.out.record(
       'request',
       { request: 'retry', to: serial },
       `${serial}: the line runs it again as soon as it is attached.`,
     );
+  }
+}
+
+export async function confirm(call: Invocation, serials: readonly string[], by?: string): Promise<void> {
+  const stores = await call.stores();
+  const name = by?.trim() || stores.settings.value('operator') || userInfo().username;
+  for (const serial of serials) {
+    const record = await vouch(stores, serial, name, call.signal);
+    call.out.record('job', record, describeResult(record));
   }
 }

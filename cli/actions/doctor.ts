@@ -1,4 +1,5 @@
-import type { Check } from '../../core/ota/checks.ts';
+import type { Check } from '../../core/job/check.ts';
+import { Phone } from '../../core/phone/phone.ts';
 import { examineHost, examinePhone } from '../../core/reports/doctor.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import { EXIT } from '../interrupts.ts';
@@ -15,10 +16,18 @@ export async function doctor(call: Invocation, flags: PathFlags & { serial?: str
     return checks;
   };
   const host = show(null, await examineHost(station, call.signal));
-  const serials = named ?? station.phones.list().map(({ serial }) => serial);
+  const serials = named ?? station.phones.list().map(({ id }) => id);
   const phones = await Promise.all(
     serials.map(async (serial) =>
-      show(serial, await examinePhone(station, serial, { kind: 'update', ...choice }, call.signal)),
+      show(
+        serial,
+        await examinePhone(
+          station,
+          new Phone(station.phones, serial),
+          { kind: 'update', ...choice },
+          call.signal,
+        ),
+      ),
     ),
   );
   return [host, ...phones].flat().some(({ status }) => status === 'fail') ? EXIT.failed : EXIT.ok;

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { SlipwayError } from '../../core/errors.ts';
 import { batchReport } from '../../core/reports/batch-report.ts';
 import { toCsv, toJson } from '../../core/reports/export.ts';
-import type { HistoryQuery } from '../../core/ledger/history.ts';
+import type { HistoryQuery } from '../../core/ledger/ledger.ts';
 import { describeOrder } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { writeAtomically } from '../../core/store/atomic-write.ts';
@@ -20,15 +20,15 @@ export async function history(
   words: string[],
   { export: file, ...flags }: HistoryFlags,
 ): Promise<void> {
-  const { history, batches } = await call.stores();
+  const { history, batches } = (await call.stores()).ledger;
   // A mistyped batch would otherwise export as an empty one.
-  if (flags.batch !== undefined) batches.require(flags.batch);
+  if (flags.batch !== undefined) await batches.require(flags.batch);
   const query = { ...flags, search: words.join(' ') };
   const { out } = call;
   if (file !== undefined)
     return save(call, file, Readable.from(formatFor(file)(history.find(query)), { objectMode: false }));
   if (out.json) {
-    for (const job of history.find(query)) {
+    for await (const job of history.find(query)) {
       out.record('job', job);
       if (process.stdout.writableNeedDrain) await new Promise((drained) => process.stdout.write('', drained));
       if (!process.stdout.writable) return;
@@ -41,13 +41,19 @@ export async function history(
     Serial: (job: JobRecord) => job.serial,
     Model: (job: JobRecord) => job.model,
     Work: (job: JobRecord) => describeOrder(job.order),
-    Builds: (job: JobRecord) => `${job.buildBefore ?? '?'} > ${job.build ?? '?'}`,
-    Outcome: ({ outcome, confirmed, error }: JobRecord) =>
+    Builds: (job: JobRecord) =>
+      `${job.buildBeforeName ?? job.buildBefore ?? '?'} > ${(job.build === job.target && job.targetName) || (job.build ?? '?')}`,
+    Outcome: ({ outcome, confirmed, vouched, error }: JobRecord) =>
       error
         ? `failed: ${error.code}`
-        : `${outcome ?? 'running'}${confirmed || !outcome || outcome === 'staged' ? '' : ', unconfirmed'}`,
+        : `${outcome ?? 'running'}${confirmed || !outcome || outcome === 'staged' ? '' : vouched ? `, confirmed by ${vouched.by}` : ', unconfirmed'}`,
   };
-  out.list('job', [...history.find({ limit: TABLE_ROWS, ...query })], columns, 'No job matches.');
+  out.list(
+    'job',
+    await Array.fromAsync(history.find({ limit: TABLE_ROWS, ...query })),
+    columns,
+    'No job matches.',
+  );
 }
 
 function formatFor(file: string): typeof toCsv {
@@ -59,10 +65,10 @@ function formatFor(file: string): typeof toCsv {
 }
 
 export async function log(call: Invocation, id: number): Promise<void> {
-  const { history } = await call.stores();
-  if (!history.get(id))
+  const { history } = (await call.stores()).ledger;
+  if (!(await history.get(id)))
     throw new SlipwayError('usage', `There is no job ${id}.`, { remedy: 'Run `slipway history`.' });
-  const text = history.log(id);
+  const text = await history.log(id);
   call.out.record('log', { job: id, text }, text || 'This job saw no recovery log.');
 }
 
@@ -72,13 +78,15 @@ export async function saveBundle(call: Invocation, serial: string, file: string)
 }
 
 export async function batches(call: Invocation): Promise<void> {
-  const { batches } = await call.stores();
+  const { batches } = (await call.stores()).ledger;
   call.out.list(
     'batch',
-    batches.list().map((batch) => ({ ...batch, ...batches.tally(batch.id) })),
+    await Promise.all(
+      (await batches.list()).map(async (batch) => ({ ...batch, ...(await batches.stats(batch.id)) })),
+    ),
     {
       Batch: ({ id }) => id,
-      Recipe: ({ order }) => describeOrder(order),
+      Work: ({ order }) => describeOrder(order),
       Passed: ({ passed }) => passed,
       Failed: ({ failed }) => failed,
       State: ({ endedAt }) => (endedAt ? 'ended' : 'open'),
@@ -88,9 +96,13 @@ export async function batches(call: Invocation): Promise<void> {
 }
 
 export async function endBatch(call: Invocation, id: string): Promise<void> {
-  const { batches } = await call.stores();
-  batches.end(id);
-  call.out.record('batch', { ...batches.require(id), ...batches.tally(id) }, `Batch ${id} has ended.`);
+  const { batches } = (await call.stores()).ledger;
+  await batches.end(id);
+  call.out.record(
+    'batch',
+    { ...(await batches.require(id)), ...(await batches.stats(id)) },
+    `Batch ${id} has ended.`,
+  );
 }
 
 export async function report(call: Invocation, id: string, file: string): Promise<void> {

@@ -1,8 +1,11 @@
-import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { readDevices } from '../../core/monitor/devices.ts';
-import { type Order, wipes } from '../../core/order/order.ts';
+import type { Job } from '../../core/job/job.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
+import { selectPhones } from '../../core/job/selection.ts';
+import type { Phone } from '../../core/phone/phone.ts';
+import { printableLine } from '../../core/text/printable.ts';
+import { phonesNamed, readDevices } from '../../core/monitor/devices.ts';
+import { type Order, wipes } from '../../core/order/order.ts';
 import type { Station } from '../../core/station/station.ts';
 import {
   type PathFlags,
@@ -41,8 +44,8 @@ export async function reset(
   return runOrder(call, await orderOf(resetKindOf({ factory, production }), rest), { serial, all }, yes);
 }
 
-async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes = false): Promise<number> {
-  if (!phones.serial && !phones.all) {
+async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes = false): Promise<number> {
+  if (!named.serial && !named.all) {
     throw new SlipwayError('usage', 'No phone is named.', {
       remedy: 'Give -s SERIAL or --all. `slipway devices` lists them.',
     });
@@ -52,21 +55,21 @@ async function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes 
   const station = await call.station();
   // A server that is named wrongly is a wrong call, and no phone's failure.
   if (order.kind === 'update') void station.servers.current;
-  const serials = phones.serial ? [...new Set(phones.serial)] : await everyPhone(station, call.signal);
+  if (named.all && !(await station.phones.awaitAny(call.signal, station.timings.attachMs)))
+    throw new SlipwayError('disconnected', 'No phone is attached.');
+  // Consent and jobs are for these very phones, whatever is plugged in while the person reads the question.
+  const phones = await phonesNamed(station, call.signal, named.serial);
   noteSilentAdb(call, station);
-  if (asks) await askToWipe(call, (await readDevices(station, call.signal, serials)).map(describePhone));
+  if (asks) {
+    const devices = await readDevices(station, call.signal, phones);
+    await askToWipe(
+      call,
+      devices.filter(({ otherSystem }) => !(named.all && otherSystem)).map(describePhone),
+    );
+  }
   call.signal.throwIfAborted();
 
-  let records: JobRecord[];
-  {
-    using board = await reportJobs(call, station);
-    const jobs = serials.map((serial) => station.start(serial, order));
-    void aborted(call.signal).then(() => {
-      board.print('stopping', {}, 'Leaving each phone safe. Another Ctrl-C quits at once.');
-      for (const job of jobs) job.cancel();
-    });
-    records = await Promise.all(jobs.map(({ ended }) => ended));
-  }
+  const records = await runJobs(call, station, phones, order, named.all === true);
   if (records.length > 1) {
     const counts = Map.groupBy(records, ({ outcome }) => outcome);
     call.out.line(
@@ -81,11 +84,32 @@ export function noteSilentAdb({ out }: Invocation, { phones: { problem } }: Stat
   if (problem) out.note(`${problem.message} Its phones are not seen. ${problem.remedy}`);
 }
 
-async function everyPhone({ phones, timings }: Station, signal: AbortSignal): Promise<string[]> {
-  await abortable(phones.start(), signal);
-  // An adb server that has only just started takes a moment to find them.
-  if (!(await phones.changed.until(() => phones.list().length > 0, signal, timings.attachMs))) {
-    throw new SlipwayError('disconnected', 'No phone is attached.');
-  }
-  return phones.list().map(({ serial }) => serial);
+async function runJobs(
+  call: Invocation,
+  station: Station,
+  phones: readonly Phone[],
+  order: Order,
+  all: boolean,
+): Promise<JobRecord[]> {
+  using board = await reportJobs(call, station);
+  const jobs: Job[] = [];
+  const selection = all ? 'all' : phones.length > 1 ? 'several' : 'one';
+  const start = (phone: Phone): void => {
+    const job = station.start(phone, order, { selection });
+    if (call.signal.aborted) job.cancel();
+    jobs.push(job);
+  };
+  const skip = ({ serial, port }: Phone, reason: string): void =>
+    board.print(
+      'skipped',
+      { serial, port, standing: 'excluded', reason },
+      printableLine(`${serial}: skipped. ${reason}`),
+    );
+  void aborted(call.signal).then(() => {
+    board.print('stopping', {}, 'Leaving each phone safe. Another Ctrl-C quits at once.');
+    for (const job of jobs) job.cancel();
+  });
+  if (all) await selectPhones(phones, call.signal, start, skip);
+  else phones.forEach(start);
+  return await Promise.all(jobs.map(({ ended }) => ended));
 }

@@ -3,12 +3,9 @@ import { SlipwayError } from '../../core/errors.ts';
 import { readDevices } from '../../core/monitor/devices.ts';
 import { Line, type LineView } from '../../core/line/line.ts';
 import { describeOrder, wipes } from '../../core/order/order.ts';
-import {
-  checkLineOrder,
-  type LineOrder,
-  whyNotThisModel,
-  whyNotThisPort,
-} from '../../core/line/line-order.ts';
+import { checkLineOrder } from '../../core/line/check-order.ts';
+import { whyNotThisModel, whyNotThisPort } from '../../core/line/decide.ts';
+import type { LineOrder } from '../../core/order/line-order.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
@@ -30,36 +27,40 @@ export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags {
 export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   const { factory, production, port: ports, model: models, newBatch, yes, ...rest } = resolveSwitch(flags);
   if (!factory && !production && rest.channel === undefined) {
-    throw new SlipwayError('usage', 'The line needs a recipe.', {
+    throw new SlipwayError('usage', 'The line needs to know what to do.', {
       remedy: 'Give -c CHANNEL, --factory or --production.',
     });
   }
-  const recipe = {
+  const lineOrder = {
     order: await orderOf(factory || production ? resetKindOf(flags) : 'update', rest),
     ports,
     models,
   };
   if (!yes) requireTerminal('Arming the line');
   const station = await call.station();
-  await abortable(checkLineOrder(station, recipe), call.signal);
+  await abortable(checkLineOrder(station, lineOrder), call.signal);
   await abortable(station.phones.start(), call.signal);
   noteSilentAdb(call, station);
-  if (!yes) await askToArm(call, station, recipe);
+  if (!yes) await askToArm(call, station, lineOrder);
   const secondInterrupt = call.interrupts.next();
 
   const armed: { line?: Line } = {};
   using board = await reportJobs(call, station, () => (armed.line ? [summaryOf(armed.line.view)] : []));
   call.signal.throwIfAborted();
-  const line = (armed.line = new Line(station, recipe, newBatch));
+  const line = (armed.line = await Line.arm(station, lineOrder, newBatch));
   const tell = (text: string): void => {
     const { state, batch, passed, failed, perHour, cycleSeconds } = line.view;
     board.print('line', { state, batch: batch.id, passed, failed, perHour, cycleSeconds }, text);
   };
-  line.passedOver.on(({ serial, standing, reason }) => {
-    const how = standing === 'failed' ? ` Run: slipway retry ${serial}` : '';
-    board.print('skipped', { serial, standing, reason }, printableLine(`${serial}: ${reason}${how}`));
+  line.passedOver.on(({ id, serial, standing, reason, record }) => {
+    const how = standing === 'failed' ? ` Run: slipway retry ${id}` : '';
+    board.print(
+      'skipped',
+      { serial, standing, reason, endedAt: record?.endedAt },
+      printableLine(`${id}: skipped. ${reason}${how}`),
+    );
   });
-  tell(`Armed: ${describeOrder(recipe.order)}. ${summaryOf(line.view)} Ctrl-C stops taking phones.`);
+  tell(`Armed: ${describeOrder(lineOrder.order)}. ${summaryOf(line.view)} Ctrl-C stops taking phones.`);
 
   await aborted(call.signal);
   line.drain();
@@ -71,13 +72,14 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   tell(`Stopped. ${summaryOf(line.view)}`);
 }
 
-async function askToArm(call: Invocation, station: Station, recipe: LineOrder): Promise<void> {
-  const { order, ports, models } = recipe;
+async function askToArm(call: Invocation, station: Station, lineOrder: LineOrder): Promise<void> {
+  const { order, ports, models } = lineOrder;
   // A phone that cannot be read yet may turn out to be of the line's model.
   const taken = (await readDevices(station, call.signal)).filter(
-    ({ port, model }) =>
-      !whyNotThisPort(recipe, station.stores, port ?? undefined) &&
-      !(model && whyNotThisModel(recipe, model)),
+    ({ port, slot, model, otherSystem }) =>
+      !otherSystem &&
+      !whyNotThisPort(lineOrder, { port: port ?? undefined, slot: slot ?? undefined }) &&
+      !(model && whyNotThisModel(lineOrder, model)),
   );
   const whom = [
     `every ${models?.join(' or ') ?? 'phone'} that is or gets plugged ${ports ? `into ${ports.join(', ')}` : 'in'}`,

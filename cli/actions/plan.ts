@@ -3,6 +3,8 @@ import { LIMITS } from '../../core/limits.ts';
 import { describe, type Image, parseIndex } from '../../core/repository/image-index.ts';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
 import type { PathChoice } from '../../core/order/order.ts';
+import type { Preview } from '../../core/ota/preview.ts';
+import { nameOfBuild } from '../../core/plan/releases.ts';
 import { pathOnIndex } from '../../core/plan/upgrade-path.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { printableLine } from '../../core/text/printable.ts';
@@ -45,12 +47,15 @@ export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
   });
   if (plan.target !== null) out.line(`${formatBytes(about.toDownload)} of it has yet to be downloaded.`);
   for (const warning of about.warnings) out.line(Styled.as('yellow', warning));
+  if (about.newerRelease) out.line(`A newer release is available: --upgrade moves to ${about.newerRelease}.`);
   if (about.checks.length > 0) out.line();
   for (const check of about.checks) out.line(describeCheck(check));
 }
 
 async function planOnFile(out: Output, path: string, choice: PathChoice): Promise<void> {
-  show(out, pathOnIndex(await readImages(path), choice).plan);
+  const images = await readImages(path);
+  const { plan } = pathOnIndex(images, choice);
+  show(out, plan, { targetName: nameOfBuild(images, plan.target) ?? null });
 }
 
 async function readImages(path: string): Promise<readonly Image[]> {
@@ -63,7 +68,11 @@ async function readImages(path: string): Promise<readonly Image[]> {
   }
 }
 
-function show(out: Output, plan: Plan, about: object = {}): void {
+function show(
+  out: Output,
+  plan: Plan,
+  about: Pick<Preview, 'targetName'> & Partial<Preview> & { builds?: number[] },
+): void {
   const brief = (images: readonly Image[]): object[] =>
     images.map(({ type, version }) => ({ type, version }));
   if (out.json) {
@@ -75,7 +84,7 @@ function show(out: Output, plan: Plan, about: object = {}): void {
   if (plan.target === null) out.line(`No update. ${plan.why}`);
   else {
     out.line(
-      `From build ${plan.from} to ${plan.target}: ${formatBytes(plan.size)}, ${plural(plan.reboots, 'reboot')}, phase ${plan.phase}%, score ${plan.score}.`,
+      `From build ${plan.from} to ${plan.target}${about.targetName ? ` (${about.targetName})` : ''}: ${formatBytes(plan.size)}, ${plural(plan.reboots, 'reboot')}, phase ${plan.phase}%, score ${plan.score}.`,
     );
     for (const image of plan.images) {
       const notes = printableLine(describe(image, locale));

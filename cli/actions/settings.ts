@@ -1,6 +1,6 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { type Hook, HOOK_EVENTS, hookToKeep } from '../../core/job/hooks.ts';
+import { type Hook, HOOK_EVENTS, hookToKeep } from '../../core/config/hooks.ts';
 import { removeProfile, saveProfile, withoutSecrets } from '../../core/config/profiles.ts';
 import { SETTINGS } from '../../core/config/settings.ts';
 import { nameSlot, nextPluggedPort } from '../../core/line/slots.ts';

@@ -31,4 +31,14 @@ export function defineControl(program: Command): void {
     .action(
       act(async (call, serials: string[]) => (await import('../actions/control.ts')).retry(call, serials)),
     );
+  program
+    .command('confirm <serial...>')
+    .description('record that you looked at a phone whose end was not seen, and that it is done')
+    .option('--by <name>', 'who looked; default: the operator setting, or your user name')
+    .addHelpText('after', examples('slipway confirm 0123ABCD'))
+    .action(
+      act(async (call, serials: string[], { by }: { by?: string }) =>
+        (await import('../actions/control.ts')).confirm(call, serials, by),
+      ),
+    );
 }

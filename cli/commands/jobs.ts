@@ -25,13 +25,18 @@ export function defineJobs(program: Command): void {
       '--accept-unverified',
       'install what the phone cannot verify, where its recovery skips verification',
     )
+    .option(
+      '--ignore-system-size',
+      'install an image that is larger than the system partition, where recovery grows that',
+    )
     .addHelpText(
       'after',
       examples(
         'slipway update --all',
         'slipway update -s 0123ABCD --switch devel',
         'slipway update -s 0123ABCD --revision -1',
-        'slipway update --all -c stable --wipe --developer-mode --yes',
+        'slipway update -s 0123ABCD --upgrade',
+        'slipway update --all -c stable --wipe --yes',
       ),
     )
     .action(
@@ -53,7 +58,7 @@ export function defineJobs(program: Command): void {
     .option('--wipe', WIPE)
     .option('--port <port>', 'take phones only from this USB port or slot; may be repeated', repeated)
     .option('--model <model>', 'take only this model; may be repeated', repeated)
-    .option('--new-batch', 'end the open batch of this recipe, and begin another')
+    .option('--new-batch', 'end the open batch of this order, and begin another')
     .addHelpText(
       'after',
       `${examples('slipway line -c stable --yes', 'slipway line --production --port A1 --port A2 --yes')}\nThe first Ctrl-C stops taking phones and lets running jobs finish.`,

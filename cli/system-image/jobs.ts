@@ -1,6 +1,7 @@
 import { SlipwayError } from '../../core/errors.ts';
 import { waitsForUnmetered } from '../../core/monitor/auto-download.ts';
 import type { Order, ResetOrder } from '../../core/order/order.ts';
+import { Phone } from '../../core/phone/phone.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { readDevices } from '../../core/monitor/devices.ts';
 import { logJob } from '../../service/system-image/job-log.ts';
@@ -34,9 +35,10 @@ export async function update(target: Target, { apply, overrideGsm, progress }: J
 export async function reset(target: Target, kind: ResetOrder['kind'], flags: JobFlags): Promise<number> {
   const { call, station } = target;
   const serial = serialOf(target);
+  const phone = new Phone(station.phones, serial);
   if (!flags.yes)
-    await askToWipe(call, (await readDevices(station, call.signal, [serial])).map(describePhone));
-  return runJob(target, serial, { kind }, flags.progress);
+    await askToWipe(call, (await readDevices(station, call.signal, [phone])).map(describePhone));
+  return runJob(target, phone, { kind }, flags.progress);
 }
 
 function serialOf({ serial, station }: Target): string {
@@ -46,18 +48,18 @@ function serialOf({ serial, station }: Target): string {
 
 async function runJob(
   { call, log, station }: Target,
-  serial: string,
+  phone: Phone | string,
   order: Order,
   meters: readonly string[] = [],
 ): Promise<number> {
   const { out, signal } = call;
   signal.throwIfAborted();
   using _records = out.json ? await reportJobs(call, station) : undefined;
-  const job = station.start(serial, order);
+  const job = station.start(phone, order);
   logJob(log, job);
   // Stdout is for what scripts parse.
-  job.tracker.asked.on(({ title, instruction }) => out.note(`${title}. ${instruction}`));
-  job.tracker.warned.on((warning) => out.note(`warning: ${warning}`));
+  job.progress.asked.on(({ title, instruction }) => out.note(`${title}. ${instruction}`));
+  job.progress.warned.on((warning) => out.note(`warning: ${warning}`));
   void aborted(signal).then(() => job.cancel());
   await showDownload(job, meters, log);
 

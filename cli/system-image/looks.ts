@@ -43,12 +43,15 @@ export async function info({ call, log, station, serial, choice }: Target): Prom
 export async function planFor({ call, log, station, serial, choice }: Target): Promise<Plan> {
   const { phone } = await readPhone(station, serial, choice, call.signal);
   const order = { kind: 'update', ...choice } as const;
-  const { repository, track, course } = await abortable(offerFor(station, order, phone), call.signal);
-  log.write('info', `${track.device} on ${track.channel.name}, from ${repository.source.address}`);
-  log.write('info', course.plan.why);
-  for (const { path, size } of course.plan.images.flatMap(({ files }) => files))
-    log.write('debug', `The path takes ${path}, ${size} bytes`);
-  return course.plan;
+  const { repository, deviceIndex, path } = await abortable(offerFor(station, order, phone), call.signal);
+  log.write(
+    'info',
+    `${deviceIndex.device} on ${deviceIndex.channel.name}, from ${repository.source.address}`,
+  );
+  log.write('info', path.plan.why);
+  for (const file of path.plan.images.flatMap(({ files }) => files))
+    log.write('debug', `The path takes ${file.path}, ${file.size} bytes`);
+  return path.plan;
 }
 
 export async function dryRun(target: Target): Promise<void> {

@@ -18,7 +18,9 @@ export async function showDownload(job: Job, meters: readonly string[], log: Log
     if (meters.includes('logfile')) log.write('info', `received: ${now} of ${total} bytes`);
     if (meters.includes('json')) printJson({ type: 'progress', now, total });
   };
-  job.tracker.progressed.on(({ stage, done = 0, total = 0 }) => stage === 'downloading' && show(done, total));
+  job.progress.progressed.on(
+    ({ stage, done = 0, total = 0 }) => stage === 'downloading' && show(done, total),
+  );
   const { files } = await job.ended;
   // The cache had every file, and a script may still wait for its meter to fill.
   if (!shown && files.length > 0) show(totalSize(files), totalSize(files));

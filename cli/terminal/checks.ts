@@ -1,4 +1,4 @@
-import type { Check } from '../../core/ota/checks.ts';
+import type { Check } from '../../core/job/check.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { Styled } from './output.ts';
 

@@ -16,12 +16,12 @@ export async function reportJobs(
   const board = await openBoard(call.out, () => [...barsOf(station.jobs), ...footer()]);
   const label = call.isPractice ? { practice: true } : {};
   station.started.on((job) => {
-    const { serial, tracker } = job;
+    const { serial, progress: reports } = job;
     const name = (): string => nameOf(job.record);
     const said = new Set<unknown>();
-    tracker.progressed.on((progress) => {
+    reports.progressed.on((progress) => {
       // In a pipe, one line as each stage begins.
-      const entry = tracker.timeline.findLast(({ stage }) => stage === progress.stage);
+      const entry = reports.timeline.findLast(({ stage }) => stage === progress.stage);
       const size = progress.total ? ` ${formatBytes(progress.total)}` : '';
       board.print(
         'progress',
@@ -30,14 +30,14 @@ export async function reportJobs(
       );
       said.add(entry);
     });
-    tracker.asked.on((attention) =>
+    reports.asked.on((attention) =>
       board.print(
         'attention',
         { serial, ...attention },
         new Styled(`${name()}: `, Styled.as('yellow', `${attention.title}.`), ` ${attention.instruction}`),
       ),
     );
-    tracker.warned.on((message) =>
+    reports.warned.on((message) =>
       board.print(
         'warning',
         { serial, message },
@@ -45,10 +45,26 @@ export async function reportJobs(
       ),
     );
     void job.ended.then((record) => {
-      const { outcome, build, confirmed, error, note, id, batch } = record;
+      const { outcome, build, confirmed, system, data, flags, error, note, id, batch, port, targetName } =
+        record;
       board.print(
         'result',
-        { serial, outcome, build, confirmed, error, note, job: id, batch, ...label },
+        {
+          serial,
+          port,
+          outcome,
+          build,
+          targetName,
+          confirmed,
+          system,
+          data,
+          flags,
+          error,
+          note,
+          job: id,
+          batch,
+          ...label,
+        },
         describeResult(record),
       );
     });

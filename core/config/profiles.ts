@@ -4,10 +4,10 @@ import { type Server, serverSchema, spelledOut } from '../repository/server.ts';
 import { validate } from '../text/validate.ts';
 import { asFingerprint } from '../trust/fingerprint.ts';
 import { HIDDEN } from '../order/order.ts';
-import type { Stores } from '../station/stores.ts';
+import type { Config } from './config.ts';
 
 /** Paths are made absolute, since the profile will be used from other folders. */
-export function saveProfile({ profiles }: Stores, name: string, given: Server): Server {
+export function saveProfile({ profiles }: Config, name: string, given: Server): Server {
   if (name.trim() === '') throw new SlipwayError('usage', 'A profile needs a name.');
   const { address, archiveMaster, ca, ...rest } = validate(given, serverSchema, 'The server');
   const server = {
@@ -21,15 +21,16 @@ export function saveProfile({ profiles }: Stores, name: string, given: Server): 
 }
 
 /** Whether there was one. Removing the profile in use goes back to UBports. */
-export function removeProfile({ profiles, settings }: Stores, name: string): boolean {
+export function removeProfile({ profiles, settings }: Config, name: string): boolean {
   if (settings.get('profile') === name) settings.delete('profile');
   return profiles.delete(name);
 }
 
-/** The server as it may be shown: a proxy's address may hold a password. */
+/** The server as it may be shown: a proxy's address may hold a password, or a token as its user. */
 export function withoutSecrets(server: Server): Server {
   const proxy = URL.parse(server.proxy ?? '');
-  if (!proxy?.password) return server;
-  proxy.password = HIDDEN;
+  if (!proxy?.username && !proxy?.password) return server;
+  proxy.username &&= HIDDEN;
+  proxy.password &&= HIDDEN;
   return { ...server, proxy: proxy.href };
 }

@@ -1,11 +1,11 @@
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
-import { modeOf, type PhoneSource } from '../phone/phone.ts';
+import type { PhoneTracker } from '../phone/tracker.ts';
 import { Repository } from '../repository/repository.ts';
 import { DEFAULT_SERVER, openSource, type Server, serverSchema, spelledOut } from '../repository/server.ts';
 import type { Source } from '../repository/source.ts';
 import { validate } from '../text/validate.ts';
-import type { Stores } from '../station/stores.ts';
+import type { Config } from './config.ts';
 
 /** What the command line or the environment says of the server. It outranks the settings. */
 export interface ServerChoice extends Partial<Server> {
@@ -17,30 +17,30 @@ const PHONE_ROOT_MS = 5000;
 /** Which server the station uses at the moment, and its repository. */
 export class Servers {
   readonly changed = new Emitter();
-  readonly #stores: Stores;
-  readonly #phones: PhoneSource;
+  readonly #config: Config;
+  readonly #phones: PhoneTracker;
   readonly #wrap: (source: Source) => Source;
   readonly #open = new Map<string, Promise<Repository>>();
   #choice: ServerChoice;
 
   constructor(
-    stores: Stores,
-    phones: PhoneSource,
+    config: Config,
+    phones: PhoneTracker,
     choice: ServerChoice,
     wrap = (source: Source): Source => source,
   ) {
-    this.#stores = stores;
+    this.#config = config;
     this.#phones = phones;
     this.#choice = choice;
     this.#wrap = wrap;
-    stores.profiles.changed.on(() => this.changed.emit());
-    stores.settings.changed.on(({ key }) => key === 'profile' && this.changed.emit());
+    config.profiles.changed.on(() => this.changed.emit());
+    config.settings.changed.on(({ key }) => key === 'profile' && this.changed.emit());
   }
 
   /** The name of the profile in use. Undefined for UBports, or for an address that was given directly. */
   get profile(): string | undefined {
     const { profile, address } = this.#choice;
-    return profile ?? (address ? undefined : this.#stores.settings.get('profile') || undefined);
+    return profile ?? (address ? undefined : this.#config.settings.get('profile') || undefined);
   }
 
   get current(): Server {
@@ -55,7 +55,7 @@ export class Servers {
   use(name: string): void {
     if (name) this.#profileNamed(name);
     this.#choice = {};
-    this.#stores.settings.set('profile', name);
+    this.#config.settings.set('profile', name);
     this.changed.emit();
   }
 
@@ -72,7 +72,7 @@ export class Servers {
   }
 
   async #openRepository(server: Server, allowStaleIndex: boolean): Promise<Repository> {
-    const { database } = this.#stores;
+    const { database } = this.#config;
     return new Repository(this.#wrap(await openSource(server, database)), database, {
       archiveMaster: server.archiveMaster,
       allowStaleIndex,
@@ -84,16 +84,15 @@ export class Servers {
     // With no adb there are no phones to ask, and the caller says what it lacks.
     await Promise.allSettled([this.#phones.start()]);
     for (const attachment of this.#phones.list()) {
-      const mode = modeOf(attachment);
-      if (!mode) continue;
-      const phone = this.#phones.phone(attachment.serial);
-      const [root] = await Promise.allSettled([phone.rootKeyring(mode, AbortSignal.timeout(PHONE_ROOT_MS))]);
+      const read = (): Promise<Buffer | undefined> =>
+        this.#phones.open(attachment).rootKeyring(AbortSignal.timeout(PHONE_ROOT_MS));
+      const [root] = await Promise.allSettled([Promise.try(read)]);
       if (root.status === 'fulfilled') yield root.value;
     }
   }
 
   #profileNamed(name: string): Server {
-    const profile = this.#stores.profiles.get(name);
+    const profile = this.#config.profiles.get(name);
     if (profile) return profile;
     throw new SlipwayError('usage', `There is no server profile named ${name}.`, {
       remedy: 'Run `slipway profile list`, and choose one with `slipway profile use`.',

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
-import { POLICIES } from '../plan/resolver/resolve.ts';
+import { POLICIES } from '../order/policy.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
 import { parseBytes } from '../text/units.ts';
@@ -49,6 +49,13 @@ export const SETTINGS = {
   max_pushes_per_bus: whole(0, 0, 1000, 'Pushes at once on each USB bus; 0 for no limit'),
   cache_limit: size('20G', 'The size of the image cache'),
   boot_timeout: whole(300, 1, 7200, 'Seconds to wait for a phone to start after recovery'),
+  upgrade_boot_timeout: whole(900, 1, 7200, 'Seconds to wait for the first start of another release'),
+  recovery_timeout: whole(
+    1800,
+    1,
+    14_400,
+    'Seconds to wait for a recovery that cannot be seen, or shows no progress',
+  ),
   policy: oneOf(POLICIES, 'How a path is chosen'),
   profile: free('The server profile in use; empty for UBports'),
   station_name: free("This station's name in the history; empty for the computer's name"),

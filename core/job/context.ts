@@ -1,57 +1,83 @@
+import type { Pause } from '../async/pause.ts';
 import type { Cache } from '../cache/cache.ts';
-import { SlipwayError } from '../errors.ts';
-import type { Installed, PhoneSource } from '../phone/phone.ts';
-import type { Timings } from './timings.ts';
-import type { Repository, DeviceIndex } from '../repository/repository.ts';
-import { suggestChannel } from '../repository/channels.ts';
-import type { PathChoice } from '../order/order.ts';
-import type { PushTurns } from './push-turns.ts';
 import type { Servers } from '../config/servers.ts';
-import type { Stores } from '../station/stores.ts';
+import type { Expectation } from '../ledger/phone-records.ts';
+import type { Effects, JobRecord, Result, Stage } from '../ledger/record.ts';
+import type { Order } from '../order/order.ts';
+import type { Phone } from '../phone/phone.ts';
+import type { Installed } from '../phone/session.ts';
+import type { PhoneTracker } from '../phone/tracker.ts';
+import type { DeviceIndex } from '../repository/repository.ts';
+import type { Server } from '../repository/server.ts';
+import type { MissingFile } from '../repository/source.ts';
+import type { Check } from './check.ts';
+import type { JobProgress } from './progress.ts';
+import type { PushTurns } from './push-turns.ts';
+import type { Stores } from './stores.ts';
+import type { Timings } from './timings.ts';
 
 /** What a station lends to its jobs. */
-export interface Workshop {
+export interface Services {
   readonly stores: Stores;
-  readonly phones: PhoneSource;
+  readonly phones: PhoneTracker;
   readonly servers: Servers;
   readonly cache: Cache;
   readonly turns: PushTurns;
   readonly timings: Timings;
 }
 
-/** What is known of a phone before the server is asked. */
-export interface Known {
-  readonly serial?: string;
-  readonly product?: string;
-  readonly installed: Installed;
+export interface JobOptions {
+  /** How the phone was chosen: by itself, named among several, or as one of all that are attached. Default: `one`. */
+  readonly selection?: 'one' | 'several' | 'all';
+  /** Default: the station's server when the job first needs one. */
+  readonly server?: Server;
+  readonly batch?: string;
+  /** The build that a batch holds a model to. */
+  readonly pin?: (index: DeviceIndex) => Promise<number | undefined>;
 }
 
-/** The server's name for a phone's model. */
-export function modelOf(
-  { overrides, memory }: Stores,
-  { serial, product, installed }: Known,
-): string | undefined {
-  const overridden = [installed.device, product].flatMap((name) => (name && overrides.get(name)) ?? []);
-  return overridden.find(Boolean) ?? installed.device ?? (serial && memory.get(serial)?.device) ?? product;
+/** What a job has done so far. It outlasts a broken link, after which the job starts again from the top. */
+export interface JobState {
+  readonly server?: Server;
+  /** The channel that the order turned out to mean. */
+  readonly channel?: string;
+  /** Files that the server turned out to lack. */
+  readonly missing?: readonly MissingFile[];
+  /** The server's keyrings were fetched a second time. */
+  readonly refreshedKeys?: boolean;
+  /** What the system said before this job took the phone out of it. */
+  readonly leftSystem?: Installed;
+  /** The job has begun to write into the staging folder. */
+  readonly staged?: boolean;
+  /** A command file of this job, or one that it follows, may be on the phone or running. `before` holds again if it is taken back. */
+  readonly committed?: { readonly expected: Expectation; readonly before: Effects };
+  /** A run of recovery has ended during this job, and the record says what it left. */
+  readonly sawRun?: boolean;
+  /** The last run of recovery that was for this order, and was seen to its end. */
+  readonly applied?: { readonly expected: Expectation; readonly result: Result };
 }
 
-/** The channel that a phone follows: its own or, in recovery, the one that it had when last seen. */
-export function channelOf({ memory }: Stores, { serial, installed }: Known): string | undefined {
-  return installed.channel ?? (serial && memory.get(serial)?.channel);
+/** What every step of one phone's job is given. */
+export interface JobContext extends Services {
+  readonly order: Order;
+  readonly options: JobOptions;
+  readonly signal: AbortSignal;
+  readonly pause: Pause;
+  readonly report: JobProgress;
+  readonly record: JobRecord;
+  readonly state: JobState;
+  /** Adds to the record. */
+  note(facts: Partial<JobRecord>): void;
+  noteState(change: JobState): void;
+  noteChecks(checks: readonly Check[]): void;
+  allowPause(allowed: boolean): void;
 }
 
-export async function trackFor(
-  stores: Stores,
-  repository: Repository,
-  known: Known,
-  choice: PathChoice,
-): Promise<DeviceIndex> {
-  const device = choice.device ?? modelOf(stores, known);
-  const channel = choice.channel ?? channelOf(stores, known);
-  if (!device) throw new SlipwayError('unknown-device', 'The phone does not say which model it is.');
-  if (channel) return repository.track(channel, device);
-  const suggestion = suggestChannel((await repository.catalogue()).channels, device);
-  throw new SlipwayError('unknown-channel', 'The phone names no channel, as none does in recovery.', {
-    remedy: suggestion && `Choose one with --channel, such as ${suggestion}.`,
-  });
+export interface JobKind<O extends Order> {
+  /** In the order in which they come. */
+  readonly stages: readonly Stage[];
+  /** It is run again after a broken link, and must find what is already done. */
+  run(phone: Phone, order: O, job: JobContext): Promise<Result>;
+  /** After a failure, takes back what the job wrote, and gives the error to report. It runs after a cancel too. */
+  rollBack(phone: Phone, error: unknown, job: JobContext): Promise<unknown>;
 }

@@ -1,5 +1,6 @@
 import { Emitter } from '../async/emitter.ts';
-import type { Attention, Reporter, Stage } from './timings.ts';
+import type { Stage } from '../ledger/record.ts';
+import type { Attention } from './prompts.ts';
 import { HIDDEN } from '../order/order.ts';
 
 export interface Transfer {
@@ -30,10 +31,11 @@ interface Running {
   readonly samples: { at: number; done: number }[];
   bytes?: { done: number; total: number };
   told?: number;
+  readonly usualSeconds?: number;
 }
 
 /** Keeps what a job reports. A stage's start and end are passed on at once; bytes at most five times a second. */
-export class JobProgress implements Reporter {
+export class JobProgress {
   readonly progressed = new Emitter<Progress>();
   readonly asked = new Emitter<Attention>();
   readonly warned = new Emitter<string>();
@@ -41,6 +43,8 @@ export class JobProgress implements Reporter {
   readonly timeline: TimelineEntry[] = [];
   readonly warnings: string[] = [];
   attention: Attention | undefined;
+  /** How long each stage took in an earlier job like this one. */
+  usualSeconds: Partial<Record<Stage, number>> = {};
   readonly #password: string | undefined;
   readonly #running = new Map<Stage, Running>();
   readonly #logs = [''];
@@ -65,13 +69,15 @@ export class JobProgress implements Reporter {
     return sums;
   }
 
-  enter(stage: Stage): void {
+  /** Ends the stages that are running, and begins this one. */
+  enter(stage: Stage, bytes?: Running['bytes']): void {
     for (const other of [...this.#running.keys()]) if (other !== stage) this.leave(other);
     if (this.#running.has(stage)) return;
     if (stage === 'rebooting') this.#logs.push('');
-    this.#begin(stage);
+    this.#begin(stage, bytes);
   }
 
+  /** Begins a stage beside the others, or moves it on. */
   progress(stage: Stage, done: number, total: number): void {
     const running = this.#running.get(stage);
     if (!running) return this.#begin(stage, { done, total });
@@ -103,6 +109,7 @@ export class JobProgress implements Reporter {
     this.changed.emit();
   }
 
+  /** The recovery log of the present reboot, as far as it has been seen. */
   log(text: string): void {
     const log = this.redact(text);
     if (log === this.#logs.at(-1)) return;
@@ -130,6 +137,8 @@ export class JobProgress implements Reporter {
       since,
       bytes,
       told: bytes?.done,
+      // Recovery moves in steps of whole payloads, which give no speed to go by.
+      usualSeconds: stage === 'applying' ? this.usualSeconds.applying : undefined,
       samples: [{ at: since, done: bytes?.done ?? 0 }],
     };
     this.timeline.push(entry);
@@ -155,7 +164,11 @@ export class JobProgress implements Reporter {
   }
 }
 
-function progressOf({ entry: { stage }, bytes, samples: [oldest] }: Running): Progress {
+function progressOf({ entry: { stage }, bytes, samples: [oldest], since, usualSeconds }: Running): Progress {
+  if (stage === 'applying') {
+    const left = (usualSeconds ?? 0) - (performance.now() - since) / 1000;
+    return { stage, ...bytes, bytesPerSecond: null, secondsLeft: left > 0 ? Math.round(left) : null };
+  }
   if (!bytes || !oldest) return { stage };
   const elapsedMs = performance.now() - oldest.at;
   const moved = bytes.done - oldest.done;

@@ -1,5 +1,10 @@
 import { ERRORS } from '../errors.ts';
-import type { Attention } from './timings.ts';
+
+/** Something that a person must do before the work can go on. */
+export interface Attention {
+  readonly title: string;
+  readonly instruction: string;
+}
 
 export const HOLD_KEYS: Attention = {
   title: 'Start the phone in recovery',
@@ -17,8 +22,30 @@ export const ALLOW_COMPUTER: Attention = {
   instruction: ERRORS.unauthorized[1],
 };
 
-export const LOOK_AT_PHONE: Attention = {
+export const UNLOCK_SCREEN: Attention = {
+  title: 'Unlock the phone',
+  instruction: ERRORS['screen-locked'][1],
+};
+
+export const QUIET_RECOVERY: Attention = {
   title: 'Look at the phone',
   instruction:
-    'Recovery has logged nothing for a long time. An image too large for the system partition hangs it.',
+    'Recovery is still running, but it has shown no progress for a long time. Do not turn the phone off.',
+};
+
+export const UNSEEN_RECOVERY: Attention = {
+  title: 'Look at the phone',
+  instruction:
+    'Slipway cannot see the phone. Some recoveries have no adb. If the screen shows that it is working, leave it plugged in and wait. If it is off, start it in recovery.',
+};
+
+export const LEFT_RECOVERY: Attention = {
+  title: 'Look at the phone',
+  instruction:
+    'The phone went away before recovery had finished. Check its cable. If it is off, start it in recovery. If it has started and all is well, confirm the result.',
+};
+
+export const OTHER_PHONE: Attention = {
+  title: 'Plug the first phone in again',
+  instruction: 'Another phone is in its place. Slipway leaves that one alone.',
 };

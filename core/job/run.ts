@@ -1,126 +1,153 @@
+import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { abortable, never, sleep } from '../async/wait.ts';
-import { hasCode, messageOf, problemOf, SlipwayError } from '../errors.ts';
-import { modeOf } from '../phone/phone.ts';
-import { reachable, unreachable } from '../phone/presence.ts';
-import { awaitReturn } from '../ota/moves.ts';
-import { type HookEvent, runHook } from './hooks.ts';
-import { Job } from './job.ts';
-import { type Order, withoutPassword } from '../order/order.ts';
+import { abortable, never } from '../async/wait.ts';
+import type { HookEvent } from '../config/hooks.ts';
+import { messageOf, type Problem, problemOf } from '../errors.ts';
 import type { JobRecord, Result } from '../ledger/record.ts';
-import { reset } from '../ota/reset.ts';
-import { type Pin, Update } from '../ota/update.ts';
-import { Visit } from '../ota/visit.ts';
-import type { Workshop } from './context.ts';
+import { type Order, wipes, withoutPassword } from '../order/order.ts';
+import type { Phone } from '../phone/phone.ts';
+import type { JobContext, JobKind, JobOptions, JobState, Services } from './context.ts';
+import { runHook } from './hooks.ts';
+import type { Job } from './job.ts';
+import { PhoneLock } from './phone-lock.ts';
+import { withReconnect } from './reconnect.ts';
+import { withoutOwnersData } from './secrets.ts';
 
-export interface JobOptions {
-  readonly batch?: string;
-  readonly pin?: Pin;
-}
-
-const MAX_STALLS = 2;
-const MAX_REPLUGS = 20;
-
-export function createJob(shop: Workshop, serial: string, order: Order, { batch }: JobOptions): Job {
-  const { stores } = shop;
-  return new Job(order, {
+export function newRecord(
+  { stores }: Services,
+  phone: Phone,
+  order: Order,
+  { batch }: JobOptions,
+): JobRecord {
+  return {
     id: 0,
-    serial,
+    key: randomUUID(),
+    serial: phone.serial,
+    ...placeOf(stores, phone),
     order: withoutPassword(order),
-    ...placeOf(shop, serial),
     station: stores.settings.value('station_name') || hostname(),
     operator: stores.settings.value('operator') || null,
     batch: batch ?? null,
     startedAt: new Date().toJSON(),
-    ...{ model: null, channel: null, server: null, buildBefore: null, target: null, files: [] },
-    ...{
-      endedAt: null,
-      seconds: null,
-      stageSeconds: {},
-      warnings: [],
-      outcome: null,
-      build: null,
-      confirmed: false,
-    },
-  });
+    endedAt: null,
+    seconds: null,
+    stageSeconds: {},
+    warnings: [],
+    model: null,
+    channel: null,
+    server: null,
+    buildBefore: null,
+    target: null,
+    files: [],
+    outcome: null,
+    build: null,
+    confirmed: false,
+    system: 'old',
+    data: 'kept',
+  };
 }
 
-function placeOf({ stores, phones }: Workshop, serial: string): Pick<JobRecord, 'port' | 'slot'> {
-  const port = phones.find(serial)?.port;
-  return { port: port ?? null, slot: (port && stores.slots.get(port)) ?? null };
+function placeOf(
+  { slots, phoneRecords }: Services['stores'],
+  phone: Phone,
+): Pick<JobRecord, 'phone' | 'port' | 'slot'> {
+  const { port } = phone;
+  return { phone: phoneRecords.keyOf(phone), port: port ?? null, slot: (port && slots.get(port)) ?? null };
 }
 
-/** Takes a job from its entry in the history to its result. It never throws. */
-export async function runJob(shop: Workshop, job: Job, { pin }: JobOptions): Promise<void> {
-  const { history, locks, hooks } = shop.stores;
+/** Takes a job from its entry in the ledger to its result. It never throws. */
+export async function runJob(services: Services, kind: JobKind<Order>, job: Job): Promise<void> {
+  const { stores } = services;
+  const { phone, progress } = job;
   const hook = async (event: HookEvent, record: JobRecord, signal: AbortSignal): Promise<void> => {
-    const found = hooks.get(event);
+    const found = stores.hooks.get(event);
     if (found) await runHook(event, found, record, signal);
   };
-  const held = new DisposableStack();
+  const context = contextOf(services, job);
+  const held = new AsyncDisposableStack();
   let result: Result;
   try {
-    const { id, running } = history.begin(job.record);
-    held.use(running);
-    job.note({ id });
-    const lock = held.use(locks.tryLock(`phone ${job.serial}`));
-    if (!lock) throw new SlipwayError('busy', `Another job is working on ${job.serial}.`);
-    await awaitPhone(shop, job);
+    progress.enter('checking');
+    job.note({ id: held.use(await stores.ledger.history.begin(job.record)).id });
+    await abortable(services.phones.start(), job.signal);
+    const lock = held.use(new PhoneLock(services, phone));
+    await awaitPhone(phone, context);
+    lock.take();
     await hook('before', job.record, job.signal);
-    result = await attend(new Visit(shop, job), pin);
+    result = await runOrRollBack(kind, phone, context);
   } catch (error) {
-    result = { outcome: 'failed', build: null, confirmed: false, error: problemOf(error) };
+    result = { outcome: 'failed', build: null, confirmed: false, error: failureOf(error, job.record) };
   }
 
   const record = job.concluded(result);
-  const save = (): void => history.save({ ...record, warnings: job.record.warnings }, job.tracker.wholeLog);
-  const afterwards = [save, () => hook(result.error ? 'failure' : 'success', record, never()), save];
-  for (const step of afterwards) {
-    // What happened to the phone stands, whatever happens to its paperwork.
-    await Promise.try(step).catch((error: unknown) => job.tracker.warn(messageOf(error)));
+  const save = (): Promise<void> =>
+    stores.ledger.history.save({ ...record, warnings: job.record.warnings }, progress.wholeLog);
+  const saveTrace = (): void =>
+    stores.traces.save(
+      record.key,
+      phone.trace.entries
+        .splice(0)
+        .map((entry) => ({ ...entry, answer: withoutOwnersData(progress.redact(entry.answer)) })),
+    );
+  const lastHook = (): Promise<void> => hook(result.error ? 'failure' : 'success', record, never());
+  for (const step of [save, saveTrace, lastHook, save, () => held.disposeAsync()]) {
+    // What happened to the phone stands, whatever happens to its record.
+    await Promise.try<void, []>(step).catch((error: unknown) => progress.warn(messageOf(error)));
   }
-  held.dispose();
   job.finish(record);
 }
 
-async function awaitPhone(shop: Workshop, job: Job): Promise<void> {
-  const { phones, stores, timings } = shop;
-  const { serial, signal, tracker } = job;
-  tracker.enter('checking');
-  await abortable(phones.start(), signal);
+async function awaitPhone(phone: Phone, job: JobContext): Promise<void> {
+  const { stores, timings, signal } = job;
+  const { expected } = stores.phoneRecords.get(phone);
+  if (expected?.wipe) job.note({ data: 'unknown' });
   // A phone that was left with a command file may be rebooting for it now.
-  const rebooting =
-    stores.memory.get(serial)?.expected !== undefined && phones.find(serial)?.state !== 'unauthorized';
-  const there = await reachable(phones, serial, signal, rebooting ? timings.reconnectMs : timings.attachMs);
+  const rebooting = expected !== undefined && phone.attachment?.state !== 'unauthorized';
+  const there = await phone.waitFor(undefined, signal, rebooting ? timings.reconnectMs : timings.attachMs);
   // The job may have been made before adb had listed its phone.
-  if (phones.find(serial)) job.note(placeOf(shop, serial));
-  if (!there) throw unreachable(serial, phones.find(serial));
+  job.note(placeOf(stores, phone));
+  if (!there) throw phone.whyUnreachable();
 }
 
-/** Runs the order, and runs it again from the top whenever the link broke: finished work is found and kept. */
-async function attend(visit: Visit, pin: Pin | undefined): Promise<Result> {
-  const { job, work } = visit;
-  const { order, serial } = job;
-  const task = order.kind === 'update' ? new Update(visit, order, pin) : { run: () => reset(visit, order) };
-  let [stalls, replugs] = [0, 0];
+async function runOrRollBack(kind: JobKind<Order>, phone: Phone, job: JobContext): Promise<Result> {
   try {
-    for (;;) {
-      const before = work.phones.find(serial)?.connection;
-      try {
-        return await task.run();
-      } catch (error) {
-        const adbIsOff = visit.applied && !visit.applied.identity;
-        if (!hasCode(error, 'disconnected', 'unauthorized') || adbIsOff) throw error;
-        // adb reports a phone's going a moment after its sockets close.
-        await sleep(work.timings.pollMs, work.signal);
-        const now = work.phones.find(serial);
-        const stalled = modeOf(now) !== undefined && now?.connection === before;
-        if (stalled ? ++stalls > MAX_STALLS : ++replugs > MAX_REPLUGS) throw error;
-        job.tracker.enter('checking');
-        await awaitReturn(work);
-      }
-    }
+    return await withReconnect(phone, job, () => kind.run(phone, job.order, job));
   } catch (error) {
-    throw await visit.retreat(job.signal.aborted ? job.signal.reason : error);
+    throw await kind.rollBack(phone, job.signal.aborted ? job.signal.reason : error, job);
   }
+}
+
+/** Whatever went wrong, the words say where that leaves a wipe. */
+function failureOf(error: unknown, { order, data }: JobRecord): Problem {
+  const problem = problemOf(error);
+  const mayRemain = wipes(order) ? "The owner's data may remain on the phone." : '';
+  const words = {
+    wiped: "The owner's data has been wiped.",
+    kept: wipes(order) ? "The wipe was not done, and the owner's data remains on the phone." : '',
+    unknown: `A wipe was set on this phone, and was not seen to finish. If it still waits, it will run the next time recovery starts. ${mayRemain}`,
+  }[data ?? 'kept'].trim();
+  return words ? { ...problem, remedy: `${words} ${problem.remedy}` } : problem;
+}
+
+function contextOf({ stores, phones, servers, cache, turns, timings }: Services, job: Job): JobContext {
+  const { options } = job;
+  let state: JobState = { server: options.server };
+  return {
+    ...{ stores, phones, servers, cache, turns, timings },
+    order: job.order,
+    options,
+    signal: job.signal,
+    pause: job.pause,
+    report: job.progress,
+    get record() {
+      return job.record;
+    },
+    get state() {
+      return state;
+    },
+    note: (facts) => job.note(facts),
+    noteState: (change) => void (state = { ...state, ...change }),
+    noteChecks: (checks) => job.noteChecks(checks),
+    allowPause: (allowed) => job.allowPause(allowed),
+  };
 }

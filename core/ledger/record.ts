@@ -1,6 +1,17 @@
 import type { Problem } from '../errors.ts';
-import type { Stage } from '../job/timings.ts';
+import type { FlagStates } from '../order/flags.ts';
 import type { Order } from '../order/order.ts';
+
+export const STAGES = [
+  'checking',
+  'downloading',
+  'pushing',
+  'verifying',
+  'rebooting',
+  'applying',
+  'confirming',
+] as const;
+export type Stage = (typeof STAGES)[number];
 
 export const OUTCOMES = ['updated', 'reset', 'up-to-date', 'staged', 'failed'] as const;
 export type Outcome = (typeof OUTCOMES)[number];
@@ -16,6 +27,13 @@ export interface Result {
   readonly error?: Problem;
 }
 
+/** What a job has left on its phone, however it ended. Null in a record from before these were kept. */
+export interface Effects {
+  readonly system: 'old' | 'new' | 'unknown' | null;
+  /** A wipe that still waits on the phone makes it `unknown`. */
+  readonly data: 'kept' | 'wiped' | 'unknown' | null;
+}
+
 export interface FileRecord {
   readonly name: string;
   readonly size: number;
@@ -25,19 +43,28 @@ export interface FileRecord {
 }
 
 /** What a job learns as it goes. */
-export interface Facts {
+interface Facts {
   readonly model: string | null;
   readonly channel: string | null;
   readonly server: string | null;
   readonly buildBefore: number | null;
   readonly target: number | null;
+  /** What people call those two builds, such as OTA-12, where they have a name. */
+  readonly buildBeforeName?: string;
+  readonly targetName?: string;
+  /** What became of each flag that the order asked for. */
+  readonly flags?: FlagStates;
   readonly files: readonly FileRecord[];
 }
 
 /** One job, as the history keeps it and as hooks are given it. Times are ISO 8601. */
-export interface JobRecord extends Facts, Omit<Result, 'outcome'> {
+export interface JobRecord extends Facts, Effects, Omit<Result, 'outcome'> {
   readonly id: number;
+  /** Names the job across stations. */
+  readonly key: string;
   readonly serial: string;
+  /** Names the physical phone: its serial, with more where that is not its own. */
+  readonly phone: string;
   /** With any password hidden. */
   readonly order: Order;
   readonly port: string | null;
@@ -50,6 +77,10 @@ export interface JobRecord extends Facts, Omit<Result, 'outcome'> {
   readonly seconds: number | null;
   readonly stageSeconds: Partial<Record<Stage, number>>;
   readonly warnings: readonly string[];
+  /** The outcome that the order's last command file leads to, while its end has not been seen. */
+  readonly awaited?: Outcome;
+  /** The person who looked at the phone in Slipway's place. */
+  readonly vouched?: { readonly by: string; readonly at: string };
   /** Null while the job runs. */
   readonly outcome: Outcome | null;
 }

@@ -15,15 +15,10 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
     : openStation(options);
   return {
     async phones() {
-      await station.phones.start();
-      // An adb server that has only just started takes a moment to find them.
-      await station.phones.changed.until(
-        () => station.phones.list().length > 0,
-        never(),
-        station.timings.attachMs,
-      );
+      await station.phones.awaitAny(never(), station.timings.attachMs);
       return (await readDevices(station, never())).map(
-        ({ serial, port, model, channel, build, battery, error }) => ({
+        ({ id, serial, port, model, channel, build, battery, error }) => ({
+          id,
           serial,
           port,
           model,
@@ -54,13 +49,21 @@ async function update(
   const job = station.start(serial, { ...options, kind: 'update' });
   const tell = ({ stage, done, total }: Progress): void => onProgress?.({ stage, done, total });
   // The first stage has begun already.
-  job.tracker.running.forEach(tell);
-  job.tracker.progressed.on(tell);
-  if (onAttention) job.tracker.asked.on(onAttention);
+  job.progress.running.forEach(tell);
+  job.progress.progressed.on(tell);
+  if (onAttention) job.progress.asked.on(onAttention);
   if (signal?.aborted) job.cancel();
   using _cancelling = signal && addAbortListener(signal, () => job.cancel());
-  const { outcome, build, confirmed, error } = await job.ended;
+  const { outcome, build, confirmed, system, data, error } = await job.ended;
   if (outcome === null || outcome === 'reset')
     throw new SlipwayError('internal', `An update ended as ${outcome}.`);
-  return { serial, outcome, build, confirmed, error };
+  return {
+    serial: job.serial,
+    outcome,
+    build,
+    confirmed,
+    system: system ?? 'unknown',
+    data: data ?? 'unknown',
+    error,
+  };
 }

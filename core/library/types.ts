@@ -31,6 +31,8 @@ export interface Slipway extends AsyncDisposable {
 
 /** A fact is null where the phone does not tell it. */
 export interface Phone {
+  /** Names it where a serial is asked for. It is the serial or, where phones may share that, `SERIAL@PORT`. */
+  readonly id: string;
   readonly serial: string;
   readonly port: string | null;
   readonly model: string | null;
@@ -47,6 +49,8 @@ export interface PathOptions {
   /** The build to start from, in place of the phone's own. 0 reinstalls. */
   readonly build?: number;
   readonly filter?: 'full' | 'delta';
+  /** Go to the next release that has the phone's model and track. */
+  readonly upgrade?: boolean;
   /** Go no higher than this build. */
   readonly maximage?: number;
 }
@@ -92,5 +96,8 @@ export interface Result {
   readonly build: number | null;
   /** The build was read from the booted phone. */
   readonly confirmed: boolean;
+  /** What the job left on the phone, also after a failure. A wipe that still waits makes `data` unknown. */
+  readonly system: 'old' | 'new' | 'unknown';
+  readonly data: 'kept' | 'wiped' | 'unknown';
   readonly error?: Problem;
 }

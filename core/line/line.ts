@@ -1,26 +1,28 @@
 import { Emitter } from '../async/emitter.ts';
-import { messageOf, SlipwayError } from '../errors.ts';
-import { type Attachment, modeOf } from '../phone/phone.ts';
-import { unreachable } from '../phone/presence.ts';
-import { validate } from '../text/validate.ts';
-import type { Batch, BatchStats } from '../ledger/batches.ts';
+import { messageOf, problemOf } from '../errors.ts';
 import type { Job } from '../job/job.ts';
+import type { JobServices } from '../job/runner.ts';
+import { whyPassedOver } from '../job/selection.ts';
+import { type Batch, type BatchStats, lastJob } from '../ledger/ledger.ts';
+import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
 import { withoutPassword } from '../order/order.ts';
+import { Phone } from '../phone/phone.ts';
+import type { AttachedPhone } from '../phone/tracker.ts';
+import { modelOf } from '../plan/model.ts';
 import { newestForAll } from '../plan/upgrade-path.ts';
-import { type LineOrder, lineOrderSchema, whyNotThisModel, whyNotThisPort } from './line-order.ts';
-import type { JobRecord } from '../ledger/record.ts';
+import type { DeviceIndex } from '../repository/repository.ts';
+import type { Server } from '../repository/server.ts';
+import { validate } from '../text/validate.ts';
+import {
+  type Candidate,
+  decide,
+  type LastJob,
+  type LineStatus,
+  type Skip,
+  skipAfter,
+  whyNotThisPort,
+} from './decide.ts';
 import { requestRetry } from './retry.ts';
-import type { Station } from '../station/station.ts';
-import { modelOf } from '../job/context.ts';
-
-/** What the line makes of an attached phone that it is not working on. */
-export interface LineStatus {
-  readonly serial: string;
-  /** `done` and `failed` are by its last job in this batch. */
-  readonly standing: 'done' | 'failed' | 'excluded' | 'waiting';
-  readonly reason: string;
-  readonly record?: JobRecord;
-}
 
 export interface LineView extends BatchStats {
   /** `draining` takes no more phones, but still has jobs. */
@@ -30,8 +32,13 @@ export interface LineView extends BatchStats {
   readonly standings: readonly LineStatus[];
 }
 
-/** Failures of the station, not of the phone: a later arming runs such a phone again by itself. */
-const CUT_SHORT = ['interrupted', 'cancelled', 'busy'];
+/** What the line has made of one connection. */
+interface Entry {
+  readonly phone: Phone;
+  status?: LineStatus;
+  considering?: boolean;
+}
+
 const LOOK_AGAIN_MS = 1000;
 
 /** An armed line: it does each phone that is attached or gets plugged in, once in its batch. */
@@ -41,38 +48,45 @@ export class Line {
   readonly passedOver = new Emitter<LineStatus>();
   /** Resolves once the line has been drained and its jobs have ended. */
   readonly stopped: Promise<void>;
-  readonly #station: Station;
-  readonly #recipe: LineOrder;
-  readonly #batch: Batch;
+  readonly #services: JobServices;
+  readonly #order: LineOrder;
+  /** A batch's pins are builds of one server, so the line keeps the one that it was armed with. */
+  readonly #server: Server | undefined;
   readonly #draining = new AbortController();
   readonly #jobs = new Set<Job>();
-  /** The connection and state in which each attached phone was last considered. */
-  readonly #considered = new Map<string, string>();
-  readonly #standings = new Map<string, LineStatus>();
-  #tally: BatchStats | undefined;
+  /** By connection. */
+  readonly #entries = new Map<string, Entry>();
+  #figures: BatchStats & { readonly batch: Batch };
 
-  /** Arms it. It goes on with the open batch of the same order, unless `newBatch` ends that. */
-  constructor(station: Station, recipe: LineOrder, newBatch = false) {
-    const { phones, servers, stores } = station;
-    this.#station = station;
-    this.#recipe = validate(recipe, lineOrderSchema, 'The recipe');
-    const server = recipe.order.kind === 'update' ? servers.current.address : null;
-    this.#batch = stores.batches.open(this.#recipe, server, newBatch);
-    const subscriptions = [
-      phones.changed.on(() => this.#survey()),
-      servers.changed.on(() => this.#stopIfServerChanged()),
-    ];
-    station.closing.addEventListener('abort', () => this.drain(), { signal: this.#draining.signal });
-    const timer = setInterval(() => this.#survey(), LOOK_AGAIN_MS);
-    this.stopped = new Promise((resolve) => {
-      this.changed.on(() => {
-        if (this.state !== 'stopped') return;
-        for (const stop of subscriptions) stop();
-        clearInterval(timer);
-        resolve();
-      });
-    });
-    void Promise.allSettled([phones.start()]).then(() => this.#survey());
+  /** It goes on with the open batch of the same order, unless `newBatch` ends that. */
+  static async arm(services: JobServices, given: LineOrder, newBatch = false): Promise<Line> {
+    const { batches } = services.stores.ledger;
+    const order = validate(given, lineOrderSchema, "The line's order");
+    const server = order.order.kind === 'update' ? services.servers.current : undefined;
+    const batch = await batches.open(order, server?.address ?? null, newBatch);
+    return new Line(services, order, server, { batch, ...(await batches.stats(batch.id)) });
+  }
+
+  private constructor(
+    services: JobServices,
+    order: LineOrder,
+    server: Server | undefined,
+    figures: BatchStats & { batch: Batch },
+  ) {
+    const { phones, runner } = services;
+    this.#services = services;
+    this.#order = order;
+    this.#server = server;
+    this.#figures = figures;
+    const held = new DisposableStack();
+    held.defer(phones.changed.on(() => this.#look()));
+    held.use(setInterval(() => this.#look(true), LOOK_AGAIN_MS));
+    runner.closing.addEventListener('abort', () => this.drain(), { signal: this.#draining.signal });
+    this.stopped = new Promise((resolve) =>
+      this.changed.on(() => this.state === 'stopped' && resolve(held.dispose())),
+    );
+    // Not at once, so that whoever armed the line can listen first.
+    void Promise.allSettled([phones.start()]).then(() => setImmediate(() => this.#look()));
   }
 
   get state(): LineView['state'] {
@@ -81,13 +95,11 @@ export class Line {
   }
 
   get view(): LineView {
-    const { batches } = this.#station.stores;
     return {
       state: this.state,
-      recipe: { ...this.#recipe, order: withoutPassword(this.#recipe.order) },
-      batch: batches.require(this.#batch.id),
-      standings: [...this.#standings.values()],
-      ...(this.#tally ??= batches.tally(this.#batch.id)),
+      recipe: { ...this.#order, order: withoutPassword(this.#order.order) },
+      standings: [...this.#entries.values()].flatMap(({ status }) => status ?? []),
+      ...this.#figures,
     };
   }
 
@@ -98,122 +110,160 @@ export class Line {
   }
 
   /** Lets a phone that failed in this batch be run again, now or when it is next plugged in. */
-  retry(serial: string): void {
-    requestRetry(this.#station.stores, serial, this.#batch.id);
-    this.#survey();
+  async retry(name: string): Promise<void> {
+    const record = this.view.standings.find(({ id }) => id === name)?.record;
+    if (record?.error) this.#services.stores.requests.leave(`job ${record.id}`, 'retry');
+    else await requestRetry(this.#services.stores, name, this.#figures.batch.id);
+    this.#look(true);
   }
 
-  /** A batch's pins are builds of one server. */
-  #stopIfServerChanged(): void {
-    const { server } = this.#batch;
-    try {
-      if (server === null || server === this.#station.servers.current.address) return;
-    } catch {
-      // The profile in use has been removed.
-    }
-    this.drain();
-  }
-
-  #survey(): void {
+  /** `again` also takes another look at the phones that wait, or that failed. */
+  #look(again = false): void {
     if (this.state !== 'armed') return;
-    const { phones, stores } = this.#station;
-    for (const serial of new Set([...this.#considered.keys(), ...this.#standings.keys()])) {
-      if (phones.find(serial)) continue;
-      this.#considered.delete(serial);
-      this.#standings.delete(serial);
-      this.changed.emit();
-    }
+    const { phones, runner } = this.#services;
+    for (const connection of this.#entries.keys())
+      if (!phones.onConnection(connection) && this.#entries.delete(connection)) this.changed.emit();
     for (const attachment of phones.list()) {
-      const { serial } = attachment;
-      const last = this.#standings.get(serial)?.record;
-      const retry = last?.error && stores.requests.peek(`job ${last.id}`) === 'retry';
-      if (this.#station.jobOf(serial) || (this.#considered.get(serial) === stamp(attachment) && !retry))
+      // adb shows every phone as offline for a moment.
+      if (attachment.state === 'offline' || runner.on(attachment)) continue;
+      const known = this.#entries.get(attachment.connection);
+      if (
+        known &&
+        (known.considering || !again || ['done', 'excluded'].includes(known.status?.standing ?? ''))
+      )
         continue;
-      this.#considered.set(serial, stamp(attachment));
-      this.#consider(attachment).catch((error: unknown) => {
-        if (this.state !== 'armed') return;
-        this.#stand({ serial, standing: 'waiting', reason: messageOf(error) });
-        // Looked at again with the next survey.
-        this.#considered.delete(serial);
-      });
+      const entry = known ?? { phone: new Phone(phones, attachment.id) };
+      this.#entries.set(attachment.connection, entry);
+      entry.considering = true;
+      this.#consider(attachment, entry)
+        .catch((error: unknown) =>
+          this.#skip(attachment, entry, { standing: 'waiting', reason: messageOf(error) }),
+        )
+        .finally(() => (entry.considering = false));
     }
   }
 
-  async #consider(attachment: Attachment): Promise<void> {
-    const { serial, port } = attachment;
-    const { stores, phones } = this.#station;
-    const wrongPort = whyNotThisPort(this.#recipe, stores, port);
-    if (wrongPort) return this.#stand({ serial, standing: 'excluded', reason: wrongPort });
-    const [last] = stores.history.find({ batch: this.#batch.id, serial, limit: 1 });
-    const cutShort =
-      last && CUT_SHORT.includes(last.error?.code ?? '') && last.startedAt < this.#batch.armedAt;
-    if (last?.outcome === null) throw new SlipwayError('busy', 'Another station process is working on it.');
-    const retry = last?.error && stores.requests.peek(`job ${last.id}`) === 'retry';
-    if (last && !cutShort && !retry) return this.#stand(standingAfter(last));
-    // adb shows every phone as offline for a moment.
-    if (attachment.state === 'offline') return;
-    if (!modeOf(attachment)) {
-      const { message, remedy } = unreachable(serial, attachment);
-      return this.#stand({ serial, standing: 'waiting', reason: `${message} ${remedy}` });
+  async #consider(attachment: AttachedPhone, entry: Entry): Promise<void> {
+    const { stores, phones, runner } = this.#services;
+    const { phone, status } = entry;
+    if (status?.record) {
+      // Only a retry, or a person's word for an end that was not seen, changes what a failed phone is.
+      const record = (await stores.ledger.history.get(status.record.id)) ?? status.record;
+      if (!record.error)
+        return this.#count().then(() => this.#set(entry, { ...status, ...skipAfter(record) }));
+      if (stores.requests.peek(`job ${record.id}`) !== 'retry') return;
     }
-    if (this.#recipe.models?.length) {
-      const identity = await phones.phone(serial).identify(this.#draining.signal);
-      const wrongModel = whyNotThisModel(this.#recipe, modelOf(stores, { ...identity, serial }));
-      if (wrongModel) return this.#stand({ serial, standing: 'excluded', reason: wrongModel });
-    }
-    const unmoved = stamp(phones.find(serial)) === stamp(attachment);
-    if (this.state !== 'armed' || !unmoved || this.#station.jobOf(serial)) return;
-    if (last) stores.requests.take(`job ${last.id}`);
-    this.#start(serial);
+    const candidate = await this.#read(phone, attachment);
+    const last = await this.#lastJob(phone);
+    const decision = decide(this.#order, last, candidate);
+    if (this.state !== 'armed' || !phones.onConnection(attachment.connection) || runner.on(attachment))
+      return;
+    if (decision !== 'start') return this.#skip(attachment, entry, decision);
+    // Its other link may have been taken while the ledger was asked.
+    if (whyPassedOver(phone, { otherSystem: false }, this.#taken())) return;
+    if (last) stores.requests.take(`job ${last.record.id}`);
+    this.#entries.delete(attachment.connection);
+    this.#start(phone);
   }
 
-  #start(serial: string): void {
-    const { order } = this.#recipe;
-    const { id } = this.#batch;
-    const { stores, phones } = this.#station;
-    const job = this.#station.start(serial, order, {
-      batch: id,
-      pin: (track) =>
-        stores.batches.pin(
-          id,
-          track.device,
-          order.kind === 'update' ? newestForAll(track, order) : undefined,
-        ),
+  async #read(phone: Phone, { port }: AttachedPhone): Promise<Candidate> {
+    const { stores } = this.#services;
+    const place = { port, slot: port && stores.slots.get(port) };
+    if (whyNotThisPort(this.#order, place)) return place;
+    try {
+      const reading = await phone.read(this.#draining.signal);
+      return {
+        ...place,
+        model: modelOf(stores, reading),
+        unfit: whyPassedOver(phone, reading, this.#taken()),
+      };
+    } catch (error) {
+      const { message, remedy } = problemOf(error);
+      return { ...place, unreadable: `${message} ${remedy}` };
+    }
+  }
+
+  /** The attached phones that have a job, or have had one. */
+  #taken(): Phone[] {
+    const finished = [...this.#entries.values()].filter(({ status }) => status?.record);
+    return [...finished, ...this.#services.runner.running].map(({ phone }) => phone);
+  }
+
+  async #lastJob(phone: Phone): Promise<LastJob | undefined> {
+    const { ledger, phoneRecords, requests } = this.#services.stores;
+    const { id, armedAt } = this.#figures.batch;
+    const record = await lastJob(ledger.history, { batch: id, phone: phoneRecords.keyOf(phone) });
+    return (
+      record && {
+        record,
+        retry: requests.peek(`job ${record.id}`) === 'retry',
+        beforeArming: record.startedAt < armedAt,
+      }
+    );
+  }
+
+  #start(phone: Phone): void {
+    const job = this.#services.runner.start(phone, this.#order.order, {
+      selection: 'all',
+      server: this.#server,
+      batch: this.#figures.batch.id,
+      pin: (index) => this.#pin(index),
     });
     this.#jobs.add(job);
-    this.#standings.delete(serial);
-    this.#tally = undefined;
     const stop = job.changed.on(() => {
       if (job.isRunning) return;
       stop();
-      this.#jobs.delete(job);
-      this.#tally = undefined;
-      this.#considered.set(serial, stamp(phones.find(serial)));
-      this.#standings.set(serial, standingAfter(job.record));
-      this.changed.emit();
+      // At once, before the next look takes the phone for one that has just come. It may have another serial now.
+      const attachment = phone.isConnected ? phone.attachment : undefined;
+      if (attachment) {
+        const { id, serial, connection } = attachment;
+        this.#entries.set(connection, {
+          phone,
+          status: { id, serial, skipped: false, ...skipAfter(job.record) },
+        });
+      }
+      void this.#count().then(() => {
+        this.#jobs.delete(job);
+        this.changed.emit();
+      });
     });
     this.changed.emit();
   }
 
-  #stand(standing: LineStatus): void {
-    if (this.#standings.get(standing.serial)?.reason !== standing.reason) this.passedOver.emit(standing);
-    this.#standings.set(standing.serial, standing);
+  async #pin(index: DeviceIndex): Promise<number | undefined> {
+    const { order } = this.#order;
+    const { device, channel } = index;
+    if (order.kind !== 'update') return undefined;
+    // `-c rc` and `--upgrade` mean another channel for each release, and each channel counts its own builds.
+    const model = channel.name === order.channel ? device : `${device} ${channel.name}`;
+    const pinned = await this.#services.stores.ledger.batches.pin(
+      this.#figures.batch.id,
+      model,
+      newestForAll(index, order),
+    );
+    if (this.#figures.batch.pins[model] !== pinned) await this.#count();
+    return pinned;
+  }
+
+  /** Where the ledger cannot be read, the last figures stay. */
+  async #count(): Promise<void> {
+    const { batches } = this.#services.stores.ledger;
+    const { id } = this.#figures.batch;
+    const [batch, stats] = await Promise.allSettled([batches.require(id), batches.stats(id)]);
+    if (batch.status === 'rejected' || stats.status === 'rejected') return;
+    this.#figures = { batch: batch.value, ...stats.value };
     this.changed.emit();
   }
-}
 
-function stamp(attachment: Attachment | undefined): string {
-  return `${attachment?.connection} ${attachment?.state}`;
-}
+  #skip({ id, serial }: AttachedPhone, entry: Entry, skip: Skip): void {
+    if (this.state !== 'armed' || entry.status?.reason === skip.reason) return;
+    const status = { id, serial, skipped: true, ...skip };
+    this.#set(entry, status);
+    this.passedOver.emit(status);
+  }
 
-function standingAfter(record: JobRecord): LineStatus {
-  const { serial, error } = record;
-  return error
-    ? {
-        serial,
-        record,
-        standing: 'failed',
-        reason: `It failed in this batch, and waits for a retry. ${error.message}`,
-      }
-    : { serial, record, standing: 'done', reason: 'It is already done in this batch.' };
+  #set(entry: Entry, status: LineStatus): void {
+    entry.status = status;
+    this.changed.emit();
+  }
 }

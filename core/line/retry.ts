@@ -1,13 +1,20 @@
 import { SlipwayError } from '../errors.ts';
-import type { Stores } from '../station/stores.ts';
+import type { Stores } from '../job/stores.ts';
+import { lastJobsOf } from '../ledger/ledger.ts';
 
-/** Tells the line, in whichever process it is or will be armed, to run a failed phone again. */
-export function requestRetry({ history, requests }: Stores, serial: string, batch?: string): void {
-  const last = history.find({ serial, batch }).find((record) => record.batch !== null);
-  if (!last?.error) {
-    throw new SlipwayError('usage', `${serial} has no failed job on a line to retry.`, {
+/** Tells the line, in whichever process it is or will be armed, to run again the failed phones that have this name. */
+export async function requestRetry(
+  { ledger, requests }: Stores,
+  name: string,
+  batch?: string,
+): Promise<void> {
+  const onLine = ({ batch: its }: { batch: string | null }): boolean =>
+    batch ? its === batch : its !== null;
+  const failed = (await lastJobsOf(ledger.history, name, onLine)).filter(({ error }) => error);
+  if (failed.length === 0) {
+    throw new SlipwayError('usage', `${name} has no failed job on a line to retry.`, {
       remedy: 'Run `slipway history --outcome failed` to see which have.',
     });
   }
-  requests.leave(`job ${last.id}`, 'retry');
+  for (const { id } of failed) requests.leave(`job ${id}`, 'retry');
 }

@@ -1,13 +1,18 @@
+import type { Config } from '../config/config.ts';
 import type { Problem } from '../errors.ts';
-import type { Attachment, Identity, PhoneState } from '../phone/phone.ts';
-import { isFull } from '../ota/staged-files.ts';
 import type { JobView } from '../job/job.ts';
-import type { Offer } from '../ota/preview.ts';
-import type { Stores } from '../station/stores.ts';
-import { channelOf, modelOf } from '../job/context.ts';
+import type { PhoneInfo } from '../phone/session.ts';
+import type { AttachedPhone } from '../phone/tracker.ts';
+import type { PhoneState } from '../phone/transport.ts';
+import { channelOf, type KnownPhone, modelOf } from '../plan/model.ts';
+import type { Offer } from '../plan/offer.ts';
+import { nameOfBuild, tagOf } from '../plan/releases.ts';
+import { isFull } from '../plan/space.ts';
 
-/** What a phone says of itself. All but the first four are null where it cannot be read. */
+/** What a phone says of itself. From `model` on, each is null where it cannot be read. */
 export interface PhoneFacts {
+  /** Names it in a request: its serial or, where that is not its own, `SERIAL@PORT`. */
+  readonly id: string;
   readonly serial: string;
   readonly state: PhoneState | 'absent';
   readonly port: string | null;
@@ -15,7 +20,11 @@ export interface PhoneFacts {
   readonly model: string | null;
   readonly channel: string | null;
   readonly build: number | null;
+  /** What people call that build, such as OTA-12. */
+  readonly buildName: string | null;
   readonly battery: number | null;
+  /** It is booted into something other than Ubuntu Touch, such as Android. */
+  readonly otherSystem: boolean;
 }
 
 /** The update that pressing Update would install. */
@@ -25,6 +34,9 @@ export interface OfferView {
   readonly suggested: boolean;
   /** Null where there is no update. */
   readonly target: number | null;
+  readonly targetName: string | null;
+  /** The channel of the next release that has this model and track. An order with `upgrade` goes there. */
+  readonly newerRelease: string | null;
   readonly full: boolean;
   readonly size: number;
   readonly reboots: number;
@@ -42,28 +54,45 @@ export interface PhoneCard extends PhoneFacts {
   readonly job: JobView | null;
 }
 
+export type Place = Pick<AttachedPhone, 'id' | 'serial'> & Partial<AttachedPhone>;
+
 export function factsOf(
-  stores: Stores,
-  serial: string,
-  place: Partial<Attachment> | undefined,
-  identity?: Identity,
+  config: Config,
+  { id, serial, state, port }: Place,
+  info?: PhoneInfo,
+  known?: KnownPhone,
 ): PhoneFacts {
-  const known = identity && { ...identity, serial };
   return {
+    id,
     serial,
-    state: place?.state ?? 'absent',
-    port: place?.port ?? null,
-    slot: (place?.port && stores.slots.get(place.port)) ?? null,
-    model: (known && modelOf(stores, known)) ?? null,
-    channel: (known && channelOf(stores, known)) ?? null,
-    build: identity?.installed.build ?? null,
-    battery: identity?.battery ?? null,
+    state: state ?? 'absent',
+    port: port ?? null,
+    slot: (port && config.slots.get(port)) ?? null,
+    model: (known && modelOf(config, known)) ?? null,
+    channel: (known && channelOf(known)) ?? null,
+    build: info?.installed.build ?? null,
+    buildName: tagOf(info?.installed.versionDetail) ?? null,
+    battery: info?.battery ?? null,
+    otherSystem: info?.otherSystem ?? false,
   };
 }
 
-export function viewOfOffer({ track, course }: Offer, suggested: boolean): OfferView {
-  const { target, images, size, reboots, why } = course.plan;
-  return { channel: track.channel.name, suggested, target, full: isFull(images), size, reboots, why };
+export function viewOfOffer(
+  { deviceIndex: { channel, index }, path, newerRelease }: Offer,
+  suggested: boolean,
+): OfferView {
+  const { target, images, size, reboots, why } = path.plan;
+  return {
+    channel: channel.name,
+    suggested,
+    target,
+    targetName: nameOfBuild(index.images, target) ?? null,
+    newerRelease: newerRelease ?? null,
+    full: isFull(images),
+    size,
+    reboots,
+    why,
+  };
 }
 
 const byNumber = new Intl.Collator('en', { numeric: true }).compare;

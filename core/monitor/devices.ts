@@ -1,25 +1,40 @@
 import { abortable } from '../async/wait.ts';
 import { type Problem, problemOf } from '../errors.ts';
+import type { Services } from '../job/context.ts';
+import { knownOf } from '../ota/identify.ts';
+import { Phone } from '../phone/phone.ts';
 import { byPort, factsOf, type PhoneFacts } from './card.ts';
-import type { Workshop } from '../job/context.ts';
 
 export type Device = PhoneFacts & { readonly error?: Problem };
 
-/** Reads the named phones, or all that are attached. One that cannot be read is listed with the reason. */
-export async function readDevices(
-  { phones, stores }: Workshop,
+/** The named phones, or all that are attached now. */
+export async function phonesNamed(
+  { phones }: Services,
   signal: AbortSignal,
-  named?: readonly string[],
+  names?: readonly string[],
+): Promise<Phone[]> {
+  // With no adb, each named phone still gets its own failure.
+  await abortable<unknown>(names ? Promise.allSettled([phones.start()]) : phones.start(), signal);
+  const named = (names ?? phones.list().map(({ id }) => id)).map((name) => new Phone(phones, name));
+  return [...new Map(named.map((phone) => [phone.id, phone])).values()];
+}
+
+/** Reads these phones, or all that are attached. One that cannot be read is listed with the reason. */
+export async function readDevices(
+  services: Services,
+  signal: AbortSignal,
+  phones?: readonly Phone[],
 ): Promise<Device[]> {
-  await abortable(phones.start(), signal);
+  const { stores } = services;
   const found = await Promise.all(
-    (named ?? phones.list().map(({ serial }) => serial)).map(async (serial): Promise<Device> => {
-      const attachment = phones.find(serial);
+    (phones ?? (await phonesNamed(services, signal))).map(async (phone): Promise<Device> => {
+      const place = { id: phone.id, serial: phone.serial, ...phone.attachment };
       try {
-        return factsOf(stores, serial, attachment, await phones.phone(serial).identify(signal));
+        const info = await phone.read(signal);
+        return factsOf(stores, place, info, knownOf(stores.phoneRecords, phone, info));
       } catch (error) {
         signal.throwIfAborted();
-        return { ...factsOf(stores, serial, attachment), error: problemOf(error) };
+        return { ...factsOf(stores, place), error: problemOf(error) };
       }
     }),
   );

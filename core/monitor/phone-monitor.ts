@@ -1,16 +1,21 @@
 import { Emitter } from '../async/emitter.ts';
 import { abortable } from '../async/wait.ts';
-import { hasCode, type Problem, problemOf } from '../errors.ts';
-import { type Identity, modeOf } from '../phone/phone.ts';
-import { unreachable } from '../phone/presence.ts';
-import type { UsbDevice, UsbWatch } from '../phone/usb.ts';
-import { suggestChannel } from '../repository/channels.ts';
-import { hindranceToDownload } from './auto-download.ts';
-import { byPort, factsOf, type OfferView, type PhoneCard, viewOfOffer } from './card.ts';
+import { hasCode, type Problem, problemOf, SlipwayError } from '../errors.ts';
 import type { Job } from '../job/job.ts';
-import { type Offer, offerFor } from '../ota/preview.ts';
-import type { Station } from '../station/station.ts';
-import { channelOf, modelOf } from '../job/context.ts';
+import type { JobServices } from '../job/runner.ts';
+import { NOT_UBUNTU_TOUCH } from '../job/selection.ts';
+import { knownOf } from '../ota/identify.ts';
+import { offerFor } from '../ota/preview.ts';
+import { Phone } from '../phone/phone.ts';
+import type { PhoneInfo } from '../phone/session.ts';
+import { modeOf, unreachable } from '../phone/transport.ts';
+import type { UsbDevice, UsbWatch } from '../phone/usb.ts';
+import { channelOf, type KnownPhone, ownModelOf } from '../plan/model.ts';
+import type { Offer } from '../plan/offer.ts';
+import { suggestChannel } from '../repository/channels.ts';
+import { AutoDownload } from './auto-download.ts';
+import { byPort, factsOf, type OfferView, type PhoneCard, type Place, viewOfOffer } from './card.ts';
+import type { Prefetch } from './prefetch.ts';
 
 export interface BenchView {
   readonly phones: readonly PhoneCard[];
@@ -21,19 +26,26 @@ export interface BenchView {
   readonly warning: Problem | null;
 }
 
+export interface MonitorServices extends JobServices {
+  prefetch(offer: Offer): Prefetch;
+}
+
 interface Entry {
-  port?: string;
-  /** The connection and state that were last read. */
+  place: Place;
+  /** The connection that was last read. */
   readOn?: string;
   reading?: AbortController;
   checking?: boolean;
-  identity?: Identity;
+  read?: { readonly info: PhoneInfo; readonly known: KnownPhone };
   offer?: OfferView;
   problem?: Problem;
   job?: Job;
+  /** A phone has come since the job ended, and is not yet known to be the job's. */
+  unproven?: boolean;
 }
 
 const REFRESH_MS = 60_000;
+const LOCKED_MS = 2000;
 /** Results of phones that have been unplugged, which a line would otherwise gather without end. */
 const MAX_DEPARTED = 100;
 
@@ -41,77 +53,91 @@ const MAX_DEPARTED = 100;
 export class PhoneMonitor implements Disposable {
   /** Often. A listener should gather these before it asks for the view. */
   readonly changed = new Emitter();
-  readonly #station: Station;
+  readonly #services: MonitorServices;
   readonly #usb: UsbWatch | undefined;
+  readonly #autoDownload: AutoDownload;
+  /** By the phone's id. */
   readonly #entries = new Map<string, Entry>();
-  /** Paths that were fetched ahead. One that a person cancelled is not begun again. */
-  readonly #fetched = new Set<string>();
   readonly #held = new DisposableStack();
-  #failures = 0;
-  #lastFailure: Problem | null = null;
 
-  constructor(station: Station, usb?: UsbWatch) {
-    const { phones, servers, stores } = station;
-    this.#station = station;
+  constructor(services: MonitorServices, usb?: UsbWatch) {
+    const { phones, servers, stores, runner } = services;
+    this.#services = services;
     this.#usb = this.#held.use(usb);
+    this.#autoDownload = this.#held.use(
+      new AutoDownload(stores.settings, (offer) => services.prefetch(offer)),
+    );
     const subscriptions = [
-      phones.changed.on(() => this.#survey()),
-      station.started.on((job) => this.#watch(job)),
-      stores.slots.changed.on(() => this.changed.emit()),
-      usb?.changed.on(() => this.changed.emit()),
-      ...[servers.changed, stores.overrides.changed, stores.settings.changed].map((source) =>
-        source.on(() => this.#readAll()),
+      phones.changed.on(() => this.#look()),
+      runner.started.on((job) => this.#watch(job)),
+      ...[stores.slots, this.#autoDownload, usb].map((source) =>
+        source?.changed.on(() => this.changed.emit()),
       ),
+      ...[servers, stores.overrides, stores.settings].map(({ changed }) => changed.on(() => this.#readAll())),
     ];
     for (const stop of subscriptions) if (stop) this.#held.defer(stop);
     this.#held.use(setInterval(() => this.#readAll(), REFRESH_MS));
     this.#held.defer(() => this.#entries.forEach(({ reading }) => reading?.abort()));
-    // A failure shows as `problem`, and the source keeps trying.
-    void Promise.allSettled([phones.start()]).then(() => this.#held.disposed || this.#survey());
+    // A failure shows as `problem`, and the tracker keeps trying.
+    void Promise.allSettled([phones.start()]).then(() => this.#held.disposed || this.#look());
   }
 
   get view(): BenchView {
-    const { phones, stores } = this.#station;
-    const most = stores.settings.value('failures_before_warning');
+    const { phones } = this.#services;
     return {
-      phones: [...this.#entries].map(([serial, entry]) => this.#cardOf(serial, entry)).sort(byPort),
+      phones: [...this.#entries.values()].map((entry) => this.#cardOf(entry)).sort(byPort),
       sightings: this.#usb?.besides(phones.list()) ?? [],
       problem: phones.problem ?? null,
-      warning: this.#failures >= Math.max(most, 1) ? this.#lastFailure : null,
+      warning: this.#autoDownload.warning,
     };
   }
 
   /** A phone's running job, or its last. */
-  jobOf(serial: string): Job | undefined {
-    return this.#entries.get(serial)?.job;
+  jobOf(name: string): Job | undefined {
+    const entry = this.#entryNamed(name);
+    return entry?.unproven ? undefined : entry?.job;
   }
 
   /** Reads every idle phone and the server again. */
   async refresh(): Promise<void> {
-    const [repository] = await Promise.allSettled([Promise.try(() => this.#station.servers.repository())]);
+    const [repository] = await Promise.allSettled([Promise.try(() => this.#services.servers.repository())]);
     if (repository.status === 'fulfilled') repository.value.refresh();
     this.#readAll();
   }
 
   /** Clears results from their cards. The history keeps them. */
-  dismiss(serials: readonly string[]): void {
-    for (const [serial, entry] of this.#entries)
-      if (serials.includes(serial) && !entry.job?.isRunning) entry.job = undefined;
-    this.#survey();
+  dismiss(names: readonly string[]): void {
+    for (const entry of names.map((name) => this.#entryNamed(name)))
+      if (entry && !entry.job?.isRunning) entry.job = undefined;
+    this.#look();
   }
 
   [Symbol.dispose](): void {
     this.#held.dispose();
   }
 
-  #cardOf(serial: string, { port, identity, offer, problem, checking = false, job }: Entry): PhoneCard {
-    const attachment = this.#station.phones.find(serial);
+  #entryNamed(name: string): Entry | undefined {
+    return this.#entries.get(name) ?? [...this.#entries.values()].find(({ place }) => place.serial === name);
+  }
+
+  #cardOf({
+    place: { id, serial, port },
+    read,
+    offer,
+    problem,
+    checking = false,
+    job: last,
+    unproven,
+  }: Entry): PhoneCard {
+    const { phones, stores } = this.#services;
+    const job = unproven ? undefined : last;
+    const attachment = job?.isRunning ? job.phone.attachment : phones.find(id);
     const blocked =
       attachment && !modeOf(attachment) && !job?.isRunning
         ? unreachable(serial, attachment).toJSON()
         : undefined;
-    const facts = factsOf(this.#station.stores, serial, attachment ?? { port }, identity);
-    const least = this.#station.stores.settings.value('apply_min_battery');
+    const facts = factsOf(stores, { port, ...attachment, id, serial }, read?.info, read?.known);
+    const least = stores.settings.value('apply_min_battery');
     return {
       ...facts,
       chargeTo: (facts.battery ?? least) < least ? least : null,
@@ -123,120 +149,108 @@ export class PhoneMonitor implements Disposable {
     };
   }
 
-  #entryOf(serial: string): Entry {
-    const entry = this.#entries.get(serial) ?? {};
-    this.#entries.set(serial, entry);
+  #entryAt(place: Place): Entry {
+    const entry = Object.assign(this.#entries.get(place.id) ?? {}, { place });
+    this.#entries.set(place.id, entry);
     return entry;
   }
 
   #watch(job: Job): void {
-    const entry = this.#entryOf(job.serial);
+    const { id, serial, port } = job.phone;
     // A second job for a phone is refused as busy, and must not hide the first.
-    if (entry.job?.isRunning) return;
+    if (this.#entries.get(id)?.job?.isRunning) return;
+    const entry = this.#entryAt({ id, serial, port });
     entry.reading?.abort();
-    Object.assign(entry, { job, checking: false, problem: undefined, readOn: undefined });
-    const stop = job.changed.on(() => this.changed.emit());
+    Object.assign(entry, { job, checking: false, problem: undefined, readOn: undefined, unproven: false });
+    job.changed.on(() => this.changed.emit());
     void job.ended.then(() => {
-      stop();
       // What was read before the job no longer describes the phone.
-      Object.assign(entry, { offer: undefined, identity: undefined });
-      if (!this.#held.disposed) this.#survey();
+      Object.assign(entry, { offer: undefined, read: undefined });
+      // The result stays with the phone, which may have another serial or port by now.
+      const now = job.phone.isConnected ? job.phone.attachment : undefined;
+      if (now && entry.job === job && this.#entries.get(id) === entry && now.id !== id) {
+        this.#entries.delete(id);
+        this.#entries.set(now.id, entry);
+      }
+      if (!this.#held.disposed) this.#look();
     });
     this.changed.emit();
   }
 
   #readAll(): void {
     for (const entry of this.#entries.values()) if (!entry.reading) entry.readOn = undefined;
-    this.#survey();
+    this.#look();
   }
 
-  #survey(): void {
-    const { phones } = this.#station;
-    const attached = phones.list();
-    for (const attachment of attached) {
-      const entry = this.#entryOf(attachment.serial);
-      const now = `${attachment.connection} ${attachment.state}`;
-      entry.port = attachment.port;
-      if (entry.readOn === now || entry.job?.isRunning || !modeOf(attachment)) continue;
-      entry.readOn = now;
-      void this.#read(attachment.serial, entry);
+  #readAgain(entry: Entry): void {
+    entry.readOn = undefined;
+    if (!this.#held.disposed) this.#look();
+  }
+
+  #look(): void {
+    const { phones, runner } = this.#services;
+    const busy = new Set(runner.running.map(({ phone }) => phone.attachment?.connection));
+    const idle = phones.list().filter(({ connection }) => !busy.has(connection));
+    for (const attachment of idle) {
+      // Another phone in a running job's place is shown once that job has ended.
+      if (this.#entries.get(attachment.id)?.job?.isRunning) continue;
+      const entry = this.#entryAt(attachment);
+      if (entry.readOn === attachment.connection) continue;
+      entry.readOn = attachment.connection;
+      entry.unproven = entry.job?.phone.isConnected === false && !phones.isOwnSerial(attachment.serial);
+      if (modeOf(attachment)) void this.#read(new Phone(phones, attachment.id), entry);
     }
-    const taken = new Set(attached.map(({ port }) => port));
-    const departed = [...this.#entries].filter(
-      ([serial, { job }]) => !phones.find(serial) && !job?.isRunning,
-    );
-    for (const [at, [serial, entry]] of departed.entries()) {
+    const [ids, ports] = [new Set(idle.map(({ id }) => id)), new Set(phones.list().map(({ port }) => port))];
+    const departed = [...this.#entries].filter(([id, { job }]) => !ids.has(id) && !job?.isRunning);
+    for (const [at, [id, entry]] of departed.entries()) {
       entry.reading?.abort();
       Object.assign(entry, { offer: undefined, problem: undefined, checking: false, readOn: undefined });
       // A wiped phone leaves adb, so its result stays until another phone takes its port.
-      const replaced = entry.port !== undefined && taken.has(entry.port);
-      if (!entry.job || replaced || at < departed.length - MAX_DEPARTED) this.#entries.delete(serial);
+      const replaced = entry.unproven || (entry.place.port !== undefined && ports.has(entry.place.port));
+      if (!entry.job || replaced || at < departed.length - MAX_DEPARTED) this.#entries.delete(id);
     }
     this.changed.emit();
   }
 
-  async #read(serial: string, entry: Entry): Promise<void> {
+  async #read(phone: Phone, entry: Entry): Promise<void> {
+    const { phoneRecords } = this.#services.stores;
     entry.reading?.abort();
     const reading = (entry.reading = new AbortController());
     const { signal } = reading;
     entry.checking = entry.offer === undefined && entry.problem === undefined;
     try {
-      const identity = await abortable(this.#station.phones.phone(serial).identify(signal), signal);
-      entry.identity = identity;
+      const info = await abortable(phone.read(signal), signal);
+      const known = knownOf(phoneRecords, phone, info);
+      if (entry.job?.phone.isConnected === false && entry.job.record.phone !== phoneRecords.keyOf(phone))
+        entry.job = undefined;
+      Object.assign(entry, { read: { info, known }, unproven: false });
       this.changed.emit();
-      const { offer, suggested } = await abortable(this.#findOffer(serial, identity), signal);
-      entry.offer = viewOfOffer(offer, suggested);
-      entry.problem = undefined;
-      if (!suggested && entry.offer.target !== null) void this.#fetchAhead(offer, identity.battery);
-      else this.#failures = 0;
+      if (info.otherSystem) throw new SlipwayError('not-ubuntu-touch', NOT_UBUNTU_TOUCH);
+      const { offer, suggested } = await abortable(this.#findOffer(known), signal);
+      Object.assign(entry, { offer: viewOfOffer(offer, suggested), problem: undefined });
+      void this.#autoDownload.consider(suggested ? undefined : offer, info.battery);
     } catch (error) {
       if (signal.aborted) return;
       Object.assign(entry, { offer: undefined, problem: problemOf(error) });
+      // Nothing tells when a screen has been unlocked.
+      if (hasCode(error, 'screen-locked')) setTimeout(() => this.#readAgain(entry), LOCKED_MS).unref();
       // What is wrong with one phone is on its card, and says nothing of the bench.
-      if (!hasCode(error, 'disconnected', 'unknown-channel', 'unknown-device')) this.#fail(error);
+      else if (!hasCode(error, 'disconnected', 'unknown-channel', 'unknown-device', 'not-ubuntu-touch'))
+        this.#autoDownload.fail(error);
     } finally {
       if (entry.reading === reading) Object.assign(entry, { reading: undefined, checking: false });
       this.changed.emit();
     }
   }
 
-  async #findOffer(serial: string, identity: Identity): Promise<{ offer: Offer; suggested: boolean }> {
-    const { stores, servers } = this.#station;
-    const known = { ...identity, serial };
-    const model = modelOf(stores, known);
-    const suggestion =
-      model && !channelOf(stores, known)
-        ? suggestChannel((await (await servers.repository()).catalogue()).channels, model)
-        : undefined;
-    const offer = await offerFor(
-      this.#station,
-      { kind: 'update', channel: suggestion },
-      { serial, identity },
-    );
-    return { offer, suggested: suggestion !== undefined };
-  }
-
-  async #fetchAhead(offer: Offer, battery: number | undefined): Promise<void> {
-    const key = String(
-      offer.course.plan.images.flatMap(({ files }) => files.map(({ checksum }) => checksum)),
-    );
-    try {
-      const hindrance = await hindranceToDownload(this.#station.stores.settings, battery);
-      if (!hindrance && !this.#fetched.has(key) && !this.#held.disposed) {
-        this.#fetched.add(key);
-        await this.#station.prefetch(offer).done;
-      }
-      this.#failures = 0;
-    } catch (error) {
-      if (hasCode(error, 'cancelled')) return;
-      this.#fetched.delete(key);
-      this.#fail(error);
-    }
-  }
-
-  #fail(error: unknown): void {
-    this.#failures++;
-    this.#lastFailure = problemOf(error);
-    this.changed.emit();
+  async #findOffer(known: KnownPhone): Promise<{ offer: Offer; suggested: boolean }> {
+    const { stores, servers } = this.#services;
+    const { channels } = await (await servers.repository()).catalogue();
+    const model = ownModelOf(stores, channels, known);
+    const channel = model && !channelOf(known) ? suggestChannel(channels, model) : undefined;
+    return {
+      offer: await offerFor(this.#services, { kind: 'update', channel }, known),
+      suggested: channel !== undefined,
+    };
   }
 }

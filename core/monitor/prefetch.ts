@@ -5,8 +5,8 @@ import type { Cache } from '../cache/cache.ts';
 import { SlipwayError } from '../errors.ts';
 import { PayloadDownloads } from '../job/payload-downloads.ts';
 import type { Plan } from '../plan/resolver/resolve.ts';
-import type { Offer } from '../ota/preview.ts';
-import { findRoute } from '../plan/install-plan.ts';
+import type { Offer } from '../plan/offer.ts';
+import { planInstall } from '../plan/install-plan.ts';
 import { type Progress, JobProgress } from '../job/progress.ts';
 
 /** Brings a path's files into the cache and verifies them. It touches no phone. */
@@ -15,12 +15,12 @@ export class Prefetch {
   readonly progressed: Emitter<Progress>;
   /** The plan that was fetched: where the server lacks files, the best that it has. */
   readonly done: Promise<Plan>;
-  readonly #tracker = new JobProgress(undefined);
+  readonly #progress = new JobProgress(undefined);
   readonly #cancelling = new AbortController();
 
   constructor(cache: Cache, offer: Offer) {
-    this.progressed = this.#tracker.progressed;
-    this.done = this.#run(cache, offer, this.#cancelling.signal).finally(() => this.#tracker.end());
+    this.progressed = this.#progress.progressed;
+    this.done = this.#run(cache, offer, this.#cancelling.signal).finally(() => this.#progress.end());
   }
 
   /** What has arrived is kept, and a download that a job needs goes on. */
@@ -28,16 +28,13 @@ export class Prefetch {
     this.#cancelling.abort(new SlipwayError('cancelled', 'The download was cancelled.'));
   }
 
-  async #run(cache: Cache, { repository, track, course }: Offer, signal: AbortSignal): Promise<Plan> {
-    const route = await abortable(
-      findRoute(course, { repository, track, capacity: Infinity, missing: [] }),
-      signal,
+  async #run(cache: Cache, offer: Offer, signal: AbortSignal): Promise<Plan> {
+    const { passes, plan } = await abortable(planInstall(offer), signal);
+    const payloads = passes.flatMap((pass) => pass.payloads);
+    using downloads = new PayloadDownloads(cache, payloads, this.pause, (done, total) =>
+      this.#progress.progress('downloading', done, total),
     );
-    const payloads = route.legs.flatMap((leg) => leg.payloads);
-    using supply = new PayloadDownloads(cache, payloads, this.pause, (done, total) =>
-      this.#tracker.progress('downloading', done, total),
-    );
-    await supply.verifyAll(signal);
-    return route.plan;
+    await downloads.verifyAll(signal);
+    return plan;
   }
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { DataChanges } from '../ota/command-file.ts';
-import { POLICIES } from '../plan/resolver/resolve.ts';
+import type { DataChanges } from './flags.ts';
+import { POLICIES } from './policy.ts';
 
 const name = z.string().trim().min(1).max(200);
 const build = z.int().min(0);
@@ -18,6 +18,8 @@ export const pathSchema = z.object({
   policy: z.enum(POLICIES).optional(),
   /** An exact build, older ones too. -1 is the one before the newest. */
   revision: z.int().min(-1).optional(),
+  /** Go to the next release that has the phone's model and track. */
+  upgrade: z.boolean().optional(),
   allowStaleIndex: z.boolean().optional(),
 });
 
@@ -49,6 +51,8 @@ export const updateSchema = z
     customTarball: z.string().min(1).optional(),
     /** Install what the phone cannot verify, where its recovery skips verification. */
     acceptUnverified: z.boolean().optional(),
+    /** Install an image that is larger than the system partition, where recovery grows that. */
+    ignoreSystemSize: z.boolean().optional(),
   })
   .refine(({ wipe, adbOnlock, password }) => wipe || !(adbOnlock || password), {
     message: 'recovery sets a password or adb on the lock screen only after a wipe',
@@ -84,6 +88,15 @@ export function dataChangesOf(order: Order): DataChanges {
     adbOnlock,
     password,
   };
+}
+
+/** Options that say how to get there, not what a phone ends up with. */
+const MEANS = ['ignoreBattery', 'ignoreSystemSize', 'fromRecovery', 'allowStaleIndex', 'policy'];
+
+/** The same for any two orders that leave a phone the same. */
+export function goalOf(order: Order): string {
+  const options = Object.entries(order).filter(([, value]) => value !== undefined && value !== false);
+  return JSON.stringify(options.filter(([key]) => !MEANS.includes(key)).sort());
 }
 
 export const HIDDEN = '********';

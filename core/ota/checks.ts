@@ -1,42 +1,38 @@
-import { type ErrorCode, type Problem, SlipwayError } from '../errors.ts';
-import type { Identity, StagingDirInfo } from '../phone/phone.ts';
+import type { Config } from '../config/config.ts';
+import { type Check, failedCheck } from '../job/check.ts';
+import type { DataChanges } from '../order/flags.ts';
+import type { Order } from '../order/order.ts';
+import type { PhoneInfo, StagingDirInfo } from '../phone/session.ts';
+import type { InstallPass } from '../plan/install-plan.ts';
 import { type Chain, keyringsToLoad } from '../trust/chain.ts';
 import { expiresBy, fingerprintOf, type Keyring } from '../trust/keyring.ts';
 import { readKeyringIfSound } from '../trust/root.ts';
+import { isForOldGnupg } from '../trust/signature.ts';
+import { flagsAfterRun, flagsThatAre } from './halium.ts';
 
-export interface Check {
-  readonly name: string;
-  /** `unknown` is what cannot be seen in the phone's present mode. */
-  readonly status: 'pass' | 'warn' | 'fail' | 'unknown';
-  readonly detail: string;
-  readonly problem?: Problem;
-}
+export const WRONG_RECOVERY = 'This recovery has no system-image-upgrader, and would ignore the update.';
 
 /** Between the last look at the clock and recovery's. */
 const REBOOT_SECONDS = 60;
 
-function failedCheck(name: string, code: ErrorCode, detail: string, remedy?: string): Check {
-  return { name, status: 'fail', detail, problem: new SlipwayError(code, detail, { remedy }).toJSON() };
+/** The checks that need no look at the cache. A job makes them again just before its commit. */
+export function checkPhone({ settings }: Config, info: PhoneInfo, order: Order, trust?: Trust): Check[] {
+  return [
+    checkRecovery(info),
+    checkBattery(info, settings.value('apply_min_battery'), order.ignoreBattery),
+    ...(trust ? [checkTrust(info, trust), checkClock(info, trust)] : []),
+  ];
 }
 
-export function enforce(...checks: Check[]): void {
-  const problem = checks.find(({ problem }) => problem)?.problem;
-  if (problem) throw new SlipwayError(problem.code, problem.message, problem);
-}
-
-export function checkRecovery({ mode, upgrader }: Pick<Identity, 'mode' | 'upgrader'>): Check {
+function checkRecovery({ mode, upgrader }: PhoneInfo): Check {
   const name = 'Recovery';
   if (mode === 'booted') return { name, status: 'unknown', detail: 'It is seen once the phone reboots.' };
   return upgrader.installed
     ? { name, status: 'pass', detail: 'It is an Ubuntu Touch recovery.' }
-    : failedCheck(
-        name,
-        'wrong-recovery',
-        'This recovery has no system-image-upgrader, and would ignore the update.',
-      );
+    : failedCheck(name, 'wrong-recovery', WRONG_RECOVERY);
 }
 
-export function checkBattery({ battery }: Identity, least: number, ignore = false): Check {
+function checkBattery({ battery }: PhoneInfo, least: number, ignore = false): Check {
   const name = 'Battery';
   if (battery === undefined)
     return { name, status: 'unknown', detail: 'The phone does not tell its charge.' };
@@ -45,8 +41,15 @@ export function checkBattery({ battery }: Identity, least: number, ignore = fals
   return ignore ? { name, status: 'warn', detail } : failedCheck(name, 'low-battery', detail);
 }
 
-export function checkCache({ mode }: Identity, { condition, detail, folder }: StagingDirInfo): Check {
+/** `prepared` says that a job has tried to mount it, which a mere look does not. */
+export function checkCache(
+  { mode }: PhoneInfo,
+  { condition, detail, folder }: StagingDirInfo,
+  prepared: boolean,
+): Check {
   const name = 'Cache';
+  if (mode === 'recovery' && condition === 'unmounted' && !prepared)
+    return { name, status: 'unknown', detail: 'It is not mounted yet. A job mounts and checks it.' };
   if (condition === 'usable')
     return { name, status: 'pass', detail: `${folder} is mounted, writable and survives a reboot.` };
   const reason = {
@@ -78,7 +81,7 @@ export interface Trust {
   readonly acceptUnverified?: boolean;
 }
 
-export function checkTrust({ mode, skipsVerification }: Identity, trust: Trust): Check {
+export function checkTrust({ mode, skipsVerification }: PhoneInfo, trust: Trust): Check {
   const name = 'Root key';
   const objection = objectionOf(trust, mode === 'recovery');
   if (!objection) {
@@ -116,7 +119,7 @@ function objectionOf({ chain, phoneRoot, unsigned }: Trust, needsRoot: boolean):
   return `The phone trusts the root ${known.join(' and ')}, but this server's is ${chain.master.signers.join(' and ')}.`;
 }
 
-export function checkClock({ clock }: Identity, { chain, phoneRoot }: Trust): Check {
+function checkClock({ clock }: PhoneInfo, { chain, phoneRoot }: Trust): Check {
   const name = 'Clock';
   if (clock === undefined) return { name, status: 'unknown', detail: 'The phone does not tell its date.' };
   const date = new Date(clock * 1000).toUTCString();
@@ -130,4 +133,50 @@ export function checkClock({ clock }: Identity, { chain, phoneRoot }: Trust): Ch
         `The phone's clock says ${date}, by which the ${expired.type} keyring has expired.`,
       )
     : { name, status: 'pass', detail: `No keyring has expired by the phone's date, ${date}.` };
+}
+
+/** Recovery finds that it cannot check a payload's signature only after it has formatted the system. */
+export async function checkSignatures(passes: readonly InstallPass[]): Promise<Check> {
+  const name = 'Signatures';
+  const signed = passes.flatMap(({ chain, payloads }) => [
+    ...keyringsToLoad(chain).map(({ type, file }) => ({
+      name: `The ${type} keyring`,
+      signature: file.signature,
+    })),
+    ...payloads,
+  ]);
+  for (const file of signed) {
+    if (await isForOldGnupg(file.signature, file.name)) continue;
+    return failedCheck(
+      name,
+      'phone-distrusts-server',
+      `${file.name} has a kind of signature that recovery's GnuPG 1.4 cannot check.`,
+      "Ask the server's owner to sign with an RSA key.",
+    );
+  }
+  return { name, status: 'pass', detail: 'Recovery can check them all.' };
+}
+
+export function checkFlags(
+  changes: DataChanges,
+  sdk: number | undefined,
+  channel: string | undefined,
+): Check[] {
+  const name = 'Flags';
+  const flags = flagsAfterRun(changes, sdk, channel);
+  const [lost, unknown] = [flagsThatAre('lost', flags), flagsThatAre('unknown', flags)];
+  const factory = flags.factory_wipe === 'lost' ? 'will' : 'may';
+  const doubts = [
+    lost.length > 0 && `This phone will lose ${lost.join(', ')}.`,
+    unknown.length > 0 && `This phone may lose ${unknown.join(', ')}, as Halium 9 and 11 recoveries do.`,
+    flags.factory_wipe &&
+      flags.factory_wipe !== 'set' &&
+      `The data is wiped, but the phone ${factory} start without the factory flag.`,
+  ].filter(Boolean);
+  if (Object.keys(flags).length === 0) return [];
+  return [
+    doubts.length > 0
+      ? { name, status: 'warn', detail: doubts.join(' ') }
+      : { name, status: 'pass', detail: 'This recovery keeps them.' },
+  ];
 }

@@ -1,16 +1,7 @@
-import { COMMAND_FILE } from '../phone/phone.ts';
-
-export const DRAFT_COMMAND = `${COMMAND_FILE}.new`;
-
-/** What recovery does to the data partition. */
-export interface DataChanges {
-  readonly wipe?: boolean;
-  readonly factoryWipe?: boolean;
-  readonly developerMode?: boolean;
-  readonly mtp?: boolean;
-  readonly adbOnlock?: boolean;
-  readonly password?: string;
-}
+import type { Expectation } from '../ledger/phone-records.ts';
+import { type DataChanges, flagsOf } from '../order/flags.ts';
+import { COMMAND_FILE, DRAFT_COMMAND } from '../phone/session.ts';
+import { SWAP_FILE } from './halium.ts';
 
 export interface Commands extends DataChanges {
   readonly keyrings: readonly string[];
@@ -18,36 +9,47 @@ export interface Commands extends DataChanges {
   readonly updates: readonly string[];
 }
 
-/** Keyrings come first, so that a recovery which distrusts them stops before it has formatted anything. */
+/**
+ * Keyrings come first, so that a recovery which distrusts them stops before it has formatted anything.
+ * The system is mounted before the wipe, which would otherwise unmount a system that is kept on /data.
+ */
 export function commandFile(commands: Commands): string {
   const { keyrings, updates, password } = commands;
+  // Recovery sets a password from inside the system.
+  const mounts = updates.length > 0 || password !== undefined;
   const lines = [
     ...keyrings.map((name) => `load_keyring ${name} ${name}.asc`),
-    commands.wipe && 'format data',
     commands.formatSystem && 'format system',
-    updates.length > 0 && 'mount system',
+    mounts && 'mount system',
+    commands.wipe && 'format data',
     ...updates.map((name) => `update ${name} ${name}.asc`),
     ...flagsOf(commands).map((flag) => `enable ${flag}${flag === 'default_password' ? ` ${password}` : ''}`),
-    updates.length > 0 && 'unmount system',
+    mounts && 'unmount system',
   ];
   return lines.flatMap((line) => (line ? [`${line}\n`] : [])).join('');
 }
 
-/** Recovery's names for what is to be enabled. */
-export function flagsOf(changes: DataChanges): string[] {
-  const flags = {
-    factory_wipe: changes.factoryWipe,
-    developer_mode: changes.developerMode,
-    mtp: changes.mtp,
-    adb_onlock: changes.adbOnlock,
-    default_password: changes.password,
+/** What the lines of a command file, which another program may have written, will lead to. */
+export function expectationFrom(lines = ''): Expectation {
+  const wipe = /^format data\b/m.test(lines);
+  const names = [...lines.matchAll(/^update (\S+)/gm)].map(([, name = '']) => name);
+  const version = names.map((name) => /^version-(\d{1,15})\b/.exec(name)?.[1]).findLast(Boolean);
+  return {
+    target: version === undefined ? undefined : Number(version),
+    updates: names.length > 0,
+    full: /^format system\b/m.test(lines),
+    wipe,
+    payloads: names.map((name) => ({ name, bytes: 0 })),
+    adbAfter: wipe ? 'off' : 'unknown',
   };
-  return Object.entries(flags).flatMap(([flag, wanted]) => (wanted ? [flag] : []));
 }
 
-/** What may be removed from a phone's inbox. Anything else there is somebody's own. */
+/** What may be removed from a phone's staging folder. Anything else there is somebody's own. */
 export function isUpdateFile(name: string): boolean {
-  return name.startsWith(COMMAND_FILE) || /\.(tar\.xz|asc)$/.test(name) || isDraft(name);
+  // A swap file that was left half written stops every later run.
+  return (
+    name.startsWith(COMMAND_FILE) || name === SWAP_FILE || /\.(tar\.xz|asc)$/.test(name) || isDraft(name)
+  );
 }
 
 export function isDraft(name: string): boolean {

@@ -1,30 +1,40 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { abortable } from '../async/wait.ts';
-import { hasCode, problemOf } from '../errors.ts';
-import type { Identity, StagingDirInfo } from '../phone/phone.ts';
-import { capacityOf, spaceFor } from './staged-files.ts';
-import { type Check, checkCache } from './checks.ts';
-import { expectationFrom } from './expectation.ts';
-import type { Image } from '../repository/image-index.ts';
-import type { Repository, DeviceIndex } from '../repository/repository.ts';
-import type { Plan } from '../plan/resolver/resolve.ts';
-import { formatBytes, plural } from '../text/units.ts';
-import { type KeyringSummary, summariseChain } from '../trust/chain.ts';
-import { checkPhone, trustOf } from './install.ts';
+import { problemOf } from '../errors.ts';
+import type { Check } from '../job/check.ts';
+import type { Services } from '../job/context.ts';
 import type { UpdateOrder } from '../order/order.ts';
-import { choosePath, type UpgradePath, RESTARTS } from '../plan/upgrade-path.ts';
-import { findRoute } from '../plan/install-plan.ts';
-import { trackFor, type Workshop } from '../job/context.ts';
+import type { Phone, Reading } from '../phone/phone.ts';
+import type { KnownPhone } from '../plan/model.ts';
+import { findOffer, type Offer } from '../plan/offer.ts';
+import { nameOfBuild, tagOf } from '../plan/releases.ts';
+import type { Plan } from '../plan/resolver/resolve.ts';
+import { RESTARTS } from '../plan/upgrade-path.ts';
+import type { Image } from '../repository/image-index.ts';
+import { formatBytes } from '../text/units.ts';
+import { type KeyringSummary, summariseChain } from '../trust/chain.ts';
+import { knownOf } from './identify.ts';
+import { asCached, checkPayloads } from './payload-checks.ts';
+import { type Preflight, preflight } from './preflight.ts';
 
 /** What an update would do. Making one changes nothing on the phone. */
 export interface Preview {
   readonly serial: string | null;
   readonly server: string;
   readonly device: string;
+  /** The phone's own model, where the server has that, and the order names another. */
+  readonly ownModel: string | null;
   readonly channel: string;
   readonly alias: string | null;
   readonly redirect: string | null;
+  /** The channel of the next release that has this model and track. */
+  readonly newerRelease: string | null;
   /** Null also where the phone's build is of another channel or model, whose numbers do not compare. */
   readonly installedBuild: number | null;
+  /** What people call the installed build and the target, such as OTA-12. */
+  readonly installedName: string | null;
+  readonly targetName: string | null;
   readonly plan: Plan;
   /** Why the path starts with a full image, where the phone's own build cannot be used. */
   readonly restart: string | null;
@@ -38,123 +48,84 @@ export interface Preview {
   readonly warnings: readonly string[];
 }
 
-export interface Offer {
-  readonly repository: Repository;
-  readonly track: DeviceIndex;
-  readonly course: UpgradePath;
-}
-
-/** The path for a phone as it was read or, with none, for any phone of the order's model. */
+/** The path on the station's server for a phone or, with none, for any phone of the order's model. */
 export async function offerFor(
-  shop: Workshop,
+  { stores, servers }: Services,
   order: UpdateOrder,
-  phone?: { serial: string; identity: Identity },
+  phone: KnownPhone = { installed: {} },
 ): Promise<Offer> {
-  const { stores, servers } = shop;
-  const repository = await servers.repository(order.allowStaleIndex);
-  const known = {
-    serial: phone?.serial,
-    product: phone?.identity.product,
-    installed: phone?.identity.installed ?? {},
-  };
-  const track = await trackFor(stores, repository, known, order);
-  const halfApplied =
-    phone && !phone.identity.upgrader.running && expectationFrom(phone.identity.upgrader.applying).updates;
-  const suspect = phone && (halfApplied || stores.memory.get(phone.serial)?.suspect);
-  const course = choosePath(
-    track,
-    { ...known, suspect },
-    { ...order, policy: order.policy ?? stores.settings.value('policy') },
-  );
-  return { repository, track, course };
+  return findOffer(stores, await servers.repository(order.allowStaleIndex), phone, order);
 }
 
 export async function preview(
-  shop: Workshop,
-  serial: string | undefined,
+  services: Services,
+  phone: Phone | undefined,
   order: UpdateOrder,
   signal: AbortSignal,
 ): Promise<Preview> {
-  const phone =
-    serial === undefined ? undefined : { serial, identity: await shop.phones.phone(serial).identify(signal) };
-  const offer = await abortable(offerFor(shop, order, phone), signal);
-  const { repository, track } = offer;
-  let { course } = offer;
-  const checks: Check[] = [];
-  if (phone) {
-    const { identity } = phone;
-    const wanted = { chain: track.chain, unsigned: [], acceptUnverified: order.acceptUnverified };
-    const [trust, survey] = await Promise.all([
-      trustOf(shop, phone.serial, identity, wanted, signal),
-      identity.inbox.survey('look', signal),
-    ]);
-    const space = await abortable(checkSpace(offer, survey), signal);
-    course = space.course;
-    checks.push(
-      ...checkPhone(shop, identity, order, trust),
-      checkCacheUnprepared(identity, survey),
-      space.check,
-      checkDisk(shop, course),
-    );
-  }
+  const reading = await phone?.read(signal);
+  const known = phone && reading && knownOf(services.stores.phoneRecords, phone, reading);
+  const offer = await abortable(offerFor(services, order, known), signal);
+  const { path, checks } = reading
+    ? await check(services, reading, offer, order, signal)
+    : { path: offer.path, checks: [] };
+  const { device, channel, entry, index, chain } = offer.deviceIndex;
+  const comparable = !path.restart || path.restart === 'needsFullImage';
   return {
-    serial: serial ?? null,
-    server: repository.source.address,
-    device: track.device,
-    channel: track.channel.name,
-    alias: track.channel.alias ?? null,
-    redirect: track.entry.redirect ?? null,
-    installedBuild:
-      course.restart && course.restart !== 'suspect' ? null : (phone?.identity.installed.build ?? null),
-    plan: course.plan,
-    restart: phone && course.restart ? RESTARTS[course.restart] : null,
-    toDownload: shop.cache.missingBytes(course.plan.images.flatMap(({ files }) => files)),
-    images: track.index.images,
-    chain: summariseChain(track.chain),
+    serial: phone?.serial ?? null,
+    server: offer.repository.source.address,
+    device,
+    ownModel: offer.ownModel ?? null,
+    channel: channel.name,
+    alias: channel.alias ?? null,
+    redirect: entry.redirect ?? null,
+    newerRelease: offer.newerRelease ?? null,
+    installedBuild: (comparable ? reading?.installed.build : undefined) ?? null,
+    installedName: tagOf(reading?.installed.versionDetail) ?? null,
+    targetName: nameOfBuild(index.images, path.plan.target) ?? null,
+    plan: path.plan,
+    restart: phone && path.restart ? RESTARTS[path.restart] : null,
+    toDownload: services.cache.missingBytes(path.plan.images.flatMap(({ files }) => files)),
+    images: index.images,
+    chain: summariseChain(chain),
     checks,
-    warnings: course.warnings,
+    warnings: path.warnings,
   };
 }
 
-/** A job would mount the cache first, which a mere look does not. */
-export function checkCacheUnprepared(identity: Identity, survey: StagingDirInfo): Check {
-  return identity.mode === 'recovery' && survey.condition === 'unmounted'
-    ? { name: 'Cache', status: 'unknown', detail: 'It is not mounted yet. A job mounts and checks it.' }
-    : checkCache(identity, survey);
+async function check(
+  services: Services,
+  reading: Reading,
+  offer: Offer,
+  order: UpdateOrder,
+  signal: AbortSignal,
+): Promise<{ path: Offer['path']; checks: Check[] }> {
+  const found = await preflight(services, reading, { order, offer }, signal);
+  const { plan: fitted } = found;
+  const path = fitted ? { ...fitted, plan: { ...fitted.plan, reboots: fitted.passes.length } } : offer.path;
+  return {
+    path,
+    checks: [...found.checks, ...(await checkCached(services, found, order)), checkDisk(services, path.plan)],
+  };
 }
 
-async function checkSpace(
-  { course, repository, track }: Offer,
-  survey: StagingDirInfo,
-): Promise<{ course: UpgradePath; check: Check }> {
-  const name = 'Space';
-  const capacity = survey.condition === 'usable' ? capacityOf(survey) : Infinity;
-  try {
-    const route = await findRoute(course, { repository, track, capacity, missing: [] });
-    const needed = Math.max(0, ...route.legs.map(({ images }) => spaceFor(images, track.chain)));
-    const split =
-      route.legs.length > route.plan.reboots
-        ? ` It is split over ${plural(route.legs.length, 'reboot')} to fit.`
-        : '';
-    const check: Check =
-      capacity === Infinity
-        ? { name, status: 'unknown', detail: "The cache's free space cannot be read in this mode." }
-        : {
-            name,
-            status: 'pass',
-            detail: `The update needs ${formatBytes(needed)} of ${formatBytes(capacity)}.${split}`,
-          };
-    return { course: { ...route, plan: { ...route.plan, reboots: route.legs.length } }, check };
-  } catch (error) {
-    if (!hasCode(error, 'no-space')) throw error;
-    return { course, check: { name, status: 'fail', detail: error.message, problem: error.toJSON() } };
-  }
+/** A job makes these once it has downloaded the payloads. */
+async function checkCached(
+  { cache, stores }: Services,
+  found: Preflight,
+  order: UpdateOrder,
+): Promise<Check[]> {
+  const pass = found.plan?.passes[0];
+  const pathOf = ({ checksum }: { checksum: string }): string => join(cache.folder, checksum);
+  if (!pass?.payloads.map(pathOf).every(existsSync)) return [];
+  const payloads = await Promise.all(pass.payloads.map((payload) => asCached(payload, pathOf(payload))));
+  return checkPayloads(stores.database, pass, payloads, found, order);
 }
 
-function checkDisk({ cache }: Workshop, { plan }: UpgradePath): Check {
+function checkDisk({ cache }: Services, { images }: Plan): Check {
   const name = 'Host disk';
   try {
-    const free = cache.checkDisk(plan.images.flatMap(({ files }) => files));
+    const free = cache.checkDisk(images.flatMap(({ files }) => files));
     return { name, status: 'pass', detail: `${formatBytes(free)} are free for downloads.` };
   } catch (error) {
     const problem = problemOf(error);

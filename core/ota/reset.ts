@@ -1,27 +1,21 @@
-import { SlipwayError } from '../errors.ts';
-import { install, preflight } from './install.ts';
-import { dataChangesOf, type ResetOrder } from '../order/order.ts';
+import type { JobContext } from '../job/context.ts';
 import type { Result } from '../ledger/record.ts';
-import { resultOf } from './result.ts';
-import type { Visit } from './visit.ts';
+import type { ResetOrder } from '../order/order.ts';
+import type { Phone } from '../phone/phone.ts';
+import { rebootAndConfirm } from './apply.ts';
+import { commit } from './commit.ts';
+import { identify } from './identify.ts';
+import { prepare } from './prepare.ts';
+import { stage } from './stage.ts';
 
 /** Deletes the owner's data. It needs no server. */
-export async function reset(visit: Visit, order: ResetOrder): Promise<Result> {
-  const changes = dataChangesOf(order);
-  const identity = await visit.meet();
-  const followed = visit.applied?.expected;
-  // The same reset, begun by a run that was cut short.
-  if (followed?.wipe && !followed.updates && followed.factoryWipe === changes.factoryWipe)
-    return resultOf(visit);
-  if (!identity) {
-    throw new SlipwayError(
-      'disconnected',
-      'Recovery finished other work, and the phone no longer answers over adb.',
-      {
-        remedy: 'Start the phone in recovery, and run again.',
-      },
-    );
+export async function reset(phone: Phone, _order: ResetOrder, job: JobContext): Promise<Result> {
+  for (;;) {
+    if (job.state.applied) return job.state.applied.result;
+    const reading = await identify(phone, job);
+    const ready = reading && (await prepare(phone, reading, undefined, job));
+    if (!ready) continue;
+    const expected = await commit(phone, ready, await stage(phone, ready, job), job);
+    await rebootAndConfirm(phone, ready.reading, expected, job);
   }
-  const result = await install(visit, await preflight(visit, identity), undefined, changes);
-  return { ...result, build: result.build ?? identity.installed.build ?? null };
 }

@@ -1,149 +1,125 @@
 import { together } from '../async/wait.ts';
 import { Digester, type Digests } from '../cache/digests.ts';
 import { SlipwayError } from '../errors.ts';
-import type { StagingDir, StagingDirInfo } from '../phone/phone.ts';
+import { enforce } from '../job/check.ts';
+import type { JobContext } from '../job/context.ts';
+import { usualSeconds } from '../job/estimate.ts';
+import { PayloadDownloads } from '../job/payload-downloads.ts';
+import type { Expectation } from '../ledger/phone-records.ts';
+import type { Phone } from '../phone/phone.ts';
+import type { StagingDir } from '../phone/session.ts';
 import { totalSize } from '../repository/image-index.ts';
-import { isDraft, isUpdateFile } from './command-file.ts';
-import type { StagedFiles } from './staged-files.ts';
-import type { Payload } from '../plan/payload.ts';
-import type { PayloadDownloads } from '../job/payload-downloads.ts';
-import type { Work } from '../job/timings.ts';
-
-export interface Staging {
-  readonly inbox: StagingDir;
-  readonly survey: StagingDirInfo;
-  /** A command file was seen waiting, whether or not the folder can be listed. */
-  readonly pending: boolean;
-  readonly delivery: StagedFiles;
-  readonly supply: PayloadDownloads;
-  /** Waits until this phone may use its cable. */
-  readonly takeTurn: (signal: AbortSignal) => Promise<Disposable>;
-}
+import { isUpdateFile } from './command-file.ts';
+import { asCached, checkPayloads } from './payload-checks.ts';
+import type { Ready } from './prepare.ts';
+import { pushFiles } from './push-files.ts';
+import { removeCommandFile } from './roll-back.ts';
+import { type StagedFiles, stagedFilesOf } from './staged-files.ts';
 
 const MAX_ROUNDS = 4;
 /** adb lists sizes in 32 bits. */
 const LISTED_SIZES = 2 ** 32;
 
 /**
- * Brings a delivery into the inbox. It returns only when every payload is verified on the host and
+ * Brings one reboot's files onto the phone. It returns only when every payload is verified on the host and
  * every file's digest is read back from the phone. The command file stays a draft.
  */
-export async function stage(work: Work, staging: Staging): Promise<void> {
-  const { inbox, survey, delivery, supply } = staging;
-  const { report, signal } = work;
+export async function stage(phone: Phone, ready: Ready, job: JobContext): Promise<Expectation['payloads']> {
+  const { report, signal } = job;
+  const files = stagedFilesOf(ready.pass, ready.changes);
+  using downloads = new PayloadDownloads(job.cache, files.payloads, job.pause, (done, total) =>
+    report.progress('downloading', done, total),
+  );
+  // Nothing waits for an estimate, or fails for lack of one.
+  usualSeconds(job, totalSize(files.payloads)).then(
+    (usual) => (report.usualSeconds = usual),
+    () => {},
+  );
+  // An earlier job's command gives way only once there is something sound to take its place.
+  if (ready.reading.upgrader.pending !== undefined) await downloads.verifyAll(signal);
+  await transfer(phone, ready, files, downloads, job);
+
+  const { paths } = downloads;
+  const cached = await Promise.all(files.payloads.map((payload, at) => asCached(payload, paths[at] ?? '')));
+  const checks = ready.pass
+    ? await checkPayloads(job.stores.database, ready.pass, cached, ready, job.order)
+    : [];
+  job.noteChecks([...ready.checks, ...checks]);
+  enforce(...checks);
+  for (const { status, detail } of checks) if (status === 'warn') report.warn(detail);
+
+  const records = files.payloads.map(({ name, size, checksum, parsed }) => ({
+    name,
+    size,
+    checksum,
+    signer: parsed?.signer ?? null,
+  }));
+  job.note({
+    files: [...job.record.files.filter((old) => !records.some(({ name }) => name === old.name)), ...records],
+  });
+  return cached.map(({ name, unpacked }) => ({ name, bytes: unpacked }));
+}
+
+async function transfer(
+  phone: Phone,
+  { reading, stagingDir: before }: Ready,
+  staged: StagedFiles,
+  downloads: PayloadDownloads,
+  job: JobContext,
+): Promise<void> {
+  const { report, signal } = job;
   const files = [
-    ...delivery.payloads,
-    ...delivery.small.map(({ name, bytes }) => ({ name, size: bytes.length })),
+    ...staged.payloads,
+    ...staged.small.map(({ name, bytes }) => ({ name, size: bytes.length })),
   ];
-  const isThere = ({ name }: { name: string }): boolean =>
-    delivery.payloads.some(
-      (file) => file.name === name && survey.files.get(name) === file.size % LISTED_SIZES,
+  const isThere = (name: string): boolean =>
+    staged.payloads.some((file) => file.name === name && before.files.get(name) === file.size % LISTED_SIZES);
+  const remove = async (names: readonly string[]): Promise<void> => {
+    if (await removeCommandFile(phone, reading, names, job)) return;
+    throw new SlipwayError(
+      'disconnected',
+      `Recovery on ${phone.serial} has started on an earlier command file.`,
     );
-  const stale = [...survey.files.keys()].filter((name) => isUpdateFile(name) && !isThere({ name }));
-  let unsent = files.filter((file) => !isThere(file));
-  let unproven = files;
+  };
+  const stale = [...before.files.keys()].filter((name) => isUpdateFile(name) && !isThere(name));
   const expected = new Map(
-    delivery.small.map(({ name, bytes }) => [name, new Digester().update(bytes).finish()]),
+    staged.small.map(({ name, bytes }) => [name, new Digester().update(bytes).finish()]),
   );
 
-  if (stale.length > 0 || staging.pending) await clear(inbox, stale, signal);
+  job.noteState({ staged: true });
+  if (stale.length > 0 || reading.upgrader.pending !== undefined) await remove(stale);
+  let [unsent, unproven] = [files.filter(({ name }) => !isThere(name)), files];
   for (let round = 1; ; round++) {
     const names = new Set(unsent.map(({ name }) => name));
     await together(
       signal,
       async (signal) => {
-        for (const [{ name }, digests] of await supply.verifyAll(signal)) expected.set(name, digests);
+        for (const [{ name }, digests] of await downloads.verifyAll(signal)) expected.set(name, digests);
         report.leave('downloading');
       },
-      (signal) => pushAll({ ...work, signal }, staging, names),
+      (signal) =>
+        pushFiles(
+          { stagingDir: reading.stagingDir, port: phone.port, staged, names, downloads },
+          job,
+          signal,
+        ),
     );
     report.enter('verifying');
-    const damaged = await findDamaged(inbox, unproven, expected, signal);
+    const damaged = await findDamaged(reading.stagingDir, unproven, expected, signal);
     if (damaged.length === 0) return;
     if (round === MAX_ROUNDS) throw keepsArrivingDamaged(damaged[0]?.name);
-    await clear(
-      inbox,
-      damaged.map(({ name }) => name),
-      signal,
-    );
+    await remove(damaged.map(({ name }) => name));
     unsent = unproven = damaged;
   }
 }
 
-export async function clear(inbox: StagingDir, names: readonly string[], signal: AbortSignal): Promise<void> {
-  if (await inbox.clear(names, signal)) return;
-  throw new SlipwayError('busy', "Recovery's upgrader has started on an earlier update.", {
-    remedy: 'Run it again: Slipway follows that update to its end.',
-  });
-}
-
-async function pushAll(work: Work, staging: Staging, names: ReadonlySet<string>): Promise<void> {
-  const { inbox, delivery, supply } = staging;
-  const total = totalSize(delivery.payloads);
-  const unsent = delivery.payloads.filter(({ name }) => names.has(name));
-  let done = total - totalSize(unsent);
-  work.report.leave('checking');
-  await work.pause.over(work.signal);
-  let turn = await staging.takeTurn(work.signal);
-  work.report.progress('pushing', done, total);
-
-  async function* unlessPaused(chunks: AsyncIterable<Buffer>, signal: AbortSignal): AsyncGenerator<Buffer> {
-    for await (const chunk of chunks) {
-      if (work.pause.on) {
-        turn[Symbol.dispose]();
-        await work.pause.over(signal);
-        turn = await staging.takeTurn(signal);
-      }
-      yield chunk;
-    }
-  }
-
-  async function pushPayload(payload: Payload, signal: AbortSignal): Promise<void> {
-    let tries = 0;
-    await supply.use(payload, async (download) => {
-      if (tries++ > 0) await clearDrafts(inbox, payload, signal);
-      const chunks = unlessPaused(download.read(signal), signal);
-      const onProgress = (bytes: number): void => work.report.progress('pushing', done + bytes, total);
-      await inbox.push({ name: payload.name, size: payload.size, chunks, onProgress }, signal);
-    });
-    done += payload.size;
-  }
-
-  try {
-    await together(
-      work.signal,
-      async (signal) => {
-        for (const payload of unsent) await pushPayload(payload, signal);
-      },
-      async (signal) => {
-        for (const { name, bytes } of delivery.small) {
-          if (names.has(name)) await inbox.push({ name, size: bytes.length, chunks: [bytes] }, signal);
-        }
-      },
-    );
-  } finally {
-    turn[Symbol.dispose]();
-  }
-  work.report.leave('pushing');
-}
-
-/** What a broken push left behind may take the space that the next one needs. */
-async function clearDrafts(inbox: StagingDir, payload: Payload, signal: AbortSignal): Promise<void> {
-  const names = [...(await inbox.survey('look', signal)).files.keys()];
-  await clear(
-    inbox,
-    names.filter((name) => name.startsWith(payload.name) && isDraft(name)),
-    signal,
-  );
-}
-
 async function findDamaged<T extends { name: string; size: number }>(
-  inbox: StagingDir,
+  stagingDir: StagingDir,
   files: readonly T[],
   expected: ReadonlyMap<string, Digests>,
   signal: AbortSignal,
 ): Promise<T[]> {
-  const { algorithm, digests } = await inbox.readBack(files, signal);
+  const { algorithm, digests } = await stagingDir.readBack(files, signal);
   return files.filter(
     ({ name }) => !digests.has(name) || digests.get(name) !== expected.get(name)?.[algorithm],
   );

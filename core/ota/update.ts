@@ -1,180 +1,167 @@
 import { abortable } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
-import type { Identity } from '../phone/phone.ts';
-import { capacityOf } from './staged-files.ts';
-import { nameOnPhone } from '../plan/payload.ts';
-import { totalSize } from '../repository/image-index.ts';
-import { isDistrust, type Repository, type DeviceIndex } from '../repository/repository.ts';
-import { MissingFile } from '../repository/source.ts';
-import { install, preflight } from './install.ts';
-import { hasLocalTarballs, readLocalTarballs, swapIn } from '../plan/local-tarballs.ts';
-import { dataChangesOf, type PathChoice, type UpdateOrder } from '../order/order.ts';
-import { choosePath, type UpgradePath, RESTARTS, without } from '../plan/upgrade-path.ts';
+import type { JobContext } from '../job/context.ts';
+import type { Expectation } from '../ledger/phone-records.ts';
 import type { Result } from '../ledger/record.ts';
-import { resultOf } from './result.ts';
-import { findRoute, noteMissing } from '../plan/install-plan.ts';
-import type { Visit } from './visit.ts';
-import { trackFor } from '../job/context.ts';
+import { dataChangesOf, type UpdateOrder } from '../order/order.ts';
+import type { Phone, Reading } from '../phone/phone.ts';
+import { withMissing } from '../plan/install-plan.ts';
+import { hasLocalTarballs } from '../plan/local-tarballs.ts';
+import { isOnServer } from '../plan/model.ts';
+import { findOffer, type Offer } from '../plan/offer.ts';
+import { nameOfBuild, seriesOf } from '../plan/releases.ts';
+import { RESTARTS } from '../plan/upgrade-path.ts';
+import { isDistrust, type Repository } from '../repository/repository.ts';
+import { MissingFile } from '../repository/source.ts';
+import { rebootAndConfirm } from './apply.ts';
+import { expectationFrom } from './command-file.ts';
+import { commit } from './commit.ts';
+import { identify, knownOf } from './identify.ts';
+import { prepare } from './prepare.ts';
+import { stage } from './stage.ts';
 
-/** The build that a batch holds a model to. */
-export type Pin = (track: DeviceIndex) => number | undefined;
-
-/** Updates one phone, reboot by reboot. It can be run again after its cable was pulled, and goes on where it was. */
-export class Update {
-  readonly #visit: Visit;
-  readonly #order: UpdateOrder;
-  readonly #pin: Pin | undefined;
-  readonly #missing: MissingFile[] = [];
-  #lookedAgain = false;
-  /** Where this job's last reboot took the phone. */
-  #reached: { channel: string; build: number } | undefined;
-
-  constructor(visit: Visit, order: UpdateOrder, pin?: Pin) {
-    this.#visit = visit;
-    this.#order = order;
-    this.#pin = pin;
-  }
-
-  async run(): Promise<Result> {
-    const repository = await this.#visit.shop.servers.repository(this.#order.allowStaleIndex);
-    this.#visit.job.note({ server: repository.source.address });
-    // Fetched while the phone is being read. Its failure is met where the catalogue is needed.
-    repository.catalogue().catch(() => {});
+/** Updates one phone, reboot by reboot. */
+export function update(phone: Phone, order: UpdateOrder, job: JobContext): Promise<Result> {
+  return withServer(order, job, async (repository) => {
     for (;;) {
-      try {
-        const result = await this.#nextLeg(repository);
-        if (result) return result;
-      } catch (error) {
-        const planned = this.#visit.job.record.target !== null;
-        // The server's keys may have rotated since its keyrings were fetched.
-        if (isDistrust(error) && planned && !this.#lookedAgain) {
-          this.#lookedAgain = true;
-          repository.refresh();
-        } else if (error instanceof MissingFile && planned && !this.#missing.includes(error)) {
-          noteMissing(error, this.#missing);
-        } else throw error;
-      }
+      const { applied } = job.state;
+      if (applied && isLastPass(applied.expected, applied.result, order)) return applied.result;
+      const reading = await identify(phone, job);
+      if (!reading) continue;
+      const offer = await planUpdate(phone, reading, repository, order, job);
+      const isEmpty = offer.path.plan.target === null;
+      if (isEmpty && !order.wipe) return applied?.result ?? upToDate(reading, offer, job);
+
+      const ready = await prepare(phone, reading, isEmpty ? undefined : offer, job);
+      if (!ready) continue;
+      const payloads = await stage(phone, ready, job);
+      const expected = await commit(phone, ready, payloads, job);
+      if (order.noApply) return staged(expected, job);
+      await rebootAndConfirm(phone, reading, expected, job);
+    }
+  });
+}
+
+/** Runs `work` again where the server lacks a planned file, and once where its keys may have rotated. */
+async function withServer(
+  order: UpdateOrder,
+  job: JobContext,
+  work: (repository: Repository) => Promise<Result>,
+): Promise<Result> {
+  const server = job.state.server ?? job.servers.current;
+  const repository = await job.servers.repository(order.allowStaleIndex, server);
+  job.noteState({ server });
+  job.note({ server: repository.source.address });
+  // Fetched while the phone is being read. Its failure is met where the catalogue is needed.
+  repository.catalogue().catch(() => {});
+  for (;;) {
+    try {
+      return await work(repository);
+    } catch (error) {
+      const { missing = [], refreshedKeys } = job.state;
+      if (job.record.target === null) throw error;
+      if (isDistrust(error) && !refreshedKeys) {
+        job.noteState({ refreshedKeys: true });
+        repository.refresh();
+      } else if (error instanceof MissingFile && !missing.includes(error)) {
+        job.noteState({ missing: withMissing(missing, error) });
+      } else throw error;
     }
   }
+}
 
-  /** Gives undefined where the path goes on after this reboot. */
-  async #nextLeg(repository: Repository): Promise<Result | undefined> {
-    const visit = this.#visit;
-    const order = this.#order;
-    const { job, shop, work } = visit;
-    const met = await visit.meet();
-    if (!met) return this.#lostSight();
+/** A `bootme` image may open a path that the phone could not take before. */
+function isLastPass({ more, bootme }: Expectation, { confirmed }: Result, order: UpdateOrder): boolean {
+  return !more && !(bootme && confirmed && !order.wipe && !hasLocalTarballs(order));
+}
 
-    const track = await abortable(
-      trackFor(shop.stores, repository, { ...met, serial: job.serial }, order),
-      work.signal,
-    );
-    const best = this.#course(track, met);
-    const target = best.plan.target ?? visit.applied?.build ?? null;
-    job.note({ model: track.device, channel: track.channel.name, target });
-    if (best.plan.target === null) return this.#nothingToInstall(best, met);
-    if (best.restart === 'model') {
-      work.report.warn(
-        `The phone has images for ${met.installed.device}, and gets those for ${track.device}. Another model's may not start.`,
-      );
-    }
-    best.plan.images.flatMap(({ files }) => files).forEach(nameOnPhone);
-
-    const local = await readLocalTarballs(order, track.chain, work.signal);
-    const unsigned = [...local].flatMap(([part, { parsed }]) =>
-      parsed ? [] : [`the local ${part} tarball`],
-    );
-    const ready = await preflight(visit, met, {
-      chain: track.chain,
-      unsigned,
-      acceptUnverified: order.acceptUnverified,
-    });
-    const capacity = capacityOf(ready.survey) - totalSize([...local.values()]);
-    const route = await abortable(
-      findRoute(best, { repository, track, capacity, missing: this.#missing }),
-      work.signal,
-    );
-    job.note({ target: route.plan.target });
-    for (const warning of route.warnings) work.report.warn(warning);
-
-    const [leg, ...later] = route.legs;
-    // A wipe turns adb off, so it waits for the last reboot.
-    const changes = later.length === 0 ? dataChangesOf(order) : {};
-    const result = await install(visit, ready, leg && swapIn(leg, local), changes);
-    if (result.outcome === 'staged') {
-      const more = `Build ${route.plan.target} needs more reboots${order.wipe ? ', and the wipe comes with the last' : ''}.`;
-      return later.length === 0 ? result : { ...result, note: `${more} Run again after this one.` };
-    }
-    if (later.length > 0 && !result.confirmed) return this.#lostSight();
-    if (result.build !== null) this.#reached = { channel: track.channel.name, build: result.build };
-    const mayGoOn = leg?.images.at(-1)?.bootme && result.confirmed && !order.wipe && local.size === 0;
-    return later.length > 0 || mayGoOn ? undefined : result;
-  }
-
-  #course(track: DeviceIndex, { installed }: Identity): UpgradePath {
-    const { shop, job, applied, suspect } = this.#visit;
-    const order = this.#order;
-    const policy = order.policy ?? shop.stores.settings.value('policy');
+async function planUpdate(
+  phone: Phone,
+  reading: Reading,
+  repository: Repository,
+  order: UpdateOrder,
+  job: JobContext,
+): Promise<Offer> {
+  const { stores, state, options } = job;
+  const choice: UpdateOrder = {
+    ...order,
+    ...(state.channel !== undefined && { channel: state.channel, upgrade: false }),
     // What the order says of the start holds only until an image has been applied. And an image may name
     // another channel than the one that lists it, which must not begin the path again and again.
-    const reached = this.#reached?.channel === track.channel.name ? this.#reached.build : undefined;
-    const start: PathChoice = applied?.expected.updates ? { build: reached } : {};
-    const swap: PathChoice = hasLocalTarballs(order) ? { build: 0, filter: 'full' } : {};
-    const subject = { serial: job.serial, installed, suspect };
-    const pin = order.revision === undefined ? this.#pin?.(track) : undefined;
-    if (pin === undefined) return choosePath(track, subject, { ...order, policy, ...start, ...swap });
+    ...(state.applied && { build: state.applied.result.build ?? undefined }),
+    ...(hasLocalTarballs(order) && { build: 0, filter: 'full' }),
+  };
+  const known = knownOf(stores.phoneRecords, phone, reading);
+  const offer = await abortable(findOffer(stores, repository, known, choice, options.pin), job.signal);
+  await checkModel(phone, reading, offer, job);
 
-    const newest = choosePath(track, subject, { ...order, policy, ...start, ...swap, percentage: 0 });
-    const course = without(newest, ({ version }) => version > pin);
-    if ((course.plan.target ?? course.query.build) >= pin) return course;
+  const { device, channel, index } = offer.deviceIndex;
+  const { plan, restart } = offer.path;
+  const target = plan.target ?? state.applied?.result.build ?? null;
+  job.noteState({ channel: channel.name });
+  job.note({ model: device, channel: channel.name, target, targetName: nameOfBuild(index.images, target) });
+  // Such a phone does not have what was asked for, so "up to date" would be untrue.
+  if (plan.target === null && ((restart && restart !== 'alias') || hasLocalTarballs(order)))
+    throw new SlipwayError('unknown-build', `${restart ? `${RESTARTS[restart]} ` : ''}${plan.why}`);
+  return offer;
+}
+
+async function checkModel(
+  phone: Phone,
+  { mode, product }: Reading,
+  offer: Offer,
+  job: JobContext,
+): Promise<void> {
+  const { ownModel, deviceIndex, repository } = offer;
+  const { selection = 'one' } = job.options;
+  if (ownModel && selection !== 'one')
     throw new SlipwayError(
-      'unknown-build',
-      `This batch is pinned to build ${pin}, which the server no longer offers to this phone.`,
-      {
-        remedy: 'Start a new batch.',
-      },
+      'wrong-model',
+      `${phone.serial} is a ${ownModel}, but the order is for ${deviceIndex.device}.`,
     );
-  }
+  // A system and its recovery may have two names for one model, but never the names of two of the server's models.
+  const system = job.state.leftSystem && phone.known.find((identity) => identity.mode === 'booted');
+  if (mode === 'booted' || !system || [system.product, system.device, deviceIndex.device].includes(product))
+    return;
+  if (!isOnServer((await repository.catalogue()).channels, product) || job.stores.overrides.get(product))
+    return;
+  throw new SlipwayError(
+    'wrong-model',
+    `The phone was a ${system.device} in its system, but says ${product} in recovery.`,
+    {
+      remedy: 'Check that it is the same phone, and that it has the recovery for its model.',
+    },
+  );
+}
 
-  async #nothingToInstall({ plan, restart }: UpgradePath, met: Identity): Promise<Result> {
-    const visit = this.#visit;
-    const order = this.#order;
-    // Such a phone does not have what was asked for, so "up to date" would be untrue.
-    if ((restart && restart !== 'alias' && order.build === undefined) || hasLocalTarballs(order)) {
-      throw new SlipwayError('unknown-build', `${restart ? `${RESTARTS[restart]} ` : ''}${plan.why}`);
-    }
-    const { wipe, developerMode, mtp } = dataChangesOf(order);
-    if (wipe && !visit.applied?.expected.wipe) {
-      const result = await install(visit, await preflight(visit, met), undefined, dataChangesOf(order));
-      return { ...result, build: met.installed.build ?? null };
-    }
-    if (visit.applied?.expected.updates) return resultOf(visit);
-    if (met.upgrader.pending)
-      visit.work.report.warn('A command file waits in the cache, and recovery would obey it.');
-    if (developerMode || mtp)
-      visit.work.report.warn('With no update and no wipe, the recovery options were not set.');
-    const { build = null } = met.installed;
-    return {
-      outcome: 'up-to-date',
-      build,
-      confirmed: met.mode === 'booted' && build !== null,
-      note: plan.why,
-    };
-  }
+function upToDate(
+  { mode, installed, upgrader }: Reading,
+  { path, newerRelease }: Offer,
+  job: JobContext,
+): Result {
+  const { developerMode, mtp } = dataChangesOf(job.order);
+  if (upgrader.pending !== undefined && !expectationFrom(upgrader.pending).wipe)
+    job.report.warn('An update is still set on this phone. It will run the next time recovery starts.');
+  if (developerMode || mtp) job.report.warn('With no update and no wipe, the recovery options were not set.');
+  const newer =
+    newerRelease &&
+    ` The newer release ${seriesOf(newerRelease)} is available: --upgrade moves the phone to ${newerRelease}, with its data.`;
+  const { build = null } = installed;
+  return {
+    outcome: 'up-to-date',
+    build,
+    confirmed: mode === 'booted' && build !== null,
+    note: path.plan.why + (newer ?? ''),
+  };
+}
 
-  /** Recovery ran, and the phone cannot be read. That is a result only where the run did all that was ordered. */
-  #lostSight(): Result {
-    const { applied, job } = this.#visit;
-    const result = resultOf(this.#visit);
-    const reached = applied?.expected.updates && result.build === job.record.target;
-    if (reached && (applied.expected.wipe || !this.#order.wipe)) return result;
-    const done = applied?.expected.updates ? `applied build ${result.build ?? 'unknown'}` : 'reset the phone';
-    throw new SlipwayError(
-      'disconnected',
-      `Recovery ${done}, but the phone does not answer over adb, and the order is not finished.`,
-      {
-        remedy: 'Turn on developer mode, or start the phone in recovery, and run again.',
-      },
-    );
-  }
+function staged({ target, from, wipe, more }: Expectation, job: JobContext): Result {
+  job.note({ system: job.state.committed?.before.system });
+  const later = `Build ${job.record.target} needs more reboots${dataChangesOf(job.order).wipe ? ', and the wipe comes with the last' : ''}. Run again after this one.`;
+  const note = more
+    ? later
+    : wipe
+      ? 'A wipe is set on this phone. It will run the next time recovery starts.'
+      : undefined;
+  return { outcome: 'staged', build: target ?? from ?? null, confirmed: false, note };
 }

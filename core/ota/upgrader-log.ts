@@ -1,35 +1,75 @@
 import { SlipwayError } from '../errors.ts';
+import type { Expectation } from '../ledger/phone-records.ts';
+import type { Effects } from '../ledger/record.ts';
 
-const HARMLESS = /^Keyring doesn't exist|Invalid sparse file format|^umount: .*Invalid argument/;
+const HARMLESS =
+  /^Keyring doesn't exist|Invalid sparse file format|Failed to read sparse file|^mv: bad 'data\/\*'|^umount: .*Invalid argument/;
+/** Lines that are followed by silence in a healthy run. */
+const BEGINS_WORK = /^(System Image Upgrader|Loading keyring|Formatting|Applying update|Enabling)/;
 const QUOTED_LINES = 3;
 
 export function isFinished(log: string): boolean {
   return /^Done upgrading/m.test(log);
 }
 
-/** Recovery passes over a file that is missing, and still says that it is done. */
-export function skippedFiles(log: string): SlipwayError | undefined {
-  const lines = log.match(/Skipping missing file.*/g);
-  return lines ? failed(`Recovery left out part of the update: "${lines.join(' | ')}".`) : undefined;
+/** The payloads that recovery has begun, in order. */
+export function payloadsBegun(log: string): string[] {
+  return [...log.matchAll(/^Applying update: (\S+)/gm)].map(([, name = '']) => name);
 }
 
-/** Whether the run got as far as changing the phone. Where the log shows nothing, it may have. */
-export function changedThePhone(log: string): boolean {
-  return !/^(Invalid signature: |Keyring expired)/m.test(log) || /^(Formatting|Applying update)/m.test(log);
+/** Recovery passes over a file that is missing, and still says that it is done. */
+export function skippedFiles(log: string): SlipwayError | undefined {
+  const lines = log.match(/Skipping missing file.*/g)?.slice(0, 8);
+  return (
+    lines &&
+    new SlipwayError('upgrader-failed', `Recovery left out part of the update: "${lines.join(' | ')}".`)
+  );
+}
+
+/** Whether the log's last word is something other than the start of more work. */
+export function endsInComplaint(log: string): boolean {
+  return !BEGINS_WORK.test(tellingLines(log).at(-1) ?? 'Formatting');
+}
+
+/** What a run that has stopped did to the phone. With no log, it may have done anything. */
+export function effectsIn(log: string, { updates, wipe }: Expectation): Effects {
+  const blank = log.trim() === '';
+  const touchedSystem = blank || /^(Formatting(?!: data)|Applying update)/m.test(log);
+  const wipeBegan = blank || /^Formatting(?!: system)/m.test(log);
+  const wipeEnded = isFinished(log) || /^Formatting: data[^]*^(Applying update|Enabling)/m.test(log);
+  return {
+    system: updates && touchedSystem ? 'unknown' : 'old',
+    data: wipe && wipeEnded ? 'wiped' : wipe && wipeBegan ? 'unknown' : 'kept',
+  };
+}
+
+export function changedNothing(log: string, expected: Expectation): boolean {
+  const { system, data } = effectsIn(log, expected);
+  return system === 'old' && data === 'kept';
 }
 
 /** Why an upgrader that has stopped did so, in its own words. */
-export function failureIn(log: string): SlipwayError {
-  const lines = log
+export function failureIn(log: string, expected: Expectation): SlipwayError {
+  const quoted = tellingLines(log).slice(-QUOTED_LINES).join(' | ').slice(-600);
+  const message = quoted
+    ? `Recovery stopped with: "${quoted}".`
+    : 'The upgrader stopped before it was done, and left no log.';
+  if (!changedNothing(log, expected)) {
+    const remedy = expected.updates ? undefined : 'Keep the phone in recovery, and run the wipe again.';
+    return new SlipwayError('upgrader-failed', message, { remedy });
+  }
+  if (/^Keyring expired/m.test(log)) return new SlipwayError('phone-clock', message);
+  if (/^Invalid signature/m.test(log)) return new SlipwayError('phone-distrusts-server', message);
+  // Halium 9 of April 2023 stops on any command file that names no device tarball.
+  const other = expected.updates && !expected.full ? 'try a full image with --filter full, or ' : '';
+  return new SlipwayError('upgrader-failed', message, {
+    remedy: `Nothing on the phone was changed. Run again. If it stops again, ${other}install a newer recovery.`,
+  });
+}
+
+function tellingLines(log: string): string[] {
+  return log
     .split('\n')
     .map((line) => line.trim())
     .filter((line) => line && !HARMLESS.test(line));
-  if (lines.length === 0) return failed('The upgrader stopped before it was done, and left no log.');
-  const message = `Recovery stopped with: "${lines.slice(-QUOTED_LINES).join(' | ').slice(-600)}".`;
-  if (changedThePhone(log)) return failed(message);
-  return new SlipwayError(/^Keyring expired/m.test(log) ? 'phone-clock' : 'phone-distrusts-server', message);
-}
-
-function failed(message: string): SlipwayError {
-  return new SlipwayError('upgrader-failed', message);
 }

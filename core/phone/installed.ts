@@ -1,13 +1,10 @@
-import { type Ini, type IniFile, mergeIni, parseIni } from '../text/ini.ts';
-import type { Installed } from './phone.ts';
+import { type Ini, type IniFile, isNumberedIni, mergeIni, parseIni } from '../text/ini.ts';
+import type { Installed } from './session.ts';
 
-/** Newer images have numbered files in config.d; older ones have only channel.ini. */
+/** The numbered files of config.d, later ones winning. channel.ini counts by itself only where there are none. */
 export function readConfiguration(files: readonly IniFile[]): Ini {
-  const merged = mergeIni(files);
   const legacy = files.find(({ name }) => name === 'channel.ini');
-  // Links in config.d may dangle, and leave only the defaults that say build 0.
-  const knowsBuild = Number(merged.get('service.build_number')) > 0;
-  return legacy && !knowsBuild ? new Map([...merged, ...parseIni(legacy)]) : merged;
+  return legacy && !files.some(({ name }) => isNumberedIni(name)) ? parseIni(legacy) : mergeIni(files);
 }
 
 export function installedFrom(ini: Ini): Installed {

@@ -1,120 +1,209 @@
-import type { Emitter } from '../async/emitter.ts';
-import type { Problem } from '../errors.ts';
+import { createHash, randomBytes } from 'node:crypto';
+import { Emitter } from '../async/emitter.ts';
+import { SlipwayError } from '../errors.ts';
+import { type Identity, isSamePhone } from './identity.ts';
+import type { Mode, PhoneInfo, Probe, Session } from './session.ts';
+import { Trace } from './trace.ts';
+import type { AttachedPhone, PhoneTracker } from './tracker.ts';
+import { modeOf, unreachable } from './transport.ts';
 
-export type Mode = 'booted' | 'recovery';
-export type PhoneState = Mode | 'unauthorized' | 'no-permissions' | 'offline' | 'duplicate';
-
-/** A phone on a cable, as far as can be told without talking to it. */
-export interface Attachment {
-  readonly serial: string;
-  readonly state: PhoneState;
-  /** The USB path, such as `1-2.3`. With several adb servers, `HOST:PORT/1-2.3`. */
-  readonly port?: string;
-  /** Changes each time the phone connects anew. */
+/** An answer of the phone, with the connection that gave it. */
+export interface Connected {
+  readonly session: Session;
   readonly connection: string;
 }
 
-/** Where phones come from: adb servers, or the practice bench. */
-export interface PhoneSource {
-  readonly changed: Emitter;
-  /** Why phones cannot be seen at the moment, where that is so. */
-  readonly problem: Problem | undefined;
-  /** Begins to watch, and resolves with the first list. Where it throws, it keeps trying all the same. */
-  start(): Promise<void>;
-  list(): readonly Attachment[];
-  find(serial: string): Attachment | undefined;
-  phone(serial: string): Phone;
-  close(): Promise<void>;
-}
+export type Reading = PhoneInfo & Connected;
 
-/** What can be seen of recovery's upgrader, during a run or after one. */
-export interface UpgraderState {
-  /** This is a recovery, and it has the upgrader. */
-  readonly installed: boolean;
-  readonly running: boolean;
-  /** `ubuntu_command` is there, waiting. */
-  readonly pending: boolean;
-  /** The `format` and `update` lines of `ubuntu_command.applying`, where a run has begun and not finished. */
-  readonly applying?: string;
-  /** The end of the log, after any earlier line about a skipped file. */
-  readonly log: string;
-}
+/**
+ * One physical phone, followed through reboots and pulled cables. It is the phone that its name meant when
+ * it was first read, and each new connection must show that it leads to that same phone.
+ */
+export class Phone {
+  /** It was read on a new connection. */
+  readonly reconnected = new Emitter();
+  readonly trace = new Trace();
+  readonly #tracker: PhoneTracker;
+  readonly #name: string;
+  /** As it was listed when it was named. */
+  #first: AttachedPhone | undefined;
+  #last: AttachedPhone | undefined;
+  /** The last reading in each mode, the newest last. */
+  #known: readonly Identity[] = [];
+  /** Connections that were there beside this phone's own. */
+  #neighbours = new Set<string>();
+  /** Connections that looked like this phone's, until they were read. */
+  readonly #others = new Set<string>();
+  #restarts = 0;
+  #newCacheId: string | undefined;
+  /** The machine id that a wipe is about to renew. It still proves the phone, but another no longer disproves it. */
+  #expiring: string | undefined;
 
-/** What the installed system says that it is. */
-export interface Installed {
-  readonly build?: number;
-  readonly channel?: string;
-  readonly channelTarget?: string;
-  readonly device?: string;
-  readonly versionDetail?: string;
-  readonly machineId?: string;
-  /** ISO 8601. */
-  readonly lastUpdate?: string;
-}
+  /** `name` is a serial, or an id from the tracker's list. */
+  constructor(tracker: PhoneTracker, name: string) {
+    this.#tracker = tracker;
+    this.#name = name.trim();
+    this.#bind();
+  }
 
-export interface Identity {
-  readonly mode: Mode;
-  /** `ro.product.device`, which may be an alias of the server's name for the model. */
-  readonly product?: string;
-  /** Empty in recovery, where the system is not mounted. */
-  readonly installed: Installed;
-  readonly battery?: number;
-  /** Unix seconds. */
-  readonly clock?: number;
-  /** This recovery has /etc/system-image/skip-gpg-verification. */
-  readonly skipsVerification: boolean;
-  readonly upgrader: UpgraderState;
-  readonly inbox: StagingDir;
-}
+  get id(): string {
+    return this.#bind()?.id ?? this.#name;
+  }
 
-export interface Phone {
-  readonly serial: string;
-  identify(signal: AbortSignal): Promise<Identity>;
-  /** In recovery: a far quicker look than `identify`, since a short run is soon over. */
-  upgrader(signal: AbortSignal): Promise<UpgraderState>;
-  rootKeyring(mode: Mode, signal: AbortSignal): Promise<Buffer | undefined>;
-  /** Throws only where the request certainly did not reach the phone. */
-  reboot(into: Mode, signal: AbortSignal): Promise<void>;
-}
+  get serial(): string {
+    return this.#bind()?.serial ?? this.#name;
+  }
 
-export interface StagingDirInfo {
-  readonly folder: string;
-  readonly condition: 'usable' | 'unmounted' | 'volatile' | 'unwritable';
-  /** The phone's own words for what is wrong. */
-  readonly detail: string;
-  readonly freeBytes?: number;
-  readonly systemBytes?: number;
-  /** Sizes by name, modulo 2^32, which is all that adb lists. */
-  readonly files: ReadonlyMap<string, number>;
-}
+  /** Where it was last seen. */
+  get port(): string | undefined {
+    return (this.#last ?? this.#bind())?.port;
+  }
 
-export interface Upload {
-  readonly name: string;
-  readonly size: number;
-  readonly chunks: AsyncIterable<Buffer> | Iterable<Buffer>;
-  readonly onProgress?: (bytes: number) => void;
-}
+  get hasOwnSerial(): boolean {
+    return this.#tracker.isOwnSerial(this.serial);
+  }
 
-export interface ReadBack {
-  readonly algorithm: 'md5' | 'sha256';
-  /** Hex by name. A file that is missing has no entry. */
-  readonly digests: ReadonlyMap<string, string>;
-}
+  get known(): readonly Identity[] {
+    return this.#known;
+  }
 
-/** The folder that recovery reads an update from, as it is reached in the phone's present mode. */
-export interface StagingDir {
-  /** `prepare` may mount the cache, and proves it writable by writing. `look` changes nothing. */
-  survey(intent: 'prepare' | 'look', signal: AbortSignal): Promise<StagingDirInfo>;
-  /** Removes `ubuntu_command`, and then `names`, unless the upgrader has started: then it gives false. */
-  clear(names: readonly string[], signal: AbortSignal): Promise<boolean>;
-  push(upload: Upload, signal: AbortSignal): Promise<void>;
-  readBack(files: readonly Pick<Upload, 'name' | 'size'>[], signal: AbortSignal): Promise<ReadBack>;
-  /** Removes old logs, makes all that was pushed durable, and renames `draft` to `ubuntu_command`. */
-  commit(draft: string, signal: AbortSignal): Promise<void>;
-}
+  /** The id that its cache has, or is to get. It comes from the machine id, where there is one, to stay the same until then. */
+  get cacheId(): string {
+    const stored = this.#known.findLast(({ cacheId }) => cacheId)?.cacheId;
+    const system = this.#known.find(({ machineId }) => machineId);
+    const seed = system ? `${system.serial} ${system.machineId}` : randomBytes(16);
+    return stored ?? (this.#newCacheId ??= createHash('sha256').update(seed).digest('hex').slice(0, 16));
+  }
 
-export const COMMAND_FILE = 'ubuntu_command';
+  /** Its connection or, while it has none, a new one that may turn out to be its own. */
+  get attachment(): AttachedPhone | undefined {
+    const current = this.#tracker.onConnection((this.#last ?? this.#bind())?.connection);
+    if (current) return current;
+    const candidates = this.#tracker.list().filter((attachment) => this.mayBe(attachment));
+    return candidates.find(modeOf) ?? candidates[0];
+  }
 
-export function modeOf(attachment: Attachment | undefined): Mode | undefined {
-  return attachment?.state === 'booted' || attachment?.state === 'recovery' ? attachment.state : undefined;
+  /** The connection on which it was last read is still there. */
+  get isConnected(): boolean {
+    return this.#tracker.onConnection((this.#last ?? this.#bind())?.connection) !== undefined;
+  }
+
+  /** It is away, and another phone has its port or its serial. */
+  get replaced(): boolean {
+    const standsIn = ({ port, connection }: AttachedPhone): boolean =>
+      this.#others.has(connection) || (port !== undefined && port === this.port);
+    return !this.attachment && this.#tracker.list().some(standsIn);
+  }
+
+  /** False where a connection is known to be another phone's. */
+  mayBe({ connection, serial, port }: AttachedPhone): boolean {
+    const last = this.#last ?? this.#bind();
+    if (!last || this.#neighbours.has(connection) || this.#others.has(connection)) return false;
+    if (connection === last.connection) return true;
+    const samePort = port !== undefined && port === last.port;
+    const sameSerial = serial === last.serial || this.#known.some((identity) => identity.serial === serial);
+    if (sameSerial && this.#tracker.isOwnSerial(serial)) return true;
+    // Nothing was read that could prove it. Allowing this computer makes a new connection, though.
+    if (this.#known.length === 0) return sameSerial && samePort && !modeOf(last);
+    if (this.#restarts > 0 && last.port !== undefined) return samePort;
+    return sameSerial;
+  }
+
+  read(signal: AbortSignal): Promise<Reading> {
+    return this.#ask((session) => session.read(signal));
+  }
+
+  probe(signal: AbortSignal): Promise<Probe & Connected> {
+    return this.#ask((session) => session.probe(signal));
+  }
+
+  /** Waits for a connection that can be read, in `mode` if one is given. Reading it tells whether it is this phone's. */
+  waitFor(mode: Mode | undefined, signal: AbortSignal, timeoutMs: number): Promise<boolean> {
+    const there = (): boolean => {
+      const now = modeOf(this.attachment);
+      return mode ? now === mode : now !== undefined;
+    };
+    return this.#tracker.changed.until(there, signal, timeoutMs);
+  }
+
+  /** Until this is disposed of, the phone is followed on its port, whatever serial it comes back with. */
+  expectRestart(): Disposable {
+    this.#restarts++;
+    return { [Symbol.dispose]: () => void this.#restarts-- };
+  }
+
+  /** A wipe renews the machine id. */
+  expectWipe(): void {
+    this.#newCacheId = this.cacheId;
+    this.#expiring ??= this.#known.find(({ machineId }) => machineId)?.machineId;
+    this.#known = this.#known.map((identity) => ({ ...identity, machineId: undefined }));
+  }
+
+  /** The cache that was last read has been given this id. */
+  noteCacheId(cacheId: string): void {
+    this.#known = this.#known.map((one, at, { length }) => (at === length - 1 ? { ...one, cacheId } : one));
+  }
+
+  /** Why it cannot be read now. */
+  whyUnreachable(): SlipwayError {
+    const twins = this.#bind() ? [] : this.#tracker.named(this.#name);
+    if (twins.length > 1) {
+      return new SlipwayError(
+        'duplicate-serial',
+        `${twins.length} attached phones have the serial ${this.#name}.`,
+        {
+          remedy: `Name one of them with its port: ${twins.map(({ id }) => id).join(' or ')}.`,
+        },
+      );
+    }
+    if (!this.replaced) return unreachable(this.serial, this.attachment);
+    return new SlipwayError(
+      'disconnected',
+      `${this.serial} is not attached. A phone is in its place, but nothing shows that it is the same one, so it was left alone.`,
+      { remedy: 'Plug in the phone that you mean, and run again.' },
+    );
+  }
+
+  /** A name may be given before its phone is listed. */
+  #bind(): AttachedPhone | undefined {
+    return (this.#first ??= this.#tracker.find(this.#name));
+  }
+
+  async #ask<T extends Probe>(ask: (session: Session) => Promise<T>): Promise<T & Connected> {
+    for (let attachment = this.attachment; attachment && modeOf(attachment); attachment = this.attachment) {
+      const { connection } = attachment;
+      const session = this.#tracker.open(attachment, this.trace);
+      const answer = await ask(session);
+      if (this.#accept(attachment, session.mode, answer)) return { ...answer, session, connection };
+      this.#others.add(connection);
+      if (connection === this.#last?.connection) this.#last = { ...attachment, connection: '' };
+    }
+    throw this.whyUnreachable();
+  }
+
+  #accept(attachment: AttachedPhone, mode: Mode, { product, cacheId, installed }: Probe): boolean {
+    const { serial, port, connection } = attachment;
+    const { device } = installed;
+    const notYetWiped = this.#expiring !== undefined && installed.machineId === this.#expiring;
+    const machineId = notYetWiped ? undefined : installed.machineId;
+    const ownSerial = this.#tracker.isOwnSerial(serial);
+    const seen: Identity = { mode, serial, ownSerial, port, product, device, machineId, cacheId };
+    const isNew = connection !== this.#last?.connection;
+    const before = this.#known.find((identity) => identity.mode === mode);
+    // A recovery shows the id only once its cache is mounted, which may be long after it connected.
+    const showsId = before?.cacheId === undefined && cacheId !== undefined;
+    const restarting = this.#restarts > 0 || !isNew;
+    const needsProof = this.#known.length > 0 && (isNew || showsId) && !notYetWiped;
+    if (needsProof && !isSamePhone(this.#known, seen, restarting)) return false;
+
+    const kept = cacheId === undefined ? { ...seen, cacheId: before?.cacheId } : seen;
+    this.#known = [...this.#known.filter((identity) => identity !== before), kept];
+    this.#last = attachment;
+    if (this.#tracker.onConnection(connection)) {
+      const connections = this.#tracker.list().map((other) => other.connection);
+      this.#neighbours = new Set(connections.filter((other) => other !== connection));
+    }
+    if (isNew) this.reconnected.emit();
+    return true;
+  }
 }

@@ -1,6 +1,6 @@
 import { Emitter } from '../async/emitter.ts';
 import { ERRORS } from '../errors.ts';
-import type { Attachment } from './phone.ts';
+import type { Attachment } from './transport.ts';
 
 /** A phone on a cable that adb does not list. */
 export interface UsbDevice {

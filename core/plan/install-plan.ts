@@ -1,55 +1,64 @@
 import { SlipwayError } from '../errors.ts';
-import { type InstallPass, spaceFor, splitIntoLegs } from '../ota/staged-files.ts';
-import { nameOnPhone, type Payload, payloadOf } from './payload.ts';
 import type { Image } from '../repository/image-index.ts';
-import type { Repository, DeviceIndex } from '../repository/repository.ts';
 import { MissingFile } from '../repository/source.ts';
 import { formatBytes } from '../text/units.ts';
+import type { Chain } from '../trust/chain.ts';
+import type { Offer } from './offer.ts';
+import { nameOnPhone, type Payload, payloadOf } from './payload.ts';
+import { spaceFor, splitIntoPasses } from './space.ts';
 import { type UpgradePath, without } from './upgrade-path.ts';
 
-/** A course that the server can supply and the phone can hold, split into its reboots. */
-export interface Route extends UpgradePath {
-  readonly legs: readonly InstallPass[];
+/** The images of one reboot. */
+export interface InstallPass {
+  readonly images: readonly Image[];
+  readonly payloads: readonly Payload[];
+  readonly chain: Chain;
+}
+
+/** A path that the server can supply and the phone can hold, split into its reboots. */
+export interface InstallPlan extends UpgradePath {
+  readonly passes: readonly InstallPass[];
 }
 
 export interface PlanLimits {
-  readonly repository: Repository;
-  readonly track: DeviceIndex;
-  /** Of the phone's inbox, in bytes. */
-  readonly capacity: number;
-  /** Files that the server turned out to lack. More are added here. */
-  readonly missing: MissingFile[];
+  /** Of the phone's cache, in bytes. Default: no limit. */
+  readonly capacity?: number;
+  /** Files that the server is known to lack. */
+  readonly missing?: readonly MissingFile[];
 }
 
 /** Enough to walk back through a mirror's gaps, yet bounded where a server has lost everything. */
 const MAX_MISSING = 64;
 
 /** Takes the best path whose files exist and fit. It fetches signatures, but no payload. */
-export async function findRoute(best: UpgradePath, terrain: PlanLimits): Promise<Route> {
-  const { repository, track, capacity, missing } = terrain;
-  for (;;) {
-    const course = fitting(available(best, missing), track, capacity);
-    course.plan.images.flatMap(({ files }) => files).forEach(nameOnPhone);
+export async function planInstall(offer: Offer, limits: PlanLimits = {}): Promise<InstallPlan> {
+  const { repository, deviceIndex, path: best } = offer;
+  const { chain } = deviceIndex;
+  const { capacity = Infinity } = limits;
+  for (let { missing = [] } = limits; ;) {
+    const path = fitting(available(best, missing), chain, capacity);
+    path.plan.images.flatMap(({ files }) => files).forEach(nameOnPhone);
     const fetched = await Promise.allSettled(
-      splitIntoLegs(course.plan.images, track.chain, capacity).map(async (images): Promise<InstallPass> => {
+      splitIntoPasses(path.plan.images, chain, capacity).map(async (images): Promise<InstallPass> => {
         const files = images.flatMap(({ files }) => files);
-        const payloads: Payload[] = await Promise.all(
-          files.map((file) => payloadOf(file, repository, track.chain)),
-        );
-        return { images, payloads, chain: track.chain };
+        return {
+          images,
+          payloads: await Promise.all(files.map((file) => payloadOf(file, repository, chain))),
+          chain,
+        };
       }),
     );
-    const failures = fetched.flatMap((leg) => (leg.status === 'rejected' ? [leg.reason as unknown] : []));
-    if (failures.length === 0)
-      return { ...course, legs: fetched.flatMap((leg) => (leg.status === 'fulfilled' ? [leg.value] : [])) };
-    for (const failure of failures) noteMissing(failure, missing);
+    const passes = fetched.flatMap((pass) => (pass.status === 'fulfilled' ? [pass.value] : []));
+    if (passes.length === fetched.length) return { ...path, passes };
+    for (const pass of fetched) if (pass.status === 'rejected') missing = withMissing(missing, pass.reason);
   }
 }
 
 /** Throws unless the failure is a missing file that another path may avoid. */
-export function noteMissing(failure: unknown, missing: MissingFile[]): void {
+export function withMissing(missing: readonly MissingFile[], failure: unknown): MissingFile[] {
   if (!(failure instanceof MissingFile)) throw failure;
-  if (missing.push(failure) > MAX_MISSING) throw missing[0] ?? failure;
+  if (missing.length >= MAX_MISSING) throw missing[0] ?? failure;
+  return [...missing, failure];
 }
 
 function available(best: UpgradePath, missing: readonly MissingFile[]): UpgradePath {
@@ -57,21 +66,21 @@ function available(best: UpgradePath, missing: readonly MissingFile[]): UpgradeP
     files.some(({ path }) => missing.some((file) => file.missing === path));
   const [first] = missing;
   if (!first || !best.plan.images.some(lacks)) return best;
-  const course = without(best, lacks);
-  const { target } = course.plan;
+  const path = without(best, lacks);
+  const { target } = path.plan;
   if (target === null) throw first;
-  if (target === best.plan.target) return course;
+  if (target === best.plan.target) return path;
   const warning = `${first.message} The best path that it has ends on build ${target}, not ${best.plan.target}.`;
-  return { ...course, warnings: [...course.warnings, warning] };
+  return { ...path, warnings: [...path.warnings, warning] };
 }
 
-function fitting(best: UpgradePath, { chain }: DeviceIndex, capacity: number): UpgradePath {
+function fitting(best: UpgradePath, chain: Chain, capacity: number): UpgradePath {
   const overflows = (image: Image): boolean => spaceFor([image], chain) > capacity;
   const tooLarge = best.plan.images.find(overflows);
   if (!tooLarge) return best;
-  const course = without(best, overflows);
-  if (course.plan.target === best.plan.target) return course;
-  const [needed, room] = [spaceFor([tooLarge], chain), capacity].map(formatBytes);
+  const path = without(best, overflows);
+  if (path.plan.target === best.plan.target) return path;
+  const [needed, room] = [spaceFor([tooLarge], chain), Math.max(capacity, 0)].map(formatBytes);
   throw new SlipwayError(
     'no-space',
     `The ${tooLarge.type} image of build ${tooLarge.version} needs ${needed} in the phone's cache, which can give ${room}, and no other path fits.`,

@@ -6,7 +6,7 @@ import { collect } from '../async/collect.ts';
 import { digestStream } from '../cache/digests.ts';
 import { hasCode, SlipwayError } from '../errors.ts';
 import { LIMITS, MiB } from '../limits.ts';
-import type { InstallPass } from '../ota/staged-files.ts';
+import type { InstallPass } from './install-plan.ts';
 import type { Payload } from './payload.ts';
 import { type Chain, keysForImages } from '../trust/chain.ts';
 import { parseSignature } from '../trust/signature.ts';
@@ -34,13 +34,13 @@ export async function readLocalTarballs(
 }
 
 /** Each takes the place of the image's file of its kind or, where there is none, goes before the version file. */
-export function swapIn(leg: InstallPass, tarballs: LocalTarballs): InstallPass {
-  const payloads = [...leg.payloads];
+export function swapIn(pass: InstallPass, tarballs: LocalTarballs): InstallPass {
+  const payloads = [...pass.payloads];
   for (const [part, tarball] of tarballs) {
     const at = payloads.findIndex(({ name }) => name.startsWith(part));
     payloads.splice(at, Number(at >= 0), tarball);
   }
-  return { ...leg, payloads };
+  return { ...pass, payloads };
 }
 
 async function read(part: Part, path: string, chain: Chain, signal: AbortSignal): Promise<Payload> {

@@ -1,6 +1,6 @@
 import type { Wanted } from '../cache/download.ts';
 import { SlipwayError } from '../errors.ts';
-import { COMMAND_FILE } from '../phone/phone.ts';
+import { COMMAND_FILE } from '../phone/session.ts';
 import type { ImageFile } from '../repository/image-index.ts';
 import type { Repository } from '../repository/repository.ts';
 import { isUrl, parseHttpUrl } from '../repository/source.ts';

@@ -1,17 +1,10 @@
 import { SlipwayError } from '../errors.ts';
-import type { Installed } from '../phone/phone.ts';
+import type { KnownPhone } from './model.ts';
 import type { Image } from '../repository/image-index.ts';
 import type { DeviceIndex } from '../repository/repository.ts';
 import { phaseOf } from './resolver/phase.ts';
 import { type Plan, type Query, resolve } from './resolver/resolve.ts';
 import type { PathChoice } from '../order/order.ts';
-
-/** Whom a plan is for. With no serial, it is for any phone of the model. */
-export interface Subject {
-  readonly serial?: string;
-  readonly installed: Installed;
-  readonly suspect?: boolean;
-}
 
 /** A plan, with what it was resolved from, so that it can be resolved again without some images. */
 export interface UpgradePath {
@@ -25,19 +18,21 @@ export interface UpgradePath {
 
 export const RESTARTS = {
   unknown: 'The installed build is unknown, so the path starts with a full image.',
-  suspect: 'An earlier update may have left the system half written, so the path starts with a full image.',
+  needsFullImage:
+    'An earlier update may have left the system half written, so the path starts with a full image.',
   model: 'The installed images are for another model, so the path starts with a full image.',
   channel: 'The channel changes, so the path starts with a full image.',
+  redirect: 'The channel now leads to another, so the path starts with a full image.',
   alias: "The channel's alias has moved, so the path starts with a full image.",
 } as const;
 export type Restart = keyof typeof RESTARTS;
 
-export function choosePath(track: DeviceIndex, subject: Subject, choice: PathChoice): UpgradePath {
-  const restart = choice.build === undefined ? restartFor(track, subject) : undefined;
-  const { channel, index } = track;
-  const id = subject.installed.machineId ?? subject.serial;
+export function choosePath(deviceIndex: DeviceIndex, phone: KnownPhone, choice: PathChoice): UpgradePath {
+  const restart = choice.build === undefined ? restartFor(deviceIndex, phone) : undefined;
+  const { channel, index } = deviceIndex;
+  const id = phone.installed.machineId ?? phone.serial;
   const query: Query = {
-    build: choice.build ?? (restart ? 0 : (subject.installed.build ?? 0)),
+    build: choice.build ?? (restart ? 0 : (phone.installed.build ?? 0)),
     filter: choice.filter,
     maximage: choice.maximage,
     policy: choice.policy,
@@ -45,15 +40,15 @@ export function choosePath(track: DeviceIndex, subject: Subject, choice: PathCho
       choice.percentage ?? (id === undefined ? 0 : phaseOf(channel.alias ?? channel.name, target, id)),
   };
   // A phone that is being mended, or taken back, has already passed every `minversion` up to its build.
-  const passed = restart === undefined || restart === 'suspect' ? (subject.installed.build ?? 0) : 0;
+  const passed = restart === undefined || restart === 'needsFullImage' ? (phone.installed.build ?? 0) : 0;
   const open = (image: Image): Image => (image.minversion <= passed ? { ...image, minversion: 0 } : image);
   if (choice.revision !== undefined) {
     return {
-      ...toRevision(index.images.map(open), query, choice.revision, subject.installed.build),
+      ...toRevision(index.images.map(open), query, choice.revision, phone.installed.build),
       restart,
     };
   }
-  const images = restart === 'suspect' ? index.images.map(open) : index.images;
+  const images = restart === 'needsFullImage' ? index.images.map(open) : index.images;
   return { plan: resolve(images, query), images, query, restart, warnings: [] };
 }
 
@@ -66,15 +61,15 @@ export function pathOnIndex(images: readonly Image[], choice: PathChoice): Upgra
 
 function restartFor(
   { channel, entry, device }: DeviceIndex,
-  { installed, suspect }: Subject,
+  { installed, remembered }: KnownPhone,
 ): Restart | undefined {
   if (installed.build === undefined) return 'unknown';
   if (installed.device !== undefined && installed.device !== device) return 'model';
-  // A redirected channel's images name the channel that it leads to.
-  if (installed.channel !== channel.name && (!entry.redirect || installed.channel !== entry.redirect))
-    return 'channel';
+  // A redirected channel's images name the channel that it leads to, whose builds are counted anew.
+  if (installed.channel !== (entry.redirect ?? channel.name))
+    return installed.channel === channel.name ? 'redirect' : 'channel';
   if (channel.alias && installed.channelTarget && channel.alias !== installed.channelTarget) return 'alias';
-  return suspect ? 'suspect' : undefined;
+  return remembered?.needsFullImage ? 'needsFullImage' : undefined;
 }
 
 function toRevision(all: readonly Image[], asked: Query, revision: number, installed = 0): UpgradePath {
@@ -110,10 +105,10 @@ function toRevision(all: readonly Image[], asked: Query, revision: number, insta
 }
 
 /** Resolves again without some images. The phase stays, since it belongs to the build that is on offer. */
-export function without(course: UpgradePath, unwanted: (image: Image) => boolean): UpgradePath {
-  const images = course.images.filter((image) => !unwanted(image));
-  const query = { ...course.query, phase: () => course.plan.phase ?? 0 };
-  return { ...course, images, query, plan: resolve(images, query) };
+export function without(path: UpgradePath, unwanted: (image: Image) => boolean): UpgradePath {
+  const images = path.images.filter((image) => !unwanted(image));
+  const query = { ...path.query, phase: () => path.plan.phase ?? 0 };
+  return { ...path, images, query, plan: resolve(images, query) };
 }
 
 /** The newest build that is rolled out to every phone, or as far as `percentage`: what a batch pins. */

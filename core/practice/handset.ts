@@ -1,6 +1,6 @@
 import { Emitter } from '../async/emitter.ts';
 import { never, sleep } from '../async/wait.ts';
-import { COMMAND_FILE, type Mode } from '../phone/phone.ts';
+import { COMMAND_FILE, type Mode } from '../phone/session.ts';
 import { ANDROID_SDK, type HandsetTraits } from './handset-traits.ts';
 import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI, FLAGS, type Storage } from './storage.ts';
 import { Upgrader } from './upgrader.ts';

@@ -1,6 +1,6 @@
 import { readKeys } from 'openpgp';
 import { Memo } from '../async/memo.ts';
-import type { Attachment } from '../phone/phone.ts';
+import type { Attachment } from '../phone/transport.ts';
 import { verifyBytes } from '../trust/signature.ts';
 import type { HandsetTraits } from './handset-traits.ts';
 import { type Delay, Handset } from './handset.ts';

@@ -1,12 +1,12 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
-import type { Attachment, Mode, Phone, PhoneSource } from '../phone/phone.ts';
+import type { Mode } from '../phone/session.ts';
+import { PhoneTracker } from '../phone/tracker.ts';
 import { validate } from '../text/validate.ts';
 import { PRACTICE_MODELS } from './channel.ts';
 import { type HandsetTraits, USUAL_TRAITS } from './handset-traits.ts';
 import { MemoryHandset, type Surroundings } from './memory-handset.ts';
-import { type Listing, PracticePhone } from './phone.ts';
+import { PracticeTransport } from './transport.ts';
 import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI } from './storage.ts';
 import { type Fault, FAULT_TRAITS, type Pace, type Traits, traitsSchema } from './traits.ts';
 
@@ -31,22 +31,17 @@ interface Details extends Partial<HandsetTraits> {
 const MAX_PRACTICE_PHONES = 500;
 const PORTS_ON_HUB = 8;
 
-/** The practice bench's phones: a source like adb, and the hands that plug and unplug them. */
-export class PracticePhones implements PhoneSource {
-  readonly changed = new Emitter();
-  readonly problem = undefined;
-  readonly #handsets = new Map<string, MemoryHandset>();
+/** The practice bench's phones as a station sees them, and the hands that plug and unplug them. */
+export class PracticePhones extends PhoneTracker {
+  readonly #handsets: Map<string, MemoryHandset>;
   readonly #surroundings: Surroundings;
-  /** By serial. It is made anew when it is first needed after a change. */
-  #listed: Map<string, Listing> | undefined;
   #made = 0;
 
   constructor(root: Buffer, pace: Pace) {
-    const onChange = (): void => {
-      this.#listed = undefined;
-      this.changed.emit();
-    };
-    this.#surroundings = { root, pace, onChange };
+    const transport = new PracticeTransport();
+    super(transport);
+    this.#handsets = transport.handsets;
+    this.#surroundings = { root, pace, onChange: () => transport.changed.emit() };
   }
 
   get handsets(): MemoryHandset[] {
@@ -118,39 +113,6 @@ export class PracticePhones implements PhoneSource {
     const handset = this.#handsets.get(id);
     if (!handset) throw new SlipwayError('disconnected', `${id} is not on the practice bench.`);
     return handset;
-  }
-
-  start(): Promise<void> {
-    return Promise.resolve();
-  }
-
-  list(): Attachment[] {
-    return [...this.#listings().values()].map(({ attachment }) => attachment);
-  }
-
-  find(serial: string): Attachment | undefined {
-    return this.#listings().get(serial)?.attachment;
-  }
-
-  phone(serial: string): Phone {
-    return new PracticePhone(serial, () => this.#listings().get(serial));
-  }
-
-  close(): Promise<void> {
-    for (const { id } of this.handsets) this.remove(id);
-    return Promise.resolve();
-  }
-
-  #listings(): Map<string, Listing> {
-    if (this.#listed) return this.#listed;
-    const listed = new Map<string, Listing>();
-    for (const handset of this.#handsets.values()) {
-      for (const link of handset.attachments) {
-        const attachment: Attachment = listed.has(link.serial) ? { ...link, state: 'duplicate' } : link;
-        listed.set(link.serial, { handset, attachment });
-      }
-    }
-    return (this.#listed = listed);
   }
 
   #freePort(): string {

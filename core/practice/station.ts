@@ -6,7 +6,7 @@ import { KiB } from '../limits.ts';
 import { type Timings, TIMINGS } from '../job/timings.ts';
 import type { Source } from '../repository/source.ts';
 import { Station } from '../station/station.ts';
-import { Stores } from '../station/stores.ts';
+import { Stores } from '../job/stores.ts';
 import { PRACTICE_MODELS, type PracticeChannel, publishPracticeChannel } from './channel.ts';
 import { PracticePhones } from './phones.ts';
 import { LIFELIKE, type Pace, type Traits } from './traits.ts';
@@ -34,6 +34,7 @@ const PRACTICE_TIMINGS: Timings = {
   ...TIMINGS,
   attachMs: 500,
   promptMs: 3000,
+  unseenMs: 6000,
   settleMs: 600,
   graceMs: 2000,
   blindMs: 5000,

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { sleep } from '../async/wait.ts';
 import { messageOf } from '../errors.ts';
 import { MiB } from '../limits.ts';
-import { COMMAND_FILE } from '../phone/phone.ts';
+import { COMMAND_FILE } from '../phone/session.ts';
 import type { HandsetTraits } from './handset-traits.ts';
 import type { Handset } from './handset.ts';
 import { Keyrings } from './keyrings.ts';

@@ -1,7 +1,7 @@
 import { html, raw } from 'hono/html';
 import { describeOrder } from '../order/order.ts';
 import type { JobRecord } from '../ledger/record.ts';
-import type { Stores } from '../station/stores.ts';
+import type { Stores } from '../job/stores.ts';
 
 /** Apart, so that the window's content security policy can admit it by its hash. */
 export const REPORT_STYLE = `
@@ -16,10 +16,10 @@ export const REPORT_STYLE = `
 `;
 
 /** A page to print: the batch's figures, and every job in it. `html` escapes all that it is given. */
-export async function batchReport({ batches, history }: Stores, id: string): Promise<string> {
-  const batch = batches.require(id);
-  const jobs = [...history.find({ batch: id })].reverse();
-  const { passed, failed, perHour, cycleSeconds } = batches.tally(id);
+export async function batchReport({ ledger: { batches, history } }: Stores, id: string): Promise<string> {
+  const batch = await batches.require(id);
+  const jobs = (await Array.fromAsync(history.find({ batch: id }))).reverse();
+  const { passed, failed, perHour, cycleSeconds } = await batches.stats(id);
   const distinct = (values: (string | null)[]): string => [...new Set(values.filter(Boolean))].join(', ');
   const facts = {
     Recipe: describeOrder(batch.order),
@@ -58,7 +58,8 @@ export async function batchReport({ batches, history }: Stores, id: string): Pro
 function cellsOf(job: JobRecord): (string | number | null)[] {
   const outcome = job.error
     ? `failed: ${job.error.code}`
-    : job.outcome && `${job.outcome}, ${job.confirmed ? 'confirmed' : 'unconfirmed'}`;
+    : job.outcome &&
+      `${job.outcome}, ${job.vouched ? `confirmed by ${job.vouched.by}` : job.confirmed ? 'confirmed' : 'unconfirmed'}`;
   return [
     utc(job.startedAt),
     job.serial,

@@ -1,37 +1,38 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { abortable } from '../async/wait.ts';
 import { hasCode, problemOf } from '../errors.ts';
-import type { Check } from '../ota/checks.ts';
+import type { Check } from '../job/check.ts';
 import type { Catalogue } from '../repository/repository.ts';
 import { formatBytes, plural } from '../text/units.ts';
 import { keysForChannels, summariseChain } from '../trust/chain.ts';
 import { parseSignature } from '../trust/signature.ts';
-import { checkPhone } from '../ota/install.ts';
+import { preflight } from '../ota/preflight.ts';
+import type { Phone } from '../phone/phone.ts';
 import type { UpdateOrder } from '../order/order.ts';
-import { checkCacheUnprepared, preview } from '../ota/preview.ts';
-import type { Workshop } from '../job/context.ts';
+import { preview } from '../ota/preview.ts';
+import type { Services } from '../job/context.ts';
 
 const DAY_MS = 86_400_000;
 const EXPIRY_WARNING_DAYS = 30;
 const RULE_FOLDERS = ['/etc/udev/rules.d', '/usr/lib/udev/rules.d', '/lib/udev/rules.d'];
 
 /** Examines this computer, adb and the server. */
-export async function examineHost(shop: Workshop, signal: AbortSignal): Promise<Check[]> {
+export async function examineHost(services: Services, signal: AbortSignal): Promise<Check[]> {
   const [adb, server] = await abortable(
-    Promise.all([attempt('adb', () => checkAdb(shop)), attempt('Server', () => checkServer(shop))]),
+    Promise.all([attempt('adb', () => checkAdb(services)), attempt('Server', () => checkServer(services))]),
     signal,
   );
   const disk = await attempt('Host disk', () => [
     {
       name: 'Host disk',
       status: 'pass',
-      detail: `${formatBytes(shop.cache.checkDisk([]))} are free in ${shop.cache.folder}.`,
+      detail: `${formatBytes(services.cache.checkDisk([]))} are free in ${services.cache.folder}.`,
     },
   ]);
   return [
     ...adb,
-    checkPermissions(shop),
-    ...(await attempt('Proxy', () => [checkProxy(shop)])),
+    checkPermissions(services),
+    ...(await attempt('Proxy', () => [checkProxy(services)])),
     ...server,
     ...disk,
   ];
@@ -39,40 +40,39 @@ export async function examineHost(shop: Workshop, signal: AbortSignal): Promise<
 
 /** The preflight checks of an update, run without changing anything on the phone. */
 export function examinePhone(
-  shop: Workshop,
-  serial: string,
+  services: Services,
+  phone: Phone,
   order: UpdateOrder,
   signal: AbortSignal,
 ): Promise<Check[]> {
   return attempt('Phone', async () => {
-    const identity = await shop.phones.phone(serial).identify(signal);
+    const reading = await phone.read(signal);
     try {
-      const { checks, plan, channel } = await preview(shop, serial, order, signal);
-      const detail = plan.target === null ? plan.why : `Build ${plan.target} of ${channel} is on offer.`;
+      const { checks, plan, targetName, channel } = await preview(services, phone, order, signal);
+      const detail =
+        plan.target === null
+          ? plan.why
+          : `${targetName ?? `Build ${plan.target}`} of ${channel} is on offer.`;
       return [...checks, { name: 'Update', status: 'pass', detail }];
     } catch (error) {
       signal.throwIfAborted();
-      const cache = checkCacheUnprepared(identity, await identity.inbox.survey('look', signal));
+      const { checks } = await preflight(services, reading, { order }, signal);
       const unplanned = failure('Update', error);
       // A phone in recovery names no channel, which is no fault.
-      const unnamed = hasCode(error, 'unknown-channel') && identity.mode === 'recovery' && !order.channel;
-      return [
-        ...checkPhone(shop, identity, order),
-        cache,
-        unnamed ? { ...unplanned, status: 'unknown' } : unplanned,
-      ];
+      const unnamed = hasCode(error, 'unknown-channel') && reading.mode === 'recovery' && !order.channel;
+      return [...checks, unnamed ? { ...unplanned, status: 'unknown' } : unplanned];
     }
   });
 }
 
-async function checkAdb({ phones }: Workshop): Promise<Check[]> {
+async function checkAdb({ phones }: Services): Promise<Check[]> {
   await phones.start();
   const { problem } = phones;
   if (problem) return [{ name: 'adb', status: 'fail', detail: problem.message, problem }];
   return [{ name: 'adb', status: 'pass', detail: `It lists ${plural(phones.list().length, 'phone')}.` }];
 }
 
-function checkPermissions({ phones }: Workshop): Check {
+function checkPermissions({ phones }: Services): Check {
   const name = 'USB permissions';
   const denied = phones.list().filter(({ state }) => state === 'no-permissions');
   if (denied.length > 0)
@@ -96,7 +96,7 @@ function checkPermissions({ phones }: Workshop): Check {
       };
 }
 
-function checkProxy({ servers }: Workshop): Check {
+function checkProxy({ servers }: Services): Check {
   const name = 'Proxy';
   const { env } = process;
   const proxy =
@@ -113,7 +113,7 @@ function checkProxy({ servers }: Workshop): Check {
       };
 }
 
-async function checkServer({ servers }: Workshop): Promise<Check[]> {
+async function checkServer({ servers }: Services): Promise<Check[]> {
   const repository = await servers.repository();
   const catalogue = await repository.catalogue();
   const detail = `${repository.source.address} offers ${plural(catalogue.channels.size, 'channel')}, signed under its root.`;

@@ -1,6 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import { STAGES } from '../job/timings.ts';
-import type { JobRecord } from '../ledger/record.ts';
+import { type JobRecord, STAGES } from '../ledger/record.ts';
 
 type Cell = string | number | null | undefined;
 
@@ -42,18 +41,18 @@ function inert(cell: Cell): Cell {
 }
 
 /** UTF-8 with a byte-order mark, and CRLF, which is what Excel needs. Semicolons are quoted for locales that split on them. */
-export function* toCsv(jobs: Iterable<JobRecord>): Generator<string> {
+export async function* toCsv(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
   const row = (cells: Cell[]): string =>
     stringify([cells], { record_delimiter: 'windows', quoted_match: /[;\t\r\n]/ });
   yield `\ufeff${row(Object.keys(COLUMNS))}`;
-  for (const job of jobs) yield row(Object.values(COLUMNS).map((cell) => inert(cell(job))));
+  for await (const job of jobs) yield row(Object.values(COLUMNS).map((cell) => inert(cell(job))));
 }
 
 /** One array, written a job at a time. */
-export function* toJson(jobs: Iterable<JobRecord>): Generator<string> {
+export async function* toJson(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
   let separator = '';
   yield '[';
-  for (const job of jobs) {
+  for await (const job of jobs) {
     yield `${separator}\n${JSON.stringify(job)}`;
     separator = ',';
   }

@@ -1,16 +1,28 @@
 import { release } from 'node:os';
 import { packTarXz } from '../archive/pack.ts';
 import { SlipwayError } from '../errors.ts';
+import { hidingHookOutput, withoutOwnersData } from '../job/secrets.ts';
+import { lastJobsOf } from '../ledger/ledger.ts';
+import type { TraceEntry } from '../phone/trace.ts';
 import { VERSION } from '../version.ts';
-import type { Stores } from '../station/stores.ts';
+import type { Stores } from '../job/stores.ts';
 
 const MAX_JOBS = 10;
 
-/** A .tar.xz of a phone's last jobs with their logs, and the station's settings. It holds no key, proxy or hook. */
-export async function supportBundle({ history, settings }: Stores, serial: string): Promise<Buffer> {
-  const jobs = [...history.find({ serial, limit: MAX_JOBS })];
+/**
+ * A .tar.xz of a phone's last jobs, each with its log and all that was sent to the phone, and the station's settings.
+ * It holds no key, proxy, hook or password, and no name of an owner's file.
+ */
+export async function supportBundle(
+  { ledger: { history }, traces, settings }: Stores,
+  name: string,
+): Promise<Buffer> {
+  const [last] = await lastJobsOf(history, name);
+  const jobs = last
+    ? await Array.fromAsync(history.find({ serial: last.serial, phone: last.phone, limit: MAX_JOBS }))
+    : [];
   if (jobs.length === 0) {
-    throw new SlipwayError('usage', `The history has no job for ${serial}.`, {
+    throw new SlipwayError('usage', `The history has no job for ${name}.`, {
       remedy: 'Run `slipway history` to see the serials.',
     });
   }
@@ -23,10 +35,22 @@ export async function supportBundle({ history, settings }: Stores, serial: strin
       settings.list().flatMap(({ key, value, about }) => (about ? [[key, value]] : [])),
     ),
   };
-  const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
-  const files = jobs.flatMap((job): [string, string][] => [
-    [`slipway-support/job-${job.id}.json`, json(job)],
-    [`slipway-support/job-${job.id}.log`, history.log(job.id)],
-  ]);
-  return packTarXz({ 'slipway-support/station.json': json(station), ...Object.fromEntries(files) });
+  const files: Record<string, string> = { 'slipway-support/station.json': json(station) };
+  for (const job of jobs) {
+    files[`slipway-support/job-${job.id}.json`] = json(job);
+    files[`slipway-support/job-${job.id}.log`] = withoutOwnersData(await history.log(job.id));
+    files[`slipway-support/job-${job.id}-commands.txt`] = traces.get(job.key).map(describeEntry).join('\n');
+  }
+  return packTarXz(files);
+}
+
+function json(value: unknown): string {
+  // A record quotes recovery's log in its error.
+  const hiding = (key: string, text: unknown): unknown =>
+    hidingHookOutput(key, key === 'message' && typeof text === 'string' ? withoutOwnersData(text) : text);
+  return `${JSON.stringify(value, hiding, 2)}\n`;
+}
+
+function describeEntry({ at, request, answer, ms, times }: TraceEntry): string {
+  return `=== ${at}, ${times > 1 ? `${times} times, at most ` : ''}${ms} ms\n${request}\n--- answer\n${answer}\n`;
 }

@@ -1,26 +1,27 @@
-import { Emitter } from '../async/emitter.ts';
+import type { Emitter } from '../async/emitter.ts';
 import { never } from '../async/wait.ts';
 import { Cache } from '../cache/cache.ts';
-import type { Download } from '../cache/download.ts';
-import { SlipwayError } from '../errors.ts';
-import type { PhoneSource } from '../phone/phone.ts';
-import { type Timings, TIMINGS } from '../job/timings.ts';
-import type { Source } from '../repository/source.ts';
-import { validate } from '../text/validate.ts';
-import type { Job } from '../job/job.ts';
-import { type Order, orderSchema, type UpdateOrder } from '../order/order.ts';
-import { Prefetch } from '../monitor/prefetch.ts';
-import { type Offer, type Preview, preview } from '../ota/preview.ts';
-import { PushTurns } from '../job/push-turns.ts';
-import type { Addressee } from '../ledger/requests.ts';
-import { createJob, type JobOptions, runJob } from '../job/run.ts';
 import { type ServerChoice, Servers } from '../config/servers.ts';
-import type { Stores } from './stores.ts';
-import type { Workshop } from '../job/context.ts';
+import type { JobOptions } from '../job/context.ts';
+import type { Job } from '../job/job.ts';
+import { PushTurns } from '../job/push-turns.ts';
+import { obeyRequests } from '../job/requests.ts';
+import { JobRunner } from '../job/runner.ts';
+import type { Stores } from '../job/stores.ts';
+import { type Timings, TIMINGS } from '../job/timings.ts';
+import type { MonitorServices } from '../monitor/phone-monitor.ts';
+import { Prefetch } from '../monitor/prefetch.ts';
+import type { Order, UpdateOrder } from '../order/order.ts';
+import { type Preview, preview } from '../ota/preview.ts';
+import { Phone } from '../phone/phone.ts';
+import type { PhoneTracker } from '../phone/tracker.ts';
+import type { Offer } from '../plan/offer.ts';
+import type { Source } from '../repository/source.ts';
+import { KINDS } from './kinds.ts';
 
 export interface StationParts {
   readonly stores: Stores;
-  readonly phones: PhoneSource;
+  readonly phones: PhoneTracker;
   readonly server: ServerChoice;
   readonly timings?: Timings;
   /** Stands between the station and every source that it opens. */
@@ -30,19 +31,16 @@ export interface StationParts {
 const REQUEST_POLL_MS = 300;
 
 /** One bench: its phones, its cache and its jobs. The window, the command and the bus are views of this. */
-export class Station implements Workshop, AsyncDisposable {
-  /** Emitted before the job's first step, so that a listener misses nothing. */
-  readonly started = new Emitter<Job>();
+export class Station implements MonitorServices, AsyncDisposable {
   readonly stores: Stores;
-  readonly phones: PhoneSource;
+  readonly phones: PhoneTracker;
   readonly servers: Servers;
   readonly cache: Cache;
   readonly turns: PushTurns;
   readonly timings: Timings;
-  readonly #jobs = new Set<Job>();
+  readonly runner: JobRunner;
   readonly #prefetches = new Set<Prefetch>();
   readonly #parts = new AsyncDisposableStack();
-  readonly #closing = new AbortController();
   /** It keeps the process alive while there is work, since paused work may have nothing else that does. */
   readonly #poll: NodeJS.Timeout;
 
@@ -58,45 +56,39 @@ export class Station implements Workshop, AsyncDisposable {
       bytes: () => settings.value('cache_limit'),
       bytesPerSecond: () => settings.value('download_limit'),
     });
+    this.runner = new JobRunner(this, KINDS);
+    this.runner.started.on(() => this.#poll.ref());
     this.#parts.use(stores);
     for (const part of [phones, this.servers, this.cache]) this.#parts.defer(() => part.close());
     this.#poll = this.#parts.use(setInterval(() => this.#takeRequests(), REQUEST_POLL_MS).unref());
   }
 
-  /** Aborted once the station begins to close. */
-  get closing(): AbortSignal {
-    return this.#closing.signal;
+  /** Emitted before the job's first step, so that a listener misses nothing. */
+  get started(): Emitter<Job> {
+    return this.runner.started;
   }
 
   /** The jobs that are running. */
   get jobs(): Job[] {
-    return [...this.#jobs];
+    return this.runner.running;
   }
 
-  jobOf(serial: string): Job | undefined {
-    return this.jobs.find((job) => job.serial === serial);
+  jobOf(name: string): Job | undefined {
+    return this.jobs.find((job) => job.isFor(name));
   }
 
-  /** Starts a job. It throws for an invalid order or a closed station; any other failure is the job's outcome. */
-  start(serial: string, order: Order, options: JobOptions = {}): Job {
-    this.closing.throwIfAborted();
-    const job = createJob(this, serial, validate(order, orderSchema, 'The order'), options);
-    this.#jobs.add(job);
-    this.#poll.ref();
-    job.changed.on(() => job.isRunning || this.#jobs.delete(job));
-    this.started.emit(job);
-    void runJob(this, job, options);
-    return job;
+  start(phone: Phone | string, order: Order, options?: JobOptions): Job {
+    return this.runner.start(phone, order, options);
   }
 
   /** With no serial, the order must name a device and a channel. */
   async preview(serial: string | undefined, order: UpdateOrder, signal = never()): Promise<Preview> {
     if (serial !== undefined) await this.phones.start();
-    return preview(this, serial, order, signal);
+    return preview(this, serial === undefined ? undefined : new Phone(this.phones, serial), order, signal);
   }
 
   prefetch(offer: Offer): Prefetch {
-    this.closing.throwIfAborted();
+    this.runner.closing.throwIfAborted();
     const prefetch = new Prefetch(this.cache, offer);
     this.#prefetches.add(prefetch);
     this.#poll.ref();
@@ -106,30 +98,13 @@ export class Station implements Workshop, AsyncDisposable {
 
   /** Cancels what is running, and waits until each phone has been left safe. */
   async [Symbol.asyncDispose](): Promise<void> {
-    const interrupted = new SlipwayError('cancelled', 'The station was closed.');
-    this.#closing.abort(interrupted);
-    for (const job of this.#jobs) job.cancel(interrupted);
     for (const prefetch of this.#prefetches) prefetch.cancel();
-    await Promise.allSettled([
-      ...this.jobs.map(({ ended }) => ended),
-      ...[...this.#prefetches].map(({ done }) => done),
-    ]);
+    await Promise.allSettled([this.runner.close(), ...[...this.#prefetches].map(({ done }) => done)]);
     await this.#parts.disposeAsync();
   }
 
   #takeRequests(): void {
-    if (this.#jobs.size + this.#prefetches.size === 0) this.#poll.unref();
-    const obey = (to: Addressee, target: Job | Download | undefined): void => {
-      const request = this.stores.requests.take(to);
-      if (request === 'cancel') target?.cancel();
-      else if (request) target?.setPaused(request === 'pause');
-    };
-    try {
-      for (const job of this.#jobs) obey(`job ${job.record.id}`, job);
-      for (const { checksum } of this.cache.downloads())
-        obey(`download ${checksum}`, this.cache.download(checksum));
-    } catch {
-      // On a full disk the request stays, and its sender says that nobody took it.
-    }
+    if (this.jobs.length + this.#prefetches.size === 0) this.#poll.unref();
+    obeyRequests(this.stores.requests, this.jobs, this.cache);
   }
 }

@@ -17,6 +17,15 @@ const MIGRATIONS = [
    CREATE TABLE job_logs (id INTEGER PRIMARY KEY REFERENCES jobs, log TEXT NOT NULL);`,
   // In the order of their ids, so that a page of a batch needs no sorting of the whole.
   'CREATE INDEX jobs_of_batch ON jobs (batch)',
+  // Jobs name the physical phone. Earlier ones knew only its serial, and did not say what they left on it.
+  `ALTER TABLE jobs ADD COLUMN phone TEXT NOT NULL DEFAULT '';
+   UPDATE jobs SET phone = serial,
+     record = json_set(record, '$.key', lower(hex(randomblob(16))), '$.phone', serial, '$.system', NULL, '$.data', NULL);
+   DROP INDEX jobs_by_batch;
+   CREATE INDEX jobs_by_phone ON jobs (batch, phone);
+   CREATE TABLE traces (id INTEGER PRIMARY KEY, job TEXT NOT NULL, trace BLOB NOT NULL);
+   UPDATE records SET value = json_set(json_remove(value, '$.suspect'), '$.needsFullImage', json('true'))
+     WHERE kind = 'phone' AND value ->> 'suspect';`,
 ];
 
 const RESULTS = { busy: 5, readOnly: 8, corrupt: 11, cannotOpen: 14, notADatabase: 26 };

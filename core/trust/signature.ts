@@ -66,6 +66,16 @@ export async function signingKeyIds(detached: Uint8Array, name: string): Promise
   return (await parse(detached, name)).getSigningKeyIDs().map((id) => id.toHex().toUpperCase());
 }
 
+/** Whether GnuPG 1.4, which recoveries have, can check a signature. It knows only RSA and DSA, and no SHA-3. */
+export async function isForOldGnupg(detached: Uint8Array, name: string): Promise<boolean> {
+  const keys: unknown[] = [enums.publicKey.rsaEncryptSign, enums.publicKey.rsaSign, enums.publicKey.dsa];
+  const newHashes: unknown[] = [enums.hash.sha3_256, enums.hash.sha3_512];
+  return (await parse(detached, name)).packets.every(
+    ({ version, publicKeyAlgorithm, hashAlgorithm }) =>
+      Number(version) <= 4 && keys.includes(publicKeyAlgorithm) && !newHashes.includes(hashAlgorithm),
+  );
+}
+
 async function parse(detached: Uint8Array, name: string): Promise<Signature> {
   const text = Buffer.from(detached).toString();
   try {

@@ -1,5 +1,5 @@
 import type { JobView } from '../../core/job/job.ts';
-import { type Stage, STAGES } from '../../core/job/timings.ts';
+import { type Stage, STAGES } from '../../core/ledger/record.ts';
 import { stageOf, transferOf } from '../status.ts';
 
 export function shareDone(job: JobView): number {

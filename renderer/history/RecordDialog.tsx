@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { STAGES } from '../../core/job/timings.ts';
+import { STAGES } from '../../core/ledger/record.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';

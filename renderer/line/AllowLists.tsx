@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { LineOrder } from '../../core/line/line-order.ts';
+import type { LineOrder } from '../../core/order/line-order.ts';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { locale, t } from '../i18n.ts';
 import { TextField, TickList } from '../parts/fields.tsx';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { BatchStats } from '../../core/ledger/batches.ts';
+import type { BatchStats } from '../../core/ledger/ledger.ts';
 import { t } from '../i18n.ts';
 import { Verdict } from '../parts/Verdict.tsx';
 import { formatSeconds } from '../wording.ts';

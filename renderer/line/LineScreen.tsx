@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import type { Batch, BatchStats } from '../../core/ledger/batches.ts';
-import type { LineOrder } from '../../core/line/line-order.ts';
+import type { Batch, BatchStats } from '../../core/ledger/ledger.ts';
+import type { LineOrder } from '../../core/order/line-order.ts';
 import { BatchActions } from '../history/BatchActions.tsx';
 import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';

@@ -1,6 +1,6 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { LineOrder } from '../../core/line/line-order.ts';
+import type { LineOrder } from '../../core/order/line-order.ts';
 import { type Order, wipes } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';

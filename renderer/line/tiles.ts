@@ -1,5 +1,6 @@
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import type { LineView, LineStatus } from '../../core/line/line.ts';
+import type { LineStatus } from '../../core/line/decide.ts';
+import type { LineView } from '../../core/line/line.ts';
 import type { State } from '../../service/http/state.ts';
 import { t, translated } from '../i18n.ts';
 import { isFree, isRunning, type Status, statusOf, statusOfRecord } from '../status.ts';

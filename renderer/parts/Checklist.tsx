@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Check } from '../../core/ota/checks.ts';
+import type { Check } from '../../core/job/check.ts';
 import { t, translated } from '../i18n.ts';
 import type { Look } from '../status.ts';
 import { remedyOf } from '../wording.ts';

@@ -1,6 +1,6 @@
 import { Pencil, Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { HookEvent } from '../../core/job/hooks.ts';
+import type { HookEvent } from '../../core/config/hooks.ts';
 import { t } from '../i18n.ts';
 import { LinesField, TextField } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';

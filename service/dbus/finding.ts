@@ -3,7 +3,8 @@ import type { ImageFile } from '../../core/repository/image-index.ts';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
 import { type Hindrance, hindranceToDownload } from '../../core/monitor/auto-download.ts';
 import type { PathChoice } from '../../core/order/order.ts';
-import { type Offer, offerFor } from '../../core/ota/preview.ts';
+import { offerFor } from '../../core/ota/preview.ts';
+import type { Offer } from '../../core/plan/offer.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { Reading } from '../system-image/reading.ts';
 import type { Downloaded } from './notes.ts';
@@ -33,8 +34,8 @@ export async function findUpdate(
 ): Promise<Finding | null> {
   (await station.servers.repository()).refresh();
   const offer = await abortable(offerFor(station, { kind: 'update', ...choice }, reading.phone), signal);
-  if (offer.course.plan.target === null) return null;
-  const hindrance = await hindranceToDownload(station.stores.settings, reading.phone?.identity.battery);
+  if (offer.path.plan.target === null) return null;
+  const hindrance = await hindranceToDownload(station.stores.settings, reading.phone?.battery);
   return { reading, choice, offer, hindrance };
 }
 
@@ -44,7 +45,7 @@ export function asDownloaded({ reading, choice, offer }: Finding, plan: Plan): D
     choice,
     target: plan.target ?? 0,
     from: installedOn(reading),
-    offered: filesOf(offer.course.plan)
+    offered: filesOf(offer.path.plan)
       .map(({ checksum }) => checksum)
       .join(),
     files: filesOf(plan).map(({ checksum, size }) => ({ checksum, size })),
@@ -52,7 +53,7 @@ export function asDownloaded({ reading, choice, offer }: Finding, plan: Plan): D
 }
 
 export function installedOn({ phone }: Reading): string {
-  const { channel, build } = phone?.identity.installed ?? {};
+  const { channel, build } = phone?.installed ?? {};
   return JSON.stringify([channel, build]);
 }
 
@@ -64,7 +65,7 @@ export function informationOf(
 ): Information {
   const { build, versionDetail } = reading;
   const pending = finding && installedOn(finding.reading) === installedOn(reading);
-  const target = (pending ? finding.offer.course.plan.images.at(-1) : undefined) ?? {
+  const target = (pending ? finding.offer.path.plan.images.at(-1) : undefined) ?? {
     version: finding === undefined ? -1 : build,
     versionDetail: finding === undefined ? '' : versionDetail,
   };

@@ -147,7 +147,7 @@ export class PhoneUpdater implements Updater {
   }
 
   #announce(finding: Finding | null, wanted: boolean): void {
-    const [had, found] = [this.#downloaded, finding && asDownloaded(finding, finding.offer.course.plan)];
+    const [had, found] = [this.#downloaded, finding && asDownloaded(finding, finding.offer.path.plan)];
     if (had && had.offered === found?.offered && had.from === found.from) {
       this.#status(false, '');
       return this.#succeed(had);
@@ -180,14 +180,14 @@ export class PhoneUpdater implements Updater {
   async #apply({ choice, target, from }: Downloaded): Promise<boolean> {
     try {
       const now = await this.#phone.read();
-      if (now.phone?.identity.mode === 'booted' && installedOn(now) !== from) {
+      if (now.phone?.mode === 'booted' && installedOn(now) !== from) {
         this.#fail('The phone has changed since this update was downloaded. Check again.');
         return false;
       }
       const rebooting = (): void => this.#send('Rebooting', true);
       // Pinned, since the server may have published a newer build in the meantime.
       const { outcome } = await this.#phone.work({ kind: 'update', ...choice }, rebooting, {
-        pin: () => target,
+        pin: () => Promise.resolve(target),
       });
       this.#notes.change({ downloaded: undefined });
       this.#phone.forgetBuild();
@@ -215,7 +215,7 @@ export class PhoneUpdater implements Updater {
   }
 
   #status(downloading: boolean, reason: string): void {
-    const { target = null, size = 0 } = this.#finding?.offer.course.plan ?? {};
+    const { target = null, size = 0 } = this.#finding?.offer.path.plan ?? {};
     const { lastUpdate } = this.#phone;
     this.#send(
       'UpdateAvailableStatus',

@@ -3,7 +3,7 @@ import { SlipwayError } from '../../core/errors.ts';
 import { type ChannelSummary, listChannels } from '../../core/repository/channels.ts';
 import type { Order, PathChoice } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
-import type { JobOptions } from '../../core/job/run.ts';
+import type { JobOptions } from '../../core/job/context.ts';
 import type { Station } from '../../core/station/station.ts';
 import { mergeChoices } from '../system-image/configuration.ts';
 import { noOnlyPhone, type Reading, readPhone } from '../system-image/reading.ts';
@@ -57,7 +57,7 @@ export class PhoneView {
   async work(order: Order, onRebooting: () => void, options?: JobOptions): Promise<JobRecord> {
     if (this.#serial === undefined) throw noOnlyPhone(this.#station.phones);
     const job = this.#station.start(this.#serial, order, options);
-    const stop = job.tracker.progressed.on(({ stage }) => {
+    const stop = job.progress.progressed.on(({ stage }) => {
       if (stage !== 'rebooting') return;
       stop();
       onRebooting();

@@ -1,7 +1,7 @@
 import type { Download } from '../../core/cache/download.ts';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
 import type { Prefetch } from '../../core/monitor/prefetch.ts';
-import type { Offer } from '../../core/ota/preview.ts';
+import type { Offer } from '../../core/plan/offer.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import type { Send } from './protocol.ts';
@@ -19,7 +19,7 @@ export class Transfer {
 
   constructor(station: Station, offer: Offer, send: Send) {
     const { cache } = station;
-    const { images, size } = offer.course.plan;
+    const { images, size } = offer.path.plan;
     const files = images.flatMap((image) => image.files);
     this.#send = send;
     this.#percentage = percentageOf(size - cache.missingBytes(files), size);

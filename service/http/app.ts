@@ -10,7 +10,7 @@ import { metricsOf } from './metrics.ts';
 import { openApi } from './openapi.ts';
 import { pages, strictHeaders } from './pages.ts';
 import { Refusal, statusOf } from './refusal.ts';
-import { type Call, PREFIX, type Route, splitKey } from './route.ts';
+import { type Call, PREFIX, type Route, splitKey, toJson } from './route.ts';
 import { listRoutes } from './routes.ts';
 
 const MAX_BODY_KIB = 256;
@@ -64,7 +64,8 @@ async function answer(context: Context, route: Route, hasBody: boolean, call: Ca
     call,
   );
   if (output instanceof Response) return output;
-  return output === undefined ? context.body(null, 204) : Response.json(output);
+  if (output === undefined) return context.body(null, 204);
+  return context.body(toJson(output, call.local), 200, { 'Content-Type': 'application/json' });
 }
 
 /** Hono's bodyLimit throws on a request with no Content-Length, unless it may replace Node's Request. */

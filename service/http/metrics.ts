@@ -32,7 +32,7 @@ export function metricsOf(stationHost: StationHost): Registry {
 
   gauge('jobs_running', 'Jobs that are running.', () => stationHost.station.jobs.length);
   gauge('jobs_needing_person', 'Jobs that wait for a person to act.', () => {
-    return stationHost.station.jobs.filter(({ tracker }) => tracker.attention).length;
+    return stationHost.station.jobs.filter(({ progress }) => progress.attention).length;
   });
   gauge('line_armed', 'Whether the line takes phones.', () => Number(stationHost.line?.state === 'armed'));
   gauge('downloads_running', 'Downloads under way.', () => stationHost.station.cache.downloads().length);

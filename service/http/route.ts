@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import * as z from 'zod';
+import { hidingHookOutput } from '../../core/job/secrets.ts';
 import type { StationHost } from './station-host.ts';
 import type { StateStream } from './state-stream.ts';
 
@@ -37,9 +38,19 @@ export function splitKey(key: string): { method: string; path: string; hasBody: 
   return { method, path, hasBody: method !== 'GET' && method !== 'DELETE' };
 }
 
+/** A hook's output stays on the station's own computer. */
+export function toJson(value: unknown, local: boolean): string {
+  return JSON.stringify(value, local ? undefined : hidingHookOutput);
+}
+
 export const nothing = z.strictObject({});
 export const name = z.string().trim().min(1).max(200);
-export const serial = z.string().min(1).max(200);
+export const serial = z
+  .string()
+  .trim()
+  .min(1)
+  .max(200)
+  .describe("A phone's serial, or the `id` of its card.");
 export const serials = z.array(serial).min(1).max(1000);
 export const hostPath = z.string().trim().min(1).max(4096).describe("A path on the station's computer.");
 /** In a path or a query, where all is text. */

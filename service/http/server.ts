@@ -6,6 +6,8 @@ import { hostname } from 'node:os';
 import { getRequestListener } from '@hono/node-server';
 import { messageOf, SlipwayError, systemCode } from '../../core/errors.ts';
 import { createApp } from './app.ts';
+import { isLoopback } from './guards.ts';
+import { toJson } from './route.ts';
 import { StationHost, type StationHostOptions } from './station-host.ts';
 import { StateStream } from './state-stream.ts';
 import { stateOf } from './state.ts';
@@ -40,7 +42,9 @@ export async function serveStation(options: ServeOptions): Promise<ServedStation
   }
   await using opening = new AsyncDisposableStack();
   const stationHost = opening.use(await StationHost.open(options));
-  const stateStream = opening.use(new StateStream(stationHost.changed, () => stateOf(stationHost)));
+  const stateStream = opening.use(
+    new StateStream(stationHost.changed, () => toJson(stateOf(stationHost), isLoopback(host))),
+  );
   const app = createApp(stationHost, stateStream, host, token);
   // The rest of the process keeps Node's own Request and Response.
   const listener = getRequestListener(app.fetch, { overrideGlobalObjects: false });

@@ -6,14 +6,14 @@ const HEARTBEAT_MS = 3000;
 
 /** Turns a storm of changes into a few snapshots a second, each made once for all who listen. */
 export class StateStream implements Disposable {
-  readonly #snapshot: () => unknown;
+  readonly #snapshot: () => string;
   readonly #ticked = new Emitter();
   readonly #held = new DisposableStack();
   #text: string | undefined;
   #tick = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(changed: Emitter, snapshot: () => unknown) {
+  constructor(changed: Emitter, snapshot: () => string) {
     this.#snapshot = snapshot;
     this.#held.defer(changed.on(() => (this.#timer ??= setTimeout(() => this.#advance(), COALESCE_MS))));
     this.#held.use(setInterval(() => this.#advance(), HEARTBEAT_MS));
@@ -26,7 +26,7 @@ export class StateStream implements Disposable {
     let sent: string | undefined;
     while (!this.#held.disposed) {
       const tick = this.#tick;
-      const text = (this.#text ??= JSON.stringify(this.#snapshot()));
+      const text = (this.#text ??= this.#snapshot());
       yield text === sent ? ':\n\n' : `event: state\ndata: ${text}\n\n`;
       sent = text;
       await Promise.allSettled([this.#ticked.until(() => this.#tick !== tick, signal)]);

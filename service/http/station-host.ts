@@ -5,7 +5,7 @@ import { type PracticeOptions, PracticeStation } from '../../core/practice/stati
 import { PhoneMonitor } from '../../core/monitor/phone-monitor.ts';
 import type { Job } from '../../core/job/job.ts';
 import { Line } from '../../core/line/line.ts';
-import type { LineOrder } from '../../core/line/line-order.ts';
+import type { LineOrder } from '../../core/order/line-order.ts';
 import type { Station } from '../../core/station/station.ts';
 import { Tasks } from './tasks.ts';
 
@@ -35,6 +35,7 @@ export class StationHost implements AsyncDisposable {
   #real: Station | undefined;
   #active!: ActiveStation;
   #switching: Promise<void> | undefined;
+  #arming = false;
   #revision = 0;
 
   static async open(options: StationHostOptions): Promise<StationHost> {
@@ -74,13 +75,16 @@ export class StationHost implements AsyncDisposable {
     return this.#revision;
   }
 
-  arm(recipe: LineOrder, newBatch?: boolean): Line {
-    if (this.line && this.line.state !== 'stopped') {
+  async arm(order: LineOrder, newBatch?: boolean): Promise<Line> {
+    if (this.#arming || (this.line && this.line.state !== 'stopped')) {
       throw new SlipwayError('busy', 'The line is still running.', {
         remedy: 'Stop it, and let its jobs end.',
       });
     }
-    const line = (this.#active.line = new Line(this.station, recipe, newBatch));
+    const active = this.#active;
+    this.#arming = true;
+    const line = await Line.arm(active.station, order, newBatch).finally(() => (this.#arming = false));
+    active.line = line;
     line.changed.on(() => this.changed.emit());
     this.changed.emit();
     return line;
@@ -111,7 +115,8 @@ export class StationHost implements AsyncDisposable {
   }
 
   #refuseToHideWork(): void {
-    const working = this.station.jobs.length > 0 || this.line?.state === 'armed' || this.tasks.anyRunning;
+    const working =
+      this.station.jobs.length > 0 || this.#arming || this.line?.state === 'armed' || this.tasks.anyRunning;
     if (this.practice || !working) return;
     throw new SlipwayError('busy', 'The practice bench would hide real work that is going on.', {
       remedy: 'Stop the line, and let the jobs and downloads end first.',
@@ -126,10 +131,10 @@ export class StationHost implements AsyncDisposable {
       : (this.#real ??= await open());
     const bench = held.use(new PhoneMonitor(station, practice ? undefined : new UsbWatch()));
     const tasks = held.use(new Tasks());
-    const { history, settings, overrides, hooks } = station.stores;
+    const { ledger, settings, overrides, hooks } = station.stores;
     for (const { changed } of [bench, tasks, station.cache])
       held.defer(changed.on(() => this.changed.emit()));
-    for (const { changed } of [history, settings, overrides, hooks, station.servers])
+    for (const { changed } of [ledger.history, settings, overrides, hooks, station.servers])
       held.defer(changed.on(() => this.#revise()));
     held.defer(station.started.on((job) => this.started.emit(job)));
     held.defer(() => active.line?.drain());

@@ -1,16 +1,16 @@
 import type { Job } from '../../core/job/job.ts';
 import type { Log } from './log.ts';
 
-export function logJob(log: Log, { serial, tracker, ended }: Job): void {
+export function logJob(log: Log, { serial, progress, ended }: Job): void {
   const begun = new Set<unknown>();
-  tracker.progressed.on(({ stage, done, total }) => {
-    const entry = tracker.timeline.findLast((entry) => entry.stage === stage);
+  progress.progressed.on(({ stage, done, total }) => {
+    const entry = progress.timeline.findLast((entry) => entry.stage === stage);
     if (!begun.has(entry)) log.write('info', `${serial}: ${stage}`);
     if (done !== undefined) log.write('debug', `${serial}: ${stage}, ${done} of ${total} bytes`);
     begun.add(entry);
   });
-  tracker.asked.on(({ title, instruction }) => log.write('warning', `${serial}: ${title}. ${instruction}`));
-  tracker.warned.on((warning) => log.write('warning', `${serial}: ${warning}`));
+  progress.asked.on(({ title, instruction }) => log.write('warning', `${serial}: ${title}. ${instruction}`));
+  progress.warned.on((warning) => log.write('warning', `${serial}: ${warning}`));
   void ended.then(({ outcome, build, error }) => {
     if (error) log.write('error', `${serial}: ${error.message} [${error.code}]`);
     else log.write('info', `${serial}: ${outcome}, build ${build ?? 'unknown'}`);

@@ -1,14 +1,18 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import type { Identity, PhoneSource } from '../../core/phone/phone.ts';
-import { reachable } from '../../core/phone/presence.ts';
+import type { Services } from '../../core/job/context.ts';
+import { lastJob } from '../../core/ledger/ledger.ts';
 import type { PathChoice } from '../../core/order/order.ts';
-import { channelOf, modelOf, type Workshop } from '../../core/job/context.ts';
+import { knownOf } from '../../core/ota/identify.ts';
+import { Phone } from '../../core/phone/phone.ts';
+import type { PhoneInfo } from '../../core/phone/session.ts';
+import type { PhoneTracker } from '../../core/phone/tracker.ts';
+import { channelOf, type KnownPhone, modelOf } from '../../core/plan/model.ts';
 
 /** A phone as system-image describes one: what was chosen for it stands in place of its own word. */
 export interface Reading {
   /** Absent where no phone is attached, and the choice names a model and a channel. */
-  readonly phone?: { readonly serial: string; readonly identity: Identity };
+  readonly phone?: KnownPhone & Pick<PhoneInfo, 'mode' | 'battery'>;
   /** 0 where it is unknown. */
   readonly build: number;
   readonly device: string;
@@ -25,15 +29,15 @@ export function utcSeconds(date: Date | string): string {
 }
 
 /** Resolves once the first phone shows, or has had its time to: a new adb server takes a moment. */
-export async function awaitPhones({ phones, timings }: Workshop, signal: AbortSignal): Promise<void> {
+export async function awaitPhones({ phones, timings }: Services, signal: AbortSignal): Promise<void> {
   // A failure shows as the source's `problem`.
   await abortable(Promise.allSettled([phones.start()]), signal);
   await phones.changed.until(() => phones.list().length > 0 || !!phones.problem, signal, timings.attachMs);
 }
 
 /** Why there is no "only phone". */
-export function noOnlyPhone(phones: PhoneSource): SlipwayError {
-  const serials = phones.list().map(({ serial }) => serial);
+export function noOnlyPhone(phones: PhoneTracker): SlipwayError {
+  const serials = phones.list().map(({ id }) => id);
   if (serials.length > 1) {
     return new SlipwayError('usage', `Several phones are attached: ${serials.join(', ')}.`, {
       remedy: 'Name one with -s SERIAL.',
@@ -46,7 +50,7 @@ export function noOnlyPhone(phones: PhoneSource): SlipwayError {
 }
 
 export async function readPhone(
-  { phones, stores, timings }: Workshop,
+  { phones, stores, timings }: Services,
   serial: string | undefined,
   { build, channel, device }: PathChoice,
   signal: AbortSignal,
@@ -56,17 +60,22 @@ export async function readPhone(
     return { build: build ?? 0, device, channel, versionDetail: '', lastUpdate: '' };
   }
   await abortable(phones.start(), signal);
-  await reachable(phones, serial, signal, timings.attachMs);
-  const identity = await phones.phone(serial).identify(signal);
-  const { installed } = identity;
-  const known = { ...identity, serial };
-  const [lastJob] = stores.history.find({ serial, outcome: 'updated', limit: 1 });
-  const lastUpdate = installed.lastUpdate ?? lastJob?.endedAt;
+  const phone = new Phone(phones, serial);
+  await phone.waitFor(undefined, signal, timings.attachMs);
+  const info = await phone.read(signal);
+  const { installed } = info;
+  const known = knownOf(stores.phoneRecords, phone, info);
+  const last = await lastJob(stores.ledger.history, {
+    serial: phone.serial,
+    phone: stores.phoneRecords.keyOf(phone),
+    outcome: 'updated',
+  });
+  const lastUpdate = installed.lastUpdate ?? last?.endedAt;
   return {
-    phone: { serial, identity },
+    phone: { ...known, mode: info.mode, battery: info.battery },
     build: build ?? installed.build ?? 0,
     device: device ?? modelOf(stores, known) ?? '',
-    channel: channel ?? channelOf(stores, known) ?? '',
+    channel: channel ?? channelOf(known) ?? '',
     alias: installed.channelTarget,
     versionDetail: installed.versionDetail ?? '',
     lastUpdate: lastUpdate ? utcSeconds(lastUpdate) : '',

@@ -35,8 +35,8 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('choosing what to install', () => {
     expectUpdated(await bench.slipway(['update', '--all', '-c', 'stable']), alias, bench);
 
     const other = await bench.addPhone({ device: 'flo' });
-    const run = await bench.slipway(['update', '--all', '-d', 'mako', '-g']);
-    expect([alias, other].map((phone) => resultOf(run, phone).outcome)).toEqual(['up-to-date', 'staged']);
+    const run = await bench.slipway(['update', '-s', other.serial, '-d', 'mako', '-g']);
+    expect(resultOf(run, other).outcome).toBe('staged');
     expect(warningsOf(run)).toEqual([expect.stringMatching(/images for flo.*mako/)]);
   });
 

@@ -33,7 +33,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a hook', () => {
     const phone = await bench.addPhone();
     await bench.slipway(['hook', 'set', 'before', '--', 'sh', '-c', 'echo not on the order >&2; exit 3']);
     await bench.slipway(['hook', 'set', 'failure', '--timeout', '1', '--', 'sleep', '600']);
-    const run = await bench.slipway(['reset', '--factory', '--all', '--yes']);
+    const run = await bench.slipway(['reset', '--factory', '-s', phone.serial, '--yes']);
     expectRefused(run, phone, 'hook-failed', 'ended with 3. not on the order');
     expect(phone.commands).toEqual([]);
     expect((await bench.slipway(['history'])).records).toMatchObject([

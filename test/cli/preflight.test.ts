@@ -58,17 +58,18 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the checks before an update', () => {
     await using bench = await stockedBench();
     const phone = await bench.addPhone({ mode: 'recovery', systemBytes: 100_000, growsSystemTo: 2 ** 30 });
     const push = holdPush(phone);
-    const first = bench.start(['update', '--all', '-c', 'stable']);
+    const words = ['update', '--all', '-c', 'stable', '--ignore-system-size'];
+    const first = bench.start(words);
     await push.reached;
     phone.traits.battery = 3;
     push.open();
     expectRefused(await first.done, phone, 'low-battery');
 
-    const run = await bench.slipway(['update', '--all', '-c', 'stable', '--ignore-battery']);
+    const run = await bench.slipway([...words, '--ignore-battery']);
     expectUpdated(run, phone, bench);
     expect(run.records.filter(({ type }) => type === 'warning').map(({ message }) => message)).toEqual([
       expect.stringContaining('The battery is at 3%'),
-      expect.stringContaining('the system partition has 98 KiB'),
+      expect.stringContaining('the system partition holds 91.1 KiB'),
     ]);
   });
 

@@ -124,7 +124,8 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('update', () => {
       const files = { 'opt/large': Buffer.alloc(600_000, version) };
       await bench.tree.publish({ version, files, full: false, deltasFrom: [version - 1] });
     }
-    const phone = await bench.addPhone({ build: 3, cacheBytes: 1_000_000 });
+    // It does not tell its generation, so room is kept for an old recovery's swap file.
+    const phone = await bench.addPhone({ build: 3, cacheBytes: 32 * 2 ** 20 + 1_000_000 });
     const [plan] = (await bench.slipway(['plan', '-s', phone.serial])).records;
     expect(plan).toMatchObject({ type: 'plan', reboots: 2, images: [{ version: 4 }, { version: 5 }] });
     expectUpdated(await bench.slipway(['update', '--all']), phone, bench, 5);

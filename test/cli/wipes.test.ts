@@ -30,7 +30,8 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a wipe', () => {
       expect(resultOf(run, phone)).toMatchObject({
         outcome: 'reset',
         confirmed: true,
-        note: expect.stringMatching(/factory_wipe.*not read back/),
+        flags: { factory_wipe: expect.stringMatching(/lost|unknown/) },
+        note: expect.stringContaining('factory_wipe'),
       });
       expect([phone.runs, hasPhotos(phone), phone.build]).toEqual([
         [['format data', 'enable factory_wipe']],
@@ -46,7 +47,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a wipe', () => {
     const [behind, current] = await Promise.all([1, 3].map((build) => bench.addPhone({ build })));
     const run = await bench.slipway(['update', '--all', '-f', 'delta', '--wipe', '--yes']);
     expect(resultOf(run, behind)).toMatchObject({ outcome: 'updated', build: 3, confirmed: false });
-    expect(behind.runs.map((lines) => lines.indexOf('format data'))).toEqual([-1, 2]);
+    expect(behind.runs.map((lines) => lines.indexOf('format data'))).toEqual([-1, 3]);
     expect(resultOf(run, current)).toMatchObject({ outcome: 'reset', build: 3, confirmed: true });
     expect([run.status, behind.build, hasPhotos(behind), hasPhotos(current)]).toEqual([0, 3, false, false]);
   });

@@ -7,12 +7,12 @@ import { noticeOf, progressOf, quitWarning } from '../../electron/workload.ts';
 const at = (...running) => ({
   isRunning: true,
   record: { outcome: null, confirmed: false },
-  tracker: { running },
+  progress: { running },
 });
 const ended = (outcome, confirmed = true) => ({
   isRunning: false,
   record: { outcome, confirmed },
-  tracker: { running: [] },
+  progress: { running: [] },
 });
 
 describe('taskbar progress', () => {

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { PracticePhones } from '../../core/practice/phones.ts';
 import { Station } from '../../core/station/station.ts';
-import { Stores } from '../../core/station/stores.ts';
+import { Stores } from '../../core/job/stores.ts';
 import { serveStation } from '../../service/http/server.ts';
 import { QUICK } from './quick-station.ts';
 import { scratch } from './scratch.ts';
@@ -59,15 +59,15 @@ function clientOf({ origin, token }) {
 /** Holds every push of a practice station until the function that it gives is called. */
 export function holdPushes(station) {
   const { promise, resolve } = Promise.withResolvers<void>();
-  const phoneOf = station.phones.phone.bind(station.phones);
-  station.phones.phone = (serial) => {
-    const phone = phoneOf(serial);
-    const push = phone.push.bind(phone);
-    phone.push = async (upload, signal) => {
+  const open = station.phones.open.bind(station.phones);
+  station.phones.open = (attachment) => {
+    const session = open(attachment);
+    const push = session.push.bind(session);
+    session.push = async (upload, signal) => {
       await Promise.race([promise, new Promise((done) => signal.addEventListener('abort', done))]);
       return push(upload, signal);
     };
-    return phone;
+    return session;
   };
   return resolve;
 }

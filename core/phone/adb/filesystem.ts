@@ -44,3 +44,9 @@ export function mountHolding(path: string, procMounts: string): Mount | undefine
 export function isVolatile({ type }: Mount): boolean {
   return ['tmpfs', 'ramfs', 'rootfs'].includes(type);
 }
+
+/** False for a folder of recovery's own ramdisk, as /cache is until it is mounted. */
+export function isOnPartition(path: string, procMounts: string): boolean {
+  const mount = mountHolding(path, procMounts);
+  return mount !== undefined && mount.point !== '/' && !isVolatile(mount);
+}

@@ -1,8 +1,10 @@
-import type { DeviceClient } from '@devicefarmer/adbkit';
+import { Adb, DeviceClient } from '@devicefarmer/adbkit';
 import { collect } from '../../async/collect.ts';
 import { abortable } from '../../async/wait.ts';
 import { messageOf, SlipwayError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
+import type { Trace } from '../trace.ts';
+import { type Connection, request, send } from './request.ts';
 import type { Script, Sections } from './script.ts';
 
 export type Sync = Awaited<ReturnType<DeviceClient['syncService']>>;
@@ -10,52 +12,75 @@ export type Sync = Awaited<ReturnType<DeviceClient['syncService']>>;
 export const ANSWER_MS = 20_000;
 const REBOOT_ANSWER_MS = 1000;
 
-/** One phone's services through adbkit, with what adbkit lacks: cancelling, time limits and one kind of error. */
+/** adbkit finds a phone by its serial, so it is handed a connection that already leads to the right one. */
+class ConnectedDevice extends DeviceClient {
+  readonly #connection: Connection;
+
+  constructor(connection: Connection) {
+    super(Adb.createClient(), '');
+    this.#connection = connection;
+  }
+
+  override transport(): Promise<Connection> {
+    return Promise.resolve(this.#connection);
+  }
+}
+
+/** The services of one connection, with what adbkit lacks: cancelling, time limits and one kind of error. */
 export class Link {
   readonly serial: string;
-  readonly #device: (until: AbortSignal) => DeviceClient;
+  readonly #connect: (until: AbortSignal) => Promise<Connection>;
+  readonly #trace: Trace;
 
-  /** `device` gives a client whose sockets are destroyed when `until` aborts. */
-  constructor(serial: string, device: (until: AbortSignal) => DeviceClient) {
+  /** `connect` gives a socket to the phone, which is destroyed when `until` aborts. */
+  constructor(serial: string, connect: (until: AbortSignal) => Promise<Connection>, trace: Trace) {
     this.serial = serial;
-    this.#device = device;
+    this.#connect = connect;
+    this.#trace = trace;
   }
 
   run(script: Script, signal: AbortSignal, timeoutMs = ANSWER_MS): Promise<Sections> {
-    return this.#use(
-      async (device) => {
-        const stream = await device.shell(script.text);
-        const output = await collect(stream, LIMITS.phoneOutputBytes, `The answer of ${this.serial}`);
-        return script.parse(output.toString());
-      },
-      signal,
-      timeoutMs,
-    );
+    const shell = async (connection: Connection): Promise<Sections> => {
+      const { parser } = await request(connection, `shell:${script.text}`);
+      const output = await collect(parser.raw(), LIMITS.phoneOutputBytes, `The answer of ${this.serial}`);
+      return script.parse(output.toString());
+    };
+    return this.#trace.record(`shell:\n${script.body}`, () => this.#use(shell, signal, timeoutMs), String);
   }
 
-  sync<T>(work: (sync: Sync) => Promise<T>, signal: AbortSignal, timeoutMs = ANSWER_MS): Promise<T> {
-    return this.#use(async (device) => work(await device.syncService()), signal, timeoutMs);
+  /** `what` says in the trace what the work does. */
+  sync<T>(
+    what: string,
+    work: (sync: Sync) => Promise<T>,
+    signal: AbortSignal,
+    timeoutMs = ANSWER_MS,
+  ): Promise<T> {
+    const sync = async (connection: Connection): Promise<T> =>
+      work(await new ConnectedDevice(connection).syncService());
+    return this.#trace.record(
+      `sync: ${what}`,
+      () => this.#use(sync, signal, timeoutMs),
+      () => 'Done.',
+    );
   }
 
   /** A phone often goes away before it answers, so nothing after the request counts as a failure. */
   reboot(target: string, signal: AbortSignal): Promise<void> {
-    const request = `reboot:${target}`;
-    return this.#use(
-      async (device) => {
-        const { socket } = await device.transport();
-        await new Promise<void>((resolve) => {
-          socket.on('close', () => resolve()).setTimeout(REBOOT_ANSWER_MS, resolve);
-          socket.write(request.length.toString(16).padStart(4, '0') + request);
-          socket.resume();
-        });
-      },
-      signal,
-      ANSWER_MS,
+    const reboot = (connection: Connection): Promise<void> =>
+      new Promise((resolve) => {
+        connection.socket.on('close', () => resolve()).setTimeout(REBOOT_ANSWER_MS, resolve);
+        send(connection, `reboot:${target}`);
+        connection.socket.resume();
+      });
+    return this.#trace.record(
+      `reboot:${target}`,
+      () => this.#use(reboot, signal, ANSWER_MS),
+      () => 'Sent.',
     );
   }
 
   async #use<T>(
-    work: (device: DeviceClient) => Promise<T>,
+    work: (connection: Connection) => Promise<T>,
     signal: AbortSignal,
     timeoutMs: number,
   ): Promise<T> {
@@ -66,7 +91,7 @@ export class Link {
       ? setTimeout(() => over.abort(new Error('it does not answer')), timeoutMs)
       : undefined;
     try {
-      return await abortable(work(this.#device(over.signal)), limited);
+      return await abortable(this.#connect(over.signal).then(work), limited);
     } catch (cause) {
       signal.throwIfAborted();
       if (cause instanceof SlipwayError) throw cause;

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { Parser } from '@devicefarmer/adbkit';
 import { sleep, together } from '../../async/wait.ts';
 import { hasCode, SlipwayError, toSlipwayError } from '../../errors.ts';
-import type { Upload } from '../phone.ts';
+import type { Upload } from '../session.ts';
 import type { Link, Sync } from './link.ts';
 
 const STALL_LOOKS = 3;
@@ -26,7 +26,14 @@ export async function push(
   await together(
     signal,
     (signal) =>
-      link.sync((sync) => send(sync, path, upload, movement), signal, Infinity).finally(() => sent.abort()),
+      link
+        .sync(
+          `send ${path}, ${upload.size} bytes`,
+          (sync) => send(sync, path, upload, movement),
+          signal,
+          Infinity,
+        )
+        .finally(() => sent.abort()),
     (signal) =>
       watchForStall(link, path, movement, stallMs, AbortSignal.any([signal, sent.signal])).catch(
         (error: unknown) => {
@@ -98,7 +105,7 @@ async function sizeOnPhone(
   signal: AbortSignal,
 ): Promise<number | undefined> {
   try {
-    return (await link.sync((sync) => sync.stat(path), signal, timeoutMs)).size;
+    return (await link.sync(`stat ${path}`, (sync) => sync.stat(path), signal, timeoutMs)).size;
   } catch (error) {
     if (hasCode(error, 'disconnected')) return undefined;
     throw error;

@@ -52,6 +52,10 @@ export class Sections {
       .filter(([name]) => name.startsWith(prefix))
       .map(([name, text]) => [name.slice(prefix.length), text]);
   }
+
+  toString(): string {
+    return [...this.#texts].map(([name, text]) => `[${name}] ${text}`.trim()).join('\n');
+  }
 }
 
 /**
@@ -59,12 +63,15 @@ export class Sections {
  * Old adbd has no exit codes, and any adbd may print warnings first, so only the markers are believed.
  */
 export class Script {
+  /** The lines that were given, without the markers' set-up. */
+  readonly body: string;
   readonly text: string;
   readonly #marker = `@${randomBytes(6).toString('hex')}`;
 
   constructor(...lines: string[]) {
     const section = `section() { echo; echo "${this.#marker} $1"; }`;
-    this.text = ['exec 2>/dev/null', section, ...lines, 'section end'].join('\n');
+    this.body = lines.join('\n');
+    this.text = ['exec 2>/dev/null', section, this.body, 'section end'].join('\n');
     if (Buffer.byteLength(this.text) > LONGEST_SCRIPT) {
       throw new SlipwayError('too-large', "A path on the phone is too long for adb's shell.");
     }

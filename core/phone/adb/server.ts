@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { Adb, type Client } from '@devicefarmer/adbkit';
 import { abortable, sleep } from '../../async/wait.ts';
 import { messageOf, type Problem, problemOf, SlipwayError, systemCode } from '../../errors.ts';
-import type { Attachment, PhoneState } from '../phone.ts';
 import { type AdbAddress, formatAdbAddress } from './address.ts';
+import { type ListedDevice, parseDeviceList } from './device-list.ts';
+import { request } from './request.ts';
 
-const STATES: Record<string, PhoneState> = {
-  device: 'booted',
-  recovery: 'recovery',
-  unauthorized: 'unauthorized',
-};
+interface Device extends ListedDevice {
+  readonly connection: string;
+}
+
 const CONNECT_MS = 10_000;
 const RETRY_MS = 250;
 /** A server that goes away is usually being restarted by someone else, who gets the port first. */
@@ -19,13 +19,13 @@ const RESTART_AFTER_MS = 5000;
 /** Watches one adb server's phones, through restarts of that server. It never kills a server. */
 export class AdbServer {
   readonly name: string;
-  attachments: readonly Attachment[] = [];
+  devices: readonly Device[] = [];
   problem: Problem | undefined;
   readonly #address: AdbAddress;
   readonly #mayStart: boolean;
   readonly #onChange: () => void;
   readonly #closing = new AbortController();
-  #sessions = 0;
+  #connections = 0;
 
   constructor(address: AdbAddress, mayStart: boolean, onChange: () => void) {
     this.name = formatAdbAddress(address);
@@ -104,39 +104,31 @@ export class AdbServer {
 
   /** Runs until the server goes away. */
   async #track(onList: () => void): Promise<never> {
-    const session = ++this.#sessions;
     using sockets = new DisposableStack();
-    const tracker = await this.#soon(this.client(abortedWith(sockets)).trackDevices());
-    let next = Promise.withResolvers<void>();
-    let lost: Error | undefined;
-    const lose = (error = new Error('it closed the connection')): void => {
-      lost ??= error;
-      next.resolve();
-    };
-    tracker
-      .on('changeSet', () => next.resolve())
-      .on('error', lose)
-      .on('end', lose);
-    while (!lost) {
-      next = Promise.withResolvers();
-      // The tracker's own list lacks USB ports.
-      const devices = await this.#ask((client) => client.listDevicesWithPaths());
-      this.problem = undefined;
-      this.#publish(
-        devices.map(({ id, type, path, transportId }) => ({
-          serial: id,
-          state: STATES[type] ?? (type.startsWith('no permissions') ? 'no-permissions' : 'offline'),
-          port: path?.replace(/^usb:/, ''),
-          connection: `${this.name}/${session}/${transportId}`,
-        })),
+    const client = this.client(abortedWith(sockets));
+    const tracker = await this.#soon(
+      client.connection().then((opened) => request(opened, 'host:track-devices')),
+    );
+    let change = tracker.parser.readValue();
+    for (;;) {
+      // Its failure is met below.
+      change.catch(() => {});
+      // The tracker's own list lacks ports and transport ids.
+      const list = await this.#ask(async (client) =>
+        (await request(await client.connection(), 'host:devices-l')).parser.readValue(),
       );
+      this.problem = undefined;
+      this.#publish(parseDeviceList(list.toString()));
       onList();
       // adb tells no tracker when a phone that was connecting turns out to be unauthorized.
-      const unsettled = this.attachments.some(({ state }) => state === 'offline');
-      using _lookAgain = unsettled ? setTimeout(next.resolve, RETRY_MS) : undefined;
-      await abortable(next.promise, this.#closing.signal);
+      const unsettled = this.devices.some(({ state }) => state === 'offline');
+      const { signal } = this.#closing;
+      const changed = await Promise.race([
+        abortable(change, signal),
+        ...(unsettled ? [sleep(RETRY_MS, signal)] : []),
+      ]);
+      if (changed) change = tracker.parser.readValue();
     }
-    throw lost;
   }
 
   async #ask<T>(question: (client: Client) => Promise<T>): Promise<T> {
@@ -155,8 +147,15 @@ export class AdbServer {
     });
   }
 
-  #publish(attachments: readonly Attachment[]): void {
-    this.attachments = attachments;
+  /** adb keeps a network phone's transport id through a reboot, so a change of state begins a new connection too. */
+  #publish(listed: readonly ListedDevice[]): void {
+    const keyOf = ({ serial, state, port, transportId }: ListedDevice): string =>
+      JSON.stringify([serial, state, port, transportId]);
+    const before = new Map(this.devices.map((device) => [keyOf(device), device]));
+    this.devices = listed.map(
+      (device) =>
+        before.get(keyOf(device)) ?? { ...device, connection: `${this.name}/${++this.#connections}` },
+    );
     this.#onChange();
   }
 }

@@ -5,18 +5,20 @@ import { SlipwayError } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import { totalSize } from '../../repository/image-index.ts';
 import {
+  type Cleared,
   COMMAND_FILE,
-  type StagingDir,
+  DRAFT_COMMAND,
   type Mode,
   type ReadBack,
+  type StagingDir,
   type StagingDirInfo,
   type Upload,
-} from '../phone.ts';
+} from '../session.ts';
 import { isVolatile, mountHolding, parseDf } from './filesystem.ts';
 import { ANSWER_MS, type Link } from './link.ts';
 import { push } from './push.ts';
 import { quote, quoteInGroups, Script } from './script.ts';
-import { logsBeside, UPGRADER_RUNS } from './upgrader-probe.ts';
+import { asCacheId, cacheIdPath, defineAtWork, logsBeside } from './upgrader-probe.ts';
 
 export interface StagingDirPlace {
   readonly mode: Mode;
@@ -29,6 +31,15 @@ const FLUSH_MS = 300_000;
 /** Slower than any phone hashes, in bytes a millisecond. */
 const SLOWEST_READ = 1000;
 const SECTOR = 512;
+/** How much of its partition ext4 can fill. */
+const EXT4_SHARE = 0.93;
+
+const IS_WRITABLE = '[ -w "$folder" ] || [ ! -e "$folder" -a -w "$cache" ] && section writable';
+/** A dynamic partition is under `mapper`, and a system that is a file on /data uses no partition. */
+const ASK_SYSTEM_PARTITION =
+  'section sectors; [ -e /data/ubuntu.img -o -e /data/system.img -o -e /data/rootfs.img ] || ' +
+  'for by in /dev/block/by-name /dev/block/bootdevice/by-name /dev/block/mapper; do [ -d $by ] || continue; ' +
+  'at=$(readlink -f $by/system$(getprop ro.boot.slot_suffix)) && cat /sys/class/block/${at##*/}/size && break; done';
 
 export class AdbStagingDir implements StagingDir {
   readonly #link: Link;
@@ -41,27 +52,49 @@ export class AdbStagingDir implements StagingDir {
     this.#stallMs = stallMs;
   }
 
-  async survey(intent: 'prepare' | 'look', signal: AbortSignal): Promise<StagingDirInfo> {
-    const { survey, realPath } = await this.#survey(intent, signal);
-    if (survey.condition !== 'unmounted' || intent === 'look' || this.#place.mode === 'booted') return survey;
-
-    // Never `mount -a`: it can cover a large cache with a tiny one.
-    const partition = realPath.startsWith('/data/') ? '/data' : '/cache';
-    const answer = await this.#link.run(new Script(`section error; mount ${partition} 2>&1`), signal);
-    const after = (await this.#survey(intent, signal)).survey;
-    return after.condition === 'unmounted' ? { ...after, detail: answer.value('error') ?? '' } : after;
+  async inspect(signal: AbortSignal): Promise<StagingDirInfo> {
+    return (await this.#inspect([IS_WRITABLE], signal)).info;
   }
 
-  async clear(names: readonly string[], signal: AbortSignal): Promise<boolean> {
+  async mount(signal: AbortSignal): Promise<string> {
     const { mode, folder } = this.#place;
+    const { info, realPath } = await this.#inspect([IS_WRITABLE], signal);
+    // Never `mount -a`, nor a second mount: either can cover a large cache with a tiny one.
+    if (info.condition !== 'unmounted' || mode === 'booted') return '';
+    const partition = realPath.startsWith('/data/') ? '/data' : '/cache';
+    const script = new Script(
+      defineAtWork(mode, folder),
+      `section error; at_work || mount ${partition} 2>&1`,
+    );
+    return (await this.#link.run(script, signal)).value('error') ?? '';
+  }
+
+  async prepare(cacheId: string, signal: AbortSignal): Promise<StagingDirInfo> {
+    const id = cacheIdPath(this.#place.folder);
+    const lines = [
+      '(mkdir -p "$folder" && echo probe >"$folder/.probe") 2>&1 && section writable; rm -f "$folder/.probe"',
+      `section id; [ -s ${id} ] || (umask 022; echo ${quote(cacheId)} >${id}); id=; read -r id <${id}; echo "$id"`,
+    ];
+    const { info } = await this.#inspect(lines, signal);
+    if (info.condition !== 'unmounted' || this.#place.mode === 'booted') return info;
+    const detail = await this.mount(signal);
+    const { info: after } = await this.#inspect(lines, signal);
+    return after.condition === 'unmounted' ? { ...after, detail } : after;
+  }
+
+  async clear(names: readonly string[], signal: AbortSignal): Promise<Cleared> {
+    const { mode, folder } = this.#place;
+    let cleared: Cleared = 'absent';
     for (const group of quoteInGroups([COMMAND_FILE, ...names].map((name) => `./${name}`))) {
+      // Recovery may start at any moment. Only one of its rename and this removal can succeed.
       const script = new Script(
-        `if cd ${quote(folder)}; then rm -f ${COMMAND_FILE}`,
-        `if ${mode === 'recovery' ? UPGRADER_RUNS : 'false'}; then section running; else rm -f ${group}; fi`,
-        `[ -e ${COMMAND_FILE} ] && section kept; fi`,
+        defineAtWork(mode, folder),
+        `if cd ${quote(folder)}; then at_work || { rm ${COMMAND_FILE} </dev/null && sync && section removed; }`,
+        `if at_work; then section working; else rm -f ${group}; [ -e ${COMMAND_FILE} ] && section kept; fi; fi`,
       );
       const answer = await this.#link.run(script, signal, FLUSH_MS);
-      if (answer.has('running')) return false;
+      if (answer.has('working')) return 'at-work';
+      if (answer.has('removed')) cleared = 'removed';
       if (answer.has('kept')) {
         throw new SlipwayError(
           'cache-unusable',
@@ -72,7 +105,7 @@ export class AdbStagingDir implements StagingDir {
         );
       }
     }
-    return true;
+    return cleared;
   }
 
   async push(upload: Upload, signal: AbortSignal): Promise<void> {
@@ -94,6 +127,7 @@ export class AdbStagingDir implements StagingDir {
       const present = await this.#list(signal);
       for (const { name } of files.filter(({ name }) => present.has(name))) {
         const pulled = await this.#link.sync(
+          `pull ${folder}/${name}`,
           (sync) => digestStream(sync.pull(`${folder}/${name}`)),
           signal,
           timeoutMs,
@@ -116,10 +150,13 @@ export class AdbStagingDir implements StagingDir {
     return { algorithm: digest, digests };
   }
 
-  commit(draft: string, signal: AbortSignal): Promise<void> {
+  commit(signal: AbortSignal): Promise<void> {
     const { folder } = this.#place;
-    const rename = `mv -f ${quote(`${folder}/${draft}`)} ${quote(`${folder}/${COMMAND_FILE}`)}`;
-    return this.#change(`rm -f ${logsBeside(folder)} 2>/dev/null; sync && ${rename} && sync`, signal);
+    const rename = `mv -f ${quote(`${folder}/${DRAFT_COMMAND}`)} ${quote(`${folder}/${COMMAND_FILE}`)}`;
+    return this.#change(
+      `rm -f ${logsBeside(folder).join(' ')} 2>/dev/null; sync && ${rename} && sync`,
+      signal,
+    );
   }
 
   async #change(command: string, signal: AbortSignal): Promise<void> {
@@ -136,40 +173,39 @@ export class AdbStagingDir implements StagingDir {
     }
   }
 
-  async #survey(
-    intent: 'prepare' | 'look',
+  /** `probe` is what tells whether the folder is writable. */
+  async #inspect(
+    probe: readonly string[],
     signal: AbortSignal,
-  ): Promise<{ survey: StagingDirInfo; realPath: string }> {
+  ): Promise<{ info: StagingDirInfo; realPath: string }> {
     const { mode, folder } = this.#place;
     const script = new Script(
-      `inbox=${quote(folder)}; cache=${quote(posix.dirname(folder))}`,
-      'section path; (cd "$inbox" || cd "$cache" && pwd -P) || readlink "$cache"',
+      `folder=${quote(folder)}; cache=${quote(posix.dirname(folder))}`,
+      'section path; (cd "$folder" || cd "$cache" && pwd -P) || readlink "$cache"',
       'section mounts; cat /proc/mounts',
       'section error',
-      intent === 'prepare'
-        ? '(mkdir -p "$inbox" && echo probe >"$inbox/.probe") 2>&1 && section writable; rm -f "$inbox/.probe"'
-        : '[ -w "$inbox" ] || [ ! -e "$inbox" -a -w "$cache" ] && section writable',
-      'section cache; if [ -d "$inbox" ]; then df -k "$inbox"; else df -k "$cache"; fi',
-      mode === 'booted'
-        ? 'section system; df -k /'
-        : 'section sectors; for by in /dev/block/by-name /dev/block/bootdevice/by-name; do [ -d $by ] || continue; ' +
-            'at=$(readlink -f $by/system$(getprop ro.boot.slot_suffix)) && cat /sys/class/block/${at##*/}/size && break; done',
+      ...probe,
+      'section cache; if [ -d "$folder" ]; then df -k "$folder"; else df -k "$cache"; fi',
+      mode === 'booted' ? 'section system; df -k /' : ASK_SYSTEM_PARTITION,
     );
     const [answer, files] = await Promise.all([this.#link.run(script, signal), this.#list(signal)]);
     const realPath = answer.value('path') ?? folder;
-    const sectors = answer.number('sectors');
-    const survey: StagingDirInfo = {
+    const partitionBytes = (answer.number('sectors') ?? 0) * SECTOR;
+    const info: StagingDirInfo = {
       folder,
       ...conditionOf(realPath, answer.text('mounts'), answer.has('writable'), answer.value('error') ?? ''),
       freeBytes: parseDf(answer.text('cache'))?.freeBytes,
-      systemBytes: sectors ? sectors * SECTOR : parseDf(answer.text('system'))?.totalBytes || undefined,
+      systemBytes:
+        Math.floor(partitionBytes * EXT4_SHARE) || parseDf(answer.text('system'))?.totalBytes || undefined,
       files,
+      cacheId: asCacheId(answer.value('id')),
     };
-    return { survey, realPath };
+    return { info, realPath };
   }
 
   async #list(signal: AbortSignal): Promise<Map<string, number>> {
-    const entries = await this.#link.sync((sync) => sync.readdir(this.#place.folder), signal);
+    const { folder } = this.#place;
+    const entries = await this.#link.sync(`list ${folder}`, (sync) => sync.readdir(folder), signal);
     return new Map(entries.filter((entry) => !entry.isDirectory()).map(({ name, size }) => [name, size]));
   }
 }

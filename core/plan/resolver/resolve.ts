@@ -1,9 +1,7 @@
 import { MiB } from '../../limits.ts';
+import type { Policy } from '../../order/policy.ts';
 import { type Image, totalSize } from '../../repository/image-index.ts';
 import { bestRoutes, type Filter, imagesOf, type Preference, type Route } from './candidates.ts';
-
-export const POLICIES = ['weighted', 'smallest', 'fewest-reboots'] as const;
-export type Policy = (typeof POLICIES)[number];
 
 export interface Query {
   /** The build to start from; 0 for none. */

@@ -7,7 +7,9 @@ import { supportBundle } from '../../../core/reports/support-bundle.ts';
 import { consent, requireConsent } from '../consent.ts';
 import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
-import { attachment, route, type Route, serial, serials } from '../route.ts';
+import type { JobOptions } from '../../../core/job/context.ts';
+import { vouch } from '../../../core/job/vouch.ts';
+import { attachment, name, route, type Route, serial, serials } from '../route.ts';
 
 const STARTED = 'The record of each job as it starts. Its outcome comes in the state and the history.';
 
@@ -16,12 +18,13 @@ function startAll(
   { station }: StationHost,
   orders: Map<string, Order>,
   typed: string | undefined,
-): JobRecord[] {
-  for (const [serial, order] of orders) {
+  options: (name: string) => JobOptions,
+): Promise<JobRecord[]> {
+  for (const [name, order] of orders) {
     requireConsent(order, typed);
-    if (station.jobOf(serial)) throw new SlipwayError('busy', `A job is already working on ${serial}.`);
+    if (station.jobOf(name)) throw new SlipwayError('busy', `A job is already working on ${name}.`);
   }
-  return [...orders].map(([serial, order]) => station.start(serial, order).record);
+  return Promise.all([...orders].map(([name, order]) => station.start(name, order, options(name)).entered));
 }
 
 function failedOrder({ bench }: StationHost, serial: string): Order {
@@ -36,7 +39,7 @@ function control(summary: string, act: (job: Job) => void): Route<{ serials: str
     summary,
     input: z.strictObject({ serials }),
     handle: ({ serials }, { stationHost }) =>
-      stationHost.station.jobs.filter(({ serial }) => serials.includes(serial)).forEach(act),
+      stationHost.station.jobs.filter((job) => serials.some((name) => job.isFor(name))).forEach(act),
   });
 }
 
@@ -46,7 +49,9 @@ export const JOBS = {
     gives: STARTED,
     input: z.strictObject({ serials, order: orderSchema, consent }),
     handle: ({ serials, order, consent }, { stationHost }) =>
-      startAll(stationHost, new Map(serials.map((serial) => [serial, order])), consent),
+      startAll(stationHost, new Map(serials.map((serial) => [serial, order])), consent, () => ({
+        selection: serials.length > 1 ? 'several' : 'one',
+      })),
   }),
   'POST /jobs/retry': route({
     summary: "Run each phone's failed job again, with the same order",
@@ -57,6 +62,8 @@ export const JOBS = {
         stationHost,
         new Map(serials.map((serial) => [serial, failedOrder(stationHost, serial)])),
         consent,
+        // A phone that was refused as another model is not accepted for being retried alone.
+        (serial) => ({ selection: stationHost.bench.jobOf(serial)?.options.selection }),
       ),
   }),
   'POST /jobs/pause': control('Pause jobs that have not reached the reboot', (job) => job.setPaused(true)),
@@ -64,6 +71,18 @@ export const JOBS = {
   'POST /jobs/cancel': control('Cancel jobs. After the reboot, this only stops watching', (job) =>
     job.cancel(),
   ),
+  'POST /jobs/confirm': route({
+    summary: 'Record that a person looked at a phone whose end was not seen, and found it done',
+    gives: "The job's record.",
+    input: z.strictObject({ serial, by: name.describe('Who looked at it.') }),
+    async handle({ serial, by }, { stationHost: { station, bench }, signal }) {
+      const job = bench.jobOf(serial);
+      const named = job?.record.port ? `${job.serial}@${job.record.port}` : (job?.serial ?? serial);
+      const record = await vouch(station.stores, named, by, signal);
+      if (job?.record.key === record.key) job.finish(record);
+      return record;
+    },
+  }),
   'POST /jobs/dismiss': route({
     summary: 'Clear results from the bench. The history keeps them',
     input: z.strictObject({ serials }),
@@ -74,7 +93,7 @@ export const JOBS = {
     gives: '`log`, which is empty before recovery starts.',
     input: z.strictObject({ serial }),
     handle: ({ serial }, { stationHost }) => ({
-      log: stationHost.bench.jobOf(serial)?.tracker.wholeLog ?? '',
+      log: stationHost.bench.jobOf(serial)?.progress.wholeLog ?? '',
     }),
   }),
   'GET /phones/{serial}/support-bundle': route({

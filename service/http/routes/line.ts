@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Line } from '../../../core/line/line.ts';
-import { checkLineOrder, lineOrderSchema } from '../../../core/line/line-order.ts';
+import { checkLineOrder } from '../../../core/line/check-order.ts';
+import { lineOrderSchema } from '../../../core/order/line-order.ts';
 import { nameSlot } from '../../../core/line/slots.ts';
 import { consent, requireConsent } from '../consent.ts';
 import type { StationHost } from '../station-host.ts';
@@ -16,11 +17,11 @@ function armed({ line }: StationHost): Line {
 export const LINE = {
   'GET /line/batch': route({
     summary: 'The open batch that was armed last, also before a restart',
-    gives: 'The batch with its tally and the `allowed` ports and models, or null.',
+    gives: 'The batch with its figures and the `allowed` ports and models, or null.',
     input: nothing,
-    handle(_, { stationHost: { station } }) {
-      const batch = station.stores.batches.lastOpen(addressOf(station));
-      return batch ? { ...batch, ...station.stores.batches.tally(batch.id) } : null;
+    async handle(_, { stationHost: { station } }) {
+      const batch = await station.stores.ledger.batches.lastOpen(addressOf(station));
+      return batch ? { ...batch, ...(await station.stores.ledger.batches.stats(batch.id)) } : null;
     },
   }),
   'POST /line/arm': route({
@@ -40,7 +41,7 @@ export const LINE = {
       // Consent given on the practice bench must never arm the real line.
       if (stationHost.station !== station)
         throw new Refusal(409, 'The bench has changed.', 'Arm the line again.');
-      return stationHost.arm(recipe, newBatch).view;
+      return (await stationHost.arm(recipe, newBatch)).view;
     },
   }),
   'POST /line/drain': route({
@@ -51,7 +52,9 @@ export const LINE = {
   'POST /line/retry': route({
     summary: 'Let phones that failed in this batch be run again',
     input: z.strictObject({ serials }),
-    handle: ({ serials }, { stationHost }) => serials.forEach((serial) => armed(stationHost).retry(serial)),
+    async handle({ serials }, { stationHost }) {
+      for (const serial of serials) await armed(stationHost).retry(serial);
+    },
   }),
   'PUT /slots': route({
     summary: 'Name a USB port. A name that another port has moves here',

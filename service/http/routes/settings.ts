@@ -1,10 +1,18 @@
 import * as z from 'zod';
 import { serverSchema } from '../../../core/repository/server.ts';
-import { HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/job/hooks.ts';
+import { HIDDEN } from '../../../core/order/order.ts';
+import { type Hook, HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/config/hooks.ts';
 import { removeProfile, saveProfile, withoutSecrets } from '../../../core/config/profiles.ts';
 import { name, nothing, route } from '../route.ts';
 
 const event = z.enum(HOOK_EVENTS);
+
+/** A hook's arguments may hold a token. */
+function shown(hook: Hook | undefined, local: boolean): Hook | null {
+  if (!hook || local) return hook ?? null;
+  const [program, ...words] = hook.command;
+  return { ...hook, command: [program, ...words.map(() => HIDDEN)] };
+}
 
 export const SETTINGS = {
   'GET /settings': route({
@@ -17,7 +25,7 @@ export const SETTINGS = {
         settings: settings.list(),
         profiles: [...profiles.all()].map(([name, server]) => ({ name, server: withoutSecrets(server) })),
         overrides: [...overrides.all()].map(([reported, device]) => ({ reported, device })),
-        hooks: HOOK_EVENTS.map((event) => ({ event, hook: hooks.get(event) ?? null })),
+        hooks: HOOK_EVENTS.map((event) => ({ event, hook: shown(hooks.get(event), local) })),
         mayChangeHooks: local,
       };
     },

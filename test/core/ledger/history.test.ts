@@ -1,10 +1,11 @@
 import { expect, test, vi } from 'vitest';
 import { toCsv } from '../../../core/reports/export.ts';
-import { History } from '../../../core/ledger/history.ts';
+import { SqliteHistory } from '../../../core/ledger/sqlite/history.ts';
 import { openStore } from '../../support/store.ts';
 
 const JOB = {
   serial: 'A',
+  phone: 'A',
   batch: null,
   order: { kind: 'update' },
   startedAt: '2026-03-02T10:00:00.000Z',
@@ -16,33 +17,34 @@ const JOB = {
 
 function open() {
   const { database, locks } = openStore();
-  return { database, history: new History(database, locks) };
+  return { database, history: new SqliteHistory(database, locks) };
 }
 
-test('a job runs while it is held, and is closed as interrupted once it is not', () => {
+test('a job runs while it is held, and is closed as interrupted once it is not', async () => {
   const { history } = open();
-  const { id, running } = history.begin(JOB);
-  expect(history.running()).toMatchObject([{ id, outcome: null }]);
-  expect([...history.find({ search: 'a update' })]).toMatchObject([{ id }]);
-  running[Symbol.dispose]();
-  expect(history.get(id)).toMatchObject({ outcome: 'failed', error: { code: 'interrupted' } });
-  expect([history.running(), history.get(id + 1)]).toEqual([[], undefined]);
+  const lease = await history.begin(JOB);
+  const { id } = lease;
+  expect(await history.running()).toMatchObject([{ id, outcome: null }]);
+  expect(await Array.fromAsync(history.find({ search: 'a update' }))).toMatchObject([{ id }]);
+  await lease[Symbol.asyncDispose]();
+  expect(await history.get(id)).toMatchObject({ outcome: 'failed', error: { code: 'interrupted' } });
+  expect([await history.running(), await history.get(id + 1)]).toEqual([[], undefined]);
 });
 
-test('100,000 jobs are searched, and paged through with no sorting of them all for each page', () => {
+test('100,000 jobs are searched, and paged through with no sorting of them all for each page', async () => {
   const { database, history } = open();
   database.run(
     `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100000)
-     INSERT INTO jobs SELECT i, 'S' || (i % 1000), 'big', '', iif(i % 10, 'updated', 'failed'), 'no.' || i || ';', '{}' FROM n`,
+     INSERT INTO jobs (id, serial, batch, started_at, outcome, search, record) SELECT i, 'S' || (i % 1000), 'big', '', iif(i % 10, 'updated', 'failed'), 'no.' || i || ';', '{}' FROM n`,
   );
   const asked = vi.spyOn(database, 'all');
-  const ids = (query) => [...history.find(query)].map(({ id }) => id);
-  expect(ids({ search: 'NO.7;' })).toEqual([7]);
-  expect(ids({ search: '%' })).toEqual([]);
-  expect(ids({ outcome: 'failed', before: 30 })).toEqual([20, 10]);
-  expect(ids({ limit: 501 }).at(-1)).toBe(99_500);
-  expect(ids({ serial: 'S7', batch: 'big', limit: 2 })).toEqual([99_007, 98_007]);
-  const batch = ids({ batch: 'big' });
+  const ids = async (query) => (await Array.fromAsync(history.find(query))).map(({ id }) => id);
+  expect(await ids({ search: 'NO.7;' })).toEqual([7]);
+  expect(await ids({ search: '%' })).toEqual([]);
+  expect(await ids({ outcome: 'failed', before: 30 })).toEqual([20, 10]);
+  expect((await ids({ limit: 501 })).at(-1)).toBe(99_500);
+  expect(await ids({ serial: 'S7', batch: 'big', limit: 2 })).toEqual([99_007, 98_007]);
+  const batch = await ids({ batch: 'big' });
   expect([batch.length, batch.every((id, at) => id === 100_000 - at)]).toEqual([100_000, true]);
 
   const statements = new Map(asked.mock.calls.map(([sql, ...values]) => [sql, values]));
@@ -57,7 +59,7 @@ test.each([
   [' @x', "' @x"],
   ['-2', "'-2"],
   ['a;"b"\nc', '"a;""b""\nc"'],
-])('a spreadsheet gets the serial %j as text', (serial, cell) => {
-  const [, row] = toCsv([{ ...JOB, id: 1, serial }]);
+])('a spreadsheet gets the serial %j as text', async (serial, cell) => {
+  const [, row] = await Array.fromAsync(toCsv([{ ...JOB, id: 1, serial }]));
   expect(row.slice(0, cell.length + 3)).toBe(`1,${cell},`);
 });

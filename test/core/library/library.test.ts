@@ -26,7 +26,14 @@ describe.concurrent('the library', () => {
       { maximage: 2 },
       { onProgress: ({ stage }) => stages.add(stage) },
     );
-    expect(result).toEqual({ serial, outcome: 'updated', build: 2, confirmed: true });
+    expect(result).toEqual({
+      serial,
+      outcome: 'updated',
+      build: 2,
+      confirmed: true,
+      system: 'new',
+      data: 'kept',
+    });
     expect([...stages]).toEqual(expect.arrayContaining(['checking', 'pushing', 'applying']));
     expect((await slipway.phones())[0].build).toBe(2);
   });

@@ -14,8 +14,8 @@ describe('the line', () => {
   beforeAll(async () => void (station = await quickStation()));
   afterAll(() => station[Symbol.asyncDispose]());
 
-  function arm(recipe, newBatch = true) {
-    const line = new Line(station, recipe, newBatch);
+  async function arm(recipe, newBatch = true) {
+    const line = await Line.arm(station, recipe, newBatch);
     onTestFinished(async () => {
       await stop(line);
       await station.phones.close();
@@ -23,40 +23,42 @@ describe('the line', () => {
     return line;
   }
   const stop = (line) => (line.drain(), line.stopped);
-  const jobsOf = (serial) =>
-    [...station.stores.history.find({ serial })].map(({ outcome }) => outcome).reverse();
+  const jobsOf = async (serial) =>
+    (await Array.fromAsync(station.stores.ledger.history.find({ serial })))
+      .map(({ outcome }) => outcome)
+      .reverse();
   const standingOf = (line, serial) => line.view.standings.find((one) => one.serial === serial)?.standing;
   const replug = (serial) => [false, true].forEach((plugged) => station.phones.setPlugged(serial, plugged));
 
   test('does a phone once, through replugging and arming again, until a new batch', async () => {
     const serial = station.phones.add();
-    const first = arm(STABLE);
+    const first = await arm(STABLE);
     await eventually(() => expect(first.view.passed).toBe(1));
     const passedOver = new Promise((resolve) => first.passedOver.on(resolve));
     replug(serial);
     expect(await passedOver).toMatchObject({ serial, standing: 'done' });
     await stop(first);
 
-    const second = arm(STABLE, false);
+    const second = await arm(STABLE, false);
     await eventually(() => expect(standingOf(second, serial)).toBe('done'));
-    expect([second.view.batch.id, jobsOf(serial)]).toEqual([first.view.batch.id, ['updated']]);
+    expect([second.view.batch.id, await jobsOf(serial)]).toEqual([first.view.batch.id, ['updated']]);
     await stop(second);
 
-    const third = arm(STABLE);
-    await eventually(() => expect(jobsOf(serial)).toEqual(['updated', 'up-to-date']));
+    const third = await arm(STABLE);
+    await eventually(async () => expect(await jobsOf(serial)).toEqual(['updated', 'up-to-date']));
     expect(third.view.batch.id).not.toBe(first.view.batch.id);
   });
 
   test('leaves a failed phone alone until it is retried', async () => {
-    const line = arm(STABLE);
+    const line = await arm(STABLE);
     const serial = station.phones.add({ fault: 'low-battery' });
     await eventually(() => expect(line.view.failed).toBe(1));
     station.phones.setFault(serial, undefined);
     await eventually(() => expect(standingOf(line, serial)).toBe('failed'));
-    expect(jobsOf(serial)).toEqual(['failed']);
-    line.retry(serial);
+    expect(await jobsOf(serial)).toEqual(['failed']);
+    await line.retry(serial);
     await eventually(() => expect(line.view).toMatchObject({ passed: 1, failed: 0 }));
-    expect(() => line.retry(serial)).toThrow(failure('usage', 'no failed job'));
+    await expect(line.retry(serial)).rejects.toThrow(failure('usage', 'no failed job'));
   });
 
   test('never wipes a phone outside its ports and models, and waits for one that has not allowed it', async () => {
@@ -69,7 +71,7 @@ describe('the line', () => {
     ].map((traits) => phones.add(traits));
     nameSlot(stores, phones.find(taken).port, 'A1');
     const ports = ['A1', phones.find(otherModel).port, phones.find(locked).port];
-    const line = arm({ order: { kind: 'production-reset' }, ports, models: ['dinghy'] });
+    const line = await arm({ order: { kind: 'production-reset' }, ports, models: ['dinghy'] });
     await eventually(() => expect(line.view.passed).toBe(1));
     expect([otherModel, locked, ownPhone].map((serial) => standingOf(line, serial))).toEqual([
       'excluded',
@@ -79,7 +81,7 @@ describe('the line', () => {
     expect(
       [taken, otherModel, locked, ownPhone].map((serial) => phones.handset(serial).hasOwnerData),
     ).toEqual([false, true, true, true]);
-    expect([...stores.history.find({ serial: taken })]).toMatchObject([
+    expect(await Array.fromAsync(stores.ledger.history.find({ serial: taken }))).toMatchObject([
       { slot: 'A1', outcome: 'reset', batch: line.view.batch.id },
     ]);
     phones.setFault(locked, undefined);
@@ -93,7 +95,7 @@ describe('the line', () => {
       (await station.servers.repository()).refresh();
     };
     await rollOut(99);
-    const line = arm(STABLE);
+    const line = await arm(STABLE);
     const first = station.phones.add();
     await eventually(() => expect(line.view.passed).toBe(1));
     await rollOut(100);
@@ -104,12 +106,12 @@ describe('the line', () => {
   });
 
   test('when drained, finishes its jobs and takes no more', async () => {
-    const line = arm(STABLE);
+    const line = await arm(STABLE);
     const running = station.phones.add();
-    await eventually(() => expect(jobsOf(running)).toHaveLength(1));
+    await eventually(async () => expect(await jobsOf(running)).toHaveLength(1));
     line.drain();
     const late = station.phones.add();
     await line.stopped;
-    expect([jobsOf(running), jobsOf(late)]).toEqual([['updated'], []]);
+    expect([await jobsOf(running), await jobsOf(late)]).toEqual([['updated'], []]);
   });
 });

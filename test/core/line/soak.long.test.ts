@@ -13,7 +13,7 @@ test('a soak of 1,000 phones loses and repeats none, with flat memory', async ()
   const heapAfterCollecting = () => (collect(), process.memoryUsage().heapUsed);
   await using station = await quickStation(undefined, { bootMs: 0, commandMs: 0 });
   using _bench = new PhoneMonitor(station);
-  const line = new Line(station, STABLE);
+  const line = await Line.arm(station, STABLE);
   const heaps = [];
   const finished = Promise.withResolvers<void>();
   let [plugged, ended] = [0, 0];
@@ -27,8 +27,10 @@ test('a soak of 1,000 phones loses and repeats none, with flat memory', async ()
   });
   for (let slot = 0; slot < 24; slot++) plugNext();
   await finished.promise;
+  line.drain();
+  await line.stopped;
 
-  const jobs = [...station.stores.history.find()];
+  const jobs = await Array.fromAsync(station.stores.ledger.history.find());
   expect(jobs.filter(({ outcome, confirmed }) => outcome !== 'updated' || !confirmed)).toEqual([]);
   expect([jobs.length, new Set(jobs.map(({ serial }) => serial)).size, line.view.passed]).toEqual([
     1000, 1000, 1000,

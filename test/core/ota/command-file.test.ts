@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { commandFile, isUpdateFile } from '../../../core/ota/command-file.ts';
+import { commandFile, expectationFrom, isUpdateFile } from '../../../core/ota/command-file.ts';
 import { nameOnPhone, withDistinctNames } from '../../../core/plan/payload.ts';
 import { failure } from '../../support/failure.ts';
 
@@ -9,9 +9,9 @@ test('loads keyrings before any format, sets flags after the wipe, and ends ever
     commandFile({ keyrings: ['k'], formatSystem: true, updates: ['a', 'b'], wipe: true, ...flags }),
   ).toBe(
     `load_keyring k k.asc
-format data
 format system
 mount system
+format data
 update a a.asc
 update b b.asc
 enable developer_mode
@@ -23,8 +23,26 @@ unmount system
   );
 });
 
+test('mounts the system for a reset only where that sets a password', () => {
+  const reset = { keyrings: [], formatSystem: false, updates: [], wipe: true };
+  expect(commandFile(reset)).toBe('format data\n');
+  expect(commandFile({ ...reset, password: '1' })).toBe(
+    'mount system\nformat data\nenable default_password 1\nunmount system\n',
+  );
+});
+
+test("reads from another program's command file what it will lead to", () => {
+  const lines = 'format data\nupdate version-7.tar.xz x\nupdate version-8.tar.xz x\n';
+  expect(expectationFrom(lines)).toMatchObject({ target: 8, full: false, wipe: true, adbAfter: 'off' });
+  expect(expectationFrom('format system\nupdate a x\n')).toMatchObject({
+    target: undefined,
+    full: true,
+    wipe: false,
+  });
+});
+
 test("takes for update files only what an update leaves, and nothing of somebody's own", () => {
-  const ours = ['ubuntu_command.applying', 'a.tar.xz', 'a.tar.xz.asc', 'a.tar.xz.0a1b2c.part'];
+  const ours = ['ubuntu_command.applying', 'a.tar.xz', 'a.tar.xz.asc', 'a.tar.xz.0a1b2c.part', 'SWAP.img'];
   expect([...ours, 'last_log', 'command', 'backup.tar', 'film.part'].filter(isUpdateFile)).toEqual(ours);
 });
 

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { AdbPhones } from '../../../core/phone/adb/phones.ts';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { AdbTransport } from '../../../core/phone/adb/transport.ts';
+import { PhoneTracker } from '../../../core/phone/tracker.ts';
 import { TIMINGS } from '../../../core/job/timings.ts';
 import { Station } from '../../../core/station/station.ts';
-import { Stores } from '../../../core/station/stores.ts';
+import { Stores } from '../../../core/job/stores.ts';
 import { BENCH_PROGRAMS } from '../../support/bench.ts';
 import { remove, writeFiles } from '../../support/files.ts';
 import { lacks } from '../../support/programs.ts';
@@ -25,7 +26,7 @@ async function setUp(traits = {}) {
   const timings = { ...TIMINGS, pollMs: 50 };
   const station = new Station({
     stores: new Stores(bench.home),
-    phones: new AdbPhones([bench.adb.address]),
+    phones: new PhoneTracker(new AdbTransport([bench.adb.address])),
     server: { address: bench.tree.folder, archiveMaster: bench.tree.archiveMaster },
     timings,
   });
@@ -100,7 +101,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
   });
 
   test('is met at the very end of a wipe is not wiped again', async () => {
-    const { phone, station, start } = await setUp();
+    const { phone, start } = await setUp();
     const end = gate();
     phone.onUpgraded = end.pass;
     const first = start({ kind: 'factory-reset' });
@@ -108,21 +109,16 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
     first.cancel();
     await first.ended;
 
-    const read = new Promise((resolve) => {
-      const handle = station.phones.phone(phone.serial);
-      const identify = (signal) => handle.identify(signal).finally(resolve);
-      vi.spyOn(station.phones, 'phone').mockReturnValueOnce({ serial: phone.serial, identify });
-    });
     const second = start({ kind: 'factory-reset' });
-    await read;
+    await new Promise((resolve) => second.phone.reconnected.on(resolve));
     end.open();
     expect(await second.ended).toMatchObject({ outcome: 'reset', confirmed: true });
     expect(phone.runs).toHaveLength(1);
   });
 
   test('leaves and is never seen applying has an unknown outcome, also after a wipe', async () => {
-    const { timings, start } = await setUp({ bootMs: 600_000 });
-    timings.recoveryMs = 300;
+    const { station, start } = await setUp({ bootMs: 600_000 });
+    station.stores.settings.set('recovery_timeout', '1');
     expect((await start({ ...UPDATE, wipe: true }).ended).error.code).toBe('outcome-unknown');
   });
 
@@ -159,12 +155,12 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
   });
 
   test('hangs in its upgrader is left alone, and the person is told to look', async () => {
-    const { phone, timings, start } = await setUp();
+    const { phone, station, start } = await setUp();
     holdUpgrade(phone);
     const job = start();
     await reaches(job, 'applying');
-    const asked = new Promise((resolve) => job.tracker.asked.on(resolve));
-    timings.patienceMs = 1;
+    const asked = new Promise((resolve) => job.progress.asked.on(resolve));
+    station.stores.settings.set('recovery_timeout', '2');
     expect(await asked).toMatchObject({ title: 'Look at the phone' });
     expect((await job.ended).error.code).toBe('outcome-unknown');
     expect([phone.reboots, phone.staged]).toEqual([

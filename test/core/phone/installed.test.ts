@@ -17,13 +17,11 @@ test('config.d wins over channel.ini', () => {
   ).toEqual({ build: 7, channelTarget: 'rc' });
 });
 
-test('channel.ini is read where config.d has only the defaults', () => {
-  expect(
-    read({
-      '00_default.ini': 'build_number: 0\nchannel: daily\ndevice: ?',
-      'channel.ini': 'build_number: 3\nchannel: rc',
-    }),
-  ).toEqual({ build: 3, channel: 'rc' });
+test('a later file wins also where it says build 0, and channel.ini counts only alone', () => {
+  const own = 'build_number: 3\nchannel: rc';
+  const files = { '01_channel.ini': own, '20_mine.ini': 'build_number: 0\nchannel: daily\ndevice: ?' };
+  expect(read({ ...files, 'channel.ini': own })).toEqual({ build: 0, channel: 'daily' });
+  expect(read({ 'channel.ini': own })).toEqual({ build: 3, channel: 'rc' });
 });
 
 test.each(['', 'seven', '-1', '1.5', '9'.repeat(30)])('the build %j is unknown', (build) => {

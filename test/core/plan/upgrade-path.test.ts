@@ -25,10 +25,10 @@ function track({ images = IMAGES, alias = undefined, redirect = undefined } = {}
   return { channel: { name: 'stable', alias }, device: 'mako', entry: { redirect }, index: { images } };
 }
 
-function course({ installed = {}, suspect = false, choice = {}, ...shape }) {
+function pathFor({ installed = {}, needsFullImage = false, choice = {}, ...shape }) {
   return choosePath(
     track(shape),
-    { serial: 'A', installed: { ...INSTALLED, ...installed }, suspect },
+    { serial: 'A', installed: { ...INSTALLED, ...installed }, remembered: { needsFullImage } },
     choice,
   );
 }
@@ -39,38 +39,39 @@ test.each([
   [{ installed: { device: 'flo' } }, 'model', ANEW],
   [{ installed: { channel: 'rc' } }, 'channel', ANEW],
   [{ installed: { channel: 'rc' }, redirect: 'rc' }, undefined, DELTAS],
+  [{ redirect: 'rc' }, 'redirect', ANEW],
   [{ installed: { channelTarget: 'xenial' }, alias: 'focal' }, 'alias', ANEW],
   [{ installed: { channelTarget: 'focal' }, alias: 'focal' }, undefined, DELTAS],
   [{ installed: { channelTarget: 'xenial' } }, undefined, DELTAS],
   [{ alias: 'focal' }, undefined, DELTAS],
-  [{ suspect: true }, 'suspect', ANEW],
+  [{ needsFullImage: true }, 'needsFullImage', ANEW],
   [{ installed: { channel: 'rc' }, choice: { build: 3 } }, undefined, ['delta 3>4']],
 ])('%j starts anew for the reason %s', (given, restart, path) => {
-  const chosen = course(given);
+  const chosen = pathFor(given);
   expect([chosen.restart, chosen.plan.images.map(nameOf)]).toEqual([restart, path]);
 });
 
 test('a phone that is being mended has passed the minversions up to its build, and a stranger has not', () => {
   const images = [full(3, { minversion: 2 })];
-  expect(course({ images, suspect: true }).plan.target).toBe(3);
-  expect(course({ images, installed: { channel: 'rc' } }).plan.target).toBeNull();
+  expect(pathFor({ images, needsFullImage: true }).plan.target).toBe(3);
+  expect(pathFor({ images, installed: { channel: 'rc' } }).plan.target).toBeNull();
 });
 
 test('the phase comes from the alias, the highest build, and the machine id or else the serial', () => {
-  expect(course({}).plan.phase).toBe(phaseOf('stable', 4, 'A'));
-  expect(course({ alias: 'focal', installed: { machineId: 'id' } }).plan.phase).toBe(
+  expect(pathFor({}).plan.phase).toBe(phaseOf('stable', 4, 'A'));
+  expect(pathFor({ alias: 'focal', installed: { machineId: 'id' } }).plan.phase).toBe(
     phaseOf('focal', 4, 'id'),
   );
-  expect(course({ choice: { percentage: 7 } }).plan.phase).toBe(7);
+  expect(pathFor({ choice: { percentage: 7 } }).plan.phase).toBe(7);
 });
 
 test('a revision is taken though it was pulled, with a warning, and never approximately', () => {
   const images = [delta(3, { phasedPercentage: 0 }), delta(5)];
-  expect(course({ images, choice: { revision: 3 } })).toMatchObject({
+  expect(pathFor({ images, choice: { revision: 3 } })).toMatchObject({
     plan: { target: 3 },
     warnings: [expect.stringContaining('pulled')],
   });
-  expect(() => course({ images, choice: { revision: 5 } })).toThrow(failure('unknown-build', 'No path'));
+  expect(() => pathFor({ images, choice: { revision: 5 } })).toThrow(failure('unknown-build', 'No path'));
 });
 
 test.each([

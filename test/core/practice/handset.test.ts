@@ -169,7 +169,8 @@ test('phones are listed by what they say, and addressed by id', async () => {
   const first = add({ recoverySerial: '', alwaysStartsRecovery: false });
   const second = add({ networkSerial: 'net:5555', android: true });
   expect(listed()).toEqual([
-    ['A B', 'duplicate', '1-1.2'],
+    ['A B', 'booted', '1-1.1'],
+    ['A B', 'booted', '1-1.2'],
     ['net:5555', 'booted', undefined],
   ]);
   first.traits.alwaysStartsRecovery = true;
@@ -179,9 +180,9 @@ test('phones are listed by what they say, and addressed by id', async () => {
     ['', 'recovery', '1-1.1'],
     ['A B', 'booted', '2-1'],
   ]);
-  expect((await phones.phone('A B').identify(never())).installed).toEqual({});
+  expect((await phones.open(phones.find('A B')).read(never())).installed).toEqual({});
   second.traits.locked = true;
-  await expect(phones.phone('A B').identify(never())).rejects.toThrow('closed the connection');
+  await expect(phones.open(phones.find('A B')).read(never())).rejects.toThrow('screen is locked');
 });
 
 test('a fault that is taken away leaves a healthy phone', () => {

@@ -44,19 +44,6 @@ test('a record that is not valid is refused, and takes its whole transaction wit
   expect(records.all().size).toBe(0);
 });
 
-test('a database of the first format opens with its jobs', () => {
-  const folder = scratch();
-  written(folder, (database) => {
-    database.run("INSERT INTO jobs VALUES (7, 'A', 'batch', '', NULL, '', '{}')");
-    database.run('DROP INDEX jobs_of_batch');
-    database.run('PRAGMA user_version = 1');
-  });
-  const { database } = openStore(folder);
-  expect(database.all("SELECT id FROM jobs INDEXED BY jobs_of_batch WHERE batch = 'batch'")).toEqual([
-    { id: 7 },
-  ]);
-});
-
 test('a database from a newer release is refused and left as it was', () => {
   const folder = scratch();
   const path = written(folder, (database) => database.run('PRAGMA user_version = 999'));

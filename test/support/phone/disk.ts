@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import type { Mode } from '../../../core/phone/phone.ts';
+import type { Mode } from '../../../core/phone/session.ts';
 import type { Storage } from '../../../core/practice/storage.ts';
 import { type Files, isWithin, remove, temporaryFolder, writeFiles } from '../files.ts';
 import { FolderPartition, resolveLinks } from './folder-partition.ts';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Mode } from '../../../core/phone/phone.ts';
+import type { Mode } from '../../../core/phone/session.ts';
 import { type Delay, Handset } from '../../../core/practice/handset.ts';
 import { ADB_ENABLED, ANDROID_PROPERTIES } from '../../../core/practice/storage.ts';
 import { mainLog } from '../../../core/practice/upgrader.ts';

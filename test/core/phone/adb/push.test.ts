@@ -19,10 +19,10 @@ const emptied = (handset) => vi.waitUntil(() => handset.staged.length === 0, 30_
 
 describe.skipIf(lacks('adb'))('a push', () => {
   test.each([false, true])('stores any size whole, and reports every byte (old: %s)', async (old) => {
-    const { handset, inbox } = await withStagingDir({ old });
+    const { handset, stagingDir } = await withStagingDir({ old });
     for (const size of [0, 1, 65_536, 65_537, DATA.length]) {
       let reported = 0;
-      await inbox.push(
+      await stagingDir.push(
         { ...upload('a', DATA.subarray(0, size)), onProgress: (bytes) => (reported = bytes) },
         go,
       );
@@ -35,20 +35,20 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('that waits for its source has not stalled', async () => {
-    const { handset, inbox } = await withStagingDir({}, 1500);
+    const { handset, stagingDir } = await withStagingDir({}, 1500);
     async function* slowly() {
       yield DATA.subarray(0, 100_000);
       await setTimeout(2200);
       yield DATA.subarray(100_000, 200_000);
     }
-    await inbox.push({ name: 'a', size: 200_000, chunks: slowly() }, go);
+    await stagingDir.push({ name: 'a', size: 200_000, chunks: slowly() }, go);
     expect(stored(handset, 'a').equals(DATA.subarray(0, 200_000))).toBe(true);
   });
 
   test('that a slow phone is still storing has not stalled', async () => {
-    const { handset, inbox } = await withStagingDir({}, 1500);
+    const { handset, stagingDir } = await withStagingDir({}, 1500);
     handset.onPush = () => setTimeout(200);
-    await inbox.push(upload('a', DATA.subarray(0, MiB)), go);
+    await stagingDir.push(upload('a', DATA.subarray(0, MiB)), go);
     expect(stored(handset, 'a')).toHaveLength(MiB);
   });
 
@@ -56,13 +56,13 @@ describe.skipIf(lacks('adb'))('a push', () => {
     ['in its middle', LARGE],
     ['in the buffers', DATA.subarray(0, 200_000)],
   ])('that stalls %s is given up', async (_, data) => {
-    const { handset, inbox } = await withStagingDir({}, 300);
+    const { handset, stagingDir } = await withStagingDir({}, 300);
     handset.onPush = ({ offset }) => offset > 0 && STALLED;
-    await expect(inbox.push(upload('a', data), go)).rejects.toThrow(failure('disconnected', 'stalled'));
+    await expect(stagingDir.push(upload('a', data), go)).rejects.toThrow(failure('disconnected', 'stalled'));
   });
 
   test('holds its source back while the phone takes nothing, and lets it go when cancelled', async () => {
-    const { handset, inbox } = await withStagingDir();
+    const { handset, stagingDir } = await withStagingDir();
     handset.onPush = () => STALLED;
     const source = { read: 0, closed: false };
     function* endless() {
@@ -73,7 +73,7 @@ describe.skipIf(lacks('adb'))('a push', () => {
       }
     }
     const caller = new AbortController();
-    const pushing = inbox.push({ name: 'a', size: 500 * MiB, chunks: endless() }, caller.signal);
+    const pushing = stagingDir.push({ name: 'a', size: 500 * MiB, chunks: endless() }, caller.signal);
     await vi.waitUntil(() => handset.pushes.length, 30_000);
     await setTimeout(300);
     caller.abort('stop');
@@ -83,44 +83,47 @@ describe.skipIf(lacks('adb'))('a push', () => {
   });
 
   test('that waits for its source ends when the cable is pulled', async () => {
-    const { handset, inbox } = await withStagingDir();
+    const { handset, stagingDir } = await withStagingDir();
     async function* starved() {
       yield DATA;
       await STALLED;
     }
     handset.onPush = ({ offset }) => offset === MiB && void handset.unplug();
-    await expect(inbox.push({ name: 'a', size: 9 * MiB, chunks: starved() }, go)).rejects.toThrow(
+    await expect(stagingDir.push({ name: 'a', size: 9 * MiB, chunks: starved() }, go)).rejects.toThrow(
       failure('disconnected'),
     );
   });
 
   test('whose source fails at the very end gives that failure, and leaves no file', async () => {
-    const { handset, inbox } = await withStagingDir();
+    const { handset, stagingDir } = await withStagingDir();
     const mismatch = new SlipwayError('checksum-mismatch', 'It is damaged.');
     async function* failing() {
       yield DATA;
       throw mismatch;
     }
-    await expect(inbox.push({ name: 'a', size: DATA.length, chunks: failing() }, go)).rejects.toBe(mismatch);
+    await expect(stagingDir.push({ name: 'a', size: DATA.length, chunks: failing() }, go)).rejects.toBe(
+      mismatch,
+    );
     await emptied(handset);
   });
 
-  test('whose cable is pulled fails, and the same inbox works once it is back', async () => {
-    const { handset, phones, inbox } = await withStagingDir();
+  test('whose cable is pulled fails, and so does any later push on that connection', async () => {
+    const { handset, phones, stagingDir, read } = await withStagingDir();
     handset.onPush = ({ offset }) => offset === MiB && handset.unplug();
-    await expect(inbox.push(upload('a', LARGE), go)).rejects.toThrow(failure('disconnected'));
+    await expect(stagingDir.push(upload('a', LARGE), go)).rejects.toThrow(failure('disconnected'));
     await seen(phones, handset, undefined);
     handset.onPush = undefined;
     await handset.plug();
     await seen(phones, handset, 'booted');
-    await inbox.push(upload('a', DATA), go);
+    await expect(stagingDir.push(upload('a', DATA), go)).rejects.toThrow(failure('disconnected'));
+    await (await read()).stagingDir.push(upload('a', DATA), go);
     expect([handset.staged, stored(handset, 'a').equals(DATA)]).toEqual([['a'], true]);
   });
 
   test('whose adb server dies fails', async () => {
-    const { adb, handset, inbox } = await withStagingDir();
+    const { adb, handset, stagingDir } = await withStagingDir();
     handset.onPush = () => adb.stop();
-    await expect(inbox.push(upload('a', LARGE), go)).rejects.toThrow(failure('disconnected'));
+    await expect(stagingDir.push(upload('a', LARGE), go)).rejects.toThrow(failure('disconnected'));
   });
 
   test.each([
@@ -129,9 +132,11 @@ describe.skipIf(lacks('adb'))('a push', () => {
     [{ cacheWritable: false }, 'cache-unusable'],
     [{ cacheWritable: false, old: true }, 'cache-unusable'],
   ])('that is refused says why: %j', async (traits, code) => {
-    const { handset, inbox } = await withStagingDir(traits);
+    const { handset, stagingDir } = await withStagingDir(traits);
     for (const data of [DATA, LARGE])
-      await expect(inbox.push(upload('a', data), go)).rejects.toThrow(failure(code, 'could not store a'));
+      await expect(stagingDir.push(upload('a', data), go)).rejects.toThrow(
+        failure(code, 'could not store a'),
+      );
     await emptied(handset);
   });
 });

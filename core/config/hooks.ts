@@ -1,0 +1,26 @@
+import { existsSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import * as z from 'zod';
+import { SlipwayError } from '../errors.ts';
+
+/** `apply` takes the place of the reboot into recovery. */
+export const HOOK_EVENTS = ['before', 'success', 'failure', 'apply'] as const;
+export type HookEvent = (typeof HOOK_EVENTS)[number];
+
+export const hookSchema = z.object({
+  /** A program and its arguments. No shell reads them. */
+  command: z.tuple([z.string().min(1)], z.string()),
+  timeoutSeconds: z.int().min(1).max(3600),
+});
+
+export type Hook = z.infer<typeof hookSchema>;
+
+/** The hook as it is kept: it will be run from other folders. */
+export function hookToKeep({ command: [program, ...words], timeoutSeconds }: Hook): Hook {
+  if (words.length === 0 && /\s/.test(program) && !existsSync(program)) {
+    throw new SlipwayError('usage', `There is no program named "${program}".`, {
+      remedy: 'No shell reads a hook: give the program and each argument as words of their own.',
+    });
+  }
+  return { command: [basename(program) === program ? program : resolve(program), ...words], timeoutSeconds };
+}

@@ -1,0 +1,75 @@
+import { sleep } from '../async/wait.ts';
+import { SlipwayError } from '../errors.ts';
+import { lastJobsOf } from '../ledger/ledger.ts';
+import type { JobRecord } from '../ledger/record.ts';
+import { wipes } from '../order/order.ts';
+import type { Stores } from './stores.ts';
+
+const STOP_MS = 15_000;
+const POLL_MS = 100;
+
+/**
+ * Records that a person has looked at a phone whose end Slipway could not see, and found the order done.
+ * A job that still waits for that end is stopped first. No hook runs: the station saw nothing new.
+ */
+export async function vouch(
+  stores: Stores,
+  phone: string,
+  name: string,
+  signal: AbortSignal,
+): Promise<JobRecord> {
+  const { history } = stores.ledger;
+  const [job, another] = (await lastJobsOf(history, phone)).filter(({ awaited }) => awaited);
+  if (!job) {
+    throw new SlipwayError('usage', `The last job of ${phone} has no unseen end to confirm.`, {
+      remedy: 'Run `slipway history` to see how it ended. If it failed, run it again.',
+    });
+  }
+  if (another) {
+    throw new SlipwayError(
+      'duplicate-serial',
+      `More than one phone with the serial ${phone} waits to be confirmed.`,
+      {
+        remedy: `Name it with its port, such as ${job.serial}@${job.port}.`,
+      },
+    );
+  }
+  const ended = await stopWaiting(stores, job, signal);
+  if (!ended.awaited) return ended;
+  const record: JobRecord = {
+    ...ended,
+    outcome: ended.awaited,
+    awaited: undefined,
+    error: undefined,
+    build: ended.target ?? ended.buildBefore,
+    system: ended.awaited === 'reset' ? 'old' : 'new',
+    data: wipes(ended.order) ? 'wiped' : 'kept',
+    vouched: { by: name, at: new Date().toJSON() },
+    note: `Slipway did not see the end. ${name} looked at the phone, and confirmed it.`,
+  };
+  await history.save(record);
+  stores.phoneRecords.settle(record.phone);
+  return record;
+}
+
+async function stopWaiting(
+  { ledger, requests }: Stores,
+  job: JobRecord,
+  signal: AbortSignal,
+): Promise<JobRecord> {
+  if (job.outcome !== null) return job;
+  requests.leave(`job ${job.id}`, 'stop-waiting');
+  try {
+    for (let waitedMs = 0; waitedMs < STOP_MS; waitedMs += POLL_MS) {
+      await sleep(POLL_MS, signal);
+      const now = await ledger.history.get(job.id);
+      if (now?.outcome && !(await ledger.history.isRunning(job.id))) return now;
+      if (requests.peek(`job ${job.id}`) === 'refused') break;
+    }
+  } finally {
+    requests.take(`job ${job.id}`);
+  }
+  throw new SlipwayError('busy', `Slipway is still following ${job.serial}.`, {
+    remedy: 'Wait until the job ends, or until it asks you to look at the phone.',
+  });
+}

@@ -1,0 +1,101 @@
+import { createReadStream } from 'node:fs';
+import * as z from 'zod';
+import { tarEntries } from '../archive/tar.ts';
+import { unpackedSize, unxz } from '../archive/xz.ts';
+import { Memo } from '../async/memo.ts';
+import { type Check, failedCheck } from '../job/check.ts';
+import { MiB } from '../limits.ts';
+import type { Order } from '../order/order.ts';
+import type { InstallPass } from '../plan/install-plan.ts';
+import type { Payload } from '../plan/payload.ts';
+import { isFull, onDisk } from '../plan/space.ts';
+import { totalSize } from '../repository/image-index.ts';
+import type { Database } from '../store/database.ts';
+import { Records } from '../store/records.ts';
+import { formatBytes } from '../text/units.ts';
+import type { Preflight } from './preflight.ts';
+
+/** A payload that lies whole in the station's cache. */
+export interface CachedPayload extends Pick<Payload, 'name' | 'checksum' | 'size'> {
+  readonly path: string;
+  /** From its xz index, or its own size where it has none. */
+  readonly unpacked: number;
+}
+
+const contentsSchema = z.object({ systemBytes: z.int(), partitionBytes: z.int() });
+type Contents = z.infer<typeof contentsSchema>;
+
+const ROOTFS = /^(rootfs|ubports|ubuntu)\b/;
+const MAX_OPENED_BYTES = 256 * MiB;
+/** Phones of one model ask at the same moment. */
+const opening = new Memo<Contents>(0);
+
+export async function asCached({ name, checksum, size }: Payload, path: string): Promise<CachedPayload> {
+  const [unpacked] = await Promise.allSettled([unpackedSize(path)]);
+  return { name, checksum, size, path, unpacked: unpacked.status === 'fulfilled' ? unpacked.value : size };
+}
+
+/** The checks that need the payloads themselves. Recovery would meet either failure only after its format. */
+export async function checkPayloads(
+  database: Database,
+  { images }: InstallPass,
+  payloads: readonly CachedPayload[],
+  { capacity, stagingDir: { systemBytes = Infinity } }: Pick<Preflight, 'capacity' | 'stagingDir'>,
+  order: Order,
+): Promise<Check[]> {
+  // A payload is opened only where its whole unpacked size would not fit.
+  const inside = (payload: CachedPayload): Promise<Contents> => contentsOf(database, payload);
+  const checks: Check[] = [];
+  for (const [at, payload] of payloads.entries()) {
+    // Recovery deletes each payload once it is applied.
+    const room = capacity - payloads.slice(at).reduce((sum, { size }) => sum + onDisk(size), 0);
+    const needed = payload.unpacked > room ? (await inside(payload)).partitionBytes : 0;
+    if (needed === 0 || needed <= room) continue;
+    const detail = `${payload.name} holds ${formatBytes(needed)} of partition images. Recovery unpacks them in the phone's cache, which has ${formatBytes(Math.max(room, 0))} left.`;
+    checks.push(failedCheck('Partition images', 'no-space', detail));
+  }
+  if (!isFull(images)) return checks;
+
+  const name = 'System size';
+  if (systemBytes === Infinity)
+    return [
+      ...checks,
+      { name, status: 'unknown', detail: 'The phone does not tell the size of its system partition.' },
+    ];
+  const ofDeltas = images.slice(1).flatMap(({ files }) => files).length;
+  const ofFullImage = payloads.slice(0, payloads.length - ofDeltas);
+  let needed = totalSize(ofFullImage.map(({ unpacked }) => ({ size: unpacked })));
+  if (needed > systemBytes)
+    needed = totalSize(
+      (await Promise.all(ofFullImage.map(inside))).map((one) => ({ size: one.systemBytes })),
+    );
+  const detail = `The image unpacks to ${formatBytes(needed)}, and the system partition holds ${formatBytes(systemBytes)}.`;
+  if (needed <= systemBytes) return [...checks, { name, status: 'pass', detail }];
+  const accepted = order.kind === 'update' && order.ignoreSystemSize;
+  return [
+    ...checks,
+    accepted ? { name, status: 'warn', detail } : failedCheck(name, 'system-too-small', detail),
+  ];
+}
+
+/** A rootfs takes minutes to unpack, and holds the system alone. */
+async function contentsOf(
+  database: Database,
+  { name, checksum, size, path, unpacked }: CachedPayload,
+): Promise<Contents> {
+  if (ROOTFS.test(name) || size > MAX_OPENED_BYTES) return { systemBytes: unpacked, partitionBytes: 0 };
+  const known = new Records(database, 'payload contents', contentsSchema);
+  const contents = known.get(checksum) ?? (await opening.get(checksum, () => measure(path)));
+  known.set(checksum, contents);
+  return contents;
+}
+
+async function measure(path: string): Promise<Contents> {
+  const contents = { systemBytes: 0, partitionBytes: 0 };
+  for await (const { header } of tarEntries(unxz(createReadStream(path)))) {
+    const [folder] = header.name.replace(/^\.\//, '').split('/');
+    if (folder === 'system') contents.systemBytes += onDisk(header.size ?? 0);
+    if (folder === 'partitions') contents.partitionBytes += onDisk(header.size ?? 0);
+  }
+  return contents;
+}

@@ -1,0 +1,48 @@
+import type { Emitter } from '../async/emitter.ts';
+import { type Problem, SlipwayError } from '../errors.ts';
+import type { Mode, Session } from './session.ts';
+import type { Trace } from './trace.ts';
+
+export type PhoneState = Mode | 'unauthorized' | 'no-permissions' | 'offline';
+
+/** One connection of a phone, as far as can be told without talking to it. */
+export interface Attachment {
+  /** A label, not an identity: phones may share one, and one phone may have several. */
+  readonly serial: string;
+  readonly state: PhoneState;
+  /** The USB path, such as `1-2.3`. With several adb servers, `HOST:PORT/1-2.3`. */
+  readonly port?: string;
+  /** Names this connection. It ends when the phone leaves or changes its state. */
+  readonly connection: string;
+}
+
+/** A way to reach phones: adb servers, or the practice bench. */
+export interface Transport {
+  readonly changed: Emitter;
+  /** Why phones cannot be seen at the moment, where that is so. */
+  readonly problem: Problem | undefined;
+  /** Begins to watch, and resolves with the first list. Where it throws, it keeps trying all the same. */
+  start(): Promise<void>;
+  list(): readonly Attachment[];
+  /** Every request of the session goes to this connection, or fails. */
+  open(attachment: Attachment, mode: Mode, trace?: Trace): Session;
+  close(): Promise<void>;
+}
+
+export function modeOf(attachment: Attachment | undefined): Mode | undefined {
+  return attachment?.state === 'booted' || attachment?.state === 'recovery' ? attachment.state : undefined;
+}
+
+/** Why a phone cannot be talked to. */
+export function unreachable(serial: string, attachment: Attachment | undefined): SlipwayError {
+  switch (attachment?.state) {
+    case 'unauthorized':
+      return new SlipwayError('unauthorized', `${serial} has not allowed this computer.`);
+    case 'no-permissions':
+      return new SlipwayError('no-permissions', `This user may not open the USB device of ${serial}.`);
+    case undefined:
+      return new SlipwayError('disconnected', `${serial} is not attached.`);
+    default:
+      return new SlipwayError('disconnected', `${serial} is attached, but does not answer.`);
+  }
+}

@@ -1,0 +1,81 @@
+import type { Config } from '../config/config.ts';
+import { SlipwayError } from '../errors.ts';
+import type { UpdateOrder } from '../order/order.ts';
+import type { DeviceIndex, Repository } from '../repository/repository.ts';
+import { channelOf, chooseChannel, isOnServer, type KnownPhone, ownModelOf } from './model.ts';
+import { compareReleases, nextRelease, seriesOf } from './releases.ts';
+import { choosePath, type UpgradePath, without } from './upgrade-path.ts';
+
+/** What a server has for one phone. */
+export interface Offer {
+  readonly repository: Repository;
+  readonly deviceIndex: DeviceIndex;
+  readonly path: UpgradePath;
+  /** The phone's own model, where the server has that, and the order names another. */
+  readonly ownModel?: string;
+  /** The channel of the next release that has this model and track. */
+  readonly newerRelease?: string;
+}
+
+/** `pin` gives the build that a batch holds the model to. */
+export async function findOffer(
+  config: Config,
+  repository: Repository,
+  phone: KnownPhone,
+  order: UpdateOrder,
+  pin?: (index: DeviceIndex) => Promise<number | undefined>,
+): Promise<Offer> {
+  const { channels } = await repository.catalogue();
+  const own = ownModelOf(config, channels, phone);
+  const device = order.device ?? own;
+  if (!device) throw new SlipwayError('unknown-device', 'The phone does not say which model it is.');
+  const deviceIndex = await repository.track(chooseChannel(channels, device, phone, order), device);
+
+  const choice = { ...order, policy: order.policy ?? config.settings.value('policy') };
+  const pinned = order.revision === undefined ? await pin?.(deviceIndex) : undefined;
+  const path =
+    pinned === undefined
+      ? choosePath(deviceIndex, phone, choice)
+      : upTo(pinned, choosePath(deviceIndex, phone, { ...choice, percentage: 0 }));
+  const ownModel = own !== device && isOnServer(channels, own) ? own : undefined;
+  const warnings = path.plan.target === null ? [] : warningsOf(deviceIndex, phone, order, ownModel);
+  return {
+    repository,
+    deviceIndex,
+    path: { ...path, warnings: [...warnings, ...path.warnings] },
+    ownModel,
+    newerRelease: nextRelease(channels, leadsTo(deviceIndex), device),
+  };
+}
+
+/** The channel whose images an index lists. */
+export function leadsTo({ channel, entry }: DeviceIndex): string {
+  return entry.redirect ?? channel.name;
+}
+
+function upTo(pinned: number, newest: UpgradePath): UpgradePath {
+  const path = without(newest, ({ version }) => version > pinned);
+  if ((path.plan.target ?? path.query.build) >= pinned) return path;
+  throw new SlipwayError(
+    'unknown-build',
+    `This batch is pinned to build ${pinned}, which the server no longer offers to this phone.`,
+    { remedy: 'Start a new batch.' },
+  );
+}
+
+function warningsOf(index: DeviceIndex, phone: KnownPhone, order: UpdateOrder, ownModel?: string): string[] {
+  const { device, channel, entry } = index;
+  const [from, to] = [channelOf(phone), leadsTo(index)];
+  const had = phone.installed.device;
+  return [
+    had && had !== device
+      ? `The phone has images for ${had}, and gets those for ${device}. It may not start with another model's images.`
+      : ownModel &&
+        `The phone is a ${ownModel}, and gets the images for ${device}. It may not start with them.`,
+    entry.redirect &&
+      `The channel ${channel.name} now leads to ${entry.redirect}, which is installed in its place.`,
+    !order.wipe &&
+      compareReleases(to, from) < 0 &&
+      `${seriesOf(to)} is older than the phone's ${seriesOf(from)}. It may not start with the data that is kept. Back the data up, or wipe.`,
+  ].flatMap((warning) => warning || []);
+}
