@@ -9,6 +9,7 @@ import { openBoard } from '../terminal/board.ts';
 
 export interface PublishFlags extends Track {
   readonly description?: string[];
+  readonly tag?: string;
   readonly minversion?: number;
   readonly bootme?: boolean;
   readonly phase?: number;

@@ -37,6 +37,7 @@ export function defineTrees(program: Command): void {
       'such as "Faster" or fr="Plus rapide"; may be repeated',
       repeated,
     )
+    .option('--tag <name>', 'the name that people know the build by, such as OTA-12')
     .option('--minversion <number>', 'the oldest build that may take its full image', wholeNumber())
     .option('--bootme', 'phones must start it before they take a later one')
     .option('--phase <percentage>', 'offer it to this share of phones', wholeNumber(0, 100))

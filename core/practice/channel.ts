@@ -15,11 +15,18 @@ export interface PracticeChannel {
   readonly root: Buffer;
 }
 
+/** What people call builds 1, 2 and 3 of the stable channel. */
+export const STABLE_TAGS = ['OTA-10', 'OTA-11', 'OTA-12'];
+
+const STABLE_NOTES = [
+  { '': 'Practice: the first release.', de: 'Übung: die erste Ausgabe.' },
+  { '': 'Practice: a faster start.', de: 'Übung: ein schnellerer Start.' },
+  { '': 'Practice: longer battery life.', de: 'Übung: längere Akkulaufzeit.' },
+];
+
 const BUILDS = [
-  { channel: 'stable', notes: { '': 'Practice: the first release.', de: 'Übung: die erste Ausgabe.' } },
-  { channel: 'stable', notes: { '': 'Practice: a faster start.', de: 'Übung: ein schnellerer Start.' } },
-  { channel: 'stable', notes: { '': 'Practice: longer battery life.', de: 'Übung: längere Akkulaufzeit.' } },
-  { channel: 'devel', notes: { '': 'Practice: work in progress.', de: 'Übung: in Arbeit.' } },
+  ...STABLE_NOTES.map((notes, at) => ({ channel: 'stable', tag: STABLE_TAGS[at], notes })),
+  { channel: 'devel', tag: undefined, notes: { '': 'Practice: work in progress.', de: 'Übung: in Arbeit.' } },
 ];
 
 /** Bytes that do not compress, so that sizes are what they seem. */
@@ -37,7 +44,7 @@ export async function publishPracticeChannel(folder: string, home: Home): Promis
     await writeFile(join(sources, name), await packTarXz(members));
     return join(sources, name);
   };
-  for (const [at, { channel, notes }] of BUILDS.entries()) {
+  for (const [at, { channel, tag, notes }] of BUILDS.entries()) {
     const rootfs = await save('rootfs.tar.xz', {
       'system/usr/lib/base': noise('base', 256 * KiB),
       'system/usr/lib/shell': noise(`shell ${at}`, 96 * KiB),
@@ -46,7 +53,7 @@ export async function publishPracticeChannel(folder: string, home: Home): Promis
       const drivers = await save(`device-${device}.tar.xz`, {
         'system/vendor/drivers': noise(device, 32 * KiB),
       });
-      await publishBuild(tree, { channel, device, tarballs: [rootfs, drivers], descriptions: notes });
+      await publishBuild(tree, { channel, device, tag, tarballs: [rootfs, drivers], descriptions: notes });
     }
   }
   const rootPath = fileIn(tree.folder, keyringPath('archive-master'));

@@ -2,8 +2,9 @@ import { createHash, randomBytes } from 'node:crypto';
 import { SlipwayError } from '../errors.ts';
 import type { Mode } from '../phone/session.ts';
 import { PhoneTracker } from '../phone/tracker.ts';
+import { versionDetailOf } from '../publish/version-file.ts';
 import { validate } from '../text/validate.ts';
-import { PRACTICE_MODELS } from './channel.ts';
+import { PRACTICE_MODELS, STABLE_TAGS } from './channel.ts';
 import { type HandsetTraits, USUAL_TRAITS } from './handset-traits.ts';
 import { MemoryHandset, type Surroundings } from './memory-handset.ts';
 import { PracticeTransport } from './transport.ts';
@@ -71,7 +72,8 @@ export class PracticePhones extends PhoneTracker {
       this.#surroundings,
     );
     const { system, data } = handset.storage;
-    const ini = `[service]\nchannel: stable\ndevice: ${model}\nbuild_number: ${build}\n`;
+    const detail = versionDetailOf(build, STABLE_TAGS[build - 1]);
+    const ini = `[service]\nchannel: stable\ndevice: ${model}\nbuild_number: ${build}\nversion_detail: ${detail}\n`;
     if (android) system.set(ANDROID_PROPERTIES, Buffer.alloc(0));
     else if (build > 0) system.set(CHANNEL_INI, Buffer.from(ini));
     for (const path of [ADB_ENABLED, 'photos']) data.set(path, Buffer.alloc(0));

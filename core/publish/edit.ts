@@ -60,7 +60,7 @@ async function copyImages(editor: Editor, target: Track, track: Track): Promise<
   const images: Image[] = [];
   for (const image of await editor.images(target)) {
     const payloads = image.files.slice(0, -1);
-    const versionFile = await putVersionFile(editor, track, image.version, target.channel);
+    const versionFile = await putVersionFile(editor, track, image, target.channel);
     const files = [...payloads, { ...versionFile, order: payloads.length }];
     images.push({ ...image, files, size: totalSize(files) });
   }

@@ -13,13 +13,15 @@ import { type Editor, isTree } from './editor.ts';
 import { HOW_TO_PACK, type Manifest, readManifest } from './manifest.ts';
 import { addToPool, checkPayload, type Payload, stemOf } from './pool.ts';
 import { checkChannelName, checkDeviceName, type Track, type Tree } from './tree.ts';
-import { putVersionFile, versionDetail } from './version-file.ts';
+import { putVersionFile, versionDetailOf } from './version-file.ts';
 
 export interface Build extends Track {
   /** In the order that recovery applies them. */
   readonly tarballs: readonly string[];
   /** By language; the untranslated one is under ''. */
   readonly descriptions?: Record<string, string>;
+  /** The name that people know the build by, such as OTA-12. */
+  readonly tag?: string;
   readonly minversion?: number;
   readonly bootme?: boolean;
   readonly phasedPercentage?: number;
@@ -39,6 +41,11 @@ const buildSchema = z.object({
     .min(1)
     .max(LIMITS.filesInImage - 1),
   descriptions: z.record(z.string().regex(/^([a-z]{2,3}(_[A-Z]{2})?)?$/), z.string()).optional(),
+  // It stands between commas, in a line of channel.ini.
+  tag: z
+    .string()
+    .regex(/^\w[\w .+()/:-]{0,63}(?<! )$/, 'use up to 64 letters, digits, spaces and . _ + - ( ) / :')
+    .optional(),
   minversion: z.int().min(0).optional(),
   phasedPercentage: z.int().min(0).max(100).optional(),
 });
@@ -64,7 +71,8 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
     const version = (previous?.version ?? 0) + 1;
 
     const tarballs = await addTarballs(editor, build.tarballs, signal);
-    const versionFile = await putVersionFile(editor, track, version);
+    const versionDetail = versionDetailOf(version, build.tag);
+    const versionFile = await putVersionFile(editor, track, { version, versionDetail });
     const full = imageOf(build, version, [...tarballs.map(({ payload }) => payload), versionFile]);
     let delta: Image | undefined;
     let whyNoDelta: string | undefined;
@@ -136,7 +144,7 @@ function imageOf(build: Build, version: number, payloads: readonly Payload[], ba
     minversion: base === undefined ? (build.minversion ?? 0) : 0,
     bootme: build.bootme ?? false,
     phasedPercentage: build.phasedPercentage ?? 100,
-    versionDetail: versionDetail(version),
+    versionDetail: versionDetailOf(version, build.tag),
     descriptions: { '': `Build ${version}`, ...build.descriptions },
     files: payloads.map((payload, order) => ({ ...payload, order })),
     size: totalSize(payloads),

@@ -1,19 +1,20 @@
 import { createHash } from 'node:crypto';
 import { packTarXz } from '../archive/pack.ts';
 import { withSignature } from '../repository/channels.ts';
+import type { Image } from '../repository/image-index.ts';
 import type { Editor } from './editor.ts';
 import type { Payload } from './pool.ts';
 import { type Track, trackPath } from './tree.ts';
 
-export function versionDetail(version: number): string {
-  return `version=${version}`;
+export function versionDetailOf(version: number, tag?: string): string {
+  return `${tag === undefined ? '' : `tag=${tag},`}version=${version}`;
 }
 
 /** Publishes the last file of an image, which tells the phone what it now is. */
 export async function putVersionFile(
   editor: Editor,
   track: Track,
-  version: number,
+  { version, versionDetail }: Pick<Image, 'version' | 'versionDetail'>,
   aliasOf?: string,
 ): Promise<Payload> {
   const ini = [
@@ -22,7 +23,7 @@ export async function putVersionFile(
     ...(aliasOf ? [`channel_target: ${aliasOf}`] : []),
     `device: ${track.device}`,
     `build_number: ${version}`,
-    `version_detail: ${versionDetail(version)}`,
+    `version_detail: ${versionDetail}`,
   ];
   const tarball = await packTarXz({
     'system/etc/ubuntu-build': `${version}\n`,

@@ -3,6 +3,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSy
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { packTarXz } from '../../../core/archive/pack.ts';
+import { inspect } from '../../../core/inspect/inspect.ts';
+import { aliasChannel } from '../../../core/publish/channel-links.ts';
 import { publishBuild } from '../../../core/publish/publish.ts';
 import { treeAt } from '../../../core/publish/tree.ts';
 import { findHome } from '../../../core/store/home.ts';
@@ -33,6 +35,19 @@ test.skipIf(lacks('xz'))('the last file of an image tells the phone what it is',
   expect(read('system-image/config.d/01_channel.ini')).toContain(
     '[service]\nchannel: 24.04/arm64/daily\ndevice: mako\nbuild_number: 1\n',
   );
+});
+
+test('a tag is in the index and in the version file, also for an alias', async () => {
+  const shop = porter();
+  await shop.publish();
+  await shop.publish({ tag: '24.04-2.x (2026-11-18/2)' });
+  await aliasChannel(shop.tree, 'latest', 'stable');
+  const detail = 'tag=24.04-2.x (2026-11-18/2),version=2';
+  for (const channel of ['stable', 'latest']) {
+    const { images } = (await (await shop.client()).track(channel, 'mako')).index;
+    expect(images.map(({ versionDetail }) => versionDetail)).toEqual(['version=1', detail, detail]);
+    expect((await inspect(shop.file(images[2].files.at(-1).path))).identity.version_detail).toBe(detail);
+  }
 });
 
 test('models share a rootfs and its delta, and an unchanged tarball gets no delta', async () => {
@@ -120,6 +135,7 @@ describe('bad input', () => {
       [{ channel: '../up' }, /cannot be a channel's name/],
       [{ channel: 'pool' }, /would clash/],
       [{ device: 'two words' }, /cannot be a device's name/],
+      ...['', 'a,b=c', 'two\nlines', '100%', 'OTA '].map((tag) => [{ tag }, /tag/]),
       [{ phasedPercentage: 101 }, /phasedPercentage/],
       [{ descriptions: { French: 'x' } }, /descriptions/],
     ];
