@@ -2,7 +2,10 @@ import * as z from 'zod';
 import type { Emitter } from '../async/emitter.ts';
 import { allowedSchema, type LineOrder } from '../order/line-order.ts';
 import type { Order } from '../order/order.ts';
+import type { BatchStats } from './batch-stats.ts';
 import { type JobRecord, OUTCOMES } from './record.ts';
+
+export type { BatchStats };
 
 /** Where jobs and batches are kept. */
 export interface Ledger {
@@ -89,15 +92,6 @@ export const batchSchema = z.object({
 });
 
 export type Batch = z.infer<typeof batchSchema>;
-
-export interface BatchStats {
-  /** Phones, each by its last job in the batch. */
-  readonly passed: number;
-  readonly failed: number;
-  readonly perHour: number | null;
-  /** The mean length of a job that passed. */
-  readonly cycleSeconds: number | null;
-}
 
 export interface Batches {
   /** Newest first. */

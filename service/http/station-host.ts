@@ -76,11 +76,7 @@ export class StationHost implements AsyncDisposable {
   }
 
   async arm(order: LineOrder, newBatch?: boolean): Promise<Line> {
-    if (this.#arming || (this.line && this.line.state !== 'stopped')) {
-      throw new SlipwayError('busy', 'The line is still running.', {
-        remedy: 'Stop it, and let its jobs end.',
-      });
-    }
+    if (this.#arming || (this.line && this.line.state !== 'stopped')) throw stillRunning();
     const active = this.#active;
     this.#arming = true;
     const line = await Line.arm(active.station, order, newBatch).finally(() => (this.#arming = false));
@@ -88,6 +84,16 @@ export class StationHost implements AsyncDisposable {
     line.changed.on(() => this.changed.emit());
     this.changed.emit();
     return line;
+  }
+
+  /** The line that worked on it is forgotten, so that nobody is offered to go on with it. */
+  async endBatch(id: string): Promise<void> {
+    const active = this.#active;
+    const line = active.line?.view.batch.id === id ? active.line : undefined;
+    if (this.#arming || (line && line.state !== 'stopped')) throw stillRunning();
+    await active.station.stores.ledger.batches.end(id);
+    if (active.line === line) active.line = undefined;
+    this.#revise();
   }
 
   async setPractice(practice: boolean): Promise<void> {
@@ -146,4 +152,8 @@ export class StationHost implements AsyncDisposable {
     this.#revision++;
     this.changed.emit();
   }
+}
+
+function stillRunning(): SlipwayError {
+  return new SlipwayError('busy', 'The line is still running.', { remedy: 'Stop it, and let its jobs end.' });
 }

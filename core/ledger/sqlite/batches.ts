@@ -5,7 +5,9 @@ import type { LineOrder } from '../../order/line-order.ts';
 import { goalOf, withoutPassword } from '../../order/order.ts';
 import type { Database } from '../../store/database.ts';
 import { Records } from '../../store/records.ts';
-import { type Batch, type Batches, batchSchema, type BatchStats } from '../ledger.ts';
+import { type BatchStats, batchStats, jobGroupSchema, TIMED_JOBS } from '../batch-stats.ts';
+import { type Batch, type Batches, batchSchema } from '../ledger.ts';
+import type { JobRecord } from '../record.ts';
 
 export class SqliteBatches implements Batches {
   readonly #database: Database;
@@ -60,20 +62,28 @@ export class SqliteBatches implements Batches {
   }
 
   async stats(id: string): Promise<BatchStats> {
-    const row = this.#database.get(
-      `SELECT count(*) FILTER (WHERE outcome <> 'failed') AS passed, count(*) FILTER (WHERE outcome = 'failed') AS failed,
-         avg(record ->> 'seconds') FILTER (WHERE outcome <> 'failed') AS cycle, min(started_at) AS first, max(record ->> 'endedAt') AS last
-       FROM jobs WHERE id IN (SELECT max(id) FROM jobs WHERE batch = ? GROUP BY phone)`,
+    const groups = this.#database.all(
+      `SELECT substr(at, 1, 13) AS hour, station, outcome, code, slot, "isFirst", "isLast", count(*) AS jobs,
+         total(seconds) AS seconds, min(started_at) AS "startedAt", max(at) AS "endedAt"
+       FROM (
+         SELECT outcome, started_at, coalesce(record ->> 'endedAt', started_at) AS at, record ->> 'station' AS station,
+           record ->> 'seconds' AS seconds, record ->> '$.error.code' AS code,
+           iif(outcome = 'failed', coalesce(record ->> 'slot', record ->> 'port'), NULL) AS slot,
+           lag(id) OVER phone IS NULL AS "isFirst", lead(id) OVER phone IS NULL AS "isLast"
+         FROM jobs WHERE batch = ? WINDOW phone AS (PARTITION BY phone ORDER BY id))
+       WHERE outcome IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 7`,
       id,
     );
-    const passed = Number(row?.passed);
-    const hours = (Date.parse(String(row?.last)) - Date.parse(String(row?.first))) / 3_600_000;
-    return {
-      passed,
-      failed: Number(row?.failed),
-      perHour: passed > 0 && hours > 0 ? Math.round(passed / hours) : null,
-      cycleSeconds: passed > 0 ? Number(Number(row?.cycle).toFixed(1)) : null,
-    };
+    const latest = this.#database.all(
+      `SELECT record -> 'stageSeconds' AS stages FROM jobs
+       WHERE batch = ? AND outcome NOT IN ('failed', 'up-to-date') ORDER BY id DESC LIMIT ?`,
+      id,
+      TIMED_JOBS,
+    );
+    return batchStats(
+      groups.map((group) => jobGroupSchema.parse(group)),
+      latest.map(({ stages }) => JSON.parse(String(stages)) as JobRecord['stageSeconds']),
+    );
   }
 
   #list(): Batch[] {

@@ -49,6 +49,18 @@ export const LINE = {
     input: nothing,
     handle: (_, { stationHost }) => stationHost.line?.drain(),
   }),
+  'POST /line/end-batch': route({
+    summary: 'End a batch, so that the next line with its order begins a new one',
+    input: z.strictObject({
+      batch: name.optional().describe('Default: the open batch that was armed last.'),
+    }),
+    async handle({ batch }, { stationHost }) {
+      const { station } = stationHost;
+      const id = batch ?? (await station.stores.ledger.batches.lastOpen(addressOf(station)))?.id;
+      if (id === undefined) throw new Refusal(409, 'No batch is open.', 'Arm the line to begin one.');
+      await stationHost.endBatch(id);
+    },
+  }),
   'POST /line/retry': route({
     summary: 'Let phones that failed in this batch be run again',
     input: z.strictObject({ serials }),

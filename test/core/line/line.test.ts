@@ -58,6 +58,12 @@ describe('the line', () => {
     expect(await jobsOf(serial)).toEqual(['failed']);
     await line.retry(serial);
     await eventually(() => expect(line.view).toMatchObject({ passed: 1, failed: 0 }));
+    expect(line.view).toMatchObject({
+      firstPassYield: 0,
+      failuresByCause: [{ code: 'low-battery', jobs: 1 }],
+      failuresBySlot: [{ slot: station.phones.find(serial).port, jobs: 1 }],
+      stageSeconds: { pushing: expect.any(Number) },
+    });
     await expect(line.retry(serial)).rejects.toThrow(failure('usage', 'no failed job'));
   });
 
