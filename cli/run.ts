@@ -57,7 +57,7 @@ function report(error: unknown, out: Output, command: string): number {
     return EXIT.usage;
   }
   const problem = problemOf(error);
-  out.problem(problem.remedy === ERRORS.usage[1] ? { ...problem, remedy } : problem);
+  out.problem(problem.remedy === ERRORS.usage.remedy ? { ...problem, remedy } : problem);
   if (problem.code === 'internal' && error instanceof Error) out.note(error.stack ?? '');
   return problem.code === 'usage' ? EXIT.usage : EXIT.failed;
 }

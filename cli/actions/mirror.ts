@@ -1,3 +1,4 @@
+import { remedyFor } from '../../core/errors.ts';
 import { mirror } from '../../core/publish/mirror/mirror.ts';
 import { MissingFile } from '../../core/repository/source.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
@@ -38,7 +39,7 @@ export async function mirrorInto(call: Invocation, folder: string, flags: Mirror
   ];
   board.print('mirrored', report, lines.join('\n'));
   if (missing.length === 0) return EXIT.ok;
-  const remedy = "The rest was copied, and no older image was removed. Tell the server's owner.";
+  const remedy = remedyFor('network', 'incompleteMirror');
   call.out.problem({ ...new MissingFile(repository.source.address, missing.join(', ')).toJSON(), remedy });
   return EXIT.failed;
 }

@@ -1,4 +1,4 @@
-import { hasCode, SlipwayError } from '../../core/errors.ts';
+import { hasCode, remedyFor, SlipwayError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { describe, type Image, parseIndex } from '../../core/repository/image-index.ts';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
@@ -63,7 +63,7 @@ async function readImages(path: string): Promise<readonly Image[]> {
     return parseIndex(await readGivenFile(path, LIMITS.jsonBytes), path).images;
   } catch (cause) {
     if (!hasCode(cause, 'bad-index')) throw cause;
-    const remedy = "Correct the file, or give a channel's index.json for one model.";
+    const remedy = remedyFor('bad-index', 'localFile');
     throw new SlipwayError('bad-index', cause.message, { cause, remedy });
   }
 }

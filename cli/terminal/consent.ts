@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline/promises';
-import { SlipwayError } from '../../core/errors.ts';
+import { remedyFor, SlipwayError } from '../../core/errors.ts';
 import { CONSENT_WORD, WIPE_WARNING } from '../../core/order/order.ts';
 import type { Invocation } from '../invocation.ts';
 
@@ -27,6 +27,6 @@ export async function askFor(call: Invocation, word: string): Promise<void> {
   // Ctrl-C and Ctrl-D leave the cursor on the prompt's line.
   if (value === undefined) call.out.note('');
   throw new SlipwayError('cancelled', 'Consent was not given, and nothing was changed.', {
-    remedy: `Run again and type ${word}.`,
+    remedy: remedyFor('cancelled', 'notConfirmed'),
   });
 }

@@ -4,7 +4,7 @@ import type { Header } from 'tar-stream';
 import { tarEntries } from '../archive/tar.ts';
 import { unpackedSize, unxz } from '../archive/xz.ts';
 import { collect } from '../async/collect.ts';
-import { messageOf, SlipwayError } from '../errors.ts';
+import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { faultOf, normalPath } from '../publish/manifest.ts';
 import { parseIni } from '../text/ini.ts';
@@ -80,7 +80,7 @@ export async function readContents(
     if (cause instanceof SlipwayError) throw cause;
     throw new SlipwayError('checksum-mismatch', `${file} is not a whole .tar.xz: ${messageOf(cause)}.`, {
       cause,
-      remedy: 'Check that it is the right file, and that it was copied to its end.',
+      remedy: remedyFor('checksum-mismatch', 'localFile'),
     });
   }
 }

@@ -19,12 +19,12 @@ export const PLUG_IN: Attention = {
 
 export const ALLOW_COMPUTER: Attention = {
   title: 'Allow this computer',
-  instruction: ERRORS.unauthorized[1],
+  instruction: ERRORS.unauthorized.remedy,
 };
 
 export const UNLOCK_SCREEN: Attention = {
   title: 'Unlock the phone',
-  instruction: ERRORS['screen-locked'][1],
+  instruction: ERRORS['screen-locked'].remedy,
 };
 
 export const QUIET_RECOVERY: Attention = {

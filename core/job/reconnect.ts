@@ -1,5 +1,5 @@
 import { sleep } from '../async/wait.ts';
-import { hasCode, SlipwayError } from '../errors.ts';
+import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { JobContext } from './context.ts';
 import { ALLOW_COMPUTER, OTHER_PHONE, PLUG_IN, UNLOCK_SCREEN } from './prompts.ts';
@@ -11,7 +11,7 @@ const MAX_REPLUGS = 20;
 export class AdbIsOff extends SlipwayError {
   constructor(message: string) {
     super('disconnected', message, {
-      remedy: 'Turn on developer mode, or start the phone in recovery, and run again.',
+      remedy: remedyFor('disconnected', 'adbOff'),
     });
   }
 }

@@ -1,5 +1,5 @@
 import { sleep } from '../async/wait.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import { wipes } from '../order/order.ts';
@@ -28,10 +28,7 @@ export async function vouch(
   if (another) {
     throw new SlipwayError(
       'duplicate-serial',
-      `More than one phone with the serial ${phone} waits to be confirmed.`,
-      {
-        remedy: `Name it with its port, such as ${job.serial}@${job.port}.`,
-      },
+      `More than one phone with the serial ${phone} waits to be confirmed. One is ${job.serial}@${job.port}.`,
     );
   }
   const ended = await stopWaiting(stores, job, signal);
@@ -70,6 +67,6 @@ async function stopWaiting(
     requests.take(`job ${job.id}`);
   }
   throw new SlipwayError('busy', `Slipway is still following ${job.serial}.`, {
-    remedy: 'Wait until the job ends, or until it asks you to look at the phone.',
+    remedy: remedyFor('busy', 'stillWatching'),
   });
 }

@@ -1,3 +1,4 @@
+import { remedyFor } from '../errors.ts';
 import type { Config } from '../config/config.ts';
 import { type Check, failedCheck } from '../job/check.ts';
 import type { DataChanges } from '../order/flags.ts';
@@ -103,10 +104,8 @@ export function checkTrust({ mode, skipsVerification }: PhoneInfo, trust: Trust)
   if (trust.acceptUnverified && skipsVerification) {
     return { name, status: 'warn', detail: `${objection} Its recovery skips verification, as you accepted.` };
   }
-  const optIn =
-    'This recovery skips verification: run again with --accept-unverified to install all the same.';
-  const unsigned =
-    'Publish the tarball in a tree whose root is in the recovery, or use a recovery that has /etc/system-image/skip-gpg-verification with --accept-unverified (see docs/side-loading.md).';
+  const optIn = remedyFor('phone-distrusts-server', 'skipsVerification');
+  const unsigned = remedyFor('phone-distrusts-server', 'unsigned');
   const remedy = skipsVerification ? optIn : trust.unsigned.length > 0 ? unsigned : undefined;
   return failedCheck(name, 'phone-distrusts-server', objection, remedy);
 }

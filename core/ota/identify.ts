@@ -1,5 +1,5 @@
 import { sleep } from '../async/wait.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { AdbIsOff } from '../job/reconnect.ts';
 import { NOT_UBUNTU_TOUCH } from '../job/selection.ts';
@@ -163,7 +163,7 @@ async function awaitMigration(phone: Phone, { report, signal, timings, stores }:
     if (upgrader.migrating) seenAt = performance.now();
     if (seenAt - started > stores.settings.value('recovery_timeout') * 1000)
       throw new SlipwayError('busy', "Recovery is still rearranging the phone's storage.", {
-        remedy: 'Leave the phone on, and run again later.',
+        remedy: remedyFor('busy', 'migrating'),
       });
   }
 }

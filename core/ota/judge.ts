@@ -1,4 +1,4 @@
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import * as prompts from '../job/prompts.ts';
 import type { Timings } from '../job/timings.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
@@ -73,7 +73,7 @@ function judgeRecovery(
   if (seen.began) return unknown('The phone is in recovery again, and nothing shows that its run finished.');
   return fail(
     new SlipwayError('cache-unusable', "Recovery does not find the update: its cache is not the system's.", {
-      remedy: 'Run again with --from-recovery.',
+      remedy: remedyFor('cache-unusable', 'otherCache'),
     }),
   );
 }
@@ -99,8 +99,7 @@ function judgeSystem(
         expected.target === undefined ? 'wrong-recovery' : 'wrong-build',
         `The phone started build ${build ?? 'unknown'} again, and its recovery never ran the commands.`,
         {
-          remedy:
-            'Check that the phone has an Ubuntu Touch recovery: start it in recovery by hand, and run again.',
+          remedy: remedyFor('wrong-build', 'neverRan'),
         },
       ),
     );

@@ -1,5 +1,5 @@
 import { sleep } from '../async/wait.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
 import { HOLD_KEYS, OTHER_PHONE } from '../job/prompts.ts';
@@ -71,7 +71,7 @@ async function enterRecovery(phone: Phone, booted: Reading, job: JobContext): Pr
       'cache-unusable',
       'An earlier wipe may still wait on this phone, where adb cannot see or remove it.',
       {
-        remedy: `On the phone, run \`sudo rm -f /android/cache/recovery/${COMMAND_FILE}\`. Then start it in recovery, and run again.`,
+        remedy: remedyFor('cache-unusable', 'hiddenWipe'),
       },
     );
   }
@@ -93,7 +93,7 @@ async function enterRecovery(phone: Phone, booted: Reading, job: JobContext): Pr
     'outcome-unknown',
     'The phone was asked to start recovery, but never showed up in it.',
     {
-      remedy: `Nothing on it was changed. ${HOLD_KEYS.instruction}`,
+      remedy: remedyFor('outcome-unknown', 'noRecovery'),
     },
   );
 }

@@ -1,4 +1,4 @@
-import { hasCode, messageOf, SlipwayError } from '../errors.ts';
+import { hasCode, messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { isLinkFailure } from '../job/reconnect.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
@@ -20,12 +20,12 @@ export async function rollBack(phone: Phone, error: unknown, job: JobContext): P
       'cancelled',
       'Slipway stopped watching. The phone has its commands, and recovery will run them.',
       {
-        remedy: 'Keep the phone plugged in, and run again to follow it to the end.',
+        remedy: remedyFor('cancelled', 'committed'),
       },
     );
   }
   return new SlipwayError('cancelled', 'The job was cancelled, and its commands were taken back.', {
-    remedy: 'If the phone starts recovery all the same, choose Reboot there, or run again.',
+    remedy: remedyFor('cancelled', 'takenBack'),
   });
 }
 

@@ -1,6 +1,6 @@
 import { together } from '../async/wait.ts';
 import { Digester, type Digests } from '../cache/digests.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
 import { usualSeconds } from '../job/estimate.ts';
@@ -130,7 +130,7 @@ function keepsArrivingDamaged(name = 'A file'): SlipwayError {
     'checksum-mismatch',
     `${name} is sound on this computer, but keeps arriving damaged on the phone.`,
     {
-      remedy: "Change the cable or the port. If that does not help, the phone's storage is failing.",
+      remedy: remedyFor('checksum-mismatch', 'onPhone'),
     },
   );
 }

@@ -1,5 +1,5 @@
 import { abortable } from '../async/wait.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
 import type { Result } from '../ledger/record.ts';
@@ -129,7 +129,7 @@ async function checkModel(
     'wrong-model',
     `The phone was a ${system.device} in its system, but says ${product} in recovery.`,
     {
-      remedy: 'Check that it is the same phone, and that it has the recovery for its model.',
+      remedy: remedyFor('wrong-model', 'inRecovery'),
     },
   );
 }

@@ -1,4 +1,4 @@
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
 import type { Effects } from '../ledger/record.ts';
 
@@ -55,16 +55,15 @@ export function failureIn(log: string, expected: Expectation): SlipwayError {
     ? `Recovery stopped with: "${quoted}".`
     : 'The upgrader stopped before it was done, and left no log.';
   if (!changedNothing(log, expected)) {
-    const remedy = expected.updates ? undefined : 'Keep the phone in recovery, and run the wipe again.';
+    const remedy = expected.updates ? undefined : remedyFor('upgrader-failed', 'duringWipe');
     return new SlipwayError('upgrader-failed', message, { remedy });
   }
   if (/^Keyring expired/m.test(log)) return new SlipwayError('phone-clock', message);
   if (/^Invalid signature/m.test(log)) return new SlipwayError('phone-distrusts-server', message);
   // Halium 9 of April 2023 stops on any command file that names no device tarball.
-  const other = expected.updates && !expected.full ? 'try a full image with --filter full, or ' : '';
-  return new SlipwayError('upgrader-failed', message, {
-    remedy: `Nothing on the phone was changed. Run again. If it stops again, ${other}install a newer recovery.`,
-  });
+  const isDelta = expected.updates && !expected.full;
+  const remedy = remedyFor('upgrader-failed', isDelta ? 'unchangedByDelta' : 'unchanged');
+  return new SlipwayError('upgrader-failed', message, { remedy });
 }
 
 function tellingLines(log: string): string[] {

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { Emitter } from '../async/emitter.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { type Identity, isSamePhone } from './identity.ts';
 import type { Mode, PhoneInfo, Probe, Session } from './session.ts';
 import { Trace } from './trace.ts';
@@ -150,17 +150,14 @@ export class Phone {
     if (twins.length > 1) {
       return new SlipwayError(
         'duplicate-serial',
-        `${twins.length} attached phones have the serial ${this.#name}.`,
-        {
-          remedy: `Name one of them with its port: ${twins.map(({ id }) => id).join(' or ')}.`,
-        },
+        `${twins.length} attached phones have the serial ${this.#name}: ${twins.map(({ id }) => id).join(' and ')}.`,
       );
     }
     if (!this.replaced) return unreachable(this.serial, this.attachment);
     return new SlipwayError(
       'disconnected',
       `${this.serial} is not attached. A phone is in its place, but nothing shows that it is the same one, so it was left alone.`,
-      { remedy: 'Plug in the phone that you mean, and run again.' },
+      { remedy: remedyFor('disconnected', 'otherPhone') },
     );
   }
 

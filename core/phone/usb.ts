@@ -35,7 +35,7 @@ const ADVICE = {
     'Choose Recovery or Start with the volume keys, and press Power.',
   ],
   mtp: ['A phone offers only file transfer', 'Unlock it and turn on developer mode in Settings, About.'],
-  'no-permissions': ERRORS['no-permissions'],
+  'no-permissions': [ERRORS['no-permissions'].title, ERRORS['no-permissions'].remedy],
   unclaimed: ['adb does not list a phone', 'Plug it in again, and close any other program that uses phones.'],
 } as const;
 

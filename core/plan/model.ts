@@ -48,7 +48,9 @@ export function chooseChannel(
   const channel = choice.channel === undefined ? own : channelMeant(channels, choice.channel, device, own);
   if (channel) return (choice.upgrade && nextRelease(channels, channel, device)) || channel;
   const suggestion = suggestChannel(channels, device);
-  throw new SlipwayError('unknown-channel', 'The phone names no channel. A phone in recovery never does.', {
-    remedy: suggestion && `Choose one with --channel, such as ${suggestion}.`,
-  });
+  const hint = suggestion ? ` The server has ${suggestion} for this model.` : '';
+  throw new SlipwayError(
+    'unknown-channel',
+    `The phone names no channel. A phone in recovery never does.${hint}`,
+  );
 }

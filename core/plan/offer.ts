@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import type { UpdateOrder } from '../order/order.ts';
 import type { DeviceIndex, Repository } from '../repository/repository.ts';
 import { channelOf, chooseChannel, isOnServer, type KnownPhone, ownModelOf } from './model.ts';
@@ -59,7 +59,7 @@ function upTo(pinned: number, newest: UpgradePath): UpgradePath {
   throw new SlipwayError(
     'unknown-build',
     `This batch is pinned to build ${pinned}, which the server no longer offers to this phone.`,
-    { remedy: 'Start a new batch.' },
+    { remedy: remedyFor('unknown-build', 'pinned') },
   );
 }
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { withSignature } from '../repository/channels.ts';
 import type { ImageFile } from '../repository/image-index.ts';
 import type { Editor } from './editor.ts';
@@ -58,7 +58,7 @@ export async function checkPayload(file: string, { path, checksum }: Payload): P
   for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
   if (hash.digest('hex') !== checksum) {
     throw new SlipwayError('checksum-mismatch', `${path} does not match the checksum in its index.`, {
-      remedy: 'Restore the file from a copy.',
+      remedy: remedyFor('checksum-mismatch', 'inTree'),
     });
   }
 }

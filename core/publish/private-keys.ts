@@ -12,7 +12,7 @@ import {
   readPrivateKey,
   sign,
 } from 'openpgp';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { writeAtomically } from '../store/atomic-write.ts';
 import { fingerprintOf, type KeyringType } from '../trust/keyring.ts';
@@ -54,7 +54,7 @@ export class PrivateKeys {
   async load(name: string): Promise<PrivateKey> {
     if (!this.has(name)) {
       throw new SlipwayError('bad-keyring', `The private key ${name} is not in ${this.#folder}.`, {
-        remedy: 'Use the home that created this tree, or copy its keys folder.',
+        remedy: remedyFor('bad-keyring', 'noPrivateKey'),
       });
     }
     return readPrivateKey({ armoredKey: await readFile(this.#file(name), 'utf8') });

@@ -2,7 +2,7 @@ import { createReadStream, existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { collect } from '../async/collect.ts';
-import { messageOf, SlipwayError, systemCode } from '../errors.ts';
+import { messageOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import {
   type DocumentRequest,
@@ -27,8 +27,7 @@ export class FolderSource implements Source {
       if (!isAbsent(error)) throw this.#unreadable(error, path);
       if (existsSync(this.address)) return undefined;
       throw new SlipwayError('network', `There is no folder ${this.address}.`, {
-        remedy:
-          "Check the path, and that its drive is attached. A web server's address starts with https://.",
+        remedy: remedyFor('network', 'noFolder'),
       });
     }
   }
@@ -56,7 +55,7 @@ export class FolderSource implements Source {
 
   #unreadable(cause: unknown, path: string): SlipwayError {
     if (cause instanceof SlipwayError) return cause;
-    const remedy = 'Check that the drive is attached and that this user may read it.';
+    const remedy = remedyFor('network', 'unreadableFolder');
     return new SlipwayError('network', `${path} in ${this.address} cannot be read: ${messageOf(cause)}.`, {
       cause,
       remedy,

@@ -1,7 +1,7 @@
 import { createSecureContext, getCACertificates } from 'node:tls';
 import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
 import { abortable } from '../async/wait.ts';
-import { messageOf, SlipwayError } from '../errors.ts';
+import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { ServerBusy } from './retry-policy.ts';
 import { isUrl, parseHttpUrl } from './source.ts';
@@ -64,7 +64,7 @@ export class HttpClient {
       discard(response);
       const next = parseHttpUrl(location, url);
       if (url.protocol === 'https:' && next.protocol === 'http:' && !get.mayDowngrade) {
-        const remedy = "Sign in to the network if it has a portal. Otherwise tell the server's owner.";
+        const remedy = remedyFor('tls', 'downgrade');
         throw new SlipwayError('tls', `${url.href} redirects to plain HTTP: ${next.href}.`, { remedy });
       }
       url = next;
@@ -93,8 +93,7 @@ export class HttpClient {
     } catch (cause) {
       const [, status] = /^Proxy response \((40[37])\)/.exec(messageOf(cause)) ?? [];
       if (!status) throw cause;
-      const remedy =
-        'Check what the proxy allows. A login goes into its address: http://USER:PASSWORD@HOST:PORT.';
+      const remedy = remedyFor('network', 'proxyRefuses');
       throw new SlipwayError('network', `The proxy refuses ${url.host}: it answers ${status}.`, {
         cause,
         remedy,
@@ -112,7 +111,7 @@ function proxyFrom(variable: string): string | undefined {
   if (!address || URL.canParse(address)) return address;
   // Not quoted, since it may hold a password.
   throw new SlipwayError('network', `${variable} is not the address of a proxy.`, {
-    remedy: 'Set it to http://HOST:PORT, or unset it.',
+    remedy: remedyFor('network', 'badProxy'),
   });
 }
 

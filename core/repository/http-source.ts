@@ -1,5 +1,5 @@
 import { collect } from '../async/collect.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import type { Database } from '../store/database.ts';
 import { decodeText } from '../text/decode.ts';
 import { discard, headerOf, HttpClient, type HttpOptions, type Response } from './http-client.ts';
@@ -38,7 +38,7 @@ export class HttpSource implements Source {
   async document(path: string, request: DocumentRequest): Promise<Buffer | undefined> {
     const url = this.#locate(path);
     if (url.protocol === 'http:' && !request.mayBePlain && !this.#options.allowHttp) {
-      const remedy = 'Use an HTTPS address, or pass --allow-http for a server that you know has none.';
+      const remedy = remedyFor('tls', 'plainHttp');
       throw new SlipwayError('tls', `${url.href} is plain HTTP.`, { remedy });
     }
     const signal = AbortSignal.any([this.#closing.signal]);
@@ -179,8 +179,7 @@ async function* unlessWebPage({ body }: Response, url: URL): AsyncGenerator<Buff
   for await (const chunk of body as AsyncIterable<Buffer>) {
     start ||= decodeText(chunk.subarray(0, 1024)).trimStart();
     if (start.startsWith('<')) {
-      const remedy =
-        'If this network has a captive portal, sign in with a browser. Otherwise check the server address.';
+      const remedy = remedyFor('network', 'webPage');
       throw new SlipwayError('network', `${url.href} answers with a web page (HTML), not the file.`, {
         remedy,
       });

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import type { Database } from '../store/database.ts';
 import { readGivenFile } from '../store/given-file.ts';
@@ -79,6 +79,6 @@ async function readCertificates(path: string): Promise<string> {
   const text = decodeText(await readGivenFile(path, 16 * MiB));
   if (text.includes('-----BEGIN CERTIFICATE-----')) return text;
   throw new SlipwayError('tls', `${path} holds no PEM certificate.`, {
-    remedy: 'Convert it with `openssl x509 -inform der -in FILE -out FILE.pem`.',
+    remedy: remedyFor('tls', 'notPem'),
   });
 }

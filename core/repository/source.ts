@@ -1,4 +1,4 @@
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import type { ImageFile } from './image-index.ts';
 
 export interface DocumentRequest {
@@ -28,8 +28,7 @@ export class MissingFile extends SlipwayError {
 
   constructor(address: string, path: string) {
     super('network', `${address} lacks ${path}.`, {
-      remedy:
-        'Check the server address. If it is a mirror, run `slipway mirror` again for this channel and model.',
+      remedy: remedyFor('network', 'missingFile'),
     });
     this.missing = path;
   }
@@ -65,6 +64,6 @@ export function segmentsOf(path: string): string[] {
 
 export function tooLong({ path, size }: PayloadFile): SlipwayError {
   return new SlipwayError('too-large', `${path} is longer than the ${size} bytes that the index gives.`, {
-    remedy: "Tell the server's owner, and check that no proxy alters downloads.",
+    remedy: remedyFor('too-large', 'longerThanListed'),
   });
 }

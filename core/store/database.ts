@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync, type SQLInputValue, type SQLOutputValue, type StatementSync } from 'node:sqlite';
-import { messageOf, SlipwayError } from '../errors.ts';
+import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
 
 /** Entry N takes the file from format N to N + 1. Released entries never change. */
 const MIGRATIONS = [
@@ -87,7 +87,7 @@ export class Database {
       return work();
     } catch (cause) {
       if (hasResult(cause, 'corrupt', 'notADatabase')) {
-        const remedy = 'Restore it from a backup, or move it aside to start with no history or settings.';
+        const remedy = remedyFor('host-storage', 'damagedDatabase');
         throw new SlipwayError('host-storage', `${this.#path} is damaged.`, { cause, remedy });
       }
       if (!hasResult(cause, 'cannotOpen', 'readOnly')) throw cause;
@@ -113,7 +113,7 @@ export class Database {
 
   #migrate(): void {
     if (this.#format() > MIGRATIONS.length) {
-      const remedy = 'Update Slipway, or give this one another SLIPWAY_HOME.';
+      const remedy = remedyFor('host-storage', 'newerDatabase');
       throw new SlipwayError('host-storage', `${this.#path} was written by a newer Slipway.`, { remedy });
     }
     for (const step of MIGRATIONS.slice(this.#format())) this.#sqlite.exec(step);

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { collect } from '../async/collect.ts';
-import { hasCode, messageOf, SlipwayError } from '../errors.ts';
+import { hasCode, messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { checkKeyring, fingerprintOf, type Keyring, readKeyring } from './keyring.ts';
 
@@ -10,15 +10,12 @@ export interface Root extends Keyring {
   readonly tarball: Buffer;
 }
 
-const NEEDS_ROOT =
-  "Give the server's root with --archive-master: its archive-master.tar.xz, or its key's fingerprint.";
-
 export async function rootFromFile(path: string): Promise<Root> {
   const tarball = await collect(createReadStream(path), LIMITS.keyringBytes, path).catch((cause: unknown) => {
     if (cause instanceof SlipwayError) throw cause;
     throw new SlipwayError('bad-keyring', `The root keyring ${path} cannot be read: ${messageOf(cause)}.`, {
       cause,
-      remedy: NEEDS_ROOT,
+      remedy: remedyFor('bad-keyring', 'noRoot'),
     });
   });
   const root = { ...(await readKeyring(tarball, path)), tarball };
@@ -39,7 +36,7 @@ export async function rootFromPin(
     return { ...keyring, keys, tarball };
   }
   const message = `Neither the server nor an attached phone has the root key ${fingerprint}.`;
-  throw new SlipwayError('bad-keyring', message, { remedy: NEEDS_ROOT });
+  throw new SlipwayError('bad-keyring', message, { remedy: remedyFor('bad-keyring', 'noRoot') });
 }
 
 export async function readKeyringIfSound(tarball: Buffer): Promise<Keyring | undefined> {

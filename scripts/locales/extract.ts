@@ -1,5 +1,6 @@
 import { globSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
+import { allAdvice, ERRORS } from '../../core/errors.ts';
 
 export interface Message {
   readonly text: string;
@@ -36,7 +37,12 @@ export function messagesIn(file: string, source: string): Message[] {
 
 /** Every text that the window translates. */
 export function allMessages(): Message[] {
-  return globSync('renderer/**/*.{ts,tsx}').flatMap((path) =>
+  const inWindow = globSync('renderer/**/*.{ts,tsx}').flatMap((path) =>
     messagesIn(path.replaceAll('\\', '/'), readFileSync(path, 'utf8')),
   );
+  const inErrors = [
+    ...Object.values(ERRORS).map(({ title }) => title),
+    ...allAdvice().map(({ remedy }) => remedy),
+  ];
+  return [...inWindow, ...inErrors.map((text) => ({ text, file: 'core/errors.ts' }))];
 }

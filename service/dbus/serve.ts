@@ -1,7 +1,7 @@
 import type { MessageBus } from 'dbus-native';
 import { abortable, sleep } from '../../core/async/wait.ts';
 import { type BusKind, connectBus } from '../../core/bus.ts';
-import { messageOf, SlipwayError } from '../../core/errors.ts';
+import { messageOf, remedyFor, SlipwayError } from '../../core/errors.ts';
 import type { Log } from '../system-image/log.ts';
 import { Objects } from './objects.ts';
 import { type Backend, NAME } from './protocol.ts';
@@ -51,13 +51,13 @@ async function ownName(bus: MessageBus, kind: BusKind): Promise<void> {
       'no-bus',
       `The ${kind} bus does not let this user own ${NAME}: ${messageOf(cause)}`,
       {
-        remedy: `On the system bus, install ${NAME}.conf and run as root: see docs/dbus.md.`,
+        remedy: remedyFor('no-bus', 'systemBus'),
         cause,
       },
     );
   });
   if (isPrimaryOwner) return;
   throw new SlipwayError('busy', `Another program owns ${NAME} on the ${kind} bus.`, {
-    remedy: 'Use that one, or call its Exit method first.',
+    remedy: remedyFor('busy', 'busName'),
   });
 }

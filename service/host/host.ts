@@ -4,7 +4,7 @@ import { createServer } from 'node:https';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
 import send from 'send';
-import { messageOf, SlipwayError } from '../../core/errors.ts';
+import { messageOf, remedyFor, SlipwayError } from '../../core/errors.ts';
 import { checkIsTree } from '../../core/publish/editor.ts';
 import { treeAt } from '../../core/publish/tree.ts';
 import type { Home } from '../../core/store/home.ts';
@@ -41,7 +41,7 @@ export async function hostTree({ folder, home, port, address = '127.0.0.1' }: Ho
   } catch (cause) {
     throw new SlipwayError('busy', `Cannot listen on port ${port} of ${address}: ${messageOf(cause)}.`, {
       cause,
-      remedy: 'Choose another with --port or --listen.',
+      remedy: remedyFor('busy', 'port'),
     });
   }
   const name = everywhere ? hostname() : address;

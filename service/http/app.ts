@@ -92,6 +92,6 @@ function parseBody(text: string): Record<string, unknown> {
 
 function report(thrown: unknown, context: Context): Response {
   const error = toSlipwayError(thrown);
-  const remedy = error.remedy === ERRORS.usage[1] ? SEE_API : error.remedy;
+  const remedy = error.remedy === ERRORS.usage.remedy ? SEE_API : error.remedy;
   return context.json({ ...error.toJSON(), remedy }, statusOf(error));
 }

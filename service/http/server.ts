@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
 import { getRequestListener } from '@hono/node-server';
-import { messageOf, SlipwayError, systemCode } from '../../core/errors.ts';
+import { messageOf, remedyFor, SlipwayError, systemCode } from '../../core/errors.ts';
 import { createApp } from './app.ts';
 import { isLoopback } from './guards.ts';
 import { toJson } from './route.ts';
@@ -53,7 +53,7 @@ export async function serveStation(options: ServeOptions): Promise<ServedStation
     const code = systemCode(cause) === 'EADDRINUSE' ? 'busy' : 'usage';
     throw new SlipwayError(code, `The station cannot listen on ${host}:${port}: ${messageOf(cause)}.`, {
       cause,
-      remedy: 'Choose another port, or an address that this computer has.',
+      remedy: remedyFor('busy', 'port'),
     });
   });
   opening.defer(() => server.close().closeAllConnections());

@@ -1,5 +1,5 @@
 import { Emitter } from '../../core/async/emitter.ts';
-import { SlipwayError } from '../../core/errors.ts';
+import { remedyFor, SlipwayError } from '../../core/errors.ts';
 import { UsbWatch } from '../../core/phone/usb.ts';
 import { type PracticeOptions, PracticeStation } from '../../core/practice/station.ts';
 import { PhoneMonitor } from '../../core/monitor/phone-monitor.ts';
@@ -125,7 +125,7 @@ export class StationHost implements AsyncDisposable {
       this.station.jobs.length > 0 || this.#arming || this.line?.state === 'armed' || this.tasks.anyRunning;
     if (this.practice || !working) return;
     throw new SlipwayError('busy', 'The practice bench would hide real work that is going on.', {
-      remedy: 'Stop the line, and let the jobs and downloads end first.',
+      remedy: remedyFor('busy', 'stationAtWork'),
     });
   }
 
@@ -155,5 +155,7 @@ export class StationHost implements AsyncDisposable {
 }
 
 function stillRunning(): SlipwayError {
-  return new SlipwayError('busy', 'The line is still running.', { remedy: 'Stop it, and let its jobs end.' });
+  return new SlipwayError('busy', 'The line is still running.', {
+    remedy: remedyFor('busy', 'stationAtWork'),
+  });
 }

@@ -1,6 +1,6 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, SlipwayError } from '../../core/errors.ts';
+import { messageOf, remedyFor, SlipwayError } from '../../core/errors.ts';
 import { printableLine } from '../../core/text/printable.ts';
 
 export const LOG_LEVELS = ['debug', 'info', 'warning', 'error', 'critical'] as const;
@@ -47,7 +47,7 @@ function create(file: string): void {
     appendFileSync(file, '');
   } catch (cause) {
     throw new SlipwayError('host-storage', `The log file cannot be written: ${messageOf(cause)}.`, {
-      remedy: 'Set [system] logfile to a file that this user may write.',
+      remedy: remedyFor('host-storage', 'logFile'),
       cause,
     });
   }

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Adb, type Client } from '@devicefarmer/adbkit';
 import { abortable, sleep } from '../../async/wait.ts';
-import { messageOf, type Problem, problemOf, SlipwayError, systemCode } from '../../errors.ts';
+import { messageOf, type Problem, problemOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
 import { type AdbAddress, formatAdbAddress } from './address.ts';
 import { type ListedDevice, parseDeviceList } from './device-list.ts';
 import { request } from './request.ts';
@@ -143,7 +143,7 @@ export class AdbServer {
   #noAnswer(cause?: unknown): SlipwayError {
     return new SlipwayError('adb-missing', `No adb server answers at ${this.name}.`, {
       cause,
-      remedy: `Run \`adb -P ${this.#address.port} start-server\` there to see why, and check --adb and any SSH tunnel.`,
+      remedy: remedyFor('adb-missing', 'noServer'),
     });
   }
 

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { digestStream } from '../../cache/digests.ts';
-import { SlipwayError } from '../../errors.ts';
+import { remedyFor, SlipwayError } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import { totalSize } from '../../repository/image-index.ts';
 import {
@@ -98,9 +98,9 @@ export class AdbStagingDir implements StagingDir {
       if (answer.has('kept')) {
         throw new SlipwayError(
           'cache-unusable',
-          `An earlier ${COMMAND_FILE} waits in ${folder}, and adb may not remove it. Recovery would obey it.`,
+          `An earlier job left ${folder}/${COMMAND_FILE} on the phone, and adb may not delete it. It will run the next time recovery starts.`,
           {
-            remedy: `On the phone, run: sudo rm ${folder}/${COMMAND_FILE}`,
+            remedy: remedyFor('cache-unusable', 'oldCommandFile'),
           },
         );
       }

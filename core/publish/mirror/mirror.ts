@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { abortable, never, together } from '../../async/wait.ts';
-import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
+import { hasCode, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
 import { totalSize } from '../../repository/image-index.ts';
 import type { Catalogue, Repository } from '../../repository/repository.ts';
 import { MissingFile } from '../../repository/source.ts';
@@ -130,7 +130,7 @@ async function layOut(repository: Repository, catalogue: Catalogue, choices: Cho
     const { chain, index, indexFile } = await repository.track(choice.channel, choice.device);
     if (!chain.signing.file.bytes.equals(catalogue.chain.signing.file.bytes)) {
       throw new SlipwayError('busy', 'The server changed its signing key in mid-copy.', {
-        remedy: 'Run it again.',
+        remedy: remedyFor('busy', 'keyChanged'),
       });
     }
     const trusted = keysForImages(chain);
@@ -185,8 +185,8 @@ async function putIfChanged(files: Transaction, place: string, bytes: Buffer): P
 
 function explained(cause: unknown, folder: string): unknown {
   const remedy = {
-    ENOSPC: 'Free some space there, and run it again: what was copied is kept.',
-    EFBIG: 'FAT32 holds no file of 4 GiB. Format the drive as exFAT or ext4.',
+    ENOSPC: remedyFor('host-disk-full', 'mirror'),
+    EFBIG: remedyFor('host-disk-full', 'fat32'),
   }[systemCode(cause)];
   return remedy
     ? new SlipwayError('host-disk-full', `The mirror does not fit in ${folder}.`, { cause, remedy })

@@ -1,0 +1,176 @@
+import type { Catalogue } from './entry.ts';
+
+export const PHONE_ERRORS = {
+  unauthorized: {
+    title: 'The phone has not allowed this computer',
+    cause: "The question on the phone's screen has not been answered.",
+    remedy: 'Unlock the phone. When it asks, allow this computer.',
+  },
+  'no-permissions': {
+    title: 'This user has no access to the phone',
+    cause: 'Linux does not let this user open the USB device.',
+    remedy:
+      'Install the udev rules (on Debian: `sudo apt install android-sdk-platform-tools-common`) and join the plugdev group. Then plug the phone in again.',
+  },
+  disconnected: {
+    title: 'The phone is not connected',
+    cause: 'The phone is not attached, did not come back in time, or keeps losing its connection.',
+    remedy:
+      'Plug the phone in, turn on developer mode (Settings, About), and try again. If it disconnects again, use another cable or port.',
+    cases: {
+      adbOff: {
+        cause: 'The phone started without adb.',
+        remedy: 'Turn on developer mode, or start the phone in recovery. Then try again.',
+      },
+      otherPhone: {
+        cause: 'Another phone may be in its place.',
+        remedy: 'Plug in the phone that you chose, and try again.',
+      },
+    },
+  },
+  'duplicate-serial': {
+    title: 'Two phones have the same serial number',
+    cause: 'More than one phone has the serial that you gave.',
+    remedy: 'Name the phone as SERIAL@PORT. `slipway devices` shows the ports.',
+  },
+  'screen-locked': {
+    title: "The phone's screen is locked",
+    cause: 'This phone refuses adb while its screen is locked.',
+    remedy: 'Unlock the phone, and keep its screen on.',
+  },
+  'wrong-model': {
+    title: 'The phone is a different model',
+    cause: 'The phone is not the model that you named.',
+    remedy: 'Try again without --device. Each phone then gets the images for its own model.',
+    cases: {
+      inRecovery: {
+        cause: 'Its recovery names a different model than its system.',
+        remedy: 'Check that it is the same phone, and that it has the recovery for its model.',
+      },
+    },
+  },
+  'not-ubuntu-touch': {
+    title: 'The phone does not run Ubuntu Touch',
+    cause: 'The phone runs another system, such as Android.',
+    remedy: 'If the phone has an Ubuntu Touch recovery, start it in recovery and try again.',
+  },
+  'low-battery': {
+    title: 'The battery is too low',
+    cause: 'The charge is below the setting `apply_min_battery`.',
+    remedy: 'Charge the phone, or try again with --ignore-battery.',
+  },
+  'no-space': {
+    title: "The phone's cache is too small",
+    cause: "The update does not fit in the phone's cache, even in several steps.",
+    remedy:
+      "Free some space in the phone's cache. Recovery may have a larger cache, so you can also try again with --from-recovery.",
+  },
+  'system-too-small': {
+    title: "The image does not fit the phone's system partition",
+    cause: "The unpacked image is larger than the phone's system partition.",
+    remedy:
+      'Choose a smaller image, or install a recovery that makes the partition larger. If this recovery does that, try again with --ignore-system-size.',
+  },
+  'cache-unusable': {
+    title: "The phone's cache cannot be used",
+    cause: 'The cache cannot be mounted or written, or it is only in memory.',
+    remedy:
+      'Start the phone in recovery, and try again. If that fails too, flash its Ubuntu Touch recovery again with fastboot.',
+    cases: {
+      otherCache: {
+        cause: 'Recovery does not read the cache that the system uses.',
+        remedy: 'Try again with --from-recovery.',
+      },
+      hiddenWipe: {
+        cause: 'An earlier wipe may still be set, in a folder that adb cannot read.',
+        remedy:
+          'On the phone, run `sudo rm -f /android/cache/recovery/ubuntu_command`. Then start it in recovery, and try again.',
+      },
+      oldCommandFile: {
+        cause: 'adb may not delete an earlier command file.',
+        remedy: 'On the phone, delete that file with `sudo rm`. Then try again.',
+      },
+    },
+  },
+  'wrong-recovery': {
+    title: 'The phone has no Ubuntu Touch recovery',
+    cause: 'Its recovery has no upgrader, or never ran the commands.',
+    remedy: 'Flash the Ubuntu Touch recovery for this model with fastboot. Then try again.',
+  },
+  'phone-distrusts-server': {
+    title: 'The phone would refuse these images',
+    cause: "The phone's root key is not the server's, or its recovery cannot check the signatures.",
+    remedy:
+      "Use the server that the phone trusts. For your own server, put your root key into the phone's recovery (see docs/side-loading.md), and try again with --from-recovery.",
+    cases: {
+      skipsVerification: {
+        cause: 'The recovery does not check signatures.',
+        remedy:
+          'This recovery does not check signatures. To install the images anyway, try again with --accept-unverified.',
+      },
+      unsigned: {
+        cause: 'A local tarball is not signed.',
+        remedy:
+          "Publish the tarball in a tree that the phone's recovery trusts. Or use a recovery that does not check signatures, with --accept-unverified. See docs/side-loading.md.",
+      },
+    },
+  },
+  'phone-clock': {
+    title: "The phone's clock is wrong",
+    cause: "By the phone's clock, a keyring has expired.",
+    remedy: 'Set the date on the phone. Then try again.',
+  },
+  'upgrader-failed': {
+    title: 'Recovery could not finish',
+    cause: 'Recovery stopped, or skipped a file. The system may be incomplete.',
+    remedy:
+      'Keep the phone plugged in. If it does not start, start it in recovery. Then update it again: Slipway repairs it with a full image.',
+    cases: {
+      duringWipe: {
+        cause: 'Recovery stopped during a wipe.',
+        remedy: 'Keep the phone in recovery, and run the wipe again.',
+      },
+      unchanged: {
+        cause: 'Recovery stopped before it changed anything.',
+        remedy: 'Nothing on the phone was changed. Try again. If it stops again, install a newer recovery.',
+      },
+      unchangedByDelta: {
+        cause: 'Recovery stopped before it applied a delta.',
+        remedy:
+          'Nothing on the phone was changed. Try again. If it stops again, use a full image (`--filter full`), or install a newer recovery.',
+      },
+    },
+  },
+  'does-not-start': {
+    title: 'The phone starts only into recovery',
+    cause: 'Recovery finished, but the new system does not start.',
+    remedy:
+      'Keep the phone in recovery, and install a full image. If that does not help, check that the images are for this model.',
+  },
+  'wrong-build': {
+    title: 'The phone started a different build',
+    cause: 'The build that started is not the one that was installed.',
+    remedy:
+      "Update the phone again: Slipway then installs a full image. If that ends the same way, tell the server's owner.",
+    cases: {
+      neverRan: {
+        cause: 'The old system started again, and recovery never ran the commands.',
+        remedy:
+          'Check that the phone has an Ubuntu Touch recovery: start it in recovery with its keys, and try again.',
+      },
+    },
+  },
+  'outcome-unknown': {
+    title: 'Slipway did not see the result',
+    cause: 'The phone did not come back in time, or nothing shows that recovery finished.',
+    remedy:
+      "Look at the phone's screen. When it has started, or is in recovery, plug it in and try again. If you can see that the job is done, confirm it with `slipway confirm`.",
+    cases: {
+      noRecovery: {
+        cause: 'The phone did not start recovery when it was asked to.',
+        remedy:
+          'Nothing on the phone was changed. Hold Power until it is off. Then hold Power and Volume Up (on some models Volume Down) to start recovery, and try again.',
+      },
+    },
+  },
+} as const satisfies Catalogue;

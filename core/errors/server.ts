@@ -1,0 +1,122 @@
+import type { Catalogue } from './entry.ts';
+
+export const SERVER_ERRORS = {
+  network: {
+    title: 'The server cannot be reached',
+    cause: 'The server refuses connections, answers with an error, or sends nothing for too long.',
+    remedy: "Check the network, the proxy and the server's address. Then try again.",
+    cases: {
+      missingFile: {
+        cause: 'A file is missing on the server.',
+        remedy:
+          "Check the server's address. If it is a mirror, run `slipway mirror` again for this channel and model.",
+      },
+      webPage: {
+        cause: 'The answer is a web page, not the file.',
+        remedy:
+          "If this network has a sign-in page (a captive portal), sign in with a browser. If not, check the server's address.",
+      },
+      noFolder: {
+        cause: 'The server is a folder that does not exist.',
+        remedy:
+          'Check the path, and that its drive is connected. The address of a web server starts with https://.',
+      },
+      unreadableFolder: {
+        cause: 'The server is a folder that cannot be read.',
+        remedy: 'Check that the drive is connected, and that this user may read it.',
+      },
+      proxyRefuses: {
+        cause: 'The proxy refuses the request.',
+        remedy:
+          "Check what the proxy allows. If it needs a login, put it in the proxy's address: `http://USER:PASSWORD@HOST:PORT`.",
+      },
+      badProxy: {
+        cause: 'A proxy variable does not hold an address.',
+        remedy: 'Set the variable to `http://HOST:PORT`, or remove it.',
+      },
+      incompleteMirror: {
+        cause: '`mirror` did not find some files on the server.',
+        remedy: "Tell the server's owner. The other files were copied, and no older image was deleted.",
+      },
+    },
+  },
+  tls: {
+    title: 'The connection is not secure',
+    cause: "The server's certificate is not trusted.",
+    remedy:
+      "Check the server's address. If your organisation has its own certificate authority, give its certificate with --ca.",
+    cases: {
+      plainHttp: {
+        cause: 'The address starts with `http://`.',
+        remedy:
+          'Use an HTTPS address. If the server has none, allow HTTP with --allow-http. Signatures are still checked.',
+      },
+      downgrade: {
+        cause: 'The server redirects from HTTPS to HTTP.',
+        remedy:
+          "If this network has a sign-in page, sign in with a browser. If not, tell the server's owner.",
+      },
+      notPem: {
+        cause: 'The certificate file is not in PEM format.',
+        remedy: 'Convert the file with `openssl x509 -inform der -in FILE -out FILE.pem`.',
+      },
+    },
+  },
+  metered: {
+    title: 'The connection is metered',
+    cause: '`slipway-system-image` does not download on a metered connection.',
+    remedy:
+      'Try again with --override-gsm. To allow every connection, run `slipway settings set auto_download 2`.',
+  },
+  'unknown-channel': {
+    title: 'The channel is not known',
+    cause: 'The server has no such channel, or the phone names none. A phone in recovery never names one.',
+    remedy: 'Choose a channel with --channel. `slipway channels` lists them.',
+  },
+  'unknown-device': {
+    title: 'There are no images for this model',
+    cause: 'The channel has no images for the codename that the phone gives.',
+    remedy:
+      'Choose a channel that has this model. If the server uses another codename for it, give that name with --device, or save it with `slipway override set`.',
+  },
+  'unknown-build': {
+    title: 'The build is not available',
+    cause:
+      'No update leads to the build that you chose, or the phone needs a full image and the channel has none.',
+    remedy: 'Choose another build or another channel. `slipway plan` shows what a channel offers.',
+    cases: {
+      pinned: {
+        cause: 'The server no longer offers the build of this batch.',
+        remedy: 'Start a new batch.',
+      },
+    },
+  },
+  'bad-index': {
+    title: 'The list of images is not valid',
+    cause: '`channels.json` or an index has a mistake, or names a file that recovery cannot use safely.',
+    remedy: "Tell the server's owner, or use another channel.",
+    cases: {
+      localFile: {
+        cause: 'The file given to `plan --index` has a mistake.',
+        remedy: "Fix the file. It must be a channel's index.json for one model.",
+      },
+    },
+  },
+  'stale-index': {
+    title: 'The list of images is older than before',
+    cause: 'The server sent a newer index earlier. Someone may be hiding an update.',
+    remedy:
+      "Ask the server's owner. If they went back to the older list on purpose, try again with --allow-stale-index.",
+  },
+  'too-large': {
+    title: 'A file or an answer is too large',
+    cause: 'A file, or an answer from a server or a phone, is larger than its limit.',
+    remedy: 'Check that the address or the file is the right one.',
+    cases: {
+      longerThanListed: {
+        cause: 'A download is longer than the index says.',
+        remedy: "Check that no proxy changes downloads. If none does, tell the server's owner.",
+      },
+    },
+  },
+} as const satisfies Catalogue;

@@ -1,0 +1,137 @@
+import type { Catalogue } from './entry.ts';
+
+export const STATION_ERRORS = {
+  busy: {
+    title: 'Something else is using it',
+    cause: 'Another job is working on the phone, or on the same files.',
+    remedy: 'Wait until the other job ends, or cancel it.',
+    cases: {
+      migrating: {
+        cause: "Recovery is still reorganising the phone's storage.",
+        remedy: 'Leave the phone on, and try again later.',
+      },
+      stillWatching: {
+        cause: 'A result was confirmed while Slipway can still see the phone work.',
+        remedy: 'Wait until the job ends, or until it asks you to look at the phone.',
+      },
+      stationAtWork: {
+        cause: 'The line, a job or a download is still running.',
+        remedy: 'Stop the line, and wait until all jobs and downloads have ended.',
+      },
+      port: {
+        cause: 'Slipway cannot listen on the port.',
+        remedy: 'Choose another port with --port, or another address with --listen.',
+      },
+      busName: {
+        cause: 'Another program has the D-Bus name.',
+        remedy: 'Use that program, or call its Exit method first.',
+      },
+      keyChanged: {
+        cause: 'The server changed its signing key during `mirror`.',
+        remedy: 'Run the command again.',
+      },
+    },
+  },
+  cancelled: {
+    title: 'Cancelled',
+    cause: 'Someone pressed Ctrl-C or cancelled the job.',
+    remedy: 'To continue, start it again. Files that were already downloaded or copied are used again.',
+    cases: {
+      committed: {
+        cause: 'It was cancelled after the phone got its commands. Recovery continues.',
+        remedy: 'Keep the phone plugged in. To see the result, start the job again.',
+      },
+      takenBack: {
+        cause: 'It was cancelled just in time, and the commands were removed.',
+        remedy: 'If the phone still starts recovery, choose Reboot there, or start the job again.',
+      },
+      notConfirmed: {
+        cause: 'The question before a wipe was not answered with the right word.',
+        remedy: 'Run the command again, and type the word that it asks for.',
+      },
+    },
+  },
+  interrupted: {
+    title: 'Slipway stopped during the job',
+    cause: 'Slipway was killed, or the computer lost power. Only the history shows this code.',
+    remedy: 'Start the job again. If the phone is still installing, Slipway waits for it.',
+  },
+  'hook-failed': {
+    title: 'A hook failed',
+    cause: 'The `before` or `apply` hook failed, or took too long.',
+    remedy: "Fix the hook's command, or remove it with `slipway hook remove`.",
+  },
+  'host-disk-full': {
+    title: "This computer's disk is full",
+    cause: 'There is no space for a download or for the history.',
+    remedy:
+      'Free some space. `slipway cache prune --all` deletes downloaded images. You can also set SLIPWAY_HOME to a larger disk.',
+    cases: {
+      mirror: {
+        cause: 'A mirror does not fit on its drive.',
+        remedy:
+          'Free some space on that drive, and run the command again. The files that were copied are kept.',
+      },
+      fat32: {
+        cause: "A file is too large for the drive's file system.",
+        remedy: 'Format the drive as exFAT or ext4. FAT32 cannot hold a file of 4 GiB or more.',
+      },
+    },
+  },
+  'host-storage': {
+    title: 'A file on this computer cannot be used',
+    cause: 'A path does not exist, or this user may not use it.',
+    remedy: 'Check that the path exists, and that this user may read and write it.',
+    cases: {
+      damagedDatabase: {
+        cause: 'The database is damaged.',
+        remedy:
+          'Restore the file from a backup. Or move it away, and Slipway starts with no history and no settings.',
+      },
+      newerDatabase: {
+        cause: 'A newer Slipway wrote the database.',
+        remedy: 'Update Slipway, or set SLIPWAY_HOME to another folder.',
+      },
+      logFile: {
+        cause: 'The log file of `slipway-system-image` or `slipway dbus` cannot be written.',
+        remedy: 'Set `logfile` in the `[system]` section to a file that this user may write.',
+      },
+    },
+  },
+  'adb-missing': {
+    title: 'adb is not available',
+    cause: 'adb is not installed.',
+    remedy:
+      'Install adb: `sudo apt install adb`, `brew install android-platform-tools` or `winget install Google.PlatformTools`.',
+    cases: {
+      noServer: {
+        cause: 'No adb server answers.',
+        remedy:
+          'On the computer that has the phones, run `adb -P PORT start-server` to see why. Check the address in --adb, and the SSH tunnel if you use one.',
+      },
+    },
+  },
+  'no-bus': {
+    title: 'D-Bus is not available',
+    cause: 'There is no bus to connect to.',
+    remedy:
+      'Run the command in a desktop session, or under `dbus-run-session`. For the system bus, see docs/dbus.md.',
+    cases: {
+      systemBus: {
+        cause: 'The bus does not let this user own the name.',
+        remedy:
+          'For the system bus, install com.canonical.SystemImage.conf and run the command as root. See docs/dbus.md.',
+      },
+    },
+  },
+  usage: {
+    title: 'The request is not valid',
+    cause: 'A flag or a value is wrong or missing. The error says what to give instead.',
+    remedy: 'Run `slipway --help`.',
+  },
+  internal: {
+    title: 'Slipway has a bug',
+    cause: 'Something happened that Slipway does not expect.',
+    remedy: 'Please report this message. If it is about a phone, add the file from `slipway support-bundle`.',
+  },
+} as const satisfies Catalogue;

@@ -1,0 +1,54 @@
+import type { Catalogue } from './entry.ts';
+
+export const TRUST_ERRORS = {
+  'bad-signature': {
+    title: 'A signature is not valid',
+    cause: 'A file has no signature, was changed, or was signed with a key that is not trusted.',
+    remedy: "Check that the root key belongs to this server. If it does, tell the server's owner.",
+  },
+  'checksum-mismatch': {
+    title: 'A file is damaged',
+    cause: 'A download does not match its checksum, also on the second try.',
+    remedy: "Try again. If it fails again, the file on the server is damaged: tell the server's owner.",
+    cases: {
+      onPhone: {
+        cause: 'A file is damaged each time it is copied to the phone.',
+        remedy: "Use another cable or port. If that does not help, the phone's storage may be broken.",
+      },
+      localFile: {
+        cause: 'A file given to `inspect` is not a complete `.tar.xz`.',
+        remedy: 'Check that it is the right file, and that it was copied completely.',
+      },
+      inTree: {
+        cause: 'A file in a tree that you publish has changed.',
+        remedy: 'Restore the file from a backup.',
+      },
+    },
+  },
+  'blacklisted-key': {
+    title: 'The signing key is blacklisted',
+    cause: "The key is in the server's blacklist, or was in it before.",
+    remedy: "Wait until the server's owner has signed the files with a new key.",
+  },
+  'expired-keyring': {
+    title: 'A keyring has expired',
+    cause: "By this computer's clock, a keyring is past its last day.",
+    remedy: "Check this computer's clock. If it is right, ask the server's owner to renew the keyring.",
+  },
+  'bad-keyring': {
+    title: 'A keyring is not valid',
+    cause: 'A keyring cannot be read, or has the wrong type or model.',
+    remedy: "Check the server's address and the root key. If both are right, tell the server's owner.",
+    cases: {
+      noRoot: {
+        cause: "The root key was not found. Only UBports' root key is built in.",
+        remedy:
+          "Give the server's root key with --archive-master: its file archive-master.tar.xz, or the key's fingerprint.",
+      },
+      noPrivateKey: {
+        cause: 'A private key of a tree that you publish is missing.',
+        remedy: 'Use the Slipway home folder that created this tree, or copy its keys folder.',
+      },
+    },
+  },
+} as const satisfies Catalogue;
