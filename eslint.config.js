@@ -7,7 +7,16 @@ import ts from 'typescript-eslint';
 const SOURCE = ['{core,service,cli,renderer,electron}/**/*.{ts,tsx}'];
 
 /** Modules of the core with no I/O, whose words and rules the window shares. From any other it takes only types. */
-const PURE = ['practice/traits', 'repository/image-index', 'order/order', 'ledger/record', 'text/units'];
+const PURE = [
+  'practice/traits',
+  'repository/image-index',
+  'order/order',
+  'order/flags',
+  'plan/releases',
+  'ledger/record',
+  'ledger/unconfirmed',
+  'text/units',
+];
 
 /** Imports point one way: electron and cli -> service -> core. */
 function layer(folder, forbidden, extra = {}) {

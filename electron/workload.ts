@@ -1,12 +1,12 @@
 import type { Stage } from '../core/ledger/record.ts';
-import type { JobRecord } from '../core/ledger/record.ts';
+import { type Evidence, isUnconfirmed } from '../core/ledger/unconfirmed.ts';
 import type { Progress } from '../core/job/progress.ts';
 import { plural } from '../core/text/units.ts';
 
 /** The part of a job that the desktop shows. */
 export interface Work {
   readonly isRunning: boolean;
-  readonly record: Pick<JobRecord, 'outcome' | 'confirmed'>;
+  readonly record: Evidence;
   readonly progress: { readonly running: readonly Progress[] };
 }
 
@@ -37,8 +37,8 @@ function fractionOf({ progress }: Work): number {
 }
 
 export function noticeOf(batch: readonly Work[]): { title: string; body: string } {
-  const groups = Map.groupBy(batch, ({ record: { outcome, confirmed } }) =>
-    (outcome === 'updated' || outcome === 'reset') && !confirmed ? `${outcome} but unconfirmed` : outcome,
+  const groups = Map.groupBy(batch, ({ record }) =>
+    isUnconfirmed(record) ? `${record.outcome} but unconfirmed` : record.outcome,
   );
   const failed = groups.get('failed')?.length;
   return {

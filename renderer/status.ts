@@ -1,11 +1,10 @@
-import type { Problem } from '../core/errors.ts';
+import type { JobView } from '../core/job/job.ts';
+import type { Progress } from '../core/job/progress.ts';
 import type { Stage } from '../core/ledger/record.ts';
 import type { PhoneCard } from '../core/monitor/card.ts';
-import type { JobView } from '../core/job/job.ts';
-import type { JobRecord } from '../core/ledger/record.ts';
-import type { Progress } from '../core/job/progress.ts';
 import { t, translated } from './i18n.ts';
-import { formatBytes, formatPercent, remedyOf, STAGE_WORDS } from './wording.ts';
+import { explain, statusOfRecord } from './results.ts';
+import { formatBytes, formatPercent, STAGE_WORDS } from './wording.ts';
 
 /** Each has its own shape and colour. */
 export type Look =
@@ -25,8 +24,10 @@ export interface Status {
   readonly look: Look;
   readonly word: string;
   readonly detail: string;
-  /** All of a problem's message, where `detail` is only its title. */
+  /** The station's own account, in English, where `detail` is short. */
   readonly cause?: string;
+  /** What became of the phone's system and data. */
+  readonly effects?: string;
   /** What the person should do. */
   readonly advice?: string;
 }
@@ -57,19 +58,43 @@ export function isRunning({ job }: PhoneCard): boolean {
   return job?.record.outcome === null;
 }
 
-/** A job can be started on it. */
+/** It can be updated or wiped now. */
 export function isFree(card: PhoneCard): boolean {
-  return !isRunning(card) && (card.state === 'booted' || card.state === 'recovery');
+  return !isRunning(card) && !card.otherSystem && (card.state === 'booted' || card.state === 'recovery');
 }
 
+/** A channel that is only a guess must be chosen by a person first. */
 export function canUpdate(card: PhoneCard): boolean {
-  return isFree(card) && card.offer !== null && card.offer.target !== null;
+  return isFree(card) && card.offer !== null && card.offer.target !== null && !card.offer.suggested;
 }
 
-export function statusOf({ job, problem, offer, chargeTo, battery }: PhoneCard): Status {
+/** Slipway did not see its job's end, and cannot see the phone at work now. */
+export function canVouch({ job, state }: PhoneCard): boolean {
+  if (!job?.record.awaited) return false;
+  return (
+    job.record.error !== undefined || (job.attention !== null && state !== 'booted' && state !== 'recovery')
+  );
+}
+
+export function statusOf({ job, problem, offer, chargeTo, battery, otherSystem }: PhoneCard): Status {
   if (job) return job.record.outcome === null ? statusOfRunning(job) : statusOfRecord(job.record);
+  if (otherSystem)
+    return {
+      look: 'idle',
+      word: t('Other system'),
+      detail: t('This phone does not run Ubuntu Touch. Updates and wipes leave it out.'),
+    };
   if (problem) return { look: 'attention', word: t('Needs you'), ...explain(problem) };
   if (!offer) return { look: 'idle', word: t('Checking'), detail: t('Looking for an update.') };
+  if (offer.suggested) {
+    const advice = t('Press Install to choose one.');
+    return {
+      look: 'attention',
+      word: t('Needs you'),
+      detail: t('The phone does not say which release it uses.'),
+      advice,
+    };
+  }
   if (offer.target === null)
     return {
       look: 'current',
@@ -90,18 +115,6 @@ export function statusOf({ job, problem, offer, chargeTo, battery }: PhoneCard):
   return { look: 'ready', word: t('Update ready'), detail };
 }
 
-/** These titles say too little by themselves. */
-const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy', 'cancelled'];
-
-function explain(problem: Problem): Omit<Status, 'look' | 'word'> {
-  const { code, title, message } = problem;
-  return {
-    detail: VAGUE.includes(code) ? translated(message) : translated(title),
-    cause: message,
-    advice: remedyOf(problem),
-  };
-}
-
 function statusOfRunning(job: JobView): Status {
   const { attention, paused } = job;
   if (attention)
@@ -117,37 +130,6 @@ function statusOfRunning(job: JobView): Status {
     word: STAGE_WORDS[stageOf(job)],
     detail: job.canPause ? '' : t('Leave it plugged in.'),
   };
-}
-
-export function statusOfRecord({ outcome, confirmed, build, error, note }: JobRecord): Status {
-  if (error) {
-    const [look, word] =
-      error.code === 'cancelled'
-        ? (['cancelled', t('Cancelled')] as const)
-        : (['failed', t('Failed')] as const);
-    return { look, word, ...explain(error) };
-  }
-  if (outcome === null) return { look: 'working', word: t('Running'), detail: '' };
-  if (outcome === 'up-to-date') return { look: 'done', word: t('Up to date'), detail: note ?? '' };
-  if (outcome === 'staged')
-    return {
-      look: 'staged',
-      word: t('Copied'),
-      detail: t('It is installed the next time the phone starts in recovery mode.'),
-      advice: note,
-    };
-  if (!confirmed)
-    return {
-      look: 'unconfirmed',
-      word: t('Not confirmed'),
-      detail: note ?? t('Slipway did not see the end.'),
-      advice: t("Look at the phone's screen."),
-    };
-  const detail =
-    outcome === 'reset'
-      ? t('The data was wiped.')
-      : t('The phone runs {version}.', { version: t('Build {build}', { build: String(build) }) });
-  return { look: 'done', word: outcome === 'reset' ? t('Wiped') : t('Updated'), detail };
 }
 
 /** Where a download and a push run at once, the push is the one that ends last. */

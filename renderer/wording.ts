@@ -5,7 +5,7 @@ import type { PhoneFacts } from '../core/monitor/card.ts';
 import type { Order } from '../core/order/order.ts';
 import { describe, type Image } from '../core/repository/image-index.ts';
 import { formatBytes as inEnglish } from '../core/text/units.ts';
-import { formatNumber, locale, t, translated } from './i18n.ts';
+import { formatNumber, language, locale, t, translated } from './i18n.ts';
 
 export const STAGE_WORDS: Record<Stage, string> = {
   checking: t('Checking'),
@@ -49,9 +49,9 @@ export function describeOrder(order: Order): string {
   return [order.wipe ? t('Wipe and update') : t('Update'), order.channel].filter(Boolean).join(' · ');
 }
 
-/** `20.04` of `20.04/arm64/android9plus/stable`. */
-export function seriesOf(channel: string): string | undefined {
-  return channel.split('/').find((part) => /^\d\d\.\d\d/.test(part));
+/** Joins those that there are. Chinese puts no space between sentences. */
+export function sentences(...some: (string | false | null | undefined)[]): string | undefined {
+  return some.filter(Boolean).join(language === 'zh-Hans' ? '' : ' ') || undefined;
 }
 
 /** UBports puts `key=value` pairs where the notes belong, and those are not for people. */
@@ -60,8 +60,18 @@ export function notesOf(image: Image): string {
   return /^[\w-]+=[^,]*(,[\w-]+=[^,]*)*$/.test(notes) ? '' : notes;
 }
 
-export function nameOf({ serial, slot }: Pick<PhoneFacts, 'serial' | 'slot'>): string {
-  return slot ? `${slot} (${serial})` : serial;
+/** Where phones share a serial, the id tells them apart. */
+export function nameOf({
+  id,
+  serial,
+  slot,
+}: {
+  id: string | number;
+  serial: string;
+  slot: string | null;
+}): string {
+  if (slot) return `${slot} (${serial})`;
+  return typeof id === 'string' ? id : serial;
 }
 
 /** As the terminal rounds it, with the local decimal sign. */

@@ -8,8 +8,9 @@ import { RecoveryOptions, StagingOptions } from '../plan/options.tsx';
 import { PlanDialog } from '../plan/PlanDialog.tsx';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { type BenchActions, type Opened, retry, serialsOf } from './commands.ts';
+import { type BenchActions, type Opened, retry, idsOf } from './commands.ts';
 import { DetailsDialog } from './DetailsDialog.tsx';
+import { VouchDialog } from './VouchDialog.tsx';
 
 interface Props {
   readonly phones: readonly PhoneCard[];
@@ -18,13 +19,17 @@ interface Props {
 
 export function BenchDialog({
   dialog,
+  channel,
   actions,
   ...props
 }: Opened & Props & { actions: BenchActions }): ReactNode {
   const [first] = props.phones;
   if (dialog === 'details')
     return first && <DetailsDialog opened={first} actions={actions} onClose={props.onClose} />;
-  const Chosen = { plan: PlanDialog, reset: ResetDialog, retry: RetryWipeDialog }[dialog];
+  if (dialog === 'vouch')
+    return first?.job && <VouchDialog id={first.id} record={first.job.record} onClose={props.onClose} />;
+  if (dialog === 'plan') return <PlanDialog {...props} initial={{ kind: 'update', channel }} />;
+  const Chosen = { reset: ResetDialog, retry: RetryWipeDialog }[dialog];
   return <Chosen {...props} />;
 }
 
@@ -38,7 +43,7 @@ function ResetDialog({ phones, onClose }: Props): ReactNode {
       lead={t('The installed system stays. The data on these phones is deleted:')}
       verb={verb}
       phones={phones}
-      onConsent={(consent) => call('POST /jobs', { serials: serialsOf(phones), order, consent })}
+      onConsent={(consent) => call('POST /jobs', { serials: idsOf(phones), order, consent })}
       onClose={onClose}
     >
       <Tick

@@ -16,7 +16,8 @@ import { BenchDialog } from './BenchDialog.tsx';
 import { BenchNotes, NoPhones } from './BenchNotes.tsx';
 import { BulkActions } from './BulkActions.tsx';
 import { Card } from './Card.tsx';
-import { type BenchActions, isOnLine, type Opened, retry, serialsOf, update } from './commands.ts';
+import { type BenchActions, isOnLine, type Opened, retry, idsOf, update } from './commands.ts';
+import { Forecast } from './JobProgress.tsx';
 import { PhoneTable } from './PhoneTable.tsx';
 import { Summary } from './Summary.tsx';
 
@@ -43,7 +44,7 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
   const actions = useMemo<BenchActions>(
     () => ({
       open: setOpened,
-      select: (serial, on) => setSelected((before) => before[on ? 'union' : 'difference'](new Set([serial]))),
+      select: (id, on) => setSelected((before) => before[on ? 'union' : 'difference'](new Set([id]))),
       retry(phones) {
         const asks = phones.some((card) => card.job && wipes(card.job.record.order) && !isOnLine(card, line));
         if (asks) setOpened({ dialog: 'retry', phones });
@@ -57,7 +58,7 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
 
   const shown = phones.filter((card) => matches(card, search) && (!group || isIn(group, card)));
   // A phone that the filter hides is never acted on.
-  const chosen = shown.filter(({ serial }) => selected.has(serial));
+  const chosen = shown.filter(({ id }) => selected.has(id));
   const areSelected = chosen.length > 0;
   const due = areSelected ? chosen.filter(canUpdate) : shown.filter((card) => isIn('ready', card));
   const verb = areSelected
@@ -94,10 +95,12 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
             <Tick
               label={areSelected ? t('Selected: {count}', { count: chosen.length }) : t('Select all')}
               value={areSelected}
-              onChange={(on) => setSelected(new Set(on ? serialsOf(shown) : []))}
+              onChange={(on) => setSelected(new Set(on ? idsOf(shown) : []))}
             />
             <BulkActions phones={areSelected ? chosen : shown} areSelected={areSelected} actions={actions} />
-            <span className="grow" />
+            <div className="grow">
+              <Forecast phones={phones} />
+            </div>
             <input
               type="search"
               aria-label={t('Find or scan a phone')}
@@ -139,7 +142,7 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
           ) : (
             <div className="cards" data-few={phones.length <= 3} data-some={phones.length <= 8}>
               {shown.map((card) => (
-                <Card key={card.serial} card={card} selected={selected.has(card.serial)} actions={actions} />
+                <Card key={card.id} card={card} selected={selected.has(card.id)} actions={actions} />
               ))}
             </div>
           )}

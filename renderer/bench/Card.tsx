@@ -1,11 +1,12 @@
 import { memo, type ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { seriesOf } from '../../core/plan/releases.ts';
 import { t } from '../i18n.ts';
 import { Verdict } from '../parts/Verdict.tsx';
-import { isRunning, statusOf } from '../status.ts';
+import { isFree, statusOf } from '../status.ts';
 import { MODE_WORDS, nameOf } from '../wording.ts';
 import type { BenchActions } from './commands.ts';
-import { Battery, Builds, channelOf } from './facts.tsx';
+import { Battery, Track, Versions } from './facts.tsx';
 import { figuresOf, JobBar } from './JobProgress.tsx';
 import { PhoneActions, PhoneIcons } from './PhoneActions.tsx';
 
@@ -21,16 +22,16 @@ export function Selector({ card, selected, actions }: PhoneProps): ReactNode {
       type="checkbox"
       aria-label={t('Select {name}', { name: nameOf(card) })}
       checked={selected}
-      onChange={({ target }) => actions.select(card.serial, target.checked)}
+      onChange={({ target }) => actions.select(card.id, target.checked)}
     />
   );
 }
 
 export const Card = memo(function Card(props: PhoneProps): ReactNode {
   const { card, selected, actions } = props;
-  const { look, word, detail, cause = detail, advice } = statusOf(card);
-  const job = isRunning(card) ? card.job : null;
-  const figures = job && !advice ? figuresOf(job) : [];
+  const { look, word, detail, cause, effects, advice } = statusOf(card);
+  const figures = advice ? [] : figuresOf(card);
+  const newerRelease = isFree(card) && card.offer?.target === null ? card.offer.newerRelease : null;
   const about = [card.slot && card.serial, card.model, MODE_WORDS[card.state]].filter(Boolean).join(' · ');
   return (
     <article
@@ -43,7 +44,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
     >
       <div className="card-head">
         <Selector {...props} />
-        <h2 title={nameOf(card)}>{card.slot ?? card.serial}</h2>
+        <h2 title={nameOf(card)}>{card.slot ?? card.id}</h2>
         <div className="phone-actions">
           <PhoneIcons card={card} actions={actions} />
         </div>
@@ -51,7 +52,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
       </div>
       <div className="block">
         <Verdict look={look} word={word} />
-        {job && <JobBar job={job} />}
+        <JobBar card={card} />
         {figures.length > 0 ? (
           <p className="figures">
             {figures.map((text, at) => (
@@ -59,19 +60,28 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
             ))}
           </p>
         ) : (
-          <p className="detail" title={cause}>
-            {detail}
-          </p>
+          detail && (
+            <p className="detail" title={cause}>
+              {detail}
+            </p>
+          )
         )}
+        {effects && <p>{effects}</p>}
         {advice && <p className="advice">{advice}</p>}
       </div>
       <p className="card-track">
-        <Builds card={card} />
-        <span className="channel" title={channelOf(card)}>
-          <bdi>{channelOf(card)}</bdi>
-        </span>
+        <Versions card={card} />
+        <Track card={card} />
         <Battery card={card} />
       </p>
+      {newerRelease && (
+        <button
+          className="inviting"
+          onClick={() => actions.open({ dialog: 'plan', phones: [card], channel: newerRelease })}
+        >
+          {t('Upgrade to {release}', { release: seriesOf(newerRelease) ?? newerRelease })}
+        </button>
+      )}
       <PhoneActions card={card} actions={actions} />
     </article>
   );

@@ -11,6 +11,7 @@ import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { isFree, statusOf } from '../status.ts';
 import { formatPercent, MODE_WORDS, nameOf } from '../wording.ts';
+import { describeVersion } from '../versions.ts';
 import type { BenchActions } from './commands.ts';
 
 const LOG_POLL_MS = 700;
@@ -22,7 +23,7 @@ interface Props {
 }
 
 export function DetailsDialog({ opened, actions, onClose }: Props): ReactNode {
-  const card: PhoneCard = useLive('phones').find(({ serial }) => serial === opened.serial) ?? {
+  const card: PhoneCard = useLive('phones').find(({ id }) => id === opened.id) ?? {
     ...opened,
     state: 'absent',
   };
@@ -44,20 +45,22 @@ export function DetailsDialog({ opened, actions, onClose }: Props): ReactNode {
             [t('Mode')]: MODE_WORDS[card.state],
             [t('Battery')]: card.battery !== null && formatPercent(card.battery),
             [t('Channel')]: card.channel,
-            [t('Build')]: card.build,
+            [t('Version')]:
+              card.build !== null && describeVersion({ ...card, build: card.build, name: card.buildName }),
+            [t('Serial')]: card.serial,
             [t('USB port')]: card.port,
           }}
         />
       </div>
-      {card.job && <LiveJob job={card.job} />}
+      {card.job && <LiveJob id={card.id} job={card.job} />}
     </Dialog>
   );
 }
 
-function LiveJob({ job: { record, timeline, checks } }: { job: JobView }): ReactNode {
+function LiveJob({ id, job: { record, timeline, checks } }: { id: string; job: JobView }): ReactNode {
   const { data } = useQuery(
     'GET /phones/{serial}/log',
-    { serial: record.serial },
+    { serial: id },
     record.endedAt ?? { everyMs: LOG_POLL_MS },
   );
   return (

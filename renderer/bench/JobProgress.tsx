@@ -1,23 +1,67 @@
 import type { ReactNode } from 'react';
 import type { JobView } from '../../core/job/job.ts';
+import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
-import { stageOf, transferOf } from '../status.ts';
-import { formatRoughly, formatShare, STAGE_WORDS } from '../wording.ts';
+import { isRunning, stageOf, transferOf } from '../status.ts';
+import { formatRoughly, formatShare, sentences, STAGE_WORDS } from '../wording.ts';
 import { secondsLeftOf, shareDone } from './estimate.ts';
 
-export function JobBar({ job }: { job: JobView }): ReactNode {
-  return <progress className="job-bar" aria-label={STAGE_WORDS[stageOf(job)]} value={shareDone(job)} />;
+/** The offer that was on the card tells how many restarts it takes to reach that build. */
+function passesOf({ job, offer }: PhoneCard): number {
+  return offer && job?.record.order.kind === 'update' && offer.target === job.record.target
+    ? offer.reboots
+    : 1;
+}
+
+const runningJob = (card: PhoneCard): JobView | null => (isRunning(card) ? card.job : null);
+
+export function JobBar({ card }: { card: PhoneCard }): ReactNode {
+  const job = runningJob(card);
+  return (
+    job && (
+      <progress
+        className="job-bar"
+        aria-label={STAGE_WORDS[stageOf(job)]}
+        value={shareDone(job, passesOf(card))}
+      />
+    )
+  );
 }
 
 /** The time left and the bytes, as far as they are known. */
-export function figuresOf(job: JobView): string[] {
-  const { stage, done, total } = transferOf(job) ?? {};
-  const seconds = job.paused ? null : secondsLeftOf(job);
+export function figuresOf(card: PhoneCard): string[] {
+  const job = runningJob(card);
+  if (!job) return [];
+  const { stage, done, total, secondsLeft } = transferOf(job) ?? {};
+  const whole = secondsLeftOf(job, passesOf(card));
   const isBytes = stage === 'downloading' || stage === 'pushing';
-  return [
-    seconds !== null && t('About {time} left', { time: formatRoughly(seconds) }),
-    isBytes && done !== undefined && total
-      ? formatShare(done, total)
-      : !job.canPause && t('Leave it plugged in.'),
-  ].filter((text) => text !== false);
+  const time =
+    whole !== null
+      ? t('About {time} left', { time: formatRoughly(whole) })
+      : isBytes &&
+        secondsLeft &&
+        !job.paused &&
+        t('About {time} for this step', { time: formatRoughly(secondsLeft) });
+  const bytes = isBytes && done !== undefined && total ? formatShare(done, total) : undefined;
+  return [time, bytes ?? (!job.canPause && t('Leave it plugged in.'))].flatMap((text) => text || []);
+}
+
+/** When the next phone and the last one will be done. The last is told only where every job's end is known. */
+export function Forecast({ phones }: { phones: readonly PhoneCard[] }): ReactNode {
+  const times = phones.flatMap((card) => {
+    const job = runningJob(card);
+    return job ? [secondsLeftOf(job, passesOf(card))] : [];
+  });
+  const known = times.filter((seconds) => seconds !== null);
+  if (known.length === 0) return null;
+  const hasLast = known.length > 1 && known.length === times.length;
+  return (
+    <p className="forecast">
+      {sentences(
+        t('The next phone will be done in about {time}.', { time: formatRoughly(Math.min(...known)) }),
+        hasLast &&
+          t('The last one will be done in about {time}.', { time: formatRoughly(Math.max(...known)) }),
+      )}
+    </p>
+  );
 }

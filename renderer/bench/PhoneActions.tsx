@@ -4,7 +4,7 @@ import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { attempt } from '../station/action.ts';
-import { canUpdate, isFree, isIn, isRunning } from '../status.ts';
+import { canUpdate, canVouch, isFree, isIn, isRunning } from '../status.ts';
 import { control, type BenchActions, update } from './commands.ts';
 
 interface Props {
@@ -16,6 +16,7 @@ interface Props {
 export function PhoneActions({ card, actions, children }: Props & { children?: ReactNode }): ReactNode {
   const { job } = card;
   const phones = [card];
+  const guess = !job && card.offer?.suggested && card.offer.channel;
   const running = isRunning(card);
   const toggle = job?.paused ? 'resume' : 'pause';
   // A newer build may come out while a result is still on the card.
@@ -35,6 +36,14 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
         <button className="inviting" onClick={() => attempt(update(phones))}>
           {t('Update')}
         </button>
+      )}
+      {guess && isFree(card) && (
+        <button className="inviting" onClick={() => actions.open({ dialog: 'plan', phones, channel: guess })}>
+          {t('Install')}
+        </button>
+      )}
+      {canVouch(card) && (
+        <button onClick={() => actions.open({ dialog: 'vouch', phones })}>{t('Confirm')}</button>
       )}
       {job?.record.error && <button onClick={() => actions.retry(phones)}>{t('Retry')}</button>}
       <span className="grow" />

@@ -4,11 +4,11 @@ import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
 import { Headings } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
-import { isRunning, statusOf } from '../status.ts';
-import { MODE_WORDS, nameOf } from '../wording.ts';
+import { statusOf } from '../status.ts';
+import { MODE_WORDS, nameOf, sentences } from '../wording.ts';
 import { type PhoneProps, Selector } from './Card.tsx';
 import type { BenchActions } from './commands.ts';
-import { Battery, Builds, channelOf } from './facts.tsx';
+import { Battery, Track, Versions } from './facts.tsx';
 import { figuresOf, JobBar } from './JobProgress.tsx';
 import { PhoneActions, PhoneIcons } from './PhoneActions.tsx';
 
@@ -53,10 +53,10 @@ export function PhoneTable({ cards, selected, actions }: Props): ReactNode {
             return (
               card && (
                 <Row
-                  key={card.serial}
+                  key={card.id}
                   at={index}
                   card={card}
-                  selected={selected.has(card.serial)}
+                  selected={selected.has(card.id)}
                   actions={actions}
                 />
               )
@@ -71,9 +71,9 @@ export function PhoneTable({ cards, selected, actions }: Props): ReactNode {
 
 const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): ReactNode {
   const { card, selected, actions } = props;
-  const { look, word, detail, cause = detail, advice } = statusOf(card);
-  const job = isRunning(card) && !advice ? card.job : null;
-  const text = (job && figuresOf(job).join(', ')) || detail;
+  const { look, word, detail, effects, advice } = statusOf(card);
+  const text = (!advice && figuresOf(card).join(' · ')) || detail;
+  const more = sentences(effects, advice);
   return (
     <tr
       aria-rowindex={at + 2}
@@ -86,7 +86,7 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
         <Selector {...props} />
       </td>
       <th scope="row" title={nameOf(card)}>
-        {card.slot ?? card.serial}
+        {card.slot ?? card.id}
         {card.slot && <small>{card.serial}</small>}
       </th>
       <td>
@@ -97,18 +97,18 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
         <Battery card={card} />
       </td>
       <td>
-        <Builds card={card} />
-        <small className="channel" title={channelOf(card)}>
-          <bdi>{channelOf(card)}</bdi>
+        <Versions card={card} />
+        <small>
+          <Track card={card} />
         </small>
       </td>
       <td>
         <Verdict look={look} word={word} />
       </td>
-      <td title={job ? text : `${cause} ${advice ?? ''}`}>
-        {job && <JobBar job={job} />}
+      <td title={[text, more].filter(Boolean).join('\n')}>
+        {!advice && <JobBar card={card} />}
         <small>{text}</small>
-        {advice && <small className="advice">{advice}</small>}
+        {more && <small className="advice">{more}</small>}
       </td>
       <td>
         <PhoneActions card={card} actions={actions}>

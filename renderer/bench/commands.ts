@@ -5,39 +5,34 @@ import { call } from '../station/api.ts';
 
 /** A dialog that the bench has open, and the phones that it was opened for. */
 export interface Opened {
-  readonly dialog: 'details' | 'plan' | 'reset' | 'retry';
+  readonly dialog: 'details' | 'plan' | 'reset' | 'retry' | 'vouch';
+  /** The channel that the plan starts with. */
+  readonly channel?: string;
   readonly phones: readonly PhoneCard[];
 }
 
 /** What a card or a row may ask of the bench. It never changes, so that a card is drawn again only for its phone. */
 export interface BenchActions {
   readonly open: (opened: Opened) => void;
-  readonly select: (serial: string, selected: boolean) => void;
+  readonly select: (id: string, selected: boolean) => void;
   readonly retry: (phones: readonly PhoneCard[]) => void;
 }
 
-export const serialsOf = (cards: readonly PhoneCard[]): string[] => cards.map(({ serial }) => serial);
+export const idsOf = (cards: readonly PhoneCard[]): string[] => cards.map(({ id }) => id);
 
-/** A phone in recovery names no channel, so the order must name the one that its card proposes. */
-export function orderFor({ offer }: PhoneCard, order: UpdateOrder): UpdateOrder {
-  return { ...order, channel: order.channel ?? (offer?.suggested ? offer.channel : undefined) };
-}
-
-export async function update(
+export function update(
   cards: readonly PhoneCard[],
   order: UpdateOrder = { kind: 'update' },
   consent?: string,
-): Promise<void> {
-  const byChannel = Map.groupBy(cards, (card) => orderFor(card, order).channel);
-  for (const [channel, group] of byChannel)
-    await call('POST /jobs', { serials: serialsOf(group), order: { ...order, channel }, consent });
+): Promise<unknown> {
+  return call('POST /jobs', { serials: idsOf(cards), order, consent });
 }
 
 export function control(
   action: 'pause' | 'resume' | 'cancel' | 'dismiss',
   cards: readonly PhoneCard[],
 ): Promise<void> {
-  return call(`POST /jobs/${action}`, { serials: serialsOf(cards) });
+  return call(`POST /jobs/${action}`, { serials: idsOf(cards) });
 }
 
 /** The armed line's failures go back to it, so that they count in its batch. */
@@ -51,6 +46,6 @@ export async function retry(
   consent?: string,
 ): Promise<void> {
   const { lined, loose } = Object.groupBy(cards, (card) => (isOnLine(card, line) ? 'lined' : 'loose'));
-  if (lined) await call('POST /line/retry', { serials: serialsOf(lined) });
-  if (loose) await call('POST /jobs/retry', { serials: serialsOf(loose), consent });
+  if (lined) await call('POST /line/retry', { serials: idsOf(lined) });
+  if (loose) await call('POST /jobs/retry', { serials: idsOf(loose), consent });
 }

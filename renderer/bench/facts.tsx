@@ -1,8 +1,10 @@
 import { BatteryFull, BatteryLow, BatteryMedium } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { trackOf } from '../../core/plan/releases.ts';
 import { t } from '../i18n.ts';
 import { isRunning } from '../status.ts';
+import { describeChange, versionBefore } from '../versions.ts';
 import { formatPercent } from '../wording.ts';
 
 export function Battery({ card: { battery, chargeTo } }: { card: PhoneCard }): ReactNode {
@@ -15,24 +17,33 @@ export function Battery({ card: { battery, chargeTo } }: { card: PhoneCard }): R
   );
 }
 
-export function channelOf(card: PhoneCard): string {
-  const { job, channel, offer } = card;
-  if (!job && offer?.suggested) return t('Suggested: {channel}', { channel: offer.channel });
-  return (isRunning(card) ? job?.record.channel : null) ?? channel ?? job?.record.channel ?? '';
+export function Track({ card }: { card: PhoneCard }): ReactNode {
+  const { job } = card;
+  const channel = (isRunning(card) ? job?.record.channel : null) ?? card.channel ?? job?.record.channel;
+  return (
+    channel && (
+      <span className="channel" title={channel}>
+        {trackOf(channel)}
+      </span>
+    )
+  );
 }
 
-/** The build that it has or had, and the one that it is going or went to. */
-export function Builds({ card }: { card: PhoneCard }): ReactNode {
-  const record = card.job?.record;
-  const [from, to] =
-    record && !record.error
-      ? [record.buildBefore ?? (record.target ? null : card.build), record.target]
-      : [card.build, card.offer?.target];
-  if (!to || to === from)
-    return from !== null && <span className="builds">{t('Build {build}', { build: String(from) })}</span>;
+/** The version that it has or had, and the one that it is going or went to. */
+export function Versions({ card }: { card: PhoneCard }): ReactNode {
+  const { job, offer, channel, build, buildName } = card;
+  const installed = build === null ? undefined : { channel, build, name: buildName };
+  const record = job?.record.error ? undefined : job?.record;
+  const next = record ?? (offer?.suggested ? undefined : offer);
+  const target =
+    next && next.target !== null
+      ? { channel: next.channel, build: next.target, name: next.targetName }
+      : undefined;
+  const hasChanged = record?.outcome && record.system !== 'old' && target;
+  const text = describeChange(hasChanged ? versionBefore(record) : installed, target);
   return (
-    <span className="builds">
-      {from === null ? t('Install') : t('Build {build}', { build: String(from) })} → <strong>{to}</strong>
+    <span className="versions" title={text}>
+      {text}
     </span>
   );
 }

@@ -10,7 +10,8 @@ import { Table } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
-import { statusOfRecord } from '../status.ts';
+import { statusOfRecord } from '../results.ts';
+import { describeChange, versionAfter, versionBefore } from '../versions.ts';
 import { describeOrder, formatSeconds, formatTime } from '../wording.ts';
 import { RecordDialog } from './RecordDialog.tsx';
 
@@ -32,8 +33,7 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
   [t('Model')]: ({ model }) => model,
   [t('Slot')]: ({ slot, port }) => slot ?? port,
   [t('Task')]: ({ order }) => describeOrder(order),
-  [t('Build')]: ({ buildBefore, build }) =>
-    [...new Set([buildBefore, build])].filter((known) => known !== null).join(' → '),
+  [t('Version')]: (record) => describeChange(versionBefore(record), versionAfter(record)),
   [t('Started')]: ({ startedAt }) => formatTime(startedAt),
   [t('Duration')]: ({ seconds }) => seconds !== null && formatSeconds(seconds),
 };

@@ -1,26 +1,42 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { STAGES } from '../../core/ledger/record.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
+import { VouchDialog } from '../bench/VouchDialog.tsx';
+import { t } from '../i18n.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
-import { statusOfRecord } from '../status.ts';
+import { statusOfRecord } from '../results.ts';
 import { nameOf } from '../wording.ts';
 
 export function RecordDialog({ opened, onClose }: { opened: JobRecord; onClose: () => void }): ReactNode {
   const { data, problem } = useQuery('GET /history/{id}', { id: opened.id }, useLive('revision'));
   const { record, log } = data ?? { record: opened, log: '' };
+  const [vouching, setVouching] = useState(false);
+  const footer = (
+    <>
+      <SupportBundle serial={record.serial} />
+      {record.awaited && record.error && <button onClick={() => setVouching(true)}>{t('Confirm')}</button>}
+    </>
+  );
   const timeline = STAGES.flatMap((stage) => {
     const seconds = record.stageSeconds[stage];
     return seconds === undefined ? [] : { stage, seconds };
   });
   return (
-    <Dialog wide title={nameOf(record)} footer={<SupportBundle serial={record.serial} />} onClose={onClose}>
+    <Dialog wide title={nameOf(record)} footer={footer} onClose={onClose}>
       <ProblemNote problem={problem} />
       <Outcome {...statusOfRecord(record)} />
       <JobStory record={record} timeline={timeline} log={log} />
+      {vouching && (
+        <VouchDialog
+          id={record.port ? `${record.serial}@${record.port}` : record.serial}
+          record={record}
+          onClose={() => setVouching(false)}
+        />
+      )}
     </Dialog>
   );
 }

@@ -1,7 +1,7 @@
 import { Cable, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
 import type { CSSProperties, ReactNode } from 'react';
 import type { LineView } from '../../core/line/line.ts';
-import { figuresOf, JobBar } from '../bench/JobProgress.tsx';
+import { figuresOf, Forecast, JobBar } from '../bench/JobProgress.tsx';
 import { t } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Screen } from '../parts/layout.tsx';
@@ -10,8 +10,7 @@ import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { isRunning } from '../status.ts';
-import { describeOrder } from '../wording.ts';
+import { describeOrder, sentences } from '../wording.ts';
 import { useFullScreen } from './full-screen.ts';
 import { BatchFigures } from './BatchFigures.tsx';
 import { type Tile, tilesOf } from './tiles.ts';
@@ -24,15 +23,12 @@ function columnsFor(count: number): number {
 }
 
 export function RunningLine({ line }: { line: LineView }): ReactNode {
-  const tiles = tilesOf(line, {
-    phones: useLive('phones'),
-    slots: useLive('slots'),
-    sightings: useLive('sightings'),
-  });
+  const phones = useLive('phones');
+  const tiles = tilesOf(line, { phones, slots: useLive('slots'), sightings: useLive('sightings') });
   const [isFull, setFull] = useFullScreen();
   const isArmed = line.state === 'armed';
   const failed = isArmed
-    ? line.standings.filter(({ standing }) => standing === 'failed').map(({ serial }) => serial)
+    ? line.standings.filter(({ standing }) => standing === 'failed').map(({ id }) => id)
     : [];
   const pins = Object.entries(line.batch.pins).map(([model, build]) =>
     t('{model}: build {build}', { model, build: String(build) }),
@@ -61,6 +57,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
     >
       <ProblemNote problem={useLive('problem')} />
       <BatchFigures of={line} />
+      <Forecast phones={phones} />
       <div
         className="tiles"
         role="group"
@@ -80,9 +77,9 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
 }
 
 function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactNode {
-  const { name, card, look, word, detail, cause = detail, advice } = tile;
-  const job = card && isRunning(card) ? card.job : null;
-  const text = (look === 'attention' && advice) || (job && figuresOf(job).at(-1)) || detail;
+  const { name, card, look, word, detail, effects, advice } = tile;
+  const text = (look === 'attention' && advice) || (card && figuresOf(card)[0]) || detail;
+  const lostFlags = look === 'done' && advice;
   return (
     <article
       className="tile"
@@ -90,7 +87,7 @@ function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactN
       aria-label={name}
       tabIndex={-1}
       data-serial={card?.serial}
-      title={`${cause} ${advice ?? ''}`.trim()}
+      title={[detail, effects, advice].filter(Boolean).join('\n')}
     >
       <div className="block">
         <h2 title={name}>{name}</h2>
@@ -98,8 +95,12 @@ function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactN
           {[card?.serial !== name && card?.serial, card?.model].filter(Boolean).join(' · ')}
         </p>
         <Verdict look={look} word={word} />
-        {job && <JobBar job={job} />}
-        <p className="detail">{text}</p>
+        {card && <JobBar card={card} />}
+        <p className="detail">
+          {text}
+          {text && <br />}
+          {sentences(effects, lostFlags)}
+        </p>
         {mayRetry && <button onClick={() => retry([tile.key])}>{t('Retry')}</button>}
       </div>
     </article>

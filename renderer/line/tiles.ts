@@ -3,8 +3,9 @@ import type { LineStatus } from '../../core/line/decide.ts';
 import type { LineView } from '../../core/line/line.ts';
 import type { State } from '../../service/http/state.ts';
 import { t, translated } from '../i18n.ts';
-import { isFree, isRunning, type Status, statusOf, statusOfRecord } from '../status.ts';
-import { byNumber } from '../wording.ts';
+import { isFree, isRunning, type Status, statusOf } from '../status.ts';
+import { statusOfRecord } from '../results.ts';
+import { byNumber, formatTime } from '../wording.ts';
 
 export interface Tile extends Status {
   readonly key: string;
@@ -20,6 +21,14 @@ function statusOnLine(card: PhoneCard, standing: LineStatus | undefined, line: L
     if (card.problem && !isFree(card)) return statusOf({ ...card, job: null });
     return { look: 'attention', word: t('Needs you'), detail: standing.reason };
   }
+  if (standing?.skipped && standing.standing === 'done' && standing.record) {
+    const { endedAt, startedAt } = standing.record;
+    return {
+      look: 'idle',
+      word: t('Skipped'),
+      detail: t('It was already done on {date}.', { date: formatTime(endedAt ?? startedAt) }),
+    };
+  }
   // A wiped phone leaves adb, and so has no standing, but its result must stay on its tile.
   const record = standing?.record ?? card.job?.record;
   if (record?.batch === line.batch.id) return statusOfRecord(record);
@@ -31,13 +40,13 @@ export function tilesOf(
   line: LineView,
   { phones, slots, sightings }: Pick<State, 'phones' | 'slots' | 'sightings'>,
 ): Tile[] {
-  const standings = new Map(line.standings.map((standing) => [standing.serial, standing]));
+  const standings = new Map(line.standings.map((standing) => [standing.id, standing]));
   const names = new Map(slots.map(({ port, name }) => [port, name]));
   const tiles: Tile[] = phones
     .filter((card) => card.state !== 'absent' || isRunning(card) || card.job?.record.batch === line.batch.id)
     .map((card) => ({
-      ...statusOnLine(card, standings.get(card.serial), line),
-      key: card.serial,
+      ...statusOnLine(card, standings.get(card.id), line),
+      key: card.id,
       port: card.port,
       name: card.slot ?? (card.port ? t('Port {port}', { port: card.port }) : card.serial),
       card,

@@ -53,7 +53,7 @@ export function ConsentDialog({ title, lead, phones, verb, onConsent, onClose, c
       {phones.length > 0 && (
         <ul className="named" aria-label={t('Phones to wipe')} tabIndex={0}>
           {phones.map((card) => (
-            <li key={card.serial}>
+            <li key={card.id}>
               <strong>{nameOf(card)}</strong> <span className="muted">{card.model}</span>
             </li>
           ))}

@@ -2,10 +2,13 @@ import { Download } from 'lucide-react';
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import type { TimelineEntry } from '../../core/job/progress.ts';
+import { FLAGS } from '../../core/order/flags.ts';
 import { t } from '../i18n.ts';
+import { FLAG_WORDS } from '../results.ts';
 import { useAction } from '../station/action.ts';
 import { save } from '../station/api.ts';
 import type { Status } from '../status.ts';
+import { describeVersion, type Version, versionAfter, versionBefore } from '../versions.ts';
 import {
   describeOrder,
   formatBytes,
@@ -18,14 +21,31 @@ import { Facts, Part } from './layout.tsx';
 import { ProblemNote, Warning } from './ProblemNote.tsx';
 import { Verdict } from './Verdict.tsx';
 
-export function Outcome({ look, word, detail, cause = detail, advice }: Status): ReactNode {
+export function Outcome({ look, word, detail, cause, effects, advice }: Status): ReactNode {
   return (
     <div className="outcome" data-look={look}>
       <Verdict look={look} word={word} />
-      <p>
-        {cause} <strong>{advice}</strong>
-      </p>
+      <div>
+        {detail && <p>{detail}</p>}
+        {cause !== detail && cause && <p lang="en">{cause}</p>}
+        <p>
+          {effects} <strong>{advice}</strong>
+        </p>
+      </div>
     </div>
+  );
+}
+
+const FLAG_STATES = {
+  set: t('Set'),
+  lost: t('Lost: this phone does not keep it'),
+  unknown: t('Not confirmed'),
+};
+
+function withNumber(version: Version | undefined): string | undefined {
+  return (
+    version &&
+    describeVersion(version) + (version.name ? ` (${describeVersion({ build: version.build })})` : '')
   );
 }
 
@@ -50,8 +70,14 @@ export function JobStory({ record, timeline, log }: Props): ReactNode {
               [t('Task')]: describeOrder(record.order),
               [t('Started')]: formatTime(record.startedAt),
               [t('Duration')]: record.seconds !== null && formatSeconds(record.seconds),
-              [t('Build before')]: record.buildBefore,
-              [t('Build after')]: record.build,
+              [t('Version before')]: withNumber(versionBefore(record)),
+              [t('Version after')]: withNumber(versionAfter(record)),
+              ...Object.fromEntries(
+                FLAGS.map((flag) => {
+                  const state = record.flags?.[flag];
+                  return [FLAG_WORDS[flag], state && FLAG_STATES[state]];
+                }),
+              ),
               [t('Server')]: record.server,
               [t('Batch')]: record.batch,
               [t('Station')]: record.station,

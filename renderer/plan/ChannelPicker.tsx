@@ -1,8 +1,8 @@
 import { type ReactNode, useId, useState } from 'react';
+import { seriesOf, trackOf } from '../../core/plan/releases.ts';
 import type { ChannelSummary } from '../../core/repository/channels.ts';
 import { t } from '../i18n.ts';
 import { SelectField, Tick } from '../parts/fields.tsx';
-import { seriesOf } from '../wording.ts';
 
 interface Props {
   readonly channels: readonly ChannelSummary[];
@@ -20,8 +20,6 @@ const TRACKS = new Map([
   ['devel', DAILY],
   ['edge', DAILY],
 ]);
-
-const trackOf = (channel: string): string => channel.slice(channel.lastIndexOf('/') + 1);
 
 function hintOf({ name, alias, redirect }: ChannelSummary): string {
   const target = redirect ?? alias;

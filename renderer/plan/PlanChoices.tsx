@@ -1,11 +1,13 @@
 import type { ReactNode } from 'react';
 import type { Image } from '../../core/repository/image-index.ts';
+import { nameOfBuild } from '../../core/plan/releases.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
 import { PathField } from '../files/PathField.tsx';
 import { useQuery } from '../station/query.ts';
-import { POLICY_WORDS } from '../wording.ts';
+import { byNumber, POLICY_WORDS } from '../wording.ts';
+import { describeVersion } from '../versions.ts';
 import { ChannelPicker } from './ChannelPicker.tsx';
 import { RecoveryOptions, StagingOptions, WITHOUT_WIPE } from './options.tsx';
 
@@ -19,13 +21,26 @@ const KINDS = {
 interface Props {
   readonly order: UpdateOrder;
   readonly model: string | undefined;
-  readonly ownChannel: string;
+  readonly ownChannel: string | undefined;
+  /** Several phones never get another model's images. */
+  readonly mayChangeModel: boolean;
   readonly images: readonly Image[];
   readonly onChange: (part: Partial<UpdateOrder>) => void;
 }
 
-export function PlanChoices({ order, model, ownChannel, images, onChange }: Props): ReactNode {
-  const { data: channels = [] } = useQuery('GET /channels', { device: model });
+export function PlanChoices({
+  order,
+  model,
+  ownChannel,
+  mayChangeModel,
+  images,
+  onChange,
+}: Props): ReactNode {
+  const { data: channels = [] } = useQuery('GET /channels', { device: order.device ?? model });
+  const { data: all = [] } = useQuery('GET /channels', mayChangeModel ? {} : undefined);
+  const otherModels = [...new Set(all.flatMap(({ devices }) => devices))]
+    .filter((other) => other !== model)
+    .sort(byNumber);
   const builds = [...new Set([...images.map(({ version }) => version), order.revision ?? []].flat())].sort(
     (a, b) => b - a,
   );
@@ -53,7 +68,7 @@ export function PlanChoices({ order, model, ownChannel, images, onChange }: Prop
         <option value="">{t('The newest')}</option>
         {builds.map((build) => (
           <option key={build} value={build}>
-            {t('Build {build}', { build: String(build) })}
+            {describeVersion({ build, name: nameOfBuild(images, build) })}
           </option>
         ))}
       </SelectField>
@@ -101,6 +116,26 @@ export function PlanChoices({ order, model, ownChannel, images, onChange }: Prop
           value={order.allowStaleIndex}
           onChange={(allowStaleIndex) => onChange({ allowStaleIndex })}
         />
+        <Tick
+          label={t('Ignore the size of the system partition')}
+          hint={t('Use this only if the recovery can make the partition larger.')}
+          value={order.ignoreSystemSize}
+          onChange={(ignoreSystemSize) => onChange({ ignoreSystemSize })}
+        />
+        {mayChangeModel && (
+          <SelectField
+            label={t('Use the images of')}
+            value={order.device ?? ''}
+            onChange={(device) => onChange({ device: device || undefined, revision: undefined })}
+          >
+            <option value="">{t("The phone's own model")}</option>
+            {otherModels.map((other) => (
+              <option key={other} value={other}>
+                {other}
+              </option>
+            ))}
+          </SelectField>
+        )}
         {tarball('deviceTarball', t('Local device tarball'))}
         {tarball('customTarball', t('Local custom tarball'))}
         <Tick

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
-import { orderFor, update } from '../bench/commands.ts';
+import { update } from '../bench/commands.ts';
 import { t, tn, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
@@ -11,6 +11,7 @@ import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { useAction } from '../station/action.ts';
 import { useQuery } from '../station/query.ts';
 import { nameOf } from '../wording.ts';
+import { ModelDialog } from './ModelDialog.tsx';
 import { PlanChoices } from './PlanChoices.tsx';
 import { PlanReport } from './PlanReport.tsx';
 
@@ -22,14 +23,15 @@ interface Props {
 
 /** One order for some phones, with what it would do to any one of them. */
 export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Props): ReactNode {
-  const [order, setOrder] = useState(initial);
-  const [serial, setSerial] = useState(phones[0]?.serial ?? '');
-  const [asking, setAsking] = useState(false);
+  const guess = phones.length === 1 && phones[0]?.offer?.suggested ? phones[0].offer.channel : undefined;
+  const [order, setOrder] = useState<UpdateOrder>({ ...initial, channel: initial.channel ?? guess });
+  const [id, setId] = useState(phones[0]?.id ?? '');
+  const [asking, setAsking] = useState<'model' | 'wipe'>();
   const { busy, problem, run } = useAction();
-  const card = phones.find((phone) => phone.serial === serial);
+  const card = phones.find((phone) => phone.id === id);
   // What is typed a letter at a time does not change the path, so it is not asked about.
   const typed = { password: undefined, deviceTarball: undefined, customTarball: undefined };
-  const preview = useQuery('POST /plan', card && { serial, order: { ...orderFor(card, order), ...typed } });
+  const preview = useQuery('POST /plan', card && { serial: id, order: { ...order, ...typed } });
   if (!card) return null;
 
   const alone = phones.length === 1;
@@ -38,30 +40,34 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
   const failure = preview.data?.checks.find(({ status }) => status === 'fail');
   const hasWork = preview.data && (preview.data.plan.target !== null || order.wipe || swaps);
   // With several phones, one that cannot go fails by itself and does not hold back the rest.
-  const blocked = alone && (preview.loading || !hasWork || failure !== undefined);
+  const lacksChannel = !order.channel && phones.some(({ offer }) => offer?.suggested);
+  const blocked = lacksChannel || (alone && (preview.loading || !hasWork || failure !== undefined));
+  const ownModel = preview.data?.ownModel;
   const start = async (consent?: string): Promise<void> => {
     await update(phones, order, consent);
     onClose();
     location.hash = 'bench';
   };
-  const proposed = card.offer?.suggested
-    ? t('Suggested: {channel}', { channel: card.offer.channel })
-    : undefined;
+  const goOn = (): void => (order.wipe ? setAsking('wipe') : run(start));
+  const stopAsking = (question: typeof asking) => () =>
+    setAsking((now) => (now === question ? undefined : now));
   const footer = (
     <>
       <ProblemNote problem={problem} />
       <p className="grow muted">
-        {failure
-          ? t('The update cannot start. {reason}', {
-              reason: failure.problem ? translated(failure.problem.title) : failure.detail,
-            })
-          : swaps && t('Your files replace those of a full image. They are checked when the job starts.')}
+        {lacksChannel
+          ? t('Choose a release. A phone here does not say which one it uses.')
+          : failure
+            ? t('The update cannot start. {reason}', {
+                reason: failure.problem ? translated(failure.problem.title) : failure.detail,
+              })
+            : swaps && t('Your files replace those of a full image. They are checked when the job starts.')}
       </p>
       <button onClick={onClose}>{t('Cancel')}</button>
       <button
         className={order.wipe ? 'danger' : 'primary'}
         disabled={blocked || busy}
-        onClick={() => (order.wipe ? setAsking(true) : run(start))}
+        onClick={() => (ownModel ? setAsking('model') : goOn())}
       >
         {order.wipe ? t('Wipe and install…') : order.noApply ? t('Copy') : t('Install')}
       </button>
@@ -77,18 +83,21 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
               model={card.model ?? undefined}
               ownChannel={
                 alone
-                  ? (proposed ?? t('Keep: {channel}', { channel: card.channel ?? '–' }))
+                  ? card.channel
+                    ? t('Keep: {channel}', { channel: card.channel })
+                    : undefined
                   : t('Keep the channel of each phone')
               }
+              mayChangeModel={alone}
               images={preview.data?.images ?? []}
               onChange={(part) => setOrder({ ...order, ...part })}
             />
           </div>
           <div className="stack" aria-busy={preview.loading}>
             {!alone && (
-              <SelectField label={t('Show the plan for')} value={serial} onChange={setSerial}>
+              <SelectField label={t('Show the plan for')} value={id} onChange={setId}>
                 {phones.map((phone) => (
-                  <option key={phone.serial} value={phone.serial}>
+                  <option key={phone.id} value={phone.id}>
                     {nameOf(phone)}
                   </option>
                 ))}
@@ -100,14 +109,22 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
           </div>
         </div>
       </Dialog>
-      {asking && (
+      {asking === 'model' && ownModel && (
+        <ModelDialog
+          own={ownModel}
+          other={preview.data?.device ?? ''}
+          onConfirm={goOn}
+          onClose={stopAsking('model')}
+        />
+      )}
+      {asking === 'wipe' && (
         <ConsentDialog
           title={t('Wipe {whom}', { whom })}
           lead={t('These phones are wiped, and the system is installed:')}
           verb={t('Wipe and install')}
           phones={phones}
           onConsent={start}
-          onClose={() => setAsking(false)}
+          onClose={stopAsking('wipe')}
         />
       )}
     </>

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
+import { nameOfBuild } from '../../core/plan/releases.ts';
 import type { Preview } from '../../core/ota/preview.ts';
 import { t, tn, translated } from '../i18n.ts';
 import { Checklist } from '../parts/Checklist.tsx';
@@ -8,6 +8,7 @@ import { Keyrings } from '../parts/Keyrings.tsx';
 import { Facts, Part } from '../parts/layout.tsx';
 import { Warning } from '../parts/ProblemNote.tsx';
 import { formatBytes, formatPercent, notesOf } from '../wording.ts';
+import { describeVersion } from '../versions.ts';
 import { UpgradeGraph } from './UpgradeGraph.tsx';
 
 /** Said only where a gradual release keeps a newer build from this phone. */
@@ -27,7 +28,13 @@ function withheldFrom({ runnersUp, target }: Plan): string | undefined {
 export function PlanReport({ preview }: { preview: Preview }): ReactNode {
   const { plan, channel, redirect, alias, toDownload, restart, warnings, checks, chain, server } = preview;
   const notes = plan.images
-    .map((image) => [t('Build {build}', { build: String(image.version) }), notesOf(image)] as const)
+    .map(
+      (image) =>
+        [
+          describeVersion({ build: image.version, name: nameOfBuild(preview.images, image.version) }),
+          notesOf(image),
+        ] as const,
+    )
     .filter(([, text]) => text)
     .reverse();
   const download =
@@ -40,7 +47,7 @@ export function PlanReport({ preview }: { preview: Preview }): ReactNode {
         <h3>
           {plan.target === null
             ? t('Nothing to install')
-            : t('Build {build}', { build: String(plan.target) })}
+            : describeVersion({ channel: redirect ?? channel, build: plan.target, name: preview.targetName })}
         </h3>
         {plan.target !== null && (
           <p>

@@ -70,6 +70,14 @@ export const PHONES: Group = {
       amount: { unit: t('phones'), whenOn: 4 },
     },
     boot_timeout: { label: t('Time for a phone to start'), amount: { unit: t('minutes'), scale: 60 } },
+    upgrade_boot_timeout: {
+      label: t('Time for the first start of a new release'),
+      amount: { unit: t('minutes'), scale: 60 },
+    },
+    recovery_timeout: {
+      label: t('Time for a recovery that shows no progress'),
+      amount: { unit: t('minutes'), scale: 60 },
+    },
     policy: { label: t('If there are several ways to update'), choices: POLICY_WORDS },
   },
 };

@@ -1,6 +1,5 @@
 import { type ReactNode, useState } from 'react';
 import type { ImageReport, TreeReport } from '../../core/inspect/tree-report.ts';
-
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
@@ -47,7 +46,7 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
   if (!track) return <Panel title={t('Builds')} about={t('The folder has no channel with builds.')} />;
 
   const fitting = free.filter(({ model }) => model === track.device);
-  const phone = fitting.find((card) => card.serial === serial) ?? fitting[0];
+  const phone = fitting.find((card) => card.id === serial) ?? fitting[0];
   const plan = async (card: PhoneCard, revision: number): Promise<void> => {
     // A build that was published a moment ago is not yet in the index that the station remembers.
     await call('POST /refresh', {});
@@ -76,15 +75,10 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
             <option key={label}>{label}</option>
           ))}
         </SelectField>
-        <SelectField
-          label={t('Install on')}
-          disabled={!phone}
-          value={phone?.serial ?? ''}
-          onChange={setSerial}
-        >
+        <SelectField label={t('Install on')} disabled={!phone} value={phone?.id ?? ''} onChange={setSerial}>
           {!phone && <option value="">{t('No free {model} is plugged in', { model: track.device })}</option>}
           {fitting.map((card) => (
-            <option key={card.serial} value={card.serial}>
+            <option key={card.id} value={card.id}>
               {nameOf(card)}
             </option>
           ))}

@@ -44,6 +44,11 @@ test('a notification leads with failures, and tells unconfirmed from confirmed',
   });
 });
 
+test('a notification counts a finished wipe as a pass, though the phone cannot be read back', () => {
+  const wiped = { ...ended('updated'), record: { outcome: 'updated', confirmed: false, data: 'wiped' } };
+  expect(noticeOf([wiped]).body).toBe('1 updated.');
+});
+
 test('quitting is questioned in mid-job and with the line armed', () => {
   expect(quitWarning(0, false)).toBeUndefined();
   expect(quitWarning(0, true).message).toBe('The line is armed.');

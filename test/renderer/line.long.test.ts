@@ -120,16 +120,16 @@ describe.skipIf(lacks('chromium'))('the line', () => {
 
   it("says what it cannot offer of the command line's batch, and arms no update without channels", async () => {
     const [{ served, station }, page] = await Promise.all([serveBare(), newPage()]);
-    const { batches } = station.stores;
-    const reset = batches.open({ order: { kind: 'factory-reset' } }, null, false);
-    batches.open({ order: { kind: 'update', channel: 'stable' } }, 'https://another.example', false);
+    const { batches } = station.stores.ledger;
+    const reset = await batches.open({ order: { kind: 'factory-reset' } }, null, false);
+    await batches.open({ order: { kind: 'update', channel: 'stable' } }, 'https://another.example', false);
     await page.goto(served.url);
     await goTo(page, 'Line');
     await page.getByText('A batch is still open').waitFor();
     expect(await field(page, 'What to do').inputValue()).toBe('factory-reset');
 
-    batches.end(reset.id);
-    batches.open(
+    await batches.end(reset.id);
+    await batches.open(
       { order: { kind: 'update', channel: 'stable', revision: 2 } },
       station.servers.current.address,
       false,

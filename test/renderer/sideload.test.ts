@@ -21,18 +21,18 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     );
     await cp(station.channel.folder, folder, { recursive: true });
     const open = async (path: string) => {
-      await field(page, 'Folder, tarball or keyring').fill(path);
+      await field(page, 'Folder or file').fill(path);
       await press(page, 'Open');
     };
 
     await goTo(page, 'Side-load');
-    await field(page, 'Folder, tarball or keyring').fill('~/no such port');
-    expect(await field(page, 'Folder, tarball or keyring').inputValue()).toBe(`${homedir()}/no such port`);
+    await field(page, 'Folder or file').fill('~/no such port');
+    expect(await field(page, 'Folder or file').inputValue()).toBe(`${homedir()}/no such port`);
     await open(join(folder, 'nothing'));
     await expectText(page.getByRole('alert'), 'nothing');
     await open(`${folder} `);
     await field(page, 'Channel and model').selectOption('port for dinghy');
-    await expectText(page.getByRole('row', { name: 'It makes calls.' }), 'Pulled');
+    await expectText(page.getByRole('row', { name: 'It makes calls.' }), 'Withdrawn');
     const row = page.getByRole('row', { name: 'It boots.' });
     expect(await field(row, 'Install build 1').isDisabled()).toBe(true);
     await expectAccessible(page);
@@ -42,14 +42,14 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     await press(page, 'Close');
 
     const shown = await page.locator('.fingerprint').innerText();
-    await field(page, 'This fingerprint is the one that its publisher gave me').check();
+    await field(page, 'This fingerprint is the same as the one that the publisher gave me').check();
     await press(page, 'Trust, and use as the server');
     await page.getByText('Trusted, and in use').waitFor();
     expect(station.servers.current).toEqual({ address: folder, archiveMaster: shown.replaceAll(' ', '') });
 
     await press(row, 'Install build 1');
     await press(page.getByRole('dialog'), 'Install');
-    await expectText(cards[0], /Confirmed: it runs build 1[^]*port/);
+    await expectText(cards[0], /The phone runs Build 1[^]*port/);
     expect(String(handsets[0].storage.system.get('etc/motd'))).toBe('It boots.');
   });
 });
