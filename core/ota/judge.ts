@@ -122,9 +122,9 @@ function judgeSystem(
 /** The build is written last, after any wipe, so a change of it proves the whole run. */
 function showsNewSystem(
   { updates, wipe, from, fromChannel, channel }: Expectation,
-  { installed }: Present,
+  { installed, otherCache }: Present,
 ): boolean {
-  if (!updates || installed.build === undefined) return false;
+  if (!updates || installed.build === undefined || otherCache) return false;
   if (from !== undefined)
     return installed.build !== from || (fromChannel !== undefined && installed.channel !== fromChannel);
   // It may have had this build before. That is what an update asks for, but it says nothing of a wipe.

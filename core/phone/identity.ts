@@ -48,11 +48,13 @@ export function isSamePhone(known: readonly Identity[], seen: Identity, restarti
   const names = known.flatMap(({ product, device }) => [product, device]).filter(Boolean);
   const modelFits = names.length === 0 || [seen.product, seen.device].some((name) => names.includes(name));
   const followsPort = restarting && equal(known.at(-1)?.port, seen.port);
-  // A recovery may give another name for the model than its system does, or none.
-  if (seen.ownSerial && known.some(({ serial }) => serial === seen.serial))
-    return modelFits || followsPort || seen.product === undefined;
-  const lacksId = seen.cacheId === null && known.some(({ cacheId }) => cacheId);
-  return followsPort && !lacksId && (modelFits || seen.product === undefined);
+  const hasItsSerial = seen.ownSerial && known.some(({ serial }) => serial === seen.serial);
+  const mayBeItsModel = modelFits || seen.product === undefined;
+  // A system and its recovery may have a cache each, but only all other signs together outweigh a missing id.
+  if (seen.cacheId === null && known.some(({ cacheId }) => cacheId))
+    return hasItsSerial && followsPort && mayBeItsModel;
+  // A recovery may give another serial than its system does, or another name for the model, but not both.
+  return [hasItsSerial, followsPort, mayBeItsModel].filter(Boolean).length >= 2;
 }
 
 /** Whether two connections lead to one phone, by cable and by network. A phone has only one USB port. */

@@ -1,0 +1,18 @@
+const UPDATE = { kind: 'update', channel: 'stable' };
+
+/** `build` is the phone's to begin with: 0 is a blank phone in recovery. */
+export const JOBS = {
+  'deltas': { build: 1, order: UPDATE },
+  'a full image in recovery': { build: 0, order: UPDATE },
+  'deltas staged from recovery': { build: 2, order: UPDATE, traits: { cacheWritable: false } },
+  'another channel': { build: 3, order: { ...UPDATE, channel: 'devel' } },
+  'an update that is only staged': { build: 2, order: { ...UPDATE, noApply: true } },
+  'a wipe and a full image': { build: 1, order: { ...UPDATE, build: 0, wipe: true } },
+  'a wipe of a current phone': { build: 3, order: { ...UPDATE, wipe: true } },
+  'a factory reset': { build: 3, order: { kind: 'factory-reset' } },
+  'a production reset from recovery': {
+    build: 3,
+    order: { kind: 'production-reset' },
+    traits: { cacheWritable: false },
+  },
+};

@@ -1,0 +1,121 @@
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { TIMINGS } from '../../core/job/timings.ts';
+import { publishPracticeChannel } from '../../core/practice/channel.ts';
+import { findHome } from '../../core/store/home.ts';
+import { JOBS } from './jobs.ts';
+import { checkCommandFile, checkMended, checkRecord, checkUntouched, sha256, stateOf } from './truth.ts';
+import { World } from './world.ts';
+
+/** A job with faults gives up soon. On a busy computer it may give up too soon, which must be just as true. */
+const SHORT = {
+  pollMs: 8,
+  attachMs: 50,
+  reconnectMs: 200,
+  promptMs: 250,
+  unseenMs: 250,
+  recoveryMs: 400,
+  settleMs: 50,
+  graceMs: 100,
+  blindMs: 400,
+  personMs: 500,
+  timeoutSeconds: 1,
+};
+/** A job with none must pass, however busy the computer is. */
+const PATIENT = { ...TIMINGS, pollMs: 8, attachMs: 200, settleMs: 50, graceMs: 100, promptMs: 5000, timeoutSeconds: 20 };
+const MAX_JOBS_WITH_FAULTS = 3;
+const MAX_RERUNS = 2;
+
+let published;
+
+/** One channel serves every story of a process. */
+function publishOnce() {
+  return (published ??= (async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'slipway-soak-'));
+    process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+    const channel = await publishPracticeChannel(folder, findHome(join(folder, 'home')));
+    const files = readdirSync(channel.folder, { recursive: true, withFileTypes: true });
+    const digests = files.filter((file) => file.isFile()).map(({ parentPath, name }) => sha256(readFileSync(join(parentPath, name))));
+    return { ...channel, served: new Set(digests) };
+  })());
+}
+
+/**
+ * Runs the story's order until its faults have struck, and then again with none. It throws where a record says
+ * more than is so, where another phone was touched, or where the rerun does not mend the phone.
+ */
+export async function play({ job, traits, faults }, tell = () => {}) {
+  const { order, build, traits: ofJob } = JOBS[job];
+  const channel = await publishOnce();
+  await using world = await World.open(channel, { build, traits: { ...ofJob, ...traits } }, faults);
+  const { phone } = world;
+  // So that clearing the staging folder is among the steps.
+  phone.storage.inbox.set('stale.tar.xz', Buffer.alloc(1));
+  let unsound;
+  world.onStep = () => {
+    try {
+      checkCommandFile(phone, channel.served);
+    } catch (error) {
+      unsound ??= error;
+    }
+  };
+
+  async function runJob(timings, given = order) {
+    const [before, from] = [stateOf(phone), world.steps.length];
+    const { ended } = world.start(given, timings);
+    const record = await ended;
+    tell(world.steps.slice(from), world.killed ? undefined : record, phone);
+    if (unsound) throw unsound;
+    if (!world.killed) checkRecord(record, world, before);
+    world.strangers.forEach(checkUntouched);
+    return record;
+  }
+
+  for (let jobs = 0; world.faults.length > 0 && jobs < MAX_JOBS_WITH_FAULTS; jobs++) {
+    const { error } = await runJob(SHORT);
+    const { killed } = world;
+    await world.mend();
+    // A station that was killed is started again at once, whatever the phone is doing.
+    if (!killed) await makeReachable(phone);
+    if (!error) break;
+  }
+  const struck = faults.length - world.faults.length;
+
+  world.faults = [];
+  let record;
+  // A rerun may find only the end of an earlier run, or look away at the moment that a wipe ends. It says so.
+  for (let reruns = 0; reruns < MAX_RERUNS && (!record || record.error); reruns++) {
+    await world.mend();
+    await makeReachable(phone);
+    record = await runJob(PATIENT, order.noApply ? { ...order, noApply: false } : order);
+  }
+  await phone.settled();
+  checkMended(phone, JOBS[job], record);
+  return { steps: world.steps, struck };
+}
+
+/** What the remedies tell a person to do with a phone that adb cannot see. */
+async function makeReachable(phone) {
+  await phone.settled();
+  while (!phone.adbState) await phone.restart('recovery');
+}
+
+/** Stories spend much of their time waiting. */
+const AT_ONCE = 8;
+
+export async function sideBySide(items, work) {
+  const queue = items[Symbol.iterator]();
+  const workThrough = async () => {
+    for (const item of queue) await work(item);
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, workThrough));
+}
+
+const cleanSteps = new Map();
+
+/** The steps of a job that meets no fault. */
+export function stepsOf(job) {
+  if (!cleanSteps.has(job)) cleanSteps.set(job, play({ job, faults: [] }).then(({ steps }) => steps.toSorted()));
+  return cleanSteps.get(job);
+}

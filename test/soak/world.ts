@@ -1,0 +1,224 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { mkdtemp, open, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { SlipwayError } from '../../core/errors.ts';
+import { Stores } from '../../core/job/stores.ts';
+import { PRACTICE_MODELS } from '../../core/practice/channel.ts';
+import { PracticePhones } from '../../core/practice/phones.ts';
+import { Station } from '../../core/station/station.ts';
+import { FAULTS } from './faults.ts';
+
+const PACE = { msPerKiB: 0, bootMs: 15, commandMs: 2 };
+/** How often a run is looked at depends on this computer's speed, so `probe` is no step. */
+const REQUESTS = ['read', 'rootKeyring', 'reboot', 'inspect', 'prepare', 'clear', 'push', 'readBack', 'commit'];
+
+const current = new AsyncLocalStorage();
+
+// The cache writes through file handles, and many worlds share this process.
+{
+  await using handle = await open(import.meta.filename);
+  const prototype = Object.getPrototypeOf(handle);
+  const { appendFile } = prototype;
+  prototype.appendFile = function (...words) {
+    if (!current.getStore()?.diskIsFull) return appendFile.apply(this, words);
+    return Promise.reject(Object.assign(new Error('ENOSPC: no space left on device'), { code: 'ENOSPC' }));
+  };
+}
+
+/** One phone, and one station with a home of its own, between which each step can meet a fault. */
+export class World {
+  /** The steps so far, such as `push 2`. */
+  steps = [];
+  /** The faults that have yet to strike. */
+  faults;
+  /** A phone that took the place of `phone`, while it is there. */
+  stranger;
+  strangers = [];
+  /** The running job, and the requests that it has sent to `phone`. */
+  job;
+  requests = [];
+  killed = false;
+  diskIsFull = false;
+  networkIsDown = false;
+  ledgerIsDown = false;
+  damages = 0;
+  /** Called after every step. */
+  onStep = () => {};
+  #channel;
+  #home;
+  #phones;
+  #station;
+  #timings = {};
+  #pending = [];
+
+  static async open(channel, start, faults) {
+    return new World(channel, await mkdtemp(join(tmpdir(), 'slipway-soak-')), start, faults);
+  }
+
+  constructor(channel, home, { build, traits }, faults) {
+    this.#channel = channel;
+    this.#home = home;
+    this.faults = [...faults];
+    const phones = (this.#phones = new PracticePhones(channel.root, PACE));
+    this.phone = phones.handset(phones.add({ build }, traits));
+    this.phone.onUpgrade = () => this.#step('line');
+    this.phone.onUnpack = () => this.#step('unpack');
+    this.phone.onUpgraded = () => this.#step('upgraded');
+    const openSession = phones.open.bind(phones);
+    phones.open = (attachment) => {
+      const isOwn = this.phone.attachments.some(({ connection }) => connection === attachment.connection);
+      return this.#intercept(openSession(attachment), isOwn);
+    };
+    // The phones outlive each station.
+    phones.close = async () => {};
+  }
+
+  get station() {
+    return (this.#station ??= this.#openStation());
+  }
+
+  start(order, timings) {
+    Object.assign(this.#timings, timings);
+    const { settings } = this.station.stores;
+    for (const key of ['boot_timeout', 'upgrade_boot_timeout', 'recovery_timeout'])
+      settings.set(key, String(timings.timeoutSeconds));
+    this.requests = [];
+    const name = this.phone.adbState ? `${this.phone.serial}@${this.phone.port}` : this.phone.traits.serial;
+    this.job = current.run(this, () => this.station.start(name, order));
+    return this.job;
+  }
+
+  /** From here on the station reaches neither its phone nor its disk. */
+  kill() {
+    this.killed = true;
+    this.job.cancel();
+  }
+
+  /** Puts another phone with the same serial in its place, as much like it as can still be told apart. */
+  swap(mode) {
+    const { known } = this.job.phone;
+    // Until the first reading, consent belongs to no phone yet.
+    if (this.stranger || known.length === 0) return;
+    // The limits are in docs/recoveries.md.
+    const withId = known.filter(({ cacheId }) => cacheId);
+    const model = withId.length > 0 ? this.phone.traits.product : PRACTICE_MODELS[1];
+    const port = withId.some((identity) => identity.mode === mode) ? this.phone.port : '3-1';
+    const { serial } = this.phone.traits;
+    void this.phone.setPlugged(false);
+    const id = this.#phones.add({ model, build: mode === 'booted' ? 3 : 0 }, { port, serial });
+    this.stranger = this.#phones.handset(id);
+    this.strangers.push(this.stranger);
+  }
+
+  later(work) {
+    this.#pending.push(work);
+  }
+
+  /** What a person does after a failure, short of touching the phone's keys. */
+  async mend() {
+    await Promise.all(this.#pending.splice(0));
+    if (this.killed) await this.#closeStation();
+    if (this.stranger) this.#phones.remove(this.stranger.id);
+    await this.phone.setPlugged(true);
+    Object.assign(this, { killed: false, diskIsFull: false, networkIsDown: false, ledgerIsDown: false });
+    Object.assign(this, { stranger: undefined, damages: 0 });
+  }
+
+  async [Symbol.asyncDispose]() {
+    this.faults = [];
+    await this.#closeStation();
+    await Promise.all(this.#phones.handsets.map((handset) => handset.switchOff()));
+    await rm(this.#home, { recursive: true, force: true });
+  }
+
+  async #closeStation() {
+    await this.#station?.[Symbol.asyncDispose]();
+    this.#station = undefined;
+  }
+
+  async #step(name, work = () => {}, subject = undefined) {
+    const step = `${name} ${this.steps.filter((done) => done.startsWith(`${name} `)).length + 1}`;
+    this.steps.push(step);
+    const striking = this.faults.filter(({ at }) => at === step).map(({ fault }) => FAULTS[fault]);
+    this.faults = this.faults.filter(({ at }) => at !== step);
+    try {
+      for (const fault of striking) void fault.before?.(this, subject);
+      const answer = await work();
+      for (const fault of striking) void fault.after?.(this, subject);
+      return answer;
+    } finally {
+      this.onStep();
+    }
+  }
+
+  #intercept(session, isOwn) {
+    const unlessKilled = () => {
+      if (this.killed) throw new SlipwayError('disconnected', 'The station is dead.');
+    };
+    const proxy = new Proxy(session, {
+      get: (_, name) => {
+        if (typeof session[name] !== 'function') return session[name];
+        return async (...words) => {
+          unlessKilled();
+          const request = async () => {
+            const answer = await session[name](...words);
+            if (isOwn) this.requests.push(name);
+            return answer;
+          };
+          const answer = await (isOwn && REQUESTS.includes(name) ? this.#step(name, request, words[0]) : request());
+          unlessKilled();
+          return answer?.stagingDir ? { ...answer, stagingDir: proxy } : answer;
+        };
+      },
+    });
+    return proxy;
+  }
+
+  #openStation() {
+    const stores = new Stores(this.#home);
+    const { database, ledger } = stores;
+    const run = database.run.bind(database);
+    database.run = (...words) => {
+      if (!this.diskIsFull && !this.killed) return run(...words);
+      throw Object.assign(new Error('database or disk is full'), { code: 'ERR_SQLITE_ERROR', errcode: 13 });
+    };
+    for (const name of ['begin', 'save']) {
+      const write = ledger.history[name].bind(ledger.history);
+      ledger.history[name] = (...words) =>
+        this.#step('record', () => {
+          if (this.ledgerIsDown) throw new SlipwayError('host-storage', 'The ledger does not answer.');
+          return write(...words);
+        });
+    }
+    return new Station({
+      stores,
+      phones: this.#phones,
+      server: { address: this.#channel.folder, archiveMaster: this.#channel.rootPath },
+      timings: this.#timings,
+      wrapSource: (source) => this.#throughNetwork(source),
+    });
+  }
+
+  #throughNetwork(source) {
+    const reach = () => {
+      if (this.networkIsDown) throw new SlipwayError('network', 'The server cannot be reached.');
+    };
+    const download = () => this.#step('download', reach);
+    const isDamaged = () => this.damages > 0 && this.damages--;
+    return {
+      address: source.address,
+      lacks: (path) => source.lacks(path),
+      close: () => source.close(),
+      document: (...words) => this.#step('fetch', () => reach() ?? source.document(...words)),
+      async *payload(...words) {
+        await download();
+        for await (const chunk of source.payload(...words)) {
+          reach();
+          if (isDamaged()) chunk[0] ^= 1;
+          yield chunk;
+        }
+      },
+    };
+  }
+}
