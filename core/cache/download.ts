@@ -88,6 +88,11 @@ export class Download {
 
   /** Follows the file as it grows. It ends only once the checksum holds, and throws where it does not. */
   async *read(signal: AbortSignal): AsyncGenerator<Buffer> {
+    for await (const chunk of this.readInPlace(signal)) yield Buffer.from(chunk);
+  }
+
+  /** Like `read`, but each chunk overwrites the last, so that a reader needs one buffer however much it reads. */
+  async *readInPlace(signal: AbortSignal): AsyncGenerator<Buffer> {
     const either = AbortSignal.any([signal, this.#ending.signal]);
     yield* this.#file.follow(this.wanted.size, either);
     await abortable(this.digests, either);

@@ -4,7 +4,7 @@ import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 
-/** Large reads cost less for each byte, but every reader holds a couple of them. */
+/** Large reads cost less for each byte, but every reader holds one. */
 const READ = { least: 256 * KiB, most: MiB, together: 4 * MiB };
 
 /** A file that one writer appends to while any number of readers follow it, each at its own pace. */
@@ -45,15 +45,14 @@ export class GrowingFile {
     this.grown.emit();
   }
 
-  /** Reads the first `length` bytes, waiting for those that are not there yet. */
+  /** Reads the first `length` bytes, waiting for those that are not there yet. Each chunk overwrites the last. */
   async *follow(length: number, signal: AbortSignal): AsyncGenerator<Buffer> {
-    this.#readers++;
+    const share = READ.least * Math.ceil(READ.together / READ.least / ++this.#readers);
+    const buffer = Buffer.allocUnsafe(Math.min(length, share, READ.most));
     try {
       for (let at = 0; at < length;) {
         await this.grown.until(() => this.#length >= Math.min(at + READ.least, length), signal);
-        const share = READ.least * Math.ceil(READ.together / READ.least / this.#readers);
-        const ready = Math.min(this.#length, length) - at;
-        const chunk = await this.#read(Buffer.allocUnsafe(Math.min(ready, share, READ.most)), at);
+        const chunk = await this.#read(buffer.subarray(0, Math.min(this.#length, length) - at), at);
         at += chunk.length;
         yield chunk;
       }

@@ -19,6 +19,12 @@ function whole(initial: number, least: number, most: number, about: string): Set
   return { initial: String(initial), about, expects: `a whole number from ${least} to ${most}`, parse };
 }
 
+function orAuto(setting: Setting<number>): Setting<number | 'auto'> {
+  const parse = (text: string): number | 'auto' | undefined =>
+    text.trim() === 'auto' ? 'auto' : setting.parse(text);
+  return { ...setting, initial: 'auto', expects: `auto, or ${setting.expects}`, parse };
+}
+
 function size(initial: string, about: string): Setting<number> {
   return { initial, about, expects: 'a size such as 500K, 20M or 8G, or 0 for no limit', parse: parseBytes };
 }
@@ -46,7 +52,9 @@ export const SETTINGS = {
   ),
   download_limit: size('0', 'Bytes a second for all downloads together'),
   max_pushes: whole(0, 0, 1000, 'Pushes at once; 0 for no limit'),
-  max_pushes_per_bus: whole(0, 0, 1000, 'Pushes at once on each USB bus; 0 for no limit'),
+  max_pushes_per_bus: orAuto(
+    whole(0, 0, 1000, 'Pushes at once on each USB bus; auto for the fewest that fill it, or 0 for no limit'),
+  ),
   cache_limit: size('20G', 'The size of the image cache'),
   boot_timeout: whole(300, 1, 7200, 'Seconds to wait for a phone to start after recovery'),
   upgrade_boot_timeout: whole(900, 1, 7200, 'Seconds to wait for the first start of another release'),

@@ -29,8 +29,11 @@ export async function selectPhones(
 ): Promise<void> {
   const taken: Phone[] = [];
   const select = async (phone: Phone, after?: Promise<unknown>): Promise<void> => {
-    const [reading] = await Promise.allSettled([phone.read(signal), after]);
-    const reason = reading.status === 'fulfilled' && whyPassedOver(phone, reading.value, taken);
+    // A recovery shows neither another system nor a second link.
+    const inRecovery = phone.attachment?.state === 'recovery';
+    const [reading] = await Promise.allSettled([inRecovery ? undefined : phone.read(signal), after]);
+    const reason =
+      reading.status === 'fulfilled' && reading.value && whyPassedOver(phone, reading.value, taken);
     if (reason) return skip(phone, reason);
     taken.push(phone);
     take(phone);

@@ -16,7 +16,10 @@ export interface Push {
   readonly downloads: PayloadDownloads;
 }
 
-/** Sends each payload as it downloads, in this phone's turn on its cable. */
+/** A source that takes longer for a chunk is waiting for the network. */
+const SOURCE_WAIT_MS = 50;
+
+/** Sends each payload as it downloads, in this phone's turns on its bus. */
 export async function pushFiles(
   { stagingDir, port, staged, names, downloads }: Push,
   { report, pause, turns }: JobContext,
@@ -25,19 +28,30 @@ export async function pushFiles(
   const total = totalSize(staged.payloads);
   const unsent = staged.payloads.filter(({ name }) => names.has(name));
   let done = total - totalSize(unsent);
-  report.leave('checking');
-  await pause.over(signal);
-  let turn = await turns.take(port, signal);
-  report.progress('pushing', done, total);
+  const stored = async (signal: AbortSignal): Promise<number> =>
+    [...(await stagingDir.list(signal)).values()].reduce((sum, size) => sum + size, 0);
+  using turn = turns.join({ port, bytes: total - done, stored });
 
-  async function* unlessPaused(chunks: AsyncIterable<Buffer>, signal: AbortSignal): AsyncGenerator<Buffer> {
-    for await (const chunk of chunks) {
-      if (pause.on) {
-        turn[Symbol.dispose]();
-        await pause.over(signal);
-        turn = await turns.take(port, signal);
+  async function awaitTurn(signal: AbortSignal): Promise<void> {
+    do {
+      if (pause.on) turn.release();
+      await pause.over(signal);
+      await turn.take(signal);
+    } while (pause.on);
+  }
+
+  async function* inTurns(chunks: AsyncIterable<Buffer>, signal: AbortSignal): AsyncGenerator<Buffer> {
+    const releaseSoon = (): NodeJS.Timeout => setTimeout(() => turn.release(), SOURCE_WAIT_MS);
+    let release = releaseSoon();
+    try {
+      for await (const chunk of chunks) {
+        clearTimeout(release);
+        await awaitTurn(signal);
+        yield chunk;
+        release = releaseSoon();
       }
-      yield chunk;
+    } finally {
+      clearTimeout(release);
     }
   }
 
@@ -45,33 +59,32 @@ export async function pushFiles(
     let tries = 0;
     await downloads.use(payload, async (download) => {
       if (tries++ > 0) await clearDrafts(stagingDir, payload, signal);
-      const chunks = unlessPaused(download.read(signal), signal);
+      const chunks = inTurns(download.readInPlace(signal), signal);
       const onProgress = (bytes: number): void => report.progress('pushing', done + bytes, total);
       await stagingDir.push({ name: payload.name, size: payload.size, chunks, onProgress }, signal);
     });
     done += payload.size;
   }
 
-  try {
-    await together(
-      signal,
-      async (signal) => {
-        for (const payload of unsent) await pushPayload(payload, signal);
-      },
-      async (signal) => {
-        for (const { name, bytes } of staged.small)
-          if (names.has(name)) await stagingDir.push({ name, size: bytes.length, chunks: [bytes] }, signal);
-      },
-    );
-  } finally {
-    turn[Symbol.dispose]();
-  }
+  report.leave('checking');
+  await awaitTurn(signal);
+  report.progress('pushing', done, total);
+  await together(
+    signal,
+    async (signal) => {
+      for (const payload of unsent) await pushPayload(payload, signal);
+    },
+    async (signal) => {
+      for (const { name, bytes } of staged.small)
+        if (names.has(name)) await stagingDir.push({ name, size: bytes.length, chunks: [bytes] }, signal);
+    },
+  );
   report.leave('pushing');
 }
 
 /** What a broken push left behind may take the space that the next one needs. */
 async function clearDrafts(stagingDir: StagingDir, payload: Payload, signal: AbortSignal): Promise<void> {
-  const names = [...(await stagingDir.inspect(signal)).files.keys()];
+  const names = [...(await stagingDir.list(signal)).keys()];
   await stagingDir.clear(
     names.filter((name) => name.startsWith(payload.name) && isDraft(name)),
     signal,

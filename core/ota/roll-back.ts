@@ -76,7 +76,7 @@ async function removeOwnFiles(
     isDistrust(cause) || hasCode(cause, 'checksum-mismatch', 'too-large', 'no-space', 'system-too-small');
   const refused =
     (job.state.committed !== undefined || applying !== undefined) && !hasCode(cause, 'cancelled');
-  const names = [...(await stagingDir.inspect(signal)).files.keys()].filter(
+  const names = [...(await stagingDir.list(signal)).keys()].filter(
     isSound && (useless || refused) ? isUpdateFile : isDraft,
   );
   return (await removeCommandFile(phone, reading, names, job, signal)) && isSound;

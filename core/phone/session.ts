@@ -93,6 +93,7 @@ export interface StagingDirInfo {
 export interface Upload {
   readonly name: string;
   readonly size: number;
+  /** A chunk may be overwritten as soon as the next is asked for. */
   readonly chunks: AsyncIterable<Buffer> | Iterable<Buffer>;
   readonly onProgress?: (bytes: number) => void;
 }
@@ -110,6 +111,8 @@ export type Cleared = 'removed' | 'absent' | 'at-work';
 export interface StagingDir {
   /** Changes nothing. */
   inspect(signal: AbortSignal): Promise<StagingDirInfo>;
+  /** The `files` of `inspect` alone, which needs no shell. */
+  list(signal: AbortSignal): Promise<StagingDirInfo['files']>;
   /** Mounts the cache in a recovery that has not, unless that is at work. Gives the phone's complaint, or ''. */
   mount(signal: AbortSignal): Promise<string>;
   /** Like `inspect`, but it mounts, proves the folder writable by writing, and gives a cache with no id this one. */

@@ -122,6 +122,10 @@ export class PracticeSession implements Session, StagingDir {
     return waits ? 'removed' : 'absent';
   }
 
+  async list(signal: AbortSignal): Promise<StagingDirInfo['files']> {
+    return (await this.inspect(signal)).files;
+  }
+
   async push({ name, chunks, onProgress }: Upload, signal: AbortSignal): Promise<void> {
     const handset = await this.#reach(signal);
     const { msPerKiB } = handset.surroundings.pace;
@@ -136,7 +140,7 @@ export class PracticeSession implements Session, StagingDir {
       }
       if (size > handset.cacheFreeBytes)
         throw new SlipwayError('no-space', `The phone could not store ${name}.`);
-      parts.push(chunk);
+      parts.push(Buffer.from(chunk));
     }
     handset.storage.inbox.set(name, Buffer.concat(parts));
   }

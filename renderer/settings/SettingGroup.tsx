@@ -31,7 +31,8 @@ function Setting({ setting, choices, amount, ...words }: Control & { setting: Se
   if (choices) {
     return (
       <SelectField {...words} value={setting.value} onChange={(value) => attempt(store(setting, value))}>
-        <Options of={choices} />
+        {/* The command line may have set a value that is not among them. */}
+        <Options of={{ ...choices, [setting.value]: choices[setting.value] ?? setting.value }} />
       </SelectField>
     );
   }

@@ -66,8 +66,9 @@ export const PHONES: Group = {
     apply_min_battery: { label: t('Battery needed to update or wipe'), amount: { unit: '%' } },
     max_pushes: { label: t('Limit how many phones copy at once'), amount: { unit: t('phones'), whenOn: 8 } },
     max_pushes_per_bus: {
-      label: t('Limit how many copy on one USB bus'),
-      amount: { unit: t('phones'), whenOn: 4 },
+      label: t('Phones that copy at once on one USB bus'),
+      hint: t('When phones take turns, the first ones are done sooner.'),
+      choices: { auto: t('Detect automatically'), 0: t('No limit'), 1: '1', 2: '2', 3: '3', 4: '4', 8: '8' },
     },
     boot_timeout: { label: t('Time for a phone to start'), amount: { unit: t('minutes'), scale: 60 } },
     upgrade_boot_timeout: {

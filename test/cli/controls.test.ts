@@ -60,24 +60,22 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('from another process', () => {
     expect([status, records.at(-1).code]).toEqual([1, 'cancelled']);
   });
 
-  test('the limit on pushes for each bus holds, and is lifted while they run', async () => {
+  test('the limit on pushes for each bus holds, but a push that has stalled lets the next one go', async () => {
     await using bench = await stockedBench();
     const { ports, env } = await usbHub(bench.adb);
-    const phones = await Promise.all([{}, {}, {}].map(bench.addPhone));
-    ['1-1', '1-2.4', '2-1'].forEach((port, at) => ports.set(phones[at].serial, port));
+    const phones = await Promise.all([{}, {}].map(bench.addPhone));
+    ['1-1', '1-2.4'].forEach((port, at) => ports.set(phones[at].serial, port));
     const holds = phones.map(holdPush);
     await bench.slipway(['settings', 'set', 'max_pushes_per_bus', '1']);
+    await bench.slipway(['fetch', '-c', 'stable', '-d', phones[0].traits.product]);
     const run = bench.start([...FULL, '-g'], env);
-    await Promise.all([Promise.race([holds[0].reached, holds[1].reached]), holds[2].reached]);
-    holds[2].open();
-    await run.until(({ type }) => type === 'result');
-    expect(phones.slice(0, 2).filter(({ pushes }) => pushes.length > 0)).toHaveLength(1);
+    await Promise.race(holds.map(({ reached }) => reached));
+    expect(phones.filter(({ pushes }) => pushes.length > 0)).toHaveLength(1);
 
-    await bench.slipway(['settings', 'unset', 'max_pushes_per_bus']);
     await Promise.all(holds.map(({ reached }) => reached));
     for (const held of holds) held.open();
     const done = await run.done;
-    expect(phones.map((phone) => resultOf(done, phone).outcome)).toEqual(['staged', 'staged', 'staged']);
+    expect(phones.map((phone) => resultOf(done, phone).outcome)).toEqual(['staged', 'staged']);
   });
 });
 

@@ -2,7 +2,7 @@ const UPDATE = { kind: 'update', channel: 'stable' };
 
 /** `build` is the phone's to begin with: 0 is a blank phone in recovery. */
 export const JOBS = {
-  'deltas': { build: 1, order: UPDATE },
+  deltas: { build: 1, order: UPDATE },
   'a full image in recovery': { build: 0, order: UPDATE },
   'deltas staged from recovery': { build: 2, order: UPDATE, traits: { cacheWritable: false } },
   'another channel': { build: 3, order: { ...UPDATE, channel: 'devel' } },

@@ -42,7 +42,9 @@ async function soak(first, runs, processes) {
   };
   await Promise.all(Array.from({ length: processes }, (_, share) => work(share)));
   const seconds = Math.round(performance.now() / 1000);
-  console.log(`${totals.runs} runs, in which ${totals.struck} faults struck, took ${seconds} s. ${totals.failed} failed.`);
+  console.log(
+    `${totals.runs} runs, in which ${totals.struck} faults struck, took ${seconds} s. ${totals.failed} failed.`,
+  );
   if (totals.failed > 0) console.log('Replay one with: npm run soak -- --seed N');
   process.exitCode = totals.failed > 0 || totals.runs !== runs ? 1 : 0;
 }

@@ -23,7 +23,15 @@ const SHORT = {
   timeoutSeconds: 1,
 };
 /** A job with none must pass, however busy the computer is. */
-const PATIENT = { ...TIMINGS, pollMs: 8, attachMs: 200, settleMs: 50, graceMs: 100, promptMs: 5000, timeoutSeconds: 20 };
+const PATIENT = {
+  ...TIMINGS,
+  pollMs: 8,
+  attachMs: 200,
+  settleMs: 50,
+  graceMs: 100,
+  promptMs: 5000,
+  timeoutSeconds: 20,
+};
 const MAX_JOBS_WITH_FAULTS = 3;
 const MAX_RERUNS = 2;
 
@@ -36,7 +44,9 @@ function publishOnce() {
     process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
     const channel = await publishPracticeChannel(folder, findHome(join(folder, 'home')));
     const files = readdirSync(channel.folder, { recursive: true, withFileTypes: true });
-    const digests = files.filter((file) => file.isFile()).map(({ parentPath, name }) => sha256(readFileSync(join(parentPath, name))));
+    const digests = files
+      .filter((file) => file.isFile())
+      .map(({ parentPath, name }) => sha256(readFileSync(join(parentPath, name))));
     return { ...channel, served: new Set(digests) };
   })());
 }
@@ -116,6 +126,10 @@ const cleanSteps = new Map();
 
 /** The steps of a job that meets no fault. */
 export function stepsOf(job) {
-  if (!cleanSteps.has(job)) cleanSteps.set(job, play({ job, faults: [] }).then(({ steps }) => steps.toSorted()));
+  if (!cleanSteps.has(job))
+    cleanSteps.set(
+      job,
+      play({ job, faults: [] }).then(({ steps }) => steps.toSorted()),
+    );
   return cleanSteps.get(job);
 }

@@ -34,8 +34,10 @@ export function checkRecord(record, { phone, requests }, before) {
   const now = stateOf(phone);
   assert.notEqual(error?.code, 'internal', error?.message);
 
-  if (system === 'new' && confirmed) assert.ok(phone.systemIsWhole, 'the system is called new, and is not whole');
-  if (system === 'new') assert.ok(hasAllButLastPayload(phone), 'the system is called new, and lacks payloads');
+  if (system === 'new' && confirmed)
+    assert.ok(phone.systemIsWhole, 'the system is called new, and is not whole');
+  if (system === 'new')
+    assert.ok(hasAllButLastPayload(phone), 'the system is called new, and lacks payloads');
   // A job that never reached the phone cannot know what an earlier one left running.
   const ownsChanges = requests.includes('commit') || !before.toCome.some(changesSystem);
   if (system === 'old' && ownsChanges && outcome !== 'staged') {
@@ -59,7 +61,10 @@ export function checkRecord(record, { phone, requests }, before) {
 
 /** A command file that waits must name only files that are there exactly as the server has them. */
 export function checkCommandFile({ storage: { inbox } }, served) {
-  for (const name of inbox.get(COMMAND_FILE)?.toString().match(/\S+\.tar\.xz\S*/g) ?? [])
+  for (const name of inbox
+    .get(COMMAND_FILE)
+    ?.toString()
+    .match(/\S+\.tar\.xz\S*/g) ?? [])
     assert.ok(inbox.has(name) && served.has(sha256(inbox.get(name))), `the command file names a bad ${name}`);
 }
 

@@ -11,7 +11,17 @@ import { FAULTS } from './faults.ts';
 
 const PACE = { msPerKiB: 0, bootMs: 15, commandMs: 2 };
 /** How often a run is looked at depends on this computer's speed, so `probe` is no step. */
-const REQUESTS = ['read', 'rootKeyring', 'reboot', 'inspect', 'prepare', 'clear', 'push', 'readBack', 'commit'];
+const REQUESTS = [
+  'read',
+  'rootKeyring',
+  'reboot',
+  'inspect',
+  'prepare',
+  'clear',
+  'push',
+  'readBack',
+  'commit',
+];
 
 const current = new AsyncLocalStorage();
 
@@ -166,7 +176,9 @@ export class World {
             if (isOwn) this.requests.push(name);
             return answer;
           };
-          const answer = await (isOwn && REQUESTS.includes(name) ? this.#step(name, request, words[0]) : request());
+          const answer = await (isOwn && REQUESTS.includes(name)
+            ? this.#step(name, request, words[0])
+            : request());
           unlessKilled();
           return answer?.stagingDir ? { ...answer, stagingDir: proxy } : answer;
         };

@@ -57,11 +57,12 @@ export class Link {
   ): Promise<T> {
     const sync = async (connection: Connection): Promise<T> =>
       work(await new ConnectedDevice(connection).syncService());
-    return this.#trace.record(
-      `sync: ${what}`,
-      () => this.#use(sync, signal, timeoutMs),
-      () => 'Done.',
-    );
+    return this.#traced(what, sync, signal, timeoutMs);
+  }
+
+  /** The sync service as a socket, with no time limit. */
+  rawSync(what: string, work: (connection: Connection) => Promise<void>, signal: AbortSignal): Promise<void> {
+    return this.#traced(what, (connection) => request(connection, 'sync:').then(work), signal, Infinity);
   }
 
   /** A phone often goes away before it answers, so nothing after the request counts as a failure. */
@@ -76,6 +77,19 @@ export class Link {
       `reboot:${target}`,
       () => this.#use(reboot, signal, ANSWER_MS),
       () => 'Sent.',
+    );
+  }
+
+  #traced<T>(
+    what: string,
+    work: (connection: Connection) => Promise<T>,
+    signal: AbortSignal,
+    timeoutMs: number,
+  ): Promise<T> {
+    return this.#trace.record(
+      `sync: ${what}`,
+      () => this.#use(work, signal, timeoutMs),
+      () => 'Done.',
     );
   }
 

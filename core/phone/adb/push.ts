@@ -1,11 +1,14 @@
-import { Readable } from 'node:stream';
-import { Parser } from '@devicefarmer/adbkit';
+import type { Socket } from 'node:net';
 import { sleep, together } from '../../async/wait.ts';
 import { hasCode, SlipwayError, toSlipwayError } from '../../errors.ts';
+import { KiB } from '../../limits.ts';
 import type { Upload } from '../session.ts';
-import type { Link, Sync } from './link.ts';
+import type { Link } from './link.ts';
+import type { Connection } from './request.ts';
 
 const STALL_LOOKS = 3;
+const MAX_PACKET = 64 * KiB;
+const REGULAR_FILE = 0o100644;
 
 interface Movement {
   bytes: number;
@@ -27,12 +30,7 @@ export async function push(
     signal,
     (signal) =>
       link
-        .sync(
-          `send ${path}, ${upload.size} bytes`,
-          (sync) => send(sync, path, upload, movement),
-          signal,
-          Infinity,
-        )
+        .rawSync(`send ${path}, ${upload.size} bytes`, (sync) => send(sync, path, upload, movement), signal)
         .finally(() => sent.abort()),
     (signal) =>
       watchForStall(link, path, movement, stallMs, AbortSignal.any([signal, sent.signal])).catch(
@@ -43,39 +41,62 @@ export async function push(
   );
 }
 
-function send(sync: Sync, path: string, upload: Upload, movement: Movement): Promise<void> {
-  async function* watched(): AsyncGenerator<Buffer> {
-    try {
-      movement.starved = true;
-      for await (const chunk of upload.chunks) {
-        movement.starved = false;
-        yield chunk;
-        movement.starved = true;
-      }
-      movement.starved = false;
-    } catch (error) {
-      throw toSlipwayError(error);
-    }
-  }
-  const source = Readable.from(watched(), { objectMode: false });
-  // adbkit stops listening once it has failed, and the source may fail after that.
-  source.on('error', () => {});
-  return new Promise<void>((resolve, reject) => {
-    const transfer = sync.pushStream(source, path);
-    transfer.on('progress', ({ bytesTransferred }: { bytesTransferred: number }) => {
-      movement.bytes = bytesTransferred;
-      upload.onProgress?.(bytesTransferred);
-    });
-    transfer.on('error', (error: Error) =>
-      reject(error instanceof Parser.FailError ? refusal(upload, error) : error),
-    );
-    transfer.on('end', resolve);
-  }).finally(() => source.destroy());
+/** adbkit's own push copies every byte, and does not tell when it is done with a buffer. */
+async function send(sync: Connection, path: string, upload: Upload, movement: Movement): Promise<void> {
+  // A phone may refuse at any moment, and a broken link shows in the answer too.
+  await Promise.all([readAnswer(sync, upload), writeFile(sync.socket, path, upload, movement)]);
 }
 
-function refusal({ name }: Upload, cause: Error): SlipwayError {
-  const code = /no space/i.test(cause.message) ? 'no-space' : 'cache-unusable';
-  return new SlipwayError(code, `The phone could not store ${name}. ${cause.message}.`, { cause });
+async function writeFile(socket: Socket, path: string, upload: Upload, movement: Movement): Promise<void> {
+  const target = Buffer.from(`${path},${REGULAR_FILE}`);
+  await write(socket, [header('SEND', target.length), target]);
+  try {
+    movement.starved = true;
+    for await (const chunk of upload.chunks) {
+      movement.starved = false;
+      if (!(await write(socket, dataPackets(chunk)))) return;
+      movement.bytes += chunk.length;
+      upload.onProgress?.(movement.bytes);
+      movement.starved = true;
+    }
+    movement.starved = false;
+  } catch (error) {
+    // Or the link would be blamed for it.
+    throw toSlipwayError(error);
+  }
+  await write(socket, [header('DONE', Math.floor(Date.now() / 1000))]);
+}
+
+function header(id: string, value: number): Buffer {
+  const bytes = Buffer.allocUnsafe(8);
+  bytes.writeUInt32LE(value, bytes.write(id));
+  return bytes;
+}
+
+function dataPackets(chunk: Buffer): Buffer[] {
+  return Array.from({ length: Math.ceil(chunk.length / MAX_PACKET) }, (_, nth) =>
+    chunk.subarray(nth * MAX_PACKET, (nth + 1) * MAX_PACKET),
+  ).flatMap((data) => [header('DATA', data.length), data]);
+}
+
+/** Resolves once the socket no longer needs the buffers. Gives false where it has broken. */
+function write(socket: Socket, parts: readonly Buffer[]): Promise<boolean> {
+  return new Promise((resolve) => {
+    socket.cork();
+    for (const part of parts) socket.write(part);
+    socket.write('', (error) => resolve(!error));
+    socket.uncork();
+  });
+}
+
+async function readAnswer({ parser }: Connection, { name }: Upload): Promise<void> {
+  const answer = await parser.readBytes(8);
+  const id = answer.toString('latin1', 0, 4);
+  if (id === 'OKAY') return;
+  if (id !== 'FAIL') throw new Error('its answer makes no sense');
+  const reason = String(await parser.readBytes(Math.min(answer.readUInt32LE(4), MAX_PACKET)));
+  const code = /no space/i.test(reason) ? 'no-space' : 'cache-unusable';
+  throw new SlipwayError(code, `The phone could not store ${name}: ${reason}.`);
 }
 
 /** Socket buffers hold megabytes, so when nothing leaves the host, the phone is asked whether the file grows. */

@@ -56,6 +56,12 @@ export class AdbStagingDir implements StagingDir {
     return (await this.#inspect([IS_WRITABLE], signal)).info;
   }
 
+  async list(signal: AbortSignal): Promise<Map<string, number>> {
+    const { folder } = this.#place;
+    const entries = await this.#link.sync(`list ${folder}`, (sync) => sync.readdir(folder), signal);
+    return new Map(entries.filter((entry) => !entry.isDirectory()).map(({ name, size }) => [name, size]));
+  }
+
   async mount(signal: AbortSignal): Promise<string> {
     const { mode, folder } = this.#place;
     const { info, realPath } = await this.#inspect([IS_WRITABLE], signal);
@@ -124,7 +130,7 @@ export class AdbStagingDir implements StagingDir {
     const timeoutMs = ANSWER_MS + totalSize(files) / SLOWEST_READ;
     const digests = new Map<string, string>();
     if (!digest) {
-      const present = await this.#list(signal);
+      const present = await this.list(signal);
       for (const { name } of files.filter(({ name }) => present.has(name))) {
         const pulled = await this.#link.sync(
           `pull ${folder}/${name}`,
@@ -188,7 +194,7 @@ export class AdbStagingDir implements StagingDir {
       'section cache; if [ -d "$folder" ]; then df -k "$folder"; else df -k "$cache"; fi',
       mode === 'booted' ? 'section system; df -k /' : ASK_SYSTEM_PARTITION,
     );
-    const [answer, files] = await Promise.all([this.#link.run(script, signal), this.#list(signal)]);
+    const [answer, files] = await Promise.all([this.#link.run(script, signal), this.list(signal)]);
     const realPath = answer.value('path') ?? folder;
     const partitionBytes = (answer.number('sectors') ?? 0) * SECTOR;
     const info: StagingDirInfo = {
@@ -201,12 +207,6 @@ export class AdbStagingDir implements StagingDir {
       cacheId: asCacheId(answer.value('id')),
     };
     return { info, realPath };
-  }
-
-  async #list(signal: AbortSignal): Promise<Map<string, number>> {
-    const { folder } = this.#place;
-    const entries = await this.#link.sync(`list ${folder}`, (sync) => sync.readdir(folder), signal);
-    return new Map(entries.filter((entry) => !entry.isDirectory()).map(({ name, size }) => [name, size]));
   }
 }
 
