@@ -5,6 +5,7 @@ import { writeDeclarations } from './declarations.ts';
 import { libraryEntry } from './library-entry.ts';
 import { notices } from './notices.ts';
 import { UNBUNDLED } from './packages.ts';
+import { withoutUnusedCode } from './unused-code.ts';
 
 await rm('dist', { recursive: true, force: true });
 
@@ -23,6 +24,10 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node24',
   external: ['electron', ...UNBUNDLED],
+  plugins: [withoutUnusedCode],
+  // Node keeps each module's text in memory, comments and all.
+  minifyWhitespace: true,
+  lineLimit: 120,
   metafile: true,
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

@@ -53,8 +53,12 @@ async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes =
   const asks = wipes(order) && !yes;
   if (asks) requireTerminal('A wipe');
   const station = await call.station();
-  // A server that is named wrongly is a wrong call, and no phone's failure.
-  if (order.kind === 'update') void station.servers.current;
+  if (order.kind === 'update') {
+    // A server that is named wrongly is a wrong call, and no phone's failure.
+    const repository = station.servers.repository(order.allowStaleIndex, station.servers.current);
+    // Fetched while the phones are found. Each job meets a failure itself.
+    repository.then((opened) => opened.catalogue()).catch(() => {});
+  }
   if (named.all && !(await station.phones.awaitAny(call.signal, station.timings.attachMs)))
     throw new SlipwayError('disconnected', 'No phone is attached.');
   // Consent and jobs are for these very phones, whatever is plugged in while the person reads the question.

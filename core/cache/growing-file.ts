@@ -5,7 +5,7 @@ import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 
 /** Large reads cost less for each byte, but every reader holds one. */
-const READ = { least: 256 * KiB, most: MiB, together: 4 * MiB };
+const READ = { least: 128 * KiB, most: MiB, together: 2 * MiB };
 
 /** A file that one writer appends to while any number of readers follow it, each at its own pace. */
 export class GrowingFile {

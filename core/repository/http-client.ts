@@ -1,5 +1,5 @@
 import { createSecureContext, getCACertificates } from 'node:tls';
-import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
+import { type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import { abortable } from '../async/wait.ts';
 import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import { MiB } from '../limits.ts';
@@ -82,8 +82,10 @@ export class HttpClient {
     const signal = AbortSignal.any([caller, silent.signal]);
     const timer = setTimeout(() => silent.abort(new Error('there is no answer')), silenceMs);
     try {
-      const answer = request(url, {
-        dispatcher: this.#agent,
+      const answer = this.#agent.request({
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method: 'GET',
         headers: { 'user-agent': 'Slipway', ...headers },
         bodyTimeout: silenceMs,
         highWaterMark: MiB,

@@ -8,7 +8,7 @@ import {
   readKeyring,
 } from './keyring.ts';
 import type { Root } from './root.ts';
-import { type TrustedKeys, verifySignature, parseSignature } from './signature.ts';
+import { type TrustedKeys, verifyMessage, parseSignature } from './signature.ts';
 
 /** A file and its detached signature, as they were served. */
 export interface Signed {
@@ -101,7 +101,7 @@ export function summariseChain(chain: Chain): KeyringSummary[] {
 /** The signature comes first, so that nothing from a stranger is unpacked. */
 async function verifyKeyring(file: Signed, type: KeyringType, trusted: TrustedKeys): Promise<SignedKeyring> {
   const parsed = await parseSignature(file.signature, trusted, `The ${type} keyring`);
-  await verifySignature(parsed, [file.bytes]);
+  await verifyMessage(parsed, file.bytes);
   const keyring = await readKeyring(file.bytes, file.path);
   checkKeyring(keyring, type);
   return { ...keyring, file, signers: parsed.keys.map(fingerprintOf) };

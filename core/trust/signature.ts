@@ -104,12 +104,23 @@ export async function verifySignature(
       readFailure = { error };
     }
   }
-  const stream = (ReadableStream as unknown as typeof import('node:stream/web').ReadableStream).from(
-    chunks(),
+  const streams = ReadableStream as unknown as typeof import('node:stream/web').ReadableStream;
+  await verifyMessage(parsed, streams.from(chunks()) as ReadableStream<Uint8Array>).catch(
+    (error: unknown) => {
+      if (!readFailure) throw error;
+    },
   );
+  if (readFailure) throw readFailure.error;
+}
+
+/** For a small file, give its bytes: setting up a stream costs more than the check. */
+export async function verifyMessage(
+  parsed: ParsedSignature,
+  binary: Uint8Array | ReadableStream<Uint8Array>,
+): Promise<void> {
   try {
     const result = await verify({
-      message: await createMessage({ binary: stream as ReadableStream<Uint8Array> }),
+      message: await createMessage({ binary }),
       signature: parsed.signature,
       verificationKeys: [...parsed.keys],
       format: 'binary',
@@ -119,19 +130,17 @@ export async function verifySignature(
     });
     // verify() resolves on bad data too: the verdict comes only once the data is drained.
     await Promise.all([
-      (result.data as ReadableStream<Uint8Array>).pipeTo(new WritableStream()),
+      result.data instanceof ReadableStream && result.data.pipeTo(new WritableStream()),
       ...result.signatures.map(({ verified }) => verified),
     ]);
     if (result.signatures.length < parsed.keys.length) throw new Error('it is not a signature of a file');
   } catch (cause) {
-    if (readFailure) throw readFailure.error;
     throw new SlipwayError(
       'bad-signature',
       `${parsed.name} does not match its signature: ${messageOf(cause)}.`,
       { cause },
     );
   }
-  if (readFailure) throw readFailure.error;
 }
 
 /** Returns the signer's fingerprint. */
@@ -142,6 +151,6 @@ export async function verifyBytes(
   name: string,
 ): Promise<string> {
   const parsed = await parseSignature(detached, trusted, name);
-  await verifySignature(parsed, [data]);
+  await verifyMessage(parsed, data);
   return parsed.signer;
 }
