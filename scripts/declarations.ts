@@ -1,7 +1,14 @@
+import { globSync } from 'node:fs';
 import ts from 'typescript';
 
 /** The library's surface names no type from the rest of the core. */
-const FILES = ['core/index.ts', 'core/errors.ts', 'core/library/open.ts', 'core/library/types.ts'];
+const FILES = [
+  'core/index.ts',
+  'core/errors.ts',
+  ...globSync('core/errors/*.ts'),
+  'core/library/open.ts',
+  'core/library/types.ts',
+];
 
 export function writeDeclarations(): void {
   const program = ts.createProgram(FILES, {
