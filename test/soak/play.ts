@@ -112,7 +112,7 @@ async function makeReachable(phone) {
 }
 
 /** Stories spend much of their time waiting. */
-const AT_ONCE = 8;
+const AT_ONCE = 16;
 
 export async function sideBySide(items, work) {
   const queue = items[Symbol.iterator]();
@@ -120,6 +120,15 @@ export async function sideBySide(items, work) {
     for (const item of queue) await work(item);
   };
   await Promise.all(Array.from({ length: AT_ONCE }, workThrough));
+}
+
+/** The stories that fail, each with its reason. */
+export async function failuresOf(stories) {
+  const failures = [];
+  await sideBySide(stories, (story) =>
+    play(story).catch(({ message }) => failures.push({ message, story: JSON.stringify(story) })),
+  );
+  return failures;
 }
 
 const cleanSteps = new Map();

@@ -1,0 +1,127 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { never } from '../../../core/async/wait.ts';
+import { selectPhones } from '../../../core/job/selection.ts';
+import { Line } from '../../../core/line/line.ts';
+import { Phone } from '../../../core/phone/phone.ts';
+import {
+  asking,
+  FULL,
+  isUntouched,
+  practiceStory,
+  reaching,
+  UPDATE,
+  WIPE,
+} from '../../support/practice-story.ts';
+import { eventually } from '../../support/story.ts';
+
+const PLACEHOLDER = '0123456789ABCDEF';
+const story = practiceStory();
+const { add, start, run } = story;
+
+function swap(phone, traits = {}) {
+  void phone.setPlugged(false);
+  return add(traits, { serial: phone.traits.serial, port: phone.port });
+}
+
+test.each([PLACEHOLDER, 'TWIN'])(
+  "a phone with the serial %s is not wiped in another's place",
+  async (serial) => {
+    const phone = add({}, { serial });
+    const job = start(phone, WIPE);
+    await reaching(job, 'pushing');
+    story.giveUpSoon();
+    const other = swap(phone);
+    expect(await job.ended).toMatchObject({
+      outcome: 'failed',
+      data: 'kept',
+      error: { code: 'disconnected' },
+    });
+    expect(isUntouched(other)).toBe(true);
+  },
+);
+
+test("a phone that has the new build does not confirm another's job, which goes on when that is back", async () => {
+  const phone = add({}, { serial: PLACEHOLDER });
+  const job = start(phone, UPDATE);
+  let other;
+  phone.onUnpack = () => void (other ??= swap(phone, { build: 3 }));
+  expect(await asking(job)).toMatchObject({ title: 'Plug the first phone in again' });
+  story.station.phones.remove(other.id);
+  await phone.setPlugged(true);
+  expect(await job.ended).toMatchObject({ outcome: 'updated', confirmed: true });
+  expect([phone.build, isUntouched(other)]).toEqual([3, true]);
+});
+
+test('phones that share a serial in recovery are each followed on their port', async () => {
+  const phones = ['dinghy', 'schooner'].map((model) => add({ model }, { recoverySerial: PLACEHOLDER }));
+  const records = await Promise.all(phones.map((phone) => run(phone, { ...FULL, fromRecovery: true })));
+  expect(records).toMatchObject([
+    { model: 'dinghy', confirmed: true },
+    { model: 'schooner', confirmed: true },
+  ]);
+});
+
+test('a phone with a serial of its own may move to another port', async () => {
+  const phone = add();
+  phone.onUnpack = () => phone.moveTo('2-4');
+  expect(await run(phone, UPDATE)).toMatchObject({ outcome: 'updated', confirmed: true });
+});
+
+test.each(['Zoë 1', ''])('the serial %j works', async (serial) => {
+  expect(await run(add({}, { serial }), UPDATE)).toMatchObject({ serial, outcome: 'updated' });
+});
+
+test('a shared serial alone names no phone', async () => {
+  const phones = [add({}, { serial: 'SHARED' }), add({}, { serial: 'SHARED' })];
+  const { error } = await story.station.start('SHARED', WIPE).ended;
+  expect([error.code, phones.every(isUntouched)]).toEqual(['duplicate-serial', true]);
+});
+
+test('a locked screen is named, and the job goes on once it is unlocked', async () => {
+  const phone = add({}, { locked: true });
+  const job = start(phone, UPDATE);
+  expect(await asking(job)).toMatchObject({ title: 'Unlock the phone' });
+  phone.traits.locked = false;
+  expect((await job.ended).outcome).toBe('updated');
+});
+
+test('all phones leaves out Android, and a second link to one phone', async () => {
+  const [linked, android] = [add({}, { networkSerial: 'phone:5555' }), add({}, { android: true })];
+  const { phones } = story.station;
+  const [taken, skipped] = [[], {}];
+  await selectPhones(
+    phones.list().map(({ id }) => new Phone(phones, id)),
+    never(),
+    ({ serial }) => taken.push(serial),
+    ({ serial }, reason) => (skipped[serial] = reason),
+  );
+  expect(taken).toEqual([linked.serial]);
+  expect(skipped).toEqual({
+    'phone:5555': expect.stringContaining('second link'),
+    [android.serial]: expect.stringContaining('does not run Ubuntu Touch'),
+  });
+});
+
+test.each(['several', 'all'])("one of %s phones does not get another model's images", async (selection) => {
+  const phone = add({ model: 'schooner' });
+  const { error } = await run(phone, { ...FULL, device: 'dinghy' }, { selection });
+  expect([error.code, isUntouched(phone)]).toEqual(['wrong-model', true]);
+});
+
+test("a phone that is named alone gets another model's images with a warning", async () => {
+  const record = await run(add({ model: 'schooner', build: 0 }), { ...FULL, device: 'dinghy' });
+  expect(record).toMatchObject({ outcome: 'updated', warnings: [expect.stringContaining('is a schooner')] });
+});
+
+test('a line does each phone that has a placeholder serial, and leaves Android alone', async () => {
+  const line = await Line.arm(story.station, { order: UPDATE }, true);
+  onTestFinished(() => (line.drain(), line.stopped));
+  const android = add({}, { android: true });
+  for (const passed of [1, 2]) {
+    const phone = add({}, { serial: PLACEHOLDER, port: '3-1' });
+    await eventually(() => expect(line.view.passed).toBe(passed));
+    expect(phone.build).toBe(3);
+    story.station.phones.remove(phone.id);
+  }
+  expect(isUntouched(android)).toBe(true);
+});
