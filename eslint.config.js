@@ -8,6 +8,7 @@ const SOURCE = ['{core,service,cli,renderer,electron}/**/*.{ts,tsx}'];
 
 /** Modules of the core with no I/O, whose words and rules the window shares. From any other it takes only types. */
 const PURE = [
+  'errors',
   'practice/traits',
   'repository/image-index',
   'order/order',

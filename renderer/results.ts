@@ -1,4 +1,4 @@
-import type { Problem } from '../core/errors.ts';
+import { allAdvice, type Problem } from '../core/errors.ts';
 import type { Effects, JobRecord } from '../core/ledger/record.ts';
 import { isUnconfirmed } from '../core/ledger/unconfirmed.ts';
 import type { Flag } from '../core/order/flags.ts';
@@ -34,6 +34,15 @@ export function explain(problem: Problem): Omit<Status, 'look' | 'word'> {
   };
 }
 
+/** A job puts what became of the data before its remedy. The window says that apart, in its own language. */
+function withBareRemedy(problem: Problem): Problem {
+  const [remedy = problem.remedy] = allAdvice()
+    .map((advice) => advice.remedy)
+    .filter((text) => problem.remedy.endsWith(text))
+    .sort((a, b) => b.length - a.length);
+  return { ...problem, remedy };
+}
+
 function describeData({ data, order, error }: JobRecord): string | undefined {
   if (data === 'wiped') return t('The data was wiped.');
   if (data === 'kept')
@@ -65,7 +74,7 @@ export function statusOfRecord(record: JobRecord): Status {
     const advice = system === 'unknown' ? t('Leave it plugged in.') : undefined;
     return { look: 'cancelled', word: t('Cancelled'), detail: '', cause: error.message, effects, advice };
   }
-  if (error) return { look: 'failed', word: t('Failed'), ...explain(error), effects };
+  if (error) return { look: 'failed', word: t('Failed'), ...explain(withBareRemedy(error)), effects };
   if (outcome === null) return { look: 'working', word: t('Running'), detail: '' };
   if (outcome === 'up-to-date')
     return {

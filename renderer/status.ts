@@ -125,11 +125,23 @@ function statusOfRunning(job: JobView): Status {
       advice: translated(attention.instruction),
     };
   if (paused) return { look: 'paused', word: t('Paused'), detail: t('It will continue from here.') };
+  if (isQueued(job))
+    return {
+      look: 'working',
+      word: t('Waiting'),
+      detail: t('It is waiting for its turn. Other phones are copying first.'),
+    };
   return {
     look: 'working',
     word: STAGE_WORDS[stageOf(job)],
     detail: job.canPause ? '' : t('Leave it plugged in.'),
   };
+}
+
+/** Phones take turns to copy, and one that waits for its first turn has no running stage. */
+export function isQueued({ running, timeline, canPause }: JobView): boolean {
+  const last = timeline.at(-1)?.stage;
+  return canPause && running.length === 0 && (last === 'checking' || last === 'downloading');
 }
 
 /** Where a download and a push run at once, the push is the one that ends last. */

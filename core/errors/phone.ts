@@ -77,6 +77,10 @@ export const PHONE_ERRORS = {
     remedy:
       'Start the phone in recovery, and try again. If that fails too, flash its Ubuntu Touch recovery again with fastboot.',
     cases: {
+      inRecovery: {
+        cause: 'Recovery cannot use the cache either.',
+        remedy: "Install the model's Ubuntu Touch recovery again with fastboot. That sets up its cache.",
+      },
       otherCache: {
         cause: 'Recovery does not read the cache that the system uses.',
         remedy: 'Try again with --from-recovery.',
@@ -107,6 +111,10 @@ export const PHONE_ERRORS = {
         cause: 'The recovery does not check signatures.',
         remedy:
           'This recovery does not check signatures. To install the images anyway, try again with --accept-unverified.',
+      },
+      newSignature: {
+        cause: "A signature is of a kind that recovery's GnuPG 1.4 cannot check.",
+        remedy: "Ask the server's owner to sign with an RSA key.",
       },
       unsigned: {
         cause: 'A local tarball is not signed.',

@@ -61,12 +61,7 @@ export function checkCache(
   const text = `${reason}${detail ? ` (${detail})` : ''}.`;
   if (mode === 'booted')
     return { name, status: 'warn', detail: `${text} The update is staged from recovery.` };
-  return failedCheck(
-    name,
-    'cache-unusable',
-    text,
-    "Reinstall the model's Ubuntu Touch recovery with fastboot, which sets up its cache.",
-  );
+  return failedCheck(name, 'cache-unusable', text, remedyFor('cache-unusable', 'inRecovery'));
 }
 
 /** The phone's root keyring, unpacked. Most often it is the very file that the station trusts. */
@@ -150,7 +145,7 @@ export async function checkSignatures(passes: readonly InstallPass[]): Promise<C
       name,
       'phone-distrusts-server',
       `${file.name} has a kind of signature that recovery's GnuPG 1.4 cannot check.`,
-      "Ask the server's owner to sign with an RSA key.",
+      remedyFor('phone-distrusts-server', 'newSignature'),
     );
   }
   return { name, status: 'pass', detail: 'Recovery can check them all.' };

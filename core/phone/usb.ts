@@ -29,7 +29,7 @@ interface UsbFunction {
   readonly interfaceName?: string | null;
 }
 
-const ADVICE = {
+export const USB_ADVICE = {
   fastboot: [
     'A phone is in its bootloader',
     'Choose Recovery or Start with the volume keys, and press Power.',
@@ -46,7 +46,7 @@ const POLL_MS = 2000;
 export function usbDeviceOf(device: UsbDescription): UsbDevice | undefined {
   const kind = kindOf(device);
   if (!kind) return undefined;
-  const [title, instruction] = ADVICE[kind];
+  const [title, instruction] = USB_ADVICE[kind];
   // As adb writes it: no zeros before the bus number.
   const port = `${device.bus.replace(/^0+(?=\d)/, '')}-${device.ports.join('.')}`;
   return { port, name: attempt(() => device.productName) ?? 'Phone', kind, title, instruction };

@@ -5,10 +5,10 @@ import type { HandsetTraits } from './handset-traits.ts';
 export const FAULTS = {
   'low-battery': 'Its battery is at 5%',
   'small-cache': 'Its cache is too small for any update',
-  'closed-cache': 'Its system lets adb write nothing, so it is staged from recovery',
-  'failing-upgrader': 'Its upgrader fails once, in mid-run',
+  'closed-cache': 'Files can be copied only in recovery mode',
+  'failing-upgrader': 'Its next installation fails',
   'wrong-recovery': 'It has a third-party recovery',
-  'ignores-reboot': 'It ignores a request to reboot',
+  'ignores-reboot': 'It ignores a request to restart',
   unauthorized: 'It has not allowed this computer',
 } as const;
 

@@ -1,7 +1,9 @@
 import { html, raw } from 'hono/html';
 import { describeOrder } from '../order/order.ts';
 import type { JobRecord } from '../ledger/record.ts';
+import { isUnconfirmed } from '../ledger/unconfirmed.ts';
 import type { Stores } from '../job/stores.ts';
+import { batchCharts, CHART_STYLE } from './batch-charts.ts';
 
 /** Apart, so that the window's content security policy can admit it by its hash. */
 export const REPORT_STYLE = `
@@ -13,16 +15,17 @@ export const REPORT_STYLE = `
   th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.6rem 0.25rem 0; border-bottom: 1px solid #bbb; }
   tr { break-inside: avoid; }
   .failed { font-weight: 700; }
-`;
+${CHART_STYLE}`;
 
 /** A page to print: the batch's figures, and every job in it. `html` escapes all that it is given. */
 export async function batchReport({ ledger: { batches, history } }: Stores, id: string): Promise<string> {
   const batch = await batches.require(id);
   const jobs = (await Array.fromAsync(history.find({ batch: id }))).reverse();
-  const { passed, failed, perHour, cycleSeconds } = await batches.stats(id);
+  const stats = await batches.stats(id);
+  const { passed, failed, firstPassYield, perHour, cycleSeconds } = stats;
   const distinct = (values: (string | null)[]): string => [...new Set(values.filter(Boolean))].join(', ');
   const facts = {
-    Recipe: describeOrder(batch.order),
+    Task: describeOrder(batch.order),
     Server: batch.server,
     'Pinned builds': distinct(Object.entries(batch.pins).map(([model, build]) => `${model} ${build}`)),
     'Signing keys': distinct(jobs.flatMap(({ files }) => files.map(({ signer }) => signer))),
@@ -30,10 +33,22 @@ export async function batchReport({ ledger: { batches, history } }: Stores, id: 
     Operators: distinct(jobs.map(({ operator }) => operator)),
     Started: utc(batch.startedAt),
     Phones: `${passed} passed, ${failed} failed`,
+    'First-pass yield': firstPassYield !== null && `${Number((firstPassYield * 100).toFixed(1))}%`,
     'Phones an hour': perHour,
     'Cycle time': cycleSeconds !== null && `${cycleSeconds} s`,
   };
-  const headings = ['Started', 'Serial', 'Model', 'Slot', 'Before', 'After', 'Outcome', 'Seconds'];
+  const headings = [
+    'Started',
+    'Serial',
+    'Model',
+    'Slot',
+    'Before',
+    'After',
+    'Outcome',
+    'System',
+    'Data',
+    'Seconds',
+  ];
   // prettier-ignore
   const page = await html`<!doctype html>
 <html lang="en">
@@ -44,30 +59,38 @@ export async function batchReport({ ledger: { batches, history } }: Stores, id: 
 <main>
 <h1>Batch ${id}</h1>
 <dl>${Object.entries(facts).map(([name, value]) => value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
+${batchCharts(stats)}
 <table>
 <thead><tr>${headings.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
 <tbody>${jobs.map((job) => html`<tr class="${job.outcome}">${cellsOf(job).map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
 </table>
-<p>Unconfirmed means that recovery was seen at work, but the result could not be read back. A wipe deletes files; it is not a secure erase.</p>
+<p>"Not confirmed" means that Slipway saw recovery work, but could not read the result from the phone. A wipe deletes files. It is not a secure erase.</p>
 </main>
 </html>
 `;
   return page.toString();
 }
 
+function outcomeOf(job: JobRecord): string {
+  if (job.error) return `failed: ${job.error.code}`;
+  if (job.vouched) return `${job.outcome}, confirmed by ${job.vouched.by}`;
+  if (isUnconfirmed(job)) return `${job.outcome}, not confirmed`;
+  return job.confirmed ? `${job.outcome}, confirmed` : (job.outcome ?? 'running');
+}
+
 function cellsOf(job: JobRecord): (string | number | null)[] {
-  const outcome = job.error
-    ? `failed: ${job.error.code}`
-    : job.outcome &&
-      `${job.outcome}, ${job.vouched ? `confirmed by ${job.vouched.by}` : job.confirmed ? 'confirmed' : 'unconfirmed'}`;
+  const named = (build: number | null, name?: string): string | number | null =>
+    name && build !== null ? `${name} (${build})` : build;
   return [
     utc(job.startedAt),
     job.serial,
     job.model,
     job.slot ?? job.port,
-    job.buildBefore,
-    job.build,
-    outcome ?? 'running',
+    named(job.buildBefore, job.buildBeforeName),
+    named(job.build, job.build === job.target ? job.targetName : undefined),
+    outcomeOf(job),
+    job.system,
+    job.data,
     job.seconds && Math.round(job.seconds),
   ];
 }

@@ -1,17 +1,19 @@
 import type { ReactNode } from 'react';
 import type { JobView } from '../../core/job/job.ts';
-import type { PhoneCard } from '../../core/monitor/card.ts';
+import type { OfferView, PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
 import { isRunning, stageOf, transferOf } from '../status.ts';
 import { formatRoughly, formatShare, sentences, STAGE_WORDS } from '../wording.ts';
-import { secondsLeftOf, shareDone } from './estimate.ts';
+import { endsOf, secondsLeftOf, shareDone } from './estimate.ts';
 
-/** The offer that was on the card tells how many restarts it takes to reach that build. */
-function passesOf({ job, offer }: PhoneCard): number {
+/** The offer that was on the card, where the job is installing that. */
+function offerOf({ job, offer }: PhoneCard): OfferView | undefined {
   return offer && job?.record.order.kind === 'update' && offer.target === job.record.target
-    ? offer.reboots
-    : 1;
+    ? offer
+    : undefined;
 }
+
+const passesOf = (card: PhoneCard): number => offerOf(card)?.reboots ?? 1;
 
 const runningJob = (card: PhoneCard): JobView | null => (isRunning(card) ? card.job : null);
 
@@ -48,10 +50,12 @@ export function figuresOf(card: PhoneCard): string[] {
 
 /** When the next phone and the last one will be done. The last is told only where every job's end is known. */
 export function Forecast({ phones }: { phones: readonly PhoneCard[] }): ReactNode {
-  const times = phones.flatMap((card) => {
-    const job = runningJob(card);
-    return job ? [secondsLeftOf(job, passesOf(card))] : [];
-  });
+  const times = endsOf(
+    phones.flatMap((card) => {
+      const job = runningJob(card);
+      return job ? { job, passes: passesOf(card), bytes: offerOf(card)?.size } : [];
+    }),
+  );
   const known = times.filter((seconds) => seconds !== null);
   if (known.length === 0) return null;
   const hasLast = known.length > 1 && known.length === times.length;

@@ -1,7 +1,7 @@
 import type { JobView } from '../../core/job/job.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import type { Stage } from '../../core/ledger/record.ts';
-import { stageOf, transferOf } from '../status.ts';
+import { isQueued, stageOf, transferOf } from '../status.ts';
 
 /** How much of the bar a stage gets, where it is not 1. Fixed, so that the bar does not jump back as times are learnt. */
 const WEIGHTS: Partial<Record<Stage, number>> = { downloading: 4, pushing: 6, applying: 10, confirming: 3 };
@@ -20,7 +20,8 @@ function passesDone({ timeline }: JobView): number {
 
 /** From 0 to 1, for the whole job. `passes` is how many restarts it is expected to take. */
 export function shareDone(job: JobView, passes = 1): number {
-  const reached = job.stages.indexOf(stageOf(job));
+  const reached =
+    job.stages.indexOf(stageOf(job)) + Number(job.running.length === 0 && job.timeline.length > 0);
   const weights = job.stages.map((stage) => WEIGHTS[stage] ?? 1);
   const shares = job.stages.map((stage, at) => {
     const running = job.running.find((progress) => progress.stage === stage);
@@ -33,7 +34,7 @@ export function shareDone(job: JobView, passes = 1): number {
 /** By the present speed, and by the station's last job like it. Null with no such job, or once it takes longer. */
 export function secondsLeftOf(job: JobView, passes = 1): number | null {
   const { stages, usualSeconds: usual, running, paused, attention } = job;
-  if (usual.applying === undefined || paused || attention) return null;
+  if (usual.applying === undefined || paused || attention || isQueued(job)) return null;
   const now = stageOf(job);
   const measured = running.flatMap(({ secondsLeft }) => secondsLeft ?? []);
   if (now === 'applying' && measured.length === 0) return null;
@@ -46,4 +47,36 @@ export function secondsLeftOf(job: JobView, passes = 1): number | null {
       : usually([now]) * (1 - fractionOf(transferOf(job) ?? { stage: now }));
   const laterPasses = Math.max(0, passes - passesDone(job) - 1);
   return present + usually(stages.slice(stages.indexOf(now) + 1)) + laterPasses * usually(stages);
+}
+
+/** A running job, with what its card knows of it. */
+export interface Work {
+  readonly job: JobView;
+  readonly passes: number;
+  /** What it has to copy, where that is known before it starts. */
+  readonly bytes: number | undefined;
+}
+
+const pushOf = ({ running }: JobView): Progress | undefined =>
+  running.find(({ stage }) => stage === 'pushing');
+const busOf = ({ job }: Work): string | undefined => job.record.port?.replace(/-[\d.]+$/, '');
+
+/** When each job will end, or null. One that waits for its turn is taken to be the last on its bus. */
+export function endsOf(bench: readonly Work[]): (number | null)[] {
+  const busy = new Map(
+    [...Map.groupBy(bench, busOf)].map(([bus, works]) => {
+      const pushes = works.flatMap(({ job }) => (job.paused ? [] : (pushOf(job) ?? [])));
+      const bytes = sum([
+        ...pushes.map(({ done = 0, total = 0 }) => total - done),
+        ...works.map(({ job, bytes = NaN }) => (isQueued(job) && !job.paused ? bytes : 0)),
+      ]);
+      return [bus, bytes / sum(pushes.map(({ bytesPerSecond }) => bytesPerSecond ?? 0))];
+    }),
+  );
+  return bench.map((work) => {
+    const { job, passes } = work;
+    const secondsLeft = busy.get(busOf(work));
+    if (!isQueued(job) || !Number.isFinite(secondsLeft)) return secondsLeftOf(job, passes);
+    return secondsLeftOf({ ...job, running: [{ stage: 'pushing', secondsLeft }] }, passes);
+  });
 }

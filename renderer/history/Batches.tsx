@@ -6,7 +6,7 @@ import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { Table } from '../parts/Table.tsx';
 import type { Query } from '../station/query.ts';
-import { describeOrder, formatTime } from '../wording.ts';
+import { describeOrder, formatPercent, formatTime } from '../wording.ts';
 import { BatchActions } from './BatchActions.tsx';
 
 interface Props {
@@ -42,6 +42,8 @@ export function Batches({ query, onChoose }: Props): ReactNode {
               [t('Started')]: ({ startedAt }) => formatTime(startedAt),
               [t('Passed')]: ({ passed }) => passed,
               [t('Failed')]: ({ failed }) => failed,
+              [t('First-pass yield')]: ({ firstPassYield }) =>
+                firstPassYield !== null && formatPercent(firstPassYield * 100),
               [t('Phones an hour')]: ({ perHour }) => perHour !== null && formatNumber(perHour),
               actions: ({ id }) => <BatchActions id={id} />,
             }}

@@ -2,10 +2,10 @@ import type { ReactNode } from 'react';
 import type { BatchStats } from '../../core/ledger/ledger.ts';
 import { t } from '../i18n.ts';
 import { Verdict } from '../parts/Verdict.tsx';
-import { formatSeconds } from '../wording.ts';
+import { formatPercent, formatSeconds } from '../wording.ts';
 
 export function BatchFigures({
-  of: { passed, failed, perHour, cycleSeconds },
+  of: { passed, failed, firstPassYield, perHour, cycleSeconds },
 }: {
   of: BatchStats;
 }): ReactNode {
@@ -16,6 +16,10 @@ export function BatchFigures({
       </li>
       <li>
         <strong>{failed}</strong> <Verdict look="failed" word={t('Failed')} />
+      </li>
+      <li title={t('The share of phones that passed with no retry')}>
+        <strong>{firstPassYield === null ? '–' : formatPercent(firstPassYield * 100)}</strong>{' '}
+        {t('First-pass yield')}
       </li>
       <li>
         <strong>{perHour ?? '–'}</strong> {t('Phones an hour')}

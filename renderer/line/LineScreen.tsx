@@ -9,10 +9,12 @@ import { Warning } from '../parts/ProblemNote.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { describeOrder } from '../wording.ts';
+import { BatchCharts } from './BatchCharts.tsx';
+import { BatchFigures } from './BatchFigures.tsx';
+import { EndBatch } from './EndBatch.tsx';
 import { fitsForm, OrderForm } from './OrderForm.tsx';
 import { RunningLine } from './RunningLine.tsx';
 import { Slots } from './Slots.tsx';
-import { BatchFigures } from './BatchFigures.tsx';
 
 export function LineScreen(): ReactNode {
   const line = useLive('line');
@@ -37,7 +39,7 @@ export function LineScreen(): ReactNode {
 /** A batch outlives the station, so there may be one to go on with. */
 function NotYetArmed(): ReactNode {
   return (
-    <Answer query={useQuery('GET /line/batch', {})}>
+    <Answer query={useQuery('GET /line/batch', {}, useLive('revision'))}>
       {(batch) => (batch ? <Resumption batch={batch} /> : <SetUp />)}
     </Answer>
   );
@@ -74,9 +76,15 @@ function BatchPanel({
     <Panel
       title={title}
       about={`${describeOrder(batch.order)} · ${t('Batch {id}', { id: batch.id })}`}
-      actions={<BatchActions id={batch.id} />}
+      actions={
+        <>
+          <BatchActions id={batch.id} />
+          <EndBatch id={batch.id} />
+        </>
+      }
     >
       <BatchFigures of={figures} />
+      <BatchCharts of={figures} />
     </Panel>
   );
 }

@@ -1,5 +1,5 @@
-import { Cable, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
-import type { CSSProperties, ReactNode } from 'react';
+import { Cable, ChartColumn, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
+import { type CSSProperties, type ReactNode, useState } from 'react';
 import type { LineView } from '../../core/line/line.ts';
 import { figuresOf, Forecast, JobBar } from '../bench/JobProgress.tsx';
 import { t } from '../i18n.ts';
@@ -12,6 +12,7 @@ import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { describeOrder, sentences } from '../wording.ts';
 import { useFullScreen } from './full-screen.ts';
+import { BatchCharts } from './BatchCharts.tsx';
 import { BatchFigures } from './BatchFigures.tsx';
 import { type Tile, tilesOf } from './tiles.ts';
 
@@ -26,6 +27,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
   const phones = useLive('phones');
   const tiles = tilesOf(line, { phones, slots: useLive('slots'), sightings: useLive('sightings') });
   const [isFull, setFull] = useFullScreen();
+  const [wantsCharts, setWantsCharts] = useState<boolean>();
   const isArmed = line.state === 'armed';
   const failed = isArmed
     ? line.standings.filter(({ standing }) => standing === 'failed').map(({ id }) => id)
@@ -34,6 +36,8 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
     t('{model}: build {build}', { model, build: String(build) }),
   );
   const columns = columnsFor(tiles.length);
+  // The tiles come first: the charts start out shown only where there is room for both.
+  const hasCharts = wantsCharts ?? (!isFull && tiles.length <= 4);
   const actions = (
     <>
       {failed.length > 0 && (
@@ -41,6 +45,9 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
           <RotateCw /> {t('Retry failed')}
         </button>
       )}
+      <button aria-pressed={hasCharts} onClick={() => setWantsCharts(!hasCharts)}>
+        <ChartColumn /> {t('Charts')}
+      </button>
       <button onClick={() => setFull(!isFull)}>
         {isFull ? <Minimize /> : <Maximize />} {isFull ? t('Leave full screen') : t('Full screen')}
       </button>
@@ -57,6 +64,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
     >
       <ProblemNote problem={useLive('problem')} />
       <BatchFigures of={line} />
+      {hasCharts && <BatchCharts of={line} />}
       <Forecast phones={phones} />
       <div
         className="tiles"

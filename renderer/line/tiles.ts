@@ -6,6 +6,7 @@ import { t, translated } from '../i18n.ts';
 import { isFree, isRunning, type Status, statusOf } from '../status.ts';
 import { statusOfRecord } from '../results.ts';
 import { byNumber, formatTime } from '../wording.ts';
+import { mayAllow } from './AllowLists.tsx';
 
 export interface Tile extends Status {
   readonly key: string;
@@ -14,9 +15,16 @@ export interface Tile extends Status {
   readonly card?: PhoneCard;
 }
 
+function whyExcluded(card: PhoneCard, { recipe: { ports = [], models = [] } }: LineView): string | undefined {
+  if (!mayAllow({ ports, models: [] }, card)) return t('The line does not use this port.');
+  if (card.otherSystem) return statusOf({ ...card, job: null }).detail;
+  return mayAllow({ ports, models }, card) ? undefined : t('The line does not take this model.');
+}
+
 function statusOnLine(card: PhoneCard, standing: LineStatus | undefined, line: LineView): Status {
   if (isRunning(card)) return statusOf(card);
-  if (standing?.standing === 'excluded') return { look: 'idle', word: t('Skipped'), detail: standing.reason };
+  if (standing?.standing === 'excluded')
+    return { look: 'idle', word: t('Skipped'), detail: whyExcluded(card, line) ?? standing.reason };
   if (standing?.standing === 'waiting') {
     if (card.problem && !isFree(card)) return statusOf({ ...card, job: null });
     return { look: 'attention', word: t('Needs you'), detail: standing.reason };

@@ -1,6 +1,10 @@
 import { globSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { allAdvice, ERRORS } from '../../core/errors.ts';
+import * as PROMPTS from '../../core/job/prompts.ts';
+import { USB_ADVICE } from '../../core/phone/usb.ts';
+import { RESTARTS } from '../../core/plan/upgrade-path.ts';
+import { FAULTS } from '../../core/practice/traits.ts';
 
 export interface Message {
   readonly text: string;
@@ -35,14 +39,38 @@ export function messagesIn(file: string, source: string): Message[] {
     });
 }
 
-/** Every text that the window translates. */
-export function allMessages(): Message[] {
-  const inWindow = globSync('renderer/**/*.{ts,tsx}').flatMap((path) =>
-    messagesIn(path.replaceAll('\\', '/'), readFileSync(path, 'utf8')),
-  );
-  const inErrors = [
+/** Fixed texts that the station sends, which the window gives to `translated`. */
+const SENT: Record<string, readonly string[]> = {
+  'core/errors.ts': [
     ...Object.values(ERRORS).map(({ title }) => title),
     ...allAdvice().map(({ remedy }) => remedy),
+  ],
+  'core/job/prompts.ts': Object.values(PROMPTS).flatMap(({ title, instruction }) => [title, instruction]),
+  'core/phone/usb.ts': Object.values(USB_ADVICE).flat(),
+  'core/plan/upgrade-path.ts': Object.values(RESTARTS),
+  'core/practice/traits.ts': Object.values(FAULTS),
+};
+
+const CHECKS = ['core/ota/{checks,payload-checks,preflight,preview}.ts', 'core/reports/doctor.ts'];
+
+/** The name of each check in a file, and each of its details that holds no value. */
+function checksIn(file: string, source: string): Message[] {
+  return nodesOf(file, source)
+    .filter((node) => ts.isVariableDeclaration(node) || ts.isPropertyAssignment(node))
+    .flatMap(({ name, initializer }) =>
+      ['name', 'detail'].includes(name.getText()) && initializer && ts.isStringLiteral(initializer)
+        ? { text: initializer.text, file }
+        : [],
+    );
+}
+
+/** Every text that the window translates. */
+export function allMessages(): Message[] {
+  const from = (files: string | string[], find: typeof messagesIn): Message[] =>
+    globSync(files).flatMap((path) => find(path.replaceAll('\\', '/'), readFileSync(path, 'utf8')));
+  return [
+    ...from('renderer/**/*.{ts,tsx}', messagesIn),
+    ...from(CHECKS, checksIn),
+    ...Object.entries(SENT).flatMap(([file, texts]) => texts.map((text) => ({ text, file }))),
   ];
-  return [...inWindow, ...inErrors.map((text) => ({ text, file: 'core/errors.ts' }))];
 }

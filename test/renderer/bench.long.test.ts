@@ -5,14 +5,19 @@ import { holdPushes } from '../support/served.ts';
 import { expectAccessible, expectText, field, practiceWindow, press, saved, SOON } from './window.ts';
 
 describe.skipIf(lacks('chromium'))('the bench', () => {
-  it('updates every phone with Update all', async () => {
+  it('updates with Update all, and a phone with no channel only once one is chosen', async () => {
     const { page, cards, handsets } = await practiceWindow([
       { build: 1 },
       { build: 2 },
       { model: 'schooner', build: 0 },
     ]);
-    await press(page, 'Update all 3');
-    for (const card of cards) await expectText(card, /Updated\s+The phone runs Build 3/);
+    await expectText(cards[2], /Needs you\s+The phone does not say which release/);
+    await press(page, 'Update all 2');
+    for (const card of cards.slice(0, 2)) await expectText(card, /Updated\s+The phone runs OTA-12/);
+    await expectText(cards[2], 'Needs you');
+    await press(cards[2], 'Install');
+    await press(page.getByRole('dialog'), 'Install');
+    await expectText(cards[2], /Updated\s+The phone runs OTA-12/);
     expect(handsets.map(buildOn)).toEqual([3, 3, 3]);
     await expectAccessible(page);
   });
@@ -43,7 +48,7 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
 
     await page.reload();
     await expectText(paused, 'Paused');
-    await expectText(left, /Copying[^]*Build 1 → 3/);
+    await expectText(left, /Copying[^]*OTA-10 → OTA-12/);
     await press(cancelled, 'Cancel');
     await expectText(cancelled, 'Cancelled');
     await expectAccessible(page);
@@ -65,7 +70,10 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
     await expectText(cards[1], /Charge it\s+The battery is at 5%/);
     await expectText(cards[2], /Needs you[^]*Unlock the phone/);
     await press(page, 'Update all 1');
-    await expectText(cards[0], /Failed\s+Recovery could not apply the update/);
+    await expectText(
+      cards[0],
+      /Failed\s+Recovery could not finish\s+The system may be incomplete. The data was kept/,
+    );
     await press(page, 'Cables and faults');
     await expectAccessible(page);
 

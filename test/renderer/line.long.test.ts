@@ -40,7 +40,14 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     station.phones.remove('PRACTICE-01');
     station.phones.add({ model: 'schooner', build: 2 });
     await expectText(tile('Slot 1'), /PRACTICE-03[^]*Updated/);
-    await expectText(field(page, 'This batch'), /2\s+Passed\s+1\s+Failed/);
+    await expectText(field(page, 'This batch'), /2\s+Passed\s+1\s+Failed\s+66.7%\s+First-pass yield/);
+    await expectText(field(page, 'Failures by slot'), /Slot 2\s+1$/);
+    await expectText(field(page, 'Failures by cause'), /Recovery could not finish\s+1$/);
+    await expectText(field(page, 'Time in each stage'), /Installing\s+[\d.]+ s/);
+    await field(page, 'Phones an hour')
+      .getByRole('img', { name: /passed, 1 failed$/ })
+      .waitFor();
+    await expectAccessible(page);
     await press(page, 'Full screen');
     await page.getByRole('navigation').waitFor({ state: 'hidden' });
     await expectAccessible(page);
@@ -53,6 +60,12 @@ describe.skipIf(lacks('chromium'))('the line', () => {
       { serial: 'PRACTICE-02', slot: 'Slot 2', outcome: 'failed', error_code: 'upgrader-failed' },
       { serial: 'PRACTICE-03', slot: 'Slot 1', outcome: 'updated', build_before: '2', model: 'schooner' },
     ]);
+
+    await press(page, 'End batch');
+    await expectAccessible(page);
+    await press(page.getByRole('dialog'), 'End batch');
+    await page.getByRole('region', { name: 'The line has stopped' }).waitFor({ state: 'detached' });
+    expect(await station.stores.ledger.batches.list()).toMatchObject([{ endedAt: expect.any(String) }]);
 
     await goTo(page, 'History');
     await field(page, 'Search').fill('upgrader-failed');
@@ -67,7 +80,10 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await field(page, 'Batches').waitFor();
     await expectAccessible(page);
     await press(page, 'Report');
-    await expectText(page.frameLocator('iframe').getByRole('main'), '2 passed, 1 failed');
+    await expectText(
+      page.frameLocator('iframe').getByRole('main'),
+      /2 passed, 1 failed\s+First-pass yield\s+66.7%[^]*Failures by slot\s+Slot 2\s+1/,
+    );
     await expectAccessible(page);
   });
 
@@ -82,7 +98,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await page.keyboard.type('wipe\n');
 
     await expectText(tile('1-1.1'), /Failed\s+The battery is too low/);
-    await expectText(tile('1-1.2'), 'Skipped');
+    await expectText(tile('1-1.2'), /Skipped\s+The line does not use this port/);
     station.phones.setFault('PRACTICE-01', undefined);
     await press(tile('1-1.1'), 'Retry');
     await expectText(tile('1-1.1'), /Wiped/);

@@ -29,10 +29,10 @@ describe.skipIf(lacks('chromium'))('the plan', () => {
     await field(dialog, 'What to install').selectOption('full');
     await dialog.getByRole('img', { name: /^Images to install: full image 2/ }).waitFor();
     await press(dialog, 'Install');
-    await expectText(cards[0], 'The phone runs Build 2');
+    await expectText(cards[0], 'The phone runs OTA-11');
     expect(buildOn(handsets[0])).toBe(2);
     await press(cards[0], 'Update');
-    await expectText(cards[0], 'The phone runs Build 3');
+    await expectText(cards[0], 'The phone runs OTA-12');
   });
 
   it('holds back what preflight fails, asks before a wipe, and passes a finished wipe', async () => {
@@ -59,7 +59,7 @@ describe.skipIf(lacks('chromium'))('the plan', () => {
     await publishOn(station, 'stable', markup);
     nameSlot(station.stores, '1-1.1', markup);
     await press(page, 'Check for updates');
-    await expectText(cards[0], 'Build 1 → 4');
+    await expectText(cards[0], 'OTA-10 → Build 4');
 
     const expectOnlyText = async (locator) => {
       await expectText(locator, markup);
