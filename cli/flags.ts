@@ -28,6 +28,7 @@ export function withGlobalFlags(program: Command): Command {
       '--archive-master <root>',
       "the root keyring's .tar.xz, or a fingerprint (SLIPWAY_ARCHIVE_MASTER)",
     )
+    .option('--recipes <address>', 'a base URL or a folder of install recipes (SLIPWAY_RECIPES)')
     .option('--profile <name>', 'a saved server profile')
     .option('--ca <file>', 'one more certificate authority, as PEM')
     .option('--proxy <url>', 'a proxy, in place of HTTPS_PROXY')

@@ -10,6 +10,7 @@ export interface GlobalFlags {
   readonly home?: string;
   readonly server?: string;
   readonly archiveMaster?: string;
+  readonly recipes?: string;
   readonly profile?: string;
   readonly ca?: string;
   readonly proxy?: string;
@@ -46,9 +47,9 @@ export class Invocation implements AsyncDisposable {
 
   get options(): StationOptions {
     const { home, adb, server: address, archiveMaster, profile, ca, proxy, allowHttp } = this.flags;
-    const { timeoutSeconds } = this.flags;
+    const { timeoutSeconds, recipes } = this.flags;
     const server = { address, archiveMaster, profile, ca, proxy, allowHttp, timeoutSeconds };
-    return withEnvironment({ home, adb, server });
+    return withEnvironment({ home, adb, server, recipes });
   }
 
   get home(): Home {

@@ -11,5 +11,6 @@ export const LIMITS = {
   keyringBytes: 1 * MiB,
   keyringUnpackedBytes: 4 * MiB,
   iniBytes: 256 * KiB,
+  recipeBytes: 1 * MiB,
   phoneOutputBytes: 2 * MiB,
 } as const;

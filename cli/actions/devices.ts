@@ -10,7 +10,7 @@ export async function devices(call: Invocation): Promise<void> {
     {
       Serial: ({ id }) => id,
       State: ({ state, otherSystem }) => (otherSystem ? 'not Ubuntu Touch' : state),
-      Model: ({ model }) => model,
+      Model: ({ model, modelName }) => (modelName ? `${modelName} (${model})` : model),
       Channel: ({ channel }) => channel,
       Build: ({ build, buildName }) => (buildName ? `${buildName} (${build})` : build),
       Battery: ({ battery }) => (battery === null ? null : `${battery}%`),

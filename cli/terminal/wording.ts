@@ -15,8 +15,8 @@ export function nameOf({ serial, slot, port }: Pick<JobRecord, 'serial' | 'slot'
 }
 
 export function describePhone(facts: PhoneFacts): string {
-  const { model, build, buildName, state } = facts;
-  return [nameOf(facts), model, build === null ? state : (buildName ?? `build ${build}`)]
+  const { model, modelName, build, buildName, state } = facts;
+  return [nameOf(facts), modelName ?? model, build === null ? state : (buildName ?? `build ${build}`)]
     .filter(Boolean)
     .join(', ');
 }

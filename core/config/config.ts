@@ -3,6 +3,7 @@ import { type Server, serverSchema } from '../repository/server.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
 import { type Hook, hookSchema } from './hooks.ts';
+import { ModelNames } from './model-names.ts';
 import { Settings } from './settings.ts';
 
 const label = z.string().trim().min(1).max(100);
@@ -19,6 +20,7 @@ export class Config {
   readonly slots: Records<string>;
   /** By `HookEvent`. */
   readonly hooks: Records<Hook>;
+  readonly modelNames: ModelNames;
 
   constructor(database: Database) {
     this.database = database;
@@ -27,5 +29,6 @@ export class Config {
     this.overrides = new Records(database, 'override', label);
     this.slots = new Records(database, 'slot', label);
     this.hooks = new Records(database, 'hook', hookSchema);
+    this.modelNames = new ModelNames(database);
   }
 }

@@ -5,16 +5,19 @@ export interface StationOptions {
   /** A folder for all of the station's state. Default: the platform's data and cache folders. */
   readonly home?: string;
   readonly server?: ServerChoice;
+  /** A base URL or a folder of install recipes. Default: UBports'. */
+  readonly recipes?: string;
   /** adb servers, each as `HOST:PORT`. Default: the local one. */
   readonly adb?: readonly string[];
 }
 
-/** Fills in what `options` leaves out from SLIPWAY_HOME, SLIPWAY_SERVER, SLIPWAY_ARCHIVE_MASTER and ANDROID_ADB_SERVER_PORT. */
+/** Fills in what `options` leaves out from SLIPWAY_HOME, SLIPWAY_SERVER, SLIPWAY_ARCHIVE_MASTER, SLIPWAY_RECIPES and ANDROID_ADB_SERVER_PORT. */
 export function withEnvironment({
   home,
   server = {},
+  recipes,
   adb = [],
-}: StationOptions): Required<Omit<StationOptions, 'home'>> & StationOptions {
+}: StationOptions): Required<Omit<StationOptions, 'home' | 'recipes'>> & StationOptions {
   const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;
   // A profile that was asked for by name brings its own address and root.
   const unlessProfile = (name: string): string | undefined => (server.profile ? undefined : variable(name));
@@ -25,6 +28,7 @@ export function withEnvironment({
       address: server.address ?? unlessProfile('SLIPWAY_SERVER'),
       archiveMaster: server.archiveMaster ?? unlessProfile('SLIPWAY_ARCHIVE_MASTER'),
     },
+    recipes: recipes ?? variable('SLIPWAY_RECIPES'),
     adb: adb.length > 0 ? adb : [variable('ANDROID_ADB_SERVER_PORT') ?? String(DEFAULT_ADB_PORT)],
   };
 }

@@ -6,6 +6,10 @@ export const SERVER_ERRORS = {
     cause: 'The server refuses connections, answers with an error, or sends nothing for too long.',
     remedy: "Check the network, the proxy and the server's address. Then try again.",
     cases: {
+      noRecipes: {
+        cause: 'The address of the install recipes has no list of them.',
+        remedy: 'Check --recipes or SLIPWAY_RECIPES. It must name the folder that holds index.json.',
+      },
       missingFile: {
         cause: 'A file is missing on the server.',
         remedy:
@@ -46,6 +50,10 @@ export const SERVER_ERRORS = {
     remedy:
       "Check the server's address. If your organisation has its own certificate authority, give its certificate with --ca.",
     cases: {
+      plainRecipes: {
+        cause: 'The address of the install recipes is plain HTTP.',
+        remedy: 'Recipes are not signed. Give --recipes an HTTPS address or a folder.',
+      },
       plainHttp: {
         cause: 'The address starts with `http://`.',
         remedy:

@@ -1,5 +1,6 @@
 import type { Pause } from '../async/pause.ts';
 import type { Cache } from '../cache/cache.ts';
+import type { Recipes } from '../config/recipes.ts';
 import type { Servers } from '../config/servers.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
 import type { Effects, JobRecord, Result, Stage } from '../ledger/record.ts';
@@ -21,6 +22,7 @@ export interface Services {
   readonly stores: Stores;
   readonly phones: PhoneTracker;
   readonly servers: Servers;
+  readonly recipes: Recipes;
   readonly cache: Cache;
   readonly turns: PushTurns;
   readonly timings: Timings;

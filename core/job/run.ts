@@ -68,6 +68,7 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
   let result: Result;
   try {
     progress.enter('checking');
+    void services.recipes.learnNames();
     job.note({ id: held.use(await stores.ledger.history.begin(job.record)).id });
     await abortable(services.phones.start(), job.signal);
     const lock = held.use(new PhoneLock(services, phone));
@@ -129,11 +130,12 @@ function failureOf(error: unknown, { order, data }: JobRecord): Problem {
   return words ? { ...problem, remedy: `${words} ${problem.remedy}` } : problem;
 }
 
-function contextOf({ stores, phones, servers, cache, turns, timings }: Services, job: Job): JobContext {
+function contextOf(services: Services, job: Job): JobContext {
+  const { stores, phones, servers, recipes, cache, turns, timings } = services;
   const { options } = job;
   let state: JobState = { server: options.server };
   return {
-    ...{ stores, phones, servers, cache, turns, timings },
+    ...{ stores, phones, servers, recipes, cache, turns, timings },
     order: job.order,
     options,
     signal: job.signal,
@@ -145,7 +147,8 @@ function contextOf({ stores, phones, servers, cache, turns, timings }: Services,
     get state() {
       return state;
     },
-    note: (facts) => job.note(facts),
+    note: (facts) =>
+      job.note({ ...facts, modelName: stores.modelNames.nameOf(facts.model ?? job.record.model) }),
     noteState: (change) => void (state = { ...state, ...change }),
     noteChecks: (checks) => job.noteChecks(checks),
     allowPause: (allowed) => job.allowPause(allowed),

@@ -45,6 +45,8 @@ export interface FileRecord {
 /** What a job learns as it goes. */
 interface Facts {
   readonly model: string | null;
+  /** What people call it, such as Google Pixel 3a, where the station knows. */
+  readonly modelName?: string;
   readonly channel: string | null;
   readonly server: string | null;
   readonly buildBefore: number | null;

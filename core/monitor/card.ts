@@ -18,6 +18,8 @@ export interface PhoneFacts {
   readonly port: string | null;
   readonly slot: string | null;
   readonly model: string | null;
+  /** What people call that model, such as Google Pixel 3a. */
+  readonly modelName: string | null;
   readonly channel: string | null;
   readonly build: number | null;
   /** What people call that build, such as OTA-12. */
@@ -62,13 +64,15 @@ export function factsOf(
   info?: PhoneInfo,
   known?: KnownPhone,
 ): PhoneFacts {
+  const model = known && modelOf(config, known);
   return {
     id,
     serial,
     state: state ?? 'absent',
     port: port ?? null,
     slot: (port && config.slots.get(port)) ?? null,
-    model: (known && modelOf(config, known)) ?? null,
+    model: model ?? null,
+    modelName: config.modelNames.nameOf(model) ?? null,
     channel: (known && channelOf(known)) ?? null,
     build: info?.installed.build ?? null,
     buildName: tagOf(info?.installed.versionDetail) ?? null,

@@ -7,6 +7,9 @@ import { byPort, factsOf, type PhoneFacts } from './card.ts';
 
 export type Device = PhoneFacts & { readonly error?: Problem };
 
+/** A list of phones waits this long for the models' names, which are fetched once a day. */
+const NAMES_MS = 1000;
+
 /** The named phones, or all that are attached now. */
 export async function phonesNamed(
   { phones }: Services,
@@ -25,12 +28,14 @@ export async function readDevices(
   signal: AbortSignal,
   phones?: readonly Phone[],
 ): Promise<Device[]> {
-  const { stores } = services;
+  const { stores, recipes } = services;
+  const names = abortable(recipes.learnNames(), AbortSignal.timeout(NAMES_MS)).catch(() => {});
   const found = await Promise.all(
     (phones ?? (await phonesNamed(services, signal))).map(async (phone): Promise<Device> => {
       const place = { id: phone.id, serial: phone.serial, ...phone.attachment };
       try {
         const info = await phone.read(signal);
+        await names;
         return factsOf(stores, place, info, knownOf(stores.phoneRecords, phone, info));
       } catch (error) {
         signal.throwIfAborted();

@@ -70,7 +70,7 @@ export class PhoneMonitor implements Disposable {
     const subscriptions = [
       phones.changed.on(() => this.#look()),
       runner.started.on((job) => this.#watch(job)),
-      ...[stores.slots, this.#autoDownload, usb].map((source) =>
+      ...[stores.slots, stores.modelNames, this.#autoDownload, usb].map((source) =>
         source?.changed.on(() => this.changed.emit()),
       ),
       ...[servers, stores.overrides, stores.settings].map(({ changed }) => changed.on(() => this.#readAll())),
@@ -142,6 +142,7 @@ export class PhoneMonitor implements Disposable {
       ...facts,
       chargeTo: (facts.battery ?? least) < least ? least : null,
       model: facts.model ?? job?.record.model ?? null,
+      modelName: facts.modelName ?? job?.record.modelName ?? null,
       checking,
       offer: offer ?? null,
       problem: blocked ?? problem ?? null,
@@ -214,6 +215,7 @@ export class PhoneMonitor implements Disposable {
 
   async #read(phone: Phone, entry: Entry): Promise<void> {
     const { phoneRecords } = this.#services.stores;
+    void this.#services.recipes.learnNames();
     entry.reading?.abort();
     const reading = (entry.reading = new AbortController());
     const { signal } = reading;

@@ -1,6 +1,7 @@
 import type { Emitter } from '../async/emitter.ts';
 import { never } from '../async/wait.ts';
 import { Cache } from '../cache/cache.ts';
+import { Recipes } from '../config/recipes.ts';
 import { type ServerChoice, Servers } from '../config/servers.ts';
 import type { JobOptions } from '../job/context.ts';
 import type { Job } from '../job/job.ts';
@@ -23,6 +24,8 @@ export interface StationParts {
   readonly stores: Stores;
   readonly phones: PhoneTracker;
   readonly server: ServerChoice;
+  /** The address of the install recipes. */
+  readonly recipes?: string;
   readonly timings?: Timings;
   /** Stands between the station and every source that it opens. */
   readonly wrapSource?: (source: Source) => Source;
@@ -35,6 +38,7 @@ export class Station implements MonitorServices, AsyncDisposable {
   readonly stores: Stores;
   readonly phones: PhoneTracker;
   readonly servers: Servers;
+  readonly recipes: Recipes;
   readonly cache: Cache;
   readonly turns: PushTurns;
   readonly timings: Timings;
@@ -45,12 +49,13 @@ export class Station implements MonitorServices, AsyncDisposable {
   readonly #poll: NodeJS.Timeout;
 
   /** It takes over the stores and the phones, and closes them. */
-  constructor({ stores, phones, server, timings = TIMINGS, wrapSource }: StationParts) {
+  constructor({ stores, phones, server, recipes, timings = TIMINGS, wrapSource }: StationParts) {
     const { home, database, locks, settings } = stores;
     this.stores = stores;
     this.phones = phones;
     this.timings = timings;
     this.servers = new Servers(stores, phones, server, wrapSource);
+    this.recipes = new Recipes(stores, this.servers, recipes);
     this.turns = new PushTurns(settings);
     this.cache = new Cache(home.cache, database, locks, {
       bytes: () => settings.value('cache_limit'),
@@ -59,7 +64,8 @@ export class Station implements MonitorServices, AsyncDisposable {
     this.runner = new JobRunner(this, KINDS);
     this.runner.started.on(() => this.#poll.ref());
     this.#parts.use(stores);
-    for (const part of [phones, this.servers, this.cache]) this.#parts.defer(() => part.close());
+    for (const part of [phones, this.servers, this.recipes, this.cache])
+      this.#parts.defer(() => part.close());
     this.#poll = this.#parts.use(setInterval(() => this.#takeRequests(), REQUEST_POLL_MS).unref());
   }
 

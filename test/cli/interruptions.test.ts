@@ -47,7 +47,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a job', () => {
     const phone = await bench.addPhone();
     const holds = [holdPush(phone), holdUpgrade(phone)];
     // With no adb to start, it cannot take the port from the bench's own server.
-    const run = bench.start(FULL, { PATH: '' });
+    const run = bench.start(FULL, { PATH: '', SLIPWAY_ADB: 'adb' });
     for (const held of holds) {
       await held.reached;
       await bench.adb.stop();

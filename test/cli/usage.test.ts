@@ -19,6 +19,7 @@ async function slipway(words: string, files = {}) {
   writeFiles(folder, files);
   const env = {
     PATH: '',
+    SLIPWAY_ADB: 'adb',
     SLIPWAY_HOME: 'home',
     SLIPWAY_SERVER: 'images.invalid',
     ANDROID_ADB_SERVER_PORT: String(await freePort()),

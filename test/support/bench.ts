@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { adbEnvironment, AdbServer } from './adb-server.ts';
 import { remove, temporaryFolder, writeFiles } from './files.ts';
 import { compileCache } from './fixtures.ts';
+import { NO_INSTALL_SERVICES } from './no-install-services.ts';
 import { Phone, type PhoneOptions } from './phone/phone.ts';
 import type { Command } from './reused/reused.ts';
 import { askSlipway, runSlipway, startSlipway } from './slipway.ts';
@@ -29,6 +30,7 @@ export async function startBench() {
   const env = {
     PATH: process.env.PATH,
     ...compileCache(),
+    ...NO_INSTALL_SERVICES,
     ...adbEnvironment(adb.home),
     ANDROID_ADB_SERVER_PORT: String(adb.port),
     DBUS_SYSTEM_BUS_ADDRESS: process.env.DBUS_SYSTEM_BUS_ADDRESS,

@@ -4,6 +4,7 @@ import { join, relative } from 'node:path';
 import { setDefaultCACertificates } from 'node:tls';
 import { afterAll, vi } from 'vitest';
 import { sharedFolder } from './fixtures.ts';
+import { NO_INSTALL_SERVICES } from './no-install-services.ts';
 import { endReused } from './reused/reused.ts';
 import { poolRsaKeys } from './rsa-keys.ts';
 
@@ -12,6 +13,9 @@ afterAll(endReused);
 
 // No test reaches a public server, and each new client would parse every public authority's certificate.
 setDefaultCACertificates([]);
+
+// Nor the public recipes, nor a real phone in its bootloader.
+Object.assign(process.env, NO_INSTALL_SERVICES);
 
 // The real function publishes the practice channel once in a run, and each station gets a copy.
 vi.mock('../../core/practice/channel.ts', async (importOriginal) => {

@@ -3,6 +3,7 @@ import { EventEmitter, once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { compileCache } from './fixtures.ts';
+import { NO_INSTALL_SERVICES } from './no-install-services.ts';
 import { runReused, type Command } from './reused/reused.ts';
 
 export const LAUNCHER = join(import.meta.dirname, '../../bin/slipway.js');
@@ -14,13 +15,22 @@ export async function runSlipway(
   cwd?: string,
   more?: Partial<Command>,
 ) {
-  const { status, stdout, stderr } = await runReused({ args, env, cwd, ...more });
+  const { status, stdout, stderr } = await runReused({
+    args,
+    env: { ...NO_INSTALL_SERVICES, ...env },
+    cwd,
+    ...more,
+  });
   return { status, stdout, stderr };
 }
 
 /** Runs the built command with `--json`, to its end. */
 export async function askSlipway(args: string[], env: NodeJS.ProcessEnv, more?: Partial<Command>) {
-  const { stdout, ...ended } = await runReused({ args: ['--json', ...args], env, ...more });
+  const { stdout, ...ended } = await runReused({
+    args: ['--json', ...args],
+    env: { ...NO_INSTALL_SERVICES, ...env },
+    ...more,
+  });
   return { ...ended, ...parse(stdout.split('\n').slice(0, -1)) };
 }
 
@@ -34,7 +44,7 @@ function parse(lines: string[]) {
 export function startSlipway(args: string[], env: NodeJS.ProcessEnv, wrapper: string[] = []) {
   const [program, ...words] = [...wrapper, process.execPath, LAUNCHER, '--json', ...args];
   const child = spawn(program, words, {
-    env: { ...compileCache(), ...env },
+    env: { ...compileCache(), ...NO_INSTALL_SERVICES, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   const lines: string[] = [];

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { Adb, type Client } from '@devicefarmer/adbkit';
 import { abortable, sleep } from '../../async/wait.ts';
 import { messageOf, type Problem, problemOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
+import { packagedTool } from '../android-tools.ts';
 import { type AdbAddress, formatAdbAddress } from './address.ts';
 import { type ListedDevice, parseDeviceList } from './device-list.ts';
 import { request } from './request.ts';
@@ -88,15 +89,19 @@ export class AdbServer {
 
   async #launch(): Promise<void> {
     if (this.#closing.signal.aborted || !this.#mayStart) throw this.#noAnswer();
-    const adb = spawn('adb', ['-P', String(this.#address.port), 'start-server'], {
-      stdio: 'ignore',
-      timeout: CONNECT_MS,
-      windowsHide: true,
+    const options = { stdio: 'ignore', timeout: CONNECT_MS, windowsHide: true } as const;
+    const start = (program: string): Promise<unknown> =>
+      once(spawn(program, ['-P', String(this.#address.port), 'start-server'], options), 'exit');
+    const given = process.env.SLIPWAY_ADB?.trim();
+    const started = start(given || 'adb').catch((error: unknown) => {
+      const packaged = !given && systemCode(error) === 'ENOENT' && packagedTool('adb');
+      if (!packaged) throw error;
+      return start(packaged);
     });
-    await once(adb, 'exit').catch((cause: unknown) => {
+    await started.catch((cause: unknown) => {
       const why =
         systemCode(cause) === 'ENOENT'
-          ? 'adb is not installed, or not on PATH'
+          ? `${given || 'adb'} is not installed, or not on PATH`
           : `adb does not start: ${messageOf(cause)}`;
       throw new SlipwayError('adb-missing', `No adb server runs at ${this.name}, and ${why}.`, { cause });
     });

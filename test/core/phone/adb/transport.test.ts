@@ -2,6 +2,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { never } from '../../../../core/async/wait.ts';
+import { packagedTool } from '../../../../core/phone/android-tools.ts';
 import { Phone } from '../../../../core/phone/phone.ts';
 import { adbEnvironment, askAdb } from '../../../support/adb-server.ts';
 import { failure } from '../../../support/failure.ts';
@@ -19,7 +20,7 @@ function withEnvironment(values) {
 }
 
 /** Slipway then cannot start a server of its own, which nothing would stop. */
-const withoutAdb = () => withEnvironment({ PATH: join(scratch(), 'empty') });
+const withoutAdb = () => withEnvironment({ SLIPWAY_ADB: join(scratch(), 'adb') });
 
 /** Stands in for a server with USB phones, which loopback cannot give the real one. */
 async function serverListing(text) {
@@ -72,6 +73,18 @@ test('says how to install adb where there is neither a server nor adb', async ()
     code: 'adb-missing',
     remedy: expect.stringContaining('apt install adb'),
   });
+});
+
+test.skipIf(!packagedTool('adb'))('starts the packaged adb where the computer has none', async () => {
+  const port = await freePort();
+  withEnvironment({ PATH: join(scratch(), 'empty'), ...adbEnvironment(scratch()) });
+  const phones = trackerOf([at(port)]);
+  onTestFinished(async () => {
+    await phones.close();
+    await askAdb(port, 'host:kill');
+  });
+  await phones.start();
+  expect(await askAdb(port, 'host:version')).toMatch(/^[\da-f]{4}$/);
 });
 
 describe.skipIf(lacks('adb'))('through the real adb server', () => {

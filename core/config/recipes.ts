@@ -1,0 +1,123 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { Memo } from '../async/memo.ts';
+import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import { DEFAULT_SERVER, openSource, serverSchema, spelledOut } from '../repository/server.ts';
+import { isUrl, type Source } from '../repository/source.ts';
+import { Records } from '../store/records.ts';
+import { validate } from '../text/validate.ts';
+import type { Config } from './config.ts';
+import { parseRecipeIndex, type RecipeIndex } from './recipe-index.ts';
+import type { Servers } from './servers.ts';
+
+const DEFAULT_RECIPES = 'https://ubports.github.io/installer-configs/v2';
+/** Where a mirror keeps its recipes. */
+export const MIRRORED_RECIPES = 'recipes';
+
+const KEEP_MS = 60_000;
+
+export interface RecipeDocument {
+  readonly bytes: Buffer;
+  /** Why the station's own copy was taken, where the service could not be reached. */
+  readonly offline?: string;
+}
+
+/** Where install recipes come from. Nothing there is signed, so it is read over HTTPS or from a folder only. */
+export class Recipes {
+  readonly #config: Config;
+  readonly #servers: Servers;
+  readonly #given: string | undefined;
+  readonly #copies: Records<string>;
+  readonly #sources = new Map<string, Promise<Source>>();
+  readonly #documents = new Memo<RecipeDocument | undefined>(KEEP_MS);
+  #learning: Promise<void> | undefined;
+  #closed = false;
+
+  constructor(config: Config, servers: Servers, address?: string) {
+    this.#config = config;
+    this.#servers = servers;
+    this.#given = address;
+    this.#copies = new Records(config.database, 'recipe copy', z.base64());
+  }
+
+  /** The address that was given, or else the recipes of a mirror that is the server, or else UBports'. */
+  get address(): string {
+    if (this.#given)
+      return spelledOut(validate(this.#given, serverSchema.shape.address, "The recipes' address"));
+    const server = this.#servers.current.address;
+    const mirrored = join(server, MIRRORED_RECIPES);
+    return !isUrl(server) && existsSync(join(mirrored, 'index.json')) ? mirrored : DEFAULT_RECIPES;
+  }
+
+  async index(): Promise<RecipeIndex> {
+    const { address } = this;
+    const [listed, aliases] = await Promise.all([this.document('index.json'), this.document('aliases.json')]);
+    if (!listed) {
+      throw new SlipwayError('network', `${address} has no index.json of install recipes.`, {
+        remedy: remedyFor('network', 'noRecipes'),
+      });
+    }
+    const index = parseRecipeIndex(listed.bytes, aliases?.bytes);
+    this.#config.modelNames.learn(address, index);
+    return index;
+  }
+
+  /** Undefined where there is no such file. */
+  document(path: string): Promise<RecipeDocument | undefined> {
+    const { address } = this;
+    return this.#documents.get(`${address}/${path}`, () => this.#fetch(address, path));
+  }
+
+  /** The tree of recipes or, for firmware, any other host, through the server's proxy and authority. */
+  source(address = this.address): Promise<Source> {
+    if (this.#closed) throw new SlipwayError('cancelled', 'The station was closed.');
+    const { ca, proxy, timeoutSeconds } = this.#servers.current;
+    const server = { address, ca, proxy, timeoutSeconds };
+    const key = JSON.stringify(server);
+    const source = this.#sources.get(key) ?? openSource(server, this.#config.database);
+    this.#sources.set(key, source);
+    source.catch(() => this.#sources.delete(key));
+    return source;
+  }
+
+  /** Brings `modelNames` up to date, at most once a day. It never rejects, and no job need wait for it. */
+  learnNames(): Promise<void> {
+    return (this.#learning ??= this.#learn()
+      .catch(() => {})
+      .finally(() => (this.#learning = undefined)));
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.allSettled([...this.#sources.values()].map(async (source) => (await source).close()));
+    await this.#learning;
+  }
+
+  async #learn(): Promise<void> {
+    const { address } = this;
+    const { modelNames } = this.#config;
+    // A station with a server of its own does not call UBports for the sake of a name.
+    if (!this.#given && address === DEFAULT_RECIPES && this.#servers.current.address !== DEFAULT_SERVER)
+      return;
+    if (isUrl(address) && modelNames.isFresh(address)) return;
+    await this.index().catch(() => this.#closed || modelNames.learn(address, undefined));
+  }
+
+  async #fetch(address: string, path: string): Promise<RecipeDocument | undefined> {
+    const remedy = remedyFor('tls', 'plainRecipes');
+    if (address.startsWith('http:')) throw new SlipwayError('tls', `${address} is plain HTTP.`, { remedy });
+    const key = `${address}/${path}`;
+    try {
+      const bytes = await (await this.source(address)).document(path, { limit: LIMITS.recipeBytes });
+      if (!bytes) return void this.#copies.delete(key);
+      if (isUrl(address)) this.#copies.set(key, bytes.toString('base64'));
+      return { bytes };
+    } catch (error) {
+      const copy = this.#copies.get(key);
+      if (!hasCode(error, 'network') || copy === undefined) throw error;
+      return { bytes: Buffer.from(copy, 'base64'), offline: error.message };
+    }
+  }
+}
