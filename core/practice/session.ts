@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { sleep } from '../async/wait.ts';
-import { SlipwayError } from '../errors.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
 import { KiB } from '../limits.ts';
 import { installedFrom, readConfiguration } from '../phone/installed.ts';
 import {
@@ -118,6 +118,7 @@ export class PracticeSession implements Session, StagingDir {
       throw new SlipwayError(
         'cache-unusable',
         `An earlier ${COMMAND_FILE} waits, and adb may not remove it.`,
+        { remedy: remedyFor('cache-unusable', 'oldCommandFile') },
       );
     return waits ? 'removed' : 'absent';
   }

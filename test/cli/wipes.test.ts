@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
+import { run as execute } from '../support/run.ts';
 import { lacks } from '../support/programs.ts';
 import { writeFiles } from '../support/files.ts';
 import { SAVED_AS } from '../support/saved.ts';
@@ -72,10 +73,18 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a wipe', () => {
     ]);
     expectFailed(run, echoing, 'upgrader-failed', 'passwd ******** failed');
 
+    const bundle = join(bench.folder, 'support.tar.xz');
+    await bench.text(['support-bundle', echoing.serial, bundle]);
+    const support = String(await execute('tar', ['-xOf', bundle]));
+    expect(support).toMatch(
+      /, \d+ ms\nsync: send [^]*\nreboot:recovery\n--- answer\n[^]*\[log\] System Image/,
+    );
+
     const kept = readdirSync(bench.home, { withFileTypes: true }).filter((entry) => entry.isFile());
     expect(kept.map(({ name }) => name)).toEqual(expect.arrayContaining(['hooked', 'slipway.db']));
     const texts = [
       JSON.stringify(run),
+      support,
       ...kept.map(({ name }) => readFileSync(join(bench.home, name), 'latin1')),
     ];
     expect(texts.filter((text) => text.includes(password))).toEqual([]);

@@ -1,6 +1,8 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { never } from '../../core/async/wait.ts';
+import { remedyFor } from '../../core/errors.ts';
 import { TIMINGS } from '../../core/job/timings.ts';
 import { publishPracticeChannel } from '../../core/practice/channel.ts';
 import { findHome } from '../../core/store/home.ts';
@@ -94,9 +96,17 @@ export async function play({ job, traits, faults }, tell = () => {}) {
 
   world.faults = [];
   let record;
-  // A rerun may find only the end of an earlier run, or look away at the moment that a wipe ends. It says so.
+  // However busy this computer is, a rerun gets to see the end of a wipe.
+  phone.onUpgraded = () => {
+    const { job: rerun } = world;
+    const seen = () => !rerun.isRunning || rerun.progress.wholeLog.includes('Done upgrading');
+    return rerun.changed.until(seen, never(), 5000);
+  };
+  // A rerun may find only the end of an earlier run, or commands that only recovery can reach. It says so.
   for (let reruns = 0; reruns < MAX_RERUNS && (!record || record.error); reruns++) {
     await world.mend();
+    if (record?.error.remedy.includes(remedyFor('cache-unusable', 'oldCommandFile')))
+      await phone.restart('recovery');
     await makeReachable(phone);
     record = await runJob(PATIENT, order.noApply ? { ...order, noApply: false } : order);
   }

@@ -95,8 +95,7 @@ export class World {
       settings.set(key, String(timings.timeoutSeconds));
     this.requests = [];
     const name = this.phone.adbState ? `${this.phone.serial}@${this.phone.port}` : this.phone.traits.serial;
-    this.job = current.run(this, () => this.station.start(name, order));
-    return this.job;
+    return current.run(this, () => this.station.start(name, order));
   }
 
   /** From here on the station reaches neither its phone nor its disk. */
@@ -203,13 +202,15 @@ export class World {
           return write(...words);
         });
     }
-    return new Station({
+    const station = new Station({
       stores,
       phones: this.#phones,
       server: { address: this.#channel.folder, archiveMaster: this.#channel.rootPath },
       timings: this.#timings,
       wrapSource: (source) => this.#throughNetwork(source),
     });
+    station.started.on((job) => (this.job = job));
+    return station;
   }
 
   #throughNetwork(source) {

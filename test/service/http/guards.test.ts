@@ -102,6 +102,31 @@ describe('a station on the network', () => {
     expect(await statusOf('other.example', 'GET', '/state')).toBe(403);
   });
 
+  it("shows neither a hook's arguments and output, nor a proxy's token", async () => {
+    await using stationHost = await StationHost.open({ open: bareStation });
+    using stateStream = new StateStream(stationHost.changed, () => null);
+    const { station } = stationHost;
+    const command = [process.execPath, '-e', 'console.error(process.argv[1]); process.exit(1)', 'secret'];
+    station.stores.hooks.set('failure', { command, timeoutSeconds: 60 });
+    station.stores.profiles.set('Plant', {
+      address: 'https://images.test',
+      proxy: 'http://secret@proxy.test',
+    });
+    const job = station.start('absent', { kind: 'factory-reset' });
+    job.cancel();
+    expect((await job.ended).warnings.join()).toContain('secret');
+
+    const app = createApp(stationHost, stateStream, '0.0.0.0', 'token');
+    const headers = { host: 'localhost', Authorization: 'Bearer token' };
+    for (const [path, shown] of [
+      ['/settings', 'proxy.test'],
+      ['/history', 'failure hook'],
+    ]) {
+      const answer = await (await app.request(`/api/v1${path}`, { headers })).text();
+      expect([answer.includes(shown), answer.includes('secret')]).toEqual([true, false]);
+    }
+  });
+
   it('sets no hook, writes no mirror and lists no folder', async () => {
     const statusOf = await onNetwork();
     expect(await statusOf('localhost', 'PUT', '/hooks/before', { command: ['true'] })).toBe(403);

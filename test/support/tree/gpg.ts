@@ -21,7 +21,10 @@ export interface SignOptions {
 const KEYS_MADE_AT = Date.UTC(2020, 0) / 1000;
 const keys = new Map<string, Promise<Key>>();
 
-/** The RSA key of this name, made when a run first asks for it. A name that ends in `+subkey` signs with one. */
+/**
+ * The key of this name, made when a run first asks for it. It is RSA, unless the name starts with `ed25519`.
+ * A name that ends in `+subkey` signs with one.
+ */
 export function key(name: string) {
   if (!keys.has(name)) keys.set(name, load(name));
   return keys.get(name);
@@ -57,7 +60,7 @@ async function load(name: string): Promise<Key> {
 
 async function generate(name: string, home: string) {
   const past = ['--faked-system-time', `${KEYS_MADE_AT}!`];
-  const kind = ['rsa2048', 'sign', 'never'];
+  const kind = [name.startsWith('ed25519') ? 'ed25519' : 'rsa2048', 'sign', 'never'];
   await gpg(home, [...past, '--quick-generate-key', `Test ${name}`, ...kind]);
   if (name.endsWith('+subkey'))
     await gpg(home, [...past, '--quick-add-key', await fingerprintIn(home), ...kind]);
