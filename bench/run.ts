@@ -4,11 +4,13 @@ import type { Figure } from './measure.ts';
 import { planning, startUp } from './planning.ts';
 import { practice } from './practice.ts';
 import { publishing } from './publishing.ts';
-import { onePhone, sixteenPhones, warmCache } from './staging.ts';
+import { onePhone, sharedBus, sixteenPhones, sixtyFourPhones, warmCache } from './staging.ts';
 
 const USUAL = {
   'one-phone': onePhone,
   'sixteen-phones': sixteenPhones,
+  'sixty-four-phones': sixtyFourPhones,
+  'shared-bus': sharedBus,
   'warm-cache': warmCache,
   planning,
   'start-up': startUp,

@@ -1,9 +1,13 @@
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { MiB } from '../core/limits.ts';
 import { startBench } from '../test/support/bench.ts';
 import { remove, writeFiles } from '../test/support/files.ts';
+import { Pacer } from '../test/support/pacer.ts';
 import type { Phone } from '../test/support/phone/phone.ts';
 import { key } from '../test/support/tree/gpg.ts';
+import { DEVICE } from '../test/support/tree/tree.ts';
+import { startUsbHub } from '../test/support/usb-hub.ts';
 import { execute, type Figure, median, MEMORY_LIMIT_MIB, msOf, repeat, slipway } from './measure.ts';
 
 type Bench = Awaited<ReturnType<typeof startBench>>;
@@ -12,12 +16,53 @@ const RUNS = 3;
 const STAGE = ['update', '--all', '-c', 'stable', '--no-apply', '--json'];
 
 export function onePhone(): Promise<Figure[]> {
-  return emptyCache(1, 192 * MiB, 16 * MiB, 1.2);
+  return emptyCache(1, 192 * MiB, 16 * MiB, 1.07);
 }
 
 /** The links are slow because the sixteen phones hash on this computer's cores. */
 export function sixteenPhones(): Promise<Figure[]> {
-  return emptyCache(16, 32 * MiB, 2 * MiB, 1.35);
+  return emptyCache(16, 32 * MiB, 2 * MiB, 1.12);
+}
+
+export function sixtyFourPhones(): Promise<Figure[]> {
+  return emptyCache(64, 16 * MiB, MiB / 2, 1.2);
+}
+
+/** Two of the eight phones fill the bus, so the best schedule frees a pair after 4, 8, 12 and 16 seconds. */
+export async function sharedBus(): Promise<Figure[]> {
+  await using bench = await startBench();
+  await publish(bench, 32 * MiB);
+  using hub = await startUsbHub(bench.adb);
+  const bus = new Pacer();
+  const phones = await repeat(8, () => bench.addPhone({ mode: 'recovery', bytesPerSecond: 8 * MiB }));
+  for (const [at, phone] of phones.entries()) {
+    hub.ports.set(phone.serial, `1-2.${at + 1}`);
+    phone.onPush = ({ chunk }) => bus.spend(chunk.length, 16 * MiB);
+  }
+  await slipway(['fetch', '-c', 'stable', '-d', DEVICE], bench.env);
+
+  async function waits(): Promise<{ mean: number; last: number }> {
+    phones.forEach(empty);
+    const stagedAfter = phones.map((phone) =>
+      msOf(async () => {
+        while (!phone.staged.includes('ubuntu_command')) await setTimeout(20);
+      }),
+    );
+    await slipway(STAGE, { ...bench.env, ...hub.env });
+    const times = await Promise.all(stagedAfter);
+    return {
+      mean: times.reduce((sum, ms) => sum + ms) / times.length / 10_000,
+      last: Math.max(...times) / 16_000,
+    };
+  }
+  const runs = await repeat(RUNS, waits);
+  await slipway(['settings', 'set', 'max_pushes_per_bus', '0'], bench.env);
+  const unit = 'x the best schedule';
+  return [
+    { what: 'Mean wait', value: median(runs.map(({ mean }) => mean)), unit, atMost: 1.25 },
+    { what: "The last phone's wait", value: median(runs.map(({ last }) => last)), unit, atMost: 1.12 },
+    { what: 'Baseline: mean wait when all push at once', value: (await waits()).mean, unit },
+  ];
 }
 
 async function emptyCache(
@@ -35,18 +80,16 @@ async function emptyCache(
     remove(bench.home);
     return stage(bench, phones);
   });
-  const baselines = await repeat(RUNS, () => {
-    phones.forEach(empty);
-    return msOf(async () => {
-      const file = await download(bench, path);
-      await verify(bench, file);
-      await Promise.all(phones.map((phone) => pushAndHash(bench, phone, file)));
-    });
+  phones.forEach(empty);
+  const baselineMs = await msOf(async () => {
+    const file = await download(bench, path);
+    await verify(bench, file);
+    await Promise.all(phones.map((phone) => pushAndHash(bench, phone, file)));
   });
   const unit = 'x the link limit';
   return [
     { what: 'Slipway', value: median(runs.map(({ ms }) => ms)) / limitMs, unit, atMost },
-    { what: 'Baseline: download, verify, adb push, sha256sum', value: median(baselines) / limitMs, unit },
+    { what: 'Baseline: download, verify, adb push, sha256sum', value: baselineMs / limitMs, unit },
     peakOf(runs),
   ];
 }
@@ -77,6 +120,7 @@ export async function warmCache(): Promise<Figure[]> {
       what: 'Slipway, over adb push and sha256sum alone',
       value: median(pairs.map(({ ms, pushMs }) => ms / pushMs)),
       unit: 'x',
+      atMost: 1.1,
     },
     peakOf([first, ...pairs]),
     {

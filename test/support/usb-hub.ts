@@ -17,7 +17,7 @@ function unframe(bytes: Buffer): [text: string, rest: Buffer] | undefined {
  * and `port`, as on USB. `ports` overrides a port, by serial. `portPrefix` is empty for the bare ports of the libusb
  * back end. All else passes through, `host:transport-id:N` too. `env` and `address` point at it.
  */
-export async function usbHub(adb: AdbServer, { portPrefix = 'usb:' } = {}) {
+export async function startUsbHub(adb: AdbServer, { portPrefix = 'usb:' } = {}) {
   const ports = new Map<string, string>();
   const sockets = new Set<Socket>();
   const keep = (socket: Socket) => (sockets.add(socket.on('error', () => {})), socket);
@@ -84,9 +84,16 @@ export async function usbHub(adb: AdbServer, { portPrefix = 'usb:' } = {}) {
     });
   });
   const address = { host: adb.host, port: await listen(server) };
-  onTestFinished(() => {
+  const close = () => {
     server.close();
     for (const socket of sockets) socket.destroy();
-  });
-  return { ports, address, env: { ANDROID_ADB_SERVER_PORT: String(address.port) } };
+  };
+  return { ports, address, env: { ANDROID_ADB_SERVER_PORT: String(address.port) }, [Symbol.dispose]: close };
+}
+
+/** A hub that lasts until the test ends. */
+export async function usbHub(...words: Parameters<typeof startUsbHub>) {
+  const hub = await startUsbHub(...words);
+  onTestFinished(hub[Symbol.dispose]);
+  return hub;
 }
