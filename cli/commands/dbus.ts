@@ -10,7 +10,9 @@ export function defineDbus(program: Command): void {
     .description("offer system-image's D-Bus interface for tethered phones")
     .option('--system', 'use the system bus, not the session bus')
     .addOption(
-      new Option('--testing <scenario>', 'play a script, with no phone or server').choices(SCENARIO_NAMES),
+      new Option('--testing <scenario>', 'simulate a scenario, with no phone or server').choices(
+        SCENARIO_NAMES,
+      ),
     )
     .addHelpText(
       'after',

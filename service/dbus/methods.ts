@@ -20,7 +20,7 @@ function onUpdater<Args extends unknown[]>(
   return async ({ updater }, ...args) => run(await updater(), ...args);
 }
 
-export const METHODS: Readonly<Record<string, Method>> = {
+const METHODS: Readonly<Record<string, Method>> = {
   CheckForUpdate: { run: onUpdater((updater) => updater.check()) },
   DownloadUpdate: { run: onUpdater((updater) => updater.download()) },
   ApplyUpdate: { run: onUpdater((updater) => updater.apply()) },
@@ -61,3 +61,7 @@ export const METHODS: Readonly<Record<string, Method>> = {
   },
   SetBuild: { takes: { build: 'i' }, run: onUpdater((updater, build: number) => updater.setBuild(build)) },
 };
+
+export function methodsOf({ restart }: Backend): Readonly<Record<string, Method>> {
+  return restart ? { ...METHODS, Reset: { run: restart } } : METHODS;
+}

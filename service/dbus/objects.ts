@@ -2,17 +2,11 @@ import type { InterfaceDescriptor, Message, MessageBus, MethodDescriptor } from 
 import { Emitter } from '../../core/async/emitter.ts';
 import { messageOf, problemOf } from '../../core/errors.ts';
 import type { Log } from '../system-image/log.ts';
-import { type Method, METHODS } from './methods.ts';
+import { type Method, methodsOf } from './methods.ts';
 import { type Backend, NAME, reasonOf, ROOT_PATH, type Signal, SIGNALS } from './protocol.ts';
 import { toWire } from './wire.ts';
 
 const METHOD_CALL = 1;
-
-const INTERFACE: InterfaceDescriptor = {
-  name: NAME,
-  methods: Object.fromEntries(Object.entries(METHODS).map(([name, method]) => [name, describe(method)])),
-  signals: SIGNALS,
-};
 
 /** A backend's objects on a bus: it passes calls in, and signals out. */
 export class Objects {
@@ -20,6 +14,7 @@ export class Objects {
   readonly #bus: MessageBus;
   readonly #backend: Backend;
   readonly #log: Log;
+  readonly #interface: InterfaceDescriptor;
   /** With no prototype, since dbus-native looks a caller's member up in it. */
   readonly #handlers = Object.create(null) as Record<string, unknown>;
   /** Only these send signals, so that a client that matches on no path hears of its one phone once. */
@@ -32,7 +27,13 @@ export class Objects {
     this.#bus = bus;
     this.#backend = backend;
     this.#log = log;
-    for (const [name, method] of Object.entries(METHODS)) {
+    const methods = Object.entries(methodsOf(backend));
+    this.#interface = {
+      name: NAME,
+      methods: Object.fromEntries(methods.map(([name, method]) => [name, describe(method)])),
+      signals: SIGNALS,
+    };
+    for (const [name, method] of methods) {
       this.#handlers[name] = (...args: unknown[]) => this.#answer(name, method, args.at(-1) as Message);
     }
     bus.connection.prependListener('message', (message: Message) => {
@@ -41,7 +42,7 @@ export class Objects {
     });
     // Without a listener, a malformed call to one of the standard interfaces would end the process.
     bus.connection.on('handlerError', (error) => log.write('error', `A call failed: ${messageOf(error)}`));
-    bus.exportInterface(this.#handlers, ROOT_PATH, INTERFACE);
+    bus.exportInterface(this.#handlers, ROOT_PATH, this.#interface);
     backend.signalled.on(({ paths, signal }) => this.#send(paths, signal));
     backend.childrenChanged.on(() => this.#exportChildren());
     this.#exportChildren();
@@ -59,7 +60,7 @@ export class Objects {
   #exportChildren(): void {
     const { children } = this.#backend;
     for (const path of this.#children) if (!children.includes(path)) this.#bus.unexportInterface(path);
-    for (const path of children) this.#bus.exportInterface(this.#handlers, path, INTERFACE);
+    for (const path of children) this.#bus.exportInterface(this.#handlers, path, this.#interface);
     this.#children = children;
   }
 

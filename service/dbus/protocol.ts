@@ -60,10 +60,9 @@ export type Information = Readonly<
     | 'channel_name'
     | 'last_update_date'
     | 'version_detail'
-    | 'target_version_detail'
     | 'last_check_date',
     string
-  >
+  > & { target_version_detail?: string }
 >;
 
 /** What one object on the bus does. A method that gives nothing answers with signals. */
@@ -94,6 +93,8 @@ export interface Backend {
   getSetting(key: string): string;
   /** An invalid value is ignored. */
   setSetting(key: string, value: string): void;
+  /** Only a scenario can go back to its start. */
+  readonly restart?: () => void;
   /** Stops checks and downloads, and resolves once no phone is being worked on. */
   close(): Promise<void>;
 }

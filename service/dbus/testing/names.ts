@@ -6,6 +6,7 @@ export const SCENARIO_NAMES = [
   'fail-resume',
   'fail-pause',
   'no-update',
+  'more-info',
 ] as const;
 
 export type ScenarioName = (typeof SCENARIO_NAMES)[number];

@@ -12,10 +12,15 @@ export class ScriptedBackend implements Backend {
   readonly childrenChanged = new Emitter();
   readonly #send: Send = (...signal) => this.signalled.emit({ paths: [ROOT_PATH], signal });
   readonly #settings = new Map([['auto_download', SETTINGS.auto_download.initial]]);
-  readonly #script: Script;
+  readonly restart: () => void;
+  #script: Script;
 
   constructor(scenario: ScenarioName) {
     this.#script = SCENARIOS[scenario](this.#send);
+    this.restart = () => {
+      this.#script.stop();
+      this.#script = SCENARIOS[scenario](this.#send);
+    };
   }
 
   get isBusy(): boolean {

@@ -20,8 +20,10 @@ export class Success extends Script {
   }
 
   override download(): void {
-    if (this.#state === 'offered') this.send('DownloadStarted');
-    else if (this.#state !== 'paused') return;
+    if (this.#state === 'offered') {
+      this.send('DownloadStarted');
+      this.#report();
+    } else if (this.#state !== 'paused') return;
     this.#state = 'downloading';
     this.#advance();
   }
@@ -55,8 +57,8 @@ export class Success extends Script {
     if (state === 'idle' || state === 'offered') return this.#search();
     this.offer(state === 'downloading', state === 'paused' ? PAUSED : '');
     if (state === 'paused') return this.send('UpdatePaused', this.#percentage);
+    if (state === 'downloaded') return this.send('UpdateDownloaded');
     this.#report();
-    if (state === 'downloaded') this.send('UpdateDownloaded');
   }
 
   #search(): void {
@@ -69,14 +71,14 @@ export class Success extends Script {
     });
   }
 
+  /** Each percentage from 0 to 99 is sent once. */
   #advance(): void {
-    this.#report();
-    if (this.#percentage === 100) {
-      [this.#state, this.#failures] = ['downloaded', 0];
-      return this.send('UpdateDownloaded');
-    }
     this.after(STEP_MS, () => {
-      this.#percentage++;
+      if (++this.#percentage === 100) {
+        [this.#state, this.#failures] = ['downloaded', 0];
+        return this.send('UpdateDownloaded');
+      }
+      this.#report();
       this.#advance();
     });
   }

@@ -25,7 +25,7 @@ describe.skipIf(lacks(...BUS_PROGRAMS))('the service', () => {
     expect(members.join(' ')).toBe(
       'CheckForUpdate() DownloadUpdate() ApplyUpdate() CancelUpdate(->s) PauseDownload(->s) Information(->a{ss}) ' +
         'FactoryReset() ProductionReset() SetSetting(ss) GetSetting(s->s) ForceAllowGSMDownload() Exit() ' +
-        'GetChannels(->as) GetChannel(->s) SetChannel(s->b) GetBuild(->i) SetBuild(i) ' +
+        'GetChannels(->as) GetChannel(->s) SetChannel(s->b) GetBuild(->i) SetBuild(i) Reset() ' +
         'UpdateAvailableStatus(bbsiss) DownloadStarted() UpdateProgress(id) UpdatePaused(i) UpdateDownloaded() ' +
         'UpdateFailed(is) Applied(b) Rebooting(b) SettingChanged(ss)',
     );

@@ -61,6 +61,7 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('phones on the bus', () => {
     await using served = await startServed();
     const { bus, phone, call, rest } = served;
     const { done } = await bus.serve();
+    await expect(call('Reset')).rejects.toThrow('UnknownMethod');
     phone.traits.battery = 3;
     await expect(call(method)).rejects.toThrow(`${NAME}.Error.LowBattery`);
     phone.traits.battery = 80;

@@ -7,7 +7,7 @@ import { DATE, offer, play, progress } from './scripted.ts';
 /** The scripted download alone takes fifty seconds. */
 const WHOLE_RUN = { timeout: 150_000 };
 
-const progressFrom = (first) => Array.from({ length: 101 - first }, (_, at) => progress(first + at));
+const progressFrom = (first) => Array.from({ length: 100 - first }, (_, at) => progress(first + at));
 
 describe.skipIf(lacks(...BUS_PROGRAMS)).concurrent('--testing', () => {
   test(
@@ -25,10 +25,10 @@ describe.skipIf(lacks(...BUS_PROGRAMS)).concurrent('--testing', () => {
       await call('CheckForUpdate');
       expect(await rest()).toEqual([offer(false, 'paused'), ['UpdatePaused', reached]]);
       await call('DownloadUpdate');
-      expect(await until('UpdateDownloaded')).toEqual([...progressFrom(reached), ['UpdateDownloaded']]);
+      expect(await until('UpdateDownloaded')).toEqual([...progressFrom(reached + 1), ['UpdateDownloaded']]);
 
       await call('CheckForUpdate');
-      expect(await rest()).toEqual([offer(false), progress(100), ['UpdateDownloaded']]);
+      expect(await rest()).toEqual([offer(false), ['UpdateDownloaded']]);
       await call('ApplyUpdate');
       expect(await rest()).toEqual([
         ['Rebooting', true],

@@ -28,9 +28,13 @@ describe.skipIf(lacks(...BUS_PROGRAMS)).concurrent('--testing', () => {
   test.for([
     [
       'update-failed',
+      ['DownloadUpdate', '()'],
       ['CheckForUpdate', '()', offer(false, NO_NETWORK), ['UpdateFailed', 9, NO_NETWORK]],
+      ['DownloadUpdate', '()', ['UpdateFailed', 10, 'mock service failed']],
       ['CancelUpdate', "('',)"],
       ['CheckForUpdate', '()', offer(false)],
+      ['Reset', '()'],
+      ['CheckForUpdate', '()', offer(false, NO_NETWORK), ['UpdateFailed', 9, NO_NETWORK]],
     ],
     [
       'fail-apply',
@@ -60,6 +64,36 @@ describe.skipIf(lacks(...BUS_PROGRAMS)).concurrent('--testing', () => {
       const first = signals.length > 0 ? await until(signals[0][0]) : [];
       expect([...first, ...(await rest())]).toEqual(signals);
     }
+  });
+
+  test('resuming repeats no percentage, and Reset ends the download', async ({ expect }) => {
+    await using bus = await play('update-auto-success');
+    const { call, until, rest, information } = bus.service;
+    await call('CheckForUpdate');
+    await until('UpdateProgress');
+    await call('PauseDownload');
+    const [, reached] = (await until('UpdatePaused')).at(-1);
+    await call('DownloadUpdate');
+    expect(await until('UpdateProgress')).toEqual([progress(reached + 1)]);
+
+    await call('Reset');
+    await rest();
+    expect(await information()).toMatchObject({ target_build_number: '-1' });
+    await call('CheckForUpdate');
+    expect(await until('UpdateProgress')).toEqual([offer(true), ['DownloadStarted'], progress(0)]);
+  });
+
+  test('more-info tells of its phone', async ({ expect }) => {
+    await using bus = await play('more-info');
+    expect(await bus.service.information()).toEqual({
+      current_build_number: '45',
+      target_build_number: '53',
+      device_name: 'nexus11',
+      channel_name: 'daily-proposed',
+      last_update_date: '2099-08-01 04:45:45',
+      last_check_date: '2099-08-01 04:45:00',
+      version_detail: 'ubuntu=123,mako=456,custom=789',
+    });
   });
 
   test('an unknown scenario is a wrong call', async ({ expect }) => {
