@@ -49,6 +49,16 @@ export function withPhoneFlags(command: Command): Command {
     .addOption(new Option('--all', 'every attached phone').conflicts('serial'));
 }
 
+export function withLocalFlags(command: Command): Command {
+  return command
+    .option(
+      '--device-tarball <path>',
+      "use your port's tarball, boot.img, rootfs or fake-OTA folder in the server's image",
+    )
+    .option('--custom-tarball <path>', "use your file instead of the image's custom tarball")
+    .option('--accept-unverified', 'allow unsigned files, if the recovery does not check signatures');
+}
+
 export interface PathFlags extends PathChoice {
   readonly switch?: string;
 }

@@ -1,5 +1,10 @@
 import type { KeyringSummary } from '../../core/inspect/chain.ts';
-import { inspect, type KeyringReport, type TarballReport } from '../../core/inspect/inspect.ts';
+import {
+  inspect,
+  type FolderReport,
+  type KeyringReport,
+  type TarballReport,
+} from '../../core/inspect/inspect.ts';
 import type { DeviceReport, ImageReport, TreeReport } from '../../core/inspect/tree-report.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
@@ -26,6 +31,7 @@ export async function inspectPath(
     });
   else if (report.kind === 'tree') showTree(out, report);
   else if (report.kind === 'keyring') showKeyring(out, report);
+  else if (report.kind === 'folder') showFolder(out, report, flags);
   else showTarball(out, report, flags);
 
   for (const { code, message } of report.problems) {
@@ -47,10 +53,29 @@ function signerOf({ signer, claimedSigners }: TarballReport | KeyringReport): st
   return signer ?? (claimedSigners.length > 0 ? `${claimedSigners.join(' and ')}, not verified` : 'nobody');
 }
 
+const PARTS: Record<TarballReport['part'], string> = {
+  rootfs: 'a rootfs',
+  android: 'Android, for Halium',
+  port: "a port's tarball",
+  other: 'an extra tarball',
+  'boot.img': 'a boot image',
+  'recovery.img': 'a recovery image',
+};
+
+function showFolder(out: Output, { files }: FolderReport, flags: InspectFlags): void {
+  out.line('A fake-OTA folder. Its files are applied in this order:');
+  for (const file of files) {
+    out.line(Styled.as('bold', `\n${printableLine(file.path)}`));
+    showTarball(out, file, flags);
+  }
+  out.line();
+}
+
 function showTarball(out: Output, report: TarballReport, { files }: InspectFlags): void {
   const { entries, removals, partitions, identity } = report;
   const folders = new Set(entries.map(({ path }) => path.split('/')[0]));
   showFacts(out, {
+    Kind: report.form === 'other' ? undefined : PARTS[report.part],
     Size: `${formatBytes(report.size)}, ${formatBytes(report.unpackedSize)} unpacked`,
     'SHA-256': report.checksum,
     'Signed by': signerOf(report),

@@ -2,7 +2,7 @@ import { hasCode, remedyFor, SlipwayError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { describe, type Image, parseIndex } from '../../core/repository/image-index.ts';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
-import type { PathChoice } from '../../core/order/order.ts';
+import type { PathChoice, UpdateOrder } from '../../core/order/order.ts';
 import type { Preview } from '../../core/ota/preview.ts';
 import { nameOfBuild } from '../../core/plan/releases.ts';
 import { pathOnIndex } from '../../core/plan/upgrade-path.ts';
@@ -14,7 +14,8 @@ import type { Invocation } from '../invocation.ts';
 import { describeCheck } from '../terminal/checks.ts';
 import { type Output, Styled } from '../terminal/output.ts';
 
-export interface PlanFlags extends PathFlags {
+export interface PlanFlags
+  extends PathFlags, Pick<UpdateOrder, 'deviceTarball' | 'customTarball' | 'acceptUnverified'> {
   readonly serial?: string;
   readonly index?: string;
 }
@@ -46,6 +47,12 @@ export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
     builds: [...new Set(images.map(({ version }) => version))].sort((a, b) => a - b),
   });
   if (plan.target !== null) out.line(`${formatBytes(about.toDownload)} of it has yet to be downloaded.`);
+  for (const { path, replaces } of about.localFiles)
+    out.line(
+      printableLine(
+        `${path} ${replaces.length > 0 ? `replaces ${replaces.join(' and ')}` : 'is added to the image'}.`,
+      ),
+    );
   for (const warning of about.warnings) out.line(Styled.as('yellow', warning));
   if (about.newerRelease) out.line(`A newer release is available: --upgrade moves to ${about.newerRelease}.`);
   if (about.checks.length > 0) out.line();

@@ -6,12 +6,14 @@ import { rootFromFile } from '../../core/trust/root.ts';
 import { collectOften } from '../frugal.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBoard } from '../terminal/board.ts';
+import { Styled } from '../terminal/output.ts';
 
 export interface PublishFlags extends Track {
   readonly description?: string[];
   readonly tag?: string;
   readonly minversion?: number;
   readonly bootme?: boolean;
+  readonly replaceAll?: boolean;
   readonly phase?: number;
 }
 
@@ -22,16 +24,18 @@ export async function publish(
   { description = [], phase: phasedPercentage, ...flags }: PublishFlags,
 ): Promise<void> {
   using _frugal = collectOften();
-  using board = await openBoard(call.out, () => ['Checking, signing and comparing with the build before…']);
+  using board = await openBoard(call.out, () => ['Packing, signing and comparing with the last build…']);
   const tree = treeAt(folder, call.home);
   const descriptions = Object.fromEntries(description.map(byLanguage));
   const build = { ...flags, tarballs, descriptions, phasedPercentage };
-  const { channel, device, version, full, delta, whyNoDelta } = await publishBuild(tree, build, call.signal);
+  const published = await publishBuild(tree, build, call.signal);
+  const { channel, device, version, full, delta, whyNoDelta, kept, warnings } = published;
 
   const archiveMaster = fileIn(tree.folder, keyringPath('archive-master'));
   const root = (await rootFromFile(archiveMaster)).keys.map(fingerprintOf).join();
   const lines = [
     `Published build ${version} of ${channel} for ${device}: ${formatBytes(full.size)}.`,
+    kept[0] && `It keeps ${kept.map(({ name }) => name).join(', ')} from build ${kept[0].build}.`,
     delta && `The delta from build ${delta.base} is ${formatBytes(delta.size)}.`,
     whyNoDelta && `There is no delta, because ${whyNoDelta}.`,
     version === 1 &&
@@ -40,9 +44,11 @@ export async function publish(
   const sizes = { size: full.size, deltaSize: delta?.size ?? null, whyNoDelta };
   board.print(
     'published',
-    { channel, device, build: version, ...sizes, root, archiveMaster },
+    { channel, device, build: version, ...sizes, kept, root, archiveMaster },
     lines.filter(Boolean).join('\n'),
   );
+  for (const message of warnings)
+    board.print('warning', { message }, Styled.as('yellow', `Warning: ${message}`));
 }
 
 function byLanguage(text: string): [language: string, text: string] {

@@ -4,6 +4,7 @@ import type { LineFlags } from '../actions/line.ts';
 import {
   examples,
   repeated,
+  withLocalFlags,
   withPathFlags,
   withPhoneFlags,
   withRecoveryFlags,
@@ -15,16 +16,10 @@ const WIPE = "also delete the owner's data; not a secure erase";
 
 export function defineJobs(program: Command): void {
   program.commandsGroup('Work on phones:');
-  withRecoveryFlags(withPathFlags(withPhoneFlags(program.command('update'))))
+  withLocalFlags(withRecoveryFlags(withPathFlags(withPhoneFlags(program.command('update')))))
     .description('update phones, and follow each until its new build is read back')
     .option('-g, --no-apply', 'stage the update, but do not reboot for it')
     .option('--wipe', WIPE)
-    .option('--device-tarball <file>', "a local file in place of the image's device tarball")
-    .option('--custom-tarball <file>', "a local file in place of the image's custom tarball")
-    .option(
-      '--accept-unverified',
-      'install what the phone cannot verify, where its recovery skips verification',
-    )
     .option(
       '--ignore-system-size',
       'install an image that is larger than the system partition, where recovery grows that',

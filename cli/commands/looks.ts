@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { PlanFlags } from '../actions/plan.ts';
-import { examples, type PathFlags, withPathFlags } from '../flags.ts';
+import { examples, type PathFlags, withLocalFlags, withPathFlags } from '../flags.ts';
 import { act } from '../run.ts';
 
 /** The commands that look and change nothing. */
@@ -24,17 +24,22 @@ export function defineLooks(program: Command): void {
       ),
     );
 
-  withPathFlags(program.command('plan'))
+  withLocalFlags(withPathFlags(program.command('plan')))
     .description('show the path that an update would take, and why')
     .option('-s, --serial <serial>', 'for this phone')
     .addOption(
-      new Option('--index <file>', 'on a local, unsigned index, with no server or phone').conflicts('serial'),
+      new Option('--index <file>', 'on a local, unsigned index, with no server or phone').conflicts([
+        'serial',
+        'deviceTarball',
+        'customTarball',
+      ]),
     )
     .addHelpText(
       'after',
       examples(
         'slipway plan -s 0123ABCD',
         'slipway plan -d sargo -c stable -b 12',
+        'slipway plan -s 0123ABCD --device-tarball device_sargo.tar.xz',
         'slipway plan --index index.json -b 12',
       ),
     )

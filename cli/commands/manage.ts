@@ -29,7 +29,7 @@ export function defineManage(program: Command): void {
   defineBuilds(define);
   defineChannels(define);
   defineKeys(define);
-  define('repair', 'finish a change that a crash left half made').action(
+  define('repair', 'finish a change that was interrupted by a crash').action(
     act(async (call, folder: string) => (await actions()).repairTree(call, folder)),
   );
 }
@@ -37,15 +37,17 @@ export function defineManage(program: Command): void {
 type Define = (name: string, description: string, example?: string) => Command;
 
 function defineBuilds(define: Define): void {
-  withTrackFlags(define('phase', 'offer a build to a share of phones', '-c stable -d sargo 12 50'))
+  withTrackFlags(define('phase', 'offer a build to a percentage of phones', '-c stable -d sargo 12 50'))
     .argument('<build>', 'its number', wholeNumber())
-    .argument('<percentage>', 'the share', wholeNumber(0, 100))
+    .argument('<percentage>', 'from 0 to 100', wholeNumber(0, 100))
     .action(
       act(async (call, folder: string, build: number, percentage: number, track: Track) =>
         (await actions()).phase(call, folder, track, build, percentage),
       ),
     );
-  withTrackFlags(define('pull', 'withdraw a build; phones get the one before', '-c stable -d sargo 12'))
+  withTrackFlags(
+    define('pull', 'withdraw a build, so that phones get the previous one', '-c stable -d sargo 12'),
+  )
     .argument('<build>', 'its number', wholeNumber())
     .action(
       act(async (call, folder: string, build: number, track: Track) =>
@@ -53,7 +55,7 @@ function defineBuilds(define: Define): void {
       ),
     );
   withTrackFlags(define('drop', 'delete old builds and their files', '-c devel -d sargo --keep 5'))
-    .requiredOption('--keep <count>', 'how many of the newest stay', wholeNumber(1))
+    .requiredOption('--keep <count>', 'the number of newest builds to keep', wholeNumber(1))
     .action(
       act(async (call, folder: string, flags: Actions.DropFlags) =>
         (await actions()).drop(call, folder, flags),
@@ -63,12 +65,12 @@ function defineBuilds(define: Define): void {
 
 function defineChannels(define: Define): void {
   const links = {
-    alias: 'make a channel that follows another; phones stay on it',
-    redirect: 'make a name that leads to another channel; phones move there',
+    alias: 'give a channel a second name, which phones keep',
+    redirect: 'send the phones of one channel to another channel',
   };
   for (const kind of ['alias', 'redirect'] as const) {
     define(kind, links[kind], 'stable 24.04/stable')
-      .argument('<name>', 'the new channel, or one to point elsewhere')
+      .argument('<name>', 'a new name, or an existing alias or redirect')
       .argument('<target>', 'the channel with the builds')
       .action(
         act(async (call, folder: string, name: string, target: string) =>
@@ -77,7 +79,7 @@ function defineChannels(define: Define): void {
       );
   }
   for (const [name, description] of [
-    ['hide', 'leave a channel out of lists; it still works by name'],
+    ['hide', 'hide a channel from lists; phones can still use it'],
     ['show', 'list a hidden channel again'],
   ] as const) {
     define(name, description, 'devel')
@@ -94,7 +96,7 @@ function defineKeys(define: Define): void {
   define('rotate', 'replace the image-signing key, and sign everything again').action(
     act(async (call, folder: string) => (await actions()).rotate(call, folder)),
   );
-  define('blacklist', 'revoke a key that was replaced, for good', 'FINGERPRINT')
+  define('blacklist', 'revoke a replaced key; this cannot be undone', 'FINGERPRINT')
     .argument('<fingerprint>', 'as `rotate` or `device-key` printed it')
     .action(act(async (call, folder: string, key: string) => (await actions()).blacklist(call, folder, key)));
   withTrackFlags(

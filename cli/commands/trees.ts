@@ -11,16 +11,16 @@ export function defineTrees(program: Command): void {
   program.commandsGroup('Your own server:');
   program
     .command('mirror <folder>')
-    .description('copy channels and models, verified, for stations with no network')
+    .description('copy and check channels, for computers that have no network')
     .option('-c, --channel <name>', 'a channel; may be repeated', repeated)
     .option('-d, --device <model>', 'a model; may be repeated', repeated)
-    .option('--everything', 'older full images too, from now on')
-    .option('--allow-stale-index', 'accept an index older than one already seen')
+    .option('--everything', 'also copy older full images, now and in later runs')
+    .option('--allow-stale-index', 'accept an index that is older than one seen before')
     .addHelpText(
       'after',
       examples(
         'slipway mirror /media/stick -c stable -d sargo -d FP4',
-        'slipway mirror /media/stick    # bring what it holds up to date',
+        'slipway mirror /media/stick    # update the channels that it already has',
         'slipway update --all --server /media/stick',
       ),
     )
@@ -30,21 +30,32 @@ export function defineTrees(program: Command): void {
       ),
     );
 
-  withTrackFlags(program.command('publish <folder> <tarball...>'))
-    .description('add a build to a signed tree, which is made on first use')
+  withTrackFlags(program.command('publish <folder> <file...>'))
+    .description('add a build to a signed tree; the first run creates the tree')
     .option(
       '--description <[language=]text>',
       'such as "Faster" or fr="Plus rapide"; may be repeated',
       repeated,
     )
     .option('--tag <name>', 'the name that people know the build by, such as OTA-12')
-    .option('--minversion <number>', 'the oldest build that may take its full image', wholeNumber())
-    .option('--bootme', 'phones must start it before they take a later one')
-    .option('--phase <percentage>', 'offer it to this share of phones', wholeNumber(0, 100))
+    .option(
+      '--minversion <number>',
+      'only phones with this build or a newer one get the full image',
+      wholeNumber(),
+    )
+    .option('--bootme', 'phones must start this build before they get a later one')
+    .option('--phase <percentage>', 'offer the build to this percentage of phones', wholeNumber(0, 100))
+    .option('--replace-all', 'publish only these files, and keep no part of the last build')
+    .addHelpText(
+      'after',
+      '\nA file is an update tarball, a rootfs (.tar.gz or .tar.xz), a boot.img, a recovery.img or a\nfake-OTA folder. Each replaces the same part of the last build. The other parts are kept.',
+    )
     .addHelpText(
       'after',
       examples(
-        'slipway publish tree -c devel -d sargo rootfs.tar.xz device.tar.xz',
+        'slipway publish tree -c devel -d sargo rootfs.tar.gz halium.tar.xz device_sargo.tar.xz',
+        'slipway publish tree -c devel -d sargo ota',
+        'slipway publish tree -c devel -d sargo boot.img',
         'slipway publish tree -c stable -d sargo rootfs.tar.xz --description "Camera fix" --phase 10',
       ),
     )
@@ -59,8 +70,8 @@ export function defineTrees(program: Command): void {
   program
     .command('host <folder>')
     .description('serve a tree or a mirror over HTTPS, until Ctrl-C')
-    .option('--port <number>', '0 takes a free one', wholeNumber(0, 65_535), 8443)
-    .option('--listen <address>', '0.0.0.0 lets other computers in', '127.0.0.1')
+    .option('--port <number>', 'the port; 0 chooses a free one', wholeNumber(0, 65_535), 8443)
+    .option('--listen <address>', 'the address; 0.0.0.0 allows other computers to connect', '127.0.0.1')
     .addHelpText('after', examples('slipway host tree', 'slipway host /media/stick --listen 0.0.0.0'))
     .action(
       act(async (call, folder: string, flags: HostFlags) =>
@@ -70,13 +81,14 @@ export function defineTrees(program: Command): void {
 
   program
     .command('inspect <path>')
-    .description('describe a tarball, a keyring or a whole tree, and all that is broken in it')
-    .option('--files', "list a tarball's every entry and removal")
+    .description("show what is in a port's file or folder, a keyring or a tree, and list its problems")
+    .option('--files', 'list every path that a tarball adds or removes')
     .addHelpText(
       'after',
       examples(
         'slipway inspect tree',
-        'slipway inspect rootfs.tar.xz --files',
+        'slipway inspect ota',
+        'slipway inspect rootfs.tar.gz --files',
         'slipway inspect tree/gpg/image-signing.tar.xz',
       ),
     )

@@ -16,8 +16,12 @@ export const TRUST_ERRORS = {
         remedy: "Use another cable or port. If that does not help, the phone's storage may be broken.",
       },
       localFile: {
-        cause: 'A file given to `inspect` is not a complete `.tar.xz`.',
+        cause: 'A file given to `inspect` is damaged or cut short.',
         remedy: 'Check that it is the right file, and that it was copied completely.',
+      },
+      keptPart: {
+        cause: 'A new build keeps a file of the last build, and that file is missing or damaged.',
+        remedy: 'Give that part to `publish` again, or give all parts with --replace-all.',
       },
       inTree: {
         cause: 'A file in a tree that you publish has changed.',

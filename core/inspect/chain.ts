@@ -1,8 +1,9 @@
-import { createReadStream, existsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { collect } from '../async/collect.ts';
 import { LIMITS } from '../limits.ts';
 import { fileIn, keyringPath } from '../publish/tree.ts';
 import { type SignedPath, withSignature } from '../repository/channels.ts';
+import { readRegular } from '../store/regular-file.ts';
 import {
   checkKeyring,
   checkModel,
@@ -46,8 +47,8 @@ export function summarise(path: string, { type, model, expiry, keys }: Keyring):
   };
 }
 
-export function readCapped(file: string, limit: number): Promise<Buffer> {
-  return collect(createReadStream(file), limit, file);
+export async function readCapped(file: string, limit: number): Promise<Buffer> {
+  return collect(readRegular(file), limit, file);
 }
 
 const SIGNED_BY: Record<KeyringType, KeyringType> = {
@@ -121,10 +122,7 @@ export class Chain {
     return this.#findings.attempt(at.path, async () => {
       const signature = await readCapped(fileIn(this.#folder, at.signature), LIMITS.signatureBytes);
       const parsed = await parseSignature(signature, { keyrings, blacklist: this.#blacklist }, at.path);
-      await verifySignature(
-        parsed,
-        createReadStream(fileIn(this.#folder, at.path), { signal: this.#signal }),
-      );
+      await verifySignature(parsed, readRegular(fileIn(this.#folder, at.path), { signal: this.#signal }));
       return parsed.signer;
     });
   }

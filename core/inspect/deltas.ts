@@ -11,13 +11,18 @@ export function checkDeltaChain(images: readonly Image[]): DeltaChain {
   const builds = [...new Set(images.map(({ version }) => version))].sort((a, b) => a - b);
   const bases = new Set(images.flatMap(({ base }) => base ?? []));
   const newest = builds.at(-1) ?? 0;
-  // The oldest delta may start from a build that was dropped, since phones still run it.
-  const baseless = [...bases].filter((base) => base > (builds[0] ?? 0) && !builds.includes(base));
+  // The oldest delta may start from a build that was dropped, since phones still run it. A `bootme` is never dropped.
+  const oldest = builds.find((build) => images.some(({ version, bootme }) => version === build && !bootme));
+  const baseless = [...bases].filter((base) => base > (oldest ?? newest) && !builds.includes(base));
   // A phase holds phones back on purpose, so it is left out of the question.
   const open = images.map((image) => ({ ...image, phasedPercentage: 100 }));
+  const endOfPath = (build: number): number | null => {
+    const { target, images } = resolve(open, { build, phase: () => 0 });
+    return target !== null && images.at(-1)?.bootme ? (endOfPath(target) ?? target) : target;
+  };
   const stranded = [0, ...builds]
     .filter((build) => build < newest && !bases.has(build))
-    .map((build) => ({ build, target: resolve(open, { build, phase: () => 0 }).target }))
+    .map((build) => ({ build, target: endOfPath(build) }))
     .filter(({ build, target }) => (build === 0 ? target === null : target !== newest));
   return {
     gaps: builds.filter((build) => build < newest && !bases.has(build)),

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { never } from '../async/wait.ts';
-import { SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { identifyFile, wrongKind } from '../publish/built/file.ts';
+import { isFolder, isOtaFolder, tarballsIn } from '../publish/built/folder.ts';
 import { checkIsTree, isTree } from '../publish/editor.ts';
 import { CHANNELS_PATH, fileIn } from '../publish/tree.ts';
 import { parseChannels, withSignature } from '../repository/channels.ts';
@@ -25,24 +25,54 @@ interface FileReport {
 
 export type TarballReport = { readonly kind: 'tarball' } & FileReport & TarballContents;
 export type KeyringReport = { readonly kind: 'keyring' } & FileReport & KeyringSummary;
-export type Report = TreeReport | TarballReport | KeyringReport;
 
-/** Describes a tarball, a keyring or a whole tree, as plain data. What is broken is listed, not thrown. */
+/** The folder that a port's fake-OTA step leaves. */
+export interface FolderReport {
+  readonly kind: 'folder';
+  readonly path: string;
+  /** In the order that they are applied. */
+  readonly files: readonly TarballReport[];
+  readonly problems: readonly Finding[];
+}
+
+export type Report = TreeReport | FolderReport | TarballReport | KeyringReport;
+
+/** Describes a port's file or folder, a keyring or a tree, as plain data. What is broken is listed, not thrown. */
 export async function inspect(target: string, signal = never()): Promise<Report> {
   const path = resolve(target);
-  if (!existsSync(path))
-    throw new SlipwayError('usage', `${path} does not exist.`, { remedy: 'Check the path.' });
-  if ((await stat(path)).isDirectory()) {
-    checkIsTree(path);
-    return inspectTree(path, signal);
-  }
+  if (!isFolder(path)) return inspectFile(path, signal);
+  if (!isTree(path) && isOtaFolder(path)) return inspectFolder(path, signal);
+  checkIsTree(path);
+  return inspectTree(path, signal);
+}
+
+async function inspectFolder(path: string, signal: AbortSignal): Promise<FolderReport> {
   const findings = new Findings(signal);
-  const contents = await readContents(path, findings, signal);
+  const files: TarballReport[] = [];
+  for (const file of (await findings.attempt(path, () => tarballsIn(path))) ?? []) {
+    const report = await findings.attempt(file, () => inspectFile(file, signal));
+    if (report?.kind === 'keyring') findings.add(file, 'usage', wrongKind(file, 'a keyring').message);
+    else if (report) files.push(report);
+  }
+  return {
+    kind: 'folder',
+    path,
+    files,
+    problems: [...findings.all, ...files.flatMap(({ problems }) => problems)],
+  };
+}
+
+async function inspectFile(path: string, signal: AbortSignal): Promise<TarballReport | KeyringReport> {
+  const findings = new Findings(signal);
+  const built = await identifyFile(path, signal);
+  const contents = await readContents(built, findings, signal);
   const isKeyring = contents.entries.some((entry) => entry.path === 'keyring.json');
   const keyring = isKeyring
     ? await readKeyring(await readCapped(path, LIMITS.keyringBytes), path)
     : undefined;
   const type = keyring && isKeyringType(keyring.type) ? keyring.type : undefined;
+  if (!keyring && 'seems' in built && built.seems)
+    findings.add(path, 'usage', wrongKind(path, built.seems).message);
   if (keyring && !type) findings.add(path, 'bad-keyring', `No client knows the type ${keyring.type}.`);
 
   const tree = treeAround(path);
@@ -60,7 +90,9 @@ export async function inspect(target: string, signal = never()): Promise<Report>
 
 async function claimedSigners(path: string): Promise<string[]> {
   const signature = `${path}.asc`;
-  return existsSync(signature) ? signingKeyIds(await readCapped(signature, LIMITS.signatureBytes), path) : [];
+  const bytes = existsSync(signature) ? await readCapped(signature, LIMITS.signatureBytes) : undefined;
+  // A port's build leaves empty ones.
+  return bytes?.toString().trim() ? signingKeyIds(bytes, path) : [];
 }
 
 function treeAround(path: string): string | undefined {

@@ -1,12 +1,14 @@
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import type { Header } from 'tar-stream';
 import { tarEntries } from '../archive/tar.ts';
-import { unpackedSize, unxz } from '../archive/xz.ts';
 import { collect } from '../async/collect.ts';
 import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { type BuiltFile, type BuiltTarball, decompress } from '../publish/built/file.ts';
+import { stemFor } from '../publish/built/pack.ts';
 import { faultOf, normalPath } from '../publish/manifest.ts';
+import { describeTarball, type Part } from '../publish/parts.ts';
+import { readRegular } from '../store/regular-file.ts';
 import { parseIni } from '../text/ini.ts';
 import type { Findings } from './findings.ts';
 
@@ -22,6 +24,9 @@ export interface TarballEntry {
 }
 
 export interface TarballContents {
+  readonly form: BuiltFile['form'];
+  /** What it would be to a build. */
+  readonly part: Part;
   readonly size: number;
   /** SHA-256. */
   readonly checksum: string;
@@ -35,53 +40,69 @@ export interface TarballContents {
 
 const CHANNEL_INI = 'system/etc/system-image/channel.ini';
 
+type Listing = Pick<TarballContents, 'unpackedSize' | 'entries' | 'removals' | 'identity'>;
+
 export async function readContents(
-  file: string,
+  file: BuiltFile,
   findings: Findings,
   signal: AbortSignal,
 ): Promise<TarballContents> {
+  const { path, form } = file;
   const hash = createHash('sha256');
   let size = 0;
-  for await (const chunk of createReadStream(file, { signal }) as AsyncIterable<Buffer>) {
+  for await (const chunk of readRegular(path, { signal })) {
     hash.update(chunk);
     size += chunk.length;
   }
+  // A bare image is shown as what it is installed as.
+  const image = { path: `partitions/${form}`, type: 'file', size, mode: '0644', owner: '0:0' };
+  const listing: Listing =
+    'compression' in file
+      ? await list(file, findings, signal)
+      : { unpackedSize: size, entries: [image], removals: [] };
+  const partitions = listing.entries.flatMap(({ path, size }) => {
+    const name = /^partitions\/([^/]+)\.img$/.exec(path)?.[1];
+    return name ? [{ name, size }] : [];
+  });
+  const { part } = describeTarball(stemFor(file), listing.entries);
+  return { form, part, size, checksum: hash.digest('hex'), ...listing, partitions };
+}
+
+async function list(file: BuiltTarball, findings: Findings, signal: AbortSignal): Promise<Listing> {
   const entries: TarballEntry[] = [];
   let removals: string[] = [];
   let identity: TarballContents['identity'];
+  let unpackedSize = 0;
+  async function* measured(): AsyncGenerator<Buffer> {
+    for await (const chunk of decompress(file, signal)) {
+      unpackedSize += chunk.length;
+      yield chunk;
+    }
+  }
   try {
-    for await (const { header, body } of tarEntries(unxz(createReadStream(file, { signal })))) {
+    for await (const { header, body } of tarEntries(measured())) {
       const entry = entryOf(header);
       entries.push(entry);
-      const fault = faultOf(header);
-      if (fault) findings.add(file, 'usage', `${fault}.`);
-      if (entry.path === 'removed') {
+      const fault = faultOf(file.form === 'rootfs' ? { ...header, name: entry.path } : header);
+      if (fault) findings.add(file.path, 'usage', `${fault}.`);
+      if (entry.path === 'removed' && file.form === 'update') {
         removals = (await collect(body, LIMITS.jsonBytes, 'removed')).toString().split('\n').filter(Boolean);
       } else if (entry.path === CHANNEL_INI) {
         identity = serviceSection(await collect(body, LIMITS.iniBytes, CHANNEL_INI));
       }
     }
-    const partitions = entries.flatMap(({ path, size }) => {
-      const name = /^partitions\/([^/]+)\.img$/.exec(path)?.[1];
-      return name ? [{ name, size }] : [];
-    });
-    const checksum = hash.digest('hex');
-    return {
-      size,
-      checksum,
-      unpackedSize: await unpackedSize(file),
-      entries,
-      partitions,
-      removals,
-      identity,
-    };
+    return { unpackedSize, entries, removals, identity };
   } catch (cause) {
     signal.throwIfAborted();
     if (cause instanceof SlipwayError) throw cause;
-    throw new SlipwayError('checksum-mismatch', `${file} is not a whole .tar.xz: ${messageOf(cause)}.`, {
-      cause,
-      remedy: remedyFor('checksum-mismatch', 'localFile'),
-    });
+    throw new SlipwayError(
+      'checksum-mismatch',
+      `${file.path} is damaged or cut short: ${messageOf(cause)}.`,
+      {
+        cause,
+        remedy: remedyFor('checksum-mismatch', 'localFile'),
+      },
+    );
   }
 }
 

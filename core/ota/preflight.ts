@@ -6,10 +6,9 @@ import { dataChangesOf, type Order } from '../order/order.ts';
 import type { Reading } from '../phone/phone.ts';
 import type { StagingDirInfo } from '../phone/session.ts';
 import { type InstallPlan, planInstall } from '../plan/install-plan.ts';
-import type { LocalTarballs } from '../plan/local-tarballs.ts';
+import { effectOf, type LocalTarballs } from '../plan/local-tarballs.ts';
 import { leadsTo, type Offer } from '../plan/offer.ts';
 import { spaceFor } from '../plan/space.ts';
-import { totalSize } from '../repository/image-index.ts';
 import type { MissingFile } from '../repository/source.ts';
 import { formatBytes, plural } from '../text/units.ts';
 import {
@@ -99,9 +98,7 @@ async function trustOf(
   return {
     chain,
     phoneRoot: await readPhoneRoot(await session.rootKeyring(signal), chain),
-    unsigned: [...(local ?? [])].flatMap(([part, { parsed }]) =>
-      parsed ? [] : [`the local ${part} tarball`],
-    ),
+    unsigned: (local ?? []).flatMap(({ path, parsed }) => (parsed ? [] : [path])),
     acceptUnverified: order.kind === 'update' && order.acceptUnverified,
   };
 }
@@ -117,11 +114,10 @@ async function checkSpace(
     check: failedCheck(name, 'no-space', detail + beside),
   });
   if (!offer && capacity < 0) return noSpace("The phone's cache has too little room for recovery to run.");
+  const { addedBytes } = effectOf(local ?? [], offer?.path.plan.images ?? []);
   let plan: InstallPlan | undefined;
   try {
-    plan =
-      offer &&
-      (await planInstall(offer, { capacity: capacity - totalSize([...(local?.values() ?? [])]), missing }));
+    plan = offer && (await planInstall(offer, { capacity: capacity - addedBytes, missing }));
   } catch (error) {
     if (hasCode(error, 'no-space')) return noSpace(error.message);
     throw error;
@@ -132,7 +128,7 @@ async function checkSpace(
       check: { name, status: 'unknown', detail: "The cache's free space cannot be read in this mode." },
     };
   const passes = plan?.passes ?? [];
-  const needed = Math.max(0, ...passes.map(({ images, chain }) => spaceFor(images, chain)));
+  const needed = Math.max(0, ...passes.map(({ images, chain }) => spaceFor(images, chain) + addedBytes));
   const split =
     plan && passes.length > plan.plan.reboots
       ? ` It is split over ${plural(passes.length, 'reboot')} to fit.`

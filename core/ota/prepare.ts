@@ -7,7 +7,6 @@ import { isLinkFailure } from '../job/reconnect.ts';
 import type { DataChanges } from '../order/flags.ts';
 import { dataChangesOf, wipes } from '../order/order.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
-import { COMMAND_FILE } from '../phone/session.ts';
 import { modeOf } from '../phone/transport.ts';
 import type { InstallPass } from '../plan/install-plan.ts';
 import { readLocalTarballs, swapIn } from '../plan/local-tarballs.ts';
@@ -38,7 +37,7 @@ export async function prepare(
   const { order, report, signal } = job;
   const local =
     offer && order.kind === 'update'
-      ? await readLocalTarballs(order, offer.deviceIndex.chain, signal)
+      ? await readLocalTarballs(job, order, offer.deviceIndex.chain, signal)
       : undefined;
   const request = { order, offer, local, missing: job.state.missing, cacheId: phone.cacheId };
   const { plan, needsRecovery, ...found } = await preflight(job, reading, request, signal);

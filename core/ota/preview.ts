@@ -6,6 +6,13 @@ import type { Check } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import type { UpdateOrder } from '../order/order.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
+import {
+  effectOf,
+  type LocalFile,
+  type LocalTarballs,
+  readLocalTarballs,
+  swapIn,
+} from '../plan/local-tarballs.ts';
 import type { KnownPhone } from '../plan/model.ts';
 import { findOffer, type Offer } from '../plan/offer.ts';
 import { nameOfBuild, tagOf } from '../plan/releases.ts';
@@ -38,6 +45,8 @@ export interface Preview {
   readonly plan: Plan;
   /** Why the path starts with a full image, where the phone's own build cannot be used. */
   readonly restart: string | null;
+  /** The order's local files, in the order that they were given. */
+  readonly localFiles: readonly LocalFile[];
   /** The bytes of the path that are not in the cache. */
   readonly toDownload: number;
   /** The channel's whole index, for drawing the graph and choosing a build. */
@@ -66,10 +75,12 @@ export async function preview(
   const reading = await phone?.read(signal);
   const known = phone && reading && knownOf(services.stores.phoneRecords, phone, reading);
   const offer = await abortable(offerFor(services, order, known), signal);
+  const local = await readLocalTarballs(services, order, offer.deviceIndex.chain, signal);
   const { path, checks } = reading
-    ? await check(services, reading, offer, order, signal)
+    ? await check(services, reading, { order, offer, local }, signal)
     : { path: offer.path, checks: [] };
   const { device, channel, entry, index, chain } = offer.deviceIndex;
+  const { localFiles, remaining } = effectOf(local, path.plan.images);
   const comparable = !path.restart || path.restart === 'needsFullImage';
   return {
     serial: phone?.serial ?? null,
@@ -85,7 +96,8 @@ export async function preview(
     targetName: nameOfBuild(index.images, path.plan.target) ?? null,
     plan: path.plan,
     restart: phone && path.restart ? RESTARTS[path.restart] : null,
-    toDownload: services.cache.missingBytes(path.plan.images.flatMap(({ files }) => files)),
+    localFiles,
+    toDownload: services.cache.missingBytes(remaining),
     images: index.images,
     chain: summariseChain(chain),
     checks,
@@ -96,16 +108,19 @@ export async function preview(
 async function check(
   services: Services,
   reading: Reading,
-  offer: Offer,
-  order: UpdateOrder,
+  { order, offer, local }: { order: UpdateOrder; offer: Offer; local: LocalTarballs },
   signal: AbortSignal,
 ): Promise<{ path: Offer['path']; checks: Check[] }> {
-  const found = await preflight(services, reading, { order, offer }, signal);
+  const found = await preflight(services, reading, { order, offer, local }, signal);
   const { plan: fitted } = found;
   const path = fitted ? { ...fitted, plan: { ...fitted.plan, reboots: fitted.passes.length } } : offer.path;
   return {
     path,
-    checks: [...found.checks, ...(await checkCached(services, found, order)), checkDisk(services, path.plan)],
+    checks: [
+      ...found.checks,
+      ...(await checkCached(services, found, order, local)),
+      checkDisk(services, path.plan),
+    ],
   };
 }
 
@@ -114,8 +129,10 @@ async function checkCached(
   { cache, stores }: Services,
   found: Preflight,
   order: UpdateOrder,
+  local: LocalTarballs,
 ): Promise<Check[]> {
-  const pass = found.plan?.passes[0];
+  const first = found.plan?.passes[0];
+  const pass = first && swapIn(first, local);
   const pathOf = ({ checksum }: { checksum: string }): string => join(cache.folder, checksum);
   if (!pass?.payloads.map(pathOf).every(existsSync)) return [];
   const payloads = await Promise.all(pass.payloads.map((payload) => asCached(payload, pathOf(payload))));

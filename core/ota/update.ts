@@ -89,7 +89,6 @@ async function planUpdate(
     // What the order says of the start holds only until an image has been applied. And an image may name
     // another channel than the one that lists it, which must not begin the path again and again.
     ...(state.applied && { build: state.applied.result.build ?? undefined }),
-    ...(hasLocalTarballs(order) && { build: 0, filter: 'full' }),
   };
   const known = knownOf(stores.phoneRecords, phone, reading);
   const offer = await abortable(findOffer(stores, repository, known, choice, options.pin), job.signal);

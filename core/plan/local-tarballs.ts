@@ -1,78 +1,99 @@
-import { createReadStream, existsSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { unpackedSize } from '../archive/xz.ts';
 import { collect } from '../async/collect.ts';
-import { digestStream } from '../cache/digests.ts';
-import { hasCode, SlipwayError } from '../errors.ts';
-import { LIMITS, MiB } from '../limits.ts';
-import type { InstallPass } from './install-plan.ts';
-import type { Payload } from './payload.ts';
+import { hasCode } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import type { UpdateOrder } from '../order/order.ts';
+import { builtFilesAt, isFolder } from '../publish/built/folder.ts';
+import { isPayload } from '../publish/built/pack.ts';
+import { type Image, type ImageFile, totalSize } from '../repository/image-index.ts';
+import { readRegular } from '../store/regular-file.ts';
 import { type Chain, keysForImages } from '../trust/chain.ts';
 import { parseSignature } from '../trust/signature.ts';
-import type { UpdateOrder } from '../order/order.ts';
+import type { InstallPass } from './install-plan.ts';
+import { checkLocalFile, type Storage } from './local-files.ts';
+import { nameOnPhone, type Payload } from './payload.ts';
+import { type Placeable, place } from './placement.ts';
 
-type Part = 'device' | 'custom';
-export type LocalTarballs = ReadonlyMap<Part, Payload>;
+export interface LocalTarball extends Placeable, Payload {
+  readonly path: string;
+}
+
+export type LocalTarballs = readonly LocalTarball[];
+
+/** A local file in a plan. */
+export interface LocalFile {
+  readonly path: string;
+  /** The names of the image's files that give way to it. With none, it is added. */
+  readonly replaces: readonly string[];
+  /** Whether a key of the server signed it. */
+  readonly signed: boolean;
+}
 
 /** Recovery skips a tarball that has no signature beside it, even where it verifies none. */
-const NO_SIGNATURE = Buffer.from('unsigned\n');
+const UNSIGNED = { signature: Buffer.from('unsigned\n') };
 
 export function hasLocalTarballs({ deviceTarball, customTarball }: UpdateOrder): boolean {
   return deviceTarball !== undefined || customTarball !== undefined;
 }
 
 export async function readLocalTarballs(
+  storage: Storage,
   order: UpdateOrder,
   chain: Chain,
   signal: AbortSignal,
 ): Promise<LocalTarballs> {
-  const tarballs = new Map<Part, Payload>();
-  if (order.deviceTarball) tarballs.set('device', await read('device', order.deviceTarball, chain, signal));
-  if (order.customTarball) tarballs.set('custom', await read('custom', order.customTarball, chain, signal));
+  const tarballs: LocalTarball[] = [];
+  for (const flag of ['device', 'custom'] as const) {
+    const given = order[`${flag}Tarball`];
+    if (given === undefined) continue;
+    const inFolder = isFolder(given);
+    for (const file of await builtFilesAt(given, signal)) {
+      const { checksum, size, open, images, part: found } = await checkLocalFile(storage, file, signal);
+      // The flag says what a single tarball is for, unless it is plainly something else.
+      const asked = flag === 'custom' ? flag : found === 'other' ? 'port' : found;
+      const part = inFolder || file.form !== 'update' ? found : asked;
+      // One recovery stops where no name has the word `device`.
+      const name = `${part === 'custom' ? part : 'device'}-local-${checksum.slice(0, 12)}.tar.xz`;
+      const signed = isPayload(file) ? await signatureOf(file.path, chain) : UNSIGNED;
+      tarballs.push({ path: file.path, name, checksum, size, open, part, images, inFolder, ...signed });
+    }
+  }
   return tarballs;
 }
 
-/** Each takes the place of the image's file of its kind or, where there is none, goes before the version file. */
 export function swapIn(pass: InstallPass, tarballs: LocalTarballs): InstallPass {
-  const payloads = [...pass.payloads];
-  for (const [part, tarball] of tarballs) {
-    const at = payloads.findIndex(({ name }) => name.startsWith(part));
-    payloads.splice(at, Number(at >= 0), tarball);
-  }
-  return { ...pass, payloads };
+  return { ...pass, payloads: place(pass.payloads, tarballs).files };
 }
 
-async function read(part: Part, path: string, chain: Chain, signal: AbortSignal): Promise<Payload> {
-  const { size } = await stat(path);
-  // Recovery would find this out only after formatting the system.
-  await unpackedSize(path).catch((cause: unknown) => {
-    throw new SlipwayError('usage', `${path} is not a whole .tar.xz file.`, {
-      cause,
-      remedy: 'Pack it with `tar -cJf`.',
-    });
-  });
-  const open = (start: number, signal: AbortSignal): AsyncIterable<Buffer> =>
-    createReadStream(path, { start, highWaterMark: MiB, signal });
-  const { checksum } = await digestStream(open(0, signal));
-  const unsigned = {
-    name: `${part}-local-${checksum.slice(0, 12)}.tar.xz`,
-    checksum,
-    size,
-    open,
-    signature: NO_SIGNATURE,
+/** What the local tarballs do to a path's images. */
+export function effectOf(
+  tarballs: LocalTarballs,
+  images: readonly Image[],
+): { localFiles: LocalFile[]; remaining: ImageFile[]; addedBytes: number } {
+  const own = images.flatMap(({ files }) => files);
+  if (tarballs.length === 0 || own.length === 0) return { localFiles: [], remaining: own, addedBytes: 0 };
+  const named = own.map((file) => ({ ...file, name: nameOnPhone(file) }));
+  const { files, replaced } = place(named, tarballs);
+  return {
+    localFiles: tarballs.map((tarball) => ({
+      path: tarball.path,
+      replaces: replaced.get(tarball)?.map(({ name }) => name) ?? [],
+      signed: tarball.parsed !== undefined,
+    })),
+    remaining: named.filter((file) => files.includes(file)),
+    addedBytes: totalSize(files) - totalSize(own),
   };
-  if (!existsSync(`${path}.asc`)) return unsigned;
+}
 
-  const signature = await collect(createReadStream(`${path}.asc`), LIMITS.signatureBytes, `${path}.asc`);
+async function signatureOf(path: string, chain: Chain): Promise<Pick<Payload, 'signature' | 'parsed'>> {
+  const file = `${path}.asc`;
+  if (!existsSync(file)) return UNSIGNED;
+  const signature = await collect(readRegular(file), LIMITS.signatureBytes, file);
   try {
-    return {
-      ...unsigned,
-      signature,
-      parsed: await parseSignature(signature, keysForImages(chain), basename(path)),
-    };
+    return { signature, parsed: await parseSignature(signature, keysForImages(chain), basename(path)) };
   } catch (error) {
-    if (hasCode(error, 'bad-signature')) return unsigned;
+    if (hasCode(error, 'bad-signature')) return UNSIGNED;
     throw error;
   }
 }

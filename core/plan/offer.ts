@@ -2,9 +2,10 @@ import type { Config } from '../config/config.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { UpdateOrder } from '../order/order.ts';
 import type { DeviceIndex, Repository } from '../repository/repository.ts';
+import { hasLocalTarballs } from './local-tarballs.ts';
 import { channelOf, chooseChannel, isOnServer, type KnownPhone, ownModelOf } from './model.ts';
 import { compareReleases, nextRelease, seriesOf } from './releases.ts';
-import { choosePath, type UpgradePath, without } from './upgrade-path.ts';
+import { chooseFullImage, choosePath, type UpgradePath, without } from './upgrade-path.ts';
 
 /** What a server has for one phone. */
 export interface Offer {
@@ -33,10 +34,11 @@ export async function findOffer(
 
   const choice = { ...order, policy: order.policy ?? config.settings.value('policy') };
   const pinned = order.revision === undefined ? await pin?.(deviceIndex) : undefined;
+  const choose = hasLocalTarballs(order) ? chooseFullImage : choosePath;
   const path =
     pinned === undefined
-      ? choosePath(deviceIndex, phone, choice)
-      : upTo(pinned, choosePath(deviceIndex, phone, { ...choice, percentage: 0 }));
+      ? choose(deviceIndex, phone, choice)
+      : upTo(pinned, choose(deviceIndex, phone, { ...choice, percentage: 0 }));
   const ownModel = own !== device && isOnServer(channels, own) ? own : undefined;
   const warnings = path.plan.target === null ? [] : warningsOf(deviceIndex, phone, order, ownModel);
   return {

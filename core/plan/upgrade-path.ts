@@ -52,6 +52,21 @@ export function choosePath(deviceIndex: DeviceIndex, phone: KnownPhone, choice: 
   return { plan: resolve(images, query), images, query, restart, warnings: [] };
 }
 
+/** One full image, for local files to go into. A `minversion` that the phone has passed does not hold it back. */
+export function chooseFullImage(
+  deviceIndex: DeviceIndex,
+  phone: KnownPhone,
+  choice: PathChoice,
+): UpgradePath {
+  const restart = restartFor(deviceIndex, phone);
+  const passed = restart === undefined || restart === 'needsFullImage' ? (phone.installed.build ?? 0) : 0;
+  const images = deviceIndex.index.images.map((image) =>
+    image.minversion <= passed ? { ...image, minversion: 0 } : image,
+  );
+  const index = { ...deviceIndex.index, images };
+  return choosePath({ ...deviceIndex, index }, phone, { ...choice, build: 0, filter: 'full' });
+}
+
 /** For an index on its own, with no channel and no phone. With no phase given, only pulled builds are held back. */
 export function pathOnIndex(images: readonly Image[], choice: PathChoice): UpgradePath {
   const query = { ...choice, build: choice.build ?? 0, phase: () => choice.percentage ?? 0 };

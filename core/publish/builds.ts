@@ -23,23 +23,43 @@ export async function pullBuild(tree: Tree, track: Track, version: number): Prom
   );
 }
 
-/** Keeps the newest `keep` builds that are not pulled, and all after them. Gives the builds that went. */
+/**
+ * Keeps the newest `keep` builds that are not pulled, all after them, and the full images that phones must start on
+ * their way there. Gives the builds that went.
+ */
 export async function dropOldBuilds(tree: Tree, track: Track, keep: number): Promise<number[]> {
   validate(keep, z.int().min(1), 'The number of builds to keep');
   let dropped: number[] = [];
   await editImages(tree, track, (images) => {
     const builds = images.filter(({ type }) => type === 'full');
     const oldest = builds.filter(({ phasedPercentage }) => phasedPercentage > 0).at(-keep)?.version ?? 0;
-    dropped = builds.map(({ version }) => version).filter((version) => version < oldest);
-    return images.filter(({ version }) => version >= oldest);
+    const stays = (image: Image): boolean => image.version >= oldest || mustBeStarted(image);
+    dropped = builds.filter((image) => !stays(image)).map(({ version }) => version);
+    return images.filter(stays);
   });
   return dropped;
+}
+
+function mustBeStarted({ type, bootme, phasedPercentage }: Image): boolean {
+  return type === 'full' && bootme && phasedPercentage > 0;
+}
+
+/** To a client `bootme` is only a cost, which a later full image avoids. So that one gets a `minversion`. */
+export function withoutShortcuts(images: readonly Image[]): Image[] {
+  const stops = images.filter(mustBeStarted).map(({ version }) => version);
+  const pulled = images.filter(({ bootme, phasedPercentage }) => bootme && phasedPercentage === 0);
+  return images.flatMap((image) => {
+    const stop = Math.max(0, ...stops.filter((version) => version < image.version));
+    if (image.base !== undefined) return image.base < stop ? [] : [image];
+    const own = pulled.some(({ version }) => version === image.minversion) ? 0 : image.minversion;
+    return [{ ...image, minversion: Math.max(own, stop) }];
+  });
 }
 
 function editImages(tree: Tree, track: Track, change: (images: readonly Image[]) => Image[]): Promise<void> {
   return editExistingTree(tree, never(), async (editor) => {
     checkOwnsBuilds(editor, track.channel);
-    await editor.setImages(track, change(await editor.images(track)));
+    await editor.setImages(track, withoutShortcuts(change(await editor.images(track))));
   });
 }
 

@@ -6,11 +6,7 @@ import { type Difference, differenceOf } from './difference.ts';
 import type { Editor } from './editor.ts';
 import type { Manifest } from './manifest.ts';
 import { addToPool, type Payload, stemOf } from './pool.ts';
-
-export interface Tarball {
-  readonly payload: Payload;
-  readonly manifest: Manifest;
-}
+import type { Tarball } from './tarballs.ts';
 
 type Range = readonly [start: number, end: number];
 

@@ -1,11 +1,12 @@
 import { hash } from 'node:crypto';
 import { posix } from 'node:path';
 import type { Manifest } from './manifest.ts';
+import { findClash, patternFor } from './removed.ts';
 
 export interface Difference {
   /** Paths whose every entry, in whichever of the new tarballs, must be unpacked again. */
   readonly changed: ReadonlySet<string>;
-  /** What recovery must delete first. */
+  /** What recovery must delete first, as the lines of `removed`. */
   readonly removed: readonly string[];
   /** Folders that no longer have an entry, and so go back to the mode and owner that tar gives by itself. */
   readonly plainFolders: readonly string[];
@@ -37,11 +38,11 @@ export function differenceOf(before: readonly Manifest[], after: readonly Manife
   const goes = (path: string): boolean =>
     path.startsWith('system/') && old.get(path)?.isFolder !== next.get(path)?.isFolder;
   const removed = [...old.keys()].filter((path) => goes(path) && !goes(posix.dirname(path))).sort();
-  const unclear =
-    removed.find((path) => /[\n\r\ufffd]/.test(path)) ??
-    [...changed, ...plainFolders].find((path) => path.includes('\ufffd'));
-  if (unclear) throw new NoDelta(`the name ${JSON.stringify(unclear)} is not one line of UTF-8`);
-  return { changed, removed, plainFolders };
+  const unclear = [...removed, ...changed, ...plainFolders].find((path) => path.includes('\ufffd'));
+  if (unclear) throw new NoDelta(`the name ${JSON.stringify(unclear)} is not UTF-8`);
+  const [gone, stays] = findClash(removed, old.keys())?.map((path) => JSON.stringify(path)) ?? [];
+  if (gone) throw new NoDelta(`recovery cannot delete ${gone} without a risk to ${stays}`);
+  return { changed, removed: [...new Set(removed.map(patternFor))], plainFolders };
 }
 
 function unpack(tarballs: readonly Manifest[]): System {

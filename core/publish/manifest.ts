@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import type { Header } from 'tar-stream';
 import { tarEntries } from '../archive/tar.ts';
 import { unxz } from '../archive/xz.ts';
 import { messageOf, SlipwayError } from '../errors.ts';
+import { readRegular } from '../store/regular-file.ts';
 
 /** What one tar entry does, in little memory: a rootfs has a hundred thousand of them. */
 interface Member {
@@ -18,7 +18,7 @@ interface Member {
 
 export type Manifest = readonly Member[];
 
-export const HOW_TO_PACK = 'Pack it with `tar -cJf NAME.tar.xz system`, from the folder that holds system/.';
+const HOW_TO_PACK = 'Pack it with `tar -cJf NAME.tar.xz system`, from the folder that holds system/.';
 
 const BLOCK = 512;
 
@@ -33,7 +33,7 @@ export function normalPath(name: string): string {
 export async function readManifest(file: string, name: string, signal: AbortSignal): Promise<Manifest> {
   const members: Member[] = [];
   try {
-    for await (const { header, body } of tarEntries(unxz(createReadStream(file, { signal })))) {
+    for await (const { header, body } of tarEntries(unxz(readRegular(file, { signal })))) {
       const fault = faultOf(header);
       if (fault) throw new Error(fault);
       const hash = createHash('sha256').update(attributesOf(header));

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import { withSignature } from '../repository/channels.ts';
 import type { ImageFile } from '../repository/image-index.ts';
+import { readRegular } from '../store/regular-file.ts';
 import type { Editor } from './editor.ts';
 
 export type Payload = Omit<ImageFile, 'order'>;
@@ -16,7 +16,7 @@ export function isPooled(path: string): boolean {
 
 /** A file's name without its hash and ending, in the characters that recovery's command file can hold. */
 export function stemOf(path: string): string {
-  const stem = basename(path).replace(/(-[0-9a-f]{64})?(\.tar\.xz|\.txz)$/, '');
+  const stem = basename(path).replace(/(-[0-9a-f]{64})?\.(tar\.[xg]z|t[xg]z)$/, '');
   return (
     stem
       .replace(/^[^A-Za-z0-9]+/, '')
@@ -55,7 +55,7 @@ export async function addToPool(
 
 export async function checkPayload(file: string, { path, checksum }: Payload): Promise<void> {
   const hash = createHash(checksum.length === 40 ? 'sha1' : 'sha256');
-  for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
+  for await (const chunk of readRegular(file)) hash.update(chunk);
   if (hash.digest('hex') !== checksum) {
     throw new SlipwayError('checksum-mismatch', `${path} does not match the checksum in its index.`, {
       remedy: remedyFor('checksum-mismatch', 'inTree'),

@@ -1,4 +1,3 @@
-import { createReadStream, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import * as z from 'zod';
 import { never } from '../async/wait.ts';
@@ -6,18 +5,24 @@ import { SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { type Image, totalSize } from '../repository/image-index.ts';
 import { validate } from '../text/validate.ts';
-import { addDeltas, type Tarball } from './delta.ts';
+import { withoutShortcuts } from './builds.ts';
+import type { BuiltFile } from './built/file.ts';
+import { builtFilesAt, isFolder } from './built/folder.ts';
+import { addDeltas } from './delta.ts';
 import { NoDelta } from './difference.ts';
 import { checkOwnsBuilds, editTree } from './edit.ts';
 import { type Editor, isTree } from './editor.ts';
-import { HOW_TO_PACK, type Manifest, readManifest } from './manifest.ts';
-import { addToPool, checkPayload, type Payload, stemOf } from './pool.ts';
+import { mergeParts } from './parts.ts';
+import type { Payload } from './pool.ts';
+import { addTarballs, mustBeIntact, type Pooled, type Tarball, tarballsOf } from './tarballs.ts';
 import { checkChannelName, checkDeviceName, type Track, type Tree } from './tree.ts';
 import { putVersionFile, versionDetailOf } from './version-file.ts';
 
 export interface Build extends Track {
-  /** In the order that recovery applies them. */
+  /** Files or fake-OTA folders, as a port's build leaves them, in the order that recovery applies them. */
   readonly tarballs: readonly string[];
+  /** Keep no part of the last build. */
+  readonly replaceAll?: boolean;
   /** By language; the untranslated one is under ''. */
   readonly descriptions?: Record<string, string>;
   /** The name that people know the build by, such as OTA-12. */
@@ -33,13 +38,13 @@ export interface PublishedBuild extends Track {
   readonly delta?: Image;
   /** Why a build that is not the first has no delta. */
   readonly whyNoDelta?: string;
+  /** The tarballs that were taken over from an earlier build, by name. */
+  readonly kept: readonly { readonly name: string; readonly build: number }[];
+  readonly warnings: readonly string[];
 }
 
 const buildSchema = z.object({
-  tarballs: z
-    .array(z.string())
-    .min(1)
-    .max(LIMITS.filesInImage - 1),
+  tarballs: z.array(z.string()).min(1),
   descriptions: z.record(z.string().regex(/^([a-z]{2,3}(_[A-Z]{2})?)?$/), z.string()).optional(),
   // It stands between commas, in a line of channel.ini.
   tag: z
@@ -56,8 +61,9 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
   checkChannelName(track.channel);
   checkDeviceName(track.device);
   validate(build, buildSchema, 'The build');
-  for (const path of build.tarballs) checkIsFile(path);
-  if (!isTree(tree.folder) && build.tarballs.some((path) => dirname(resolve(path)) === tree.folder)) {
+  const files: BuiltFile[] = [];
+  for (const path of build.tarballs) files.push(...(await builtFilesAt(path, signal)));
+  if (!isTree(tree.folder) && files.some(({ path }) => dirname(resolve(path)) === tree.folder)) {
     throw new SlipwayError('usage', `${tree.folder} holds your working files, and a tree is served whole.`, {
       remedy: 'Give the tree a folder of its own.',
     });
@@ -67,73 +73,73 @@ export async function publishBuild(tree: Tree, build: Build, signal = never()): 
     checkOwnsBuilds(editor, track.channel);
     editor.addTrack(track);
     const earlier = await editor.images(track);
-    const previous = earlier.findLast(({ type }) => type === 'full');
-    const version = (previous?.version ?? 0) + 1;
+    const builds = earlier.filter(({ type }) => type === 'full');
+    const version = (builds.at(-1)?.version ?? 0) + 1;
+    const last = builds.findLast(({ phasedPercentage }) => phasedPercentage > 0) ?? builds.at(-1);
 
-    const tarballs = await addTarballs(editor, build.tarballs, signal);
+    const given = await addTarballs(editor, files, signal);
+    const before = last ? await tarballsOf(editor, last, given, signal) : [];
+    const parts = isWhole(build, given) ? given : mergeParts<Pooled>(before, given);
+    const tarballs = parts.map(mustBeIntact);
+    validate(tarballs, z.array(z.unknown()).max(LIMITS.filesInImage - 1), 'The list of tarballs');
     const versionDetail = versionDetailOf(version, build.tag);
     const versionFile = await putVersionFile(editor, track, { version, versionDetail });
     const full = imageOf(build, version, [...tarballs.map(({ payload }) => payload), versionFile]);
-    let delta: Image | undefined;
-    let whyNoDelta: string | undefined;
-    try {
-      if (previous) {
-        const before = await manifestsOf(editor, previous, tarballs, signal);
-        const deltas = await addDeltas(editor, earlier, before, tarballs, signal);
-        delta = imageOf(build, version, [...deltas, versionFile], previous.version);
-      }
-    } catch (error) {
-      if (!(error instanceof NoDelta)) throw error;
-      whyNoDelta = error.message;
-    }
-    await editor.setImages(track, [...earlier, full, ...(delta ? [delta] : [])]);
-    return { ...track, version, full, delta, whyNoDelta };
+
+    const { deltas, whyNoDelta } = last
+      ? await tryDeltas(editor, earlier, last, before, tarballs, signal)
+      : {};
+    const delta = deltas && imageOf(build, version, [...deltas, versionFile], last?.version);
+    await editor.setImages(track, withoutShortcuts([...earlier, full, ...(delta ? [delta] : [])]));
+    const kept = last
+      ? before.filter((one) => parts.includes(one)).map(({ stem }) => ({ name: stem, build: last.version }))
+      : [];
+    return { ...track, version, full, delta, whyNoDelta, kept, warnings: warningsOf(last, before, parts) };
   });
 }
 
-function checkIsFile(path: string): void {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) throw new SlipwayError('usage', `${path} does not exist.`, { remedy: 'Check the path.' });
-  if (stats.isDirectory()) {
-    throw new SlipwayError('usage', `${path} is a folder, not a tarball.`, { remedy: HOW_TO_PACK });
+/** A fake-OTA folder that has a rootfs lists the whole system. */
+function isWhole({ replaceAll, tarballs }: Build, given: readonly Tarball[]): boolean {
+  return replaceAll === true || (tarballs.some(isFolder) && given.some(({ part }) => part === 'rootfs'));
+}
+
+async function tryDeltas(
+  editor: Editor,
+  earlier: readonly Image[],
+  base: Image,
+  before: readonly Pooled[],
+  after: readonly Tarball[],
+  signal: AbortSignal,
+): Promise<{ deltas?: Payload[]; whyNoDelta?: string }> {
+  if (base.phasedPercentage === 0) return { whyNoDelta: 'every earlier build has been pulled' };
+  const lost = before.find(({ manifest }) => !manifest);
+  if (lost) return { whyNoDelta: `${lost.payload.path} of build ${base.version} is missing or damaged` };
+  try {
+    const manifests = before.map(({ manifest = [] }) => manifest);
+    return { deltas: await addDeltas(editor, earlier, manifests, after, signal) };
+  } catch (error) {
+    if (error instanceof NoDelta) return { whyNoDelta: error.message };
+    throw error;
   }
 }
 
-async function addTarballs(
-  editor: Editor,
-  paths: readonly string[],
-  signal: AbortSignal,
-): Promise<Tarball[]> {
-  const tarballs: Tarball[] = [];
-  for (const path of paths) {
-    const payload = await addToPool(editor, stemOf(path), createReadStream(path));
-    if (tarballs.some((other) => other.payload.checksum === payload.checksum)) {
-      throw new SlipwayError('usage', `${path} is the same as another tarball of this build.`);
-    }
-    // The copy is what gets checked, since a build system may still be writing the original.
-    tarballs.push({ payload, manifest: await readManifest(editor.files.locate(payload.path), path, signal) });
-  }
-  return tarballs;
-}
-
-async function manifestsOf(
-  editor: Editor,
-  image: Image,
-  known: readonly Tarball[],
-  signal: AbortSignal,
-): Promise<Manifest[]> {
-  const manifests: Manifest[] = [];
-  for (const payload of image.files.slice(0, -1)) {
-    const file = editor.files.locate(payload.path);
-    const same = known.find((tarball) => tarball.payload.checksum === payload.checksum);
-    if (!same) {
-      await checkPayload(file, payload).catch((cause: unknown) => {
-        throw new NoDelta(`${payload.path} of build ${image.version} is missing or damaged`, { cause });
-      });
-    }
-    manifests.push(same?.manifest ?? (await readManifest(file, payload.path, signal)));
-  }
-  return manifests;
+function warningsOf(last: Image | undefined, before: readonly Pooled[], parts: readonly Pooled[]): string[] {
+  const hasSuccessor = (old: Pooled): boolean =>
+    parts.some(
+      ({ stem, part, images }) =>
+        stem === old.stem ||
+        (part === old.part && part !== 'other') ||
+        images.some((image) => image === old.part),
+    );
+  const left = before.filter((old) => !hasSuccessor(old)).map(({ stem }) => stem);
+  return [
+    !parts.some(({ part }) => part === 'rootfs') &&
+      'This build has no rootfs. Its full image erases the system, and the phone will not start. Publish a rootfs before you install it.',
+    left.length > 0 && `This build leaves out ${left.join(', ')}, which build ${last?.version} has.`,
+    last?.phasedPercentage === 0 &&
+      before.some((old) => parts.includes(old)) &&
+      `This build keeps parts of build ${last.version}, which has been pulled.`,
+  ].filter((warning) => warning !== false);
 }
 
 function imageOf(build: Build, version: number, payloads: readonly Payload[], base?: number): Image {

@@ -1,11 +1,13 @@
 import { createReadStream, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import * as z from 'zod';
 import type { Chunks } from '../archive/xz.ts';
 import { sleep } from '../async/wait.ts';
 import { writeAtomically } from '../store/atomic-write.ts';
 import { tryLockFile } from '../store/file-lock.ts';
+import { readRegular } from '../store/regular-file.ts';
 import { parseJson } from '../text/json.ts';
 import { fileIn } from './tree.ts';
 
@@ -89,8 +91,8 @@ export class Transaction implements AsyncDisposable {
     return [...names.map((name) => `${folder}/${name}`), ...staged];
   }
 
-  read(path: string): Promise<Buffer> {
-    return readFile(this.locate(path));
+  async read(path: string): Promise<Buffer> {
+    return buffer(readRegular(this.locate(path)));
   }
 
   /** Stages contents whose place is not yet known. A draft that is never placed is discarded. */

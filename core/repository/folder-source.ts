@@ -1,9 +1,10 @@
-import { createReadStream, existsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { collect } from '../async/collect.ts';
 import { messageOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
 import { MiB } from '../limits.ts';
+import { readRegular } from '../store/regular-file.ts';
 import {
   type DocumentRequest,
   MissingFile,
@@ -22,7 +23,7 @@ export class FolderSource implements Source {
 
   async document(path: string, { limit }: DocumentRequest): Promise<Buffer | undefined> {
     try {
-      return await collect(createReadStream(this.#locate(path)), limit, path);
+      return await collect(readRegular(this.#locate(path)), limit, path);
     } catch (error) {
       if (!isAbsent(error)) throw this.#unreadable(error, path);
       if (existsSync(this.address)) return undefined;
@@ -36,7 +37,7 @@ export class FolderSource implements Source {
     try {
       const path = this.#locate(file.path);
       if ((await stat(path)).size > file.size) throw tooLong(file);
-      yield* createReadStream(path, { start: offset, highWaterMark: MiB, signal }) as AsyncIterable<Buffer>;
+      yield* readRegular(path, { start: offset, highWaterMark: MiB, signal });
     } catch (error) {
       signal.throwIfAborted();
       throw isAbsent(error) ? new MissingFile(this.address, file.path) : this.#unreadable(error, file.path);

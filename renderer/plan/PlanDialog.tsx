@@ -30,15 +30,14 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
   const { busy, problem, run } = useAction();
   const card = phones.find((phone) => phone.id === id);
   // What is typed a letter at a time does not change the path, so it is not asked about.
-  const typed = { password: undefined, deviceTarball: undefined, customTarball: undefined };
+  const typed = { password: undefined };
   const preview = useQuery('POST /plan', card && { serial: id, order: { ...order, ...typed } });
   if (!card) return null;
 
   const alone = phones.length === 1;
   const whom = alone ? nameOf(card) : tn(phones.length, '{count} phone', '{count} phones');
-  const swaps = Boolean(order.deviceTarball ?? order.customTarball);
   const failure = preview.data?.checks.find(({ status }) => status === 'fail');
-  const hasWork = preview.data && (preview.data.plan.target !== null || order.wipe || swaps);
+  const hasWork = preview.data && (preview.data.plan.target !== null || order.wipe);
   // With several phones, one that cannot go fails by itself and does not hold back the rest.
   const lacksChannel = !order.channel && phones.some(({ offer }) => offer?.suggested);
   const blocked = lacksChannel || (alone && (preview.loading || !hasWork || failure !== undefined));
@@ -57,11 +56,10 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
       <p className="grow muted">
         {lacksChannel
           ? t('Choose a release. A phone here does not say which one it uses.')
-          : failure
-            ? t('The update cannot start. {reason}', {
-                reason: failure.problem ? translated(failure.problem.title) : failure.detail,
-              })
-            : swaps && t('Your files replace those of a full image. They are checked when the job starts.')}
+          : failure &&
+            t('The update cannot start. {reason}', {
+              reason: failure.problem ? translated(failure.problem.title) : failure.detail,
+            })}
       </p>
       <button onClick={onClose}>{t('Cancel')}</button>
       <button

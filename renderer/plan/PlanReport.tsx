@@ -7,7 +7,7 @@ import { Checklist } from '../parts/Checklist.tsx';
 import { Keyrings } from '../parts/Keyrings.tsx';
 import { Facts, Part } from '../parts/layout.tsx';
 import { Warning } from '../parts/ProblemNote.tsx';
-import { formatBytes, formatPercent, notesOf } from '../wording.ts';
+import { formatBytes, formatPercent, notesOf, shortName } from '../wording.ts';
 import { describeVersion } from '../versions.ts';
 import { UpgradeGraph } from './UpgradeGraph.tsx';
 
@@ -24,6 +24,8 @@ function withheldFrom({ runnersUp, target }: Plan): string | undefined {
     })
   );
 }
+
+const nameInPath = (path: string): string => path.replace(/^.*[/\\]/, '');
 
 export function PlanReport({ preview }: { preview: Preview }): ReactNode {
   const { plan, channel, redirect, alias, toDownload, restart, warnings, checks, chain, server } = preview;
@@ -62,6 +64,20 @@ export function PlanReport({ preview }: { preview: Preview }): ReactNode {
         <Warning key={warning}>{warning}</Warning>
       ))}
       {withheld && <Warning>{withheld}</Warning>}
+      {preview.localFiles.length > 0 && (
+        <Part title={t('Your files')}>
+          {preview.localFiles.map(({ path, replaces }, at) => (
+            <p key={at}>
+              {replaces.length > 0
+                ? t('{file} replaces {names}.', {
+                    file: nameInPath(path),
+                    names: replaces.map(shortName).join(', '),
+                  })
+                : t('{file} is added to the image.', { file: nameInPath(path) })}
+            </p>
+          ))}
+        </Part>
+      )}
       {notes.length > 0 && (
         <Part title={t('Release notes')}>
           <Facts of={Object.fromEntries(notes)} />

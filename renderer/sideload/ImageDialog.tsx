@@ -32,7 +32,7 @@ export function ImageDialog({
         query={inspection.loading ? { ...inspection, data: undefined } : inspection}
         waiting={t('Reading the tarball…')}
       >
-        {(report) => report.kind !== 'tree' && <FileReport report={report} />}
+        {(report) => report.kind === 'tarball' && <FileReport report={report} />}
       </Answer>
     </Dialog>
   );

@@ -9,6 +9,7 @@ import { PathField } from '../files/PathField.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { FileReport } from './FileReport.tsx';
+import { PortFiles } from './PortFiles.tsx';
 import { Tree } from './Tree.tsx';
 
 export function SideloadScreen(): ReactNode {
@@ -39,7 +40,7 @@ export function SideloadScreen(): ReactNode {
         <Empty icon={FolderInput} title={t('Drop a folder or a file here')}>
           <p>
             {t(
-              'Open a mirror, a published channel or a single image file. Slipway checks every signature, and installs nothing until you trust the root key.',
+              'Open a mirror, a published channel, or what the build of a port leaves: its folder, a tarball or a boot image. Slipway checks it first, and installs nothing until you say so.',
             )}
           </p>
         </Empty>
@@ -54,10 +55,12 @@ function Inspection({ path }: { path: string }): ReactNode {
       {(report) =>
         report.kind === 'tree' ? (
           <Tree tree={report} />
-        ) : (
-          <Panel title={report.kind === 'keyring' ? t('Keyring') : t('Tarball')} about={report.path}>
+        ) : report.kind === 'keyring' ? (
+          <Panel title={t('Keyring')} about={report.path}>
             <FileReport report={report} />
           </Panel>
+        ) : (
+          <PortFiles report={report} />
         )
       }
     </Answer>

@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
 import { askSlipway, runSlipway, startSlipway } from '../support/slipway.ts';
-import { damage, porter } from '../support/porter.ts';
+import { bootImage, damage, porter, ROOTFS } from '../support/porter.ts';
 
 const TRACK = ['-c', 'stable', '-d', 'mako'];
 
@@ -58,6 +58,19 @@ test('publish passes its options on, and says what to trust', async () => {
     status: 2,
     records: [{ type: 'error', message: 'absent.tar.xz does not exist.' }],
   });
+});
+
+test('publish warns of a build with no rootfs, and says what a later one keeps', async () => {
+  const { slipway, text, tree, tarball, put } = commands();
+  const kernel = () => put('boot.img', bootImage('kernel'));
+  expect((await slipway('publish', tree.folder, ...TRACK, kernel())).records).toMatchObject([
+    { type: 'published', kept: [] },
+    { type: 'warning', message: expect.stringContaining('no rootfs') },
+  ]);
+  await slipway('publish', tree.folder, ...TRACK, await tarball(ROOTFS), '--replace-all');
+  expect(await text('publish', tree.folder, ...TRACK, kernel())).toContain('It keeps rootfs from build 2.');
+  const plan = await text('plan', ...TRACK, '--device-tarball', kernel());
+  expect(plan).toMatch(/boot.img replaces boot.img-\w+.tar.xz\./);
 });
 
 test('the tree commands each make their change, and give one record', async () => {

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { pullBuild } from '../../core/publish/builds.ts';
 import { treeAt } from '../../core/publish/tree.ts';
+import { porter, ROOTFS } from '../support/porter.ts';
 import { lacks } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 import { publishOn } from './publish.ts';
-import { expectAccessible, expectText, field, goTo, practiceWindow, press } from './window.ts';
+import { expectAccessible, expectText, field, goTo, practiceWindow, press, SOON } from './window.ts';
 
 describe.skipIf(lacks('chromium'))('side-loading', () => {
   it('opens a folder, trusts its root, inspects a build, and installs an older one', async () => {
@@ -51,5 +52,23 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     await press(page.getByRole('dialog'), 'Install');
     await expectText(cards[0], /The phone runs Build 1[^]*port/);
     expect(String(handsets[0].storage.system.get('etc/motd'))).toBe('It boots.');
+  });
+
+  it("opens a port's folder, shows what gives way, and installs it", async () => {
+    const { page, handsets } = await practiceWindow([{}]);
+    handsets[0].traits.skipsVerification = true;
+    const port = { 'partitions/boot.img': 'kernel', 'system/port': 'mine' };
+    await goTo(page, 'Side-load');
+    await field(page, 'Folder or file').fill(
+      await porter().otaFolder({ rootfs: ROOTFS, device_dinghy: port }),
+    );
+    await press(page, 'Open');
+    await page.getByRole('heading', { name: 'Device tarball' }).waitFor();
+    await expectAccessible(page);
+    await field(page, 'Accept unverified images').check();
+    await press(page, 'Show the plan');
+    await expectText(page.getByRole('dialog'), /device_dinghy.tar.xz replaces device-dinghy-/);
+    await press(page.getByRole('dialog'), 'Install');
+    await expect.poll(() => String(handsets[0].storage.system.get('port')), SOON).toBe('mine');
   });
 });

@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { packTarXz } from '../../core/archive/pack.ts';
 import { publishBuild } from '../../core/publish/publish.ts';
@@ -9,6 +9,10 @@ import { openSource } from '../../core/repository/server.ts';
 import { Database } from '../../core/store/database.ts';
 import { findHome } from '../../core/store/home.ts';
 import { scratch } from './scratch.ts';
+
+/** The least that is a whole system, and the least that is a boot image. */
+export const ROOTFS = { 'system/usr/lib/os-release': 'ID=ubuntu\n' };
+export const bootImage = (text) => Buffer.from(`ANDROID!${text}`.padEnd(4096, '\0'));
 
 export const TRACK = { channel: 'stable', device: 'mako' };
 
@@ -22,10 +26,26 @@ export function porter() {
   let made = 0;
 
   async function tarball(members, name = 'rootfs') {
-    const place = join(folder, `build ${++made}`);
-    mkdirSync(place);
-    writeFileSync(join(place, `${name}.tar.xz`), await packTarXz(members));
-    return join(place, `${name}.tar.xz`);
+    return put(`${name}.tar.xz`, await packTarXz(members));
+  }
+
+  function put(name, data) {
+    const path = join(folder, `build ${++made}`, name);
+    mkdirSync(dirname(path));
+    writeFileSync(path, data);
+    return path;
+  }
+
+  /** As a port's fake-OTA step leaves it. `tarballs` gives members by name, in their order. */
+  async function otaFolder(tarballs) {
+    const lines = Object.keys(tarballs).map((name) => `update ${name}.tar.xz ${name}.tar.xz.asc\n`);
+    const keyring = 'load_keyring image-master.tar.xz image-master.tar.xz.asc\n';
+    const place = dirname(put('ubuntu_command', `format system\n${keyring}mount system\n${lines.join('')}`));
+    for (const [name, members] of Object.entries({ ...tarballs, 'image-master': { 'keyring.json': '{}' } })) {
+      writeFileSync(join(place, `${name}.tar.xz`), await packTarXz(members));
+      writeFileSync(join(place, `${name}.tar.xz.asc`), '');
+    }
+    return place;
   }
 
   /** Each build has other contents, unless it is given its tarballs. */
@@ -48,7 +68,7 @@ export function porter() {
     return (await (await client()).track(channel, device)).index.images.map(nameOf);
   }
 
-  return { folder, home, tree, file, root, tarball, publish, client, images };
+  return { folder, home, tree, file, root, tarball, put, otaFolder, publish, client, images };
 }
 
 export function nameOf({ type, base, version }) {

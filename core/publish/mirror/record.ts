@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
 import * as z from 'zod';
+import { readRegular } from '../../store/regular-file.ts';
 import { parseJson } from '../../text/json.ts';
 import { fileIn, MIRROR_PATH } from '../tree.ts';
 
@@ -18,7 +19,9 @@ export type Choice = MirrorRecord['tracks'][number];
 
 export async function readMirrorRecord(folder: string): Promise<MirrorRecord | undefined> {
   const file = fileIn(folder, MIRROR_PATH);
-  return existsSync(file) ? parseJson(await readFile(file), recordSchema, file, 'host-storage') : undefined;
+  return existsSync(file)
+    ? parseJson(await buffer(readRegular(file)), recordSchema, file, 'host-storage')
+    : undefined;
 }
 
 export function formatMirrorRecord(record: MirrorRecord): Buffer {

@@ -78,7 +78,7 @@ export const IMAGES = {
     handle: ({ id }, { stationHost }) => stationHost.tasks.remove(id),
   }),
   'POST /inspect': route({
-    summary: 'Describe a tarball, a keyring or a whole tree',
+    summary: "Describe a port's file or folder, a keyring or a whole tree",
     gives: 'A report, with all that is broken under `problems`.',
     input: z.strictObject({ path: hostPath }),
     handle: ({ path }, { signal }) => inspect(path, signal),

@@ -52,7 +52,7 @@ describe('a tarball', () => {
     const path = await shop.tarball({ '../etc/passwd': '' });
     expect((await inspect(path)).problems[0].message).toMatch(/leads out of the image/);
     truncateSync(path, 40);
-    await expect(inspect(path)).rejects.toThrow(/not a whole .tar.xz/);
+    await expect(inspect(path)).rejects.toThrow(/damaged or cut short/);
     await expect(inspect(join(shop.folder, 'absent'))).rejects.toThrow(/does not exist/);
     await expect(inspect(shop.folder)).rejects.toThrow(/not a published tree/);
   });

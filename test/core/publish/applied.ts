@@ -10,7 +10,7 @@ const APPLY = `
 set -e; umask 022; unpack=$1; shift; mkdir system
 for tarball; do
   xz -dc "$tarball" > ../unpacked.tar
-  tar -xOf ../unpacked.tar removed 2>/dev/null | while IFS= read -r path; do rm -rf "$path"; done
+  tar -xOf ../unpacked.tar removed 2>/dev/null | while read file; do rm -Rf $file; done
   $unpack -xpf ../unpacked.tar --numeric-owner
 done
 find system -printf '%p\t%y %m %U:%G %l\t%i\n' | LC_ALL=C sort

@@ -30,10 +30,25 @@ describe.skipIf(lacks(...APPLY_PROGRAMS))('full N plus the delta equals full N+1
   );
 });
 
-test('there is no delta where `removed` could not name a path', async () => {
-  const shop = porter();
-  await shop.publish({ tarballs: [await shop.tarball({ 'system/two\nlines': '' })] });
-  const { delta, whyNoDelta } = await shop.publish();
-  expect(delta).toBeUndefined();
-  expect(whyNoDelta).toMatch(/not one line/);
+describe.skipIf(lacks(...APPLY_PROGRAMS))('a removed name with a space', () => {
+  const build = async (shop, ...names) =>
+    shop.publish({
+      tarballs: [await shop.tarball(Object.fromEntries(names.map((name) => [`system/${name}`, ''])))],
+    });
+
+  test('costs no other path', async () => {
+    const shop = porter();
+    const kept = ['Sounds/ring.ogg', 'Sounds_old.txt'];
+    const [first, next] = [await build(shop, ...kept, 'Sounds old.txt'), await build(shop, ...kept)];
+    expect(systemAfter(shop, 'tar', first.full, next.delta)).toEqual(systemAfter(shop, 'tar', next.full));
+  });
+
+  test('gets no delta where no pattern tells it from a name that stays', async () => {
+    const shop = porter();
+    await build(shop, 'a b', 'a\tb');
+    expect(await build(shop, 'a\tb')).toMatchObject({
+      delta: undefined,
+      whyNoDelta: 'recovery cannot delete "system/a b" without a risk to "system/a\\tb"',
+    });
+  });
 });

@@ -123,9 +123,9 @@ describe('bad input', () => {
     const good = await shop.tarball({ 'system/a': 'a' });
     mkdirSync(join(shop.folder, 'folder'));
     const cases = [
-      [{ tarballs: [put('text', 'no archive')] }, /text is not an update tarball/],
-      [{ tarballs: [put('empty', '')] }, /empty is not an update tarball/],
-      [{ tarballs: [put('cut', readFileSync(good).subarray(0, -20))] }, /cut is not an update tarball/],
+      [{ tarballs: [put('text', 'no archive')] }, /text cannot be installed.*a text file/],
+      [{ tarballs: [put('empty', '')] }, /empty cannot be installed.*an empty file/],
+      [{ tarballs: [put('cut', readFileSync(good).subarray(0, -20))] }, /cut cannot be installed.*cut short/],
       [{ tarballs: [put('bare', await packTarXz({ 'etc/a': 'a' }))] }, /nothing under system\//],
       [{ tarballs: [put('out', await packTarXz({ 'system/../../a': 'a' }))] }, /leads out of the image/],
       [{ tarballs: [join(shop.folder, 'folder')] }, /is a folder/],

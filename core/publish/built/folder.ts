@@ -1,0 +1,46 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { collect } from '../../async/collect.ts';
+import { SlipwayError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { COMMAND_FILE } from '../../phone/session.ts';
+import { readRegular } from '../../store/regular-file.ts';
+import { type BuiltFile, identifyFile, wrongKind } from './file.ts';
+
+const REBUILD = { remedy: "Run the fake-OTA step of the port's build again, or give the files one by one." };
+
+export function isFolder(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+}
+
+export function isOtaFolder(path: string): boolean {
+  return existsSync(join(path, COMMAND_FILE));
+}
+
+/** The tarballs of a fake-OTA folder, in the order of its command file. Its keyrings and signatures are dummies. */
+export async function tarballsIn(folder: string): Promise<string[]> {
+  const file = join(folder, COMMAND_FILE);
+  if (!isOtaFolder(folder)) {
+    throw new SlipwayError('usage', `${folder} is a folder with no ${COMMAND_FILE} that lists its files.`, {
+      remedy: 'Give the files in it one by one.',
+    });
+  }
+  const text = (await collect(readRegular(file), LIMITS.iniBytes, file)).toString();
+  const names = [...text.matchAll(/^[ \t]*update[ \t]+(\S+)/gm)].map(([, name = '']) => name);
+  if (names.length === 0) throw new SlipwayError('usage', `${file} has no update line.`, REBUILD);
+  return names.map((name) => {
+    if (/^(\.\/)?[^/\\]+$/.test(name) && existsSync(join(folder, name))) return join(folder, name);
+    throw new SlipwayError('usage', `${file} names ${name}, which is not in that folder.`, REBUILD);
+  });
+}
+
+/** The files to install for a path that a porter gave. Anything else is refused. */
+export async function builtFilesAt(path: string, signal: AbortSignal): Promise<BuiltFile[]> {
+  const files: BuiltFile[] = [];
+  for (const one of isFolder(path) ? await tarballsIn(path) : [path]) {
+    const file = await identifyFile(one, signal);
+    if ('seems' in file && file.seems) throw wrongKind(one, file.seems);
+    files.push(file);
+  }
+  return files;
+}

@@ -1,0 +1,18 @@
+import { createReadStream, type Stats, statSync } from 'node:fs';
+import { SlipwayError } from '../errors.ts';
+
+/** What a path is, where it is neither a file nor a folder. */
+export function specialKindOf(stats: Stats): string | undefined {
+  if (stats.isFile() || stats.isDirectory()) return undefined;
+  return stats.isFIFO() ? 'a pipe' : stats.isSocket() ? 'a socket' : 'a device';
+}
+
+/** Opening a pipe waits for a writer, and no signal ends that. A device may never end. */
+export function readRegular(
+  path: string,
+  options?: { start?: number; end?: number; highWaterMark?: number; signal?: AbortSignal },
+): AsyncIterable<Buffer> {
+  const kind = specialKindOf(statSync(path));
+  if (kind) throw new SlipwayError('host-storage', `${path} is ${kind}, not a file.`);
+  return createReadStream(path, options);
+}
