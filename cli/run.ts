@@ -3,6 +3,7 @@ import { ERRORS, problemOf, SlipwayError } from '../core/errors.ts';
 import { EXIT, Interrupts } from './interrupts.ts';
 import { type GlobalFlags, Invocation } from './invocation.ts';
 import { Output } from './terminal/output.ts';
+import { trimWords } from './words.ts';
 
 /** A command's work. It may give an exit status; the default is 0. */
 type Action<Words extends unknown[]> = (call: Invocation, ...words: Words) => Promise<number | void>;
@@ -21,7 +22,7 @@ export function act<Words extends unknown[]>(
 
 /** Builds a program, runs it on the command line, reports a failure, and ends the process. */
 export async function run(program: Command, define: (program: Command) => void): Promise<void> {
-  const words = process.argv.slice(2);
+  const words = trimWords(process.argv.slice(2));
   const out = new Output(
     words.slice(0, words.includes('--') ? words.indexOf('--') : undefined).includes('--json'),
   );

@@ -5,7 +5,11 @@ export const MiB = 1024 * KiB;
 export const LIMITS = {
   jsonBytes: 64 * MiB,
   jsonDepth: 32,
-  images: 200_000,
+  /** In one list or object of a JSON file, and so the images of an index. */
+  jsonEntries: 200_000,
+  /** Lists and objects in all, and values in all. The densest valid index has fewer. */
+  jsonGroups: 1_200_000,
+  jsonValues: 6_000_000,
   filesInImage: 64,
   signatureBytes: 64 * KiB,
   keyringBytes: 1 * MiB,

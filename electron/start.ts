@@ -1,7 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { app, dialog, Menu } from 'electron';
+import { app, dialog, Menu, session } from 'electron';
 import { problemOf } from '../core/errors.ts';
+import { followSystemProxy } from '../core/repository/proxy.ts';
 import { openStation } from '../core/station/open.ts';
 import { withEnvironment } from '../core/config/options.ts';
 import { findHome } from '../core/store/home.ts';
@@ -46,6 +47,7 @@ function isFirstInstance({ options, practice }: Launch): boolean {
 
 async function run({ options, practice }: Launch): Promise<void> {
   await app.whenReady();
+  followSystemProxy((url) => session.defaultSession.resolveProxy(url));
   await using opening = new AsyncDisposableStack();
   const served = opening.use(await serveStation({ open: () => openStation(options), practice }));
   Menu.setApplicationMenu(Menu.buildFromTemplate(menuFor(process.platform, app.isPackaged)));

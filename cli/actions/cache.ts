@@ -1,7 +1,10 @@
 import { abortable } from '../../core/async/wait.ts';
+import { blobsIn, removeOldest } from '../../core/cache/blobs.ts';
+import { type CacheEntry, unnamedEntry } from '../../core/cache/cache.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import { totalSize } from '../../core/repository/image-index.ts';
 import { offerFor } from '../../core/ota/preview.ts';
+import { isDiskFull } from '../../core/store/disk.ts';
 import { formatBytes, parseBytes, plural } from '../../core/text/units.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import { EXIT } from '../interrupts.ts';
@@ -74,17 +77,31 @@ export async function verify(call: Invocation): Promise<number> {
 }
 
 export async function prune(call: Invocation, { keep, all }: PruneFlags): Promise<void> {
-  const { cache, stores } = await call.station();
-  const bytes = all
-    ? 0
-    : keep === undefined
-      ? stores.settings.value('cache_limit') || Infinity
-      : parseBytes(keep);
+  const bytes = all || keep === undefined ? 0 : parseBytes(keep);
   if (bytes === undefined)
     throw new SlipwayError('usage', `${keep} is not a size.`, { remedy: 'Give one such as 500M or 2G.' });
-  const removed = cache.prune(bytes);
+  const removed = await removeUntilHomeOpens(call, bytes);
+  const { cache, stores } = await call.station();
+  const limit = stores.settings.value('cache_limit') || Infinity;
+  removed.push(...cache.prune(all || keep !== undefined ? bytes : limit));
   for (const entry of removed) call.out.record('removed', entry);
   call.out.line(
     `Removed ${plural(removed.length, 'file')}, ${formatBytes(totalSize(removed))}. ${formatBytes(totalSize(cache.list()))} are left.`,
   );
+}
+
+/** On a disk with no byte free, the database cannot even be read. */
+async function removeUntilHomeOpens(call: Invocation, keep: number): Promise<CacheEntry[]> {
+  const removed: CacheEntry[] = [];
+  while (!call.isPractice) {
+    try {
+      await call.stores();
+      break;
+    } catch (error) {
+      const blob = isDiskFull(error) && removeOldest(blobsIn(call.home.cache), keep);
+      if (!blob) throw error;
+      removed.push(unnamedEntry(blob));
+    }
+  }
+  return removed;
 }

@@ -1,4 +1,4 @@
-import { createReadStream, mkdirSync, rmSync, statfsSync } from 'node:fs';
+import { createReadStream, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { Emitter } from '../async/emitter.ts';
@@ -6,10 +6,11 @@ import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 import { totalSize } from '../repository/image-index.ts';
 import type { Database } from '../store/database.ts';
+import { freeBytes } from '../store/disk.ts';
 import type { Locks } from '../store/locks.ts';
 import { Records } from '../store/records.ts';
 import { formatBytes } from '../text/units.ts';
-import { listBlobs, partOf, sizeOf } from './blobs.ts';
+import { type BlobFile, blobsIn, listBlobs, partOf, sizeOf } from './blobs.ts';
 import { digestStream } from './digests.ts';
 import { Download, type DownloadView, type Wanted } from './download.ts';
 import { type Proof, proofSchema } from './proof.ts';
@@ -44,6 +45,11 @@ const useSchema = z.object({ name: z.string(), usedAt: z.string(), proof: proofS
 /** Kept free, so that a job can still be recorded. */
 const DISK_RESERVE = 512 * KiB;
 
+/** What the cache's list says of a file that the database does not know. */
+export function unnamedEntry({ checksum, size, complete }: BlobFile): CacheEntry {
+  return { checksum, name: checksum, size, complete, usedAt: new Date(0).toJSON(), inUse: false };
+}
+
 /** Payloads by checksum: one download for any number of phones, shared safely between processes. */
 export class Cache {
   /** A download moved, or the cache's contents changed. */
@@ -59,7 +65,7 @@ export class Cache {
   readonly #closing = new Set<Promise<void>>();
 
   constructor(cacheFolder: string, database: Database, locks: Locks, limits: CacheLimits) {
-    this.folder = join(cacheFolder, 'blobs');
+    this.folder = blobsIn(cacheFolder);
     this.#database = database;
     this.#locks = locks;
     this.#limits = limits;
@@ -118,16 +124,20 @@ export class Cache {
     );
   }
 
-  /** Throws unless the disk can take these files beside the downloads under way. Gives the free bytes. */
+  /**
+   * Throws unless the disk can take these files beside the downloads under way, once `makeRoom` has removed
+   * the files that nobody uses. Gives the free bytes.
+   */
   checkDisk(files: readonly Sized[]): number {
     mkdirSync(this.folder, { recursive: true });
-    const needed = this.missingBytes([...files, ...[...this.#current.values()].map(({ wanted }) => wanted)]);
-    const { bavail, bsize } = statfsSync(this.folder);
-    const free = bavail * bsize;
-    if (this.missingBytes(files) === 0 || needed + DISK_RESERVE <= free) return free;
+    const free = freeBytes(this.folder);
+    const lacking = this.#lacking(files);
+    const unused = lacking && this.#unusedBytes(files);
+    if (lacking <= unused) return free;
+    const more = unused > 0 ? ` Removing the unused images would free only ${formatBytes(unused)} more.` : '';
     throw new SlipwayError(
       'host-disk-full',
-      `The downloads need ${formatBytes(needed + DISK_RESERVE)} in ${this.folder}, which has ${formatBytes(free)} free.`,
+      `The downloads need ${formatBytes(this.#needed(files))} in ${this.folder}, which has ${formatBytes(free)} free.${more}`,
     );
   }
 
@@ -135,9 +145,10 @@ export class Cache {
   list(): CacheEntry[] {
     const uses = this.#uses.all();
     return listBlobs(this.folder)
-      .map(({ checksum, size, complete }) => {
-        const { name, usedAt } = uses.get(checksum) ?? { name: checksum, usedAt: new Date(0).toJSON() };
-        return { checksum, name, size, complete, usedAt, inUse: this.#locks.isHeld(`blob ${checksum}`) };
+      .map(unnamedEntry)
+      .map((entry) => {
+        const { name, usedAt } = uses.get(entry.checksum) ?? entry;
+        return { ...entry, name, usedAt, inUse: this.#locks.isHeld(`blob ${entry.checksum}`) };
       })
       .sort((a, b) => b.usedAt.localeCompare(a.usedAt));
   }
@@ -172,15 +183,39 @@ export class Cache {
     });
   }
 
-  /** Evicts down to the cache's limit, with room for these files' missing bytes. */
+  /** Evicts until these files' missing bytes fit the cache's limit, and the disk. Pin them first. */
   makeRoom(files: readonly Sized[]): void {
     const limit = this.#limits.bytes();
     if (limit > 0) this.prune(Math.max(0, limit - this.missingBytes(files)));
+    const lacking = this.#lacking(files);
+    // Nothing is given up for a download that would not fit anyway.
+    if (lacking > 0 && lacking <= this.#unusedBytes(files)) this.#evict(lacking);
   }
 
   async close(): Promise<void> {
     for (const download of this.#holders.keys()) this.#retire(download);
     await Promise.all(this.#closing);
+  }
+
+  /** The space that these files and the downloads under way have yet to take. */
+  #needed(files: readonly Sized[]): number {
+    const underWay = [...this.#current.values()].map(({ wanted }) => wanted);
+    return this.missingBytes([...files, ...underWay]) + DISK_RESERVE;
+  }
+
+  #lacking(files: readonly Sized[]): number {
+    if (this.missingBytes(files) === 0) return 0;
+    mkdirSync(this.folder, { recursive: true });
+    return Math.max(0, this.#needed(files) - freeBytes(this.folder));
+  }
+
+  #unusedBytes(besides: readonly Sized[]): number {
+    const wanted = new Set(besides.map(({ checksum }) => checksum));
+    return totalSize(this.list().filter(({ checksum, inUse }) => !inUse && !wanted.has(checksum)));
+  }
+
+  #evict(bytes: number): CacheEntry[] {
+    return this.prune(Math.max(0, totalSize(listBlobs(this.folder)) - bytes));
   }
 
   #keepToLimit(): void {
@@ -197,9 +232,11 @@ export class Cache {
     const keep = (proof?: Proof): void =>
       this.#uses.set(checksum, { name, usedAt: new Date().toJSON(), proof });
     keep(known);
-    const download = new Download(wanted, join(this.folder, checksum), this.#locks, this.#throttle, {
-      known,
-      keep,
+    const download = new Download(wanted, join(this.folder, checksum), {
+      locks: this.#locks,
+      throttle: this.#throttle,
+      proofs: { known, keep },
+      freeSpace: () => this.#evict(Math.max(1, this.#needed([]) - freeBytes(this.folder))).length > 0,
     });
     download.changed.on(() => this.changed.emit());
     this.#current.set(checksum, download);

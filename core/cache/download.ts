@@ -29,6 +29,15 @@ export interface DownloadView {
   readonly paused: boolean;
 }
 
+/** What the cache gives each of its downloads. */
+export interface DownloadParts {
+  readonly locks: Locks;
+  readonly throttle: Throttle;
+  readonly proofs: ProofStore;
+  /** Called when the disk is full. Tells whether anything could be removed. */
+  readonly freeSpace: () => boolean;
+}
+
 const OTHER_PROCESS_POLL_MS = 200;
 /** TLS hands over 16 KiB at a time, and a write and a report for each would cost more than the hashing. */
 const GATHER = { below: 256 * KiB, ms: 5, atMost: MiB };
@@ -48,7 +57,7 @@ export class Download {
   readonly #proofs: ProofStore;
   readonly #passed: Set<string>;
   readonly #digester: Digester;
-  readonly #file = new GrowingFile();
+  readonly #file: GrowingFile;
   readonly #ending = new AbortController();
   readonly #checks = new Memo<void>(Number.MAX_VALUE);
   #transfer: AbortController | undefined;
@@ -57,12 +66,13 @@ export class Download {
   #done: number | undefined;
   #fromScratch = true;
 
-  constructor(wanted: Wanted, path: string, locks: Locks, throttle: Throttle, proofs: ProofStore) {
+  constructor(wanted: Wanted, path: string, { locks, throttle, proofs, freeSpace }: DownloadParts) {
     this.wanted = wanted;
     this.path = path;
     this.#locks = locks;
     this.#throttle = throttle;
     this.#proofs = proofs;
+    this.#file = new GrowingFile(freeSpace);
     this.#passed = new Set(proofs.known?.passed);
     this.#digester = new Digester(wanted.checksum, proofs.known?.digests);
     this.digests = this.#run(this.#ending.signal);

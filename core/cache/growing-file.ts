@@ -3,6 +3,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
+import { isDiskFull } from '../store/disk.ts';
 
 /** Large reads cost less for each byte, but every reader holds one. */
 const READ = { least: 128 * KiB, most: MiB, together: 2 * MiB };
@@ -10,9 +11,15 @@ const READ = { least: 128 * KiB, most: MiB, together: 2 * MiB };
 /** A file that one writer appends to while any number of readers follow it, each at its own pace. */
 export class GrowingFile {
   readonly grown = new Emitter();
+  readonly #freeSpace: () => boolean;
   #handle: FileHandle | undefined;
   #length = 0;
   #readers = 0;
+
+  /** `freeSpace` is called when the disk is full, and tells whether to try again. */
+  constructor(freeSpace: () => boolean) {
+    this.#freeSpace = freeSpace;
+  }
 
   get length(): number {
     return this.#length;
@@ -40,7 +47,13 @@ export class GrowingFile {
   }
 
   async append(chunk: Buffer): Promise<void> {
-    await this.#handle?.appendFile(chunk);
+    for (let at = 0; this.#handle && at < chunk.length;) {
+      try {
+        at += (await this.#handle.write(chunk, at)).bytesWritten;
+      } catch (error) {
+        if (!isDiskFull(error) || !this.#freeSpace()) throw error;
+      }
+    }
     this.#length += chunk.length;
     this.grown.emit();
   }

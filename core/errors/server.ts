@@ -38,6 +38,10 @@ export const SERVER_ERRORS = {
         cause: 'A proxy variable does not hold an address.',
         remedy: 'Set the variable to `http://HOST:PORT`, or remove it.',
       },
+      proxyKind: {
+        cause: "The system's settings name a SOCKS4 or QUIC proxy.",
+        remedy: 'Give an HTTP proxy in the server profile, or with --proxy.',
+      },
       incompleteMirror: {
         cause: '`mirror` did not find some files on the server.',
         remedy: "Tell the server's owner. The other files were copied, and no older image was deleted.",
@@ -63,6 +67,19 @@ export const SERVER_ERRORS = {
         cause: 'The server redirects from HTTPS to HTTP.',
         remedy:
           "If this network has a sign-in page, sign in with a browser. If not, tell the server's owner.",
+      },
+      outOfDate: {
+        cause: "By this computer's clock, the certificate has expired or is not valid yet.",
+        remedy:
+          "Check this computer's clock. If it is right, ask the server's owner to renew the certificate.",
+      },
+      otherName: {
+        cause: 'The certificate is for another name than the one in the address.',
+        remedy: "Use the name that the certificate is for. If the address is right, tell the server's owner.",
+      },
+      damagedPem: {
+        cause: 'A certificate in the file of --ca is incomplete or was changed.',
+        remedy: 'Copy the certificate again, from its BEGIN line to its END line.',
       },
       notPem: {
         cause: 'The certificate file is not in PEM format.',

@@ -3,6 +3,9 @@ import { abortable } from '../async/wait.ts';
 import { hasCode, problemOf } from '../errors.ts';
 import type { Check } from '../job/check.ts';
 import type { Catalogue } from '../repository/repository.ts';
+import { proxyFromEnvironment, systemProxyFor } from '../repository/proxy.ts';
+import { isUrl } from '../repository/source.ts';
+import { whyNotWritable } from '../store/disk.ts';
 import { formatBytes, plural } from '../text/units.ts';
 import { keysForChannels, summariseChain } from '../trust/chain.ts';
 import { parseSignature } from '../trust/signature.ts';
@@ -22,17 +25,11 @@ export async function examineHost(services: Services, signal: AbortSignal): Prom
     Promise.all([attempt('adb', () => checkAdb(services)), attempt('Server', () => checkServer(services))]),
     signal,
   );
-  const disk = await attempt('Host disk', () => [
-    {
-      name: 'Host disk',
-      status: 'pass',
-      detail: `${formatBytes(services.cache.checkDisk([]))} are free in ${services.cache.folder}.`,
-    },
-  ]);
+  const disk = await attempt('Host disk', () => [checkDisk(services)]);
   return [
     ...adb,
     checkPermissions(services),
-    ...(await attempt('Proxy', () => [checkProxy(services)])),
+    ...(await attempt('Proxy', async () => [await checkProxy(services)])),
     ...server,
     ...disk,
   ];
@@ -72,6 +69,13 @@ async function checkAdb({ phones }: Services): Promise<Check[]> {
   return [{ name: 'adb', status: 'pass', detail: `It lists ${plural(phones.list().length, 'phone')}.` }];
 }
 
+function checkDisk({ cache, stores }: Services): Check {
+  const unwritable = whyNotWritable(cache.folder) ?? whyNotWritable(stores.home.data);
+  if (unwritable) throw unwritable;
+  const detail = `${formatBytes(cache.checkDisk([]))} are free in ${cache.folder}, and a test file was written.`;
+  return { name: 'Host disk', status: 'pass', detail };
+}
+
 function checkPermissions({ phones }: Services): Check {
   const name = 'USB permissions';
   const denied = phones.list().filter(({ state }) => state === 'no-permissions');
@@ -96,21 +100,15 @@ function checkPermissions({ phones }: Services): Check {
       };
 }
 
-function checkProxy({ servers }: Services): Check {
-  const name = 'Proxy';
-  const { env } = process;
-  const proxy =
-    servers.current.proxy ?? env.https_proxy ?? env.HTTPS_PROXY ?? env.http_proxy ?? env.HTTP_PROXY;
-  if (!proxy) return { name, status: 'pass', detail: 'None is set.' };
+async function checkProxy({ servers }: Services): Promise<Check> {
+  const { proxy, address } = servers.current;
+  const own = proxy ?? proxyFromEnvironment('HTTPS_PROXY') ?? proxyFromEnvironment('HTTP_PROXY');
+  const used = own || (isUrl(address) ? await systemProxyFor(address) : undefined);
   // Only the host is shown, since the address may hold a password.
-  const host = URL.parse(proxy)?.host;
-  return host
-    ? { name, status: 'pass', detail: `Requests go through ${host}, save those that NO_PROXY names.` }
-    : {
-        name,
-        status: 'fail',
-        detail: 'HTTPS_PROXY is not an address. Write it like http://proxy.example:3128.',
-      };
+  const detail = used
+    ? `Requests go through ${new URL(used).host}, ${own ? 'save those that NO_PROXY names' : "as the system's settings say"}.`
+    : 'None is set.';
+  return { name: 'Proxy', status: 'pass', detail };
 }
 
 async function checkServer({ servers }: Services): Promise<Check[]> {

@@ -1,17 +1,13 @@
-import { createSecureContext, getCACertificates } from 'node:tls';
-import { type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import type { Dispatcher } from 'undici';
 import { abortable } from '../async/wait.ts';
 import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import { MiB } from '../limits.ts';
+import { Agents, type HttpOptions } from './agents.ts';
+import { isUnknownAuthority, tlsFailure } from './certificates.ts';
 import { ServerBusy } from './retry-policy.ts';
-import { isUrl, parseHttpUrl } from './source.ts';
+import { parseHttpUrl } from './source.ts';
 
-export interface HttpOptions {
-  /** PEM certificates to trust beside the usual ones. */
-  readonly ca?: string;
-  /** Takes the place of HTTPS_PROXY and HTTP_PROXY. */
-  readonly proxy?: string;
-}
+export type { HttpOptions };
 
 export interface Get {
   readonly headers: Record<string, string>;
@@ -27,21 +23,15 @@ const MAX_REDIRECTS = 10;
 
 /** One GET. It follows redirects itself, because undici would follow one from HTTPS to HTTP. */
 export class HttpClient {
-  readonly #agent: Dispatcher;
+  readonly #agents: Agents;
+  readonly #caFile: string | undefined;
   #hasAnswered = false;
+  /** Reading the system's store is slow, so it waits for a server that needs it. */
+  #withSystemStore = false;
 
-  constructor({ ca, proxy }: HttpOptions) {
-    // Made once: given `ca`, each connection would parse every certificate anew.
-    const tls = ca ? { secureContext: createSecureContext({ ca: [...getCACertificates(), ca] }) } : {};
-    // Over HTTP/2 all downloads would share one connection's window and its stalls.
-    this.#agent = new EnvHttpProxyAgent({
-      allowH2: false,
-      httpProxy: proxy ?? proxyFrom('HTTP_PROXY'),
-      httpsProxy: proxy ?? proxyFrom('HTTPS_PROXY'),
-      connect: tls,
-      requestTls: tls,
-      proxyTls: tls,
-    });
+  constructor(options: HttpOptions) {
+    this.#agents = new Agents(options);
+    this.#caFile = options.caFile;
   }
 
   get hasAnswered(): boolean {
@@ -51,7 +41,7 @@ export class HttpClient {
   async get(start: URL, get: Get): Promise<Response> {
     let url = start;
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-      const response = await this.#request(url, get);
+      const response = await this.#requestTrusted(url, get);
       this.#hasAnswered = true;
       const status = response.statusCode;
       if (status >= 500 || status === 429 || status === 408) {
@@ -73,16 +63,33 @@ export class HttpClient {
   }
 
   close(): Promise<void> {
-    return this.#agent.destroy();
+    return this.#agents.close();
+  }
+
+  async #requestTrusted(url: URL, get: Get): Promise<Response> {
+    const withSystemStore = this.#withSystemStore;
+    try {
+      return await this.#request(url, get, withSystemStore);
+    } catch (cause) {
+      if (withSystemStore || !isUnknownAuthority(cause))
+        throw tlsFailure(cause, url.host, this.#caFile) ?? cause;
+      this.#withSystemStore = true;
+      return this.#requestTrusted(url, get);
+    }
   }
 
   /** While it connects or waits for a proxy's tunnel, undici heeds neither a signal nor its own time limits. */
-  async #request(url: URL, { headers, silenceMs, signal: caller }: Get): Promise<Response> {
+  async #request(
+    url: URL,
+    { headers, silenceMs, signal: caller }: Get,
+    withSystemStore: boolean,
+  ): Promise<Response> {
     const silent = new AbortController();
     const signal = AbortSignal.any([caller, silent.signal]);
     const timer = setTimeout(() => silent.abort(new Error('there is no answer')), silenceMs);
     try {
-      const answer = this.#agent.request({
+      const agent = await abortable(this.#agents.for(url, withSystemStore), signal);
+      const answer = agent.request({
         origin: url.origin,
         path: url.pathname + url.search,
         method: 'GET',
@@ -104,17 +111,6 @@ export class HttpClient {
       clearTimeout(timer);
     }
   }
-}
-
-/** As curl reads it: the lower-case name first, and the scheme may be left out. */
-function proxyFrom(variable: string): string | undefined {
-  const text = (process.env[variable.toLowerCase()] ?? process.env[variable])?.trim();
-  const address = text && !isUrl(text) ? `http://${text}` : text;
-  if (!address || URL.canParse(address)) return address;
-  // Not quoted, since it may hold a password.
-  throw new SlipwayError('network', `${variable} is not the address of a proxy.`, {
-    remedy: remedyFor('network', 'badProxy'),
-  });
 }
 
 export function headerOf({ headers }: Response, name: string): string | undefined {

@@ -62,7 +62,7 @@ const imageSchema = z
 
 const indexSchema = z.object({
   global: z.object({ generated_at: z.string().optional() }).optional(),
-  images: z.array(z.unknown()).max(LIMITS.images),
+  images: z.array(z.unknown()),
 });
 
 export function parseIndex(bytes: Uint8Array, name = 'index.json'): ImageIndex {

@@ -64,9 +64,6 @@ export class RetryPolicy {
     signal.throwIfAborted();
     if (cause instanceof SlipwayError) throw cause;
     const code = systemCode(cause);
-    if (/CERT|UNABLE_TO_|^ERR_SSL_(WRONG_VERSION|PACKET_LENGTH|UNSUPPORTED)/.test(code)) {
-      throw new SlipwayError('tls', `${this.#url.host} cannot be trusted: ${messageOf(cause)}.`, { cause });
-    }
     const refused =
       ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'ENETUNREACH'].includes(code) && !this.#hasAnswered();
     const backoff = Math.min(FIRST_BACKOFF_MS * 2 ** this.#failures++, LONGEST_BACKOFF_MS);

@@ -1,12 +1,9 @@
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
-import { remedyFor, SlipwayError } from '../errors.ts';
-import { MiB } from '../limits.ts';
 import type { Database } from '../store/database.ts';
-import { readGivenFile } from '../store/given-file.ts';
-import { decodeText } from '../text/decode.ts';
 import { asFingerprint } from '../trust/fingerprint.ts';
+import { readCertificates } from './certificates.ts';
 import { FolderSource } from './folder-source.ts';
 import { timingsWithin } from './retry-policy.ts';
 import { baseOf, isUrl, type Source } from './source.ts';
@@ -43,7 +40,7 @@ export const serverSchema = z.object({
     )
     .optional(),
   /** A PEM file with one more certificate authority. */
-  ca: z.string().min(1).optional(),
+  ca: z.string().trim().min(1).optional(),
   proxy: z.url({ protocol: /^https?$/ }).optional(),
   allowHttp: z.boolean().optional(),
   /** How long a file may bring nothing new before it fails. 0 is for ever. */
@@ -54,9 +51,12 @@ export type Server = z.infer<typeof serverSchema>;
 
 /** One spelling for each server, so that a batch knows its own again from any folder. */
 export function spelledOut(address: string): string {
-  if (!isUrl(address)) return resolve(address);
-  const url = new URL(address);
-  return url.protocol === 'file:' ? resolve(fileURLToPath(url)) : baseOf(url);
+  const url = isUrl(address) ? new URL(address) : undefined;
+  // What a browser's bar holds, once someone has looked whether the server is there.
+  const isList = (path: string): boolean => /[/\\]channels\.json(\.asc)?$/.test(path);
+  if (url && url.protocol !== 'file:') return baseOf(isList(baseOf(url)) ? new URL('.', baseOf(url)) : url);
+  const path = resolve(url ? fileURLToPath(url) : address);
+  return isList(path) ? dirname(path) : path;
 }
 
 export async function openSource(
@@ -69,16 +69,9 @@ export async function openSource(
   const timings = timeoutSeconds === undefined ? undefined : timingsWithin(timeoutSeconds * 1000 || Infinity);
   return new HttpSource(new URL(address), database, {
     ca: ca && (await readCertificates(ca)),
+    caFile: ca,
     proxy,
     allowHttp,
     timings,
-  });
-}
-
-async function readCertificates(path: string): Promise<string> {
-  const text = decodeText(await readGivenFile(path, 16 * MiB));
-  if (text.includes('-----BEGIN CERTIFICATE-----')) return text;
-  throw new SlipwayError('tls', `${path} holds no PEM certificate.`, {
-    remedy: remedyFor('tls', 'notPem'),
   });
 }

@@ -1,7 +1,8 @@
 import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DatabaseSync, type SQLInputValue, type SQLOutputValue, type StatementSync } from 'node:sqlite';
 import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
+import { whyNotWritable } from './disk.ts';
 
 /** Entry N takes the file from format N to N + 1. Released entries never change. */
 const MIGRATIONS = [
@@ -28,7 +29,7 @@ const MIGRATIONS = [
      WHERE kind = 'phone' AND value ->> 'suspect';`,
 ];
 
-const RESULTS = { busy: 5, readOnly: 8, corrupt: 11, cannotOpen: 14, notADatabase: 26 };
+const RESULTS = { busy: 5, readOnly: 8, inputOutput: 10, corrupt: 11, cannotOpen: 14, notADatabase: 26 };
 
 export type Row = Record<string, SQLOutputValue>;
 
@@ -69,7 +70,7 @@ export class Database {
     this.run('BEGIN IMMEDIATE');
     try {
       const result = work();
-      this.#sqlite.exec('COMMIT');
+      this.run('COMMIT');
       return result;
     } catch (error) {
       if (this.#sqlite.isTransaction) this.#sqlite.exec('ROLLBACK');
@@ -90,7 +91,10 @@ export class Database {
         const remedy = remedyFor('host-storage', 'damagedDatabase');
         throw new SlipwayError('host-storage', `${this.#path} is damaged.`, { cause, remedy });
       }
-      if (!hasResult(cause, 'cannotOpen', 'readOnly')) throw cause;
+      if (!hasResult(cause, 'cannotOpen', 'readOnly', 'inputOutput')) throw cause;
+      // Where the files beside its own cannot grow, SQLite says only "disk I/O error".
+      const unwritable = whyNotWritable(dirname(this.#path));
+      if (unwritable?.code === 'host-disk-full') throw unwritable;
       throw new SlipwayError('host-storage', `${this.#path} cannot be used: ${messageOf(cause)}.`, { cause });
     }
   }

@@ -10,9 +10,8 @@ export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: stri
     throw new SlipwayError('too-large', `${name} is larger than ${formatBytes(LIMITS.jsonBytes)}.`);
   }
   const text = decodeText(bytes).trim();
-  if (nestsTooDeep(text)) {
-    throw new SlipwayError('too-large', `${name} nests more than ${LIMITS.jsonDepth} levels deep.`);
-  }
+  const excess = excessIn(text);
+  if (excess) throw new SlipwayError('too-large', `${name} ${excess}.`);
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -29,16 +28,27 @@ function whyNotJson(text: string, cause: unknown): string {
   return `is not JSON${encoding}: ${messageOf(cause)}`;
 }
 
-/** Checked on the text, because parsing millions of open brackets would itself exhaust memory. */
-function nestsTooDeep(text: string): boolean {
-  let depth = 0;
+/** Counted on the text, because once parsed, the three bytes `{},` take a hundred. */
+function excessIn(text: string): string | undefined {
+  const over = (limit: number, what: string): string => `more than ${limit.toLocaleString('en')} ${what}`;
+  /** The commas so far of each list or object that is open. */
+  const commas: number[] = [];
+  let [groups, values] = [0, 0];
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
     if (character === '"') at = endOfString(text, at);
-    else if (character === ']' || character === '}') depth--;
-    else if ((character === '[' || character === '{') && ++depth > LIMITS.jsonDepth) return true;
+    else if (character === ']' || character === '}') commas.pop();
+    else if (character === '[' || character === '{') {
+      if (commas.push(0) > LIMITS.jsonDepth) return `nests ${over(LIMITS.jsonDepth, 'levels deep')}`;
+      if (++groups > LIMITS.jsonGroups) return `has ${over(LIMITS.jsonGroups, 'lists and objects')}`;
+    } else if (character === ',') {
+      const count = (commas.pop() ?? 0) + 1;
+      commas.push(count);
+      if (count >= LIMITS.jsonEntries) return `has ${over(LIMITS.jsonEntries, 'entries in one list')}`;
+      if (++values > LIMITS.jsonValues) return `has ${over(LIMITS.jsonValues, 'values')}`;
+    }
   }
-  return false;
+  return undefined;
 }
 
 function endOfString(text: string, start: number): number {

@@ -1,7 +1,6 @@
-import { createReadStream } from 'node:fs';
-import { collect } from '../async/collect.ts';
-import { hasCode, messageOf, remedyFor, SlipwayError } from '../errors.ts';
+import { hasCode, remedyFor, SlipwayError, toSlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { readGivenFile } from '../store/given-file.ts';
 import { checkKeyring, fingerprintOf, type Keyring, readKeyring } from './keyring.ts';
 
 export const UBPORTS_ROOT = '572EA5B6572AF4CEDE4526051A30C7D6585E9E81';
@@ -11,16 +10,18 @@ export interface Root extends Keyring {
 }
 
 export async function rootFromFile(path: string): Promise<Root> {
-  const tarball = await collect(createReadStream(path), LIMITS.keyringBytes, path).catch((cause: unknown) => {
-    if (cause instanceof SlipwayError) throw cause;
-    throw new SlipwayError('bad-keyring', `The root keyring ${path} cannot be read: ${messageOf(cause)}.`, {
-      cause,
-      remedy: remedyFor('bad-keyring', 'noRoot'),
-    });
-  });
-  const root = { ...(await readKeyring(tarball, path)), tarball };
-  checkKeyring(root, 'archive-master');
-  return root;
+  try {
+    const tarball = await readGivenFile(path, LIMITS.keyringBytes);
+    const root = { ...(await readKeyring(tarball, path)), tarball };
+    checkKeyring(root, 'archive-master');
+    return root;
+  } catch (cause) {
+    const { code, message } = toSlipwayError(cause);
+    const named = message.includes(path) ? message : `${path} cannot be the root key. ${message}`;
+    if (code === 'too-large' || code === 'expired-keyring') throw new SlipwayError(code, named, { cause });
+    // The usual remedy would send the person to the server's owner.
+    throw new SlipwayError('bad-keyring', named, { cause, remedy: remedyFor('bad-keyring', 'noRoot') });
+  }
 }
 
 /** Takes the pinned key from the first keyring that holds it. No other key in that keyring is trusted. */

@@ -10,6 +10,7 @@ export const seen = {
   blockers: new Map<number, string>(),
   exit: undefined as number | undefined,
   hasLock: true,
+  systemProxy: 'DIRECT',
 };
 
 /** Emits an event that can be prevented, and tells whether it went through. */
@@ -98,6 +99,8 @@ export const dialog = {
       seen.questions.push({ message, answer: (button) => resolve({ response: buttons.indexOf(button) }) }),
     ),
 };
+
+export const session = { defaultSession: { resolveProxy: async () => seen.systemProxy } };
 
 export const powerMonitor = new EventEmitter();
 

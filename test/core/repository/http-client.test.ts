@@ -2,6 +2,7 @@ import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { pipeline } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { followSystemProxy } from '../../../core/repository/proxy.ts';
 import { failure } from '../../support/failure.ts';
 import { writeFiles } from '../../support/files.ts';
 import { freePort, listen } from '../../support/ports.ts';
@@ -87,6 +88,22 @@ test('takes an HTTPS_PROXY with no scheme, as curl does, and names one that is n
   expect([await fetch(), tunnels.length]).toEqual(['1', 1]);
   vi.stubEnv('HTTPS_PROXY', 'http://me:secret@not an address');
   await expect(fetch()).rejects.toThrow(failure('network', /^(?!.*secret).*HTTPS_PROXY/));
+});
+
+test("follows the system's proxy, unless another is given", async () => {
+  const { server, fetch } = await start();
+  const [system, given] = [await proxyTo(server), await proxyTo(server)];
+  for (const name of ['HTTPS_PROXY', 'http_proxy', 'HTTP_PROXY']) vi.stubEnv(name, undefined);
+  onTestFinished(() => followSystemProxy(undefined));
+  const tunnels = () => [system.tunnels.length, given.tunnels.length];
+
+  followSystemProxy(async () => `QUIC 127.0.0.1:1; PROXY ${new URL(system.url).host}; DIRECT`);
+  expect([await fetch(), tunnels()]).toEqual(['1', [1, 0]]);
+  expect([await fetch({ proxy: given.url }), tunnels()]).toEqual(['1', [1, 1]]);
+  followSystemProxy(async () => `DIRECT; PROXY ${new URL(system.url).host}`);
+  expect([await fetch(), tunnels()]).toEqual(['1', [1, 1]]);
+  followSystemProxy(async () => 'QUIC 127.0.0.1:1');
+  await expect(fetch()).rejects.toThrow(failure('network', 'QUIC'));
 });
 
 test('does not try a refused login on a proxy again', async () => {

@@ -85,8 +85,8 @@ test.each([
 });
 
 test('refuses more images or files than the limits', () => {
-  expect(() => parse({ images: Array(LIMITS.images + 1).fill(0) })).toThrow(
-    failure('too-large', 'at images:'),
+  expect(() => parse({ images: Array(LIMITS.jsonEntries + 1).fill(0) })).toThrow(
+    failure('too-large', '200,000 entries'),
   );
   const withFiles = (count) => parse({ images: [{ ...image, files: Array(count).fill(file) }] });
   expect(withFiles(LIMITS.filesInImage).images).toHaveLength(1);
@@ -95,7 +95,7 @@ test('refuses more images or files than the limits', () => {
 
 test('refuses at the first bad entry of a huge list, without gathering the rest', () => {
   const hollow = { ...image, files: Array(LIMITS.filesInImage).fill({}) };
-  expect(() => parse({ images: Array(30_000).fill(hollow) })).toThrow(
+  expect(() => parse({ images: Array(15_000).fill(hollow) })).toThrow(
     failure('bad-index', 'images.0.files.0.path'),
   );
 });

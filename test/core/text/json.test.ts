@@ -47,6 +47,22 @@ test('refuses a file past the size limit', () => {
   expect(() => parse(Buffer.alloc(LIMITS.jsonBytes + 1, ' '))).toThrow(failure('too-large', '64 MiB'));
 });
 
+test('counts the entries of a list or an object to the limit, before it parses them', () => {
+  const list = (length) => `[${Array(length).fill('","')}]`;
+  expect(parse(list(LIMITS.jsonEntries))).toHaveLength(LIMITS.jsonEntries);
+  // Neither has its end, which parsing would have found first.
+  for (const text of [list(LIMITS.jsonEntries + 1).slice(0, -1), `{${'"a":0,'.repeat(LIMITS.jsonEntries)}`])
+    expect(() => parse(text)).toThrow(failure('too-large', '200,000 entries'));
+});
+
+test.each([
+  ['{}', LIMITS.jsonGroups, 'lists and objects'],
+  ['0', LIMITS.jsonValues, 'values'],
+])('refuses too many of %s, however they are spread over lists', (value, most, what) => {
+  const text = `[${`[${Array(1000).fill(value)}],`.repeat(most / 1000 + 1)}`;
+  expect(() => parse(text)).toThrow(failure('too-large', what));
+});
+
 test('names the field that is wrong', () => {
   expect(() => parse('{"a": [1, "2"]}', z.object({ a: z.array(z.number()) }))).toThrow(
     failure('bad-index', 'at a.1'),

@@ -34,6 +34,17 @@ test('a root file that is missing, a folder, something else or too large is name
   await expect(rootFromFile(join(folder, 'large'))).rejects.toThrow(failure('too-large', folder));
 });
 
+test.skipIf(lacks('gpg'))(
+  'a keyring of another type is named as the cause, with the remedy for a root',
+  async () => {
+    const path = join((await servedTree()).tree.folder, 'gpg/image-master.tar.xz');
+    await expect(rootFromFile(path)).rejects.toMatchObject({
+      message: expect.stringContaining(path),
+      remedy: expect.stringContaining('--archive-master'),
+    });
+  },
+);
+
 test.skipIf(lacksRealData())("UBports' real root keyring holds the pinned key, which signed it", async () => {
   const [tarball, signature] = ['', '.asc'].map((end) =>
     readFileSync(join(REAL_DATA, `archive-master.tar.xz${end}`)),

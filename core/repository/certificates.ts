@@ -1,0 +1,51 @@
+import { X509Certificate } from 'node:crypto';
+import { messageOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
+import { MiB } from '../limits.ts';
+import { readGivenFile } from '../store/given-file.ts';
+import { decodeText } from '../text/decode.ts';
+
+/** A block may lack its end, where it was not copied whole. */
+const PEM_BLOCK = /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----([^-]*)/g;
+const UNKNOWN_AUTHORITY = /SELF_SIGNED_CERT|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|^CERT_SIGNATURE_FAILURE/;
+
+/** A file's certificates as clean PEM, however it was pasted. Node skips in silence what it cannot read. */
+export async function readCertificates(path: string): Promise<string> {
+  const blocks = [...decodeText(await readGivenFile(path, 16 * MiB)).matchAll(PEM_BLOCK)];
+  if (blocks.length === 0)
+    throw new SlipwayError('tls', `${path} holds no PEM certificate.`, {
+      remedy: remedyFor('tls', 'notPem'),
+    });
+  const certificates = blocks.map(([, base64 = ''], at) => {
+    try {
+      return new X509Certificate(Buffer.from(base64, 'base64')).toString();
+    } catch (cause) {
+      const remedy = remedyFor('tls', 'damagedPem');
+      throw new SlipwayError('tls', `Certificate ${at + 1} in ${path} is damaged.`, { cause, remedy });
+    }
+  });
+  return certificates.join('');
+}
+
+export function isUnknownAuthority(error: unknown): boolean {
+  return UNKNOWN_AUTHORITY.test(systemCode(error));
+}
+
+/** What a failed connection means where TLS refused it. `caFile` is the file of authorities that a person gave. */
+export function tlsFailure(cause: unknown, host: string, caFile?: string): SlipwayError | undefined {
+  const code = systemCode(cause);
+  if (!/CERT|UNABLE_TO_|^ERR_SSL_(WRONG_VERSION|PACKET_LENGTH|UNSUPPORTED)/.test(code)) return undefined;
+  // Node adds advice on a flag of its own.
+  const message = `${host} cannot be trusted: ${messageOf(cause)
+    .replace(/; if the root CA.*/s, '')
+    .trim()}.`;
+  if (code === 'CERT_HAS_EXPIRED' || code === 'CERT_NOT_YET_VALID') {
+    return new SlipwayError('tls', `${message} This computer's clock says ${new Date().toUTCString()}.`, {
+      cause,
+      remedy: remedyFor('tls', 'outOfDate'),
+    });
+  }
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID')
+    return new SlipwayError('tls', message, { cause, remedy: remedyFor('tls', 'otherName') });
+  const useless = caFile && isUnknownAuthority(cause) ? ` No certificate in ${caFile} signed it.` : '';
+  return new SlipwayError('tls', message + useless, { cause });
+}

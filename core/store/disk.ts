@@ -1,0 +1,32 @@
+import { randomBytes, randomUUID } from 'node:crypto';
+import { mkdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { hasCode, messageOf, SlipwayError, toSlipwayError } from '../errors.ts';
+import { KiB } from '../limits.ts';
+
+export function freeBytes(folder: string): number {
+  const { bavail, bsize } = statfsSync(folder);
+  return bavail * bsize;
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return hasCode(toSlipwayError(error), 'host-disk-full');
+}
+
+/** Writes a file and removes it. The count of free bytes shows no quota, no read-only disk and no missing right. */
+export function whyNotWritable(folder: string): SlipwayError | undefined {
+  const probe = join(folder, `${randomUUID()}.tmp`);
+  try {
+    mkdirSync(folder, { recursive: true });
+    try {
+      writeFileSync(probe, randomBytes(64 * KiB), { flush: true });
+    } finally {
+      rmSync(probe, { force: true });
+    }
+    return undefined;
+  } catch (cause) {
+    return isDiskFull(cause)
+      ? new SlipwayError('host-disk-full', `The disk of ${folder} has no space left.`, { cause })
+      : new SlipwayError('host-storage', `${folder} cannot be written: ${messageOf(cause)}.`, { cause });
+  }
+}
