@@ -34,6 +34,7 @@ export function withGlobalFlags(program: Command): Command {
     .option('--proxy <url>', 'a proxy, in place of HTTPS_PROXY')
     .option('--allow-http', 'accept a server that has no HTTPS')
     .option('--adb <host:port>', 'an adb server; may be repeated (ANDROID_ADB_SERVER_PORT)', repeated)
+    .option('--ledger <address>', 'a postgres:// address that several stations share (SLIPWAY_LEDGER)')
     .option('--practice', 'use simulated phones and a local channel')
     .option('--practice-phones <count>', 'the same, with this many phones', wholeNumber(0, 500));
 }

@@ -18,6 +18,7 @@ export interface GlobalFlags {
   /** From the folder of -C. */
   readonly timeoutSeconds?: number;
   readonly adb?: string[];
+  readonly ledger?: string;
   readonly practice?: boolean;
   readonly practicePhones?: number;
 }
@@ -47,9 +48,9 @@ export class Invocation implements AsyncDisposable {
 
   get options(): StationOptions {
     const { home, adb, server: address, archiveMaster, profile, ca, proxy, allowHttp } = this.flags;
-    const { timeoutSeconds, recipes } = this.flags;
+    const { timeoutSeconds, recipes, ledger } = this.flags;
     const server = { address, archiveMaster, profile, ca, proxy, allowHttp, timeoutSeconds };
-    return withEnvironment({ home, adb, server, recipes });
+    return withEnvironment({ home, adb, server, recipes, ledger });
   }
 
   get home(): Home {
@@ -64,7 +65,7 @@ export class Invocation implements AsyncDisposable {
   async stores(): Promise<Stores> {
     if (this.isPractice || this.#station) return (await this.station()).stores;
     const { Stores } = await import('../core/job/stores.ts');
-    return this.#opened.use(new Stores(this.options.home));
+    return this.#opened.use(new Stores(this.options.home, this.options.ledger));
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -6,6 +6,7 @@ import { defineControl } from './commands/control.ts';
 import { defineDbus } from './commands/dbus.ts';
 import { defineHistory } from './commands/history.ts';
 import { defineJobs } from './commands/jobs.ts';
+import { defineLedger } from './commands/ledger.ts';
 import { defineLooks } from './commands/looks.ts';
 import { defineServe } from './commands/serve.ts';
 import { defineSettings } from './commands/settings.ts';
@@ -20,6 +21,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineJobs,
   defineControl,
   defineHistory,
+  defineLedger,
   defineCache,
   defineTrees,
   defineSettings,

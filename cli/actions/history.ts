@@ -2,11 +2,17 @@ import { extname } from 'node:path';
 import { Readable } from 'node:stream';
 import { SlipwayError } from '../../core/errors.ts';
 import { batchReport } from '../../core/reports/batch-report.ts';
-import { toCsv, toJson } from '../../core/reports/export.ts';
-import type { HistoryQuery } from '../../core/ledger/ledger.ts';
+import { EXPORTS } from '../../core/reports/export.ts';
+import {
+  type Batch,
+  batchesWithStats,
+  type BatchStats,
+  type HistoryQuery,
+} from '../../core/ledger/ledger.ts';
 import { describeOrder } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { writeAtomically } from '../../core/store/atomic-write.ts';
+import { printableLine } from '../../core/text/printable.ts';
 import type { Invocation } from '../invocation.ts';
 
 export interface HistoryFlags extends HistoryQuery {
@@ -20,13 +26,13 @@ export async function history(
   words: string[],
   { export: file, ...flags }: HistoryFlags,
 ): Promise<void> {
-  const { history, batches } = (await call.stores()).ledger;
+  const { history, batches, floor } = (await call.stores()).ledger;
   // A mistyped batch would otherwise export as an empty one.
   if (flags.batch !== undefined) await batches.require(flags.batch);
   const query = { ...flags, search: words.join(' ') };
   const { out } = call;
   if (file !== undefined)
-    return save(call, file, Readable.from(formatFor(file)(history.find(query)), { objectMode: false }));
+    return save(call, file, Readable.from(formatFor(file).write(history.find(query)), { objectMode: false }));
   if (out.json) {
     for await (const job of history.find(query)) {
       out.record('job', job);
@@ -38,6 +44,7 @@ export async function history(
   const columns = {
     Job: (job: JobRecord) => job.id,
     Started: (job: JobRecord) => new Date(job.startedAt).toLocaleString('sv').slice(0, 16),
+    ...(floor && { Station: (job: JobRecord) => job.station }),
     Serial: (job: JobRecord) => job.serial,
     Model: (job: JobRecord) => job.model,
     Work: (job: JobRecord) => describeOrder(job.order),
@@ -56,11 +63,12 @@ export async function history(
   );
 }
 
-function formatFor(file: string): typeof toCsv {
-  const extension = extname(file).toLowerCase();
-  if (extension === '.csv' || extension === '.json') return extension === '.csv' ? toCsv : toJson;
+function formatFor(file: string): (typeof EXPORTS)[keyof typeof EXPORTS] {
+  const [, format] =
+    Object.entries(EXPORTS).find(([name]) => `.${name}` === extname(file).toLowerCase()) ?? [];
+  if (format) return format;
   throw new SlipwayError('usage', `The format of ${file} cannot be told from its name.`, {
-    remedy: 'End it with .csv or .json.',
+    remedy: 'End it with .csv, .xlsx or .json.',
   });
 }
 
@@ -77,13 +85,12 @@ export async function saveBundle(call: Invocation, serial: string, file: string)
   await save(call, file, await supportBundle(await call.stores(), serial));
 }
 
-export async function batches(call: Invocation): Promise<void> {
+export async function batches(call: Invocation, station?: string): Promise<void> {
   const { batches } = (await call.stores()).ledger;
+  const found = await batchesWithStats(batches, station);
   call.out.list(
     'batch',
-    await Promise.all(
-      (await batches.list()).map(async (batch) => ({ ...batch, ...(await batches.stats(batch.id)) })),
-    ),
+    found,
     {
       Batch: ({ id }) => id,
       Work: ({ order }) => describeOrder(order),
@@ -93,6 +100,18 @@ export async function batches(call: Invocation): Promise<void> {
     },
     'The line has run no batch yet.',
   );
+  for (const conflict of found.flatMap(describeConflicts)) call.out.line(printableLine(conflict));
+}
+
+function describeConflicts({ id, conflicts, otherPins = [] }: Batch & BatchStats): string[] {
+  return [
+    ...conflicts.map(
+      ({ serial, stations }) => `${serial} was done more than once, at ${stations.join(' and ')}.`,
+    ),
+    ...otherPins.map(
+      ({ model, build }) => `A station gave build ${build} to ${model}, which is not the pinned build.`,
+    ),
+  ].map((text) => `Conflict in ${id}: ${text}`);
 }
 
 export async function endBatch(call: Invocation, id: string): Promise<void> {

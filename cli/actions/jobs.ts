@@ -1,4 +1,7 @@
-import { SlipwayError } from '../../core/errors.ts';
+import { hasCode, SlipwayError } from '../../core/errors.ts';
+import { claimPhone } from '../../core/job/claim.ts';
+import type { Claim } from '../../core/ledger/floor.ts';
+import { requireLedgerAddress } from '../../core/store/ledger-address.ts';
 import type { Job } from '../../core/job/job.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { selectPhones } from '../../core/job/selection.ts';
@@ -52,6 +55,7 @@ async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes =
   }
   const asks = wipes(order) && !yes;
   if (asks) requireTerminal('A wipe');
+  if (call.options.ledger && !call.isPractice) requireLedgerAddress(call.options.ledger);
   const station = await call.station();
   if (order.kind === 'update') {
     // A server that is named wrongly is a wrong call, and no phone's failure.
@@ -98,8 +102,8 @@ async function runJobs(
   using board = await reportJobs(call, station);
   const jobs: Job[] = [];
   const selection = all ? 'all' : phones.length > 1 ? 'several' : 'one';
-  const start = (phone: Phone): void => {
-    const job = station.start(phone, order, { selection });
+  const start = (phone: Phone, claim?: Claim): void => {
+    const job = station.start(phone, order, { selection, claim });
     if (call.signal.aborted) job.cancel();
     jobs.push(job);
   };
@@ -109,11 +113,20 @@ async function runJobs(
       { serial, port, standing: 'excluded', reason },
       printableLine(`${serial}: skipped. ${reason}`),
     );
+  const claimAndStart = async (phone: Phone): Promise<void> => {
+    try {
+      start(phone, await claimPhone(station.stores, phone));
+    } catch (error) {
+      if (hasCode(error, 'busy')) skip(phone, error.message);
+      // Its job meets the same failure, and gives it as its result.
+      else start(phone);
+    }
+  };
   void aborted(call.signal).then(() => {
     board.print('stopping', {}, 'Leaving each phone safe. Another Ctrl-C quits at once.');
     for (const job of jobs) job.cancel();
   });
-  if (all) await selectPhones(phones, call.signal, start, skip);
-  else phones.forEach(start);
+  if (all) await selectPhones(phones, call.signal, claimAndStart, skip);
+  else phones.forEach((phone) => start(phone));
   return await Promise.all(jobs.map(({ ended }) => ended));
 }

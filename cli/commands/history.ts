@@ -13,9 +13,10 @@ export function defineHistory(program: Command): void {
     .description('list, search or export past jobs, newest first')
     .option('-s, --serial <serial>', 'only this phone')
     .option('--batch <id>', 'only this batch')
+    .option('--station <name>', 'only this station')
     .addOption(new Option('--outcome <outcome>', 'only this outcome').choices(OUTCOMES))
     .option('--limit <count>', 'at most this many; default: 50 in a table, otherwise all', wholeNumber(1))
-    .option('--export <file>', 'write a .csv or .json file')
+    .option('--export <file>', 'write a .csv, .xlsx or .json file')
     .addHelpText(
       'after',
       examples(
@@ -54,7 +55,8 @@ export function defineHistory(program: Command): void {
   batch
     .command('list', { isDefault: true })
     .description('list them, newest first')
-    .action(act(async (call) => (await actions()).batches(call)));
+    .option('--station <name>', 'count only the jobs of this station')
+    .action(act(async (call, flags: { station?: string }) => (await actions()).batches(call, flags.station)));
   batch
     .command('end <id>')
     .description('end one, so that the next line begins another')

@@ -1,4 +1,5 @@
 import type { Job } from '../../core/job/job.ts';
+import type { Floor } from '../../core/ledger/floor.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
@@ -15,6 +16,7 @@ export async function reportJobs(
 ): Promise<Board> {
   const board = await openBoard(call.out, () => [...barsOf(station.jobs), ...footer()]);
   const label = call.isPractice ? { practice: true } : {};
+  reportOutages(board, station.stores.ledger.floor);
   station.started.on((job) => {
     const { serial, progress: reports } = job;
     const name = (): string => nameOf(job.record);
@@ -70,6 +72,20 @@ export async function reportJobs(
     });
   });
   return board;
+}
+
+function reportOutages(board: Board, floor: Floor | undefined): void {
+  floor?.changed.on(() => {
+    const { address, problem, waiting } = floor.status;
+    if (!problem) return board.print('ledger', { address, waiting }, 'The ledger answers again.');
+    const { code, message, remedy } = problem;
+    const text = printableLine(` ${message} ${remedy}`);
+    board.print(
+      'warning',
+      { serial: null, code, message, remedy },
+      new Styled(Styled.as('yellow', 'warning:'), text),
+    );
+  });
 }
 
 function barsOf(jobs: readonly Job[]): string[] {

@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import * as z from 'zod';
 import { type Server, serverSchema } from '../repository/server.ts';
 import type { Database } from '../store/database.ts';
@@ -30,5 +31,9 @@ export class Config {
     this.slots = new Records(database, 'slot', label);
     this.hooks = new Records(database, 'hook', hookSchema);
     this.modelNames = new ModelNames(database);
+  }
+
+  get stationName(): string {
+    return this.settings.value('station_name') || hostname();
   }
 }

@@ -9,20 +9,24 @@ export interface StationOptions {
   readonly recipes?: string;
   /** adb servers, each as `HOST:PORT`. Default: the local one. */
   readonly adb?: readonly string[];
+  /** A `postgres://` address that several stations share. Default: the setting `ledger`, or else none. */
+  readonly ledger?: string;
 }
 
-/** Fills in what `options` leaves out from SLIPWAY_HOME, SLIPWAY_SERVER, SLIPWAY_ARCHIVE_MASTER, SLIPWAY_RECIPES and ANDROID_ADB_SERVER_PORT. */
+/** Fills in what `options` leaves out from the environment. */
 export function withEnvironment({
   home,
   server = {},
   recipes,
   adb = [],
-}: StationOptions): Required<Omit<StationOptions, 'home' | 'recipes'>> & StationOptions {
+  ledger,
+}: StationOptions): Required<Omit<StationOptions, 'home' | 'recipes' | 'ledger'>> & StationOptions {
   const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;
   // A profile that was asked for by name brings its own address and root.
   const unlessProfile = (name: string): string | undefined => (server.profile ? undefined : variable(name));
   return {
     home: home ?? variable('SLIPWAY_HOME'),
+    ledger: ledger?.trim() || variable('SLIPWAY_LEDGER'),
     server: {
       ...server,
       address: server.address ?? unlessProfile('SLIPWAY_SERVER'),

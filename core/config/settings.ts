@@ -3,6 +3,7 @@ import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { POLICIES } from '../order/policy.ts';
 import type { Database } from '../store/database.ts';
+import { LEDGER_FORM, MASK, maskLedgerAddress, parseLedgerAddress } from '../store/ledger-address.ts';
 import { Records } from '../store/records.ts';
 import { parseBytes } from '../text/units.ts';
 
@@ -11,6 +12,8 @@ interface Setting<T> {
   readonly about: string;
   readonly expects: string;
   readonly parse: (text: string) => T | undefined;
+  /** For a value that holds a password: what is shown in its place. */
+  readonly mask?: (text: string) => string;
 }
 
 function whole(initial: number, least: number, most: number, about: string): Setting<number> {
@@ -36,6 +39,12 @@ function oneOf<const T extends string>(choices: readonly T[], about: string): Se
 
 function free(about: string): Setting<string> {
   return { initial: '', about, expects: 'text', parse: (text) => text };
+}
+
+function ledgerAddress(about: string): Setting<string> {
+  const parse = (text: string): string | undefined =>
+    text.trim() === '' || (parseLedgerAddress(text) && !text.includes(MASK)) ? text.trim() : undefined;
+  return { initial: '', about, expects: LEDGER_FORM, parse, mask: maskLedgerAddress };
 }
 
 /** The settings that Slipway acts on. Any other key is stored, as system-image stores it. */
@@ -68,6 +77,10 @@ export const SETTINGS = {
   profile: free('The server profile in use; empty for UBports'),
   station_name: free("This station's name in the history; empty for the computer's name"),
   operator: free('Who runs the station, for the history'),
+  ledger: ledgerAddress(
+    'The PostgreSQL database that several stations share; empty for none. It is read at the start',
+  ),
+  keep_logs_days: whole(0, 0, 36_500, 'Days to keep recovery logs; 0 keeps them all'),
 } as const;
 
 export type SettingKey = keyof typeof SETTINGS;
@@ -94,7 +107,8 @@ export function settingProblem(key: string, value: string): SlipwayError | undef
     return new SlipwayError('usage', `A setting's key has 1 to ${MAX_KEY_LENGTH} characters.`);
   }
   if (!setting || setting.parse(value) !== undefined) return undefined;
-  return new SlipwayError('usage', `${key} cannot be "${value}".`, { remedy: `Give ${setting.expects}.` });
+  const shown = setting.mask?.(value) ?? value;
+  return new SlipwayError('usage', `${key} cannot be "${shown}".`, { remedy: `Give ${setting.expects}.` });
 }
 
 /** Read from the database at each use, so that a change made by another process holds at once. */
@@ -109,15 +123,17 @@ export class Settings {
 
   value<K extends SettingKey>(key: K): ValueOf<K> {
     const { parse, initial } = SETTINGS[key];
-    return (parse(this.get(key)) ?? parse(initial)) as ValueOf<K>;
+    return (parse(this.#text(key)) ?? parse(initial)) as ValueOf<K>;
   }
 
-  /** The stored text, else the default, else ''. */
+  /** The stored text, else the default, else ''. A password in it is hidden. */
   get(key: string): string {
-    return this.#stored.get(key) ?? known(key)?.initial ?? '';
+    return known(key)?.mask?.(this.#text(key)) ?? this.#text(key);
   }
 
   set(key: string, value: string): void {
+    // A form sends back what it was shown, and the mask must not replace the password.
+    if (known(key)?.mask && value === this.get(key)) return;
     const problem = settingProblem(key, value);
     if (problem) throw problem;
     this.#change(key, () => this.#stored.set(key, value));
@@ -135,6 +151,10 @@ export class Settings {
       isSet: stored.has(key),
       about: known(key)?.about,
     }));
+  }
+
+  #text(key: string): string {
+    return this.#stored.get(key) ?? known(key)?.initial ?? '';
   }
 
   #change(key: string, write: () => void): void {

@@ -98,6 +98,46 @@ export const STATION_ERRORS = {
       },
     },
   },
+  'ledger-unreachable': {
+    title: 'The shared ledger cannot be used',
+    cause: 'PostgreSQL does not answer. It is down, the network is down, or the address is wrong.',
+    remedy:
+      "Check the host and the port in the ledger's address, and that PostgreSQL is running. Records wait at this station, and are sent later.",
+    cases: {
+      password: {
+        cause: 'PostgreSQL does not accept the user or the password.',
+        remedy: "Correct the user and the password in the ledger's address.",
+      },
+      notAdmitted: {
+        cause: 'PostgreSQL does not let this computer in.',
+        remedy:
+          "Add this computer to pg_hba.conf on the server. If that asks for TLS, add sslmode=verify-full to the ledger's address.",
+      },
+      certificate: {
+        cause: "The server's certificate is not trusted, or the server has no TLS.",
+        remedy:
+          "Check that the server has TLS turned on, and that its certificate is valid and names this host. Give the certificate authority's file as sslrootcert in the ledger's address.",
+      },
+      database: {
+        cause: 'The database does not exist, or is not in UTF-8.',
+        remedy:
+          "Correct the database's name in the ledger's address, or make it with `createdb --owner USER --encoding UTF8 --template template0 NAME`.",
+      },
+      privilege: {
+        cause: 'The user lacks a privilege, or the server is a read-only copy.',
+        remedy:
+          'Use the primary server, and the user who owns the database. docs/factory.md lists the privileges.',
+      },
+      connections: {
+        cause: 'PostgreSQL has no free connection.',
+        remedy: 'Raise max_connections on the server. Each station needs up to 3.',
+      },
+      newer: {
+        cause: 'A newer Slipway has changed the tables. This one leaves them alone.',
+        remedy: 'Update Slipway on this station. Its records wait here until then.',
+      },
+    },
+  },
   'adb-missing': {
     title: 'adb is not available',
     cause: 'adb is not installed.',

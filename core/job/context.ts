@@ -2,6 +2,7 @@ import type { Pause } from '../async/pause.ts';
 import type { Cache } from '../cache/cache.ts';
 import type { Recipes } from '../config/recipes.ts';
 import type { Servers } from '../config/servers.ts';
+import type { Claim } from '../ledger/floor.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
 import type { Effects, JobRecord, Result, Stage } from '../ledger/record.ts';
 import type { Order } from '../order/order.ts';
@@ -34,6 +35,8 @@ export interface JobOptions {
   /** Default: the station's server when the job first needs one. */
   readonly server?: Server;
   readonly batch?: string;
+  /** A claim that was won before the job, which the job gives up at its end. Without one, it claims the phone itself. */
+  readonly claim?: Claim;
   /** The build that a batch holds a model to. */
   readonly pin?: (index: DeviceIndex) => Promise<number | undefined>;
 }

@@ -9,7 +9,7 @@ export async function usualSeconds(
   { stores, record }: JobContext,
   bytes: number,
 ): Promise<JobRecord['stageSeconds']> {
-  for await (const earlier of stores.ledger.history.find({
+  for await (const earlier of stores.ledger.own.history.find({
     outcome: bytes > 0 ? 'updated' : 'reset',
     limit: RECENT_JOBS,
   })) {

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { hostname } from 'node:os';
 import { abortable, never } from '../async/wait.ts';
 import type { HookEvent } from '../config/hooks.ts';
 import { messageOf, type Problem, problemOf } from '../errors.ts';
 import type { JobRecord, Result } from '../ledger/record.ts';
 import { type Order, wipes, withoutPassword } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
+import { claimPhone } from './claim.ts';
 import type { JobContext, JobKind, JobOptions, JobState, Services } from './context.ts';
 import { runHook } from './hooks.ts';
 import type { Job } from './job.ts';
@@ -25,7 +25,7 @@ export function newRecord(
     serial: phone.serial,
     ...placeOf(stores, phone),
     order: withoutPassword(order),
-    station: stores.settings.value('station_name') || hostname(),
+    station: stores.stationName,
     operator: stores.settings.value('operator') || null,
     batch: batch ?? null,
     startedAt: new Date().toJSON(),
@@ -65,6 +65,7 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
   };
   const context = contextOf(services, job);
   const held = new AsyncDisposableStack();
+  const given = held.use(job.options.claim);
   let result: Result;
   try {
     progress.enter('checking');
@@ -74,6 +75,9 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
     const lock = held.use(new PhoneLock(services, phone));
     await awaitPhone(phone, context);
     lock.take();
+    const claim = given ?? held.use(await claimPhone(stores, phone));
+    if (claim?.isGranted === false)
+      progress.warn('The ledger cannot be used, so other stations were not asked about this phone.');
     await hook('before', job.record, job.signal);
     result = await runOrRollBack(kind, phone, context);
   } catch (error) {
@@ -91,7 +95,7 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
         .map((entry) => ({ ...entry, answer: withoutOwnersData(progress.redact(entry.answer)) })),
     );
   const lastHook = (): Promise<void> => hook(result.error ? 'failure' : 'success', record, never());
-  for (const step of [save, saveTrace, lastHook, save, () => held.disposeAsync()]) {
+  for (const step of [save, saveTrace, lastHook, save, () => stores.pruneLogs(), () => held.disposeAsync()]) {
     // What happened to the phone stands, whatever happens to its record.
     await Promise.try<void, []>(step).catch((error: unknown) => progress.warn(messageOf(error)));
   }

@@ -1,17 +1,5 @@
 import { HIDDEN } from '../order/order.ts';
 
-const HOOK_FAILURE = /\b(The \w+ hook .*?(?:ended with \w+|took more than \d+ s|could not start))[^]*/;
-
-/** A failed hook is quoted in its error, and may have printed a token. That is for the station's own computer alone. */
-export function withoutHookOutput(text: string): string {
-  return text.replace(HOOK_FAILURE, '$1.');
-}
-
-/** For `JSON.stringify`. */
-export function hidingHookOutput(_key: string, value: unknown): unknown {
-  return typeof value === 'string' ? withoutHookOutput(value) : value;
-}
-
 /** A phone's words without the names of its owner's files, its machine id, or a password in an address. */
 export function withoutOwnersData(text: string): string {
   return text

@@ -24,7 +24,7 @@ export function whyPassedOver(
 export async function selectPhones(
   phones: readonly Phone[],
   signal: AbortSignal,
-  take: (phone: Phone) => void,
+  take: (phone: Phone) => void | Promise<void>,
   skip: (phone: Phone, reason: string) => void,
 ): Promise<void> {
   const taken: Phone[] = [];
@@ -36,7 +36,7 @@ export async function selectPhones(
       reading.status === 'fulfilled' && reading.value && whyPassedOver(phone, reading.value, taken);
     if (reason) return skip(phone, reason);
     taken.push(phone);
-    take(phone);
+    await take(phone);
   };
   const byCable = Promise.all(phones.filter(({ port }) => port).map((phone) => select(phone)));
   await Promise.all([byCable, ...phones.filter(({ port }) => !port).map((phone) => select(phone, byCable))]);

@@ -18,8 +18,8 @@ export async function vouch(
   name: string,
   signal: AbortSignal,
 ): Promise<JobRecord> {
-  const { history } = stores.ledger;
-  const [job, another] = (await lastJobsOf(history, phone)).filter(({ awaited }) => awaited);
+  const { history, own } = stores.ledger;
+  const [job, another] = (await lastJobsOf(own.history, phone)).filter(({ awaited }) => awaited);
   if (!job) {
     throw new SlipwayError('usage', `The last job of ${phone} has no unseen end to confirm.`, {
       remedy: 'Run `slipway history` to see how it ended. If it failed, run it again.',

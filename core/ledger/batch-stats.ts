@@ -23,8 +23,19 @@ export interface BatchStats {
     readonly slot: string | null;
     readonly jobs: number;
   }[];
+  /** The first 100. */
+  readonly conflicts: readonly Conflict[];
 }
 
+/** A phone that was done again after it had passed, because one station could not hear of the other's job. */
+export interface Conflict {
+  readonly serial: string;
+  readonly phone: string;
+  /** One for each of its jobs, oldest first. */
+  readonly stations: readonly string[];
+}
+
+export const MAX_CONFLICTS = 100;
 const MAX_HOURS = 48;
 export const TIMED_JOBS = 100;
 
@@ -53,7 +64,17 @@ const passing = (groups: JobGroup[]): JobGroup[] => groups.filter(({ outcome }) 
 const failing = (groups: JobGroup[]): JobGroup[] => groups.filter(({ outcome }) => outcome === 'failed');
 const tenths = (value: number): number => Number(value.toFixed(1));
 
-export function batchStats(groups: JobGroup[], timed: JobRecord['stageSeconds'][]): BatchStats {
+export function hasConflicts(groups: JobGroup[]): boolean {
+  return passing(groups).some(({ isLast }) => !isLast);
+}
+
+export function batchStats(
+  all: JobGroup[],
+  timed: JobRecord['stageSeconds'][],
+  conflicts: Conflict[],
+  only: string | undefined,
+): BatchStats {
+  const groups = all.filter(({ station }) => (only ?? station) === station);
   const first = groups.filter(({ isFirst }) => isFirst);
   const last = groups.filter(({ isLast }) => isLast);
   const passed = count(passing(last));
@@ -72,6 +93,7 @@ export function batchStats(groups: JobGroup[], timed: JobRecord['stageSeconds'][
     stageSeconds: meanOfEachStage(timed),
     failuresByCause: countBy(failing(groups), ({ code }) => ({ code: code ?? 'internal' })),
     failuresBySlot: countBy(failing(groups), ({ station, slot }) => ({ station, slot })),
+    conflicts: conflicts.filter(({ stations }) => only === undefined || stations.includes(only)),
   };
 }
 

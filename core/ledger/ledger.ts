@@ -1,8 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
 import type { Emitter } from '../async/emitter.ts';
+import { SlipwayError } from '../errors.ts';
 import { allowedSchema, type LineOrder } from '../order/line-order.ts';
-import type { Order } from '../order/order.ts';
+import { type Order, withoutPassword } from '../order/order.ts';
 import type { BatchStats } from './batch-stats.ts';
+import type { Floor } from './floor.ts';
 import { type JobRecord, OUTCOMES } from './record.ts';
 
 export type { BatchStats };
@@ -11,6 +14,20 @@ export type { BatchStats };
 export interface Ledger {
   readonly history: History;
   readonly batches: Batches;
+  /** What this station did itself. It needs no network, and is all there is where no ledger is shared. */
+  readonly own: Pick<Ledger, 'history' | 'batches'>;
+  /** Only where the ledger is shared. */
+  readonly floor?: Floor;
+  /** Sends what still waits, where it can. */
+  close(): Promise<void>;
+}
+
+export function requireFloor({ floor }: Ledger): Floor {
+  if (floor) return floor;
+  throw new SlipwayError('usage', 'This station has no shared ledger.', {
+    remedy:
+      'Give --ledger postgres://USER:PASSWORD@HOST/DATABASE, or set SLIPWAY_LEDGER or the setting `ledger`.',
+  });
 }
 
 export const historyQuerySchema = z.object({
@@ -21,7 +38,8 @@ export const historyQuerySchema = z.object({
   phone: z.string().optional(),
   batch: z.string().optional(),
   outcome: z.enum(OUTCOMES).optional(),
-  /** Only jobs with a lower id: the next page. */
+  station: z.string().optional(),
+  /** Only jobs that come after the one with this id: the next page. */
   before: z.int().optional(),
   limit: z.int().min(1).optional(),
 });
@@ -33,8 +51,14 @@ export interface Lease extends AsyncDisposable {
   readonly id: number;
 }
 
+export interface Finished {
+  /** It rises in the order in which jobs become visible. A job whose outcome is amended gets a new one. */
+  readonly event: number;
+  readonly record: JobRecord;
+}
+
 export interface History {
-  /** This process ended or amended a job. */
+  /** This process ended or amended a job, or heard that another station did. */
   readonly changed: Emitter;
   begin(record: Omit<JobRecord, 'id'>): Promise<Lease>;
   /** The record is durable once this resolves. With no log, the stored one stays. */
@@ -48,6 +72,16 @@ export interface History {
   running(): Promise<JobRecord[]>;
   /** Whether its lease is held. That lasts beyond its result, while its last hook runs. */
   isRunning(id: number): Promise<boolean>;
+  /** The next page of jobs that ended after this event, oldest first. */
+  finished(after: number): Promise<Finished[]>;
+  /** The newest event, or 0. */
+  lastFinished(): Promise<number>;
+  /** Deletes the recovery logs of this station's jobs that began more than so many days ago. The records stay. */
+  pruneLogs(days: number): Promise<void>;
+}
+
+export function daysAgo(days: number): Date {
+  return new Date(Date.now() - days * 86_400_000);
 }
 
 export async function lastJob(history: History, query: HistoryQuery): Promise<JobRecord | undefined> {
@@ -84,7 +118,9 @@ export const batchSchema = z.object({
   server: z.string().nullable(),
   /** The build for each model that the batch has met. Where the order leaves the channel open, for each model and channel. */
   pins: z.record(z.string(), z.int()),
-  /** As it was last armed. */
+  /** Builds that a station pinned during an outage, where the floor has another. */
+  otherPins: z.array(z.object({ model: z.string(), build: z.int() })).optional(),
+  /** As it was last armed at this station. */
   allowed: allowedSchema,
   startedAt: z.string(),
   armedAt: z.string(),
@@ -92,6 +128,9 @@ export const batchSchema = z.object({
 });
 
 export type Batch = z.infer<typeof batchSchema>;
+
+/** What all stations share of a batch. When and for which ports it was armed is each station's own. */
+export type SharedBatch = Omit<Batch, 'allowed' | 'armedAt'>;
 
 export interface Batches {
   /** Newest first. */
@@ -105,5 +144,46 @@ export interface Batches {
   end(id: string): Promise<void>;
   /** The model's build in this batch. The first to be offered stays. */
   pin(id: string, model: string, offered: number | undefined): Promise<number | undefined>;
-  stats(id: string): Promise<BatchStats>;
+  /** Of all stations, or of the one that is named. */
+  stats(id: string, station?: string): Promise<BatchStats>;
+}
+
+export function newBatch(order: Order, server: string | null): SharedBatch {
+  const startedAt = new Date().toJSON();
+  const id = `${startedAt.slice(0, 10)}-${randomBytes(3).toString('hex')}`;
+  return { id, order: withoutPassword(order), server, pins: {}, startedAt, endedAt: null };
+}
+
+export function noSuchBatch(id: string): SlipwayError {
+  return new SlipwayError('usage', `There is no batch ${id}.`, { remedy: 'Run `slipway batch list`.' });
+}
+
+export function pinOf({ pins }: Batch, model: string): number | undefined {
+  return Object.hasOwn(pins, model) ? pins[model] : undefined;
+}
+
+export function lastArmed(batches: readonly Batch[], server: string | null): Batch | undefined {
+  return batches
+    .filter((batch) => !batch.endedAt && (batch.server === null || batch.server === server))
+    .sort((a, b) => b.armedAt.localeCompare(a.armedAt))[0];
+}
+
+/** Newest first, each with its figures. With a station, only the batches in which it has ended a job. */
+export async function batchesWithStats(
+  batches: Batches,
+  station?: string,
+  limit = Infinity,
+): Promise<(Batch & BatchStats)[]> {
+  const found: (Batch & BatchStats)[] = [];
+  for (const batch of await batches.list()) {
+    if (found.length >= limit) break;
+    const stats = await batches.stats(batch.id, station);
+    if (station === undefined || stats.byHour.length > 0) found.push({ ...batch, ...stats });
+  }
+  return found;
+}
+
+/** In an outage, the figures of this station's own jobs. */
+export function statsOrOwn({ batches, own }: Ledger, id: string): Promise<BatchStats> {
+  return batches.stats(id).catch(() => own.batches.stats(id));
 }

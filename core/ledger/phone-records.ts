@@ -36,7 +36,7 @@ const expectationSchema = z.object({
 
 export type Expectation = z.infer<typeof expectationSchema>;
 
-const phoneRecordSchema = z.object({
+export const phoneRecordSchema = z.object({
   /** Whom this record is about, since a serial may turn out to be shared. */
   identities: z.array(identitySchema).readonly().optional(),
   channel: z.string().optional(),
@@ -45,6 +45,8 @@ const phoneRecordSchema = z.object({
   expected: expectationSchema.optional(),
   /** The system may be half written, and only a full image is sure to mend it. */
   needsFullImage: z.boolean().optional(),
+  /** Of two stations' records of a phone, the newer one holds. */
+  changedAt: z.iso.datetime().optional(),
 });
 
 /** What the station remembers of a phone between jobs. */
@@ -72,7 +74,19 @@ export class PhoneRecords {
   }
 
   get(phone: Phone): PhoneRecord {
-    return this.#records.get(this.keyOf(phone)) ?? {};
+    return this.byKey(this.keyOf(phone));
+  }
+
+  byKey(key: string): PhoneRecord {
+    return this.#records.get(key) ?? {};
+  }
+
+  /** Takes another station's record where that is newer, and is not about another phone with the same serial. */
+  adopt(key: string, theirs: PhoneRecord): void {
+    const { identities = [], changedAt = '' } = this.byKey(key);
+    const proofs = theirs.identities?.map((seen) => compareIdentity(identities, seen)) ?? [];
+    const isOther = proofs.includes('other') && !proofs.includes('same');
+    if ((theirs.changedAt ?? '') > changedAt && !isOther) this.#records.set(key, theirs);
   }
 
   update(phone: Phone, change: PhoneRecord): void {
@@ -81,13 +95,19 @@ export class PhoneRecords {
     const inOtherModes = record?.identities
       ?.filter(({ mode }) => !phone.known.some((one) => one.mode === mode))
       .map((identity) => (change.expected?.wipe ? { ...identity, machineId: undefined } : identity));
-    this.#records.set(key, { ...record, ...change, identities: [...(inOtherModes ?? []), ...phone.known] });
+    this.#set(key, { ...record, ...change, identities: [...(inOtherModes ?? []), ...phone.known] });
     if (this.#keys.get(phone.cacheId) !== key) this.#keys.set(phone.cacheId, key);
   }
 
   /** Somebody has seen what came of the phone's last command file. */
   settle(key: string): void {
     const record = this.#records.get(key);
-    if (record) this.#records.set(key, { ...record, expected: undefined });
+    if (record) this.#set(key, { ...record, expected: undefined });
+  }
+
+  /** Always later than the record that it replaces, whose station may have a clock that is ahead. */
+  #set(key: string, record: PhoneRecord): void {
+    const now = Math.max(Date.now(), record.changedAt ? Date.parse(record.changedAt) + 1 : 0);
+    this.#records.set(key, { ...record, changedAt: new Date(now).toJSON() });
   }
 }

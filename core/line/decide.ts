@@ -36,7 +36,7 @@ export interface LastJob {
 }
 
 /** Failures of the station, not of the phone: a later arming runs such a phone again by itself. */
-const CUT_SHORT = ['interrupted', 'cancelled', 'busy'];
+const CUT_SHORT = ['cancelled', 'busy'];
 
 /** Whether the line starts a job on a phone, given that same phone's last job in the batch. */
 export function decide(order: LineOrder, last: LastJob | undefined, phone: Candidate): 'start' | Skip {
@@ -49,7 +49,9 @@ export function decide(order: LineOrder, last: LastJob | undefined, phone: Candi
 }
 
 function runsAgain({ record: { error }, retry, beforeArming }: LastJob): boolean {
-  return error !== undefined && (retry || (beforeArming && CUT_SHORT.includes(error.code)));
+  if (error === undefined) return false;
+  // The station of an interrupted job has died, which another station may do while this one is armed.
+  return retry || error.code === 'interrupted' || (beforeArming && CUT_SHORT.includes(error.code));
 }
 
 export function skipAfter(record: JobRecord): Skip {

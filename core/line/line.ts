@@ -1,9 +1,11 @@
 import { Emitter } from '../async/emitter.ts';
 import { messageOf, problemOf } from '../errors.ts';
+import { claimPhone, recallPhone } from '../job/claim.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
 import { whyPassedOver } from '../job/selection.ts';
-import { type Batch, type BatchStats, lastJob } from '../ledger/ledger.ts';
+import type { Claim } from '../ledger/floor.ts';
+import { type Batch, type BatchStats } from '../ledger/ledger.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
 import { withoutPassword } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
@@ -13,15 +15,9 @@ import { newestForAll } from '../plan/upgrade-path.ts';
 import type { DeviceIndex } from '../repository/repository.ts';
 import type { Server } from '../repository/server.ts';
 import { validate } from '../text/validate.ts';
-import {
-  type Candidate,
-  decide,
-  type LastJob,
-  type LineStatus,
-  type Skip,
-  skipAfter,
-  whyNotThisPort,
-} from './decide.ts';
+import { BatchFigures } from './batch-figures.ts';
+import { type Candidate, decide, type LineStatus, type Skip, skipAfter, whyNotThisPort } from './decide.ts';
+import { LastJobs } from './last-jobs.ts';
 import { requestRetry } from './retry.ts';
 
 export interface LineView extends BatchStats {
@@ -56,29 +52,34 @@ export class Line {
   readonly #jobs = new Set<Job>();
   /** By connection. */
   readonly #entries = new Map<string, Entry>();
-  #figures: BatchStats & { readonly batch: Batch };
+  readonly #figures: BatchFigures;
+  readonly #lastJobs: LastJobs;
 
   /** It goes on with the open batch of the same order, unless `newBatch` ends that. */
   static async arm(services: JobServices, given: LineOrder, newBatch = false): Promise<Line> {
-    const { batches } = services.stores.ledger;
+    const { ledger } = services.stores;
     const order = validate(given, lineOrderSchema, "The line's order");
     const server = order.order.kind === 'update' ? services.servers.current : undefined;
-    const batch = await batches.open(order, server?.address ?? null, newBatch);
-    return new Line(services, order, server, { batch, ...(await batches.stats(batch.id)) });
+    const batch = await ledger.batches.open(order, server?.address ?? null, newBatch);
+    ledger.floor?.join();
+    return new Line(services, order, server, await BatchFigures.of(ledger, batch));
   }
 
   private constructor(
     services: JobServices,
     order: LineOrder,
     server: Server | undefined,
-    figures: BatchStats & { batch: Batch },
+    figures: BatchFigures,
   ) {
-    const { phones, runner } = services;
+    const { phones, runner, stores } = services;
     this.#services = services;
     this.#order = order;
     this.#server = server;
     this.#figures = figures;
+    this.#lastJobs = new LastJobs(stores);
+    figures.changed.on(() => this.changed.emit());
     const held = new DisposableStack();
+    if (stores.ledger.floor) held.defer(stores.ledger.history.changed.on(() => void figures.count()));
     held.defer(phones.changed.on(() => this.#look()));
     held.use(setInterval(() => this.#look(true), LOOK_AGAIN_MS));
     runner.closing.addEventListener('abort', () => this.drain(), { signal: this.#draining.signal });
@@ -99,7 +100,7 @@ export class Line {
       state: this.state,
       recipe: { ...this.#order, order: withoutPassword(this.#order.order) },
       standings: [...this.#entries.values()].flatMap(({ status }) => status ?? []),
-      ...this.#figures,
+      ...this.#figures.now,
     };
   }
 
@@ -113,7 +114,7 @@ export class Line {
   async retry(name: string): Promise<void> {
     const record = this.view.standings.find(({ id }) => id === name)?.record;
     if (record?.error) this.#services.stores.requests.leave(`job ${record.id}`, 'retry');
-    else await requestRetry(this.#services.stores, name, this.#figures.batch.id);
+    else await requestRetry(this.#services.stores, name, this.#figures.now.batch.id);
     this.#look(true);
   }
 
@@ -148,13 +149,20 @@ export class Line {
     const { phone, status } = entry;
     if (status?.record) {
       // Only a retry, or a person's word for an end that was not seen, changes what a failed phone is.
-      const record = (await stores.ledger.history.get(status.record.id)) ?? status.record;
+      const [stored] = await Promise.allSettled([stores.ledger.history.get(status.record.id)]);
+      const record = (stored.status === 'fulfilled' && stored.value) || status.record;
       if (!record.error)
-        return this.#count().then(() => this.#set(entry, { ...status, ...skipAfter(record) }));
+        return this.#figures.count().then(() => this.#set(entry, { ...status, ...skipAfter(record) }));
       if (stores.requests.peek(`job ${record.id}`) !== 'retry') return;
     }
     const candidate = await this.#read(phone, attachment);
-    const last = await this.#lastJob(phone);
+    await recallPhone(stores, phone);
+    let last = await this.#lastJobs.of(phone, this.#figures.now.batch);
+    await using unused = new AsyncDisposableStack();
+    const wanted = decide(this.#order, last, candidate) === 'start';
+    const claim = wanted ? unused.use(await claimPhone(stores, phone)) : undefined;
+    // Another station may have ended a job on it before this one got the claim.
+    if (claim) last = await this.#lastJobs.of(phone, this.#figures.now.batch);
     const decision = decide(this.#order, last, candidate);
     if (this.state !== 'armed' || !phones.onConnection(attachment.connection) || runner.on(attachment))
       return;
@@ -163,7 +171,9 @@ export class Line {
     if (whyPassedOver(phone, { otherSystem: false }, this.#taken())) return;
     if (last) stores.requests.take(`job ${last.record.id}`);
     this.#entries.delete(attachment.connection);
-    this.#start(phone);
+    this.#lastJobs.forget(phone);
+    this.#start(phone, claim);
+    unused.move();
   }
 
   async #read(phone: Phone, { port }: AttachedPhone): Promise<Candidate> {
@@ -189,24 +199,12 @@ export class Line {
     return [...finished, ...this.#services.runner.running].map(({ phone }) => phone);
   }
 
-  async #lastJob(phone: Phone): Promise<LastJob | undefined> {
-    const { ledger, phoneRecords, requests } = this.#services.stores;
-    const { id, armedAt } = this.#figures.batch;
-    const record = await lastJob(ledger.history, { batch: id, phone: phoneRecords.keyOf(phone) });
-    return (
-      record && {
-        record,
-        retry: requests.peek(`job ${record.id}`) === 'retry',
-        beforeArming: record.startedAt < armedAt,
-      }
-    );
-  }
-
-  #start(phone: Phone): void {
+  #start(phone: Phone, claim: Claim | undefined): void {
     const job = this.#services.runner.start(phone, this.#order.order, {
       selection: 'all',
+      claim,
       server: this.#server,
-      batch: this.#figures.batch.id,
+      batch: this.#figures.now.batch.id,
       pin: (index) => this.#pin(index),
     });
     this.#jobs.add(job);
@@ -222,7 +220,7 @@ export class Line {
           status: { id, serial, skipped: false, ...skipAfter(job.record) },
         });
       }
-      void this.#count().then(() => {
+      void this.#figures.count().then(() => {
         this.#jobs.delete(job);
         this.changed.emit();
       });
@@ -237,22 +235,12 @@ export class Line {
     // `-c rc` and `--upgrade` mean another channel for each release, and each channel counts its own builds.
     const model = channel.name === order.channel ? device : `${device} ${channel.name}`;
     const pinned = await this.#services.stores.ledger.batches.pin(
-      this.#figures.batch.id,
+      this.#figures.now.batch.id,
       model,
       newestForAll(index, order),
     );
-    if (this.#figures.batch.pins[model] !== pinned) await this.#count();
+    if (this.#figures.now.batch.pins[model] !== pinned) await this.#figures.count();
     return pinned;
-  }
-
-  /** Where the ledger cannot be read, the last figures stay. */
-  async #count(): Promise<void> {
-    const { batches } = this.#services.stores.ledger;
-    const { id } = this.#figures.batch;
-    const [batch, stats] = await Promise.allSettled([batches.require(id), batches.stats(id)]);
-    if (batch.status === 'rejected' || stats.status === 'rejected') return;
-    this.#figures = { batch: batch.value, ...stats.value };
-    this.changed.emit();
   }
 
   #skip({ id, serial }: AttachedPhone, entry: Entry, skip: Skip): void {

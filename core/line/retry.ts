@@ -10,7 +10,10 @@ export async function requestRetry(
 ): Promise<void> {
   const onLine = ({ batch: its }: { batch: string | null }): boolean =>
     batch ? its === batch : its !== null;
-  const failed = (await lastJobsOf(ledger.history, name, onLine)).filter(({ error }) => error);
+  const last = await lastJobsOf(ledger.history, name, onLine).catch(() =>
+    lastJobsOf(ledger.own.history, name, onLine),
+  );
+  const failed = last.filter(({ error }) => error);
   if (failed.length === 0) {
     throw new SlipwayError('usage', `${name} has no failed job on a line to retry.`, {
       remedy: 'Run `slipway history --outcome failed` to see which have.',

@@ -53,7 +53,7 @@ export class PracticeStation extends Station {
     try {
       return new PracticeStation(folder, stores, await publishPracticeChannel(folder, stores.home), options);
     } catch (error) {
-      stores[Symbol.dispose]();
+      await stores[Symbol.asyncDispose]();
       await rm(folder, { recursive: true, force: true });
       throw error;
     }

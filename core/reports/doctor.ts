@@ -13,6 +13,7 @@ import { preflight } from '../ota/preflight.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { UpdateOrder } from '../order/order.ts';
 import { preview } from '../ota/preview.ts';
+import { checkLedger } from './ledger-checks.ts';
 import type { Services } from '../job/context.ts';
 
 const DAY_MS = 86_400_000;
@@ -21,8 +22,12 @@ const RULE_FOLDERS = ['/etc/udev/rules.d', '/usr/lib/udev/rules.d', '/lib/udev/r
 
 /** Examines this computer, adb and the server. */
 export async function examineHost(services: Services, signal: AbortSignal): Promise<Check[]> {
-  const [adb, server] = await abortable(
-    Promise.all([attempt('adb', () => checkAdb(services)), attempt('Server', () => checkServer(services))]),
+  const [adb, server, ledger] = await abortable(
+    Promise.all([
+      attempt('adb', () => checkAdb(services)),
+      attempt('Server', () => checkServer(services)),
+      attempt('Ledger', () => checkLedger(services.stores.ledger.floor)),
+    ]),
     signal,
   );
   const disk = await attempt('Host disk', () => [checkDisk(services)]);
@@ -31,6 +36,7 @@ export async function examineHost(services: Services, signal: AbortSignal): Prom
     checkPermissions(services),
     ...(await attempt('Proxy', async () => [await checkProxy(services)])),
     ...server,
+    ...ledger,
     ...disk,
   ];
 }

@@ -1,11 +1,11 @@
 import { stringify } from 'csv-stringify/sync';
 import { type JobRecord, STAGES } from '../ledger/record.ts';
+import type { SheetCell } from './xlsx.ts';
 
-type Cell = string | number | null | undefined;
+type Cell = SheetCell;
 
 const yesNo = (value: boolean | undefined): string => (value ? 'yes' : 'no');
-/** Excel reads this form as a date and time in every locale. It is UTC. */
-const time = (iso: string | null): Cell => iso?.slice(0, 19).replace('T', ' ');
+const time = (iso: string | null): Cell => iso && new Date(iso);
 
 const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
   id: (job) => job.id,
@@ -37,19 +37,29 @@ const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
 
 /** A spreadsheet runs a cell that starts like a formula, even after spaces. An apostrophe keeps it text. */
 function inert(cell: Cell): Cell {
+  // Excel reads this form as a date and time in every locale. It is UTC.
+  if (cell instanceof Date) return cell.toJSON().slice(0, 19).replace('T', ' ');
   return typeof cell === 'string' && /^(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(cell) ? `'${cell}` : cell;
 }
 
 /** UTF-8 with a byte-order mark, and CRLF, which is what Excel needs. Semicolons are quoted for locales that split on them. */
-export async function* toCsv(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
+async function* toCsv(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
   const row = (cells: Cell[]): string =>
     stringify([cells], { record_delimiter: 'windows', quoted_match: /[;\t\r\n]/ });
   yield `\ufeff${row(Object.keys(COLUMNS))}`;
   for await (const job of jobs) yield row(Object.values(COLUMNS).map((cell) => inert(cell(job))));
 }
 
+/** The columns of the CSV. A serial of digits stays text here, where a spreadsheet would make a number of it. */
+async function* toXlsx(jobs: AsyncIterable<JobRecord>): AsyncGenerator<Uint8Array> {
+  async function* rows(): AsyncGenerator<Cell[]> {
+    for await (const job of jobs) yield Object.values(COLUMNS).map((cell) => cell(job));
+  }
+  yield* (await import('./xlsx.ts')).toWorkbook('Jobs', Object.keys(COLUMNS), rows());
+}
+
 /** One array, written a job at a time. */
-export async function* toJson(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
+async function* toJson(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
   let separator = '';
   yield '[';
   for await (const job of jobs) {
@@ -58,3 +68,15 @@ export async function* toJson(jobs: AsyncIterable<JobRecord>): AsyncGenerator<st
   }
   yield '\n]\n';
 }
+
+interface Format {
+  readonly type: string;
+  write(jobs: AsyncIterable<JobRecord>): AsyncIterable<string | Uint8Array>;
+}
+
+/** By the end of the file's name. */
+export const EXPORTS = {
+  csv: { type: 'text/csv', write: toCsv },
+  json: { type: 'application/json', write: toJson },
+  xlsx: { type: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet', write: toXlsx },
+} satisfies Record<string, Format>;

@@ -1,7 +1,8 @@
 import { release } from 'node:os';
 import { packTarXz } from '../archive/pack.ts';
 import { SlipwayError } from '../errors.ts';
-import { hidingHookOutput, withoutOwnersData } from '../job/secrets.ts';
+import { withoutOwnersData } from '../job/secrets.ts';
+import { hidingHookOutput } from '../text/hook-output.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 import type { TraceEntry } from '../phone/trace.ts';
 import { VERSION } from '../version.ts';
@@ -13,10 +14,8 @@ const MAX_JOBS = 10;
  * A .tar.xz of a phone's last jobs, each with its log and all that was sent to the phone, and the station's settings.
  * It holds no key, proxy, hook or password, and no name of an owner's file.
  */
-export async function supportBundle(
-  { ledger: { history }, traces, settings }: Stores,
-  name: string,
-): Promise<Buffer> {
+export async function supportBundle({ ledger, traces, settings }: Stores, name: string): Promise<Buffer> {
+  const { history } = ledger.own;
   const [last] = await lastJobsOf(history, name);
   const jobs = last
     ? await Array.fromAsync(history.find({ serial: last.serial, phone: last.phone, limit: MAX_JOBS }))

@@ -7,7 +7,7 @@ import { Stores } from '../job/stores.ts';
 
 /** A station for real phones. Nothing is contacted until it is needed. */
 export function openStation(options: StationOptions = {}): Station {
-  const { home, server, recipes, adb } = withEnvironment(options);
+  const { home, ledger, server, recipes, adb } = withEnvironment(options);
   const phones = new PhoneTracker(new AdbTransport(adb.map(parseAdbAddress)));
-  return new Station({ stores: new Stores(home), phones, server, recipes });
+  return new Station({ stores: new Stores(home, ledger), phones, server, recipes });
 }

@@ -19,6 +19,7 @@ import type { PhoneTracker } from '../phone/tracker.ts';
 import type { Offer } from '../plan/offer.ts';
 import type { Source } from '../repository/source.ts';
 import { KINDS } from './kinds.ts';
+import { phonesForFloor } from './presence.ts';
 
 export interface StationParts {
   readonly stores: Stores;
@@ -63,6 +64,7 @@ export class Station implements MonitorServices, AsyncDisposable {
     });
     this.runner = new JobRunner(this, KINDS);
     this.runner.started.on(() => this.#poll.ref());
+    if (stores.ledger.floor) stores.ledger.floor.phones = () => phonesForFloor(this);
     this.#parts.use(stores);
     for (const part of [phones, this.servers, this.recipes, this.cache])
       this.#parts.defer(() => part.close());

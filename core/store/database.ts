@@ -19,11 +19,20 @@ const MIGRATIONS = [
   // In the order of their ids, so that a page of a batch needs no sorting of the whole.
   'CREATE INDEX jobs_of_batch ON jobs (batch)',
   // Jobs name the physical phone. Earlier ones knew only its serial, and did not say what they left on it.
+  // `sent` is the revision that a shared ledger has, and `finished` the job's place in the stream of finished jobs.
   `ALTER TABLE jobs ADD COLUMN phone TEXT NOT NULL DEFAULT '';
    UPDATE jobs SET phone = serial,
      record = json_set(record, '$.key', lower(hex(randomblob(16))), '$.phone', serial, '$.system', NULL, '$.data', NULL);
    DROP INDEX jobs_by_batch;
    CREATE INDEX jobs_by_phone ON jobs (batch, phone);
+   ALTER TABLE jobs ADD COLUMN key TEXT AS (record ->> 'key');
+   ALTER TABLE jobs ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
+   ALTER TABLE jobs ADD COLUMN sent INTEGER;
+   ALTER TABLE jobs ADD COLUMN finished INTEGER;
+   UPDATE jobs SET finished = id WHERE outcome IS NOT NULL;
+   CREATE INDEX jobs_by_key ON jobs (key);
+   CREATE INDEX jobs_by_finish ON jobs (finished);
+   CREATE INDEX jobs_waiting ON jobs (id) WHERE sent < revision;
    CREATE TABLE traces (id INTEGER PRIMARY KEY, job TEXT NOT NULL, trace BLOB NOT NULL);
    UPDATE records SET value = json_set(json_remove(value, '$.suspect'), '$.needsFullImage', json('true'))
      WHERE kind = 'phone' AND value ->> 'suspect';`,
@@ -45,7 +54,7 @@ export class Database {
     this.#sqlite = this.#explaining(() => new DatabaseSync(this.#path, { timeout: 10_000 }));
     try {
       this.#explaining(() => this.#useWal());
-      this.#sqlite.exec('PRAGMA synchronous = NORMAL');
+      this.#sqlite.exec('PRAGMA synchronous = NORMAL; PRAGMA fullfsync = ON');
       if (this.#format() !== MIGRATIONS.length) this.transaction(() => this.#migrate());
     } catch (error) {
       this.#sqlite.close();
@@ -75,6 +84,20 @@ export class Database {
     } catch (error) {
       if (this.#sqlite.isTransaction) this.#sqlite.exec('ROLLBACK');
       throw error;
+    }
+  }
+
+  /**
+   * A transaction that is on the disk when this returns, and so is all that came before it. Any other may be
+   * undone by a power cut, which spares each lock and note a wait for the disk.
+   */
+  durably<T>(work: () => T): T {
+    if (this.#sqlite.isTransaction) return work();
+    this.#sqlite.exec('PRAGMA synchronous = FULL');
+    try {
+      return this.transaction(work);
+    } finally {
+      this.#sqlite.exec('PRAGMA synchronous = NORMAL');
     }
   }
 

@@ -3,11 +3,11 @@ import * as z from 'zod';
 import { ERRORS, toSlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
 import { validate } from '../../core/text/validate.ts';
+import openApi from '../../docs/openapi.json' with { type: 'json' };
 import type { StationHost } from './station-host.ts';
 import type { StateStream } from './state-stream.ts';
 import { bearer, isLoopback, sameSite } from './guards.ts';
 import { metricsOf } from './metrics.ts';
-import { openApi } from './openapi.ts';
 import { pages, strictHeaders } from './pages.ts';
 import { Refusal, statusOf } from './refusal.ts';
 import { type Call, PREFIX, type Route, splitKey, toJson } from './route.ts';
@@ -32,7 +32,7 @@ export function createApp(
   app.get('/metrics', bearer(token), async (context) =>
     context.body(await metrics.metrics(), 200, { 'Content-Type': metrics.contentType }),
   );
-  app.get(`${PREFIX}/openapi.json`, (context) => context.json(openApi()));
+  app.get(`${PREFIX}/openapi.json`, (context) => context.json<object>(openApi));
   for (const [key, route] of listRoutes()) {
     const { method, path, hasBody } = splitKey(key);
     app.on(method, PREFIX + path.replace(/\{(\w+)\}/g, ':$1'), (context) =>
@@ -40,6 +40,7 @@ export function createApp(
         stationHost,
         stateStream,
         local: isLoopback(host),
+        lastEventId: context.req.header('Last-Event-ID'),
         signal: context.req.raw.signal,
       }),
     );

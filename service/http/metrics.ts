@@ -1,4 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { LedgerStatus } from '../../core/ledger/floor.ts';
 import { totalSize } from '../../core/repository/image-index.ts';
 import type { StationHost } from './station-host.ts';
 
@@ -35,6 +36,9 @@ export function metricsOf(stationHost: StationHost): Registry {
     return stationHost.station.jobs.filter(({ progress }) => progress.attention).length;
   });
   gauge('line_armed', 'Whether the line takes phones.', () => Number(stationHost.line?.state === 'armed'));
+  const ledger = (): LedgerStatus | undefined => stationHost.station.stores.ledger.floor?.status;
+  gauge('ledger_down', 'Whether the shared ledger cannot be used.', () => Number(Boolean(ledger()?.problem)));
+  gauge('ledger_waiting_jobs', 'Records that wait for the shared ledger.', () => ledger()?.waiting ?? 0);
   gauge('downloads_running', 'Downloads under way.', () => stationHost.station.cache.downloads().length);
   gauge('cache_bytes', 'The size of the image cache.', () => totalSize(stationHost.station.cache.list()));
   new Gauge({

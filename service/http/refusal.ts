@@ -17,6 +17,7 @@ const STATUS: Partial<Record<ErrorCode, ContentfulStatusCode>> = {
   internal: 500,
   network: 502,
   tls: 502,
+  'ledger-unreachable': 503,
 };
 
 /** Any other failure is of a well-formed request that cannot be done. */

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import * as z from 'zod';
-import { hidingHookOutput } from '../../core/job/secrets.ts';
+import { hidingHookOutput } from '../../core/text/hook-output.ts';
 import type { StationHost } from './station-host.ts';
 import type { StateStream } from './state-stream.ts';
 
@@ -11,6 +11,8 @@ export interface Call {
   readonly stateStream: StateStream;
   /** The station listens on loopback alone. */
   readonly local: boolean;
+  /** The header of that name, with which a client resumes a stream of events. */
+  readonly lastEventId: string | undefined;
   /** Aborted when the caller goes away. */
   readonly signal: AbortSignal;
 }
@@ -57,10 +59,13 @@ export const hostPath = z.string().trim().min(1).max(4096).describe("A path on t
 export const wholeNumber = z.coerce.number().int().min(0);
 
 /** An answer that is made only as fast as it is read. */
-export function streamed(type: string, parts: Iterable<string> | AsyncIterable<string>): Response {
+export function streamed(
+  type: string,
+  parts: Iterable<string> | AsyncIterable<string | Uint8Array>,
+): Response {
   const bytes = Readable.from(parts, { objectMode: false, highWaterMark: 0 });
   return new Response(Readable.toWeb(bytes) as ReadableStream, {
-    headers: { 'Content-Type': `${type}; charset=utf-8` },
+    headers: { 'Content-Type': /^text\/|\/json$/.test(type) ? `${type}; charset=utf-8` : type },
   });
 }
 

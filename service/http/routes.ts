@@ -1,6 +1,7 @@
 import type { Route } from './route.ts';
 import { BENCH } from './routes/bench.ts';
 import { FILES } from './routes/files.ts';
+import { FLOOR } from './routes/floor.ts';
 import { HISTORY } from './routes/history.ts';
 import { IMAGES } from './routes/images.ts';
 import { JOBS } from './routes/jobs.ts';
@@ -9,12 +10,24 @@ import { PRACTICE } from './routes/practice.ts';
 import { SETTINGS } from './routes/settings.ts';
 
 /** The one table that the server, the OpenAPI file and the window's types are all made from. */
-const ROUTES = { ...BENCH, ...JOBS, ...LINE, ...HISTORY, ...IMAGES, ...FILES, ...SETTINGS, ...PRACTICE };
+const ROUTES = {
+  ...BENCH,
+  ...JOBS,
+  ...LINE,
+  ...HISTORY,
+  ...FLOOR,
+  ...IMAGES,
+  ...FILES,
+  ...SETTINGS,
+  ...PRACTICE,
+};
 
 type Routes = typeof ROUTES;
 export type RouteKey = keyof Routes;
 export type InputOf<K extends RouteKey> = Parameters<Routes[K]['handle']>[0];
-export type OutputOf<K extends RouteKey> = Awaited<ReturnType<Routes[K]['handle']>>;
+/** `npm run openapi` turns this into the schemas of the answers. */
+type Outputs = { [K in RouteKey]: Awaited<ReturnType<Routes[K]['handle']>> };
+export type OutputOf<K extends RouteKey> = Outputs[K];
 
 export function listRoutes(): [string, Route][] {
   return Object.entries(ROUTES);

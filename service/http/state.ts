@@ -1,7 +1,8 @@
-import { homedir, hostname } from 'node:os';
+import { homedir } from 'node:os';
 import type { DownloadView } from '../../core/cache/download.ts';
 import type { HandsetView } from '../../core/practice/phones.ts';
 import type { BenchView } from '../../core/monitor/phone-monitor.ts';
+import type { LedgerStatus } from '../../core/ledger/floor.ts';
 import type { LineView } from '../../core/line/line.ts';
 import type { Station } from '../../core/station/station.ts';
 import { VERSION } from '../../core/version.ts';
@@ -20,6 +21,8 @@ export interface State extends BenchView {
   /** The simulated handsets. Null on the real bench. */
   readonly practice: readonly HandsetView[] | null;
   readonly line: LineView | null;
+  /** Null where the station shares no ledger. */
+  readonly ledger: LedgerStatus | null;
   readonly slots: readonly { readonly port: string; readonly name: string }[];
   readonly downloads: readonly DownloadView[];
   readonly tasks: readonly TaskView[];
@@ -31,13 +34,14 @@ export function stateOf({ station, bench, line, practice, tasks, revision }: Sta
   const { stores, servers, cache } = station;
   return {
     version: VERSION,
-    name: stores.settings.value('station_name') || hostname(),
+    name: stores.stationName,
     userFolder: homedir(),
     server: addressOf(station),
     profile: servers.profile ?? null,
     practice: practice?.phones.view ?? null,
     ...bench.view,
     line: line?.view ?? null,
+    ledger: stores.ledger.floor?.status ?? null,
     slots: [...stores.slots.all()].map(([port, name]) => ({ port, name })),
     downloads: cache.downloads(),
     tasks: tasks.view,

@@ -142,6 +142,7 @@ export class StationHost implements AsyncDisposable {
       held.defer(changed.on(() => this.changed.emit()));
     for (const { changed } of [ledger.history, settings, overrides, hooks, station.servers])
       held.defer(changed.on(() => this.#revise()));
+    ledger.floor?.join();
     held.defer(station.started.on((job) => this.started.emit(job)));
     held.defer(() => active.line?.drain());
     const active: ActiveStation = { station, bench, tasks, held: held.move() };

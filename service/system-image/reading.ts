@@ -65,7 +65,7 @@ export async function readPhone(
   const info = await phone.read(signal);
   const { installed } = info;
   const known = knownOf(stores.phoneRecords, phone, info);
-  const last = await lastJob(stores.ledger.history, {
+  const last = await lastJob(stores.ledger.own.history, {
     serial: phone.serial,
     phone: stores.phoneRecords.keyOf(phone),
     outcome: 'updated',

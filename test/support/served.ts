@@ -3,13 +3,14 @@ import { PracticePhones } from '../../core/practice/phones.ts';
 import { Station } from '../../core/station/station.ts';
 import { Stores } from '../../core/job/stores.ts';
 import { serveStation } from '../../service/http/server.ts';
+import { expectDescribed } from './openapi.ts';
 import { QUICK } from './quick-station.ts';
 import { scratch } from './scratch.ts';
 
 /** A station that counts as real, with no adb, no phone, and an empty folder for its server. */
-export function bareStation(home = scratch()) {
+export function bareStation(home = scratch(), ledger?: string) {
   const phones = new PracticePhones(Buffer.alloc(0), { msPerKiB: 0, bootMs: 0, commandMs: 0 });
-  return new Station({ stores: new Stores(home), phones, server: { address: home } });
+  return new Station({ stores: new Stores(home, ledger), phones, server: { address: home } });
 }
 
 export async function serveBare(options = {}) {
@@ -38,7 +39,7 @@ export async function servePractice(phones: object[] = [], slower = {}) {
   };
 }
 
-/** Calls a route, given as `METHOD /path`, with the token. */
+/** Calls a route, given as `METHOD /path`, with the token. `ask` checks each answer against the OpenAPI file. */
 function clientOf({ origin, token }) {
   const send = (route: string, body?: unknown, signal?: AbortSignal) => {
     const [method, path] = route.split(' ');
@@ -51,7 +52,12 @@ function clientOf({ origin, token }) {
   };
   const ask = async (route: string, body?: unknown) => {
     const response = await send(route, body);
-    return { status: response.status, body: response.status === 204 ? undefined : await response.json() };
+    const answer = {
+      status: response.status,
+      body: response.status === 204 ? undefined : await response.json(),
+    };
+    expectDescribed(route, answer.status, answer.body);
+    return answer;
   };
   return { send, ask };
 }

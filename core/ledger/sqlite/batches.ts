@@ -1,12 +1,28 @@
 /* eslint-disable @typescript-eslint/require-await -- SQLite answers at once, and its errors must still reject. */
-import { randomBytes } from 'node:crypto';
-import { SlipwayError } from '../../errors.ts';
+import { isDeepStrictEqual } from 'node:util';
 import type { LineOrder } from '../../order/line-order.ts';
-import { goalOf, withoutPassword } from '../../order/order.ts';
+import { goalOf, type Order, withoutPassword } from '../../order/order.ts';
 import type { Database } from '../../store/database.ts';
 import { Records } from '../../store/records.ts';
-import { type BatchStats, batchStats, jobGroupSchema, TIMED_JOBS } from '../batch-stats.ts';
-import { type Batch, type Batches, batchSchema } from '../ledger.ts';
+import {
+  type BatchStats,
+  batchStats,
+  type Conflict,
+  hasConflicts,
+  jobGroupSchema,
+  MAX_CONFLICTS,
+  TIMED_JOBS,
+} from '../batch-stats.ts';
+import {
+  type Batch,
+  type Batches,
+  batchSchema,
+  lastArmed,
+  newBatch,
+  noSuchBatch,
+  pinOf,
+  type SharedBatch,
+} from '../ledger.ts';
 import type { JobRecord } from '../record.ts';
 
 export class SqliteBatches implements Batches {
@@ -26,27 +42,47 @@ export class SqliteBatches implements Batches {
     return this.#require(id);
   }
 
+  get(id: string): Batch | undefined {
+    return this.#records.get(id);
+  }
+
+  openFor(order: Order, server: string | null): Batch | undefined {
+    const goal = goalOf(withoutPassword(order));
+    return this.#list().find(
+      (batch) => !batch.endedAt && batch.server === server && goalOf(batch.order) === goal,
+    );
+  }
+
   async open({ order, ...allowed }: LineOrder, server: string | null, fresh: boolean): Promise<Batch> {
-    const shown = withoutPassword(order);
-    return this.#database.transaction(() => {
-      const same = this.#list().find(
-        (batch) => !batch.endedAt && batch.server === server && goalOf(batch.order) === goalOf(shown),
-      );
-      if (same && fresh) this.#end(same.id);
-      const now = new Date().toJSON();
-      const id = `${now.slice(0, 10)}-${randomBytes(3).toString('hex')}`;
-      const begun =
-        same && !fresh ? same : { id, order: shown, server, pins: {}, startedAt: now, endedAt: null };
-      const batch = { ...begun, allowed, armedAt: now };
+    return this.#database.durably(() =>
+      this.arm((!fresh && this.openFor(order, server)) || newBatch(order, server), allowed),
+    );
+  }
+
+  /** Makes this the station's open batch for its order and server. */
+  arm(begun: SharedBatch, allowed: Batch['allowed']): Batch {
+    const batch = { ...begun, allowed, armedAt: new Date().toJSON() };
+    this.#database.durably(() => {
+      const earlier = this.openFor(batch.order, batch.server);
+      if (earlier && earlier.id !== batch.id) this.#end(earlier.id);
       this.#records.set(batch.id, batch);
-      return batch;
     });
+    return batch;
+  }
+
+  /** Takes over the pins and the end that a shared ledger has for one of the station's batches. */
+  learn({ id, pins, endedAt }: SharedBatch): void {
+    const change = (batch: Batch): Batch => ({
+      ...batch,
+      pins: { ...batch.pins, ...pins },
+      endedAt: batch.endedAt ?? endedAt,
+    });
+    const known = this.#require(id);
+    if (!isDeepStrictEqual(known, change(known))) this.#change(id, change);
   }
 
   async lastOpen(server: string | null): Promise<Batch | undefined> {
-    return this.#list()
-      .filter((batch) => !batch.endedAt && (batch.server === null || batch.server === server))
-      .sort((a, b) => b.armedAt.localeCompare(a.armedAt))[0];
+    return lastArmed(this.#list(), server);
   }
 
   async end(id: string): Promise<void> {
@@ -54,15 +90,15 @@ export class SqliteBatches implements Batches {
   }
 
   async pin(id: string, model: string, offered: number | undefined): Promise<number | undefined> {
-    const pinned = (): number | undefined => new Map(Object.entries(this.#require(id).pins)).get(model);
+    const pinned = (): number | undefined => pinOf(this.#require(id), model);
     if (pinned() === undefined && offered !== undefined) {
       this.#change(id, (batch) => ({ ...batch, pins: { [model]: offered, ...batch.pins } }));
     }
     return pinned();
   }
 
-  async stats(id: string): Promise<BatchStats> {
-    const groups = this.#database.all(
+  async stats(id: string, station?: string): Promise<BatchStats> {
+    const rows = this.#database.all(
       `SELECT substr(at, 1, 13) AS hour, station, outcome, code, slot, "isFirst", "isLast", count(*) AS jobs,
          total(seconds) AS seconds, min(started_at) AS "startedAt", max(at) AS "endedAt"
        FROM (
@@ -76,14 +112,34 @@ export class SqliteBatches implements Batches {
     );
     const latest = this.#database.all(
       `SELECT record -> 'stageSeconds' AS stages FROM jobs
-       WHERE batch = ? AND outcome NOT IN ('failed', 'up-to-date') ORDER BY id DESC LIMIT ?`,
+       WHERE batch = ?1 AND outcome NOT IN ('failed', 'up-to-date') AND (?2 IS NULL OR record ->> 'station' = ?2)
+       ORDER BY id DESC LIMIT ?3`,
       id,
+      station ?? null,
       TIMED_JOBS,
     );
+    const groups = rows.map((row) => jobGroupSchema.parse(row));
     return batchStats(
-      groups.map((group) => jobGroupSchema.parse(group)),
+      groups,
       latest.map(({ stages }) => JSON.parse(String(stages)) as JobRecord['stageSeconds']),
+      hasConflicts(groups) ? this.#conflicts(id) : [],
+      station,
     );
+  }
+
+  #conflicts(id: string): Conflict[] {
+    return this.#database
+      .all(
+        `SELECT min(serial) AS serial, phone, json_group_array(record ->> 'station' ORDER BY id) AS stations
+         FROM jobs WHERE batch = ? GROUP BY phone HAVING min(id) FILTER (WHERE outcome <> 'failed') < max(id)
+         ORDER BY phone LIMIT ${MAX_CONFLICTS}`,
+        id,
+      )
+      .map(({ serial, phone, stations }) => ({
+        serial: String(serial),
+        phone: String(phone),
+        stations: JSON.parse(String(stations)) as string[],
+      }));
   }
 
   #list(): Batch[] {
@@ -93,7 +149,7 @@ export class SqliteBatches implements Batches {
   #require(id: string): Batch {
     const batch = this.#records.get(id);
     if (batch) return batch;
-    throw new SlipwayError('usage', `There is no batch ${id}.`, { remedy: 'Run `slipway batch list`.' });
+    throw noSuchBatch(id);
   }
 
   #end(id: string): void {
@@ -101,6 +157,6 @@ export class SqliteBatches implements Batches {
   }
 
   #change(id: string, change: (batch: Batch) => Batch): void {
-    this.#database.transaction(() => this.#records.set(id, change(this.#require(id))));
+    this.#database.durably(() => this.#records.set(id, change(this.#require(id))));
   }
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { statsOrOwn } from '../../../core/ledger/ledger.ts';
 import type { Line } from '../../../core/line/line.ts';
 import { checkLineOrder } from '../../../core/line/check-order.ts';
 import { lineOrderSchema } from '../../../core/order/line-order.ts';
@@ -21,7 +22,7 @@ export const LINE = {
     input: nothing,
     async handle(_, { stationHost: { station } }) {
       const batch = await station.stores.ledger.batches.lastOpen(addressOf(station));
-      return batch ? { ...batch, ...(await station.stores.ledger.batches.stats(batch.id)) } : null;
+      return batch ? { ...batch, ...(await statsOrOwn(station.stores.ledger, batch.id)) } : null;
     },
   }),
   'POST /line/arm': route({

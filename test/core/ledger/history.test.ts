@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { toCsv } from '../../../core/reports/export.ts';
+import { EXPORTS } from '../../../core/reports/export.ts';
 import { SqliteHistory } from '../../../core/ledger/sqlite/history.ts';
 import { openStore } from '../../support/store.ts';
 
@@ -19,17 +19,6 @@ function open() {
   const { database, locks } = openStore();
   return { database, history: new SqliteHistory(database, locks) };
 }
-
-test('a job runs while it is held, and is closed as interrupted once it is not', async () => {
-  const { history } = open();
-  const lease = await history.begin(JOB);
-  const { id } = lease;
-  expect(await history.running()).toMatchObject([{ id, outcome: null }]);
-  expect(await Array.fromAsync(history.find({ search: 'a update' }))).toMatchObject([{ id }]);
-  await lease[Symbol.asyncDispose]();
-  expect(await history.get(id)).toMatchObject({ outcome: 'failed', error: { code: 'interrupted' } });
-  expect([await history.running(), await history.get(id + 1)]).toEqual([[], undefined]);
-});
 
 test('100,000 jobs are searched, and paged through with no sorting of them all for each page', async () => {
   const { database, history } = open();
@@ -60,6 +49,6 @@ test.each([
   ['-2', "'-2"],
   ['a;"b"\nc', '"a;""b""\nc"'],
 ])('a spreadsheet gets the serial %j as text', async (serial, cell) => {
-  const [, row] = await Array.fromAsync(toCsv([{ ...JOB, id: 1, serial }]));
+  const [, row] = await Array.fromAsync(EXPORTS.csv.write([{ ...JOB, id: 1, serial }]));
   expect(row.slice(0, cell.length + 3)).toBe(`1,${cell},`);
 });

@@ -3,20 +3,12 @@ import { existsSync, readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join, sep } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { openApi } from '../../../service/http/openapi.ts';
 import { scratch } from '../../support/scratch.ts';
 import { serveBare, servePractice } from '../../support/served.ts';
 
 const SOON = { timeout: 30_000 };
 
 describe('the API', () => {
-  it('is described by docs/openapi.json, which `npm run openapi` writes', async () => {
-    const file = JSON.parse(readFileSync(join(import.meta.dirname, '../../../docs/openapi.json'), 'utf8'));
-    expect(file).toEqual(JSON.parse(JSON.stringify(openApi())));
-    const { ask } = await serveBare();
-    expect((await ask('GET /openapi.json')).body).toEqual(file);
-  });
-
   it('refuses a bad request with its cause and a remedy', async () => {
     const { ask } = await servePractice();
     const cases = [

@@ -1,0 +1,46 @@
+import { ERRORS, hasCode, messageOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
+import { MASK } from '../../store/ledger-address.ts';
+
+type Cause = Parameters<typeof remedyFor<'ledger-unreachable'>>[1];
+
+/** Each is tried on PostgreSQL's SQLSTATE or Node's code, followed by the message. */
+const CAUSES: [RegExp, Cause][] = [
+  [/^28000 .*pg_hba/, 'notAdmitted'],
+  [/^28|SASL/, 'password'],
+  [/^3D000/, 'database'],
+  [/^(42501|25006|3F000)/, 'privilege'],
+  [/^53300/, 'connections'],
+  [
+    /^\w*(CERT|UNABLE_TO_|ERR_TLS|ERR_SSL|ERR_OSSL)|^(ENOENT|EACCES|EISDIR) .*\b(open|read)\b|SSL/,
+    'certificate',
+  ],
+];
+
+/** Names the cause and its remedy, and never the password. */
+export function ledgerFailure(error: unknown, address: URL): SlipwayError {
+  const said = messageOf(error).replace(/\.$/, '');
+  const [, cause] = CAUSES.find(([sign]) => sign.test(`${systemCode(error)} ${said}`)) ?? [];
+  const place = `${address.host || address.searchParams.get('host')}${address.pathname}`;
+  // Not as its `cause`, where the driver may have put the whole address.
+  return new SlipwayError(
+    'ledger-unreachable',
+    `The ledger at ${place} cannot be used. ${sentence(hide(said, address))}`,
+    {
+      remedy: error instanceof SlipwayError ? error.remedy : cause && remedyFor('ledger-unreachable', cause),
+    },
+  );
+}
+
+/** The ledger may be back by itself. Any other failure lasts until a person mends it. */
+export function isOutage(error: unknown): boolean {
+  const passing = [ERRORS['ledger-unreachable'].remedy, remedyFor('ledger-unreachable', 'connections')];
+  return hasCode(error, 'ledger-unreachable') && passing.includes(error.remedy);
+}
+
+function hide(text: string, { password }: URL): string {
+  return password ? text.replaceAll(`:${password}@`, `:${MASK}@`) : text;
+}
+
+function sentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+}

@@ -1,0 +1,111 @@
+import { Emitter } from '../../async/emitter.ts';
+import { hasCode } from '../../errors.ts';
+import { FIRST_SHARED_ID } from '../floor.ts';
+import { daysAgo, type Finished, type History, type HistoryQuery, type Lease } from '../ledger.ts';
+import type { JobName } from '../postgres/jobs.ts';
+import type { JobRecord } from '../record.ts';
+import type { SqliteHistory } from '../sqlite/history.ts';
+import type { Link } from './link.ts';
+import type { Sender } from './sender.ts';
+
+const PAGE = 500;
+
+/** Writes at the station, and reads from the ledger. The station's own jobs keep the ids that it gave them. */
+export class SharedHistory implements History {
+  readonly changed = new Emitter();
+  readonly #own: SqliteHistory;
+  readonly #link: Link;
+  readonly #sender: Sender;
+  readonly #station: () => string;
+
+  constructor(own: SqliteHistory, link: Link, sender: Sender, station: () => string) {
+    this.#own = own;
+    this.#link = link;
+    this.#sender = sender;
+    this.#station = station;
+    own.changed.on(() => this.changed.emit());
+  }
+
+  async begin(record: Omit<JobRecord, 'id'>): Promise<Lease> {
+    const lease = await this.#own.begin(record);
+    this.#sender.soon();
+    return lease;
+  }
+
+  async save(record: JobRecord, log?: string): Promise<void> {
+    await this.#own.save(record, log);
+    this.#sender.soon();
+  }
+
+  async *find(query: HistoryQuery = {}): AsyncGenerator<JobRecord> {
+    let { limit = Infinity } = query;
+    let before = query.before === undefined ? undefined : await this.#nameOf(query.before);
+    for (let isFirst = true; limit > 0; isFirst = false) {
+      let page: JobRecord[];
+      try {
+        await this.#flush();
+        page = await this.#link.search(({ jobs }) => jobs.page(query, before, Math.min(limit, PAGE)));
+      } catch (error) {
+        // The station itself has the whole answer to this one question.
+        if (!isFirst || query.station !== this.#station() || !hasCode(error, 'ledger-unreachable'))
+          throw error;
+        return yield* this.#own.find(query);
+      }
+      yield* page.map((record) => this.#preferOwn(record));
+      limit = page.length < PAGE ? 0 : limit - PAGE;
+      before = page.at(-1)?.id;
+    }
+  }
+
+  async get(id: number): Promise<JobRecord | undefined> {
+    if (id < FIRST_SHARED_ID) return this.#own.get(id);
+    const record = await this.#link.ask(({ jobs }) => jobs.get(id));
+    return record && this.#preferOwn(record);
+  }
+
+  log(id: number): Promise<string> {
+    return id < FIRST_SHARED_ID ? this.#own.log(id) : this.#link.ask(({ jobs }) => jobs.log(id));
+  }
+
+  running(): Promise<JobRecord[]> {
+    return this.#own.running();
+  }
+
+  isRunning(id: number): Promise<boolean> {
+    return this.#own.isRunning(id);
+  }
+
+  async finished(after: number): Promise<Finished[]> {
+    await this.#flush();
+    const page = await this.#link.ask(({ jobs }) => jobs.finished(after, PAGE));
+    // Only the id: the station may know a newer outcome, which has an event of its own.
+    return page.map(({ event, record }) => ({
+      event,
+      record: { ...record, id: this.#preferOwn(record).id },
+    }));
+  }
+
+  async lastFinished(): Promise<number> {
+    await this.#flush();
+    return this.#link.ask(({ jobs }) => jobs.lastFinished());
+  }
+
+  async pruneLogs(days: number): Promise<void> {
+    await this.#own.pruneLogs(days);
+    // In an outage they stay until the next time.
+    await Promise.allSettled([this.#link.ask(({ jobs }) => jobs.pruneLogs(this.#station(), daysAgo(days)))]);
+  }
+
+  async #flush(): Promise<void> {
+    this.#own.closeInterrupted();
+    await this.#sender.flush();
+  }
+
+  async #nameOf(id: number): Promise<JobName> {
+    return id < FIRST_SHARED_ID ? ((await this.#own.get(id))?.key ?? id) : id;
+  }
+
+  #preferOwn(record: JobRecord): JobRecord {
+    return this.#own.byKey(record.key) ?? record;
+  }
+}

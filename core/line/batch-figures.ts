@@ -1,0 +1,43 @@
+import { Emitter } from '../async/emitter.ts';
+import { type Batch, type BatchStats, type Ledger, statsOrOwn } from '../ledger/ledger.ts';
+
+type Figures = BatchStats & { readonly batch: Batch };
+
+/** The figures of a line's batch, over all stations. Where the ledger cannot be read, the last ones stay. */
+export class BatchFigures {
+  readonly changed = new Emitter();
+  readonly #ledger: Ledger;
+  #now: Figures;
+  #running: Promise<void> = Promise.resolve();
+  #next: Promise<void> | undefined;
+
+  static async of(ledger: Ledger, batch: Batch): Promise<BatchFigures> {
+    return new BatchFigures(ledger, { batch, ...(await statsOrOwn(ledger, batch.id)) });
+  }
+
+  private constructor(ledger: Ledger, figures: Figures) {
+    this.#ledger = ledger;
+    this.#now = figures;
+  }
+
+  get now(): Figures {
+    return this.#now;
+  }
+
+  /** One count runs at a time, and all who ask meanwhile share the next. */
+  count(): Promise<void> {
+    return (this.#next ??= this.#running.then(() => {
+      this.#next = undefined;
+      return (this.#running = this.#read());
+    }));
+  }
+
+  async #read(): Promise<void> {
+    const { batches } = this.#ledger;
+    const { id } = this.#now.batch;
+    const [batch, stats] = await Promise.allSettled([batches.require(id), batches.stats(id)]);
+    if (batch.status === 'rejected' || stats.status === 'rejected') return;
+    this.#now = { batch: batch.value, ...stats.value };
+    this.changed.emit();
+  }
+}
