@@ -2,8 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 /**
- * Loaded from node_modules. Native modules cannot be bundled, xz-decompress is loaded anew for each stream,
- * and openpgp is LGPL: it stays replaceable.
+ * Loaded from node_modules. Native modules cannot be bundled, and openpgp is LGPL: it stays replaceable.
+ * xz-decompress is the one package in `bundleDependencies`, which scripts/prepare.js needs.
  */
 export const UNBUNDLED = ['lzma-native', 'usb', 'xz-decompress', 'openpgp'];
 
