@@ -1,5 +1,5 @@
 import type { JobRecord } from '../core/ledger/record.ts';
-import { seriesOf } from '../core/plan/releases.ts';
+import { seriesOf, trackOf } from '../core/plan/releases.ts';
 import { t } from './i18n.ts';
 
 export interface Version {
@@ -11,6 +11,12 @@ export interface Version {
 
 function shortName({ build, name }: Version): string {
   return name ?? t('Build {build}', { build: String(build) });
+}
+
+/** "20.04 stable", or the whole name of a channel that has no release. */
+export function describeChannel(channel: string): string {
+  const series = seriesOf(channel);
+  return series ? `${series} ${trackOf(channel)}` : channel;
 }
 
 /** "20.04 OTA-12". Newer tags, such as 24.04-1.4, name their release themselves. */

@@ -6,6 +6,7 @@ import type { Order } from '../core/order/order.ts';
 import { describe, type Image } from '../core/repository/image-index.ts';
 import { formatBytes as inEnglish } from '../core/text/units.ts';
 import { formatNumber, language, locale, t, translated } from './i18n.ts';
+import { describeChannel } from './versions.ts';
 
 export const STAGE_WORDS: Record<Stage, string> = {
   checking: t('Checking'),
@@ -46,7 +47,9 @@ export function remedyOf({ remedy }: Problem): string {
 export function describeOrder(order: Order): string {
   if (order.kind !== 'update')
     return order.kind === 'factory-reset' ? t('Wipe (factory reset)') : t('Wipe (production reset)');
-  return [order.wipe ? t('Wipe and update') : t('Update'), order.channel].filter(Boolean).join(' · ');
+  return [order.wipe ? t('Wipe and update') : t('Update'), order.channel && describeChannel(order.channel)]
+    .filter(Boolean)
+    .join(' · ');
 }
 
 /** Joins those that there are. Chinese puts no space between sentences. */

@@ -2,6 +2,9 @@ import { abortable } from '../../core/async/wait.ts';
 import { blobsIn, removeOldest } from '../../core/cache/blobs.ts';
 import { type CacheEntry, unnamedEntry } from '../../core/cache/cache.ts';
 import { SlipwayError } from '../../core/errors.ts';
+import type { Stores } from '../../core/job/stores.ts';
+import { type CachedBuild, cachedBuilds } from '../../core/monitor/cached-builds.ts';
+import { nameOfBuild } from '../../core/plan/releases.ts';
 import { totalSize } from '../../core/repository/image-index.ts';
 import { offerFor } from '../../core/ota/preview.ts';
 import { isDiskFull } from '../../core/store/disk.ts';
@@ -10,7 +13,8 @@ import { type PathFlags, resolveSwitch } from '../flags.ts';
 import { EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBoard } from '../terminal/board.ts';
-import { describeProgress } from '../terminal/wording.ts';
+import type { Cell } from '../terminal/output.ts';
+import { describeBuild, describeModel, describeProgress } from '../terminal/wording.ts';
 
 export interface PruneFlags {
   readonly keep?: string;
@@ -20,7 +24,7 @@ export interface PruneFlags {
 export async function fetch(call: Invocation, flags: PathFlags): Promise<void> {
   const choice = resolveSwitch(flags);
   if (!choice.channel || !choice.device) {
-    throw new SlipwayError('usage', 'Fetching needs a channel and a model.', {
+    throw new SlipwayError('usage', 'Say which channel and model to download.', {
       remedy: 'Give -c CHANNEL and -d DEVICE.',
     });
   }
@@ -37,14 +41,16 @@ export async function fetch(call: Invocation, flags: PathFlags): Promise<void> {
   const { channel, device } = choice;
   const text =
     target === null
-      ? `There is nothing to fetch. ${why}`
-      : `Build ${target} of ${channel} for ${device} is in the cache, verified: ${formatBytes(size)}.`;
+      ? `There is nothing to download. ${why}`
+      : `Downloaded and checked ${describeBuild(target, nameOfBuild(offer.deviceIndex.index.images, target))} of ${channel} for ${device}: ${formatBytes(size)}.`;
   board.print('fetched', { channel, device, build: target, size }, text);
 }
 
 export async function list(call: Invocation): Promise<void> {
-  const { cache } = await call.station();
+  const { cache, servers, stores } = await call.station();
   const entries = cache.list();
+  if (!call.out.json)
+    showBuilds(call, stores, await cachedBuilds(await servers.offlineRepository(), entries));
   call.out.list(
     'cached',
     entries,
@@ -52,7 +58,8 @@ export async function list(call: Invocation): Promise<void> {
       Checksum: ({ checksum }) => checksum.slice(0, 12),
       Size: ({ size }) => formatBytes(size),
       Used: ({ usedAt }) => usedAt.slice(0, 10),
-      State: ({ complete, inUse }) => `${complete ? 'whole' : 'partial'}${inUse ? ', in use' : ''}`,
+      State: ({ complete, inUse }) =>
+        `${complete ? 'complete' : 'partly downloaded'}${inUse ? ', in use' : ''}`,
       Name: ({ name }) => name,
     },
     'The cache is empty.',
@@ -60,20 +67,41 @@ export async function list(call: Invocation): Promise<void> {
   if (entries.length > 0) call.out.line(`${formatBytes(totalSize(entries))} in ${cache.folder}`);
 }
 
+function showBuilds({ out }: Invocation, { modelNames }: Stores, builds: readonly CachedBuild[]): void {
+  if (builds.length === 0) return;
+  const columns: Record<string, (build: CachedBuild) => Cell> = {
+    Model: ({ model }) => describeModel(model, modelNames.nameOf(model)),
+    Channel: ({ channel }) => channel,
+    Version: ({ build, name }) => describeBuild(build, name),
+    Size: ({ size }) => formatBytes(size),
+    Used: ({ usedAt }) => usedAt.slice(0, 10),
+    Offline: ({ offline }) =>
+      offline === 'any'
+        ? 'yes'
+        : offline.length === 0
+          ? 'no'
+          : `only from ${offline.map(({ build, name }) => describeBuild(build, name)).join(' or ')}`,
+  };
+  out.list('build', builds, columns, '');
+  out.line();
+}
+
 export async function verify(call: Invocation): Promise<number> {
   const { cache } = await call.station();
-  let [sound, rotted] = [0, 0];
+  let [good, damaged] = [0, 0];
   for await (const entry of cache.verify(call.signal)) {
     call.out.record(
       'cached',
       entry,
-      entry.sound ? undefined : `${entry.name} had rotted, and was removed. The next job fetches it again.`,
+      entry.sound
+        ? undefined
+        : `${entry.name} was damaged, and was deleted. It is downloaded again when a phone needs it.`,
     );
-    if (entry.sound) sound++;
-    else rotted++;
+    if (entry.sound) good++;
+    else damaged++;
   }
-  call.out.line(`${plural(sound, 'file')} sound, ${rotted} removed.`);
-  return rotted > 0 ? EXIT.failed : EXIT.ok;
+  call.out.line(`Checked ${plural(good + damaged, 'file')}: ${good} good, ${damaged} damaged and deleted.`);
+  return damaged > 0 ? EXIT.failed : EXIT.ok;
 }
 
 export async function prune(call: Invocation, { keep, all }: PruneFlags): Promise<void> {

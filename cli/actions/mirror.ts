@@ -40,6 +40,6 @@ export async function mirrorInto(call: Invocation, folder: string, flags: Mirror
   board.print('mirrored', report, lines.join('\n'));
   if (missing.length === 0) return EXIT.ok;
   const remedy = remedyFor('network', 'incompleteMirror');
-  call.out.problem({ ...new MissingFile(repository.source.address, missing.join(', ')).toJSON(), remedy });
+  call.out.problem({ ...new MissingFile(repository.source, missing.join(', ')).toJSON(), remedy });
   return EXIT.failed;
 }

@@ -1,7 +1,9 @@
 import type { PhoneFacts } from '../../core/monitor/card.ts';
-import type { JobRecord } from '../../core/ledger/record.ts';
+import type { JobRecord, Stage } from '../../core/ledger/record.ts';
+import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
+import { seriesOf } from '../../core/plan/releases.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { Styled } from './output.ts';
@@ -9,24 +11,50 @@ import { Styled } from './output.ts';
 /** With a serial and the figures, it fits 80 columns. */
 const BAR = 12;
 
+/** The window's words. JSON records keep the stages' own names. */
+export const STAGE_WORDS: Record<Stage, string> = {
+  checking: 'checking',
+  downloading: 'downloading',
+  pushing: 'copying',
+  verifying: 'verifying',
+  rebooting: 'restarting',
+  applying: 'installing',
+  confirming: 'starting',
+};
+
 export function nameOf({ serial, slot, port }: Pick<JobRecord, 'serial' | 'slot' | 'port'>): string {
   if (slot) return printableLine(`${slot} (${serial})`);
   return printableLine(port && isPlaceholder(serial) ? `${serial}@${port}` : serial);
 }
 
+export function describeModel(model: string | null, name?: string | null): string | null {
+  return name ? `${name} (${model})` : model;
+}
+
+/** "20.04 OTA-12 (build 7)". The number stays, since flags take it. Newer tags name their release themselves. */
+export function describeBuild(build: number | null, name?: string | null, channel?: string | null): string {
+  const series = !seriesOf(name ?? undefined) && seriesOf(channel ?? undefined);
+  const text = name ? `${name} (build ${build})` : `build ${build ?? 'unknown'}`;
+  return printableLine(series ? `${series} ${text}` : text);
+}
+
 export function describePhone(facts: PhoneFacts): string {
   const { model, modelName, build, buildName, state } = facts;
-  return [nameOf(facts), modelName ?? model, build === null ? state : (buildName ?? `build ${build}`)]
+  return [
+    nameOf(facts),
+    describeModel(model, modelName),
+    build === null ? state : describeBuild(build, buildName, facts.channel),
+  ]
     .filter(Boolean)
     .join(', ');
 }
 
 export function describeProgress({ stage, done, total, bytesPerSecond, secondsLeft }: Progress): string {
-  if (done === undefined || !total) return stage;
+  if (done === undefined || !total) return STAGE_WORDS[stage];
   const share = Math.min(done, total) / total;
   const filled = Math.floor(share * BAR);
   const pace = `${secondsLeft ? `, ${secondsLeft} s left` : ''}${bytesPerSecond ? `, ${formatBytes(bytesPerSecond)}/s` : ''}`;
-  return `${stage.padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${pace}`;
+  return `${STAGE_WORDS[stage].padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${pace}`;
 }
 
 const SYSTEM = {
@@ -46,23 +74,27 @@ export function describeResult(record: JobRecord): Styled {
       ` ${printableLine(error.message)}\n  ${state}${error.remedy}`,
     );
   }
-  const which =
-    targetName && build === target
-      ? `${printableLine(targetName)} (build ${build})`
-      : `build ${build ?? 'unknown'}`;
-  // A wiped phone cannot be read back, so the end of its log is all the proof there can be.
-  const passed = confirmed || vouched !== undefined || data === 'wiped';
-  const proof = confirmed ? ', confirmed' : passed ? '' : ', UNCONFIRMED';
+  const tag =
+    build === target ? targetName : build === record.buildBefore ? record.buildBeforeName : undefined;
+  const which = describeBuild(build, tag, record.channel);
+  const passed = !isUnconfirmed(record);
+  const proof = vouched
+    ? `, confirmed by ${printableLine(vouched.by)}`
+    : confirmed
+      ? ', confirmed'
+      : passed
+        ? ''
+        : ', but NOT CONFIRMED';
   const words = {
     updated: `${data === 'wiped' ? 'wiped and ' : ''}updated to ${which}${proof}`,
-    reset: `reset${proof}`,
+    reset: `wiped${proof}`,
     'up-to-date': `up to date on ${which}`,
-    staged: `${which} is staged; the next start into recovery applies it`,
+    staged: `${which} is copied. It is installed the next time the phone starts in recovery mode`,
   };
   const text = outcome && outcome !== 'failed' ? words[outcome] : 'running';
   return new Styled(
     name,
-    Styled.as(passed || outcome === 'staged' ? 'green' : 'yellow', `${text}.`),
+    Styled.as(passed ? 'green' : 'yellow', `${text}.`),
     note ? ` ${printableLine(note)}` : '',
   );
 }

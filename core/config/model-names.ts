@@ -30,6 +30,11 @@ export class ModelNames {
     return model ? this.#models.get(model)?.name : undefined;
   }
 
+  /** Every name, by codename or alias. */
+  get all(): Record<string, string> {
+    return Object.fromEntries([...this.#models].flatMap(([said, { name }]) => (name ? [[said, name]] : [])));
+  }
+
   /** The codename that an alias stands for. */
   codenameOf(said: string): string | undefined {
     return this.#models.get(said)?.codename;

@@ -1,9 +1,10 @@
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import type { PhoneTracker } from '../phone/tracker.ts';
+import { OfflineSource } from '../repository/offline-source.ts';
 import { Repository } from '../repository/repository.ts';
 import { DEFAULT_SERVER, openSource, type Server, serverSchema, spelledOut } from '../repository/server.ts';
-import type { Source } from '../repository/source.ts';
+import { isUrl, type Source } from '../repository/source.ts';
 import { validate } from '../text/validate.ts';
 import type { Config } from './config.ts';
 
@@ -60,20 +61,31 @@ export class Servers {
   }
 
   repository(allowStaleIndex = false, server = this.current): Promise<Repository> {
-    const key = JSON.stringify([server, allowStaleIndex]);
-    const repository = this.#open.get(key) ?? this.#openRepository(server, allowStaleIndex);
-    this.#open.set(key, repository);
-    repository.catch(() => this.#open.delete(key));
-    return repository;
+    return this.#repositoryOf(server, allowStaleIndex, this.#config.settings.value('offline') === 'yes');
+  }
+
+  /** What the server in use offers with no network. A folder offers all that it has. */
+  offlineRepository(): Promise<Repository> {
+    return this.#repositoryOf(this.current, false, true);
   }
 
   async close(): Promise<void> {
     await Promise.allSettled([...this.#open.values()].map(async (opened) => (await opened).source.close()));
   }
 
-  async #openRepository(server: Server, allowStaleIndex: boolean): Promise<Repository> {
+  #repositoryOf(server: Server, allowStaleIndex: boolean, wantsOffline: boolean): Promise<Repository> {
+    const offline = wantsOffline && isUrl(server.address);
+    const key = JSON.stringify([server, allowStaleIndex, offline]);
+    const repository = this.#open.get(key) ?? this.#openRepository(server, allowStaleIndex, offline);
+    this.#open.set(key, repository);
+    repository.catch(() => this.#open.delete(key));
+    return repository;
+  }
+
+  async #openRepository(server: Server, allowStaleIndex: boolean, offline: boolean): Promise<Repository> {
     const { database } = this.#config;
-    return new Repository(this.#wrap(await openSource(server, database)), database, {
+    const source = offline ? new OfflineSource(server.address, database) : await openSource(server, database);
+    return new Repository(this.#wrap(source), database, {
       archiveMaster: server.archiveMaster,
       allowStaleIndex,
       phoneRoots: () => this.#phoneRoots(),

@@ -51,8 +51,9 @@ function ledgerAddress(about: string): Setting<string> {
 export const SETTINGS = {
   auto_download: whole(1, 0, 2, 'Download updates ahead: 0 never, 1 on an unmetered connection, 2 always'),
   metered: oneOf(['auto', 'yes', 'no'], 'Whether the connection is metered; auto asks NetworkManager'),
-  min_battery: whole(0, 0, 100, "A phone's least charge, in percent, for an automatic download"),
-  apply_min_battery: whole(20, 0, 100, "A phone's least charge, in percent, for an update or a reset"),
+  offline: oneOf(['no', 'yes'], 'Use only what is downloaded, and do not contact the image server'),
+  min_battery: whole(0, 0, 100, 'The battery level, in percent, that an automatic download needs'),
+  apply_min_battery: whole(20, 0, 100, 'The battery level, in percent, that an update or a wipe needs'),
   failures_before_warning: whole(
     3,
     0,
@@ -60,9 +61,9 @@ export const SETTINGS = {
     'Automatic checks that may fail in a row before the window warns',
   ),
   download_limit: size('0', 'Bytes a second for all downloads together'),
-  max_pushes: whole(0, 0, 1000, 'Pushes at once; 0 for no limit'),
+  max_pushes: whole(0, 0, 1000, 'How many phones copy at once; 0 for no limit'),
   max_pushes_per_bus: orAuto(
-    whole(0, 0, 1000, 'Pushes at once on each USB bus; auto for the fewest that fill it, or 0 for no limit'),
+    whole(0, 0, 1000, 'How many phones copy at once on one USB bus; auto measures it, and 0 is no limit'),
   ),
   cache_limit: size('20G', 'The size of the image cache'),
   boot_timeout: whole(300, 1, 7200, 'Seconds to wait for a phone to start after recovery'),
@@ -73,7 +74,7 @@ export const SETTINGS = {
     14_400,
     'Seconds to wait for a recovery that cannot be seen, or shows no progress',
   ),
-  policy: oneOf(POLICIES, 'How a path is chosen'),
+  policy: oneOf(POLICIES, 'How to choose, if there are several ways to update'),
   profile: free('The server profile in use; empty for UBports'),
   station_name: free("This station's name in the history; empty for the computer's name"),
   operator: free('Who runs the station, for the history'),

@@ -15,6 +15,11 @@ export const SERVER_ERRORS = {
         remedy:
           "Check the server's address. If it is a mirror, run `slipway mirror` again for this channel and model.",
       },
+      offline: {
+        cause: 'Slipway is set to work offline, and needs a file that it has not downloaded.',
+        remedy:
+          'Connect to the network, and turn off "Work offline" in Images. In a terminal, run `slipway settings set offline no`.',
+      },
       webPage: {
         cause: 'The answer is a web page, not the file.',
         remedy:

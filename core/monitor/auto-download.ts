@@ -50,7 +50,11 @@ export class AutoDownload implements Disposable {
       offer?.path.plan.images.flatMap(({ files }) => files.map(({ checksum }) => checksum)) ?? '',
     );
     try {
-      const allowed = offer && key !== '' && !(await hindranceToDownload(this.#settings, battery));
+      const allowed =
+        offer &&
+        key !== '' &&
+        !offer.repository.source.isOffline &&
+        !(await hindranceToDownload(this.#settings, battery));
       if (allowed && !this.#begun.has(key) && !this.#closed) {
         this.#begun.add(key);
         await this.#prefetch(offer).done;

@@ -84,7 +84,7 @@ function cellsOf(job: JobRecord): (string | number | null)[] {
   return [
     utc(job.startedAt),
     job.serial,
-    job.model,
+    job.modelName ? `${job.modelName} (${job.model})` : job.model,
     job.slot ?? job.port,
     named(job.buildBefore, job.buildBeforeName),
     named(job.build, job.build === job.target ? job.targetName : undefined),

@@ -40,7 +40,7 @@ export class FolderSource implements Source {
       yield* readRegular(path, { start: offset, highWaterMark: MiB, signal });
     } catch (error) {
       signal.throwIfAborted();
-      throw isAbsent(error) ? new MissingFile(this.address, file.path) : this.#unreadable(error, file.path);
+      throw isAbsent(error) ? new MissingFile(this, file.path) : this.#unreadable(error, file.path);
     }
   }
 

@@ -7,13 +7,11 @@ import { NETWORK_TIMINGS, type NetworkTimings, RetryPolicy } from './retry-polic
 import {
   baseOf,
   type DocumentRequest,
-  isUrl,
   MissingFile,
-  parseHttpUrl,
   type PayloadFile,
-  segmentsOf,
   type Source,
   tooLong,
+  urlOf,
 } from './source.ts';
 
 export interface HttpSourceOptions extends HttpOptions {
@@ -36,7 +34,7 @@ export class HttpSource implements Source {
   }
 
   async document(path: string, request: DocumentRequest): Promise<Buffer | undefined> {
-    const url = this.#locate(path);
+    const url = urlOf(this.address, path);
     if (url.protocol === 'http:' && !request.mayBePlain && !this.#options.allowHttp) {
       const remedy = remedyFor('tls', 'plainHttp');
       throw new SlipwayError('tls', `${url.href} is plain HTTP.`, { remedy });
@@ -52,11 +50,12 @@ export class HttpSource implements Source {
         await retries.after(error, signal);
         continue;
       }
-      if (fetched?.etag && fetched !== known) {
+      // One with no ETag is kept too, for work offline.
+      if (fetched && !(known?.etag === (fetched.etag ?? '') && known.body.equals(fetched.body))) {
         this.#database.run(
           'INSERT OR REPLACE INTO documents VALUES (?, ?, ?)',
           url.href,
-          fetched.etag,
+          fetched.etag ?? '',
           fetched.body,
         );
       }
@@ -66,7 +65,7 @@ export class HttpSource implements Source {
 
   async *payload(file: PayloadFile, offset: number, caller: AbortSignal): AsyncGenerator<Buffer> {
     const signal = AbortSignal.any([caller, this.#closing.signal]);
-    const url = this.#locate(file.path);
+    const url = urlOf(this.address, file.path);
     const retries = this.#retryPolicy(url);
     let have = offset;
     for (;;) {
@@ -130,7 +129,7 @@ export class HttpSource implements Source {
     });
     if (response.statusCode !== 200) {
       discard(response);
-      if (response.statusCode === 304 && known) return known;
+      if (response.statusCode === 304 && known?.etag) return known;
       if (response.statusCode === 404) return undefined;
       throw refusal(url, response);
     }
@@ -148,7 +147,7 @@ export class HttpSource implements Source {
     if ((range || response.statusCode === 200) && start <= have && end <= file.size) return { start, end };
 
     discard(response);
-    if (response.statusCode === 404) throw new MissingFile(this.address, file.path);
+    if (response.statusCode === 404) throw new MissingFile(this, file.path);
     throw response.statusCode < 300 && end > file.size ? tooLong(file) : refusal(url, response);
   }
 
@@ -159,12 +158,6 @@ export class HttpSource implements Source {
 
   #retryPolicy(url: URL): RetryPolicy {
     return new RetryPolicy(url, this.#options.timings ?? NETWORK_TIMINGS, () => this.#client.hasAnswered);
-  }
-
-  #locate(path: string): URL {
-    if (isUrl(path)) return parseHttpUrl(path);
-    // Only what would end the path is escaped: servers differ on a plus that is.
-    return new URL(`${this.address}/${segmentsOf(path).join('/').replace(/[%?#]/g, encodeURIComponent)}`);
   }
 }
 

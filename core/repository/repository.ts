@@ -93,8 +93,7 @@ export class Repository {
         limit: LIMITS.signatureBytes,
         mayBePlain: true,
       });
-      if (!signature || (await this.source.lacks(file.path)))
-        throw new MissingFile(this.source.address, file.path);
+      if (!signature || (await this.source.lacks(file.path))) throw new MissingFile(this.source, file.path);
       return signature;
     });
   }
@@ -196,7 +195,7 @@ export class Repository {
 
   async #require(paths: SignedPath, limit: number, fresh: boolean): Promise<Signed> {
     const file = await this.#fetch(paths, limit, fresh);
-    if (!file) throw new MissingFile(this.source.address, paths.path);
+    if (!file) throw new MissingFile(this.source, paths.path);
     return file;
   }
 }

@@ -14,6 +14,8 @@ export type PayloadFile = Pick<ImageFile, 'path' | 'size'>;
 /** A static tree: a server or a folder. It verifies nothing. Paths are as the tree's own files give them. */
 export interface Source {
   readonly address: string;
+  /** It has only what this computer has kept of the server. */
+  readonly isOffline?: boolean;
   /** Gives undefined only where the tree plainly says that there is no such file. */
   document(path: string, request: DocumentRequest): Promise<Buffer | undefined>;
   payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncIterable<Buffer>;
@@ -26,10 +28,14 @@ export interface Source {
 export class MissingFile extends SlipwayError {
   readonly missing: string;
 
-  constructor(address: string, path: string) {
-    super('network', `${address} lacks ${path}.`, {
-      remedy: remedyFor('network', 'missingFile'),
-    });
+  constructor({ address, isOffline }: Pick<Source, 'address' | 'isOffline'>, path: string) {
+    super(
+      'network',
+      isOffline ? `Slipway works offline, and ${path} is not on this computer.` : `${address} lacks ${path}.`,
+      {
+        remedy: remedyFor('network', isOffline ? 'offline' : 'missingFile'),
+      },
+    );
     this.missing = path;
   }
 }
@@ -60,6 +66,12 @@ export function segmentsOf(path: string): string[] {
     throw new SlipwayError('bad-index', `The server names ${path}, which leads out of its tree.`);
   }
   return segments;
+}
+
+export function urlOf(address: string, path: string): URL {
+  if (isUrl(path)) return parseHttpUrl(path);
+  // Only what would end the path is escaped: servers differ on a plus that is.
+  return new URL(`${address}/${segmentsOf(path).join('/').replace(/[%?#]/g, encodeURIComponent)}`);
 }
 
 export function tooLong({ path, size }: PayloadFile): SlipwayError {

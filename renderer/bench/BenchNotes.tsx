@@ -22,6 +22,12 @@ export function BenchNotes(): ReactNode {
           {warning.message} {remedyOf(warning)}
         </Warning>
       )}
+      {useLive('offline') && (
+        <Warning>
+          <strong>{t('Slipway works offline.')}</strong> {t('The server may have newer versions.')}{' '}
+          <a href="#images">{t('Go to the images')}</a>
+        </Warning>
+      )}
       {line?.state === 'armed' && (
         <Warning>
           <strong>{t('The line is running: {order}.', { order: describeOrder(line.recipe.order) })}</strong>{' '}

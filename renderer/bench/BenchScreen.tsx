@@ -24,8 +24,11 @@ import { Summary } from './Summary.tsx';
 /** Past this many phones, the table is shown unless cards are asked for. */
 const MAX_CARDS = 24;
 
-function matches({ serial, slot, model, channel, port }: PhoneCard, search: string): boolean {
-  const text = [serial, slot, model, channel, port].join(' ').toLowerCase();
+function matches(
+  { serial, slot, model, modelName, channel, buildName, port }: PhoneCard,
+  search: string,
+): boolean {
+  const text = [serial, slot, model, modelName, channel, buildName, port].join(' ').toLowerCase();
   return search
     .toLowerCase()
     .split(/\s+/)

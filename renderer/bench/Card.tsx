@@ -2,6 +2,7 @@ import { memo, type ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { seriesOf } from '../../core/plan/releases.ts';
 import { t } from '../i18n.ts';
+import { describeModel } from '../models.ts';
 import { Verdict } from '../parts/Verdict.tsx';
 import { isFree, statusOf } from '../status.ts';
 import { MODE_WORDS, nameOf } from '../wording.ts';
@@ -32,7 +33,9 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
   const { look, word, detail, cause, effects, advice } = statusOf(card);
   const figures = advice ? [] : figuresOf(card);
   const newerRelease = isFree(card) && card.offer?.target === null ? card.offer.newerRelease : null;
-  const about = [card.slot && card.serial, card.model, MODE_WORDS[card.state]].filter(Boolean).join(' · ');
+  const about = [card.slot && card.serial, card.state !== 'booted' && MODE_WORDS[card.state]]
+    .filter(Boolean)
+    .join(' · ');
   return (
     <article
       className="card"
@@ -48,7 +51,16 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
         <div className="phone-actions">
           <PhoneIcons card={card} actions={actions} />
         </div>
-        <p title={about}>{about}</p>
+        <p title={describeModel(card)}>
+          {card.modelName ? (
+            <>
+              <span className="model">{card.modelName}</span> {card.model}
+            </>
+          ) : (
+            card.model
+          )}
+        </p>
+        {about && <p title={about}>{about}</p>}
       </div>
       <div className="block">
         <Verdict look={look} word={word} />

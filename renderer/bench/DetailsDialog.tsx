@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { JobView } from '../../core/job/job.ts';
 import { t } from '../i18n.ts';
+import { describeModel } from '../models.ts';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
@@ -41,7 +42,7 @@ export function DetailsDialog({ opened, actions, onClose }: Props): ReactNode {
       <div className="inline-facts">
         <Facts
           of={{
-            [t('Model')]: card.model,
+            [t('Model')]: describeModel(card),
             [t('Mode')]: MODE_WORDS[card.state],
             [t('Battery')]: card.battery !== null && formatPercent(card.battery),
             [t('Channel')]: card.channel,

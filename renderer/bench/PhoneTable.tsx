@@ -2,6 +2,7 @@ import { useVirtualizer } from '@tanstack/react-virtual';
 import { memo, type ReactNode, useRef } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
+import { describeModel } from '../models.ts';
 import { Headings } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { statusOf } from '../status.ts';
@@ -89,9 +90,9 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
         {card.slot ?? card.id}
         {card.slot && <small>{card.serial}</small>}
       </th>
-      <td>
-        {card.model}
-        <small>{MODE_WORDS[card.state]}</small>
+      <td title={describeModel(card)}>
+        {card.modelName ?? card.model}
+        <small>{card.modelName && card.state === 'booted' ? card.model : MODE_WORDS[card.state]}</small>
       </td>
       <td>
         <Battery card={card} />

@@ -30,7 +30,12 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
     );
   },
   [t('Phone')]: ({ serial }) => <strong>{serial}</strong>,
-  [t('Model')]: ({ model }) => model,
+  [t('Model')]: ({ model, modelName }) => (
+    <>
+      {modelName ?? model}
+      {modelName && <small>{model}</small>}
+    </>
+  ),
   [t('Slot')]: ({ slot, port }) => slot ?? port,
   [t('Task')]: ({ order }) => describeOrder(order),
   [t('Version')]: (record) => describeChange(versionBefore(record), versionAfter(record)),

@@ -7,11 +7,11 @@ import { TextField } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
-import { Table } from '../parts/Table.tsx';
 import { useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
-import { formatBytes, formatShare, formatTime, shortName } from '../wording.ts';
+import { formatBytes, formatShare } from '../wording.ts';
+import { CachedBuilds } from './CachedBuilds.tsx';
 
 const POLL_MS = 2000;
 
@@ -56,21 +56,13 @@ export function CachePanel(): ReactNode {
         </p>
       )}
       <Answer query={cache}>
-        {() => (
-          <Table
-            label="Files"
-            none={t('No images yet. Slipway downloads them when a phone needs them.')}
-            rows={entries}
-            keyOf={({ checksum }) => checksum}
-            columns={{
-              [t('File')]: ({ name }) => <code title={name}>{shortName(name)}</code>,
-              [t('Size')]: ({ size }) => formatBytes(size),
-              [t('State')]: ({ complete, inUse }) =>
-                inUse ? t('In use') : complete ? t('Complete') : t('Partly downloaded'),
-              [t('Last used')]: ({ usedAt }) => formatTime(usedAt),
-            }}
-          />
-        )}
+        {() =>
+          entries.length === 0 ? (
+            <p className="nothing">{t('No images yet. Slipway downloads them when a phone needs them.')}</p>
+          ) : (
+            <CachedBuilds entries={entries} />
+          )
+        }
       </Answer>
       {pruning && <PruneDialog onPruned={tell} onClose={() => setPruning(false)} />}
     </Panel>

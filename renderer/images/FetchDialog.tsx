@@ -1,16 +1,19 @@
 import { type ReactNode, useState } from 'react';
 import { t } from '../i18n.ts';
+import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { SelectField } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
 import { ChannelPicker } from '../plan/ChannelPicker.tsx';
 import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
+import { byNumber } from '../wording.ts';
 
 export function FetchDialog({ onClose }: { onClose: () => void }): ReactNode {
   const channels = useQuery('GET /channels', {});
   const [channel = '', setChannel] = useState<string>();
   const [device, setDevice] = useState('');
+  const named = useModelNames();
   const devices = channels.data?.find(({ name }) => name === channel)?.devices ?? [];
   return (
     <FormDialog
@@ -26,9 +29,13 @@ export function FetchDialog({ onClose }: { onClose: () => void }): ReactNode {
       </Answer>
       <SelectField label={t('Model')} value={devices.includes(device) ? device : ''} onChange={setDevice}>
         <option value="">{t('Choose a model')}</option>
-        {devices.map((name) => (
-          <option key={name}>{name}</option>
-        ))}
+        {devices
+          .toSorted((a, b) => byNumber(named(a), named(b)))
+          .map((model) => (
+            <option key={model} value={model}>
+              {named(model)}
+            </option>
+          ))}
       </SelectField>
     </FormDialog>
   );

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { t } from '../i18n.ts';
+import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { TickList } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
@@ -16,13 +17,14 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
   const [folder, setFolder] = useState('');
   const [channels, setChannels] = useState<string[]>([]);
   const [ticked, setTicked] = useState<string[]>([]);
+  const named = useModelNames();
   const models = (offered.data ?? [])
     .flatMap(({ name, devices }) => (channels.includes(name) ? devices : []))
-    .sort(byNumber);
+    .sort((a, b) => byNumber(named(a), named(b)));
   const devices = ticked.filter((model) => models.includes(model));
   return (
     <FormDialog
-      title={t('Copy for offline use')}
+      title={t('Copy for another computer')}
       verb={t('Copy')}
       isReady={devices.length > 0}
       onSubmit={() => call('POST /mirror', { folder, channels, devices })}
@@ -46,7 +48,7 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
             <TickList
               label={t('Models')}
               hint={models.length === 0 ? t('Select a channel to see its models.') : undefined}
-              choices={choicesOf(models)}
+              choices={new Map(models.map((model) => [model, named(model)]))}
               value={devices}
               onChange={setTicked}
             />

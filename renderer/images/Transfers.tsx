@@ -3,12 +3,14 @@ import type { ReactNode } from 'react';
 import type { DownloadView } from '../../core/cache/download.ts';
 import type { TaskView } from '../../service/http/tasks.ts';
 import { t } from '../i18n.ts';
+import { useModelNames } from '../models.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
+import { describeChannel } from '../versions.ts';
 import { formatShare, remedyOf, shortName } from '../wording.ts';
 
 export function Transfers(): ReactNode {
@@ -39,7 +41,15 @@ function Bytes({ name, done, total }: Pick<DownloadView, 'name' | 'done' | 'tota
   );
 }
 
-function Task({ id, title, done, total, result, problem }: TaskView): ReactNode {
+function Task({ id, subject, done, total, result, problem }: TaskView): ReactNode {
+  const named = useModelNames();
+  const title =
+    'folder' in subject
+      ? t('Copy to {folder}', subject)
+      : t('{channel} for {model}', {
+          channel: describeChannel(subject.channel),
+          model: named(subject.device),
+        });
   const end = problem ? `${problem.message} ${remedyOf(problem)}` : result;
   return (
     <li>

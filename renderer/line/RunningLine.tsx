@@ -3,6 +3,7 @@ import { type CSSProperties, type ReactNode, useState } from 'react';
 import type { LineView } from '../../core/line/line.ts';
 import { figuresOf, Forecast, JobBar } from '../bench/JobProgress.tsx';
 import { t } from '../i18n.ts';
+import { useModelNames } from '../models.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
@@ -32,8 +33,9 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
   const failed = isArmed
     ? line.standings.filter(({ standing }) => standing === 'failed').map(({ id }) => id)
     : [];
+  const named = useModelNames();
   const pins = Object.entries(line.batch.pins).map(([model, build]) =>
-    t('{model}: build {build}', { model, build: String(build) }),
+    t('{model}: build {build}', { model: named(model), build: String(build) }),
   );
   const columns = columnsFor(tiles.length);
   // The tiles come first: the charts start out shown only where there is room for both.
@@ -100,7 +102,9 @@ function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactN
       <div className="block">
         <h2 title={name}>{name}</h2>
         <p className="clip">
-          {[card?.serial !== name && card?.serial, card?.model].filter(Boolean).join(' · ')}
+          {[card?.serial !== name && card?.serial, card?.modelName ?? card?.model]
+            .filter(Boolean)
+            .join(' · ')}
         </p>
         <Verdict look={look} word={word} />
         {card && <JobBar card={card} />}

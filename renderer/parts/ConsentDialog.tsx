@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { CONSENT_WORD } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
+import { describeModel } from '../models.ts';
 import { useAction } from '../station/action.ts';
 import { nameOf } from '../wording.ts';
 import { Dialog } from './Dialog.tsx';
@@ -54,7 +55,7 @@ export function ConsentDialog({ title, lead, phones, verb, onConsent, onClose, c
         <ul className="named" aria-label={t('Phones to wipe')} tabIndex={0}>
           {phones.map((card) => (
             <li key={card.id}>
-              <strong>{nameOf(card)}</strong> <span className="muted">{card.model}</span>
+              <strong>{nameOf(card)}</strong> <span className="muted">{describeModel(card)}</span>
             </li>
           ))}
         </ul>

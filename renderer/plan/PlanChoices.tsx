@@ -3,6 +3,7 @@ import type { Image } from '../../core/repository/image-index.ts';
 import { nameOfBuild } from '../../core/plan/releases.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
+import { useModelNames } from '../models.ts';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
 import { PathField } from '../files/PathField.tsx';
 import { useQuery } from '../station/query.ts';
@@ -38,9 +39,10 @@ export function PlanChoices({
 }: Props): ReactNode {
   const { data: channels = [] } = useQuery('GET /channels', { device: order.device ?? model });
   const { data: all = [] } = useQuery('GET /channels', mayChangeModel ? {} : undefined);
+  const named = useModelNames();
   const otherModels = [...new Set(all.flatMap(({ devices }) => devices))]
     .filter((other) => other !== model)
-    .sort(byNumber);
+    .sort((a, b) => byNumber(named(a), named(b)));
   const builds = [...new Set([...images.map(({ version }) => version), order.revision ?? []].flat())].sort(
     (a, b) => b - a,
   );
@@ -131,7 +133,7 @@ export function PlanChoices({
             <option value="">{t("The phone's own model")}</option>
             {otherModels.map((other) => (
               <option key={other} value={other}>
-                {other}
+                {named(other)}
               </option>
             ))}
           </SelectField>

@@ -3,6 +3,7 @@ import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
 import { update } from '../bench/commands.ts';
 import { t, tn, translated } from '../i18n.ts';
+import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
@@ -10,6 +11,7 @@ import { SelectField } from '../parts/fields.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { useAction } from '../station/action.ts';
 import { useQuery } from '../station/query.ts';
+import { describeChannel } from '../versions.ts';
 import { nameOf } from '../wording.ts';
 import { ModelDialog } from './ModelDialog.tsx';
 import { PlanChoices } from './PlanChoices.tsx';
@@ -28,6 +30,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
   const [id, setId] = useState(phones[0]?.id ?? '');
   const [asking, setAsking] = useState<'model' | 'wipe'>();
   const { busy, problem, run } = useAction();
+  const named = useModelNames();
   const card = phones.find((phone) => phone.id === id);
   // What is typed a letter at a time does not change the path, so it is not asked about.
   const typed = { password: undefined };
@@ -82,7 +85,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
               ownChannel={
                 alone
                   ? card.channel
-                    ? t('Keep: {channel}', { channel: card.channel })
+                    ? t('Keep: {channel}', { channel: describeChannel(card.channel) })
                     : undefined
                   : t('Keep the channel of each phone')
               }
@@ -109,8 +112,8 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
       </Dialog>
       {asking === 'model' && ownModel && (
         <ModelDialog
-          own={ownModel}
-          other={preview.data?.device ?? ''}
+          own={named(ownModel)}
+          other={named(preview.data?.device ?? '')}
           onConfirm={goOn}
           onClose={stopAsking('model')}
         />

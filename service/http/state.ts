@@ -18,11 +18,15 @@ export interface State extends BenchView {
   /** Null where the profile in use cannot be read. */
   readonly server: string | null;
   readonly profile: string | null;
+  /** Jobs use only what this computer has of the server. */
+  readonly offline: boolean;
   /** The simulated handsets. Null on the real bench. */
   readonly practice: readonly HandsetView[] | null;
   readonly line: LineView | null;
   /** Null where the station shares no ledger. */
   readonly ledger: LedgerStatus | null;
+  /** What people call each model, by codename. */
+  readonly modelNames: Readonly<Record<string, string>>;
   readonly slots: readonly { readonly port: string; readonly name: string }[];
   readonly downloads: readonly DownloadView[];
   readonly tasks: readonly TaskView[];
@@ -38,10 +42,12 @@ export function stateOf({ station, bench, line, practice, tasks, revision }: Sta
     userFolder: homedir(),
     server: addressOf(station),
     profile: servers.profile ?? null,
+    offline: stores.settings.value('offline') === 'yes',
     practice: practice?.phones.view ?? null,
     ...bench.view,
     line: line?.view ?? null,
     ledger: stores.ledger.floor?.status ?? null,
+    modelNames: stores.modelNames.all,
     slots: [...stores.slots.all()].map(([port, name]) => ({ port, name })),
     downloads: cache.downloads(),
     tasks: tasks.view,

@@ -4,6 +4,8 @@ import { type Problem, problemOf, SlipwayError } from '../../core/errors.ts';
 export interface TaskView {
   readonly id: number;
   readonly title: string;
+  /** What a fetch downloads, or where a mirror goes. */
+  readonly subject: { readonly channel: string; readonly device: string } | { readonly folder: string };
   /** In bytes. Both are 0 until the size is known. */
   readonly done: number;
   readonly total: number;
@@ -39,11 +41,11 @@ export class Tasks implements AsyncDisposable {
   }
 
   /** `work` resolves to a sentence that tells what came of it. */
-  start(title: string, work: Work): TaskView {
+  start(title: string, subject: TaskView['subject'], work: Work): TaskView {
     const ended = [...this.#tasks.values()].filter((task) => !isRunning(task));
     for (const { view } of ended.slice(0, -MAX_ENDED)) this.#tasks.delete(view.id);
     const task: Task = {
-      view: { id: ++this.#made, title, done: 0, total: 0, result: null, problem: null },
+      view: { id: ++this.#made, title, subject, done: 0, total: 0, result: null, problem: null },
       cancelling: new AbortController(),
     };
     const note = (change: Partial<TaskView>): void => {

@@ -66,6 +66,7 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     await press(page, 'Save');
     await press(page, 'Use Ours');
     await press(page, 'Set the hook: After a success');
+    await expectAccessible(page);
     await field(page, 'Program').fill('label');
     await field(page, 'Arguments').fill('--copies\n2 each');
     await press(page, 'Save');
@@ -86,7 +87,7 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     return { page, [Symbol.asyncDispose]: served[Symbol.asyncDispose] };
   }
 
-  it('fetches ahead with a pause, updates a phone, and verifies, mirrors and prunes', async () => {
+  it('fetches ahead with a pause, updates a phone offline, and verifies, mirrors and prunes', async () => {
     await using bench = await startBench();
     await bench.tree.publish({ version: 2, bytes: 1_000_000 });
     await bench.addPhone();
@@ -108,14 +109,21 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await press(rootfs, 'Resume');
     await expectText(downloads, 'Build 2 is in the cache');
 
+    await expectText(page.getByRole('table', { name: 'mako' }), /stable\s+Build 2\s+[\d.]+ .iB[^]*Yes/);
+    await field(page, 'Work offline').click();
+    await expectAccessible(page);
     await goTo(page, 'Bench');
+    await page.getByText('Slipway works offline').waitFor();
+    bench.server.fault = () => ({ status: 403 });
     await press(page, 'Update all 1');
     await expectText(page.getByRole('article'), 'The phone runs Build 2');
 
     await goTo(page, 'Images');
+    bench.server.fault = undefined;
+    await field(page, 'Work offline').click();
     await press(page, 'Check the files');
     await page.getByText('No file is damaged').waitFor();
-    await press(page, 'Copy for offline use');
+    await press(page, 'Copy for another computer');
     await field(page, 'Folder').fill(join(bench.folder, 'mirror'));
     await field(page, 'stable').check();
     await field(page, 'mako').check();
@@ -123,6 +131,7 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await press(page, 'Copy');
     await expectText(downloads, 'It holds');
     await press(page, 'Free up space');
+    await expectAccessible(page);
     await press(page.getByRole('dialog'), 'Delete images');
     await page.getByText('No images yet').waitFor();
   });

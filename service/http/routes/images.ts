@@ -4,6 +4,7 @@ import { join, sep } from 'node:path';
 import * as z from 'zod';
 import { abortable } from '../../../core/async/wait.ts';
 import { inspect } from '../../../core/inspect/inspect.ts';
+import { cachedBuilds } from '../../../core/monitor/cached-builds.ts';
 import { mirror } from '../../../core/publish/mirror/mirror.ts';
 import { pathSchema } from '../../../core/order/order.ts';
 import { offerFor } from '../../../core/ota/preview.ts';
@@ -24,8 +25,16 @@ export const IMAGES = {
       return { folder: cache.folder, limit: stores.settings.value('cache_limit'), entries: cache.list() };
     },
   }),
+  'GET /cache/builds': route({
+    summary: "The cache's contents as builds of the server in use",
+    gives:
+      'Each build with its model, channel, size and last use, and on which phones it can be installed `offline`.',
+    input: nothing,
+    handle: async (_, { stationHost: { station } }) =>
+      cachedBuilds(await station.servers.offlineRepository(), station.cache.list()),
+  }),
   'POST /cache/verify': route({
-    summary: 'Hash each cached file, and remove any that has rotted',
+    summary: 'Check each cached file, and delete damaged files',
     gives: 'Each file, and whether it was `sound`.',
     input: nothing,
     handle: (_, { stationHost, signal }) => Array.fromAsync(stationHost.station.cache.verify(signal)),
@@ -41,14 +50,18 @@ export const IMAGES = {
     gives: TASK,
     input: z.strictObject({ ...pathSchema.shape, channel: name, device: name }),
     handle: (choice, { stationHost: { station, tasks } }) =>
-      tasks.start(`Fetch ${choice.channel} for ${choice.device}`, async (signal, progress) => {
-        const offer = await abortable(offerFor(station, { kind: 'update', ...choice }), signal);
-        const prefetch = station.prefetch(offer);
-        prefetch.progressed.on(({ done = 0, total = 0 }) => progress(done, total));
-        signal.addEventListener('abort', () => prefetch.cancel());
-        const { target, size, why } = await prefetch.done;
-        return target === null ? why : `Build ${target} is in the cache, verified: ${formatBytes(size)}.`;
-      }),
+      tasks.start(
+        `Fetch ${choice.channel} for ${choice.device}`,
+        { channel: choice.channel, device: choice.device },
+        async (signal, progress) => {
+          const offer = await abortable(offerFor(station, { kind: 'update', ...choice }), signal);
+          const prefetch = station.prefetch(offer);
+          prefetch.progressed.on(({ done = 0, total = 0 }) => progress(done, total));
+          signal.addEventListener('abort', () => prefetch.cancel());
+          const { target, size, why } = await prefetch.done;
+          return target === null ? why : `Build ${target} is in the cache, verified: ${formatBytes(size)}.`;
+        },
+      ),
   }),
   'POST /downloads/{checksum}/{action}': route({
     summary: 'Pause, resume or cancel a download, for every phone that needs it',
@@ -65,7 +78,7 @@ export const IMAGES = {
     localOnly: true,
     input: z.strictObject({ folder: hostPath, channels: names, devices: names }),
     handle: (request, { stationHost: { station, tasks } }) =>
-      tasks.start(`Mirror into ${request.folder}`, async (signal, onProgress) => {
+      tasks.start(`Mirror into ${request.folder}`, { folder: request.folder }, async (signal, onProgress) => {
         const repository = await station.servers.repository();
         const { files, size, added, missing } = await mirror(repository, { ...request, onProgress }, signal);
         const lacking = missing.length > 0 ? ` The server lacks ${plural(missing.length, 'file')}.` : '';
