@@ -21,21 +21,21 @@ export function examples(...lines: string[]): string {
 
 export function withGlobalFlags(program: Command): Command {
   return program
-    .option('--json', 'print one JSON object a line')
-    .option('--home <folder>', "all of the station's state (SLIPWAY_HOME)")
-    .option('--server <address>', 'a base URL or a folder (SLIPWAY_SERVER)')
+    .option('--json', 'print JSON for scripts, one object on each line')
+    .option('--home <folder>', 'the folder for settings, history and images (SLIPWAY_HOME)')
+    .option('--server <address>', 'the image server: an address or a folder (SLIPWAY_SERVER)')
     .option(
       '--archive-master <root>',
-      "the root keyring's .tar.xz, or a fingerprint (SLIPWAY_ARCHIVE_MASTER)",
+      "the server's root key: a .tar.xz file or a fingerprint (SLIPWAY_ARCHIVE_MASTER)",
     )
     .option('--recipes <address>', 'a base URL or a folder of install recipes (SLIPWAY_RECIPES)')
-    .option('--profile <name>', 'a saved server profile')
-    .option('--ca <file>', 'one more certificate authority, as PEM')
-    .option('--proxy <url>', 'a proxy, in place of HTTPS_PROXY')
-    .option('--allow-http', 'accept a server that has no HTTPS')
-    .option('--adb <host:port>', 'an adb server; may be repeated (ANDROID_ADB_SERVER_PORT)', repeated)
+    .option('--profile <name>', 'use a server that you saved with `slipway profile`')
+    .option('--ca <file>', 'also trust this certificate authority (a PEM file)')
+    .option('--proxy <url>', 'use this proxy (HTTPS_PROXY)')
+    .option('--allow-http', 'allow a server with no HTTPS; signatures are still checked')
+    .option('--adb <host:port>', 'use this adb server; may be repeated (ANDROID_ADB_SERVER_PORT)', repeated)
     .option('--ledger <address>', 'a postgres:// address that several stations share (SLIPWAY_LEDGER)')
-    .option('--practice', 'use simulated phones and a local channel')
+    .option('--practice', 'try the command on simulated phones')
     .option('--practice-phones <count>', 'the same, with this many phones', wholeNumber(0, 500));
 }
 
@@ -46,8 +46,8 @@ export interface PhoneFlags {
 
 export function withPhoneFlags(command: Command): Command {
   return command
-    .option('-s, --serial <serial...>', 'one or more phones; may be repeated')
-    .addOption(new Option('--all', 'every attached phone').conflicts('serial'));
+    .option('-s, --serial <serial...>', 'the phones with these serials; may be repeated')
+    .addOption(new Option('--all', 'every phone that is plugged in').conflicts('serial'));
 }
 
 export function withLocalFlags(command: Command): Command {
@@ -64,19 +64,30 @@ export interface PathFlags extends PathChoice {
   readonly switch?: string;
 }
 
-export function withPathFlags(command: Command): Command {
+export function withPathFlags(command: Command, noChannel = "default: the phone's own"): Command {
   return command
-    .option('-c, --channel <name>', "a channel, or a track such as rc; default: the phone's own")
+    .option('-c, --channel <name>', `a channel's name, or only stable, rc or daily; ${noChannel}`)
     .option('--upgrade', 'go to the next release, and keep the data')
-    .option('-d, --device <model>', "the server's name for the model")
-    .option('-b, --build <number>', "start from this build, not the phone's own; 0 reinstalls", wholeNumber())
-    .addOption(
-      new Option('-f, --filter <kind>', 'only a full image, or only deltas').choices(['full', 'delta']),
+    .option('-d, --device <model>', "the model's codename on the server, such as sargo")
+    .option(
+      '-b, --build <number>',
+      'act as if the phone had this build; 0 installs the system again',
+      wholeNumber(),
     )
-    .option('-m, --maximage <number>', 'go no higher than this build', wholeNumber())
-    .option('-p, --percentage <phase>', "the phone's place in a phased roll-out", wholeNumber(0, 100))
     .addOption(
-      new Option('--policy <name>', 'how a path is chosen').choices([
+      new Option('-f, --filter <kind>', 'use only a full image, or only the changes (deltas)').choices([
+        'full',
+        'delta',
+      ]),
+    )
+    .option('-m, --maximage <number>', 'install no build that is newer than this one', wholeNumber())
+    .option(
+      '-p, --percentage <phase>',
+      "the phone's place in a gradual release; 0 takes a new build at once",
+      wholeNumber(0, 100),
+    )
+    .addOption(
+      new Option('--policy <name>', 'how to choose, if there are several ways to update').choices([
         'weighted',
         'smallest',
         'fewest-reboots',
@@ -86,11 +97,14 @@ export function withPathFlags(command: Command): Command {
       new Option('--switch <channel>', 'install the full image of another channel').conflicts('channel'),
     )
     .addOption(
-      new Option('--revision <number>', 'an exact build, older ones too; -1 for the one before the newest')
+      new Option(
+        '--revision <number>',
+        'install exactly this build, even an older one; -1 is the build before the newest',
+      )
         .argParser(wholeNumber(-1))
         .conflicts('maximage'),
     )
-    .option('--allow-stale-index', 'accept an index older than one already seen');
+    .option('--allow-stale-index', "accept a list of images that is older than the server's last one");
 }
 
 /** Turns --switch into what it stands for. */
@@ -109,18 +123,21 @@ export interface RecoveryFlags {
   readonly yes?: boolean;
 }
 
-export function withRecoveryFlags(command: Command): Command {
+export function withRecoveryFlags(command: Command, yes = 'wipe without asking first'): Command {
   return command
-    .option('-y, --yes', 'consent to a wipe without being asked')
-    .option('--developer-mode', 'turn adb on')
-    .option('--mtp', 'turn file transfer on')
-    .option('--adb-onlock', 'let adb in while the screen is locked; needs a wipe')
-    .option('--password <text>', "set the phone's password; needs a wipe")
+    .option('-y, --yes', yes)
+    .option('--developer-mode', 'turn on developer mode (adb), if the recovery can')
+    .option('--mtp', 'turn on file transfer, if the recovery can')
+    .option('--adb-onlock', 'allow adb while the screen is locked; only with a wipe')
+    .option('--password <text>', "set the phone's password; only with a wipe")
     .addOption(
-      new Option('--password-file <file>', 'the same, kept out of the process list').conflicts('password'),
+      new Option(
+        '--password-file <file>',
+        'read the password from a file, so that other users cannot see it',
+      ).conflicts('password'),
     )
-    .option('--ignore-battery', 'go ahead under apply_min_battery')
-    .option('--from-recovery', 'stage from recovery, not from the booted system');
+    .option('--ignore-battery', 'continue even if the battery is low')
+    .option('--from-recovery', 'restart the phone in recovery mode first, and copy the files there');
 }
 
 export interface ResetFlags {
@@ -131,5 +148,10 @@ export interface ResetFlags {
 export function withResetFlags(command: Command): Command {
   return command
     .option('--factory', "delete the owner's data")
-    .addOption(new Option('--production', 'the same, and set the factory flag').conflicts('factory'));
+    .addOption(
+      new Option(
+        '--production',
+        "delete the owner's data, and mark the phone as new from the factory",
+      ).conflicts('factory'),
+    );
 }

@@ -1,4 +1,6 @@
+import { abortable } from '../core/async/wait.ts';
 import { type StationOptions, withEnvironment } from '../core/config/options.ts';
+import type { Pace } from '../core/practice/traits.ts';
 import type { Station } from '../core/station/station.ts';
 import type { Stores } from '../core/job/stores.ts';
 import { findHome, type Home } from '../core/store/home.ts';
@@ -57,8 +59,8 @@ export class Invocation implements AsyncDisposable {
     return findHome(this.options.home);
   }
 
-  station(): Promise<Station> {
-    return (this.#station ??= this.#open().then((station) => this.#opened.use(station)));
+  station(pace?: Pace): Promise<Station> {
+    return (this.#station ??= this.#open(pace).then((station) => this.#opened.use(station)));
   }
 
   /** For a command that needs no phone and no server. */
@@ -68,16 +70,34 @@ export class Invocation implements AsyncDisposable {
     return this.#opened.use(new Stores(this.options.home, this.options.ledger));
   }
 
+  /** For a command that reads past jobs. A practice bench starts with none, so it first updates its phones. */
+  async storesWithJobs(): Promise<Stores> {
+    if (!this.isPractice) return this.stores();
+    const station = await this.station({ msPerKiB: 0, bootMs: 20, commandMs: 2 });
+    this.out.note(
+      'The practice bench keeps nothing between commands. These jobs are run now, as an example.',
+    );
+    await station.phones.awaitAny(this.signal, station.timings.attachMs);
+    const jobs = station.phones.list().map(({ id }) => station.start(id, { kind: 'update' }));
+    await abortable(Promise.all(jobs.map(({ ended }) => ended)), this.signal);
+    return station.stores;
+  }
+
   [Symbol.asyncDispose](): Promise<void> {
     return this.#opened.disposeAsync();
   }
 
-  async #open(): Promise<Station> {
-    if (!this.isPractice) return (await import('../core/station/open.ts')).openStation(this.options);
+  async #open(pace?: Pace): Promise<Station> {
+    if (!this.isPractice) {
+      const station = (await import('../core/station/open.ts')).openStation(this.options);
+      if (station.stores.settings.value('offline') === 'yes')
+        this.out.note('Slipway is set to work offline. The server may have newer versions.');
+      return station;
+    }
     this.out.note(
-      'Practice bench: simulated phones and a local channel. No real phone or history is touched.',
+      'Practice bench: these phones are simulated. Real phones and your history are not changed.',
     );
     const { PracticeStation } = await import('../core/practice/station.ts');
-    return PracticeStation.open({ phones: this.flags.practicePhones });
+    return PracticeStation.open({ phones: this.flags.practicePhones, pace });
   }
 }

@@ -32,14 +32,14 @@ const COMMANDS: ((program: Command) => void)[] = [
 
 export function defineProgram(program: Command): void {
   withGlobalFlags(program)
-    .description('Updates tethered Ubuntu Touch phones, a whole bench at once.')
+    .description('Installs and updates Ubuntu Touch on phones that are plugged in, many at once.')
     .version(VERSION)
     .addHelpText(
       'after',
       examples(
         'slipway',
         'slipway update --all',
-        'slipway update --practice --all -c stable',
+        'slipway update --practice --all',
         'slipway line -c stable --wipe --yes',
       ),
     );

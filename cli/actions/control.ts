@@ -18,7 +18,7 @@ const POLL_MS = 100;
 
 export async function control(call: Invocation, request: Request, flags: ControlFlags): Promise<void> {
   if (!flags.serial && !flags.all && flags.download === undefined) {
-    throw new SlipwayError('usage', `There is nothing to ${request}.`, {
+    throw new SlipwayError('usage', `Say what to ${request}.`, {
       remedy: 'Give -s SERIAL, --all or --download NAME.',
     });
   }
@@ -27,7 +27,7 @@ export async function control(call: Invocation, request: Request, flags: Control
   const targets = await targetsOf(station, flags);
   if (targets.size === 0) {
     throw new SlipwayError('usage', 'No such job or download is running.', {
-      remedy: '`slipway history` and `slipway cache list` show what is.',
+      remedy: 'Run `slipway history` or `slipway cache list` to see what is running.',
     });
   }
   const untaken = (): Addressee[] => [...targets.keys()].filter((to) => requests.peek(to));
@@ -36,13 +36,15 @@ export async function control(call: Invocation, request: Request, flags: Control
   for (let waitedMs = 0; untaken().length > 0 && waitedMs < ANSWER_MS; waitedMs += POLL_MS)
     await sleep(POLL_MS, call.signal);
   const caveat =
-    request === 'pause' && flags.download === undefined ? ' A phone that is already applying goes on.' : '';
+    request === 'pause' && flags.download === undefined
+      ? ' A phone that is already installing will continue.'
+      : '';
   for (const [to, name] of targets) {
     const taken = !requests.peek(to);
     call.out.record(
       'request',
       { request, to: name, taken },
-      taken ? `${name}: asked to ${request}.${caveat}` : `${name}: it ended before it could be asked.`,
+      taken ? `${name}: asked to ${request}.${caveat}` : `${name}: it had already ended.`,
     );
   }
 }
@@ -72,7 +74,7 @@ export async function retry(call: Invocation, serials: readonly string[]): Promi
     call.out.record(
       'request',
       { request: 'retry', to: serial },
-      `${serial}: the line runs it again as soon as it is attached.`,
+      `${serial}: the line will try it again when it is plugged in.`,
     );
   }
 }

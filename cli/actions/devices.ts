@@ -1,5 +1,6 @@
 import { readDevices } from '../../core/monitor/devices.ts';
 import type { Invocation } from '../invocation.ts';
+import { describeModel } from '../terminal/wording.ts';
 
 export async function devices(call: Invocation): Promise<void> {
   const station = await call.station();
@@ -10,13 +11,13 @@ export async function devices(call: Invocation): Promise<void> {
     {
       Serial: ({ id }) => id,
       State: ({ state, otherSystem }) => (otherSystem ? 'not Ubuntu Touch' : state),
-      Model: ({ model, modelName }) => (modelName ? `${modelName} (${model})` : model),
+      Model: ({ model, modelName }) => describeModel(model, modelName),
       Channel: ({ channel }) => channel,
       Build: ({ build, buildName }) => (buildName ? `${buildName} (${build})` : build),
       Battery: ({ battery }) => (battery === null ? null : `${battery}%`),
       Port: ({ slot, port }) => (slot ? `${slot} (${port})` : port),
     },
-    'No phone is attached. Plug one in with developer mode on, or try --practice.',
+    'No phone is plugged in. Turn on developer mode and plug one in, or try --practice.',
   );
   for (const problem of [...found.map(({ error }) => error), station.phones.problem]) {
     if (problem) call.out.note(`${problem.message} ${problem.remedy}`);

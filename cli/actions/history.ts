@@ -11,9 +11,11 @@ import {
 } from '../../core/ledger/ledger.ts';
 import { describeOrder } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
+import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import { writeAtomically } from '../../core/store/atomic-write.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import type { Invocation } from '../invocation.ts';
+import { describeModel } from '../terminal/wording.ts';
 
 export interface HistoryFlags extends HistoryQuery {
   readonly export?: string;
@@ -26,7 +28,7 @@ export async function history(
   words: string[],
   { export: file, ...flags }: HistoryFlags,
 ): Promise<void> {
-  const { history, batches, floor } = (await call.stores()).ledger;
+  const { history, batches, floor } = (await call.storesWithJobs()).ledger;
   // A mistyped batch would otherwise export as an empty one.
   if (flags.batch !== undefined) await batches.require(flags.batch);
   const query = { ...flags, search: words.join(' ') };
@@ -46,14 +48,14 @@ export async function history(
     Started: (job: JobRecord) => new Date(job.startedAt).toLocaleString('sv').slice(0, 16),
     ...(floor && { Station: (job: JobRecord) => job.station }),
     Serial: (job: JobRecord) => job.serial,
-    Model: (job: JobRecord) => job.model,
-    Work: (job: JobRecord) => describeOrder(job.order),
+    Model: (job: JobRecord) => describeModel(job.model, job.modelName),
+    Task: (job: JobRecord) => describeOrder(job.order),
     Builds: (job: JobRecord) =>
       `${job.buildBeforeName ?? job.buildBefore ?? '?'} > ${(job.build === job.target && job.targetName) || (job.build ?? '?')}`,
-    Outcome: ({ outcome, confirmed, vouched, error }: JobRecord) =>
-      error
-        ? `failed: ${error.code}`
-        : `${outcome ?? 'running'}${confirmed || !outcome || outcome === 'staged' ? '' : vouched ? `, confirmed by ${vouched.by}` : ', unconfirmed'}`,
+    Outcome: (job: JobRecord) =>
+      job.error
+        ? `failed: ${job.error.code}`
+        : `${job.outcome ?? 'running'}${job.vouched ? `, confirmed by ${job.vouched.by}` : isUnconfirmed(job) ? ', not confirmed' : ''}`,
   };
   out.list(
     'job',
@@ -67,22 +69,22 @@ function formatFor(file: string): (typeof EXPORTS)[keyof typeof EXPORTS] {
   const [, format] =
     Object.entries(EXPORTS).find(([name]) => `.${name}` === extname(file).toLowerCase()) ?? [];
   if (format) return format;
-  throw new SlipwayError('usage', `The format of ${file} cannot be told from its name.`, {
+  throw new SlipwayError('usage', `The name ${file} does not say which format to write.`, {
     remedy: 'End it with .csv, .xlsx or .json.',
   });
 }
 
 export async function log(call: Invocation, id: number): Promise<void> {
-  const { history } = (await call.stores()).ledger;
+  const { history } = (await call.storesWithJobs()).ledger;
   if (!(await history.get(id)))
     throw new SlipwayError('usage', `There is no job ${id}.`, { remedy: 'Run `slipway history`.' });
   const text = await history.log(id);
-  call.out.record('log', { job: id, text }, text || 'This job saw no recovery log.');
+  call.out.record('log', { job: id, text }, text || 'This job has no recovery log.');
 }
 
 export async function saveBundle(call: Invocation, serial: string, file: string): Promise<void> {
   const { supportBundle } = await import('../../core/reports/support-bundle.ts');
-  await save(call, file, await supportBundle(await call.stores(), serial));
+  await save(call, file, await supportBundle(await call.storesWithJobs(), serial));
 }
 
 export async function batches(call: Invocation, station?: string): Promise<void> {
@@ -93,7 +95,7 @@ export async function batches(call: Invocation, station?: string): Promise<void>
     found,
     {
       Batch: ({ id }) => id,
-      Work: ({ order }) => describeOrder(order),
+      Task: ({ order }) => describeOrder(order),
       Passed: ({ passed }) => passed,
       Failed: ({ failed }) => failed,
       State: ({ endedAt }) => (endedAt ? 'ended' : 'open'),
@@ -126,7 +128,7 @@ export async function endBatch(call: Invocation, id: string): Promise<void> {
 
 export async function report(call: Invocation, id: string, file: string): Promise<void> {
   if (!['', '.htm', '.html'].includes(extname(file).toLowerCase())) {
-    throw new SlipwayError('usage', `The report is a web page, which ${file} would hide.`, {
+    throw new SlipwayError('usage', `The report is a web page, but ${file} is not the name of one.`, {
       remedy: 'End the name with .html. A browser can print it to PDF.',
     });
   }

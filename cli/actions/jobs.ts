@@ -49,8 +49,8 @@ export async function reset(
 
 async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes = false): Promise<number> {
   if (!named.serial && !named.all) {
-    throw new SlipwayError('usage', 'No phone is named.', {
-      remedy: 'Give -s SERIAL or --all. `slipway devices` lists them.',
+    throw new SlipwayError('usage', 'Say which phones to work on.', {
+      remedy: 'Give -s SERIAL or --all. `slipway devices` lists the serials.',
     });
   }
   const asks = wipes(order) && !yes;
@@ -64,7 +64,7 @@ async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes =
     repository.then((opened) => opened.catalogue()).catch(() => {});
   }
   if (named.all && !(await station.phones.awaitAny(call.signal, station.timings.attachMs)))
-    throw new SlipwayError('disconnected', 'No phone is attached.');
+    throw new SlipwayError('disconnected', 'No phone is plugged in.');
   // Consent and jobs are for these very phones, whatever is plugged in while the person reads the question.
   const phones = await phonesNamed(station, call.signal, named.serial);
   noteSilentAdb(call, station);
@@ -89,7 +89,7 @@ async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes =
 
 /** One adb server of several may be down, and then "every phone" is not every phone. */
 export function noteSilentAdb({ out }: Invocation, { phones: { problem } }: Station): void {
-  if (problem) out.note(`${problem.message} Its phones are not seen. ${problem.remedy}`);
+  if (problem) out.note(`${problem.message} Slipway cannot see its phones. ${problem.remedy}`);
 }
 
 async function runJobs(
@@ -123,7 +123,7 @@ async function runJobs(
     }
   };
   void aborted(call.signal).then(() => {
-    board.print('stopping', {}, 'Leaving each phone safe. Another Ctrl-C quits at once.');
+    board.print('stopping', {}, 'Stopping each job safely. Press Ctrl-C again to quit at once.');
     for (const job of jobs) job.cancel();
   });
   if (all) await selectPhones(phones, call.signal, claimAndStart, skip);

@@ -36,7 +36,7 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
     ports,
     models,
   };
-  if (!yes) requireTerminal('Arming the line');
+  if (!yes) requireTerminal('Starting the line');
   const station = await call.station();
   await abortable(checkLineOrder(station, lineOrder), call.signal);
   await abortable(station.phones.start(), call.signal);
@@ -53,23 +53,25 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
     board.print('line', { state, batch: batch.id, passed, failed, perHour, cycleSeconds }, text);
   };
   line.passedOver.on(({ id, serial, standing, reason, record }) => {
-    const how = standing === 'failed' ? ` Run: slipway retry ${id}` : '';
+    const how = standing === 'failed' ? ` To try again, run: slipway retry ${id}` : '';
     board.print(
       'skipped',
       { serial, standing, reason, endedAt: record?.endedAt },
       printableLine(`${id}: skipped. ${reason}${how}`),
     );
   });
-  tell(`Armed: ${describeOrder(lineOrder.order)}. ${summaryOf(line.view)} Ctrl-C stops taking phones.`);
+  tell(
+    `The line is running: ${describeOrder(lineOrder.order)}. ${summaryOf(line.view)} Press Ctrl-C to stop it.`,
+  );
 
   await aborted(call.signal);
   line.drain();
   if (line.state === 'draining')
-    tell('Taking no more phones. Running jobs will finish; another Ctrl-C cancels them.');
+    tell('The line takes no more phones. Running jobs will finish. Press Ctrl-C again to cancel them.');
   void aborted(secondInterrupt).then(() => station.jobs.forEach((job) => job.cancel()));
   // A job's result is printed as it ends, and so before the summary.
   await Promise.all([line.stopped, ...station.jobs.map(({ ended }) => ended)]);
-  tell(`Stopped. ${summaryOf(line.view)}`);
+  tell(`The line has stopped. ${summaryOf(line.view)}`);
 }
 
 async function askToArm(call: Invocation, station: Station, lineOrder: LineOrder): Promise<void> {

@@ -27,5 +27,7 @@ function inFlags(issue: z.core.$ZodIssue): string {
 
 export function resetKindOf({ factory, production }: ResetFlags): Order['kind'] {
   if (factory || production) return factory ? 'factory-reset' : 'production-reset';
-  throw new SlipwayError('usage', 'A reset needs its kind.', { remedy: 'Give --factory or --production.' });
+  throw new SlipwayError('usage', 'Say which kind of reset you want.', {
+    remedy: 'Give --factory or --production.',
+  });
 }

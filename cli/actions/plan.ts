@@ -13,6 +13,7 @@ import { type PathFlags, resolveSwitch } from '../flags.ts';
 import type { Invocation } from '../invocation.ts';
 import { describeCheck } from '../terminal/checks.ts';
 import { type Output, Styled } from '../terminal/output.ts';
+import { describeBuild, describeModel } from '../terminal/wording.ts';
 
 export interface PlanFlags
   extends PathFlags, Pick<UpdateOrder, 'deviceTarball' | 'customTarball' | 'acceptUnverified'> {
@@ -24,7 +25,7 @@ export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
   const { serial, index, ...choice } = resolveSwitch(flags);
   if (index !== undefined) return planOnFile(call.out, index, choice);
   if (serial === undefined && !(choice.device && choice.channel)) {
-    throw new SlipwayError('usage', 'A plan needs a phone, a model and a channel, or an index.', {
+    throw new SlipwayError('usage', 'Say what to make a plan for.', {
       remedy: 'Give -s SERIAL, or -d DEVICE -c CHANNEL, or --index FILE.',
     });
   }
@@ -40,13 +41,18 @@ export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
     : about.alias
       ? `, an alias for ${about.alias}`
       : '';
-  out.line(Styled.as('bold', `${about.device} on ${about.channel}${leads}`));
+  out.line(
+    Styled.as(
+      'bold',
+      `${describeModel(about.device, station.stores.modelNames.nameOf(about.device))} on ${about.channel}${leads}`,
+    ),
+  );
   if (about.restart) out.line(about.restart);
   show(out, plan, {
     ...about,
     builds: [...new Set(images.map(({ version }) => version))].sort((a, b) => a - b),
   });
-  if (plan.target !== null) out.line(`${formatBytes(about.toDownload)} of it has yet to be downloaded.`);
+  if (plan.target !== null) out.line(`${formatBytes(about.toDownload)} of this is not downloaded yet.`);
   for (const { path, replaces } of about.localFiles)
     out.line(
       printableLine(
@@ -91,22 +97,22 @@ function show(
   if (plan.target === null) out.line(`No update. ${plan.why}`);
   else {
     out.line(
-      `From build ${plan.from} to ${plan.target}${about.targetName ? ` (${about.targetName})` : ''}: ${formatBytes(plan.size)}, ${plural(plan.reboots, 'reboot')}, phase ${plan.phase}%, score ${plan.score}.`,
+      `From ${describeBuild(plan.from, plan.from === about.installedBuild ? about.installedName : null)} to ${describeBuild(plan.target, about.targetName)}: ${formatBytes(plan.size)}, ${plural(plan.reboots, 'restart')}, phase ${plan.phase}%, score ${plan.score}.`,
     );
     for (const image of plan.images) {
       const notes = printableLine(describe(image, locale));
       out.line(
-        `  ${image.type.padEnd(5)} ${String(image.version).padEnd(4)} ${formatBytes(image.size).padStart(9)}  ${image.bootme ? '(then a reboot) ' : ''}${notes}`,
+        `  ${image.type.padEnd(5)} ${String(image.version).padEnd(4)} ${formatBytes(image.size).padStart(9)}  ${image.bootme ? '(then a restart) ' : ''}${notes}`,
       );
     }
     out.line(plan.why);
   }
-  if (plan.runnersUp.length > 0) out.line('Runners-up:');
+  if (plan.runnersUp.length > 0) out.line('Other ways to update:');
   for (const { images, score, size, reboots, heldBack } of plan.runnersUp) {
     const steps = images.map(({ type, version }) => `${type} ${version}`);
     if (steps.length > 6) steps.splice(3, steps.length - 5, '…');
     out.line(
-      `  score ${score}: ${steps.join(', ')} (${formatBytes(size)}, ${plural(reboots, 'reboot')}${heldBack ? ', held back' : ''})`,
+      `  score ${score}: ${steps.join(', ')} (${formatBytes(size)}, ${plural(reboots, 'restart')}${heldBack ? ', held back' : ''})`,
     );
   }
 }

@@ -28,7 +28,9 @@ export async function serve(
     token: given,
   });
   if (host !== undefined && !isLoopback(host))
-    call.out.note('Whoever can read this network can read the token. An SSH tunnel to loopback is safer.');
+    call.out.note(
+      'The traffic is not encrypted, so others on this network can read the token. An SSH tunnel is safer.',
+    );
   // A token that was given is known to its giver, and stays out of the service's log.
   const { origin, url, token } = given ? { origin: served.origin, url: served.origin, token: null } : served;
   const what = call.isPractice ? 'The practice bench' : 'The station';
@@ -38,6 +40,6 @@ export async function serve(
   await aborted(call.signal);
   served.line?.drain();
   const { jobs } = served.station;
-  if (jobs.length > 0) call.out.note('Running jobs will finish; another Ctrl-C cancels them.');
+  if (jobs.length > 0) call.out.note('Running jobs will finish. Press Ctrl-C again to cancel them.');
   await Promise.race([Promise.all(jobs.map(({ ended }) => ended)), aborted(secondInterrupt)]);
 }

@@ -30,7 +30,7 @@ export async function setSetting(call: Invocation, key: string, value: string | 
   call.out.record('setting', { key, value: settings.get(key) }, `${key} is now "${settings.get(key)}".`);
   if (value !== undefined && !Object.hasOwn(SETTINGS, key))
     call.out.note(
-      `Slipway keeps ${key}, but does not act on it. \`slipway settings\` lists those that it does.`,
+      `${key} is saved, but Slipway does not act on it. Run \`slipway settings\` to see the settings that it uses.`,
     );
 }
 
@@ -115,7 +115,7 @@ export async function setSlot(call: Invocation, name: string, given: string | un
   const { phones, stores } = await call.station();
   if (given === undefined) {
     await abortable(phones.start(), call.signal);
-    call.out.note(`Plug a phone into the port that is to be ${name}.`);
+    call.out.note(`Plug a phone into the port that you want to call ${name}.`);
   }
   const port = given ?? (await nextPluggedPort(phones, call.signal));
   nameSlot(stores, port, name);

@@ -7,8 +7,8 @@ const actions = (): Promise<typeof Actions> => import('../actions/cache.ts');
 
 export function defineCache(program: Command): void {
   program.commandsGroup('Images:');
-  withPathFlags(program.command('fetch'))
-    .description('download and verify images ahead of time')
+  withPathFlags(program.command('fetch'), 'needed, with -d')
+    .description('download and check images before the phones come')
     .addHelpText(
       'after',
       examples('slipway fetch -c stable -d sargo', 'slipway fetch -c stable -d sargo -b 12'),
@@ -17,20 +17,20 @@ export function defineCache(program: Command): void {
 
   const cache = program
     .command('cache')
-    .description('list, verify and prune downloaded images')
+    .description('list, check and delete the images on this computer')
     .addHelpText('after', examples('slipway cache list', 'slipway cache prune --keep 2G'));
   cache
     .command('list', { isDefault: true })
-    .description('list them, most recently used first')
+    .description('list the versions and their files')
     .action(act(async (call) => (await actions()).list(call)));
   cache
     .command('verify')
-    .description('hash each file, and remove any that has rotted')
+    .description('check each file, and delete damaged files')
     .action(act(async (call) => (await actions()).verify(call)));
   cache
     .command('prune')
-    .description('remove the least recently used, down to cache_limit; never a file in use')
-    .option('--keep <size>', 'down to this size, such as 2G')
-    .addOption(new Option('--all', 'all that is not in use').conflicts('keep'))
+    .description('delete the files that were not used for the longest time, until cache_limit is met')
+    .option('--keep <size>', 'keep at most this much, such as 2G')
+    .addOption(new Option('--all', 'delete all files that are not in use').conflicts('keep'))
     .action(act(async (call, flags: Actions.PruneFlags) => (await actions()).prune(call, flags)));
 }

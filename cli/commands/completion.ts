@@ -9,7 +9,7 @@ export function defineCompletion(program: Command): void {
     .command('completion')
     .helpGroup('Set up:')
     .addArgument(new Argument('<shell>').choices(SHELLS))
-    .description('print the script that makes Tab complete these commands in a shell')
+    .description('print a script that lets the Tab key complete commands in your shell')
     .addHelpText(
       'after',
       examples(

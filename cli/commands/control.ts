@@ -9,7 +9,7 @@ export function defineControl(program: Command): void {
     withPhoneFlags(program.command(request))
       .description(`${request} a phone's running job, or a download`)
       .addOption(
-        new Option('--download <name>', 'a download, by the start of its name or checksum').conflicts([
+        new Option('--download <name>', 'the download whose name or checksum starts like this').conflicts([
           'serial',
           'all',
         ]),
@@ -26,15 +26,15 @@ export function defineControl(program: Command): void {
   }
   program
     .command('retry <serial...>')
-    .description('let the line run phones again that failed in its batch')
+    .description('let the line try a failed phone again')
     .addHelpText('after', examples('slipway retry 0123ABCD'))
     .action(
       act(async (call, serials: string[]) => (await import('../actions/control.ts')).retry(call, serials)),
     );
   program
     .command('confirm <serial...>')
-    .description('record that you looked at a phone whose end was not seen, and that it is done')
-    .option('--by <name>', 'who looked; default: the operator setting, or your user name')
+    .description('record that a phone is done, if you saw the result and Slipway did not')
+    .option('--by <name>', 'who looked at the phone; default: the operator setting, or your user name')
     .addHelpText('after', examples('slipway confirm 0123ABCD'))
     .action(
       act(async (call, serials: string[], { by }: { by?: string }) =>

@@ -11,10 +11,10 @@ export function defineHistory(program: Command): void {
   program
     .command('history [words...]')
     .description('list, search or export past jobs, newest first')
-    .option('-s, --serial <serial>', 'only this phone')
-    .option('--batch <id>', 'only this batch')
+    .option('-s, --serial <serial>', 'show only the jobs of this phone')
+    .option('--batch <id>', 'show only the jobs of this batch')
     .option('--station <name>', 'only this station')
-    .addOption(new Option('--outcome <outcome>', 'only this outcome').choices(OUTCOMES))
+    .addOption(new Option('--outcome <outcome>', 'show only the jobs that ended like this').choices(OUTCOMES))
     .option('--limit <count>', 'at most this many; default: 50 in a table, otherwise all', wholeNumber(1))
     .option('--export <file>', 'write a .csv, .xlsx or .json file')
     .addHelpText(
@@ -59,10 +59,10 @@ export function defineHistory(program: Command): void {
     .action(act(async (call, flags: { station?: string }) => (await actions()).batches(call, flags.station)));
   batch
     .command('end <id>')
-    .description('end one, so that the next line begins another')
+    .description('end a batch; the next line then begins a new one')
     .action(act(async (call, id: string) => (await actions()).endBatch(call, id)));
   batch
     .command('report <id> <file>')
-    .description('write a page to print')
+    .description("write a batch's report as an .html page to print")
     .action(act(async (call, id: string, file: string) => (await actions()).report(call, id, file)));
 }

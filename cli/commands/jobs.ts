@@ -12,17 +12,17 @@ import {
 } from '../flags.ts';
 import { act } from '../run.ts';
 
-const WIPE = "also delete the owner's data; not a secure erase";
+const WIPE = "also delete the owner's data; this is not a secure erase";
 
 export function defineJobs(program: Command): void {
   program.commandsGroup('Work on phones:');
   withLocalFlags(withRecoveryFlags(withPathFlags(withPhoneFlags(program.command('update')))))
-    .description('update phones, and follow each until its new build is read back')
-    .option('-g, --no-apply', 'stage the update, but do not reboot for it')
+    .description('update phones, and check that each one starts with the new version')
+    .option('-g, --no-apply', 'only copy the update to the phone, and do not restart it')
     .option('--wipe', WIPE)
     .option(
       '--ignore-system-size',
-      'install an image that is larger than the system partition, where recovery grows that',
+      'install an image that is too large for the system partition; only if recovery can enlarge it',
     )
     .addHelpText(
       'after',
@@ -39,7 +39,7 @@ export function defineJobs(program: Command): void {
     );
 
   withRecoveryFlags(withPhoneFlags(withResetFlags(program.command('reset'))))
-    .description("delete the owner's data, with no server; not a secure erase")
+    .description("delete the owner's data and keep the system; this is not a secure erase")
     .addHelpText(
       'after',
       examples('slipway reset --factory -s 0123ABCD', 'slipway reset --production --all --yes'),
@@ -48,15 +48,20 @@ export function defineJobs(program: Command): void {
       act(async (call, flags: ResetCommandFlags) => (await import('../actions/jobs.ts')).reset(call, flags)),
     );
 
-  withRecoveryFlags(withResetFlags(withPathFlags(program.command('line'))))
-    .description('do every phone that is attached or gets plugged in, once each')
+  withRecoveryFlags(
+    withResetFlags(
+      withPathFlags(program.command('line'), 'needed unless you give --factory or --production'),
+    ),
+    'start without asking first; with no terminal every line needs this, also one that does not wipe',
+  )
+    .description('update or wipe each phone that is plugged in, now or later, once')
     .option('--wipe', WIPE)
     .option('--port <port>', 'take phones only from this USB port or slot; may be repeated', repeated)
     .option('--model <model>', 'take only this model; may be repeated', repeated)
-    .option('--new-batch', 'end the open batch of this order, and begin another')
+    .option('--new-batch', 'begin a new batch, so that phones from the last one are done again')
     .addHelpText(
       'after',
-      `${examples('slipway line -c stable --yes', 'slipway line --production --port A1 --port A2 --yes')}\nThe first Ctrl-C stops taking phones and lets running jobs finish.`,
+      `${examples('slipway line -c stable --yes', 'slipway line --production --port A1 --port A2 --yes')}\nWithout --port or --model, the line also takes a personal phone that is only charging.\nPress Ctrl-C to stop the line. Running jobs will finish.`,
     )
     .action(act(async (call, flags: LineFlags) => (await import('../actions/line.ts')).line(call, flags)));
 }

@@ -5,18 +5,18 @@ import { act } from '../run.ts';
 
 /** The commands that look and change nothing. */
 export function defineLooks(program: Command): void {
-  program.commandsGroup('Look:');
+  program.commandsGroup('Look, and change nothing:');
   program
     .command('devices')
-    .description('list the attached phones')
+    .description('list the phones that are plugged in')
     .addHelpText('after', examples('slipway devices', 'slipway devices --json'))
     .action(act(async (call) => (await import('../actions/devices.ts')).devices(call)));
 
   program
     .command('channels')
     .description("list the server's channels")
-    .option('-d, --device <model>', 'only those for this model')
-    .option('--hidden', 'hidden ones too')
+    .option('-d, --device <model>', 'list only the channels for this model')
+    .option('--hidden', 'also list hidden channels')
     .addHelpText('after', examples('slipway channels -d sargo'))
     .action(
       act(async (call, flags: { device?: string; hidden?: boolean }) =>
@@ -25,8 +25,8 @@ export function defineLooks(program: Command): void {
     );
 
   withLocalFlags(withPathFlags(program.command('plan')))
-    .description('show the path that an update would take, and why')
-    .option('-s, --serial <serial>', 'for this phone')
+    .description('show what an update would install, and why')
+    .option('-s, --serial <serial>', 'show the plan for this phone')
     .addOption(
       new Option('--index <file>', 'on a local, unsigned index, with no server or phone').conflicts([
         'serial',
@@ -46,8 +46,8 @@ export function defineLooks(program: Command): void {
     .action(act(async (call, flags: PlanFlags) => (await import('../actions/plan.ts')).plan(call, flags)));
 
   withPathFlags(program.command('doctor'))
-    .description('check this computer, the server and the phones, changing nothing')
-    .option('-s, --serial <serial...>', 'only these phones; may be repeated')
+    .description('check this computer, the server and the phones')
+    .option('-s, --serial <serial...>', 'check only these phones; may be repeated')
     .addHelpText('after', examples('slipway doctor', 'slipway doctor -s 0123ABCD -c stable'))
     .action(
       act(async (call, flags: PathFlags & { serial?: string[] }) =>

@@ -16,8 +16,8 @@ export function defineWindow(program: Command): void {
   program
     .command('window')
     .helpGroup('The window:')
-    .description('open the window, as `slipway` alone does')
-    .option('--browser', 'in your browser, not in Electron')
+    .description('open the window; `slipway` with no command does the same')
+    .option('--browser', 'open it in your browser')
     .addHelpText('after', examples('slipway', 'slipway --practice', 'slipway --browser'))
     .action(
       act(async (call, flags: WindowFlags) => (await import('../actions/window.ts')).openWindow(call, flags)),

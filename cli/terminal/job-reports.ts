@@ -6,7 +6,7 @@ import { formatBytes } from '../../core/text/units.ts';
 import type { Invocation } from '../invocation.ts';
 import { type Board, openBoard } from './board.ts';
 import { Styled } from './output.ts';
-import { describeProgress, describeResult, nameOf } from './wording.ts';
+import { describeProgress, describeResult, nameOf, STAGE_WORDS } from './wording.ts';
 
 /** Shows every job that the station starts from now on: as bars in a terminal, lines in a pipe, or records. */
 export async function reportJobs(
@@ -28,7 +28,7 @@ export async function reportJobs(
       board.print(
         'progress',
         { serial, ...progress },
-        board.live || said.has(entry) ? undefined : `${name()}: ${progress.stage}${size}`,
+        board.live || said.has(entry) ? undefined : `${name()}: ${STAGE_WORDS[progress.stage]}${size}`,
       );
       said.add(entry);
     });
@@ -92,7 +92,7 @@ function barsOf(jobs: readonly Job[]): string[] {
   const width = Math.max(0, ...jobs.map(({ record }) => nameOf(record).length));
   return jobs.flatMap(({ view: { record, running, attention, paused } }) => {
     const doing = attention ? [attention.title] : paused ? ['paused'] : running.map(describeProgress);
-    return (doing.length > 0 ? doing : ['waiting']).map(
+    return (doing.length > 0 ? doing : ['waiting for its turn']).map(
       (text, at) => `${(at === 0 ? nameOf(record) : '').padEnd(width)}  ${text}`,
     );
   });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { sleep } from '../async/wait.ts';
 import { KiB } from '../limits.ts';
 import { type Timings, TIMINGS } from '../job/timings.ts';
+import { Phone } from '../phone/phone.ts';
 import type { Source } from '../repository/source.ts';
 import { Station } from '../station/station.ts';
 import { Stores } from '../job/stores.ts';
@@ -68,7 +69,12 @@ export class PracticeStation extends Station {
     // So that there is a download to watch when Update is pressed.
     stores.settings.set('auto_download', '0');
     const phones = new PracticePhones(channel.root, pace);
-    for (let at = 0; at < count; at++) phones.add(USUAL[at % USUAL.length]);
+    for (let at = 0; at < count; at++) {
+      const traits = USUAL[at % USUAL.length];
+      const id = phones.add(traits);
+      // A phone in recovery names no channel. This one is known from the time when it still started.
+      if (traits?.build === 0) stores.phoneRecords.update(new Phone(phones, id), { channel: 'stable' });
+    }
     super({
       stores,
       phones,

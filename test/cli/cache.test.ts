@@ -8,7 +8,7 @@ import { expectUpdated, stockedBench } from '../support/story.ts';
 const FETCH = ['fetch', '-c', 'stable', '-d', 'mako'];
 
 describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
-  test('is filled by fetch, and a job downloads only what has rotted since', async () => {
+  test('is filled by fetch, and a job downloads only what was damaged since', async () => {
     await using bench = await stockedBench();
     const { server, rootfs } = bench;
     expect((await bench.slipway(FETCH)).records.at(-1)).toMatchObject({ type: 'fetched', build: 3 });
@@ -21,6 +21,40 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
     ).toEqual([rootfs.path]);
   });
 
+  test('says which builds can be installed offline, and installs those with no request', async () => {
+    await using bench = await stockedBench();
+    const listed = async () => (await bench.text(['cache'])).stdout;
+    await bench.slipway([...FETCH, '-b', '1', '-f', 'delta']);
+    expect(await listed()).toMatch(
+      /mako +stable +build 3 .* only from build 2 or build 1\nmako +stable +build 2 .* only from build 1\n/,
+    );
+
+    await bench.text(['settings', 'set', 'offline', 'yes']);
+    bench.server.requests.length = 0;
+    const [booted, blank] = await Promise.all([{}, { mode: 'recovery' }].map(bench.addPhone));
+    const run = await bench.slipway(['update', '-s', booted.serial, '-f', 'delta']);
+    expectUpdated(run, booted, bench);
+    expect(run.stderr).toContain('work offline');
+    const [refused] = (await bench.slipway(['update', '-s', blank.serial, '-c', 'stable'])).results;
+    expect(refused).toMatchObject({ system: 'old', error: { message: expect.stringContaining('offline') } });
+    expect(bench.server.requests).toEqual([]);
+
+    await bench.text(['settings', 'unset', 'offline']);
+    await bench.slipway(FETCH);
+    expect(await listed()).toMatch(/build 3 .* yes\n/);
+  });
+
+  test('installs an older build offline, where the newest was only looked at', async () => {
+    await using bench = await stockedBench();
+    const phone = await bench.addPhone();
+    await bench.slipway([...FETCH, '-b', '1', '-m', '2']);
+    await bench.slipway(['plan', '-s', phone.serial]);
+    await bench.text(['settings', 'set', 'offline', 'yes']);
+    const { results, records } = await bench.slipway(['update', '--all']);
+    expect(results).toMatchObject([{ outcome: 'updated', build: 2, confirmed: true }]);
+    expect(records.find(({ type }) => type === 'warning').message).toContain('ends on build 2, not 3');
+  });
+
   test('is listed, verified and pruned', async () => {
     await using bench = await stockedBench();
     const { checksum, size } = bench.rootfs;
@@ -31,7 +65,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
     damage(join(bench.home, 'cache/blobs', checksum));
     expect(await bench.text(['cache', 'verify'])).toMatchObject({
       status: 1,
-      stdout: expect.stringContaining('1 file sound, 1 removed.'),
+      stdout: expect.stringContaining('1 good, 1 damaged and deleted.'),
     });
     expect((await bench.text(['cache', 'prune', '--all'])).stdout).toMatch(/^Removed 1 file.* 0 B are left/);
   });

@@ -28,9 +28,9 @@ describe.skipIf(process.platform !== 'linux' || lacks(...BENCH_PROGRAMS, 'script
     await using bench = await stockedBench();
     const phone = await bench.addPhone();
     for (const [keys, status, said] of [
-      ['yes\n', 1, /Consent was not given/],
-      ['\x03', 130, /\nslipway: Consent was not given/],
-      ['wipe\n', 0, /reset, confirmed/],
+      ['yes\n', 1, /You did not confirm/],
+      ['\x03', 130, /\nslipway: You did not confirm/],
+      ['wipe\n', 0, /wiped, confirmed/],
     ]) {
       expect(hasPhotos(phone)).toBe(true);
       const terminal = inTerminal(bench, ['reset', '--factory', '--all']);
@@ -60,9 +60,9 @@ describe.skipIf(process.platform !== 'linux' || lacks(...BENCH_PROGRAMS, 'script
     await using bench = await stockedBench();
     holdPush(await bench.addPhone());
     const terminal = inTerminal(bench, ['update', '--all', '-b', '0']);
-    await terminal.shows(/pushing +[█░]+ \d+% of \d+ KiB/);
+    await terminal.shows(/copying +[█░]+ \d+% of \d+ KiB/);
     terminal.type('\x03');
-    await terminal.shows(/Leaving each phone safe.*FAILED \[cancelled\]/s);
+    await terminal.shows(/Stopping each job safely.*FAILED \[cancelled\]/s);
     expect(await terminal.status).toBe(130);
   });
 });

@@ -42,12 +42,12 @@ const problem = (code, message, remedy = '') => ({
 
 test.each([
   ['updat', 'Did you mean update?', 'slipway --help'],
-  ['update', 'No phone is named', '--all'],
+  ['update', 'Say which phones', '--all'],
   ['update --all -p 101', 'from 0 to 100', 'slipway update --help'],
   ['update --all --password x', '--wipe is missing', 'slipway update --help'],
   ['update --all --wipe --yes --password $x', '--password is not valid', 'slipway update --help'],
   ['update -s A --profile lab', 'no server profile named lab', 'profile list'],
-  ['reset --all --yes', 'needs its kind', '--factory'],
+  ['reset --all --yes', 'which kind of reset', '--factory'],
   ['line --factory -c stable --yes', 'A reset takes no --channel', 'slipway line --help'],
   ['line --factory --port A9 --yes', 'no slot named A9', 'name the slot first'],
   ['slot set 1-2.1 A1', '"A1" is not a USB port', "slot's name, then a port"],
@@ -98,7 +98,7 @@ describe('plan --index', () => {
   });
 
   test.each([
-    ['cut.json', problem('bad-index', 'cut.json is not JSON', 'Correct the file')],
+    ['cut.json', problem('bad-index', 'cut.json is not JSON', 'Fix the file')],
     ['absent.json', problem('host-storage', 'absent.json cannot be read: there is no such file')],
     ['.', problem('host-storage', 'it is a folder')],
   ])('names what is wrong with %s', async (path, expected) => {
