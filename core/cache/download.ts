@@ -1,4 +1,4 @@
-import { mkdir, rename, rm } from 'node:fs/promises';
+import { mkdir, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Readable } from 'node:stream';
 import { Emitter } from '../async/emitter.ts';
@@ -7,6 +7,7 @@ import { abortable, sleep } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 import type { Locks } from '../store/locks.ts';
+import { replaceFile } from '../store/replace-file.ts';
 import { partOf, sizeOf } from './blobs.ts';
 import { Digester, type Digests } from './digests.ts';
 import { GrowingFile } from './growing-file.ts';
@@ -179,7 +180,7 @@ export class Download {
   async #keep(): Promise<Digests> {
     const digests = await this.#judge(partOf(this.path));
     // No fsync: a file is hashed each time it is used, which also finds what a power cut did to it.
-    await rename(partOf(this.path), this.path);
+    await replaceFile(partOf(this.path), this.path);
     return digests;
   }
 

@@ -22,6 +22,11 @@ export const STATION_ERRORS = {
         cause: 'Slipway cannot listen on the port.',
         remedy: 'Choose another port with --port, or another address with --listen.',
       },
+      openFile: {
+        cause: 'On Windows, another program has a file open that Slipway must replace.',
+        remedy:
+          'Close the program that has the file open, and check that you may change the file. Then try again.',
+      },
       busName: {
         cause: 'Another program has the D-Bus name.',
         remedy: 'Use that program, or call its Exit method first.',

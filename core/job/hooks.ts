@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, spawnSync } from 'node:child_process';
 import type { Hook, HookEvent } from '../config/hooks.ts';
 import { SlipwayError, systemCode } from '../errors.ts';
 import type { JobRecord } from '../ledger/record.ts';
@@ -17,7 +17,7 @@ export async function runHook(
   signal.throwIfAborted();
   const failure = await run(hook, `${JSON.stringify({ event, ...record })}\n`, signal).catch(
     // Node's own message may quote the arguments.
-    (error: unknown) => `could not start (${systemCode(error)}).`,
+    (error: unknown) => `could not start (${systemCode(error) || 'this system cannot pass on its words'}).`,
   );
   signal.throwIfAborted();
   if (failure)
@@ -31,6 +31,9 @@ async function run(
   signal: AbortSignal,
 ): Promise<string | undefined> {
   const [program, ...words] = command;
+  // Node itself starts no .cmd or .bat. This does, with each word quoted for cmd.exe.
+  const { spawn } = await import('cross-spawn');
+  signal.throwIfAborted();
   const child: ChildProcess = spawn(program, words, {
     stdio: ['pipe', 'ignore', 'pipe'],
     detached: GROUPED,
@@ -67,7 +70,11 @@ async function run(
 function kill(child: ChildProcess): void {
   try {
     if (GROUPED && child.pid) process.kill(-child.pid, 'SIGKILL');
-    else child.kill('SIGKILL');
+    else {
+      // What a .cmd file has started would outlive cmd.exe.
+      spawnSync('taskkill', ['/f', '/t', '/pid', String(child.pid)], { stdio: 'ignore', windowsHide: true });
+      child.kill('SIGKILL');
+    }
   } catch {
     // It has just ended, or it runs as another user. The job need not wait for it either way.
     child.emit('exit', child.exitCode, 'SIGKILL');

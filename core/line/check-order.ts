@@ -4,13 +4,13 @@ import type { Services } from '../job/context.ts';
 import type { LineOrder } from '../order/line-order.ts';
 import { trackOf } from '../plan/releases.ts';
 import { findChannel, findEntry } from '../repository/channels.ts';
-import { isPortPath } from './slots.ts';
+import { isPortPath, requirePorts } from './slots.ts';
 
 const SERVER_ANSWER_MS = 5000;
 
 /** Catches a mistyped slot, channel or model, which would otherwise fail or pass over every phone. */
 export async function checkLineOrder(
-  { stores, servers }: Services,
+  { stores, phones, servers }: Services,
   { order, ports = [], models = [] }: LineOrder,
 ): Promise<void> {
   const slots = [...stores.slots.all().values()];
@@ -20,6 +20,7 @@ export async function checkLineOrder(
       remedy: `Give a port such as 1-2.1, or name the slot first. The slots are: ${slots.join(', ') || 'none'}.`,
     });
   }
+  if (ports.length > 0) await Promise.allSettled([phones.start()]).then(() => requirePorts(phones.list()));
   if (order.kind !== 'update' || !order.channel) return;
   const repository = await servers.repository(order.allowStaleIndex);
   const [catalogue] = await Promise.allSettled([

@@ -69,7 +69,9 @@ export function skipAfter(record: JobRecord): Skip {
 
 export function whyNotThisPort({ ports = [] }: LineOrder, { port, slot }: Candidate): string | undefined {
   if (ports.length === 0 || ports.some((allowed) => allowed === port || allowed === slot)) return undefined;
-  return `Its port, ${port ?? 'unknown'}, is not one of the line's: ${ports.join(', ')}.`;
+  if (!port)
+    return `Its USB port is not known, and the line takes only ${ports.join(', ')}. A phone on the network has no port. On Windows, phones that share a serial have none.`;
+  return `Its port, ${port}, is not one of the line's: ${ports.join(', ')}.`;
 }
 
 export function whyNotThisModel({ models = [] }: LineOrder, model: string | undefined): string | undefined {

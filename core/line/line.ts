@@ -80,6 +80,7 @@ export class Line {
     figures.changed.on(() => this.changed.emit());
     const held = new DisposableStack();
     if (stores.ledger.floor) held.defer(stores.ledger.history.changed.on(() => void figures.count()));
+    held.use(services.awake.hold('screen'));
     held.defer(phones.changed.on(() => this.#look()));
     held.use(setInterval(() => this.#look(true), LOOK_AGAIN_MS));
     runner.closing.addEventListener('abort', () => this.drain(), { signal: this.#draining.signal });

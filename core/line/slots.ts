@@ -1,6 +1,8 @@
 import type { Config } from '../config/config.ts';
 import { SlipwayError } from '../errors.ts';
 import type { PhoneTracker } from '../phone/tracker.ts';
+import type { Attachment } from '../phone/transport.ts';
+import { isOnNetwork, whyNoPort } from '../phone/usb/ports.ts';
 
 /** adb's start with a digit on every system. One behind another adb server starts with its address. */
 export function isPortPath(text: string): boolean {
@@ -23,13 +25,27 @@ export function nameSlot({ slots, database }: Config, port: string, name: string
 
 /** Waits for a phone to show up on a port that had none, and gives that port. */
 export async function nextPluggedPort(phones: PhoneTracker, signal: AbortSignal): Promise<string> {
-  const ports = (): string[] => phones.list().flatMap(({ port }) => port ?? []);
-  let before = ports();
-  let found: string | undefined;
+  const placeOf = ({ port, connection }: Attachment): string => port ?? connection;
+  let before = phones.list().map(placeOf);
+  let found: Attachment | undefined;
   await phones.changed.until(() => {
-    found = ports().find((port) => !before.includes(port));
-    before = ports();
+    found = phones.list().find((phone) => !before.includes(placeOf(phone)));
+    before = phones.list().map(placeOf);
     return found !== undefined;
   }, signal);
-  return found ?? '';
+  if (found?.port) return found.port;
+  throw noPort(found?.serial ?? 'The phone');
+}
+
+/** Refuses to choose phones by port where the phones on cables show that this station cannot tell ports. */
+export function requirePorts(attached: readonly Attachment[]): void {
+  const onCable = attached.filter(({ serial, port }) => port || !isOnNetwork(serial));
+  if (onCable[0] && onCable.every(({ port }) => !port)) throw noPort(onCable[0].serial);
+}
+
+function noPort(serial: string): SlipwayError {
+  return new SlipwayError('usage', whyNoPort(serial), {
+    remedy:
+      'Connect the phone to this computer by USB, with no other phone that has its serial. Or do not use ports and slots.',
+  });
 }

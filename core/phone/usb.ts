@@ -1,32 +1,21 @@
 import { Emitter } from '../async/emitter.ts';
 import { ERRORS } from '../errors.ts';
 import type { Attachment } from './transport.ts';
+import { listBus } from './usb/bus.ts';
+import type { BusDevice, ListBus } from './usb/device.ts';
 
-/** A phone on a cable that adb does not list. */
+/** A phone on a cable that neither adb nor fastboot lists. */
 export interface UsbDevice {
   readonly port: string;
   readonly name: string;
-  readonly kind: 'fastboot' | 'mtp' | 'no-permissions' | 'unclaimed';
+  readonly kind: keyof typeof USB_ADVICE;
   readonly title: string;
   readonly instruction: string;
 }
 
-/** The part of a WebUSB device that tells what it is. Reading `configurations` opens it, and may throw. */
-export interface UsbDescription {
-  readonly vendorId: number;
-  readonly bus: string;
-  readonly ports: readonly number[];
-  readonly productName?: string | null;
-  readonly configurations: readonly {
-    readonly interfaces: readonly { readonly alternates: readonly UsbFunction[] }[];
-  }[];
-}
-
-interface UsbFunction {
-  readonly interfaceClass: number;
-  readonly interfaceSubclass: number;
-  readonly interfaceProtocol: number;
-  readonly interfaceName?: string | null;
+interface Sighting {
+  readonly device: UsbDevice;
+  readonly serial?: string;
 }
 
 export const USB_ADVICE = {
@@ -37,77 +26,73 @@ export const USB_ADVICE = {
   mtp: ['A phone offers only file transfer', 'Unlock it and turn on developer mode in Settings, About.'],
   'no-permissions': [ERRORS['no-permissions'].title, ERRORS['no-permissions'].remedy],
   unclaimed: ['adb does not list a phone', 'Plug it in again, and close any other program that uses phones.'],
+  'no-driver': [
+    'Windows may have no driver for a phone',
+    "Install Google's USB driver, or the one from the phone's maker. Then plug the phone in again.",
+  ],
 } as const;
 
-/** Makers whose USB devices are mostly phones: Google, Sony, BQ, Fairphone, OnePlus, Xiaomi, Meizu, MediaTek. */
-const PHONE_VENDORS = [0x18d1, 0x0fce, 0x2a47, 0x2ae5, 0x2a70, 0x2717, 0x2a45, 0x0e8d];
+/** Makers of phones. They make other things too, so a maker alone proves nothing. */
+const PHONE_VENDORS = Object.values({
+  google: 0x18d1,
+  sony: 0x0fce,
+  bq: 0x2a47,
+  fairphone: 0x2ae5,
+  onePlus: 0x2a70,
+  oppo: 0x22d9,
+  xiaomi: 0x2717,
+  meizu: 0x2a45,
+  samsung: 0x04e8,
+  motorola: 0x22b8,
+  mediaTek: 0x0e8d,
+  qualcomm: 0x05c6,
+});
+const FUNCTION = { adb: 'ff4201', fastboot: 'ff4203', pictures: '060101' };
 const POLL_MS = 2000;
 
-export function usbDeviceOf(device: UsbDescription): UsbDevice | undefined {
-  const kind = kindOf(device);
-  if (!kind) return undefined;
-  const [title, instruction] = USB_ADVICE[kind];
-  // As adb writes it: no zeros before the bus number.
-  const port = `${device.bus.replace(/^0+(?=\d)/, '')}-${device.ports.join('.')}`;
-  return { port, name: attempt(() => device.productName) ?? 'Phone', kind, title, instruction };
-}
-
-function kindOf(device: UsbDescription): UsbDevice['kind'] | undefined {
-  const functions = attempt(() =>
-    device.configurations.flatMap(({ interfaces }) => interfaces.flatMap(({ alternates }) => alternates)),
-  );
-  if (!functions) return PHONE_VENDORS.includes(device.vendorId) ? 'no-permissions' : undefined;
-  const has = (type: number, subtype: number, protocol: number): boolean =>
-    functions.some(
-      (one) =>
-        one.interfaceClass === type &&
-        one.interfaceSubclass === subtype &&
-        one.interfaceProtocol === protocol,
-    );
-  if (has(0xff, 0x42, 0x03)) return 'fastboot';
-  if (has(0xff, 0x42, 0x01)) return 'unclaimed';
-  // Cameras have the same class as MTP.
-  const mtp =
-    functions.some(({ interfaceName }) => interfaceName === 'MTP') ||
-    (has(6, 1, 1) && PHONE_VENDORS.includes(device.vendorId));
-  return mtp ? 'mtp' : undefined;
-}
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
+export function kindOf(
+  { vendorId, functions, mayOpen }: BusDevice,
+  platform: string,
+): UsbDevice['kind'] | undefined {
+  const mayBePhone = PHONE_VENDORS.includes(vendorId);
+  if (!functions) return platform === 'win32' && mayBePhone ? 'no-driver' : undefined;
+  const has = (wanted: string): boolean => functions.some(({ code }) => code === wanted);
+  if (has(FUNCTION.adb) || has(FUNCTION.fastboot)) {
+    if (!mayOpen) return 'no-permissions';
+    if (platform === 'win32') return 'no-driver';
+    return has(FUNCTION.fastboot) ? 'fastboot' : 'unclaimed';
   }
-}
-
-async function listDevices(): Promise<UsbDescription[]> {
-  const { WebUSB } = await import('usb');
-  return new WebUSB({ allowAllDevices: true }).getDevices();
+  // Cameras have the same class as MTP.
+  return functions.some(({ name }) => name === 'MTP') || (has(FUNCTION.pictures) && mayBePhone)
+    ? 'mtp'
+    : undefined;
 }
 
 /** Notices phones that adb cannot see. It polls: with no USB, subscribing to hot-plug kills the process. */
 export class UsbWatch implements Disposable {
   readonly changed = new Emitter();
-  readonly #list: () => Promise<UsbDescription[]>;
-  /** By device, so that each is opened only once. */
-  #known = new Map<string, UsbDevice | undefined>();
+  /** Resolves after the first look. */
+  readonly ready: Promise<void>;
+  readonly #list: ListBus;
+  readonly #platform: string;
+  #known = new Map<string, Sighting | undefined>();
   #timer: NodeJS.Timeout | undefined;
   #closed = false;
 
-  constructor(list = listDevices) {
+  constructor(list = listBus, platform: string = process.platform) {
     this.#list = list;
-    void this.#poll();
+    this.#platform = platform;
+    this.ready = this.#poll();
   }
 
   besides(attached: readonly Attachment[]): UsbDevice[] {
-    const listed = ({ port, kind }: UsbDevice): boolean =>
-      attached.some((phone) => phone.port?.split('/').at(-1) === port) ||
-      // Only on Linux does adb name ports as the bus does. Elsewhere a phone with adb is taken as listed.
-      (kind === 'unclaimed' && process.platform !== 'linux');
-    return [...this.#known.values()]
-      .filter((sighting) => sighting !== undefined)
-      .filter((sighting) => !listed(sighting));
+    const isListed = ({ device, serial }: Sighting): boolean =>
+      attached.some(({ port, serial: listed }) =>
+        port ? port.split('/').at(-1) === device.port : listed.toUpperCase() === serial?.toUpperCase(),
+      );
+    return [...this.#known.values()].flatMap((sighting) =>
+      sighting && !isListed(sighting) ? sighting.device : [],
+    );
   }
 
   [Symbol.dispose](): void {
@@ -116,22 +101,31 @@ export class UsbWatch implements Disposable {
   }
 
   async #poll(): Promise<void> {
+    // A listing fails on a computer with no USB, and also while a hub is being plugged in. It then says nothing.
     const [devices] = await Promise.allSettled([this.#list()]);
-    // A computer with no USB, or no library for it, simply has no sightings.
-    if (devices.status === 'rejected' || this.#closed) return;
+    if (this.#closed) return;
+    this.#timer = setTimeout(() => void this.#poll(), POLL_MS);
+    if (devices.status === 'fulfilled') this.#take(devices.value);
+  }
+
+  #take(devices: readonly BusDevice[]): void {
     const before = this.#known;
     this.#known = new Map(
-      devices.value.map((device) => {
-        const key = JSON.stringify([
-          device.bus,
-          device.ports,
-          device.vendorId,
-          'address' in device && device.address,
-        ]);
-        return [key, before.has(key) ? before.get(key) : usbDeviceOf(device)];
+      devices.map((device) => {
+        const key = `${device.port} ${device.address} ${device.vendorId}`;
+        // Linux adds a device's functions and rights a moment after it. Elsewhere a look opens it, so one must do.
+        const isKnown = before.has(key) && this.#platform !== 'linux';
+        return [key, isKnown ? before.get(key) : this.#sight(device)];
       }),
     );
-    if (String([...before.keys()]) !== String([...this.#known.keys()])) this.changed.emit();
-    this.#timer = setTimeout(() => void this.#poll(), POLL_MS);
+    if (JSON.stringify([...before]) !== JSON.stringify([...this.#known])) this.changed.emit();
+  }
+
+  #sight(found: BusDevice): Sighting | undefined {
+    const kind = kindOf(found, this.#platform);
+    if (!kind) return undefined;
+    const [title, instruction] = USB_ADVICE[kind];
+    const { port, name = 'Phone', serial } = found;
+    return { device: { port, name, kind, title, instruction }, serial };
   }
 }

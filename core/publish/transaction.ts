@@ -1,5 +1,5 @@
-import { createReadStream, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
-import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { createReadStream, existsSync, mkdirSync, rmSync } from 'node:fs';
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import * as z from 'zod';
@@ -8,6 +8,7 @@ import { sleep } from '../async/wait.ts';
 import { writeAtomically } from '../store/atomic-write.ts';
 import { tryLockFile } from '../store/file-lock.ts';
 import { readRegular } from '../store/regular-file.ts';
+import { awaitReplaceable, removeUnlessHeld, replaceFile } from '../store/replace-file.ts';
 import { parseJson } from '../text/json.ts';
 import { fileIn } from './tree.ts';
 
@@ -120,7 +121,7 @@ export class Transaction implements AsyncDisposable {
   /** Like `put`, for a file that is already on the tree's drive. It is moved, not copied. */
   async adopt(file: string, path: string): Promise<void> {
     const draft = await this.draft('');
-    await rename(file, join(this.#staging, draft));
+    await replaceFile(file, join(this.#staging, draft));
     this.place(draft, path);
   }
 
@@ -134,6 +135,10 @@ export class Transaction implements AsyncDisposable {
     // A folder that cannot be made must fail now, while there is no journal to be stuck on.
     for (const path of this.#moves.keys())
       mkdirSync(dirname(fileIn(this.#folder, path)), { recursive: true });
+    // So must a file that another program holds.
+    await awaitReplaceable(
+      [...this.#moves.keys(), ...this.#removals].map((path) => fileIn(this.#folder, path)),
+    );
     const journal = { moves: [...this.#moves], removals: [...this.#removals] };
     await writeAtomically(join(this.#staging, JOURNAL), JSON.stringify(journal));
     await this.#finish();
@@ -143,7 +148,7 @@ export class Transaction implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     try {
-      if (!hasUnfinishedCommit(this.#folder)) await rm(this.#staging, { recursive: true, force: true });
+      if (!hasUnfinishedCommit(this.#folder)) removeUnlessHeld(this.#staging);
     } finally {
       this.#lock[Symbol.dispose]();
     }
@@ -156,10 +161,12 @@ export class Transaction implements AsyncDisposable {
       // With no pause between them, a document and its signature disagree for microseconds at most.
       for (const [path, draft] of moves) {
         const source = fileIn(this.#staging, draft);
-        if (existsSync(source)) renameSync(source, fileIn(this.#folder, path));
+        const waiting = existsSync(source) && replaceFile(source, fileIn(this.#folder, path));
+        if (waiting) await waiting;
       }
       for (const path of removals) rmSync(fileIn(this.#folder, path), { force: true });
+      rmSync(file);
     }
-    await rm(this.#staging, { recursive: true, force: true });
+    removeUnlessHeld(this.#staging);
   }
 }

@@ -10,6 +10,7 @@ import { formatBytes, plural } from '../text/units.ts';
 import { keysForChannels, summariseChain } from '../trust/chain.ts';
 import { parseSignature } from '../trust/signature.ts';
 import { preflight } from '../ota/preflight.ts';
+import { USB_ADVICE, UsbWatch } from '../phone/usb.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { UpdateOrder } from '../order/order.ts';
 import { preview } from '../ota/preview.ts';
@@ -33,7 +34,7 @@ export async function examineHost(services: Services, signal: AbortSignal): Prom
   const disk = await attempt('Host disk', () => [checkDisk(services)]);
   return [
     ...adb,
-    checkPermissions(services),
+    process.platform === 'win32' ? await checkDrivers(services) : checkPermissions(services),
     ...(await attempt('Proxy', async () => [await checkProxy(services)])),
     ...server,
     ...ledger,
@@ -80,6 +81,17 @@ function checkDisk({ cache, stores }: Services): Check {
   if (unwritable) throw unwritable;
   const detail = `${formatBytes(cache.checkDisk([]))} are free in ${cache.folder}, and a test file was written.`;
   return { name: 'Host disk', status: 'pass', detail };
+}
+
+async function checkDrivers({ phones }: Services): Promise<Check> {
+  const name = 'USB drivers';
+  using usb = new UsbWatch();
+  await usb.ready;
+  const lacking = usb.besides(phones.list()).filter(({ kind }) => kind === 'no-driver');
+  if (lacking.length === 0) return { name, status: 'pass', detail: 'No phone was seen that lacks a driver.' };
+  const [title, instruction] = USB_ADVICE['no-driver'];
+  const places = lacking.map((device) => `${device.name} on port ${device.port}`).join(', ');
+  return { name, status: 'warn', detail: `${title}: ${places}. ${instruction}` };
 }
 
 function checkPermissions({ phones }: Services): Check {

@@ -3,6 +3,7 @@ import { never } from '../async/wait.ts';
 import { Cache } from '../cache/cache.ts';
 import { Recipes } from '../config/recipes.ts';
 import { type ServerChoice, Servers } from '../config/servers.ts';
+import { Awake, type Inhibit } from '../job/awake.ts';
 import type { JobOptions } from '../job/context.ts';
 import type { Job } from '../job/job.ts';
 import { PushTurns } from '../job/push-turns.ts';
@@ -28,6 +29,7 @@ export interface StationParts {
   /** The address of the install recipes. */
   readonly recipes?: string;
   readonly timings?: Timings;
+  readonly inhibit?: Inhibit;
   /** Stands between the station and every source that it opens. */
   readonly wrapSource?: (source: Source) => Source;
 }
@@ -44,13 +46,14 @@ export class Station implements MonitorServices, AsyncDisposable {
   readonly turns: PushTurns;
   readonly timings: Timings;
   readonly runner: JobRunner;
+  readonly awake: Awake;
   readonly #prefetches = new Set<Prefetch>();
   readonly #parts = new AsyncDisposableStack();
   /** It keeps the process alive while there is work, since paused work may have nothing else that does. */
   readonly #poll: NodeJS.Timeout;
 
   /** It takes over the stores and the phones, and closes them. */
-  constructor({ stores, phones, server, recipes, timings = TIMINGS, wrapSource }: StationParts) {
+  constructor({ stores, phones, server, recipes, timings = TIMINGS, inhibit, wrapSource }: StationParts) {
     const { home, database, locks, settings } = stores;
     this.stores = stores;
     this.phones = phones;
@@ -63,7 +66,8 @@ export class Station implements MonitorServices, AsyncDisposable {
       bytesPerSecond: () => settings.value('download_limit'),
     });
     this.runner = new JobRunner(this, KINDS);
-    this.runner.started.on(() => this.#poll.ref());
+    this.awake = this.#parts.use(new Awake(inhibit));
+    this.runner.started.on(({ ended }) => this.#stayUpFor(ended));
     if (stores.ledger.floor) stores.ledger.floor.phones = () => phonesForFloor(this);
     this.#parts.use(stores);
     for (const part of [phones, this.servers, this.recipes, this.cache])
@@ -99,7 +103,7 @@ export class Station implements MonitorServices, AsyncDisposable {
     this.runner.closing.throwIfAborted();
     const prefetch = new Prefetch(this.cache, offer);
     this.#prefetches.add(prefetch);
-    this.#poll.ref();
+    this.#stayUpFor(prefetch.done);
     void Promise.allSettled([prefetch.done]).then(() => this.#prefetches.delete(prefetch));
     return prefetch;
   }
@@ -109,6 +113,12 @@ export class Station implements MonitorServices, AsyncDisposable {
     for (const prefetch of this.#prefetches) prefetch.cancel();
     await Promise.allSettled([this.runner.close(), ...[...this.#prefetches].map(({ done }) => done)]);
     await this.#parts.disposeAsync();
+  }
+
+  #stayUpFor(work: Promise<unknown>): void {
+    this.#poll.ref();
+    const hold = this.awake.hold('system');
+    void Promise.allSettled([work]).then(() => hold[Symbol.dispose]());
   }
 
   #takeRequests(): void {

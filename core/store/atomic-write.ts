@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { replaceFile } from './replace-file.ts';
 
 /** Writes a file so that a reader, or a crash, sees all of it or none. */
 export async function writeAtomically(
@@ -12,7 +13,7 @@ export async function writeAtomically(
   await mkdir(dirname(path), { recursive: true });
   try {
     await writeFile(draft, data, { mode, flush: true });
-    await rename(draft, path);
+    await replaceFile(draft, path);
   } finally {
     await rm(draft, { force: true });
   }

@@ -4,12 +4,16 @@ import { Adb, type Client } from '@devicefarmer/adbkit';
 import { abortable, sleep } from '../../async/wait.ts';
 import { messageOf, type Problem, problemOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
 import { packagedTool } from '../android-tools.ts';
+import type { ListBus } from '../usb/device.ts';
+import { withPorts } from '../usb/ports.ts';
 import { type AdbAddress, formatAdbAddress } from './address.ts';
 import { type ListedDevice, parseDeviceList } from './device-list.ts';
 import { request } from './request.ts';
 
 interface Device extends ListedDevice {
   readonly connection: string;
+  /** All that adb said of it. */
+  readonly key: string;
 }
 
 const CONNECT_MS = 10_000;
@@ -25,14 +29,17 @@ export class AdbServer {
   readonly #address: AdbAddress;
   readonly #mayStart: boolean;
   readonly #onChange: () => void;
+  readonly #listBus: ListBus | undefined;
   readonly #closing = new AbortController();
   #connections = 0;
 
-  constructor(address: AdbAddress, mayStart: boolean, onChange: () => void) {
+  constructor(address: AdbAddress, mayStart: boolean, onChange: () => void, listBus?: ListBus) {
     this.name = formatAdbAddress(address);
     this.#address = address;
     this.#mayStart = mayStart && ['127.0.0.1', 'localhost', '::1'].includes(address.host);
     this.#onChange = onChange;
+    // The phones of another computer are not on this one's bus.
+    this.#listBus = this.#mayStart ? listBus : undefined;
   }
 
   /**
@@ -74,7 +81,7 @@ export class AdbServer {
       } catch (error) {
         this.problem = problemOf(error);
       }
-      this.#publish([]);
+      await this.#publish([]);
       settled();
       await sleep(RETRY_MS, signal).catch(() => {});
     }
@@ -123,7 +130,7 @@ export class AdbServer {
         (await request(await client.connection(), 'host:devices-l')).parser.readValue(),
       );
       this.problem = undefined;
-      this.#publish(parseDeviceList(list.toString()));
+      await this.#publish(parseDeviceList(list.toString()));
       onList();
       // adb tells no tracker when a phone that was connecting turns out to be unauthorized.
       const unsettled = this.devices.some(({ state }) => state === 'offline');
@@ -153,13 +160,21 @@ export class AdbServer {
   }
 
   /** adb keeps a network phone's transport id through a reboot, so a change of state begins a new connection too. */
-  #publish(listed: readonly ListedDevice[]): void {
-    const keyOf = ({ serial, state, port, transportId }: ListedDevice): string =>
-      JSON.stringify([serial, state, port, transportId]);
-    const before = new Map(this.devices.map((device) => [keyOf(device), device]));
-    this.devices = listed.map(
+  async #publish(listed: readonly ListedDevice[]): Promise<void> {
+    const before = new Map(this.devices.map((device) => [device.key, device]));
+    const keyed = listed.map((device) => ({ ...device, key: JSON.stringify(device) }));
+    // A connection keeps the port that it began with, also when a phone with the same serial comes.
+    const added = await withPorts(
+      keyed.filter(({ key }) => !before.has(key)),
+      this.#listBus,
+    );
+    this.devices = keyed.map(
       (device) =>
-        before.get(keyOf(device)) ?? { ...device, connection: `${this.name}/${++this.#connections}` },
+        before.get(device.key) ?? {
+          ...device,
+          ...added.shift(),
+          connection: `${this.name}/${++this.#connections}`,
+        },
     );
     this.#onChange();
   }

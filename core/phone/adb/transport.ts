@@ -3,6 +3,7 @@ import { type Problem, SlipwayError } from '../../errors.ts';
 import type { Mode, Session } from '../session.ts';
 import { Trace } from '../trace.ts';
 import { type Attachment, type Transport, unreachable } from '../transport.ts';
+import { OWN_BUS } from '../usb/ports.ts';
 import type { AdbAddress } from './address.ts';
 import { Link } from './link.ts';
 import { type Connection, request } from './request.ts';
@@ -19,11 +20,11 @@ export class AdbTransport implements Transport {
   #summary = '';
   #started: Promise<unknown> | undefined;
 
-  constructor(addresses: readonly AdbAddress[], stallMs = STALL_MS) {
+  constructor(addresses: readonly AdbAddress[], stallMs = STALL_MS, listBus = OWN_BUS) {
     const distinct = new Map(addresses.map((address) => [JSON.stringify(address), address]));
     // Any but the first is most likely a tunnel, which could not come back once a new server had its port.
     this.#servers = [...distinct.values()].map(
-      (address, at) => new AdbServer(address, at === 0, () => this.#tellChange()),
+      (address, at) => new AdbServer(address, at === 0, () => this.#tellChange(), listBus),
     );
     this.#stallMs = stallMs;
   }

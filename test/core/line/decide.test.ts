@@ -25,7 +25,7 @@ test.each([
 
 test.each([
   ['on another port', NARROW, undefined, { ...PHONE, port: '1-3' }, 'excluded', '1-3'],
-  ['on no known port', NARROW, undefined, { model: 'mako' }, 'excluded', 'unknown'],
+  ['on no known port', NARROW, undefined, { model: 'mako' }, 'excluded', 'port is not known'],
   ['of another model', NARROW, undefined, { ...PHONE, model: 'sargo' }, 'excluded', 'sargo'],
   ['of no known model', NARROW, undefined, { port: '1-1' }, 'excluded', 'unknown'],
   ['that runs Android', ANY, undefined, { ...PHONE, unfit: 'Not Ubuntu Touch.' }, 'excluded', 'Not Ubuntu'],

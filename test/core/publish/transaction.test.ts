@@ -16,7 +16,7 @@ import { syncBuiltinESMExports } from 'node:module';
 const [module, tree, build, moves] = JSON.parse(process.argv[1]);
 const { renameSync } = fs;
 let left = moves;
-fs.renameSync = (...paths) => (left-- > 0 ? renameSync(...paths) : process.kill(process.pid, 'SIGKILL'));
+fs.renameSync = (from, to) => (from.endsWith('.tmp') || left-- > 0 ? renameSync(from, to) : process.kill(process.pid, 'SIGKILL'));
 syncBuiltinESMExports();
 await (await import(module)).publishBuild(tree, build);`;
 

@@ -7,7 +7,7 @@ import { extractAll } from '@electron/asar';
 /** The mark by which fuses are found, their format and their count. All nine start switched on. */
 const FUSES = 'dL7pKGdnNz796PbbjQWNKmHXBZaB9tsX\x01\x09111111111';
 
-export const ELECTRON_NODE = new URL('../../support/electron-node.ts', import.meta.url).href;
+const ELECTRON_NODE = new URL('../../support/electron-node.ts', import.meta.url).href;
 
 const BINARY = `#!/bin/sh
 [ -n "$ELECTRON_RUN_AS_NODE" ] || set -- "\${0%/*}/resources/app.asar"

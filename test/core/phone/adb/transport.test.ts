@@ -59,7 +59,7 @@ test('reads any serial and port, and tells missing permissions and twins apart',
     { id: 'ddd@1-6', serial: 'ddd', state: 'booted' },
     { id: 'ddd@1-7', serial: 'ddd', state: 'booted' },
     { id: 'my device é', state: 'booted', port: '2-1.4' },
-    { id: '(no serial number)@336592896X', state: 'recovery' },
+    { id: '(no serial number)@20-1', state: 'recovery' },
     { id: '10.0.0.2:5555', state: 'booted', port: undefined },
   ]);
   await expect(new Phone(phones, 'bbb').read(never())).rejects.toThrow(failure('no-permissions'));
