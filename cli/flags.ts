@@ -28,7 +28,10 @@ export function withGlobalFlags(program: Command): Command {
       '--archive-master <root>',
       "the server's root key: a .tar.xz file or a fingerprint (SLIPWAY_ARCHIVE_MASTER)",
     )
-    .option('--recipes <address>', 'a base URL or a folder of install recipes (SLIPWAY_RECIPES)')
+    .option(
+      '--recipes <address>',
+      'where install recipes come from: an address or a folder (SLIPWAY_RECIPES)',
+    )
     .option('--profile <name>', 'use a server that you saved with `slipway profile`')
     .option('--ca <file>', 'also trust this certificate authority (a PEM file)')
     .option('--proxy <url>', 'use this proxy (HTTPS_PROXY)')
@@ -36,7 +39,11 @@ export function withGlobalFlags(program: Command): Command {
     .option('--adb <host:port>', 'use this adb server; may be repeated (ANDROID_ADB_SERVER_PORT)', repeated)
     .option('--ledger <address>', 'a postgres:// address that several stations share (SLIPWAY_LEDGER)')
     .option('--practice', 'try the command on simulated phones')
-    .option('--practice-phones <count>', 'the same, with this many phones', wholeNumber(0, 500));
+    .option(
+      '--practice-phones <count>',
+      'try the command on this many simulated phones',
+      wholeNumber(0, 500),
+    );
 }
 
 export interface PhoneFlags {

@@ -82,7 +82,7 @@ export function statusOfRecord(record: JobRecord): Status {
       word: t('Up to date'),
       detail: t('There is no newer version for this phone.'),
       cause: note,
-      effects,
+      effects: system === 'old' && data === 'kept' ? t('Nothing was changed.') : effects,
     };
   if (outcome === 'staged') {
     const detail = t('It is installed the next time the phone starts in recovery mode.');

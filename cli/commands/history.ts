@@ -13,9 +13,13 @@ export function defineHistory(program: Command): void {
     .description('list, search or export past jobs, newest first')
     .option('-s, --serial <serial>', 'show only the jobs of this phone')
     .option('--batch <id>', 'show only the jobs of this batch')
-    .option('--station <name>', 'only this station')
+    .option('--station <name>', 'show only the jobs of this station')
     .addOption(new Option('--outcome <outcome>', 'show only the jobs that ended like this').choices(OUTCOMES))
-    .option('--limit <count>', 'at most this many; default: 50 in a table, otherwise all', wholeNumber(1))
+    .option(
+      '--limit <count>',
+      'show at most this many; default: 50 in a table, otherwise all',
+      wholeNumber(1),
+    )
     .option('--export <file>', 'write a .csv, .xlsx or .json file')
     .addHelpText(
       'after',
@@ -54,7 +58,7 @@ export function defineHistory(program: Command): void {
     );
   batch
     .command('list', { isDefault: true })
-    .description('list them, newest first')
+    .description('list the batches, newest first')
     .option('--station <name>', 'count only the jobs of this station')
     .action(act(async (call, flags: { station?: string }) => (await actions()).batches(call, flags.station)));
   batch

@@ -28,7 +28,7 @@ export function defineLooks(program: Command): void {
     .description('show what an update would install, and why')
     .option('-s, --serial <serial>', 'show the plan for this phone')
     .addOption(
-      new Option('--index <file>', 'on a local, unsigned index, with no server or phone').conflicts([
+      new Option('--index <file>', 'use this index.json, with no server, phone or signature').conflicts([
         'serial',
         'deviceTarball',
         'customTarball',

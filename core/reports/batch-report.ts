@@ -28,6 +28,12 @@ export async function batchReport({ ledger: { batches, history } }: Stores, id: 
     Task: describeOrder(batch.order),
     Server: batch.server,
     'Pinned builds': distinct(Object.entries(batch.pins).map(([model, build]) => `${model} ${build}`)),
+    'Other builds, pinned during an outage': distinct(
+      (batch.otherPins ?? []).map(({ model, build }) => `${model} ${build}`),
+    ),
+    'Done twice during an outage': distinct(
+      stats.conflicts.map(({ serial, stations }) => `${serial} (${stations.join(' and ')})`),
+    ),
     'Signing keys': distinct(jobs.flatMap(({ files }) => files.map(({ signer }) => signer))),
     Stations: distinct(jobs.map(({ station }) => station)),
     Operators: distinct(jobs.map(({ operator }) => operator)),

@@ -33,9 +33,9 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
   const { look, word, detail, cause, effects, advice } = statusOf(card);
   const figures = advice ? [] : figuresOf(card);
   const newerRelease = isFree(card) && card.offer?.target === null ? card.offer.newerRelease : null;
-  const about = [card.slot && card.serial, card.state !== 'booted' && MODE_WORDS[card.state]]
-    .filter(Boolean)
-    .join(' · ');
+  // A wipe turns adb off, so a wiped phone is missed although its cable is in.
+  const isUsual = card.state === 'booted' || (card.state === 'absent' && card.job?.record.data === 'wiped');
+  const about = [card.slot && card.serial, !isUsual && MODE_WORDS[card.state]].filter(Boolean).join(' · ');
   return (
     <article
       className="card"

@@ -40,7 +40,11 @@ export function Versions({ card }: { card: PhoneCard }): ReactNode {
       ? { channel: next.channel, build: next.target, name: next.targetName }
       : undefined;
   const hasChanged = record?.outcome && record.system !== 'old' && target;
-  const text = describeChange(hasChanged ? versionBefore(record) : installed, target);
+  // A job may begin before the bench has read the phone.
+  const text = describeChange(
+    hasChanged ? versionBefore(record) : (installed ?? (record && versionBefore(record))),
+    target,
+  );
   return (
     <span className="versions" title={text}>
       {text}

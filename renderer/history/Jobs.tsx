@@ -1,5 +1,5 @@
 import { History, Info, SearchX } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { Fragment, type ReactNode, useState } from 'react';
 import type { HistoryQuery } from '../../core/ledger/ledger.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { t, translated } from '../i18n.ts';
@@ -29,7 +29,7 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
       </>
     );
   },
-  [t('Phone')]: ({ serial }) => <strong>{serial}</strong>,
+  [t('Phone')]: ({ serial }) => <strong className="unbroken">{serial}</strong>,
   [t('Model')]: ({ model, modelName }) => (
     <>
       {modelName ?? model}
@@ -38,7 +38,14 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
   ),
   [t('Slot')]: ({ slot, port }) => slot ?? port,
   [t('Task')]: ({ order }) => describeOrder(order),
-  [t('Version')]: (record) => describeChange(versionBefore(record), versionAfter(record)),
+  [t('Version')]: (record) =>
+    describeChange(versionBefore(record), versionAfter(record))
+      .split(' ')
+      .map((word, at) => (
+        <Fragment key={at}>
+          <span className="unbroken">{word}</span>{' '}
+        </Fragment>
+      )),
   [t('Started')]: ({ startedAt }) => formatTime(startedAt),
   [t('Duration')]: ({ seconds }) => seconds !== null && formatSeconds(seconds),
 };

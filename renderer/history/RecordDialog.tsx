@@ -3,6 +3,7 @@ import { STAGES } from '../../core/ledger/record.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { VouchDialog } from '../bench/VouchDialog.tsx';
 import { t } from '../i18n.ts';
+import { describeModel } from '../models.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
@@ -26,7 +27,12 @@ export function RecordDialog({ opened, onClose }: { opened: JobRecord; onClose: 
     return seconds === undefined ? [] : { stage, seconds };
   });
   return (
-    <Dialog wide title={nameOf(record)} footer={footer} onClose={onClose}>
+    <Dialog
+      wide
+      title={[nameOf(record), describeModel(record)].filter(Boolean).join(' · ')}
+      footer={footer}
+      onClose={onClose}
+    >
       <ProblemNote problem={problem} />
       <Outcome {...statusOfRecord(record)} />
       <JobStory record={record} timeline={timeline} log={log} />

@@ -3,7 +3,6 @@ import { type CSSProperties, type ReactNode, useState } from 'react';
 import type { LineView } from '../../core/line/line.ts';
 import { figuresOf, Forecast, JobBar } from '../bench/JobProgress.tsx';
 import { t } from '../i18n.ts';
-import { useModelNames } from '../models.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
@@ -11,6 +10,7 @@ import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
+import { describeVersion } from '../versions.ts';
 import { describeOrder, sentences } from '../wording.ts';
 import { useFullScreen } from './full-screen.ts';
 import { BatchCharts } from './BatchCharts.tsx';
@@ -33,10 +33,11 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
   const failed = isArmed
     ? line.standings.filter(({ standing }) => standing === 'failed').map(({ id }) => id)
     : [];
-  const named = useModelNames();
-  const pins = Object.entries(line.batch.pins).map(([model, build]) =>
-    t('{model}: build {build}', { model: named(model), build: String(build) }),
-  );
+  const pins = Object.entries(line.batch.pins).map(([model, build]) => {
+    const records = phones.flatMap(({ job }) => (job?.record.model === model ? job.record : []));
+    const name = records.find(({ target }) => target === build)?.targetName;
+    return `${records[0]?.modelName ?? model}: ${describeVersion({ build, name })}`;
+  });
   const columns = columnsFor(tiles.length);
   // The tiles come first: the charts start out shown only where there is room for both.
   const hasCharts = wantsCharts ?? (!isFull && tiles.length <= 4);

@@ -51,7 +51,8 @@ export function Slots(): ReactNode {
               onSave={(typed) => rename(port, typed)}
             />
           ),
-          [t('Phone')]: ({ holds }) => holds ?? <span className="muted">{t('Empty')}</span>,
+          [t('Phone')]: ({ holds }) =>
+            holds ? <span className="unbroken">{holds}</span> : <span className="muted">{t('Empty')}</span>,
         }}
       />
     </Panel>

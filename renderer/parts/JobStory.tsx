@@ -4,7 +4,6 @@ import type { JobRecord } from '../../core/ledger/record.ts';
 import type { TimelineEntry } from '../../core/job/progress.ts';
 import { FLAGS } from '../../core/order/flags.ts';
 import { t } from '../i18n.ts';
-import { describeModel } from '../models.ts';
 import { FLAG_WORDS } from '../results.ts';
 import { useAction } from '../station/action.ts';
 import { save } from '../station/api.ts';
@@ -69,7 +68,6 @@ export function JobStory({ record, timeline, log }: Props): ReactNode {
           <Facts
             of={{
               [t('Task')]: describeOrder(record.order),
-              [t('Model')]: describeModel(record),
               [t('Started')]: formatTime(record.startedAt),
               [t('Duration')]: record.seconds !== null && formatSeconds(record.seconds),
               [t('Version before')]: withNumber(versionBefore(record)),

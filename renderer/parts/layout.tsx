@@ -15,7 +15,7 @@ export function Screen({ title, about, actions, children }: Titled): ReactNode {
           <h1>{title}</h1>
           {about && <p>{about}</p>}
         </div>
-        {actions}
+        {actions && <div className="heading-actions">{actions}</div>}
       </div>
       {children}
     </main>

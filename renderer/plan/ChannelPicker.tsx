@@ -44,7 +44,8 @@ export function ChannelPicker({ channels, unchosen, value, onChange }: Props): R
   const releases = [...new Set(listed.map(({ release }) => release))];
   const inRelease = (release: string | undefined): ChannelSummary[] =>
     listed.filter((channel) => channel.release === release);
-  const release = listed.find(({ name }) => name === value)?.release;
+  const only = !unchosen && releases.length === 1 ? releases[0] : undefined;
+  const release = listed.find(({ name }) => name === value)?.release ?? only;
   // A server's channels may have no release, whose name is then empty too.
   const keyOf = (release: string | undefined): string => (release === undefined ? '' : `${release}/`);
   return (
@@ -69,6 +70,7 @@ export function ChannelPicker({ channels, unchosen, value, onChange }: Props): R
               key={channel.name}
               type="radio"
               name={group}
+              required
               label={trackOf(channel.name)}
               hint={hintOf(channel)}
               value={channel.name === value}

@@ -56,6 +56,9 @@ export function PlanReport({ preview }: { preview: Preview }): ReactNode {
             {formatBytes(plan.size)} · {tn(plan.reboots, '{count} restart', '{count} restarts')} · {download}
           </p>
         )}
+        {plan.target === null && (
+          <p>{t('To install the system again, choose Reinstall under "What to install".')}</p>
+        )}
         <p className="muted">
           {channel} {(redirect ?? alias) && `→ ${redirect ?? alias}`}
         </p>

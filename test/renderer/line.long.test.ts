@@ -48,6 +48,10 @@ describe.skipIf(lacks('chromium'))('the line', () => {
       .getByRole('img', { name: /passed, 1 failed$/ })
       .waitFor();
     await expectAccessible(page);
+    station.phones.setPlugged('PRACTICE-03', false);
+    await expectText(tile('Slot 1'), /PRACTICE-03[^]*Updated/);
+    station.phones.setPlugged('PRACTICE-03', true);
+    await expectText(tile('Slot 1'), /Skipped\s+It was already done on .*\d{4}/);
     await press(page, 'Full screen');
     await page.getByRole('navigation').waitFor({ state: 'hidden' });
     await expectAccessible(page);
@@ -75,6 +79,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await expectAccessible(page);
     await press(page.getByRole('row', { name: 'PRACTICE-02' }), /^Details of job/);
     await expectText(page.getByRole('log'), 'Input/output error');
+    await expectAccessible(page);
     await press(page, 'Close');
     await press(page, 'Batches');
     await field(page, 'Batches').waitFor();

@@ -126,7 +126,7 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await press(page, 'Copy for another computer');
     await field(page, 'Folder').fill(join(bench.folder, 'mirror'));
     await field(page, 'stable').check();
-    await field(page, 'mako').check();
+    await field(page.getByRole('dialog'), 'mako').check();
     await expectAccessible(page);
     await press(page, 'Copy');
     await expectText(downloads, 'It holds');

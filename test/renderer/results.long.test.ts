@@ -1,0 +1,101 @@
+import { describe, expect, it } from 'vitest';
+import { parseRecipeIndex } from '../../core/config/recipe-index.ts';
+import { lacks } from '../support/programs.ts';
+import { buildOn } from '../support/quick-station.ts';
+import { holdPushes } from '../support/served.ts';
+import { publishOn } from './publish.ts';
+import { expectAccessible, expectText, field, goTo, practiceWindow, press, SOON } from './window.ts';
+
+describe.skipIf(lacks('chromium'))('what a card says', () => {
+  it('names the model and the release, and offers the next release', async () => {
+    const { page, cards, station } = await practiceWindow([{}]);
+    const dialog = page.getByRole('dialog');
+    const index = [
+      { codename: 'dinghy', name: 'Acme One', formfactor: 'phone', operating_systems: ['Ubuntu Touch'] },
+    ];
+    station.stores.modelNames.learn(
+      station.recipes.address,
+      parseRecipeIndex(Buffer.from(JSON.stringify(index))),
+    );
+    await publishOn(station, '20.04/arm64/android9plus/rc', 'Nearly.');
+    await publishOn(station, '20.04/arm64/android9plus/stable', 'Focal.', 'OTA-7');
+    await publishOn(station, '24.04-1.x/arm64/android9plus/stable', 'Noble.', '24.04-1.1');
+    await press(page, 'Check for updates');
+    await expectText(cards[0], 'Acme One dinghy');
+
+    await press(cards[0], 'Options');
+    await field(dialog, 'Release').selectOption('Ubuntu Touch 20.04');
+    await expectText(dialog.getByRole('radiogroup'), /stable\s+Tested[^]*rc\s+A candidate/);
+    await dialog.getByRole('heading', { name: '20.04 OTA-7' }).waitFor();
+    await press(dialog, 'Install');
+    await expectText(cards[0], 'The phone runs 20.04 OTA-7');
+    await press(cards[0], 'Upgrade to 24.04-1.x');
+    await press(dialog, 'Install');
+    await expectText(cards[0], /The phone runs 24.04-1.1.\s+The data was kept/);
+
+    await goTo(page, 'Images');
+    await expectText(page.getByRole('table', { name: 'Acme One (dinghy)' }), /20.04 stable\s+OTA-7[^]*Yes/);
+  });
+
+  it('gives the time left while it installs, and takes the word of a person who saw the end', async () => {
+    const { page, cards, station, pace } = await practiceWindow([{}, {}], { pace: { commandMs: 600 } });
+    await press(cards[0], 'Update');
+    await expectText(cards[0], 'Updated');
+    const release = holdPushes(station);
+    await press(cards[1], 'Update');
+    await expectText(cards[1], /Copying\s+About \d+ s left/);
+    await page.getByText('The next phone will be done in about').waitFor();
+    const bar = () => cards[1].getByRole('progressbar').evaluate(({ value }) => value);
+    const before = await bar();
+    pace.commandMs = 600_000;
+    release();
+    await expectText(cards[1], 'Installing');
+    expect(await bar()).toBeGreaterThan(before);
+
+    await press(cards[1], 'Stop watching');
+    await expectText(cards[1], 'The system may be incomplete');
+    station.phones.setPlugged('PRACTICE-02', false);
+    await press(cards[1], 'Confirm');
+    const dialog = page.getByRole('dialog');
+    await field(dialog, 'Your name').fill('Ada');
+    expect(await dialog.getByRole('button', { name: 'Confirm' }).isDisabled()).toBe(true);
+    await dialog.getByRole('checkbox').check();
+    await expectAccessible(page);
+    await press(dialog, 'Confirm');
+    await expectText(cards[1], /Updated[^]*Ada looked at the phone/);
+  });
+
+  it("asks before it installs another model's images", async () => {
+    const { page, cards, handsets } = await practiceWindow([{}]);
+    const question = page.getByRole('dialog', { name: 'another model' });
+    await press(cards[0], 'Options');
+    await page.getByText('Advanced').click();
+    await field(page, 'Use the images of').selectOption('schooner');
+    await page.getByText("It may not start with another model's images").waitFor();
+    await press(page, 'Install');
+    await expectText(question, 'This phone is a dinghy, but the images are for schooner');
+    expect(await question.getByRole('button', { name: 'Continue' }).isDisabled()).toBe(true);
+    await expectAccessible(page);
+    expect(buildOn(handsets[0])).toBe(1);
+    await question.getByRole('checkbox').check();
+    await press(question, 'Continue');
+    await expectText(cards[0], 'Updated');
+  });
+
+  it('says that a failed wipe left the data, in German too, and asks again before its retry', async () => {
+    const { page, cards, station, handsets } = await practiceWindow([{ fault: 'low-battery' }], {
+      locale: 'de',
+    });
+    await press(cards[0], 'Löschen');
+    await page.keyboard.type('wipe\n');
+    await expectText(cards[0], /Fehler[^]*noch auf dem Telefon/);
+    expect(await cards[0].innerText()).not.toMatch(/\bthe\b/i);
+    station.phones.setFault('PRACTICE-01', undefined);
+    await press(cards[0], 'Wiederholen');
+    await expectAccessible(page);
+    expect(handsets[0].hasOwnerData).toBe(true);
+    await page.keyboard.type('wipe\n');
+    await expect.poll(() => cards[0].getAttribute('data-look'), SOON).toBe('done');
+    expect(handsets[0].hasOwnerData).toBe(false);
+  });
+});
