@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { NAME } from '../../support/bus.ts';
 import { lacks } from '../../support/programs.ts';
 import { SERVED_PROGRAMS, startServed } from './served.ts';
@@ -65,6 +65,11 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('phones on the bus', () => {
     phone.traits.battery = 3;
     await expect(call(method)).rejects.toThrow(`${NAME}.Error.LowBattery`);
     phone.traits.battery = 80;
+    // On a busy machine a reset could end unseen, and the job would wait for a person.
+    phone.onUpgraded = async () => {
+      const before = phone.commands.length;
+      await vi.waitUntil(() => phone.commands.length > before, { timeout: 20_000 });
+    };
     expect(await call(method)).toBe('()');
     expect(await rest()).toEqual([['Rebooting', true]]);
     await call('Exit');
