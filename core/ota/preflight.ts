@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { abortable } from '../async/wait.ts';
 import { hasCode } from '../errors.ts';
 import { type Check, failedCheck } from '../job/check.ts';
@@ -98,7 +99,7 @@ async function trustOf(
   return {
     chain,
     phoneRoot: await readPhoneRoot(await session.rootKeyring(signal), chain),
-    unsigned: (local ?? []).flatMap(({ path, parsed }) => (parsed ? [] : [path])),
+    unsigned: (local ?? []).flatMap(({ path, parsed }) => (parsed ? [] : [basename(path)])),
     acceptUnverified: order.kind === 'update' && order.acceptUnverified,
   };
 }

@@ -48,7 +48,8 @@ export async function* moveUnderSystem(tar: AsyncIterable<Buffer>): AsyncGenerat
 
 function movedHeaders(header: Buffer, type: string, { path, linkpath, records }: Extensions): Buffer {
   const prefix = textAt(header, AT.magic, 6) === 'ustar' ? textAt(header, AT.prefix, 155) : '';
-  const moved = (name: string): string => `system/${normalPath(name)}`;
+  const moved = (name: string): string =>
+    `system/${normalPath(name)}`.replace(/\/?$/, type === '5' ? '/' : '');
   const name = moved(path ?? `${prefix}/${textAt(header, AT.name, NAME_BYTES)}`);
   const target = linkpath ?? textAt(header, AT.link, NAME_BYTES);
   // A symbolic link is read on the phone, where `system/` is the root.
