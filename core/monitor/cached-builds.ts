@@ -43,8 +43,12 @@ export async function cachedBuilds(
       if (index) builds.push(...(await buildsIn(index, files, offline)));
     }
   }
-  return builds;
+  // Models share their largest files, which does not make one model's download a part of another's.
+  const used = new Set(builds.filter(isUsable).flatMap(({ checksums }) => checksums));
+  return builds.filter((build) => isUsable(build) || build.checksums.some((checksum) => !used.has(checksum)));
 }
+
+const isUsable = ({ offline }: CachedBuild): boolean => offline === 'any' || offline.length > 0;
 
 /** Small files are shared by many builds, so only the largest tells which image was wanted. */
 function wasWanted(image: Image, files: Files): boolean {

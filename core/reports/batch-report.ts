@@ -93,7 +93,10 @@ function cellsOf(job: JobRecord): (string | number | null)[] {
     job.modelName ? `${job.modelName} (${job.model})` : job.model,
     job.slot ?? job.port,
     named(job.buildBefore, job.buildBeforeName),
-    named(job.build, job.build === job.target ? job.targetName : undefined),
+    named(
+      job.build,
+      job.build === job.target ? job.targetName : job.system === 'old' ? job.buildBeforeName : undefined,
+    ),
     outcomeOf(job),
     job.system,
     job.data,

@@ -5,9 +5,9 @@ import { t } from '../i18n.ts';
 import { describeModel } from '../models.ts';
 import { Verdict } from '../parts/Verdict.tsx';
 import { isFree, statusOf } from '../status.ts';
-import { MODE_WORDS, nameOf } from '../wording.ts';
+import { nameOf } from '../wording.ts';
 import type { BenchActions } from './commands.ts';
-import { Battery, Track, Versions } from './facts.tsx';
+import { Battery, Track, unusualModeOf, Versions } from './facts.tsx';
 import { figuresOf, JobBar } from './JobProgress.tsx';
 import { PhoneActions, PhoneIcons } from './PhoneActions.tsx';
 
@@ -33,9 +33,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
   const { look, word, detail, cause, effects, advice } = statusOf(card);
   const figures = advice ? [] : figuresOf(card);
   const newerRelease = isFree(card) && card.offer?.target === null ? card.offer.newerRelease : null;
-  // A wipe turns adb off, so a wiped phone is missed although its cable is in.
-  const isUsual = card.state === 'booted' || (card.state === 'absent' && card.job?.record.data === 'wiped');
-  const about = [card.slot && card.serial, !isUsual && MODE_WORDS[card.state]].filter(Boolean).join(' · ');
+  const about = [card.slot && card.serial, unusualModeOf(card)].filter(Boolean).join(' · ');
   return (
     <article
       className="card"

@@ -5,11 +5,11 @@ import { t } from '../i18n.ts';
 import { describeModel } from '../models.ts';
 import { Headings } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
-import { statusOf } from '../status.ts';
-import { MODE_WORDS, nameOf, sentences } from '../wording.ts';
+import { isFree, statusOf } from '../status.ts';
+import { nameOf, sentences } from '../wording.ts';
 import { type PhoneProps, Selector } from './Card.tsx';
 import type { BenchActions } from './commands.ts';
-import { Battery, Track, Versions } from './facts.tsx';
+import { Battery, Track, unusualModeOf, Versions } from './facts.tsx';
 import { figuresOf, JobBar } from './JobProgress.tsx';
 import { PhoneActions, PhoneIcons } from './PhoneActions.tsx';
 
@@ -80,6 +80,7 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
       aria-rowindex={at + 2}
       data-look={look}
       data-selected={selected}
+      data-free={isFree(card)}
       tabIndex={-1}
       data-serial={card.serial}
     >
@@ -92,7 +93,7 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
       </th>
       <td title={describeModel(card)}>
         {card.modelName ?? card.model}
-        <small>{card.modelName && card.state === 'booted' ? card.model : MODE_WORDS[card.state]}</small>
+        <small>{unusualModeOf(card) ?? (card.modelName && card.model)}</small>
       </td>
       <td>
         <Battery card={card} />

@@ -5,7 +5,14 @@ import { trackOf } from '../../core/plan/releases.ts';
 import { t } from '../i18n.ts';
 import { isRunning } from '../status.ts';
 import { describeChange, versionBefore } from '../versions.ts';
-import { formatPercent } from '../wording.ts';
+import { formatPercent, MODE_WORDS } from '../wording.ts';
+
+/** A wipe turns adb off, so a wiped phone is absent although its cable is in. */
+export function unusualModeOf({ state, job }: PhoneCard): string | undefined {
+  return state === 'booted' || (state === 'absent' && job?.record.data === 'wiped')
+    ? undefined
+    : MODE_WORDS[state];
+}
 
 export function Battery({ card: { battery, chargeTo } }: { card: PhoneCard }): ReactNode {
   if (battery === null) return null;

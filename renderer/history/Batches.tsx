@@ -39,7 +39,7 @@ export function Batches({ query, onChoose }: Props): ReactNode {
                 </button>
               ),
               [t('Task')]: ({ order }) => describeOrder(order),
-              [t('Started')]: ({ startedAt }) => formatTime(startedAt),
+              [t('Start time')]: ({ startedAt }) => formatTime(startedAt),
               [t('Passed')]: ({ passed }) => passed,
               [t('Failed')]: ({ failed }) => failed,
               [t('First-pass yield')]: ({ firstPassYield }) =>

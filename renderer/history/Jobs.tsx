@@ -46,7 +46,7 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
           <span className="unbroken">{word}</span>{' '}
         </Fragment>
       )),
-  [t('Started')]: ({ startedAt }) => formatTime(startedAt),
+  [t('Start time')]: ({ startedAt }) => formatTime(startedAt),
   [t('Duration')]: ({ seconds }) => seconds !== null && formatSeconds(seconds),
 };
 

@@ -22,7 +22,7 @@ export function BatchCharts({ of }: { of: BatchStats }): ReactNode {
       <Hours hours={byHour.slice(-MAX_HOURS)} />
       <Bars
         title={t('Time in each stage')}
-        none={t('No phone has passed yet.')}
+        none={t('No phone has been changed yet.')}
         format={formatSeconds}
         bars={STAGES.flatMap((stage) => {
           const value = stageSeconds[stage];

@@ -10,7 +10,7 @@ import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { describeVersion } from '../versions.ts';
+import { describeVersion, versionAfter } from '../versions.ts';
 import { describeOrder, sentences } from '../wording.ts';
 import { useFullScreen } from './full-screen.ts';
 import { BatchCharts } from './BatchCharts.tsx';
@@ -35,7 +35,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
     : [];
   const pins = Object.entries(line.batch.pins).map(([model, build]) => {
     const records = phones.flatMap(({ job }) => (job?.record.model === model ? job.record : []));
-    const name = records.find(({ target }) => target === build)?.targetName;
+    const name = records.map(versionAfter).find((version) => version?.build === build)?.name;
     return `${records[0]?.modelName ?? model}: ${describeVersion({ build, name })}`;
   });
   const columns = columnsFor(tiles.length);

@@ -68,7 +68,7 @@ export function JobStory({ record, timeline, log }: Props): ReactNode {
           <Facts
             of={{
               [t('Task')]: describeOrder(record.order),
-              [t('Started')]: formatTime(record.startedAt),
+              [t('Start time')]: formatTime(record.startedAt),
               [t('Duration')]: record.seconds !== null && formatSeconds(record.seconds),
               [t('Version before')]: withNumber(versionBefore(record)),
               [t('Version after')]: withNumber(versionAfter(record)),
