@@ -47,5 +47,5 @@ const last = update({ build: 0 });
 for (const traits of [{ fault: 'unauthorized' }, { build: 2 }, { build: 3 }] as const) plugIn(traits);
 station.phones.view.forEach(({ port }, at) => nameSlot(station.stores, port, `Slot ${at + 1}`));
 await reach(last, 'pushing', 0.3);
-await page.getByText('No update', { exact: true }).waitFor();
+await page.getByText('Up to date', { exact: true }).waitFor();
 await page.screenshot({ path: 'docs/bench.png' });
