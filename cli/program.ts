@@ -5,6 +5,7 @@ import { defineCompletion } from './commands/completion.ts';
 import { defineControl } from './commands/control.ts';
 import { defineDbus } from './commands/dbus.ts';
 import { defineHistory } from './commands/history.ts';
+import { defineInstall } from './commands/install.ts';
 import { defineJobs } from './commands/jobs.ts';
 import { defineLedger } from './commands/ledger.ts';
 import { defineLooks } from './commands/looks.ts';
@@ -19,6 +20,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineWindow,
   defineLooks,
   defineJobs,
+  defineInstall,
   defineControl,
   defineHistory,
   defineLedger,

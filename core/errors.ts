@@ -1,11 +1,18 @@
 import type { Advice, CatalogueEntry } from './errors/entry.ts';
+import { INSTALL_ERRORS } from './errors/install.ts';
 import { PHONE_ERRORS } from './errors/phone.ts';
 import { SERVER_ERRORS } from './errors/server.ts';
 import { STATION_ERRORS } from './errors/station.ts';
 import { TRUST_ERRORS } from './errors/trust.ts';
 
 /** Every error code, with its title and its remedies. Only a `usage` error words its remedy where it is thrown. */
-export const ERRORS = { ...SERVER_ERRORS, ...TRUST_ERRORS, ...PHONE_ERRORS, ...STATION_ERRORS };
+export const ERRORS = {
+  ...SERVER_ERRORS,
+  ...TRUST_ERRORS,
+  ...PHONE_ERRORS,
+  ...INSTALL_ERRORS,
+  ...STATION_ERRORS,
+};
 
 export type ErrorCode = keyof typeof ERRORS;
 

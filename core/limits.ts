@@ -16,5 +16,8 @@ export const LIMITS = {
   keyringUnpackedBytes: 4 * MiB,
   iniBytes: 256 * KiB,
   recipeBytes: 1 * MiB,
+  firmwareBytes: 16_384 * MiB,
+  archiveEntries: 10_000,
+  archiveUnpackedBytes: 32_768 * MiB,
   phoneOutputBytes: 2 * MiB,
 } as const;

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { app, BrowserWindow, type WebContents } from 'electron';
+import { app, BrowserWindow, shell, type WebContents } from 'electron';
 import { VERSION } from '../core/version.ts';
-import { mayNavigate, mayUse } from './policy.ts';
+import { mayNavigate, mayOpen, mayUse } from './policy.ts';
 
 export function createWindow(url: string): BrowserWindow {
   const icon = join(app.getAppPath(), 'assets', 'icons', 'icon.png');
@@ -32,7 +32,10 @@ export function raise(window: BrowserWindow): void {
 /** Downloads are left to Electron, which asks where to save each; printing needs no permission. */
 function confine(contents: WebContents, url: string): void {
   const { session } = contents;
-  contents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  contents.setWindowOpenHandler(({ url: target }) => {
+    if (mayOpen(target)) shell.openExternal(target).catch(() => {});
+    return { action: 'deny' };
+  });
   contents.on('will-navigate', (event) => mayNavigate(url, event.url) || event.preventDefault());
   session.setPermissionCheckHandler((_contents, permission) => mayUse(permission));
   session.setPermissionRequestHandler((_contents, permission, answer) => answer(mayUse(permission)));

@@ -14,6 +14,7 @@ export interface Work {
 const SPANS: Record<Stage, readonly [from: number, to: number]> = {
   checking: [0, 0],
   downloading: [0, 0.3],
+  flashing: [0.3, 0.3],
   pushing: [0, 0.55],
   verifying: [0.55, 0.55],
   rebooting: [0.6, 0.6],

@@ -110,7 +110,7 @@ export function statusOfRecord(record: JobRecord): Status {
     : t('{version} was installed.', { version });
   return {
     ...done,
-    word: data === 'wiped' ? t('Installed') : t('Updated'),
+    word: data === 'wiped' || outcome === 'installed' ? t('Installed') : t('Updated'),
     detail: sentences(installed, witness) ?? '',
     effects: describeData(record),
   };

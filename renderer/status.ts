@@ -4,7 +4,7 @@ import type { Stage } from '../core/ledger/record.ts';
 import type { PhoneCard } from '../core/monitor/card.ts';
 import { t, translated } from './i18n.ts';
 import { explain, statusOfRecord } from './results.ts';
-import { formatBytes, formatPercent, STAGE_WORDS } from './wording.ts';
+import { formatBytes, formatPercent, sentences, STAGE_WORDS } from './wording.ts';
 
 /** Each has its own shape and colour. */
 export type Look =
@@ -76,13 +76,19 @@ export function canVouch({ job, state }: PhoneCard): boolean {
   );
 }
 
-export function statusOf({ job, problem, offer, chargeTo, battery, otherSystem }: PhoneCard): Status {
+export function statusOf({ job, problem, offer, chargeTo, battery, otherSystem, state }: PhoneCard): Status {
   if (job) return job.record.outcome === null ? statusOfRunning(job) : statusOfRecord(job.record);
   if (otherSystem)
     return {
       look: 'idle',
       word: t('Other system'),
       detail: t('This phone does not run Ubuntu Touch. Updates and wipes leave it out.'),
+    };
+  if (state === 'bootloader' && (!problem || problem.code === 'not-ubuntu-touch'))
+    return {
+      look: 'idle',
+      word: t('Bootloader'),
+      detail: t('This phone is in its bootloader. Updates and wipes leave it out.'),
     };
   if (problem) return { look: 'attention', word: t('Needs you'), ...explain(problem) };
   if (!offer) return { look: 'idle', word: t('Checking'), detail: t('Looking for an update.') };
@@ -122,7 +128,11 @@ function statusOfRunning(job: JobView): Status {
       look: 'attention',
       word: t('Needs you'),
       detail: translated(attention.title),
-      advice: translated(attention.instruction),
+      advice: sentences(
+        translated(attention.instruction),
+        attention.link,
+        attention.needsResume && t('Then press Resume.'),
+      ),
     };
   if (paused) return { look: 'paused', word: t('Paused'), detail: t('It will continue from here.') };
   if (isQueued(job))

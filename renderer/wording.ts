@@ -11,6 +11,7 @@ import { describeChannel } from './versions.ts';
 export const STAGE_WORDS: Record<Stage, string> = {
   checking: t('Checking'),
   downloading: t('Downloading'),
+  flashing: t('Writing firmware'),
   pushing: t('Copying'),
   verifying: t('Verifying'),
   rebooting: t('Restarting'),
@@ -21,6 +22,7 @@ export const STAGE_WORDS: Record<Stage, string> = {
 export const MODE_WORDS: Record<PhoneFacts['state'], string> = {
   booted: t('Started'),
   recovery: t('Recovery mode'),
+  bootloader: t('Bootloader'),
   unauthorized: t('Not allowed'),
   'no-permissions': t('No access'),
   offline: t('Not answering'),
@@ -33,6 +35,9 @@ const CONTROLS: Readonly<Record<string, readonly [control: string, place: string
   '--allow-stale-index': [t('Accept an older list of images'), t('Options')],
   '--from-recovery': [t('Copy the files in recovery mode'), t('Options')],
   '--ignore-battery': [t('Ignore a low battery'), t('Options')],
+  '--unlock': [t('Unlock the bootloader'), t('Install Ubuntu Touch')],
+  '--unlock-code': [t('Unlock code'), t('Install Ubuntu Touch')],
+  '--file': [t('The downloaded file'), t('Install Ubuntu Touch')],
   '--allow-http': [t('Allow plain HTTP'), t('Settings')],
   '--archive-master': [t('Root key'), t('Settings')],
 };
@@ -45,6 +50,7 @@ export function remedyOf({ remedy }: Problem): string {
 }
 
 export function describeOrder(order: Order): string {
+  if (order.kind === 'install') return [t('Install Ubuntu Touch'), order.channel].filter(Boolean).join(' · ');
   if (order.kind !== 'update')
     return order.kind === 'factory-reset' ? t('Wipe (factory reset)') : t('Wipe (production reset)');
   return [order.wipe ? t('Wipe and update') : t('Update'), order.channel && describeChannel(order.channel)]

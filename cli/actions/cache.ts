@@ -9,25 +9,31 @@ import { totalSize } from '../../core/repository/image-index.ts';
 import { offerFor } from '../../core/ota/preview.ts';
 import { isDiskFull } from '../../core/store/disk.ts';
 import { formatBytes, parseBytes, plural } from '../../core/text/units.ts';
+import type { RecipeFlags } from '../commands/install.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import { EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBoard } from '../terminal/board.ts';
 import type { Cell } from '../terminal/output.ts';
 import { describeBuild, describeModel, describeProgress } from '../terminal/wording.ts';
+import { installOrderOf, refuseRecipeFlags } from './orders.ts';
 
 export interface PruneFlags {
   readonly keep?: string;
   readonly all?: boolean;
 }
 
-export async function fetch(call: Invocation, flags: PathFlags): Promise<void> {
-  const choice = resolveSwitch(flags);
+export type FetchFlags = PathFlags & RecipeFlags & { readonly install?: boolean };
+
+export async function fetch(call: Invocation, flags: FetchFlags): Promise<void> {
+  const { install, ...choice } = resolveSwitch(flags);
   if (!choice.channel || !choice.device) {
     throw new SlipwayError('usage', 'Say which channel and model to download.', {
       remedy: 'Give -c CHANNEL and -d DEVICE.',
     });
   }
+  if (install) return (await import('./install.ts')).fetchForInstall(call, await installOrderOf(choice));
+  refuseRecipeFlags(choice);
   const station = await call.station();
   const offer = await abortable(offerFor(station, { kind: 'update', ...choice }), call.signal);
   let bar = 'checking';

@@ -1,9 +1,11 @@
+import { abortable } from '../../core/async/wait.ts';
 import { readDevices } from '../../core/monitor/devices.ts';
 import type { Invocation } from '../invocation.ts';
 import { describeModel } from '../terminal/wording.ts';
 
 export async function devices(call: Invocation): Promise<void> {
   const station = await call.station();
+  await abortable(station.phones.watchBootloaders(), call.signal);
   const found = await readDevices(station, call.signal);
   call.out.list(
     'device',

@@ -1,3 +1,4 @@
+import { abortable } from '../../core/async/wait.ts';
 import { hasCode, SlipwayError } from '../../core/errors.ts';
 import { claimPhone } from '../../core/job/claim.ts';
 import type { Claim } from '../../core/ledger/floor.ts';
@@ -7,8 +8,8 @@ import type { JobRecord } from '../../core/ledger/record.ts';
 import { selectPhones } from '../../core/job/selection.ts';
 import type { Phone } from '../../core/phone/phone.ts';
 import { printableLine } from '../../core/text/printable.ts';
-import { phonesNamed, readDevices } from '../../core/monitor/devices.ts';
-import { type Order, wipes } from '../../core/order/order.ts';
+import { isPassedOver, phonesNamed, readDevices } from '../../core/monitor/devices.ts';
+import { needsConsent, type Order, usesServer } from '../../core/order/order.ts';
 import type { Station } from '../../core/station/station.ts';
 import {
   type PathFlags,
@@ -20,6 +21,7 @@ import {
 import { aborted, EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { askToWipe, requireTerminal } from '../terminal/consent.ts';
+import { showInstallNotes } from '../terminal/install-notes.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
 import { describePhone } from '../terminal/wording.ts';
 import { orderOf, resetKindOf } from './orders.ts';
@@ -47,22 +49,28 @@ export async function reset(
   return runOrder(call, await orderOf(resetKindOf({ factory, production }), rest), { serial, all }, yes);
 }
 
-async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes = false): Promise<number> {
+export async function runOrder(
+  call: Invocation,
+  order: Order,
+  named: PhoneFlags,
+  yes = false,
+): Promise<number> {
   if (!named.serial && !named.all) {
     throw new SlipwayError('usage', 'Say which phones to work on.', {
       remedy: 'Give -s SERIAL or --all. `slipway devices` lists the serials.',
     });
   }
-  const asks = wipes(order) && !yes;
-  if (asks) requireTerminal('A wipe');
+  const asks = needsConsent(order) && !yes;
+  if (asks) requireTerminal(order.kind === 'install' ? 'A first install' : 'A wipe');
   if (call.options.ledger && !call.isPractice) requireLedgerAddress(call.options.ledger);
   const station = await call.station();
-  if (order.kind === 'update') {
+  if (usesServer(order)) {
     // A server that is named wrongly is a wrong call, and no phone's failure.
     const repository = station.servers.repository(order.allowStaleIndex, station.servers.current);
     // Fetched while the phones are found. Each job meets a failure itself.
     repository.then((opened) => opened.catalogue()).catch(() => {});
   }
+  if (order.kind === 'install') await abortable(station.phones.watchBootloaders(), call.signal);
   if (named.all && !(await station.phones.awaitAny(call.signal, station.timings.attachMs)))
     throw new SlipwayError('disconnected', 'No phone is plugged in.');
   // Consent and jobs are for these very phones, whatever is plugged in while the person reads the question.
@@ -70,10 +78,9 @@ async function runOrder(call: Invocation, order: Order, named: PhoneFlags, yes =
   noteSilentAdb(call, station);
   if (asks) {
     const devices = await readDevices(station, call.signal, phones);
-    await askToWipe(
-      call,
-      devices.filter(({ otherSystem }) => !(named.all && otherSystem)).map(describePhone),
-    );
+    const taken = devices.filter((device) => !(named.all && isPassedOver(order, device)));
+    if (order.kind === 'install') await showInstallNotes(call, order, taken);
+    await askToWipe(call, taken.map(describePhone));
   }
   call.signal.throwIfAborted();
 
@@ -126,7 +133,7 @@ async function runJobs(
     board.print('stopping', {}, 'Stopping each job safely. Press Ctrl-C again to quit at once.');
     for (const job of jobs) job.cancel();
   });
-  if (all) await selectPhones(phones, call.signal, claimAndStart, skip);
+  if (all) await selectPhones(phones, order, call.signal, claimAndStart, skip);
   else phones.forEach((phone) => start(phone));
   return await Promise.all(jobs.map(({ ended }) => ended));
 }

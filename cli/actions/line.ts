@@ -1,23 +1,26 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { readDevices } from '../../core/monitor/devices.ts';
+import { isPassedOver, readDevices } from '../../core/monitor/devices.ts';
 import { Line, type LineView } from '../../core/line/line.ts';
-import { describeOrder, wipes } from '../../core/order/order.ts';
+import { describeOrder, needsConsent } from '../../core/order/order.ts';
 import { checkLineOrder } from '../../core/line/check-order.ts';
 import { whyNotThisModel, whyNotThisPort } from '../../core/line/decide.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
+import type { RecipeFlags } from '../commands/install.ts';
 import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
 import { aborted } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { askFor, askToWipe, requireTerminal } from '../terminal/consent.ts';
+import { showInstallNotes } from '../terminal/install-notes.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
 import { describePhone } from '../terminal/wording.ts';
 import { noteSilentAdb } from './jobs.ts';
-import { orderOf, resetKindOf } from './orders.ts';
+import { installOrderOf, orderOf, refuseRecipeFlags, resetKindOf } from './orders.ts';
 
-export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags {
+export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags, RecipeFlags {
+  readonly install?: boolean;
   readonly wipe?: boolean;
   readonly port?: string[];
   readonly model?: string[];
@@ -25,14 +28,30 @@ export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags {
 }
 
 export async function line(call: Invocation, flags: LineFlags): Promise<void> {
-  const { factory, production, port: ports, model: models, newBatch, yes, ...rest } = resolveSwitch(flags);
+  const {
+    factory,
+    production,
+    install,
+    port: ports,
+    model: models,
+    newBatch,
+    yes,
+    ...rest
+  } = resolveSwitch(flags);
   if (!factory && !production && rest.channel === undefined) {
     throw new SlipwayError('usage', 'The line needs to know what to do.', {
       remedy: 'Give -c CHANNEL, --factory or --production.',
     });
   }
+  if (install && (factory || production))
+    throw new SlipwayError('usage', 'The line can install or reset, not both.', {
+      remedy: 'Leave one of them out.',
+    });
+  if (!install) refuseRecipeFlags(rest);
   const lineOrder = {
-    order: await orderOf(factory || production ? resetKindOf(flags) : 'update', rest),
+    order: install
+      ? await installOrderOf(rest)
+      : await orderOf(factory || production ? resetKindOf(flags) : 'update', rest),
     ports,
     models,
   };
@@ -40,6 +59,7 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   const station = await call.station();
   await abortable(checkLineOrder(station, lineOrder), call.signal);
   await abortable(station.phones.start(), call.signal);
+  if (install) await abortable(station.phones.watchBootloaders(), call.signal);
   noteSilentAdb(call, station);
   if (!yes) await askToArm(call, station, lineOrder);
   const secondInterrupt = call.interrupts.next();
@@ -77,17 +97,21 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
 async function askToArm(call: Invocation, station: Station, lineOrder: LineOrder): Promise<void> {
   const { order, ports, models } = lineOrder;
   // A phone that cannot be read yet may turn out to be of the line's model.
-  const taken = (await readDevices(station, call.signal)).filter(
-    ({ port, slot, model, otherSystem }) =>
-      !otherSystem &&
+  const taken = (await readDevices(station, call.signal)).filter((device) => {
+    const { port, slot, model: said } = device;
+    const model = (order.kind === 'install' && said && station.stores.modelNames.codenameOf(said)) || said;
+    return (
+      !isPassedOver(order, device) &&
       !whyNotThisPort(lineOrder, { port: port ?? undefined, slot: slot ?? undefined }) &&
-      !(model && whyNotThisModel(lineOrder, model)),
-  );
+      !(model && whyNotThisModel(lineOrder, model))
+    );
+  });
   const whom = [
     `every ${models?.join(' or ') ?? 'phone'} that is or gets plugged ${ports ? `into ${ports.join(', ')}` : 'in'}`,
     ...taken.map((phone) => `attached now: ${describePhone(phone)}`),
   ];
-  if (wipes(order)) return askToWipe(call, whom);
+  if (order.kind === 'install') await showInstallNotes(call, order, taken);
+  if (needsConsent(order)) return askToWipe(call, whom);
   call.out.note(`This updates ${whom.join('\n  ')}`);
   await askFor(call, 'yes');
 }

@@ -1,9 +1,11 @@
+import { resolve } from 'node:path';
 import type * as z from 'zod';
 import { SlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
-import { type Order, orderSchema } from '../../core/order/order.ts';
+import { type InstallOrder, type Order, orderSchema } from '../../core/order/order.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { decodeText } from '../../core/text/decode.ts';
+import type { RecipeFlags } from '../commands/install.ts';
 import type { RecoveryFlags, ResetFlags } from '../flags.ts';
 
 export async function orderOf(
@@ -14,13 +16,51 @@ export async function orderOf(
     passwordFile === undefined ? flags.password : decodeText(await readGivenFile(passwordFile, KiB)).trim();
   const { data, error } = orderSchema.safeParse({ ...flags, kind, password });
   if (data) return data;
-  throw new SlipwayError('usage', error.issues.map(inFlags).join(' '));
+  throw new SlipwayError('usage', error.issues.map((issue) => inFlags(issue, kind)).join(' '));
 }
 
-function inFlags(issue: z.core.$ZodIssue): string {
+/** A recipe has `channel` and `wipe` among its options, and an order has them as fields. */
+export async function installOrderOf({
+  option = [],
+  file,
+  ...flags
+}: RecipeFlags & Omit<RecoveryFlags, 'yes'> & { channel?: string; device?: string }): Promise<InstallOrder> {
+  const wrong = (message: string, remedy: string): SlipwayError =>
+    new SlipwayError('usage', message, { remedy });
+  const pairs = option.map((pair): [string, string] => {
+    const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+    if (name) return [name.trim(), value.trim()];
+    throw wrong(`--option ${pair} has no value.`, 'Give it as NAME=VALUE, such as wipe=false.');
+  });
+  const { wipe, channel = flags.channel, ...options } = Object.fromEntries(pairs);
+  if (wipe !== undefined && wipe !== 'true' && wipe !== 'false')
+    throw wrong(`The option wipe cannot be ${wipe}.`, 'Give true or false.');
+  if (channel !== (flags.channel ?? channel)) throw wrong('Two channels are given.', 'Give only -c CHANNEL.');
+  const fields = {
+    ...flags,
+    channel,
+    ...(wipe !== undefined && { wipe: wipe === 'true' }),
+    ...(Object.keys(options).length > 0 && { options: Object.fromEntries(Object.entries(options).sort()) }),
+    files: file?.map((path) => resolve(path)),
+  };
+  return (await orderOf('install', fields)) as InstallOrder;
+}
+
+/** These flags mean something only with --install. */
+export function refuseRecipeFlags({ option, file, unlock }: RecipeFlags): void {
+  const [name] = Object.entries({ option, file, unlock }).find(([, value]) => value) ?? [];
+  if (name)
+    throw new SlipwayError('usage', `--${name} is only for a first install.`, {
+      remedy: 'Add --install, or leave it out.',
+    });
+}
+
+function inFlags(issue: z.core.$ZodIssue, kind: Order['kind']): string {
   const flag = (key: PropertyKey): string => `--${String(key).replace(/[A-Z]/g, '-$&').toLowerCase()}`;
-  if (issue.code === 'unrecognized_keys') return `A reset takes no ${issue.keys.map(flag).join(' or ')}.`;
+  if (issue.code === 'unrecognized_keys')
+    return `${kind === 'install' ? 'A first install' : 'A reset'} takes no ${issue.keys.map(flag).join(' or ')}.`;
   const [key] = issue.path;
+  if (key === 'wipe' && kind === 'install') return `The option wipe cannot be false: ${issue.message}.`;
   if (key === undefined) return `--wipe is missing: ${issue.message}.`;
   return `${flag(key)} is ${issue.code === 'too_small' ? 'empty' : `not valid: ${issue.message}`}.`;
 }

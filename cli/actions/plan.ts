@@ -1,28 +1,36 @@
+import { abortable } from '../../core/async/wait.ts';
 import { hasCode, remedyFor, SlipwayError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { describe, type Image, parseIndex } from '../../core/repository/image-index.ts';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
 import type { PathChoice, UpdateOrder } from '../../core/order/order.ts';
 import type { Preview } from '../../core/ota/preview.ts';
+import { Phone } from '../../core/phone/phone.ts';
 import { nameOfBuild } from '../../core/plan/releases.ts';
 import { pathOnIndex } from '../../core/plan/upgrade-path.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
+import type { RecipeFlags } from '../commands/install.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import type { Invocation } from '../invocation.ts';
 import { describeCheck } from '../terminal/checks.ts';
 import { type Output, Styled } from '../terminal/output.ts';
 import { describeBuild, describeModel } from '../terminal/wording.ts';
+import { installOrderOf, refuseRecipeFlags } from './orders.ts';
 
 export interface PlanFlags
-  extends PathFlags, Pick<UpdateOrder, 'deviceTarball' | 'customTarball' | 'acceptUnverified'> {
+  extends PathFlags, RecipeFlags, Pick<UpdateOrder, 'deviceTarball' | 'customTarball' | 'acceptUnverified'> {
   readonly serial?: string;
   readonly index?: string;
+  readonly install?: boolean;
 }
 
 export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
-  const { serial, index, ...choice } = resolveSwitch(flags);
+  const { serial, index, install, ...choice } = resolveSwitch(flags);
+  if (install || (serial !== undefined && (await needsInstall(call, serial, choice.channel))))
+    return (await import('./install.ts')).planInstall(call, serial, await installOrderOf(choice));
+  refuseRecipeFlags(choice);
   if (index !== undefined) return planOnFile(call.out, index, choice);
   if (serial === undefined && !(choice.device && choice.channel)) {
     throw new SlipwayError('usage', 'Say what to make a plan for.', {
@@ -63,6 +71,18 @@ export async function plan(call: Invocation, flags: PlanFlags): Promise<void> {
   if (about.newerRelease) out.line(`A newer release is available: --upgrade moves to ${about.newerRelease}.`);
   if (about.checks.length > 0) out.line();
   for (const check of about.checks) out.line(describeCheck(check));
+}
+
+/** With a channel, a phone that runs Android can be updated from an Ubuntu Touch recovery that it already has. */
+async function needsInstall(call: Invocation, serial: string, channel: string | undefined): Promise<boolean> {
+  const { phones } = await call.station();
+  await abortable(phones.start(), call.signal);
+  if (!phones.find(serial)) await abortable(phones.watchBootloaders(), call.signal);
+  const phone = new Phone(phones, serial);
+  const state = phone.attachment?.state;
+  return (
+    state === 'bootloader' || (state === 'booted' && !channel && (await phone.read(call.signal)).otherSystem)
+  );
 }
 
 async function planOnFile(out: Output, path: string, choice: PathChoice): Promise<void> {

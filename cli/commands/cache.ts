@@ -1,19 +1,23 @@
 import { type Command, Option } from 'commander';
 import type * as Actions from '../actions/cache.ts';
-import { examples, type PathFlags, withPathFlags } from '../flags.ts';
+import { examples, withPathFlags } from '../flags.ts';
 import { act } from '../run.ts';
+import { withInstallFlags } from './install.ts';
 
 const actions = (): Promise<typeof Actions> => import('../actions/cache.ts');
 
 export function defineCache(program: Command): void {
   program.commandsGroup('Images:');
-  withPathFlags(program.command('fetch'), 'needed, with -d')
+  withInstallFlags(
+    withPathFlags(program.command('fetch'), 'needed, with -d'),
+    "also the model's install recipe and firmware",
+  )
     .description('download and check images before the phones come')
     .addHelpText(
       'after',
       examples('slipway fetch -c stable -d sargo', 'slipway fetch -c stable -d sargo -b 12'),
     )
-    .action(act(async (call, flags: PathFlags) => (await actions()).fetch(call, flags)));
+    .action(act(async (call, flags: Actions.FetchFlags) => (await actions()).fetch(call, flags)));
 
   const cache = program
     .command('cache')

@@ -11,6 +11,7 @@ import {
   withResetFlags,
 } from '../flags.ts';
 import { act } from '../run.ts';
+import { unlockOption, withInstallFlags } from './install.ts';
 
 const WIPE = "also delete the owner's data; this is not a secure erase";
 
@@ -50,12 +51,19 @@ export function defineJobs(program: Command): void {
 
   withRecoveryFlags(
     withResetFlags(
-      withPathFlags(program.command('line'), 'needed unless you give --factory or --production'),
+      withPathFlags(
+        withInstallFlags(
+          program.command('line'),
+          'install Ubuntu Touch on phones that run Android; this wipes them',
+        ),
+        'needed unless you give --factory or --production',
+      ),
     ),
     'start without asking first; with no terminal every line needs this, also one that does not wipe',
   )
-    .description('update or wipe each phone that is plugged in, now or later, once')
+    .description('update, install or wipe each phone that is plugged in, now or later, once')
     .option('--wipe', WIPE)
+    .addOption(unlockOption())
     .option('--port <port>', 'take phones only from this USB port or slot; may be repeated', repeated)
     .option('--model <model>', 'take only this model; may be repeated', repeated)
     .option('--new-batch', 'begin a new batch, so that phones from the last one are done again')

@@ -5,12 +5,12 @@ import type { MirrorFlags } from '../actions/mirror.ts';
 import type { PublishFlags } from '../actions/publish.ts';
 import { examples, repeated, wholeNumber } from '../flags.ts';
 import { act } from '../run.ts';
+import { withInstallFlags } from './install.ts';
 import { defineManage, withTrackFlags } from './manage.ts';
 
 export function defineTrees(program: Command): void {
   program.commandsGroup('Your own server:');
-  program
-    .command('mirror <folder>')
+  withInstallFlags(program.command('mirror <folder>'), "also each model's install recipe and firmware")
     .description('copy and check channels, for computers that have no network')
     .option('-c, --channel <name>', 'a channel; may be repeated', repeated)
     .option('-d, --device <model>', 'a model; may be repeated', repeated)

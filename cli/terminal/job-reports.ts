@@ -1,5 +1,6 @@
 import type { Job } from '../../core/job/job.ts';
 import type { Floor } from '../../core/ledger/floor.ts';
+import type { Attention } from '../../core/job/prompts.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
@@ -25,18 +26,24 @@ export async function reportJobs(
       // In a pipe, one line as each stage begins.
       const entry = reports.timeline.findLast(({ stage }) => stage === progress.stage);
       const size = progress.total ? ` ${formatBytes(progress.total)}` : '';
+      const what = progress.partition ? ` ${progress.partition}` : size;
+      const isSaid = said.has(progress.partition ?? entry);
       board.print(
         'progress',
         { serial, ...progress },
-        board.live || said.has(entry) ? undefined : `${name()}: ${STAGE_WORDS[progress.stage]}${size}`,
+        board.live || isSaid ? undefined : `${name()}: ${STAGE_WORDS[progress.stage]}${what}`,
       );
-      said.add(entry);
+      said.add(progress.partition ?? entry);
     });
     reports.asked.on((attention) =>
       board.print(
         'attention',
         { serial, ...attention },
-        new Styled(`${name()}: `, Styled.as('yellow', `${attention.title}.`), ` ${attention.instruction}`),
+        new Styled(
+          `${name()}: `,
+          Styled.as('yellow', `${attention.title}.`),
+          ` ${instructionOf(attention, job)}`,
+        ),
       ),
     );
     reports.warned.on((message) =>
@@ -86,6 +93,12 @@ function reportOutages(board: Board, floor: Floor | undefined): void {
       new Styled(Styled.as('yellow', 'warning:'), text),
     );
   });
+}
+
+function instructionOf({ instruction, link, needsResume }: Attention, { phone }: Job): string {
+  const resume =
+    needsResume && `When it is done, run this in another terminal: slipway resume -s ${phone.id}`;
+  return [instruction, link, resume].filter(Boolean).join(' ');
 }
 
 function barsOf(jobs: readonly Job[]): string[] {

@@ -15,6 +15,7 @@ const BAR = 12;
 export const STAGE_WORDS: Record<Stage, string> = {
   checking: 'checking',
   downloading: 'downloading',
+  flashing: 'flashing',
   pushing: 'copying',
   verifying: 'verifying',
   rebooting: 'restarting',
@@ -49,12 +50,19 @@ export function describePhone(facts: PhoneFacts): string {
     .join(', ');
 }
 
-export function describeProgress({ stage, done, total, bytesPerSecond, secondsLeft }: Progress): string {
+export function describeProgress({
+  stage,
+  done,
+  total,
+  bytesPerSecond,
+  secondsLeft,
+  partition,
+}: Progress): string {
   if (done === undefined || !total) return STAGE_WORDS[stage];
   const share = Math.min(done, total) / total;
   const filled = Math.floor(share * BAR);
   const pace = `${secondsLeft ? `, ${secondsLeft} s left` : ''}${bytesPerSecond ? `, ${formatBytes(bytesPerSecond)}/s` : ''}`;
-  return `${STAGE_WORDS[stage].padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${pace}`;
+  return `${STAGE_WORDS[stage].padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${partition ? `, ${partition}` : pace}`;
 }
 
 const SYSTEM = {
@@ -87,6 +95,7 @@ export function describeResult(record: JobRecord): Styled {
         : ', but NOT CONFIRMED';
   const words = {
     updated: `${data === 'wiped' ? 'wiped and ' : ''}updated to ${which}${proof}`,
+    installed: `installed ${which}${proof}`,
     reset: `wiped${proof}`,
     'up-to-date': `up to date on ${which}`,
     staged: `${which} is copied. It is installed the next time the phone starts in recovery mode`,

@@ -19,6 +19,8 @@ export interface Wanted {
   readonly name: string;
   readonly checksum: string;
   readonly size: number;
+  /** For a file whose size nobody gives: the most that it may have. `size` is then only what is known so far. */
+  readonly limit?: number;
   readonly open: (offset: number, signal: AbortSignal) => AsyncIterable<Buffer>;
 }
 
@@ -145,6 +147,10 @@ export class Download {
     await this.#file.close();
   }
 
+  get #mostBytes(): number {
+    return this.wanted.limit ?? this.wanted.size;
+  }
+
   get #paused(): boolean {
     return this.#pausedByUser || this.#idle;
   }
@@ -156,17 +162,17 @@ export class Download {
   }
 
   async #run(signal: AbortSignal): Promise<Digests> {
-    const { checksum, size } = this.wanted;
+    const { checksum } = this.wanted;
     await mkdir(dirname(this.path), { recursive: true });
     while (sizeOf(this.path) === undefined) {
-      this.#report(Math.min(sizeOf(partOf(this.path)) ?? 0, size));
+      this.#report(Math.min(sizeOf(partOf(this.path)) ?? 0, this.#mostBytes));
       // Without the lock, so that a pause here holds up no other process.
       await this.changed.until(() => !this.#paused, signal);
       using lock = this.#locks.tryLock(`download ${checksum}`);
       if (!lock) await sleep(OTHER_PROCESS_POLL_MS, signal);
       else if (sizeOf(this.path) === undefined && (await this.#download(signal))) return await this.#keep();
     }
-    if (this.#done !== undefined) this.#report(size);
+    if (this.#done !== undefined) this.#report(this.wanted.size);
     await this.#takeIn(this.path, 'r', signal);
     return this.#judge(this.path);
   }
@@ -174,7 +180,7 @@ export class Download {
   /** Gives false where a pause cut it short. */
   async #download(signal: AbortSignal): Promise<boolean> {
     await this.#takeIn(partOf(this.path), 'a+', signal);
-    return this.#file.length === this.wanted.size || (!this.#paused && this.#transferRest(signal));
+    return this.#file.length === this.#mostBytes || (!this.#paused && this.#transferRest(signal));
   }
 
   async #keep(): Promise<Digests> {
@@ -206,9 +212,9 @@ export class Download {
 
   /** Hashes the bytes that an earlier run, or another process, put into the file. */
   async #takeIn(path: string, flags: 'r' | 'a+', signal: AbortSignal): Promise<void> {
-    const { name, size } = this.wanted;
+    const { name } = this.wanted;
     const hashed = this.#file.length;
-    const same = await this.#file.open(path, flags, size);
+    const same = await this.#file.open(path, flags, this.#mostBytes);
     if (!same || this.#file.length !== hashed || flags === 'r') this.#fromScratch = false;
     // Readers have been given bytes that can no longer be vouched for.
     if (!same) throw new SlipwayError('checksum-mismatch', `${name} was replaced while it was being read.`);
@@ -216,9 +222,10 @@ export class Download {
   }
 
   async #judge(path: string): Promise<Digests> {
-    const { name, checksum, size } = this.wanted;
+    const { name, checksum, limit } = this.wanted;
     const digests = this.#digester.finish();
     const length = await this.#file.sizeOnDisk();
+    const size = limit === undefined ? this.wanted.size : length;
     if (digests.checksum === checksum && length === size) return digests;
     // Another process may have found the same damage, and put a sound file in its place.
     if (await this.#file.isAt(path)) await rm(path, { force: true });

@@ -26,6 +26,15 @@ export const PHONE_ERRORS = {
         cause: 'Another phone may be in its place.',
         remedy: 'Plug in the phone that you chose, and try again.',
       },
+      inBootloader: {
+        cause: 'The phone is in its bootloader.',
+        remedy: 'Start the phone. If it has no Ubuntu Touch yet, install that first.',
+      },
+      halfInstalled: {
+        cause: 'The phone went away during a first install. It may not start.',
+        remedy:
+          'Do not lock the bootloader. Start the phone in its bootloader, plug it in, and install again.',
+      },
     },
   },
   'duplicate-serial': {
@@ -46,6 +55,11 @@ export const PHONE_ERRORS = {
       inRecovery: {
         cause: 'Its recovery names a different model than its system.',
         remedy: 'Check that it is the same phone, and that it has the recovery for its model.',
+      },
+      twoRecipes: {
+        cause: 'Android, the bootloader and --device name different models.',
+        remedy:
+          'Find out which model the phone is. If it gives a wrong name, correct that with `slipway override set`.',
       },
     },
   },
@@ -178,6 +192,10 @@ export const PHONE_ERRORS = {
         cause: 'The phone did not start recovery when it was asked to.',
         remedy:
           'Nothing on the phone was changed. Hold Power until it is off. Then hold Power and Volume Up (on some models Volume Down) to start recovery, and try again.',
+      },
+      neverInMode: {
+        cause: 'During a first install, the phone never showed up in the mode that the next step needs.',
+        remedy: 'Try another cable or a USB 2 port. Start the phone in its bootloader, and install again.',
       },
     },
   },

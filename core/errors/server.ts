@@ -51,6 +51,11 @@ export const SERVER_ERRORS = {
         cause: '`mirror` did not find some files on the server.',
         remedy: "Tell the server's owner. The other files were copied, and no older image was deleted.",
       },
+      firmware: {
+        cause: "The recipe's firmware cannot be downloaded.",
+        remedy:
+          "Check the network, and try again. If the file is gone, tell the people who maintain the model's recipe.",
+      },
     },
   },
   tls: {
@@ -108,6 +113,13 @@ export const SERVER_ERRORS = {
     cause: 'The channel has no images for the codename that the phone gives.',
     remedy:
       'Choose a channel that has this model. If the server uses another codename for it, give that name with --device, or save it with `slipway override set`.',
+    cases: {
+      noRecipe: {
+        cause: 'No install recipe has the name that the phone gives, or more than one has.',
+        remedy:
+          'Find the model in `slipway recipes`. If you are sure that the phone is that model, name it with --device.',
+      },
+    },
   },
   'unknown-build': {
     title: 'The build is not available',

@@ -35,6 +35,10 @@ export const STATION_ERRORS = {
         cause: 'The server changed its signing key during `mirror`.',
         remedy: 'Run the command again.',
       },
+      recoveryAtWork: {
+        cause: 'A first install found recovery still installing.',
+        remedy: 'Leave the phone plugged in until recovery has finished. Then look at the phone.',
+      },
     },
   },
   cancelled: {
@@ -53,6 +57,11 @@ export const STATION_ERRORS = {
       notConfirmed: {
         cause: 'The question before a wipe was not answered with the right word.',
         remedy: 'Run the command again, and type the word that it asks for.',
+      },
+      halfInstalled: {
+        cause: 'A first install was cancelled after its first write. The phone may not start.',
+        remedy:
+          'Do not lock the bootloader. Start the phone in its bootloader, plug it in, and install again.',
       },
     },
   },

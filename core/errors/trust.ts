@@ -27,6 +27,14 @@ export const TRUST_ERRORS = {
         cause: 'A file in a tree that you publish has changed.',
         remedy: 'Restore the file from a backup.',
       },
+      firmware: {
+        cause: 'The firmware is not the file that its recipe describes.',
+        remedy: "Try again later. If it happens again, tell the people who maintain the model's recipe.",
+      },
+      byHand: {
+        cause: 'A file that was downloaded by hand is not the one that the recipe describes.',
+        remedy: 'Download the file again from the link, and give it as it is, without unpacking it.',
+      },
     },
   },
   'blacklisted-key': {

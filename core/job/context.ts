@@ -52,6 +52,12 @@ export interface JobState {
   readonly refreshedKeys?: boolean;
   /** What the system said before this job took the phone out of it. */
   readonly leftSystem?: Installed;
+  /** A first install took the phone out of its system. */
+  readonly leftForInstall?: boolean;
+  /** What a first install's firmware has left on the phone, once the system image is next. */
+  readonly flashed?: Effects;
+  /** The system that is installed is new to the phone, and starts with adb off. */
+  readonly startsWithoutAdb?: boolean;
   /** The job has begun to write into the staging folder. */
   readonly staged?: boolean;
   /** A command file of this job, or one that it follows, may be on the phone or running. `before` holds again if it is taken back. */
@@ -81,6 +87,8 @@ export interface JobContext extends Services {
 export interface JobKind<O extends Order> {
   /** In the order in which they come. */
   readonly stages: readonly Stage[];
+  /** It takes a phone in its bootloader too, and after a broken link it repeats only the step that broke. */
+  readonly usesBootloader?: boolean;
   /** It is run again after a broken link, and must find what is already done. */
   run(phone: Phone, order: O, job: JobContext): Promise<Result>;
   /** After a failure, takes back what the job wrote, and gives the error to report. It runs after a cancel too. */

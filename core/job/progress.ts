@@ -13,6 +13,8 @@ export interface Transfer {
 
 export interface Progress extends Partial<Transfer> {
   readonly stage: Stage;
+  /** While flashing, the partition that is being written. */
+  readonly partition?: string;
 }
 
 export interface TimelineEntry {
@@ -29,7 +31,7 @@ interface Running {
   readonly entry: TimelineEntry;
   readonly since: number;
   readonly samples: { at: number; done: number }[];
-  bytes?: { done: number; total: number };
+  bytes?: { done: number; total: number; partition?: string };
   told?: number;
   readonly usualSeconds?: number;
 }
@@ -83,6 +85,18 @@ export class JobProgress {
     if (!running) return this.#begin(stage, { done, total });
     running.bytes = { done, total };
     this.#timer ??= setTimeout(() => this.#flush(), COALESCE_MS);
+  }
+
+  /** Like `progress`, but a change of partition is passed on at once. */
+  flashing(partition: string | undefined, done: number, total: number): void {
+    const running = this.#running.get('flashing');
+    if (!running) return this.enter('flashing', { done, total, partition });
+    const isNext = running.bytes?.partition !== partition;
+    running.bytes = { done, total, partition };
+    if (!isNext) return void (this.#timer ??= setTimeout(() => this.#flush(), COALESCE_MS));
+    running.told = undefined;
+    this.#tell(running);
+    this.changed.emit();
   }
 
   leave(stage: Stage): void {

@@ -4,6 +4,10 @@ import { ERRORS } from '../errors.ts';
 export interface Attention {
   readonly title: string;
   readonly instruction: string;
+  /** An http or https page that says more. */
+  readonly link?: string;
+  /** Slipway cannot see when it is done, so the job is paused until it is resumed. */
+  readonly needsResume?: boolean;
 }
 
 export const HOLD_KEYS: Attention = {

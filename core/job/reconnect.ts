@@ -43,10 +43,10 @@ export async function withReconnect<T>(phone: Phone, job: JobContext, work: () =
 }
 
 /** Waits until the phone answers again. Throws where it stays away. */
-async function awaitReturn(phone: Phone, { timings, signal, report }: JobContext): Promise<void> {
+async function awaitReturn(phone: Phone, { order, timings, signal, report }: JobContext): Promise<void> {
   for (const since = performance.now(); ; await sleep(timings.pollMs, signal)) {
     try {
-      await phone.probe(signal);
+      await (order.kind === 'install' ? phone.readAnyMode(signal) : phone.probe(signal));
       return report.ask(undefined);
     } catch (error) {
       const waitedMs = performance.now() - since;

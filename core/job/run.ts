@@ -5,6 +5,7 @@ import { messageOf, type Problem, problemOf } from '../errors.ts';
 import type { JobRecord, Result } from '../ledger/record.ts';
 import { type Order, wipes, withoutPassword } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
+import { canBeRead, modeOf } from '../phone/transport.ts';
 import { claimPhone } from './claim.ts';
 import type { JobContext, JobKind, JobOptions, JobState, Services } from './context.ts';
 import { runHook } from './hooks.ts';
@@ -71,9 +72,13 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
     progress.enter('checking');
     void services.recipes.learnNames();
     job.note({ id: held.use(await stores.ledger.history.begin(job.record)).id });
-    await abortable(services.phones.start(), job.signal);
+    const { phones } = services;
+    await abortable(
+      Promise.all([phones.start(), kind.usesBootloader && phones.watchBootloaders()]),
+      job.signal,
+    );
     const lock = held.use(new PhoneLock(services, phone));
-    await awaitPhone(phone, context);
+    await awaitPhone(kind, phone, context);
     lock.take();
     const claim = given ?? held.use(await claimPhone(stores, phone));
     if (claim?.isGranted === false)
@@ -102,13 +107,19 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
   job.finish(record);
 }
 
-async function awaitPhone(phone: Phone, job: JobContext): Promise<void> {
-  const { stores, timings, signal } = job;
+async function awaitPhone(kind: JobKind<Order>, phone: Phone, job: JobContext): Promise<void> {
+  const { stores, phones, timings, signal } = job;
   const { expected } = stores.phoneRecords.get(phone);
   if (expected?.wipe) job.note({ data: 'unknown' });
   // A phone that was left with a command file may be rebooting for it now.
   const rebooting = expected !== undefined && phone.attachment?.state !== 'unauthorized';
-  const there = await phone.waitFor(undefined, signal, rebooting ? timings.reconnectMs : timings.attachMs);
+  const answers = (): boolean =>
+    kind.usesBootloader ? canBeRead(phone.attachment) : modeOf(phone.attachment) !== undefined;
+  const there = await phones.changed.until(
+    answers,
+    signal,
+    rebooting ? timings.reconnectMs : timings.attachMs,
+  );
   // The job may have been made before adb had listed its phone.
   job.note(placeOf(stores, phone));
   if (!there) throw phone.whyUnreachable();
@@ -116,7 +127,8 @@ async function awaitPhone(phone: Phone, job: JobContext): Promise<void> {
 
 async function runOrRollBack(kind: JobKind<Order>, phone: Phone, job: JobContext): Promise<Result> {
   try {
-    return await withReconnect(phone, job, () => kind.run(phone, job.order, job));
+    const run = (): Promise<Result> => kind.run(phone, job.order, job);
+    return await (kind.usesBootloader ? run() : withReconnect(phone, job, run));
   } catch (error) {
     throw await kind.rollBack(phone, job.signal.aborted ? job.signal.reason : error, job);
   }

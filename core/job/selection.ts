@@ -1,16 +1,29 @@
+import { SlipwayError } from '../errors.ts';
+import type { Order } from '../order/order.ts';
 import { areTwoLinks } from '../phone/identity.ts';
-import type { Phone } from '../phone/phone.ts';
-import type { PhoneInfo } from '../phone/session.ts';
+import type { BootloaderReading, Phone, Reading } from '../phone/phone.ts';
+import type { Stores } from './stores.ts';
 
 export const NOT_UBUNTU_TOUCH = 'It does not run Ubuntu Touch, so it was left alone.';
 
-/** Why a job for every attached phone passes this one over, where it does. `taken` are those that it has taken. */
-export function whyPassedOver(
-  phone: Phone,
-  { otherSystem }: Pick<PhoneInfo, 'otherSystem'>,
-  taken: Iterable<Phone>,
-): string | undefined {
-  if (otherSystem) return NOT_UBUNTU_TOUCH;
+/** A bootloader takes one call at a time, so nobody asks it anything while a job of any process may be writing. */
+export function requireIdle({ locks }: Pick<Stores, 'locks'>, phone: Phone): void {
+  const { id, port, attachment } = phone;
+  if (attachment?.state === 'bootloader' && (locks.isHeld(`phone ${id}`) || locks.isHeld(`port ${port}`)))
+    throw new SlipwayError('busy', `A job is working on ${phone.serial}.`);
+}
+
+/** Why an order for every attached phone is not for this one, where that is so. */
+export function whyUnfit({ kind }: Order, reading: Reading | BootloaderReading): string | undefined {
+  const runsOther = 'bootloader' in reading || reading.otherSystem;
+  if (kind !== 'install') return runsOther ? NOT_UBUNTU_TOUCH : undefined;
+  return reading.mode === 'booted' && !runsOther
+    ? 'It already runs Ubuntu Touch, so it was left alone.'
+    : undefined;
+}
+
+/** Why a phone is passed over as one of those that are `taken`, where it is. */
+export function whySamePhone(phone: Phone, taken: Iterable<Phone>): string | undefined {
   const isThisPhone = (other: Phone): boolean =>
     other !== phone && other.known.some((a) => phone.known.some((b) => areTwoLinks(a, b)));
   const same = [...taken].find(isThisPhone);
@@ -23,17 +36,20 @@ export function whyPassedOver(
  */
 export async function selectPhones(
   phones: readonly Phone[],
+  order: Order,
   signal: AbortSignal,
   take: (phone: Phone) => void | Promise<void>,
   skip: (phone: Phone, reason: string) => void,
 ): Promise<void> {
   const taken: Phone[] = [];
   const select = async (phone: Phone, after?: Promise<unknown>): Promise<void> => {
-    // A recovery shows neither another system nor a second link.
-    const inRecovery = phone.attachment?.state === 'recovery';
-    const [reading] = await Promise.allSettled([inRecovery ? undefined : phone.read(signal), after]);
+    // Only a booted phone shows which system it runs, or a second link.
+    const isBooted = phone.attachment?.state === 'booted';
+    const [reading] = await Promise.allSettled([isBooted ? phone.read(signal) : undefined, after]);
     const reason =
-      reading.status === 'fulfilled' && reading.value && whyPassedOver(phone, reading.value, taken);
+      reading.status === 'fulfilled' &&
+      reading.value &&
+      (whyUnfit(order, reading.value) ?? whySamePhone(phone, taken));
     if (reason) return skip(phone, reason);
     taken.push(phone);
     await take(phone);

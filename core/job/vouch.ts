@@ -40,7 +40,7 @@ export async function vouch(
     error: undefined,
     build: ended.target ?? ended.buildBefore,
     system: ended.awaited === 'reset' ? 'old' : 'new',
-    data: wipes(ended.order) ? 'wiped' : 'kept',
+    data: wipes(ended.order) || ended.data === 'wiped' ? 'wiped' : 'kept',
     vouched: { by: name, at: new Date().toJSON() },
     note: `Slipway did not see the end. ${name} looked at the phone, and confirmed it.`,
   };

@@ -99,6 +99,11 @@ export class PhoneRecords {
     if (this.#keys.get(phone.cacheId) !== key) this.#keys.set(phone.cacheId, key);
   }
 
+  /** A first install has begun to write, so nothing that was known of the phone's system holds. */
+  renew(phone: Phone): void {
+    this.#records.set(this.keyOf(phone), { identities: phone.known, needsFullImage: true });
+  }
+
   /** Somebody has seen what came of the phone's last command file. */
   settle(key: string): void {
     const record = this.#records.get(key);

@@ -5,6 +5,7 @@ import type { Order } from '../order/order.ts';
 export const STAGES = [
   'checking',
   'downloading',
+  'flashing',
   'pushing',
   'verifying',
   'rebooting',
@@ -13,7 +14,7 @@ export const STAGES = [
 ] as const;
 export type Stage = (typeof STAGES)[number];
 
-export const OUTCOMES = ['updated', 'reset', 'up-to-date', 'staged', 'failed'] as const;
+export const OUTCOMES = ['updated', 'installed', 'reset', 'up-to-date', 'staged', 'failed'] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
 export interface Result {
@@ -38,7 +39,7 @@ export interface FileRecord {
   readonly name: string;
   readonly size: number;
   readonly checksum: string;
-  /** The fingerprint of the key that signed it. Null for an unsigned local tarball. */
+  /** The fingerprint of the key that signed it. Null for firmware, and for an unsigned local tarball. */
   readonly signer: string | null;
 }
 
@@ -56,6 +57,8 @@ interface Facts {
   readonly targetName?: string;
   /** What became of each flag that the order asked for. */
   readonly flags?: FlagStates;
+  /** The SHA-256 of the install recipe. */
+  readonly recipe?: string;
   readonly files: readonly FileRecord[];
 }
 

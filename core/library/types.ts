@@ -13,6 +13,8 @@ export interface SlipwayOptions {
     /** The name of a saved profile. */
     readonly profile?: string;
   };
+  /** A base URL or a folder of install recipes. */
+  readonly recipes?: string;
   /** adb servers, each as `HOST:PORT`. */
   readonly adb?: readonly string[];
   /** Simulated phones and a local channel. The other options then have no effect. */
@@ -21,12 +23,16 @@ export interface SlipwayOptions {
 
 /** Closing it cancels what is running, and waits until each phone has been left safe. */
 export interface Slipway extends AsyncDisposable {
-  /** The phones that are attached now. */
-  phones(): Promise<Phone[]>;
+  /** The phones that are attached now. Those in their bootloader are listed only where `bootloaders` asks for them. */
+  phones(options?: { readonly bootloaders?: boolean }): Promise<Phone[]>;
   /** What `update` would install. It changes nothing on the phone. */
   plan(serial: string, path?: PathOptions): Promise<Plan>;
   /** Rejects only for options that are not valid. Any other failure is a result with an `error`. */
   update(serial: string, options?: UpdateOptions, watch?: Watch): Promise<Result>;
+  /** Replaces the phone's system by its model's recipe. Nobody is asked: getting consent is the caller's job. */
+  install(serial: string, options?: InstallOptions, watch?: Watch<InstallProgress>): Promise<InstallResult>;
+  /** The models that have an install recipe. */
+  recipes(): Promise<Recipe[]>;
 }
 
 /** A fact is null where the phone does not tell it. */
@@ -36,6 +42,10 @@ export interface Phone {
   readonly serial: string;
   readonly port: string | null;
   readonly model: string | null;
+  /** What people call that model, such as Google Pixel 3a. */
+  readonly modelName: string | null;
+  /** False where it runs another system, or is in its bootloader. Null where that is not known, as in recovery. */
+  readonly ubuntuTouch: boolean | null;
   readonly channel: string | null;
   readonly build: number | null;
   readonly battery: number | null;
@@ -63,6 +73,31 @@ export interface UpdateOptions extends PathOptions {
   readonly noApply?: boolean;
 }
 
+export interface InstallOptions {
+  /** Default: the newest stable release that has the model. */
+  readonly channel?: string;
+  /** The model, for a phone that gives a name which no recipe knows. */
+  readonly device?: string;
+  /** Default: true. */
+  readonly wipe?: boolean;
+  /** The recipe's other options, by name. */
+  readonly options?: Readonly<Record<string, string | number | boolean>>;
+  /** Unlock a locked bootloader, which wipes the phone. */
+  readonly unlock?: boolean;
+  readonly unlockCode?: string;
+  /** Paths of the files that the recipe has a person download. */
+  readonly files?: string[];
+  readonly developerMode?: boolean;
+}
+
+export interface Recipe {
+  readonly device: string;
+  readonly name: string;
+  readonly supported: boolean;
+  /** Why not. */
+  readonly reason: string | null;
+}
+
 export interface Plan {
   /** The build that the path ends on. Null where there is no update. */
   readonly target: number | null;
@@ -74,12 +109,19 @@ export interface Plan {
   readonly why: string;
 }
 
-export interface Watch {
+export interface Watch<P = Progress> {
   /** Before the reboot, aborting leaves the phone as it was. After it, Slipway only stops watching. */
   readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: Progress) => void;
+  readonly onProgress?: (progress: P) => void;
   /** A person must do something, such as hold the keys for recovery. */
-  readonly onAttention?: (attention: { readonly title: string; readonly instruction: string }) => void;
+  readonly onAttention?: (attention: Attention) => void;
+}
+
+export interface Attention {
+  readonly title: string;
+  readonly instruction: string;
+  /** Where Slipway cannot see that it was done, the job waits until this is called. */
+  readonly resume?: () => void;
 }
 
 export interface Progress {
@@ -88,6 +130,16 @@ export interface Progress {
   /** In bytes, where they apply. */
   readonly done?: number;
   readonly total?: number;
+}
+
+export interface InstallProgress extends Omit<Progress, 'stage'> {
+  readonly stage: Progress['stage'] | 'flashing';
+  /** While flashing, the partition that is being written. */
+  readonly partition?: string;
+}
+
+export interface InstallResult extends Omit<Result, 'outcome'> {
+  readonly outcome: 'installed' | 'failed';
 }
 
 export interface Result {

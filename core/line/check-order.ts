@@ -2,6 +2,7 @@ import { abortable } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
 import type { LineOrder } from '../order/line-order.ts';
+import { usesServer } from '../order/order.ts';
 import { trackOf } from '../plan/releases.ts';
 import { findChannel, findEntry } from '../repository/channels.ts';
 import { isPortPath, requirePorts } from './slots.ts';
@@ -21,7 +22,7 @@ export async function checkLineOrder(
     });
   }
   if (ports.length > 0) await Promise.allSettled([phones.start()]).then(() => requirePorts(phones.list()));
-  if (order.kind !== 'update' || !order.channel) return;
+  if (!usesServer(order) || !order.channel) return;
   const repository = await servers.repository(order.allowStaleIndex);
   const [catalogue] = await Promise.allSettled([
     abortable(repository.catalogue(), AbortSignal.timeout(SERVER_ANSWER_MS)),

@@ -3,11 +3,11 @@ import { messageOf, problemOf } from '../errors.ts';
 import { claimPhone, recallPhone } from '../job/claim.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
-import { whyPassedOver } from '../job/selection.ts';
+import { requireIdle, whySamePhone, whyUnfit } from '../job/selection.ts';
 import type { Claim } from '../ledger/floor.ts';
 import { type Batch, type BatchStats } from '../ledger/ledger.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
-import { withoutPassword } from '../order/order.ts';
+import { usesServer, withoutPassword } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
 import { modelOf } from '../plan/model.ts';
@@ -59,7 +59,7 @@ export class Line {
   static async arm(services: JobServices, given: LineOrder, newBatch = false): Promise<Line> {
     const { ledger } = services.stores;
     const order = validate(given, lineOrderSchema, "The line's order");
-    const server = order.order.kind === 'update' ? services.servers.current : undefined;
+    const server = usesServer(order.order) ? services.servers.current : undefined;
     const batch = await ledger.batches.open(order, server?.address ?? null, newBatch);
     ledger.floor?.join();
     return new Line(services, order, server, await BatchFigures.of(ledger, batch));
@@ -88,7 +88,9 @@ export class Line {
       this.changed.on(() => this.state === 'stopped' && resolve(held.dispose())),
     );
     // Not at once, so that whoever armed the line can listen first.
-    void Promise.allSettled([phones.start()]).then(() => setImmediate(() => this.#look()));
+    const forInstall =
+      order.order.kind === 'install' ? [phones.watchBootloaders(), services.recipes.index()] : [];
+    void Promise.allSettled([phones.start(), ...forInstall]).then(() => setImmediate(() => this.#look()));
   }
 
   get state(): LineView['state'] {
@@ -169,7 +171,7 @@ export class Line {
       return;
     if (decision !== 'start') return this.#skip(attachment, entry, decision);
     // Its other link may have been taken while the ledger was asked.
-    if (whyPassedOver(phone, { otherSystem: false }, this.#taken())) return;
+    if (whySamePhone(phone, this.#taken())) return;
     if (last) stores.requests.take(`job ${last.record.id}`);
     this.#entries.delete(attachment.connection);
     this.#lastJobs.forget(phone);
@@ -182,11 +184,14 @@ export class Line {
     const place = { port, slot: port && stores.slots.get(port) };
     if (whyNotThisPort(this.#order, place)) return place;
     try {
-      const reading = await phone.read(this.#draining.signal);
+      const { order } = this.#order;
+      requireIdle(stores, phone);
+      const reading = await phone.readAnyMode(this.#draining.signal);
+      const model = modelOf(stores, { installed: {}, ...reading });
       return {
         ...place,
-        model: modelOf(stores, reading),
-        unfit: whyPassedOver(phone, reading, this.#taken()),
+        model: (order.kind === 'install' && model && stores.modelNames.codenameOf(model)) || model,
+        unfit: whyUnfit(order, reading) ?? whySamePhone(phone, this.#taken()),
       };
     } catch (error) {
       const { message, remedy } = problemOf(error);
@@ -232,13 +237,13 @@ export class Line {
   async #pin(index: DeviceIndex): Promise<number | undefined> {
     const { order } = this.#order;
     const { device, channel } = index;
-    if (order.kind !== 'update') return undefined;
+    if (!usesServer(order)) return undefined;
     // `-c rc` and `--upgrade` mean another channel for each release, and each channel counts its own builds.
     const model = channel.name === order.channel ? device : `${device} ${channel.name}`;
     const pinned = await this.#services.stores.ledger.batches.pin(
       this.#figures.now.batch.id,
       model,
-      newestForAll(index, order),
+      newestForAll(index, order.kind === 'install' ? { filter: 'full' } : order),
     );
     if (this.#figures.now.batch.pins[model] !== pinned) await this.#figures.count();
     return pinned;

@@ -1,6 +1,10 @@
 import type { Config } from '../config/config.ts';
 import type { Problem } from '../errors.ts';
 import type { JobView } from '../job/job.ts';
+import { requireIdle } from '../job/selection.ts';
+import type { Stores } from '../job/stores.ts';
+import { knownOf } from '../ota/identify.ts';
+import type { Phone } from '../phone/phone.ts';
 import type { PhoneInfo } from '../phone/session.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
 import type { PhoneState } from '../phone/transport.ts';
@@ -57,6 +61,18 @@ export interface PhoneCard extends PhoneFacts {
 }
 
 export type Place = Pick<AttachedPhone, 'id' | 'serial'> & Partial<AttachedPhone>;
+
+/** Reads a phone that has no job. A bootloader tells only a name for the model. */
+export async function readIdle(
+  stores: Stores,
+  phone: Phone,
+  signal: AbortSignal,
+): Promise<{ info?: PhoneInfo; known: KnownPhone }> {
+  requireIdle(stores, phone);
+  const info = await phone.readAnyMode(signal);
+  if ('bootloader' in info) return { known: { serial: phone.serial, product: info.product, installed: {} } };
+  return { info, known: knownOf(stores.phoneRecords, phone, info) };
+}
 
 export function factsOf(
   config: Config,

@@ -1,14 +1,19 @@
 import { abortable } from '../async/wait.ts';
 import { type Problem, problemOf } from '../errors.ts';
 import type { Services } from '../job/context.ts';
-import { knownOf } from '../ota/identify.ts';
+import type { Order } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
-import { byPort, factsOf, type PhoneFacts } from './card.ts';
+import { byPort, factsOf, type PhoneFacts, readIdle } from './card.ts';
 
 export type Device = PhoneFacts & { readonly error?: Problem };
 
 /** A list of phones waits this long for the models' names, which are fetched once a day. */
 const NAMES_MS = 1000;
+
+/** Whether an order for every attached phone would pass this one over for the system that it runs. */
+export function isPassedOver({ kind }: Order, { state, otherSystem, error }: Device): boolean {
+  return kind === 'install' ? state === 'booted' && !otherSystem && !error : otherSystem;
+}
 
 /** The named phones, or all that are attached now. */
 export async function phonesNamed(
@@ -34,9 +39,9 @@ export async function readDevices(
     (phones ?? (await phonesNamed(services, signal))).map(async (phone): Promise<Device> => {
       const place = { id: phone.id, serial: phone.serial, ...phone.attachment };
       try {
-        const info = await phone.read(signal);
+        const { info, known } = await readIdle(stores, phone, signal);
         await names;
-        return factsOf(stores, place, info, knownOf(stores.phoneRecords, phone, info));
+        return factsOf(stores, place, info, known);
       } catch (error) {
         signal.throwIfAborted();
         return { ...factsOf(stores, place), error: problemOf(error) };

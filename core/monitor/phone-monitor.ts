@@ -4,17 +4,24 @@ import { hasCode, type Problem, problemOf, SlipwayError } from '../errors.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
 import { NOT_UBUNTU_TOUCH } from '../job/selection.ts';
-import { knownOf } from '../ota/identify.ts';
 import { offerFor } from '../ota/preview.ts';
 import { Phone } from '../phone/phone.ts';
 import type { PhoneInfo } from '../phone/session.ts';
-import { modeOf, unreachable } from '../phone/transport.ts';
+import { canBeRead, unreachable } from '../phone/transport.ts';
 import type { UsbDevice, UsbWatch } from '../phone/usb.ts';
 import { channelOf, type KnownPhone, ownModelOf } from '../plan/model.ts';
 import type { Offer } from '../plan/offer.ts';
 import { suggestChannel } from '../repository/channels.ts';
 import { AutoDownload } from './auto-download.ts';
-import { byPort, factsOf, type OfferView, type PhoneCard, type Place, viewOfOffer } from './card.ts';
+import {
+  byPort,
+  factsOf,
+  type OfferView,
+  type PhoneCard,
+  type Place,
+  readIdle,
+  viewOfOffer,
+} from './card.ts';
 import type { Prefetch } from './prefetch.ts';
 
 export interface BenchView {
@@ -36,7 +43,7 @@ interface Entry {
   readOn?: string;
   reading?: AbortController;
   checking?: boolean;
-  read?: { readonly info: PhoneInfo; readonly known: KnownPhone };
+  read?: { readonly info?: PhoneInfo; readonly known: KnownPhone };
   offer?: OfferView;
   problem?: Problem;
   job?: Job;
@@ -79,7 +86,9 @@ export class PhoneMonitor implements Disposable {
     this.#held.use(setInterval(() => this.#readAll(), REFRESH_MS));
     this.#held.defer(() => this.#entries.forEach(({ reading }) => reading?.abort()));
     // A failure shows as `problem`, and the tracker keeps trying.
-    void Promise.allSettled([phones.start()]).then(() => this.#held.disposed || this.#look());
+    void Promise.allSettled([phones.start(), phones.watchBootloaders()]).then(
+      () => this.#held.disposed || this.#look(),
+    );
   }
 
   get view(): BenchView {
@@ -133,7 +142,7 @@ export class PhoneMonitor implements Disposable {
     const job = unproven ? undefined : last;
     const attachment = job?.isRunning ? job.phone.attachment : phones.find(id);
     const blocked =
-      attachment && !modeOf(attachment) && !job?.isRunning
+      attachment && !canBeRead(attachment) && !job?.isRunning
         ? unreachable(serial, attachment).toJSON()
         : undefined;
     const facts = factsOf(stores, { port, ...attachment, id, serial }, read?.info, read?.known);
@@ -199,7 +208,7 @@ export class PhoneMonitor implements Disposable {
       if (entry.readOn === attachment.connection) continue;
       entry.readOn = attachment.connection;
       entry.unproven = entry.job?.phone.isConnected === false && !phones.isOwnSerial(attachment.serial);
-      if (modeOf(attachment)) void this.#read(new Phone(phones, attachment.id), entry);
+      if (canBeRead(attachment)) void this.#read(new Phone(phones, attachment.id), entry);
     }
     const [ids, ports] = [new Set(idle.map(({ id }) => id)), new Set(phones.list().map(({ port }) => port))];
     const departed = [...this.#entries].filter(([id, { job }]) => !ids.has(id) && !job?.isRunning);
@@ -221,21 +230,21 @@ export class PhoneMonitor implements Disposable {
     const { signal } = reading;
     entry.checking = entry.offer === undefined && entry.problem === undefined;
     try {
-      const info = await abortable(phone.read(signal), signal);
-      const known = knownOf(phoneRecords, phone, info);
+      const { info, known } = await abortable(readIdle(this.#services.stores, phone, signal), signal);
       if (entry.job?.phone.isConnected === false && entry.job.record.phone !== phoneRecords.keyOf(phone))
         entry.job = undefined;
       Object.assign(entry, { read: { info, known }, unproven: false });
       this.changed.emit();
-      if (info.otherSystem) throw new SlipwayError('not-ubuntu-touch', NOT_UBUNTU_TOUCH);
+      if (!info || info.otherSystem) throw new SlipwayError('not-ubuntu-touch', NOT_UBUNTU_TOUCH);
       const { offer, suggested } = await abortable(this.#findOffer(known), signal);
       Object.assign(entry, { offer: viewOfOffer(offer, suggested), problem: undefined });
       void this.#autoDownload.consider(suggested ? undefined : offer, info.battery);
     } catch (error) {
       if (signal.aborted) return;
       Object.assign(entry, { offer: undefined, problem: problemOf(error) });
-      // Nothing tells when a screen has been unlocked.
-      if (hasCode(error, 'screen-locked')) setTimeout(() => this.#readAgain(entry), LOCKED_MS).unref();
+      // Nothing tells when a screen has been unlocked, or another process has ended its job.
+      if (hasCode(error, 'screen-locked', 'busy'))
+        setTimeout(() => this.#readAgain(entry), LOCKED_MS).unref();
       // What is wrong with one phone is on its card, and says nothing of the bench.
       else if (!hasCode(error, 'disconnected', 'unknown-channel', 'unknown-device', 'not-ubuntu-touch'))
         this.#autoDownload.fail(error);

@@ -60,21 +60,64 @@ export const updateSchema = z
 
 const resetSchema = z.strictObject({ kind: z.enum(['factory-reset', 'production-reset']), ...recoveryShape });
 
+/** A first install, by the model's recipe. */
+export const installSchema = z
+  .strictObject({
+    kind: z.literal('install'),
+    ...pathSchema.pick({ channel: true, device: true, allowStaleIndex: true }).shape,
+    ...recoveryShape,
+    /** Default: true. */
+    wipe: z.boolean().optional(),
+    /** The recipe's other options. What is left out takes the recipe's default. */
+    options: z
+      .record(name, z.union([z.boolean(), z.number(), z.string().max(200)]))
+      .refine(
+        (options) => !('wipe' in options || 'channel' in options),
+        'wipe and channel are fields of the order',
+      )
+      .optional(),
+    /** Unlock a locked bootloader, which wipes the phone. */
+    unlock: z.boolean().optional(),
+    /** The maker's code for one phone, where its bootloader asks for one. */
+    unlockCode: z
+      .string()
+      .regex(/^\w{1,128}$/, 'expected only letters and digits')
+      .optional(),
+    /** Paths of the files that the recipe has a person download. */
+    files: z.array(z.string().min(1).max(4096)).max(20).optional(),
+    ignoreSystemSize: z.boolean().optional(),
+  })
+  .refine(({ wipe, adbOnlock, password, unlock }) => wipe !== false || !(adbOnlock || password || unlock), {
+    path: ['wipe'],
+    message: 'unlocking the bootloader, a password and adb on the lock screen all need the wipe',
+  });
+
 /** What a job is to do. */
-export const orderSchema = z.discriminatedUnion('kind', [updateSchema, resetSchema]);
+export const orderSchema = z.discriminatedUnion('kind', [updateSchema, resetSchema, installSchema]);
 
 export type PathChoice = z.infer<typeof pathSchema>;
 export type UpdateOrder = z.infer<typeof updateSchema>;
 export type ResetOrder = z.infer<typeof resetSchema>;
-export type Order = UpdateOrder | ResetOrder;
+export type InstallOrder = z.infer<typeof installSchema>;
+export type Order = UpdateOrder | ResetOrder | InstallOrder;
 
 /** What a person types to consent to a wipe, having been told `WIPE_WARNING`. */
 export const CONSENT_WORD = 'wipe';
 export const WIPE_WARNING =
   "It deletes the owner's files, apps and settings, and cannot be undone. It is not a secure erase.";
 
-/** Such an order needs a person's explicit consent before it is started. */
+/** Such an order is not started without a person's explicit consent. An install replaces the system, even with no wipe. */
+export function needsConsent(order: Order): boolean {
+  return order.kind === 'install' || wipes(order);
+}
+
+/** It takes images from a server. */
+export function usesServer(order: Order): order is UpdateOrder | InstallOrder {
+  return order.kind === 'update' || order.kind === 'install';
+}
+
 export function wipes(order: Order): boolean {
+  if (order.kind === 'install') return order.wipe !== false;
   return order.kind !== 'update' || order.wipe === true;
 }
 
@@ -91,11 +134,21 @@ export function dataChangesOf(order: Order): DataChanges {
 }
 
 /** Options that say how to get there, not what a phone ends up with. */
-const MEANS = ['ignoreBattery', 'ignoreSystemSize', 'fromRecovery', 'allowStaleIndex', 'policy'];
+const MEANS = [
+  'ignoreBattery',
+  'ignoreSystemSize',
+  'fromRecovery',
+  'allowStaleIndex',
+  'policy',
+  'files',
+  'unlock',
+  'unlockCode',
+];
 
 /** The same for any two orders that leave a phone the same. */
 export function goalOf(order: Order): string {
-  const options = Object.entries(order).filter(([, value]) => value !== undefined && value !== false);
+  const whole = order.kind === 'install' ? { ...order, wipe: wipes(order) } : order;
+  const options = Object.entries(whole).filter(([, value]) => value !== undefined && value !== false);
   return JSON.stringify(options.filter(([key]) => !MEANS.includes(key)).sort());
 }
 
@@ -103,10 +156,12 @@ export const HIDDEN = '********';
 
 /** The order as it may be shown and stored. */
 export function withoutPassword<T extends Order>(order: T): T {
-  return order.password ? { ...order, password: HIDDEN } : order;
+  const hasCode = order.kind === 'install' && order.unlockCode !== undefined;
+  return { ...order, ...(order.password && { password: HIDDEN }), ...(hasCode && { unlockCode: HIDDEN }) };
 }
 
 export function describeOrder(order: Order): string {
+  if (order.kind === 'install') return `Install Ubuntu Touch${order.channel ? ` from ${order.channel}` : ''}`;
   if (order.kind !== 'update') return order.kind === 'factory-reset' ? 'Factory reset' : 'Production reset';
   return `${order.wipe ? 'Wipe and update' : 'Update'}${order.channel ? ` on ${order.channel}` : ''}`;
 }

@@ -33,7 +33,7 @@ function checkRecovery({ mode, upgrader }: PhoneInfo): Check {
     : failedCheck(name, 'wrong-recovery', WRONG_RECOVERY);
 }
 
-function checkBattery({ battery }: PhoneInfo, least: number, ignore = false): Check {
+export function checkBattery({ battery }: PhoneInfo, least: number, ignore = false): Check {
   const name = 'Battery';
   if (battery === undefined)
     return { name, status: 'unknown', detail: 'The phone does not tell its charge.' };

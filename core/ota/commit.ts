@@ -78,7 +78,7 @@ function expectationOf(
     wipe: changes.wipe ?? false,
     payloads,
     flags,
-    adbAfter: changes.wipe ? (mayAnswer ? 'unknown' : 'off') : kept,
+    adbAfter: changes.wipe || job.state.startsWithoutAdb ? (mayAnswer ? 'unknown' : 'off') : kept,
     newRelease: compareReleases(channel, installed.channel) !== 0,
     goal: goalOfRun(job),
     more,

@@ -43,11 +43,11 @@ export function update(phone: Phone, order: UpdateOrder, job: JobContext): Promi
 }
 
 /** Runs `work` again where the server lacks a planned file, and once where its keys may have rotated. */
-async function withServer(
-  order: UpdateOrder,
+export async function withServer<T>(
+  order: Pick<UpdateOrder, 'allowStaleIndex'>,
   job: JobContext,
-  work: (repository: Repository) => Promise<Result>,
-): Promise<Result> {
+  work: (repository: Repository) => Promise<T>,
+): Promise<T> {
   const server = job.state.server ?? job.servers.current;
   const repository = await job.servers.repository(order.allowStaleIndex, server);
   job.noteState({ server });

@@ -1,9 +1,10 @@
 import * as z from 'zod';
+import { FASTBOOT_MODES } from './bootloader.ts';
 import { MODES } from './session.ts';
 
 /** What tells one phone from another, as it was read in one mode. It is stored. */
 export const identitySchema = z.object({
-  mode: z.enum(MODES),
+  mode: z.enum([...MODES, ...FASTBOOT_MODES]),
   serial: z.string(),
   /** The serial is no placeholder, and no other phone was seen with it. */
   ownSerial: z.boolean(),

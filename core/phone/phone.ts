@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { Emitter } from '../async/emitter.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { type BootloaderInfo, readBootloader } from './bootloader.ts';
 import { type Identity, isSamePhone } from './identity.ts';
 import type { Mode, PhoneInfo, Probe, Session } from './session.ts';
 import { Trace } from './trace.ts';
@@ -14,6 +15,7 @@ export interface Connected {
 }
 
 export type Reading = PhoneInfo & Connected;
+export type BootloaderReading = BootloaderInfo & Pick<Connected, 'connection'>;
 
 /**
  * One physical phone, followed through reboots and pulled cables. It is the phone that its name meant when
@@ -104,13 +106,26 @@ export class Phone {
     const sameSerial = serial === last.serial || this.#known.some((identity) => identity.serial === serial);
     if (sameSerial && this.#tracker.isOwnSerial(serial)) return true;
     // Nothing was read that could prove it. Allowing this computer makes a new connection, though.
-    if (this.#known.length === 0) return sameSerial && samePort && !modeOf(last);
+    if (this.#known.length === 0)
+      return sameSerial && samePort && !modeOf(last) && last.state !== 'bootloader';
     if (this.#restarts > 0 && last.port !== undefined) return samePort;
     return sameSerial;
   }
 
   read(signal: AbortSignal): Promise<Reading> {
     return this.#ask((session) => session.read(signal));
+  }
+
+  /** Reads it in whatever mode it is in, its bootloader too. */
+  async readAnyMode(signal: AbortSignal): Promise<Reading | BootloaderReading> {
+    for (let attachment = this.attachment; attachment?.state === 'bootloader'; attachment = this.attachment) {
+      const info = await readBootloader(this.#tracker.openBootloader(attachment, this.trace), signal);
+      // Its product may be the name of a chip, which would disprove the phone in every other mode.
+      if (this.#accept(attachment, info.mode, { installed: {} }))
+        return { ...info, connection: attachment.connection };
+      this.#reject(attachment);
+    }
+    return this.read(signal);
   }
 
   probe(signal: AbortSignal): Promise<Probe & Connected> {
@@ -137,6 +152,17 @@ export class Phone {
     this.#newCacheId = this.cacheId;
     this.#expiring ??= this.#known.find(({ machineId }) => machineId)?.machineId;
     this.#known = this.#known.map((identity) => ({ ...identity, machineId: undefined }));
+  }
+
+  /** A first install changes all that adb tells of a phone, so only its serials and its port still count. */
+  expectNewSystem(): void {
+    this.#newCacheId = this.cacheId;
+    this.#known = this.#known.map(({ mode, serial, ownSerial, port }) => ({
+      mode,
+      serial,
+      ownSerial: ownSerial && mode !== 'booted' && mode !== 'recovery',
+      port,
+    }));
   }
 
   /** The cache that was last read has been given this id. */
@@ -172,13 +198,21 @@ export class Phone {
       const session = this.#tracker.open(attachment, this.trace);
       const answer = await ask(session);
       if (this.#accept(attachment, session.mode, answer)) return { ...answer, session, connection };
-      this.#others.add(connection);
-      if (connection === this.#last?.connection) this.#last = { ...attachment, connection: '' };
+      this.#reject(attachment);
     }
     throw this.whyUnreachable();
   }
 
-  #accept(attachment: AttachedPhone, mode: Mode, { product, cacheId, installed }: Probe): boolean {
+  #reject(attachment: AttachedPhone): void {
+    this.#others.add(attachment.connection);
+    if (attachment.connection === this.#last?.connection) this.#last = { ...attachment, connection: '' };
+  }
+
+  #accept(
+    attachment: AttachedPhone,
+    mode: Identity['mode'],
+    { product, cacheId, installed }: Omit<Probe, 'upgrader'>,
+  ): boolean {
     const { serial, port, connection } = attachment;
     const { device } = installed;
     const notYetWiped = this.#expiring !== undefined && installed.machineId === this.#expiring;

@@ -74,7 +74,15 @@ export interface Session {
   probe(signal: AbortSignal): Promise<Probe>;
   rootKeyring(signal: AbortSignal): Promise<Buffer | undefined>;
   /** Throws only where the request certainly did not reach the phone. */
-  reboot(into: Mode, signal: AbortSignal): Promise<void>;
+  reboot(into: Mode | 'bootloader', signal: AbortSignal): Promise<void>;
+  /** Runs one program, whose words the phone's shell takes as they are. */
+  run(words: readonly string[], signal: AbortSignal): Promise<Ran>;
+}
+
+export interface Ran {
+  readonly status: number;
+  /** With what it wrote to stderr. */
+  readonly output: string;
 }
 
 export interface StagingDirInfo {

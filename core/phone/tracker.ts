@@ -1,10 +1,11 @@
 import { Emitter } from '../async/emitter.ts';
 import { abortable } from '../async/wait.ts';
 import type { Problem } from '../errors.ts';
+import type { Bootloader } from './bootloader.ts';
 import { isPlaceholder } from './identity.ts';
 import type { Session } from './session.ts';
 import type { Trace } from './trace.ts';
-import { type Attachment, modeOf, type Transport, unreachable } from './transport.ts';
+import { type Attachment, type Bootloaders, modeOf, type Transport, unreachable } from './transport.ts';
 
 export interface AttachedPhone extends Attachment {
   /** Names it among the attached phones: its serial or, where that is not its own, `SERIAL@PORT`. */
@@ -28,6 +29,15 @@ export class PhoneTracker {
   /** Why phones cannot be seen at the moment, where that is so. */
   get problem(): Problem | undefined {
     return this.#transports.find(({ problem }) => problem)?.problem;
+  }
+
+  get bootloaders(): Bootloaders | undefined {
+    return this.#transports.find(({ bootloaders }) => bootloaders)?.bootloaders;
+  }
+
+  /** Phones in their bootloader are listed only from now on, so that an update never runs fastboot. */
+  async watchBootloaders(): Promise<void> {
+    await this.bootloaders?.watch();
   }
 
   /** Begins to watch, and resolves with the first list. Where it throws, it keeps trying all the same. */
@@ -72,13 +82,22 @@ export class PhoneTracker {
     return found.transport.open(found.phone, mode, trace);
   }
 
+  openBootloader({ connection, serial }: Attachment, trace: Trace): Bootloader {
+    const found = this.#attached.get(connection);
+    if (!found?.transport.bootloaders) throw unreachable(serial, undefined);
+    return found.transport.bootloaders.openBootloader(found.phone, this.isOwnSerial(serial), trace);
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.#transports.map((transport) => transport.close()));
   }
 
   #gather(): void {
-    const listed = this.#transports.flatMap((transport) =>
+    const all = this.#transports.flatMap((transport) =>
       transport.list().map((attachment) => ({ attachment, transport })),
+    );
+    const listed = all.filter(
+      ({ attachment }) => !all.some((other) => hasLeftFor(attachment, other.attachment)),
     );
     const live = listed.map(({ attachment }) => attachment).filter(({ state }) => state !== 'offline');
     const bySerial = Map.groupBy(live, ({ serial }) => serial);
@@ -98,6 +117,15 @@ export class PhoneTracker {
     this.#list = [...this.#attached.values()].map(({ phone }) => phone);
     this.changed.emit();
   }
+}
+
+/** fastboot's list is a moment old, so it may still hold a phone that adb has. A change of speed changes the bus. */
+function hasLeftFor(listed: Attachment, other: Attachment): boolean {
+  if (listed.state !== 'bootloader' || other.state === 'bootloader' || other.state === 'offline')
+    return false;
+  if (listed.port !== undefined && listed.port === other.port) return true;
+  const [from, to] = [listed, other].map(({ port }) => port?.replace(/^.*-/, ''));
+  return listed.serial === other.serial && !isPlaceholder(listed.serial) && (!from || !to || from === to);
 }
 
 function longIdOf({ serial, port, connection }: Attachment): string {

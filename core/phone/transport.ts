@@ -1,9 +1,10 @@
 import type { Emitter } from '../async/emitter.ts';
-import { type Problem, SlipwayError } from '../errors.ts';
+import { type Problem, remedyFor, SlipwayError } from '../errors.ts';
+import type { Bootloader, FileSystem } from './bootloader.ts';
 import type { Mode, Session } from './session.ts';
 import type { Trace } from './trace.ts';
 
-export type PhoneState = Mode | 'unauthorized' | 'no-permissions' | 'offline';
+export type PhoneState = Mode | 'bootloader' | 'unauthorized' | 'no-permissions' | 'offline';
 
 /** One connection of a phone, as far as can be told without talking to it. */
 export interface Attachment {
@@ -16,7 +17,7 @@ export interface Attachment {
   readonly connection: string;
 }
 
-/** A way to reach phones: adb servers, or the practice bench. */
+/** A way to reach phones: adb servers, fastboot, or the practice bench. */
 export interface Transport {
   readonly changed: Emitter;
   /** Why phones cannot be seen at the moment, where that is so. */
@@ -26,11 +27,29 @@ export interface Transport {
   list(): readonly Attachment[];
   /** Every request of the session goes to this connection, or fails. */
   open(attachment: Attachment, mode: Mode, trace?: Trace): Session;
+  readonly bootloaders?: Bootloaders;
   close(): Promise<void>;
+}
+
+/** The part of a transport that reaches bootloaders. */
+export interface Bootloaders {
+  /** None is listed before this. It resolves with the first list, which is empty where there is no fastboot. */
+  watch(): Promise<void>;
+  /** Looks more often, until the result is disposed of. */
+  hurry(): Disposable;
+  /** Throws unless there is a fastboot that runs, and one that can make each of these. */
+  require(fileSystems: readonly FileSystem[]): Promise<void>;
+  /** `ownSerial` says that no other phone can answer to its serial. */
+  openBootloader(attachment: Attachment, ownSerial: boolean, trace: Trace): Bootloader;
 }
 
 export function modeOf(attachment: Attachment | undefined): Mode | undefined {
   return attachment?.state === 'booted' || attachment?.state === 'recovery' ? attachment.state : undefined;
+}
+
+/** Over adb, or by fastboot. */
+export function canBeRead(attachment: Attachment | undefined): boolean {
+  return modeOf(attachment) !== undefined || attachment?.state === 'bootloader';
 }
 
 /** Why a phone cannot be talked to. */
@@ -40,6 +59,10 @@ export function unreachable(serial: string, attachment: Attachment | undefined):
       return new SlipwayError('unauthorized', `${serial} has not allowed this computer.`);
     case 'no-permissions':
       return new SlipwayError('no-permissions', `This user may not open the USB device of ${serial}.`);
+    case 'bootloader':
+      return new SlipwayError('disconnected', `${serial} is in its bootloader.`, {
+        remedy: remedyFor('disconnected', 'inBootloader'),
+      });
     case undefined:
       return new SlipwayError('disconnected', `${serial} is not attached.`);
     default:

@@ -51,6 +51,29 @@ export interface HandsetTraits {
   failsOnce: boolean;
   /** Its upgrader fails after `Done upgrading`, which leaves a finished phone in recovery. */
   failsAfterDone: boolean;
+
+  /** It has Android's own recovery, which has no adb, until an Ubuntu Touch recovery is flashed. */
+  stockRecovery: boolean;
+  bootloaderSerial?: string;
+  /** What its bootloader calls the model, if not `product`. */
+  bootloaderProduct?: string;
+  unlocked: boolean;
+  /** A request to unlock succeeds, and wipes it. */
+  unlockable: boolean;
+  /** An old bootloader, which knows no variable but `product`. */
+  terseBootloader: boolean;
+  obeysRebootRecovery: boolean;
+  /** Its boot, dtbo, vbmeta, system and vendor partitions come twice. */
+  slots: boolean;
+  /** It has fastbootd, and logical partitions there. */
+  fastbootd: boolean;
+  /** With no `recovery` among them, recovery is inside `boot`. */
+  partitions: readonly string[];
+  partitionBytes: number;
+  /** A larger image must come in pieces. */
+  downloadBytes: number;
+  /** Its bootloader fails this command, such as `flash:boot`. */
+  failingCommand?: string;
 }
 
 export const ANDROID_SDK = { 5.1: 22, 7.1: 25, 9: 28, 11: 30 } as const;
@@ -79,4 +102,14 @@ export const USUAL_TRAITS: Omit<HandsetTraits, 'product' | 'serial' | 'machineId
   migratesStorage: false,
   failsOnce: false,
   failsAfterDone: false,
+  stockRecovery: false,
+  unlocked: true,
+  unlockable: true,
+  terseBootloader: false,
+  obeysRebootRecovery: true,
+  slots: false,
+  fastbootd: false,
+  partitions: ['boot', 'recovery', 'dtbo', 'vbmeta', 'system', 'vendor', 'cache', 'userdata'],
+  partitionBytes: 64 * MiB,
+  downloadBytes: 256 * MiB,
 };

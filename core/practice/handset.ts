@@ -1,6 +1,8 @@
 import { Emitter } from '../async/emitter.ts';
 import { never, sleep } from '../async/wait.ts';
+import type { FastbootMode } from '../phone/bootloader.ts';
 import { COMMAND_FILE, type Mode } from '../phone/session.ts';
+import { HandsetBootloader } from './bootloader.ts';
 import { ANDROID_SDK, type HandsetTraits } from './handset-traits.ts';
 import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI, FLAGS, type Storage } from './storage.ts';
 import { Upgrader } from './upgrader.ts';
@@ -8,27 +10,30 @@ import { Upgrader } from './upgrader.ts';
 /** The share of its partition that ext4 gives to files. */
 const EXT4_SHARE = 0.93;
 
+export type HandsetMode = Mode | FastbootMode;
+
 /** After power comes on, after each line of the command file, and between a run's end and the reboot. */
 export type Delay = 'boot' | 'command' | 'finish';
 
 /**
- * The simulated phone: its storage, power, cable and recovery. A subclass puts it before a station, in this
+ * The simulated phone: its storage, power, cable, bootloader and recovery. A subclass puts it before a station, in this
  * process or behind adb. A hook that never settles stalls the phone there, and any hook may call `switchOff`.
  */
 export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   readonly traits: Traits;
   readonly storage: Storage;
+  readonly bootloader: HandsetBootloader = new HandsetBootloader(this);
   port: string | undefined;
   plugged = true;
   /** `dead` found no system to start. */
-  power: Mode | 'off' | 'dead' = 'off';
+  power: HandsetMode | 'off' | 'dead' = 'off';
   /** The program that recovery is running. */
   program: 'lvm-migrate' | 'system-image-upgrader' | undefined;
   cacheMounted = false;
   /** The upgrader has the system at /cache/system. */
   systemMounted = false;
 
-  readonly reboots: Mode[] = [];
+  readonly reboots: HandsetMode[] = [];
   /** The lines of each command file that the upgrader took up. */
   readonly runs: string[][] = [];
   /** The lines that it carried out, in all runs. */
@@ -49,6 +54,8 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
 
   readonly #idle = new Emitter();
   #busy = false;
+  /** Its recovery was started by `fastboot boot`. */
+  #fromMemory = false;
   #life = new AbortController();
 
   constructor(traits: Traits, storage: Storage) {
@@ -69,7 +76,14 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   recoveryChanged?(): void;
 
   get serial(): string {
-    return (this.power === 'recovery' ? this.traits.recoverySerial : undefined) ?? this.traits.serial;
+    const { serial, recoverySerial, bootloaderSerial } = this.traits;
+    return (
+      (this.inFastboot ? bootloaderSerial : this.power === 'recovery' ? recoverySerial : undefined) ?? serial
+    );
+  }
+
+  get inFastboot(): boolean {
+    return this.power === 'bootloader' || this.power === 'fastbootd';
   }
 
   /** How adb lists it, on any link that it has. */
@@ -77,7 +91,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     const { authorised, recoveryAdb } = this.traits;
     if (this.power === 'booted' && this.storage.data.has(ADB_ENABLED))
       return authorised ? 'booted' : 'unauthorized';
-    if (this.power !== 'recovery' || recoveryAdb === 'none') return undefined;
+    if (this.power !== 'recovery' || recoveryAdb === 'none' || this.#isStockRecovery) return undefined;
     return recoveryAdb === 'open' ? 'recovery' : 'unauthorized';
   }
 
@@ -129,7 +143,8 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
 
   /** It has a system, and no run has left that half changed. */
   get systemIsWhole(): boolean {
-    return this.os !== undefined && this.missingPayloads.size === 0;
+    const { os, bootloader, missingPayloads } = this;
+    return os !== undefined && missingPayloads.size === 0 && !(os === 'android' && bootloader.boot);
   }
 
   /** The phone's own files on the data partition all start with a dot. */
@@ -157,14 +172,15 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   }
 
   /** Starts a phone that is off, with no delay. Resolves once it has settled, after any upgrade. */
-  switchOn(into: Mode): Promise<void> {
+  switchOn(into: HandsetMode): Promise<void> {
     return this.#whilePowered((power) => this.#boot(into, power));
   }
 
   /** As if by its keys, whatever it is doing. Resolves once it has settled, after any upgrade. */
-  restart(into: Mode): Promise<void> {
+  restart(into: HandsetMode, fromMemory = false): Promise<void> {
     this.reboots.push(into);
     const off = this.#cutPower();
+    this.#fromMemory = fromMemory;
     return this.#whilePowered(async (power) => {
       await off;
       await sleep(this.delayMs('boot'), power);
@@ -184,6 +200,10 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     await this.#idle.until(() => !this.#busy, never());
   }
 
+  get #isStockRecovery(): boolean {
+    return this.traits.stockRecovery && !this.#fromMemory;
+  }
+
   #cutPower(): Promise<void> {
     // What a real migration leaves when it is cut short is not known, so this assumes the worst.
     if (this.program === 'lvm-migrate')
@@ -193,6 +213,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     this.power = 'off';
     this.program = undefined;
     this.systemMounted = false;
+    this.#fromMemory = false;
     return this.reconnect();
   }
 
@@ -213,9 +234,26 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     this.#idle.emit();
   }
 
-  async #boot(asked: Mode, power: AbortSignal): Promise<void> {
-    const { traits } = this;
-    const into = traits.alwaysStartsRecovery ? 'recovery' : asked;
+  /** Android does not start on a boot image that is not its own. */
+  #startsInto(asked: HandsetMode): HandsetMode {
+    if (asked !== 'booted') return asked;
+    if (this.traits.alwaysStartsRecovery) return 'recovery';
+    const { boot } = this.bootloader;
+    if (!boot || this.os === 'ubuntu') return 'booted';
+    this.#fromMemory = boot === 'recovery';
+    return boot === 'recovery' ? 'recovery' : 'bootloader';
+  }
+
+  async #boot(asked: HandsetMode, power: AbortSignal): Promise<void> {
+    const { traits, bootloader } = this;
+    const into = this.#startsInto(asked);
+    if (into === 'bootloader' || into === 'fastbootd' || (into === 'recovery' && this.#isStockRecovery)) {
+      this.power = into;
+      return this.reconnect();
+    }
+    // Android puts its own recovery back.
+    if (into === 'booted' && this.os === 'android' && bootloader.images.delete('recovery'))
+      traits.stockRecovery = true;
     this.power = into === 'booted' && !this.os ? 'dead' : into;
     this.cacheMounted = into === 'booted';
     if (this.power !== 'dead') this.started?.(into);

@@ -21,7 +21,7 @@ export class MemoryHandset extends Handset {
   /** Names it on the bench, whatever its serial. */
   readonly id: string;
   readonly surroundings: Surroundings;
-  /** What adb would list: its cable, and its network link where it has one. */
+  /** What adb or fastboot would list: its cable, and its network link where it has one. */
   attachments: readonly Attachment[] = [];
   #connections = 0;
 
@@ -59,7 +59,8 @@ export class MemoryHandset extends Handset {
 
   /** Public, so that a changed trait can take hold with no reboot. */
   reconnect(): Promise<void> {
-    const { serial, port, adbState: state, traits } = this;
+    const { serial, port, traits } = this;
+    const state = this.inFastboot ? 'bootloader' : this.adbState;
     const links = [
       ...(this.plugged ? [{ serial, port }] : []),
       ...(this.power === 'booted' && traits.networkSerial ? [{ serial: traits.networkSerial }] : []),

@@ -1,11 +1,11 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { SlipwayError } from '../errors.ts';
-import type { Mode } from '../phone/session.ts';
 import { PhoneTracker } from '../phone/tracker.ts';
 import { versionDetailOf } from '../publish/version-file.ts';
 import { validate } from '../text/validate.ts';
 import { PRACTICE_MODELS, STABLE_TAGS } from './channel.ts';
 import { type HandsetTraits, USUAL_TRAITS } from './handset-traits.ts';
+import type { HandsetMode } from './handset.ts';
 import { MemoryHandset, type Surroundings } from './memory-handset.ts';
 import { PracticeTransport } from './transport.ts';
 import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI } from './storage.ts';
@@ -25,7 +25,7 @@ export interface HandsetView {
 /** What code may choose for a phone, beyond what the window offers. */
 interface Details extends Partial<HandsetTraits> {
   readonly port?: string;
-  /** It runs Android, and not Ubuntu Touch. */
+  /** It runs Android, but has an Ubuntu Touch recovery already. */
   readonly android?: boolean;
 }
 
@@ -65,7 +65,12 @@ export class PracticePhones extends PhoneTracker {
     const checked = validate(traits, traitsSchema, 'The practice phone');
     const { model = PRACTICE_MODELS[0], build = 1, fault } = checked;
     const id = `PRACTICE-${String(++this.#made).padStart(2, '0')}`;
-    const own = { product: model, serial: id, machineId: randomBytes(16).toString('hex') };
+    const own = {
+      product: model,
+      serial: id,
+      machineId: randomBytes(16).toString('hex'),
+      stockRecovery: checked.android !== undefined,
+    };
     const handset = new MemoryHandset(
       id,
       { ...healthyTraits(id), ...own, ...(fault && FAULT_TRAITS[fault]), ...details },
@@ -74,12 +79,12 @@ export class PracticePhones extends PhoneTracker {
     const { system, data } = handset.storage;
     const detail = versionDetailOf(build, STABLE_TAGS[build - 1]);
     const ini = `[service]\nchannel: stable\ndevice: ${model}\nbuild_number: ${build}\nversion_detail: ${detail}\n`;
-    if (android) system.set(ANDROID_PROPERTIES, Buffer.alloc(0));
+    if (android || checked.android) system.set(ANDROID_PROPERTIES, Buffer.alloc(0));
     else if (build > 0) system.set(CHANNEL_INI, Buffer.from(ini));
     for (const path of [ADB_ENABLED, 'photos']) data.set(path, Buffer.alloc(0));
     handset.port = port;
     this.#handsets.set(id, handset);
-    void handset.switchOn(build > 0 ? 'booted' : 'recovery');
+    void handset.switchOn(checked.android ?? (build > 0 ? 'booted' : 'recovery'));
     return id;
   }
 
@@ -107,7 +112,7 @@ export class PracticePhones extends PhoneTracker {
     this.changed.emit();
   }
 
-  holdKeys(id: string, into: Mode): void {
+  holdKeys(id: string, into: HandsetMode): void {
     void this.handset(id).restart(into);
   }
 

@@ -12,6 +12,7 @@ import {
   DRAFT_COMMAND,
   type Mode,
   type PhoneInfo,
+  type Ran,
   type ReadBack,
   type Session,
   type StagingDir,
@@ -22,6 +23,7 @@ import {
 import { type Attachment, unreachable } from '../phone/transport.ts';
 import { ANDROID_SDK } from './handset-traits.ts';
 import type { MemoryHandset } from './memory-handset.ts';
+import { runOn } from './recovery-programs.ts';
 import { CHANNEL_INI, OLDER_LOG, UPDATER_LOG } from './storage.ts';
 import { APPLYING_FILE } from './upgrader.ts';
 
@@ -72,7 +74,11 @@ export class PracticeSession implements Session, StagingDir {
     return (await this.#reach(signal)).rootKeyring;
   }
 
-  async reboot(into: Mode, signal: AbortSignal): Promise<void> {
+  async run(words: readonly string[], signal: AbortSignal): Promise<Ran> {
+    return runOn(await this.#reach(signal), words);
+  }
+
+  async reboot(into: Mode | 'bootloader', signal: AbortSignal): Promise<void> {
     const handset = await this.#reach(signal);
     if (!handset.traits.ignoresReboot) void handset.restart(into);
   }

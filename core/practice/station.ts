@@ -10,10 +10,11 @@ import { Station } from '../station/station.ts';
 import { Stores } from '../job/stores.ts';
 import { PRACTICE_MODELS, type PracticeChannel, publishPracticeChannel } from './channel.ts';
 import { PracticePhones } from './phones.ts';
+import { writePracticeRecipes } from './recipes.ts';
 import { LIFELIKE, type Pace, type Traits } from './traits.ts';
 
 export interface PracticeOptions {
-  /** How many phones it starts with. Default: one of each usual kind. */
+  /** How many phones it starts with. Default: one of each usual kind, and one for a first install. */
   readonly phones?: number;
   readonly pace?: Pace;
   readonly timings?: Timings;
@@ -40,6 +41,7 @@ const PRACTICE_TIMINGS: Timings = {
   graceMs: 2000,
   blindMs: 5000,
 };
+const RECIPES = 'practice-recipes';
 const SLICE = 16 * KiB;
 
 /** A whole station with simulated phones and a signed channel, in a temporary home that goes when it closes. */
@@ -52,6 +54,7 @@ export class PracticeStation extends Station {
     const folder = await mkdtemp(join(tmpdir(), 'slipway-practice-'));
     const stores = new Stores(join(folder, 'home'));
     try {
+      await writePracticeRecipes(join(folder, RECIPES));
       return new PracticeStation(folder, stores, await publishPracticeChannel(folder, stores.home), options);
     } catch (error) {
       await stores[Symbol.asyncDispose]();
@@ -75,10 +78,12 @@ export class PracticeStation extends Station {
       // A phone in recovery names no channel. This one is known from the time when it still started.
       if (traits?.build === 0) stores.phoneRecords.update(new Phone(phones, id), { channel: 'stable' });
     }
+    if (options.phones === undefined) phones.add({ model: DINGHY, android: 'bootloader' });
     super({
       stores,
       phones,
       server: {},
+      recipes: join(folder, RECIPES),
       timings,
       wrapSource: (source) => (source.address === channel.folder ? slowed(source, pace) : source),
     });

@@ -10,6 +10,7 @@ export const FAULTS = {
   'wrong-recovery': 'It has a third-party recovery',
   'ignores-reboot': 'It ignores a request to restart',
   unauthorized: 'It has not allowed this computer',
+  'locked-bootloader': 'Its bootloader is locked',
 } as const;
 
 export type Fault = keyof typeof FAULTS;
@@ -22,6 +23,7 @@ export const FAULT_TRAITS: Record<Fault, Partial<HandsetTraits>> = {
   'wrong-recovery': { ubuntuRecovery: false },
   'ignores-reboot': { ignoresReboot: true },
   unauthorized: { authorised: false },
+  'locked-bootloader': { unlocked: false },
 };
 
 /** How a practice phone starts out. */
@@ -33,6 +35,8 @@ export const traitsSchema = z.strictObject({
     .optional(),
   /** A build of `stable`, or 0 for a blank phone in recovery. Default: 1. */
   build: z.int().min(0).max(3).optional(),
+  /** A phone before its first install, and the mode that it starts in. It then has no `build`. */
+  android: z.enum(['booted', 'bootloader']).optional(),
   fault: z.enum(Object.keys(FAULTS) as Fault[]).optional(),
 });
 

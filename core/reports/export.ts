@@ -1,5 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import { type JobRecord, STAGES } from '../ledger/record.ts';
+import { wipes } from '../order/order.ts';
 import type { SheetCell } from './xlsx.ts';
 
 type Cell = SheetCell;
@@ -17,7 +18,7 @@ const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
   operator: (job) => job.operator,
   batch: (job) => job.batch,
   kind: (job) => job.order.kind,
-  wipe: ({ order }) => yesNo(order.kind !== 'update' || order.wipe),
+  wipe: ({ order }) => yesNo(wipes(order)),
   channel: (job) => job.channel,
   build_before: (job) => job.buildBefore,
   build_after: (job) => job.build,
@@ -29,7 +30,11 @@ const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
   ended_utc: (job) => time(job.endedAt),
   seconds: (job) => job.seconds,
   ...Object.fromEntries(
-    STAGES.map((stage) => [`${stage}_seconds`, (job: JobRecord) => job.stageSeconds[stage]]),
+    // The columns are released, so an install's flashing has none.
+    STAGES.filter((stage) => stage !== 'flashing').map((stage) => [
+      `${stage}_seconds`,
+      (job: JobRecord) => job.stageSeconds[stage],
+    ]),
   ),
   signing_key: (job) => [...new Set(job.files.map(({ signer }) => signer ?? 'unsigned'))].join(' '),
   checksums: (job) => job.files.map(({ name, checksum }) => `${name}=${checksum}`).join(' '),

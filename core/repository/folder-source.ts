@@ -36,7 +36,9 @@ export class FolderSource implements Source {
   async *payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
     try {
       const path = this.#locate(file.path);
-      if ((await stat(path)).size > file.size) throw tooLong(file);
+      const { size } = await stat(path);
+      if (size > file.size) throw tooLong(file);
+      file.onSize?.(size);
       yield* readRegular(path, { start: offset, highWaterMark: MiB, signal });
     } catch (error) {
       signal.throwIfAborted();

@@ -80,6 +80,8 @@ export class HttpSource implements Source {
         // The server's file is shorter than what we hold: the checksum will say so.
         if (response.statusCode === 416) return discard(response);
         const { start, end } = this.#spanOf(response, url, file, have);
+        const isSized = !file.onSize || end < file.size;
+        if (isSized) file.onSize?.(end);
         let at = start;
         // Taken for the file, a portal's page would cost all that was downloaded before it.
         const mayBePage = start === 0 && headerOf(response, 'content-type')?.includes('html');
@@ -94,7 +96,7 @@ export class HttpSource implements Source {
           have = at;
           retries.progressed();
         }
-        if (at >= end) return;
+        if (at >= end || !isSized) return;
         throw new Error('the answer ended early');
       } catch (error) {
         if (have === file.size && !(error instanceof SlipwayError)) return;

@@ -9,7 +9,10 @@ export interface DocumentRequest {
   readonly fresh?: boolean;
 }
 
-export type PayloadFile = Pick<ImageFile, 'path' | 'size'>;
+export interface PayloadFile extends Pick<ImageFile, 'path' | 'size'> {
+  /** For a file whose `size` is only a limit. It is told the true one, where the server gives that. */
+  readonly onSize?: (bytes: number) => void;
+}
 
 /** A static tree: a server or a folder. It verifies nothing. Paths are as the tree's own files give them. */
 export interface Source {

@@ -1,3 +1,4 @@
+import { FastbootTransport } from '../fastboot/transport.ts';
 import { parseAdbAddress } from '../phone/adb/address.ts';
 import { AdbTransport } from '../phone/adb/transport.ts';
 import { type StationOptions, withEnvironment } from '../config/options.ts';
@@ -9,7 +10,8 @@ import { Stores } from '../job/stores.ts';
 /** A station for real phones. Nothing is contacted until it is needed. */
 export function openStation(options: StationOptions = {}): Station {
   const { home, ledger, server, recipes, adb } = withEnvironment(options);
-  const phones = new PhoneTracker(new AdbTransport(adb.map(parseAdbAddress)));
+  const fastboot = new FastbootTransport(process.env.SLIPWAY_FASTBOOT?.trim() || undefined);
+  const phones = new PhoneTracker(new AdbTransport(adb.map(parseAdbAddress)), fastboot);
   const inhibit: Inhibit = async (need) => (await import('./inhibit.ts')).inhibit(need);
   return new Station({ inhibit, stores: new Stores(home, ledger), phones, server, recipes });
 }

@@ -3,6 +3,8 @@ import { never } from '../async/wait.ts';
 import { Cache } from '../cache/cache.ts';
 import { Recipes } from '../config/recipes.ts';
 import { type ServerChoice, Servers } from '../config/servers.ts';
+import type { RecipeSummary } from '../install/catalogue.ts';
+import type { InstallPreview } from '../install/preview.ts';
 import { Awake, type Inhibit } from '../job/awake.ts';
 import type { JobOptions } from '../job/context.ts';
 import type { Job } from '../job/job.ts';
@@ -13,7 +15,7 @@ import type { Stores } from '../job/stores.ts';
 import { type Timings, TIMINGS } from '../job/timings.ts';
 import type { MonitorServices } from '../monitor/phone-monitor.ts';
 import { Prefetch } from '../monitor/prefetch.ts';
-import type { Order, UpdateOrder } from '../order/order.ts';
+import type { InstallOrder, Order, UpdateOrder } from '../order/order.ts';
 import { type Preview, preview } from '../ota/preview.ts';
 import { Phone } from '../phone/phone.ts';
 import type { PhoneTracker } from '../phone/tracker.ts';
@@ -97,6 +99,26 @@ export class Station implements MonitorServices, AsyncDisposable {
   async preview(serial: string | undefined, order: UpdateOrder, signal = never()): Promise<Preview> {
     if (serial !== undefined) await this.phones.start();
     return preview(this, serial === undefined ? undefined : new Phone(this.phones, serial), order, signal);
+  }
+
+  /** With no serial, the order must name a device. */
+  async previewInstall(
+    serial: string | undefined,
+    order: InstallOrder,
+    signal = never(),
+  ): Promise<InstallPreview> {
+    if (serial !== undefined) await Promise.all([this.phones.start(), this.phones.watchBootloaders()]);
+    const { previewInstall } = await import('../install/preview.ts');
+    return previewInstall(
+      this,
+      serial === undefined ? undefined : new Phone(this.phones, serial),
+      order,
+      signal,
+    );
+  }
+
+  async listRecipes(signal = never()): Promise<RecipeSummary[]> {
+    return (await import('../install/catalogue.ts')).listRecipes(this, signal);
   }
 
   prefetch(offer: Offer): Prefetch {

@@ -1,7 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import { type ResetOrder, wipes } from '../../core/order/order.ts';
+import { needsConsent, type ResetOrder } from '../../core/order/order.ts';
 import { t, tn } from '../i18n.ts';
+import { InstallGuide } from '../install/InstallGuide.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Tick } from '../parts/fields.tsx';
 import { RecoveryOptions, StagingOptions } from '../plan/options.tsx';
@@ -28,6 +29,7 @@ export function BenchDialog({
     return first && <DetailsDialog opened={first} actions={actions} onClose={props.onClose} />;
   if (dialog === 'vouch')
     return first?.job && <VouchDialog id={first.id} record={first.job.record} onClose={props.onClose} />;
+  if (dialog === 'install') return first && <InstallGuide card={first} onClose={props.onClose} />;
   if (dialog === 'plan') return <PlanDialog {...props} initial={{ kind: 'update', channel }} />;
   const Chosen = { reset: ResetDialog, retry: RetryWipeDialog }[dialog];
   return <Chosen {...props} />;
@@ -68,7 +70,7 @@ function RetryWipeDialog({ phones, onClose }: Props): ReactNode {
       title={tn(phones.length, 'Retry {count} phone', 'Retry {count} phones')}
       lead={t('A retry deletes the data on these phones:')}
       verb={t('Retry and wipe')}
-      phones={phones.filter(({ job }) => job && wipes(job.record.order))}
+      phones={phones.filter(({ job }) => job && needsConsent(job.record.order))}
       onConsent={(consent) => retry(phones, line, consent)}
       onClose={onClose}
     />

@@ -1,7 +1,7 @@
 import { LayoutGrid, RefreshCw, Rows3, SearchX } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import { wipes } from '../../core/order/order.ts';
+import { needsConsent } from '../../core/order/order.ts';
 import { t, tn } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Tick } from '../parts/fields.tsx';
@@ -49,7 +49,9 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
       open: setOpened,
       select: (id, on) => setSelected((before) => before[on ? 'union' : 'difference'](new Set([id]))),
       retry(phones) {
-        const asks = phones.some((card) => card.job && wipes(card.job.record.order) && !isOnLine(card, line));
+        const asks = phones.some(
+          (card) => card.job && needsConsent(card.job.record.order) && !isOnLine(card, line),
+        );
         if (asks) setOpened({ dialog: 'retry', phones });
         else attempt(retry(phones, line));
       },

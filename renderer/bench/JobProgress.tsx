@@ -34,7 +34,11 @@ export function JobBar({ card }: { card: PhoneCard }): ReactNode {
 export function figuresOf(card: PhoneCard): string[] {
   const job = runningJob(card);
   if (!job) return [];
-  const { stage, done, total, secondsLeft } = transferOf(job) ?? {};
+  const { stage, done, total, secondsLeft, partition } = transferOf(job) ?? {};
+  if (stage === 'flashing')
+    return [partition && t('Partition: {partition}', { partition }), t('Leave it plugged in.')].flatMap(
+      (text) => text || [],
+    );
   const whole = secondsLeftOf(job, passesOf(card));
   const isBytes = stage === 'downloading' || stage === 'pushing';
   const time =

@@ -2,6 +2,7 @@ import { Info, Pause, Play, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
+import { canInstall } from '../install/status.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { attempt } from '../station/action.ts';
 import { canUpdate, canVouch, isFree, isIn, isRunning } from '../status.ts';
@@ -40,6 +41,11 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
       {guess && isFree(card) && (
         <button className="inviting" onClick={() => actions.open({ dialog: 'plan', phones, channel: guess })}>
           {t('Install')}
+        </button>
+      )}
+      {canInstall(card) && (
+        <button className="inviting" onClick={() => actions.open({ dialog: 'install', phones })}>
+          {t('Install Ubuntu Touch')}
         </button>
       )}
       {canVouch(card) && (

@@ -4,7 +4,13 @@ import type { Stage } from '../../core/ledger/record.ts';
 import { isQueued, stageOf, transferOf } from '../status.ts';
 
 /** How much of the bar a stage gets, where it is not 1. Fixed, so that the bar does not jump back as times are learnt. */
-const WEIGHTS: Partial<Record<Stage, number>> = { downloading: 4, pushing: 6, applying: 10, confirming: 3 };
+const WEIGHTS: Partial<Record<Stage, number>> = {
+  downloading: 4,
+  flashing: 4,
+  pushing: 6,
+  applying: 10,
+  confirming: 3,
+};
 
 const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
 const fractionOf = ({ done = 0, total }: Progress): number => (total ? Math.min(done / total, 1) : 0);

@@ -13,6 +13,7 @@ import { type Filters, Jobs } from './Jobs.tsx';
 
 const OUTCOME_WORDS: Record<Outcome, string> = {
   updated: t('Updated'),
+  installed: t('Installed'),
   reset: t('Wiped'),
   'up-to-date': t('Up to date'),
   staged: t('Copied, not installed'),

@@ -1,7 +1,7 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { LineOrder } from '../../core/order/line-order.ts';
-import { type Order, wipes } from '../../core/order/order.ts';
+import { type Order, usesServer, wipes } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
@@ -21,6 +21,7 @@ import { type Allowed, AllowLists, describeReach, mayAllow } from './AllowLists.
 const WORKS = {
   update: t('Update'),
   wipe: t('Wipe and update'),
+  install: t('Install Ubuntu Touch'),
   'factory-reset': t('Wipe (factory reset)'),
   'production-reset': t('Wipe (production reset)'),
 };
@@ -28,6 +29,7 @@ type Work = keyof typeof WORKS;
 
 function orderOf(work: Work, channel: string | undefined, options: RecoveryChoice): Order {
   if (work === 'update') return { ...options, ...WITHOUT_WIPE, kind: 'update', channel };
+  if (work === 'install') return { ...options, kind: 'install', channel };
   return work === 'wipe' ? { ...options, kind: 'update', channel, wipe: true } : { ...options, kind: work };
 }
 
@@ -45,6 +47,7 @@ const FIELDS = [
 
 /** The command line and the API can choose more, such as an exact build. */
 export function fitsForm(order: Order): boolean {
+  if (order.kind === 'install' && !wipes(order)) return false;
   return Object.entries(order).every(([key, value]) => value === false || FIELDS.includes(key));
 }
 
@@ -53,7 +56,7 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   const before = last?.order ?? { kind: 'update' };
   const { developerMode, mtp, adbOnlock, ignoreBattery, fromRecovery } = before;
   const [work, setWork] = useState<Work>(before.kind === 'update' && before.wipe ? 'wipe' : before.kind);
-  const [channel, setChannel] = useState(before.kind === 'update' ? before.channel : undefined);
+  const [channel, setChannel] = useState(usesServer(before) ? before.channel : undefined);
   const [options, setOptions] = useState<RecoveryChoice>({
     developerMode,
     mtp,
@@ -67,11 +70,11 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   const { busy, problem, run } = useAction();
   const phones = useLive('phones');
   const order = orderOf(work, channel, options);
-  const channels = useQuery('GET /channels', order.kind === 'update' ? {} : undefined);
+  const channels = useQuery('GET /channels', usesServer(order) ? {} : undefined);
   const change = (part: RecoveryChoice): void => setOptions({ ...options, ...part });
   const arm = (consent?: string): Promise<unknown> =>
     call('POST /line/arm', { recipe: { order, ...allowed }, newBatch, consent });
-  const lacksChannels = order.kind === 'update' && !channels.data;
+  const lacksChannels = usesServer(order) && !channels.data;
   const reached = phones.filter((card) => mayAllow(allowed, card));
   return (
     <Panel

@@ -12,6 +12,8 @@ import { call } from '../station/api.ts';
 const POWER_WORDS: Record<HandsetView['power'], string> = {
   booted: t('Started'),
   recovery: t('Recovery mode'),
+  bootloader: t('Bootloader'),
+  fastbootd: t('Bootloader'),
   off: t('Restarting'),
   dead: t('Does not start'),
 };
@@ -25,6 +27,9 @@ export function Handsets({ handsets }: { handsets: readonly HandsetView[] }): Re
     <aside className="handsets stack" aria-label={t('Cables and faults')}>
       <button onClick={() => attempt(call('POST /practice/phones', {}))}>
         <Plus /> {t('Plug in a new phone')}
+      </button>
+      <button onClick={() => attempt(call('POST /practice/phones', { android: 'booted' }))}>
+        <Plus /> {t('Plug in an Android phone')}
       </button>
       {handsets.map((handset) => (
         <Handset key={handset.serial} {...handset} />

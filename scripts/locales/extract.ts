@@ -51,7 +51,11 @@ const SENT: Record<string, readonly string[]> = {
   'core/practice/traits.ts': Object.values(FAULTS),
 };
 
-const CHECKS = ['core/ota/{checks,payload-checks,preflight,preview}.ts', 'core/reports/doctor.ts'];
+const CHECKS = [
+  'core/ota/{checks,payload-checks,preflight,preview}.ts',
+  'core/install/checks.ts',
+  'core/reports/doctor.ts',
+];
 
 /** The name of each check in a file, and each of its details that holds no value. */
 function checksIn(file: string, source: string): Message[] {

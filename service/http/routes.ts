@@ -4,6 +4,7 @@ import { FILES } from './routes/files.ts';
 import { FLOOR } from './routes/floor.ts';
 import { HISTORY } from './routes/history.ts';
 import { IMAGES } from './routes/images.ts';
+import { INSTALL } from './routes/install.ts';
 import { JOBS } from './routes/jobs.ts';
 import { LINE } from './routes/line.ts';
 import { PRACTICE } from './routes/practice.ts';
@@ -13,6 +14,7 @@ import { SETTINGS } from './routes/settings.ts';
 const ROUTES = {
   ...BENCH,
   ...JOBS,
+  ...INSTALL,
   ...LINE,
   ...HISTORY,
   ...FLOOR,

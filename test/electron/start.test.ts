@@ -37,7 +37,9 @@ test('opens the station in a window that is confined to it', async () => {
   expect(process.env[LAUNCH_VARIABLE]).toBeUndefined();
   expect(window.options.webPreferences).toMatchObject({ sandbox: true, contextIsolation: true });
   expect(goesThrough(contents, 'will-navigate', { url: 'https://example.com/' })).toBe(false);
-  expect(contents.openWindow({ url: served.url })).toEqual({ action: 'deny' });
+  const links = ['https://recipe.invalid/unlock', 'file:///bin/sh', 'ms-msdt:x'];
+  for (const url of links) expect(contents.openWindow({ url })).toEqual({ action: 'deny' });
+  expect(seen.opened).toEqual([links[0]]);
   expect(contents.session.check(contents, 'usb')).toBe(false);
   expect(await new Promise((answer) => contents.session.request(contents, 'media', answer))).toBe(false);
 });

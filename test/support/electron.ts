@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 
 export const seen = {
+  opened: [],
   paths: {} as Record<string, string>,
   windows: [] as BrowserWindow[],
   notifications: [] as { title: string; body: string }[],
@@ -101,6 +102,8 @@ export const dialog = {
 };
 
 export const session = { defaultSession: { resolveProxy: async () => seen.systemProxy } };
+
+export const shell = { openExternal: async (url) => void seen.opened.push(url) };
 
 export const powerMonitor = new EventEmitter();
 

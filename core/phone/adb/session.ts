@@ -4,9 +4,9 @@ import { collect } from '../../async/collect.ts';
 import { hasCode, SlipwayError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { installedFrom, readConfiguration } from '../installed.ts';
-import type { Mode, PhoneInfo, Probe, Session } from '../session.ts';
+import type { Mode, PhoneInfo, Probe, Ran, Session } from '../session.ts';
 import type { Link } from './link.ts';
-import { Script, type Sections } from './script.ts';
+import { quote, Script, type Sections } from './script.ts';
 import { AdbStagingDir } from './staging-dir.ts';
 import { askUpgrader, readUpgrader } from './upgrader-probe.ts';
 
@@ -15,6 +15,9 @@ const ROOT_KEYRING: Record<Mode, string> = {
   booted: '/usr/share/system-image/archive-master.tar.xz',
   recovery: '/etc/system-image/archive-master.tar.xz',
 };
+
+/** Making a file system takes minutes. */
+const PROGRAM_MS = 600_000;
 
 const ASK_PRODUCT = 'section product; getprop ro.product.device';
 const ASK_ANY = [
@@ -102,8 +105,16 @@ export class AdbSession implements Session {
     );
   }
 
-  reboot(into: Mode, signal: AbortSignal): Promise<void> {
-    return this.#link.reboot(into === 'recovery' ? 'recovery' : '', signal);
+  reboot(into: Mode | 'bootloader', signal: AbortSignal): Promise<void> {
+    return this.#link.reboot(into === 'booted' ? '' : into, signal);
+  }
+
+  async run(words: readonly string[], signal: AbortSignal): Promise<Ran> {
+    const script = new Script(
+      `section output; ${words.map(quote).join(' ')} 2>&1; status=$?; section status; echo $status`,
+    );
+    const answer = await this.#link.run(script, signal, PROGRAM_MS);
+    return { status: answer.number('status') ?? 1, output: answer.text('output') };
   }
 
   async #run(lines: readonly string[], signal: AbortSignal): Promise<Sections> {

@@ -45,7 +45,7 @@ function control(summary: string, act: (job: Job) => void): Route<{ serials: str
 
 export const JOBS = {
   'POST /jobs': route({
-    summary: 'Update or reset phones',
+    summary: 'Update or reset phones, or install Ubuntu Touch on them',
     gives: STARTED,
     input: z.strictObject({ serials, order: orderSchema, consent }),
     handle: ({ serials, order, consent }, { stationHost }) =>

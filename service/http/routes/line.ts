@@ -4,6 +4,7 @@ import type { Line } from '../../../core/line/line.ts';
 import { checkLineOrder } from '../../../core/line/check-order.ts';
 import { lineOrderSchema } from '../../../core/order/line-order.ts';
 import { nameSlot } from '../../../core/line/slots.ts';
+import { usesServer } from '../../../core/order/order.ts';
 import { consent, requireConsent } from '../consent.ts';
 import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
@@ -34,7 +35,7 @@ export const LINE = {
       consent,
     }),
     async handle({ recipe, newBatch, consent }, { stationHost }) {
-      if (recipe.order.kind === 'update' && !recipe.order.channel)
+      if (usesServer(recipe.order) && !recipe.order.channel)
         throw new Refusal(400, 'A line that updates needs a channel.', 'Name one in the order.');
       requireConsent(recipe.order, consent);
       const { station } = stationHost;

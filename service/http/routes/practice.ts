@@ -28,7 +28,7 @@ export const PRACTICE = {
       serial,
       plugged: z.boolean().optional(),
       fault: traitsSchema.shape.fault.nullable(),
-      restartInto: z.enum(['booted', 'recovery']).optional(),
+      restartInto: z.enum(['booted', 'recovery', 'bootloader']).optional(),
     }),
     handle({ serial, plugged, fault, restartInto }, { stationHost }) {
       const phones = phonesOf(stationHost);

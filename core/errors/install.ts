@@ -1,0 +1,66 @@
+import type { Catalogue } from './entry.ts';
+
+export const INSTALL_ERRORS = {
+  'locked-bootloader': {
+    title: "The phone's bootloader is locked",
+    cause: 'The bootloader says that it is locked, or refuses to write.',
+    remedy:
+      "Turn on OEM unlocking in Android's developer options. Then try again with --unlock. Unlocking wipes the phone.",
+    cases: {
+      byHand: {
+        cause: 'The recipe cannot unlock this model, or the phone refused to unlock.',
+        remedy:
+          "Unlock the bootloader as the phone's maker describes. Most phones first need OEM unlocking in Android's developer options. Then try again.",
+      },
+      needsCode: {
+        cause: "The bootloader needs a code from the phone's maker.",
+        remedy: 'Get the code for this phone from its maker. Then try again with --unlock and --unlock-code.',
+      },
+    },
+  },
+  'unsupported-recipe': {
+    title: 'The install recipe cannot be followed',
+    cause: 'The recipe has no Ubuntu Touch, needs a tool that Slipway lacks, or is not valid.',
+    remedy:
+      'Install this model once with the UBports Installer. Slipway can update it after that. `slipway recipes` lists the models that Slipway installs.',
+    cases: {
+      byHand: {
+        cause: 'The recipe needs a file that a person must download.',
+        remedy: 'Download the file in a browser. Then try again, and give the file with --file.',
+      },
+      otherChannel: {
+        cause: 'The recipe has firmware only for other channels.',
+        remedy: 'Choose a channel that the recipe has firmware for.',
+      },
+      changedInBatch: {
+        cause: 'The recipe has changed since another station began the batch.',
+        remedy: 'Give all stations the same recipes, or start a new batch.',
+      },
+    },
+  },
+  'flash-failed': {
+    title: 'The firmware could not be written',
+    cause: 'The bootloader or recovery refused a step of the recipe.',
+    remedy:
+      'Leave the phone as it is, and do not lock its bootloader. Try another cable or a USB 2 port, and install again. If it fails again, check that the phone had the Android version that the recipe asks for.',
+    cases: {
+      foreseen: {
+        cause: 'The bootloader shows that a step of the recipe would fail.',
+        remedy:
+          'Check that the phone is the model that the recipe is for, and that it has the Android version that the recipe asks for.',
+      },
+    },
+  },
+  'fastboot-missing': {
+    title: 'fastboot is not available',
+    cause: 'No fastboot program starts on this computer.',
+    remedy: "Install Google's platform-tools, and set SLIPWAY_FASTBOOT to the fastboot in that folder.",
+    cases: {
+      cannotFormat: {
+        cause: "This fastboot cannot make a file system. Debian's cannot.",
+        remedy:
+          "Leave SLIPWAY_FASTBOOT empty, so that Slipway uses its own fastboot. Or set it to the fastboot of Google's platform-tools.",
+      },
+    },
+  },
+} as const satisfies Catalogue;

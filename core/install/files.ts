@@ -1,0 +1,56 @@
+import type { Pause } from '../async/pause.ts';
+import { abortable, together } from '../async/wait.ts';
+import { enforce } from '../job/check.ts';
+import type { Services } from '../job/context.ts';
+import { PayloadDownloads } from '../job/payload-downloads.ts';
+import { checkSignatures } from '../ota/checks.ts';
+import { planInstall } from '../plan/install-plan.ts';
+import { totalSize } from '../repository/image-index.ts';
+import { Firmware } from './firmware.ts';
+import type { FirstInstall } from './plan.ts';
+
+export interface FilesRequest {
+  /** Paths of files that a person has downloaded. */
+  readonly given?: readonly string[];
+  readonly pause: Pause;
+  readonly onProgress: (done: number, total: number) => void;
+}
+
+/** Every file of an install, verified. They stay in the cache until this is disposed of. */
+export interface InstallFiles extends Disposable {
+  readonly firmware: Firmware;
+}
+
+/** Brings the firmware and the system image into the cache side by side. It touches no phone. */
+export async function fetchFiles(
+  services: Services,
+  { steps, offer, mirrored }: FirstInstall,
+  { given = [], pause, onProgress }: FilesRequest,
+  signal: AbortSignal,
+): Promise<InstallFiles> {
+  const { passes } = await abortable(planInstall(offer), signal);
+  enforce(await checkSignatures(passes));
+  const payloads = passes.flatMap((pass) => pass.payloads);
+  const size = totalSize(payloads);
+  const bytes = {
+    firmware: { done: 0, total: 0 },
+    image: { done: size - services.cache.missingBytes(payloads), total: size },
+  };
+  const count = (part: keyof typeof bytes) => (done: number, total: number) => {
+    bytes[part] = { done, total };
+    onProgress(bytes.firmware.done + bytes.image.done, bytes.firmware.total + bytes.image.total);
+  };
+
+  using held = new DisposableStack();
+  const image = held.use(new PayloadDownloads(services.cache, payloads, pause, count('image')));
+  const firmware = held.use(
+    new Firmware(services, steps.firmware, { mirrored, given, pause, onProgress: count('firmware') }),
+  );
+  await together(
+    signal,
+    (signal) => firmware.fetch(signal),
+    async (signal) => void (await image.verifyAll(signal)),
+  );
+  const kept = held.move();
+  return { firmware, [Symbol.dispose]: () => kept.dispose() };
+}

@@ -1,0 +1,88 @@
+import { SlipwayError } from '../errors.ts';
+import type { JobOptions, Services } from '../job/context.ts';
+import { type InstallOrder, type UpdateOrder, wipes } from '../order/order.ts';
+import type { FileSystem } from '../phone/bootloader.ts';
+import { findOffer, leadsTo, type Offer } from '../plan/offer.ts';
+import { trackOf } from '../plan/releases.ts';
+import { type Channels, listChannels, suggestChannel } from '../repository/channels.ts';
+import type { Repository } from '../repository/repository.ts';
+import { type LoadedRecipe, loadPinnedRecipe, loadRecipe } from './catalogue.ts';
+import { channelsNamed, valuesOf } from './options.ts';
+import { actionsOf, needsFastboot, settle, type Steps } from './steps.ts';
+
+/** All that a first install will do to one model. Making it touches no phone, and downloads no image. */
+export interface FirstInstall extends LoadedRecipe {
+  readonly steps: Steps;
+  /** The system image. */
+  readonly offer: Offer;
+  readonly target: number;
+  /** The usual job that follows the firmware. */
+  readonly update: UpdateOrder;
+  readonly mirrored: boolean;
+}
+
+export interface InstallRequest extends Pick<JobOptions, 'batch' | 'pin'> {
+  readonly codename: string;
+  readonly order: InstallOrder;
+  /** Gives the phone its place in a phased roll-out. */
+  readonly serial?: string;
+}
+
+export async function planFirstInstall(
+  services: Services,
+  repository: Repository,
+  { codename, order, serial, batch, pin }: InstallRequest,
+): Promise<FirstInstall> {
+  const loaded = await (batch ? loadPinnedRecipe(services, codename, batch) : loadRecipe(services, codename));
+  const { recipe } = loaded;
+  const named = channelsNamed(recipe);
+  // A recipe that cannot be followed is the first thing to say, whatever the server has.
+  if (named.length === 0) settle(recipe, valuesOf(recipe, order, undefined));
+
+  const { allowStaleIndex, developerMode, mtp, adbOnlock, password, ignoreBattery, ignoreSystemSize } = order;
+  const update: UpdateOrder = {
+    kind: 'update',
+    device: codename,
+    channel: channelFor((await repository.catalogue()).channels, codename, order.channel),
+    build: 0,
+    filter: 'full',
+    wipe: wipes(order),
+    ...{ allowStaleIndex, developerMode, mtp, adbOnlock, password, ignoreBattery, ignoreSystemSize },
+  };
+  const offer = await findOffer(services.stores, repository, { serial, installed: {} }, update, pin);
+  const { target, why } = offer.path.plan;
+  if (target === null)
+    throw new SlipwayError('unknown-build', `${update.channel} has no full image to install. ${why}`);
+  // The firmware must fit the images, which a redirected channel takes from another.
+  const channel = [leadsTo(offer.deviceIndex), update.channel].find((name) => name && named.includes(name));
+  return {
+    ...loaded,
+    warnings: [...loaded.warnings, ...offer.path.warnings],
+    steps: settle(recipe, valuesOf(recipe, order, channel ?? update.channel)),
+    offer,
+    target,
+    update,
+    mirrored: (await services.recipes.index()).entries.get(codename)?.mirrored ?? false,
+  };
+}
+
+/** With no system on the phone to go by, a track such as `stable` means the newest release that has the model. */
+function channelFor(channels: Channels, device: string, typed: string | undefined): string {
+  if (typed !== undefined && channels.has(typed)) return typed;
+  const onTrack = listChannels(channels, device).find(
+    ({ name, hidden }) => !hidden && trackOf(name) === typed,
+  );
+  const channel = typed === undefined ? suggestChannel(channels, device) : (onTrack?.name ?? typed);
+  if (channel) return channel;
+  throw new SlipwayError('unknown-device', `The server has no images for ${device}.`);
+}
+
+/** Throws unless this computer has a fastboot that can do all the steps. */
+export async function requireFastboot({ phones }: Services, { before, after }: Steps): Promise<void> {
+  const actions = actionsOf([...before, ...after]);
+  if (!actions.some(needsFastboot)) return;
+  const types = actions.flatMap((action): FileSystem[] =>
+    action.verb === 'format' ? [action.type ?? 'ext4'] : [],
+  );
+  await phones.bootloaders?.require([...new Set(types)]);
+}

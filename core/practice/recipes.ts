@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { KiB } from '../limits.ts';
+import { bootImage } from './bootloader.ts';
+import { PRACTICE_MODELS } from './channel.ts';
+
+const USER_ACTIONS = {
+  android: {
+    title: 'Check the Android version',
+    description: 'Practice: a real recipe names here the Android version that the phone must have.',
+  },
+  unlock: {
+    title: 'Unlock the bootloader',
+    description: 'Practice: a real recipe says here how to unlock this model.',
+  },
+  bootloader: {
+    title: 'Start the bootloader',
+    description: 'Hold Power and Volume Down until the phone restarts.',
+  },
+  recovery: {
+    title: 'Start recovery',
+    description: 'Choose Recovery with the volume keys, and press Power.',
+  },
+};
+
+/** Writes a recipe and its firmware for each practice model, laid out as a mirror holds them. */
+export async function writePracticeRecipes(folder: string): Promise<void> {
+  const files = new Map<string, string | Buffer>([['aliases.json', '{}']]);
+  const index = PRACTICE_MODELS.map((codename) => {
+    const name = `Practice ${codename}`;
+    const downloads = (['boot', 'recovery'] as const).map((kind) => {
+      const image = bootImage(codename, kind, Buffer.alloc(124 * KiB, kind));
+      const sum = createHash('sha256').update(image).digest('hex');
+      files.set(`firmware/${sum}`, image);
+      return {
+        url: `https://practice.invalid/${codename}/${kind}.img`,
+        checksum: { sum, algorithm: 'sha256' },
+      };
+    });
+    files.set(`devices/${codename}.json`, JSON.stringify(recipeOf(codename, name, downloads)));
+    return { codename, name, mirrored: true };
+  });
+  for (const [path, contents] of files.set('index.json', JSON.stringify(index))) {
+    await mkdir(dirname(join(folder, path)), { recursive: true });
+    await writeFile(join(folder, path), contents);
+  }
+}
+
+function recipeOf(codename: string, name: string, files: readonly object[]): object {
+  const group = 'firmware';
+  const orAsk = (action: string): object => ({ fallback: [{ 'core:user_action': { action } }] });
+  const when = (option: string): object => ({ condition: { var: option, value: true } });
+  const partitions = ['boot', 'recovery'].map((partition) => ({
+    partition,
+    group,
+    file: `${partition}.img`,
+  }));
+  const steps = [
+    { actions: [{ 'core:download': { group, files } }] },
+    { actions: [{ 'adb:reboot': { to_state: 'bootloader' } }], ...orAsk('bootloader') },
+    { actions: [{ 'fastboot:flash': { partitions } }] },
+    { actions: [{ 'fastboot:erase': { partition: 'cache' } }], ...when('clear_cache') },
+    { actions: [{ 'fastboot:format': { partition: 'userdata', type: 'ext4' } }], ...when('wipe') },
+    { actions: [{ 'fastboot:reboot_recovery': null }], ...orAsk('recovery') },
+    { actions: [{ 'systemimage:install': null }] },
+    { actions: [{ 'adb:reboot': { to_state: 'recovery' } }], ...orAsk('recovery') },
+  ];
+  const options = [{ var: 'clear_cache', name: 'Erase the cache', type: 'checkbox', value: true }];
+  return {
+    codename,
+    name,
+    user_actions: USER_ACTIONS,
+    unlock: ['android', 'unlock'],
+    handlers: { bootloader_locked: { actions: [{ 'fastboot:flashing_unlock': null }] } },
+    operating_systems: [{ name: 'Ubuntu Touch', options, steps }],
+  };
+}

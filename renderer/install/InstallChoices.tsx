@@ -1,0 +1,109 @@
+import type { ReactNode } from 'react';
+import type { InstallPreview, OptionView } from '../../core/install/preview.ts';
+import type { InstallOrder } from '../../core/order/order.ts';
+import { PathField } from '../files/PathField.tsx';
+import { t } from '../i18n.ts';
+import { Options, SelectField, TextField, Tick } from '../parts/fields.tsx';
+import { WebLink } from './RecipeNotes.tsx';
+
+interface Props {
+  readonly order: InstallOrder;
+  readonly preview: InstallPreview;
+  readonly onChange: (part: Partial<InstallOrder>) => void;
+}
+
+/** What the recipe lets a person choose, and what it asks a person to bring. */
+export function InstallChoices({ order, preview, onChange }: Props): ReactNode {
+  const { options, unlock } = preview;
+  const wipe = order.wipe ?? true;
+  const withoutWipe = { wipe: false, unlock: undefined, unlockCode: undefined };
+  return (
+    <>
+      {missingFiles(preview).map(({ name, url }, at) => (
+        <div key={name} className="stack tight">
+          <p>
+            {t('Download {name} in your browser:', { name })} <WebLink url={url} />
+          </p>
+          <PathField
+            kind="file"
+            label={t('The downloaded file')}
+            hint={t('Choose it as you got it. Slipway checks it before it changes the phone.')}
+            value={order.files?.[at] ?? ''}
+            onChange={(path) =>
+              onChange({
+                files: missingFiles(preview).map((_, other) =>
+                  other === at ? path : (order.files?.[other] ?? ''),
+                ),
+              })
+            }
+          />
+        </div>
+      ))}
+      <Tick
+        label={t("Wipe the phone's data")}
+        hint={t("Ubuntu Touch usually does not start on Android's data.")}
+        value={wipe}
+        onChange={(on) => onChange(on ? { wipe: undefined } : withoutWipe)}
+      />
+      {unlock && wipe && (
+        <Tick
+          label={t('Unlock the bootloader')}
+          hint={t("Only if it is locked. First turn on OEM unlocking in Android's developer options.")}
+          value={order.unlock}
+          onChange={(on) => onChange({ unlock: on })}
+        />
+      )}
+      {unlock?.codeUrl && order.unlock && (
+        <div className="stack tight">
+          <TextField
+            label={t('Unlock code')}
+            value={order.unlockCode ?? ''}
+            onChange={(code) => onChange({ unlockCode: code.trim() || undefined })}
+          />
+          <p>
+            {t("The phone's maker gives the code:")} <WebLink url={unlock.codeUrl} />
+          </p>
+        </div>
+      )}
+      {options.map((option) => (
+        <RecipeOption
+          key={option.name}
+          option={option}
+          value={order.options?.[option.name] ?? option.value ?? ''}
+          onChange={(value) => onChange({ options: { ...order.options, [option.name]: value } })}
+        />
+      ))}
+      <Tick
+        label={t('Ignore a low battery')}
+        value={order.ignoreBattery}
+        onChange={(ignoreBattery) => onChange({ ignoreBattery })}
+      />
+    </>
+  );
+}
+
+export function missingFiles({ firmware }: InstallPreview): InstallPreview['firmware'] {
+  return firmware.filter(({ byHand, size }) => byHand && size === null);
+}
+
+interface OptionProps {
+  readonly option: OptionView;
+  readonly value: string | number | boolean;
+  readonly onChange: (value: string | boolean) => void;
+}
+
+function RecipeOption({ option: { label, hint, choices }, value, onChange }: OptionProps): ReactNode {
+  const shared = { label, hint: hint ?? undefined, onChange };
+  if (choices) {
+    return (
+      <SelectField<string> {...shared} value={String(value)}>
+        <Options of={Object.fromEntries(choices.map((choice) => [String(choice.value), choice.label]))} />
+      </SelectField>
+    );
+  }
+  return typeof value === 'boolean' ? (
+    <Tick {...shared} value={value} />
+  ) : (
+    <TextField {...shared} value={String(value)} />
+  );
+}
