@@ -39,7 +39,7 @@ function fractionOf({ progress }: Work): number {
 
 export function noticeOf(batch: readonly Work[]): { title: string; body: string } {
   const groups = Map.groupBy(batch, ({ record }) =>
-    isUnconfirmed(record) ? `${record.outcome} but unconfirmed` : record.outcome,
+    isUnconfirmed(record) ? `${record.outcome} but not confirmed` : record.outcome,
   );
   const failed = groups.get('failed')?.length;
   return {
@@ -57,10 +57,10 @@ export function quitWarning(
     return {
       message: `Slipway is working on ${plural(running, 'phone')}.`,
       detail:
-        'A phone that has not yet rebooted is left as it was. One that is in recovery carries on, but its result is not recorded.',
+        'A phone that has not restarted yet is left as it was. A phone that is installing will continue, but its result is not recorded.',
     };
   }
   return lineIsArmed
-    ? { message: 'The line is armed.', detail: 'Phones that are plugged in later will not be done.' }
+    ? { message: 'The line is running.', detail: 'Phones that are plugged in later will not be done.' }
     : undefined;
 }

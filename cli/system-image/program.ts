@@ -29,10 +29,10 @@ export function defineClient(program: Command): void {
   withPathFlags(withSystemImageFlags(program))
     .description("Updates a tethered Ubuntu Touch phone, with system-image-cli's flags and output.")
     .version(VERSION)
-    .option('-g, --no-apply', 'stage the update, but do not reboot for it')
+    .option('-g, --no-apply', 'only copy the update to the phone, and do not restart it')
     .option('--override-gsm', 'download although the connection is metered')
     .option('--progress <meter>', `${METERS.join(', ')}; may be repeated`, meter)
-    .option('-y, --yes', 'consent to a reset without being asked');
+    .option('-y, --yes', 'reset without asking first');
   for (const mode of MODES) {
     const others = MODES.filter((other) => other !== mode).map((other) => other.attributeName());
     program.addOption(mode.conflicts(others));

@@ -60,7 +60,7 @@ export function checkCache(
   }[condition];
   const text = `${reason}${detail ? ` (${detail})` : ''}.`;
   if (mode === 'booted')
-    return { name, status: 'warn', detail: `${text} The update is staged from recovery.` };
+    return { name, status: 'warn', detail: `${text} The files will be copied in recovery mode.` };
   return failedCheck(name, 'cache-unusable', text, remedyFor('cache-unusable', 'inRecovery'));
 }
 
@@ -93,7 +93,7 @@ export function checkTrust({ mode, skipsVerification }: PhoneInfo, trust: Trust)
     return {
       name,
       status: 'warn',
-      detail: `${objection} It is staged from recovery, if that skips verification.`,
+      detail: `${objection} The files will be copied in recovery mode, if that recovery does not check signatures.`,
     };
   }
   if (trust.acceptUnverified && skipsVerification) {

@@ -128,7 +128,7 @@ async function findDamaged<T extends { name: string; size: number }>(
 function keepsArrivingDamaged(name = 'A file'): SlipwayError {
   return new SlipwayError(
     'checksum-mismatch',
-    `${name} is sound on this computer, but keeps arriving damaged on the phone.`,
+    `${name} is good on this computer, but keeps arriving damaged on the phone.`,
     {
       remedy: remedyFor('checksum-mismatch', 'onPhone'),
     },

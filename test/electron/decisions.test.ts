@@ -40,7 +40,7 @@ test('a notification leads with failures, and tells unconfirmed from confirmed',
   expect(noticeOf([ended('updated')])).toEqual({ title: '1 phone finished', body: '1 updated.' });
   expect(noticeOf([ended('updated'), ended('updated', false), ended('failed', false)])).toEqual({
     title: '1 phone failed',
-    body: '1 updated, 1 updated but unconfirmed, 1 failed.',
+    body: '1 updated, 1 updated but not confirmed, 1 failed.',
   });
 });
 
@@ -51,7 +51,7 @@ test('a notification counts a finished wipe as a pass, though the phone cannot b
 
 test('quitting is questioned in mid-job and with the line armed', () => {
   expect(quitWarning(0, false)).toBeUndefined();
-  expect(quitWarning(0, true).message).toBe('The line is armed.');
+  expect(quitWarning(0, true).message).toBe('The line is running.');
   expect(quitWarning(2, true).message).toBe('Slipway is working on 2 phones.');
 });
 

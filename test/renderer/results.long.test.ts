@@ -65,6 +65,18 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
     await expectText(cards[1], /Updated[^]*Ada looked at the phone/);
   });
 
+  it('says that a phone waits for its turn', async () => {
+    const { page, cards, station } = await practiceWindow([{}]);
+    station.stores.settings.set('max_pushes', '1');
+    using other = station.turns.join({ port: '1-2', bytes: 2 ** 32 });
+    await other.take(new AbortController().signal);
+    await press(cards[0], 'Update');
+    await expectText(cards[0], /Waiting\s+It is waiting for its turn/);
+    other.release();
+    await expectText(cards[0], 'Updated');
+    await expectText(page.getByRole('status'), 'Done: 1');
+  });
+
   it("asks before it installs another model's images", async () => {
     const { page, cards, handsets } = await practiceWindow([{}]);
     const question = page.getByRole('dialog', { name: 'another model' });

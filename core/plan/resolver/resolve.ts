@@ -57,7 +57,8 @@ const PREFERENCES: Record<Policy, Preference> = {
 };
 
 const REASONS: Record<Policy, string> = {
-  weighted: 'It has the lowest score, which weighs builds short of the newest, reboots and size.',
+  weighted:
+    'The phone would choose this too: first the newest build, then few restarts and a small download.',
   smallest: 'It is the smallest download that reaches the newest build on offer.',
   'fewest-reboots': 'It reaches the newest build on offer with the fewest reboots.',
 };

@@ -13,7 +13,7 @@ import { addressOf } from '../state.ts';
 
 function armed({ line }: StationHost): Line {
   if (line?.state === 'armed') return line;
-  throw new Refusal(409, 'The line is not armed.', 'Arm it first.');
+  throw new Refusal(409, 'The line is not running.', 'Start the line first.');
 }
 
 export const LINE = {
@@ -42,7 +42,7 @@ export const LINE = {
       await checkLineOrder(station, recipe);
       // Consent given on the practice bench must never arm the real line.
       if (stationHost.station !== station)
-        throw new Refusal(409, 'The bench has changed.', 'Arm the line again.');
+        throw new Refusal(409, 'The bench has changed.', 'Start the line again.');
       return (await stationHost.arm(recipe, newBatch)).view;
     },
   }),
@@ -59,7 +59,7 @@ export const LINE = {
     async handle({ batch }, { stationHost }) {
       const { station } = stationHost;
       const id = batch ?? (await station.stores.ledger.batches.lastOpen(addressOf(station)))?.id;
-      if (id === undefined) throw new Refusal(409, 'No batch is open.', 'Arm the line to begin one.');
+      if (id === undefined) throw new Refusal(409, 'No batch is open.', 'Start the line to begin one.');
       await stationHost.endBatch(id);
     },
   }),
