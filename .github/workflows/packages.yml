@@ -32,7 +32,8 @@ jobs:
         run: |
           sudo apt-get update
           # The x86-64 runner comes with Chromium; Ubuntu's package is a snap.
-          sudo apt-get install -y adb dbus fakeroot fish gnupg gpgv libglib2.0-bin unzip xvfb xz-utils zip zsh
+          sudo apt-get install -y adb busybox-static dbus e2fsprogs fakeroot fastboot fish gnupg gnupg1 gpgv \
+            libglib2.0-bin mksh postgresql toybox unzip xvfb xz-utils zip zsh
           # Electron's sandbox needs user namespaces, and its window a display.
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
           Xvfb :99 -screen 0 1920x1080x24 >/dev/null 2>&1 &

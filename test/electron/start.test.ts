@@ -1,6 +1,7 @@
 // The shell's wiring, on a real station, with a stand-in for Electron. smoke.test.ts runs the real one.
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { systemProxyFor } from '../../core/repository/proxy.ts';
 import { start } from '../../electron/start.ts';
 import { LAUNCH_VARIABLE } from '../../service/desktop/launch.ts';
 import { serveStation } from '../../service/http/server.ts';
@@ -51,6 +52,13 @@ test('loads a crashed page again, and comes forward for a second start', async (
   window.minimized = true;
   app.emit('second-instance');
   expect(window.minimized).toBe(false);
+});
+
+test("asks Electron for the system's proxy", async () => {
+  await launch();
+  seen.systemProxy = 'PROXY 127.0.0.1:3128';
+  onTestFinished(() => void (seen.systemProxy = 'DIRECT'));
+  expect(await systemProxyFor('https://images.test/')).toBe('http://127.0.0.1:3128');
 });
 
 test('a second instance opens no station', async () => {

@@ -9,7 +9,12 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import manifest from '../../../package.json' with { type: 'json' };
 import { UNBUNDLED } from '../../../scripts/packages.ts';
 import { LAUNCH_VARIABLE, WINDOW_IS_OPEN } from '../../../service/desktop/launch.ts';
-import { lacks } from '../../support/programs.ts';
+import { privateRoot } from '../../hosts/private-root.ts';
+import { adbEnvironment, askAdb } from '../../support/adb-server.ts';
+import { NO_INSTALL_SERVICES } from '../../support/no-install-services.ts';
+import { snapshot } from '../../support/porter.ts';
+import { freePort } from '../../support/ports.ts';
+import { findProgram, lacks } from '../../support/programs.ts';
 import { scratch } from '../../support/scratch.ts';
 import { openForNode, writeElectronZip } from './stand-in.ts';
 
@@ -61,8 +66,7 @@ describe.skipIf(process.platform !== 'linux' || lacks('zip', 'unzip', 'dpkg-deb'
 
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-  test('the deb depends on adb, and installs the desktop entry, udev rules and D-Bus files', () => {
-    expect(output('dpkg-deb', ['--field', deb, 'Depends']).split(', ')).toContain('adb');
+  test('the deb installs the desktop entry, udev rules and D-Bus files', () => {
     expect(readFileSync(installed('usr/lib/udev/rules.d/70-slipway.rules'), 'utf8')).toContain('uaccess');
     expect(readdirSync(installed('usr/share/dbus-1/system.d'))).toEqual(['com.canonical.SystemImage.conf']);
     const starters = globSync(`usr/share/{applications/${manifest.desktopName},dbus-1/*/*.service}`, {
@@ -136,6 +140,45 @@ describe.skipIf(process.platform !== 'linux' || lacks('zip', 'unzip', 'dpkg-deb'
       options,
     );
     expect(records).toMatch(/"outcome":"updated"/);
+  });
+
+  test.runIf(process.arch === 'x64')(
+    'the command starts the adb in the package, on a computer with none',
+    async () => {
+      const [programs, port] = [scratch(), await freePort()];
+      for (const name of ['readlink', 'dirname', 'basename'])
+        symlinkSync(findProgram(name), join(programs, name));
+      const env = {
+        PATH: programs,
+        ANDROID_ADB_SERVER_PORT: String(port),
+        ...adbEnvironment(scratch()),
+        ...NO_INSTALL_SERVICES,
+      };
+      onTestFinished(async () => void (await askAdb(port, 'host:kill')));
+      expect(output(installed('usr/bin/slipway'), ['--json', 'devices'], { env })).toBe('');
+      expect(await askAdb(port, 'host:version')).toMatch(/^[\da-f]{4}$/);
+    },
+  );
+
+  test.skipIf(process.getuid?.() !== 0)('dpkg installs it, and removes it with the data left', async () => {
+    await using system = await privateRoot();
+    system.run(['dpkg', '--install', deb]);
+    expect(system.run(['getent', 'group', 'slipway'])).toMatch(/^slipway:/);
+    // Node cannot read the archive, so it gets the opened copy for as long as the command runs.
+    const resources = '/usr/lib/slipway/resources';
+    system.run(['mount', '--bind', inApp('resources'), resources]);
+
+    const home = scratch();
+    const slipway = (...args) => system.run(['slipway', '--json', ...args], { HOME: home });
+    expect(slipway('update', '--all', '--practice-phones', '1')).toContain('"outcome":"updated"');
+    slipway('hook', 'set', 'success', 'true');
+    const data = snapshot(join(home, '.local/share/slipway'));
+    expect(Object.keys(data)).not.toEqual([]);
+
+    system.run(['umount', resources]);
+    system.run(['dpkg', '--purge', 'slipway']);
+    expect(system.run(['find', '/usr/bin', '/usr/lib', '-maxdepth', '3', '-iname', '*slipway*'])).toBe('');
+    expect(snapshot(join(home, '.local/share/slipway'))).toEqual(data);
   });
 
   test('the shell starts the station, which serves all that the page loads', async () => {
