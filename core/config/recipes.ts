@@ -1,12 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import * as z from 'zod';
 import { Memo } from '../async/memo.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { OfflineSource } from '../repository/offline-source.ts';
 import { DEFAULT_SERVER, openSource, serverSchema, spelledOut } from '../repository/server.ts';
 import { isUrl, type Source } from '../repository/source.ts';
-import { Records } from '../store/records.ts';
 import { validate } from '../text/validate.ts';
 import type { Config } from './config.ts';
 import { parseRecipeIndex, type RecipeIndex } from './recipe-index.ts';
@@ -29,7 +28,6 @@ export class Recipes {
   readonly #config: Config;
   readonly #servers: Servers;
   readonly #given: string | undefined;
-  readonly #copies: Records<string>;
   readonly #sources = new Map<string, Promise<Source>>();
   readonly #documents = new Memo<RecipeDocument | undefined>(KEEP_MS);
   #learning: Promise<void> | undefined;
@@ -39,7 +37,6 @@ export class Recipes {
     this.#config = config;
     this.#servers = servers;
     this.#given = address;
-    this.#copies = new Records(config.database, 'recipe copy', z.base64());
   }
 
   /** The address that was given, or else the recipes of a mirror that is the server, or else UBports'. */
@@ -70,13 +67,21 @@ export class Recipes {
     return this.#documents.get(`${address}/${path}`, () => this.#fetch(address, path));
   }
 
+  /** The next question goes to the service again. */
+  refresh(): void {
+    this.#documents.expire();
+  }
+
   /** The tree of recipes or, for firmware, any other host, through the server's proxy and authority. */
   source(address = this.address): Promise<Source> {
     if (this.#closed) throw new SlipwayError('cancelled', 'The station was closed.');
+    const { settings, database } = this.#config;
+    if (isUrl(address) && settings.value('offline') === 'yes')
+      return Promise.resolve(new OfflineSource(address, database));
     const { ca, proxy, timeoutSeconds } = this.#servers.current;
     const server = { address, ca, proxy, timeoutSeconds };
     const key = JSON.stringify(server);
-    const source = this.#sources.get(key) ?? openSource(server, this.#config.database);
+    const source = this.#sources.get(key) ?? openSource(server, database);
     this.#sources.set(key, source);
     source.catch(() => this.#sources.delete(key));
     return source;
@@ -108,16 +113,14 @@ export class Recipes {
   async #fetch(address: string, path: string): Promise<RecipeDocument | undefined> {
     const remedy = remedyFor('tls', 'plainRecipes');
     if (address.startsWith('http:')) throw new SlipwayError('tls', `${address} is plain HTTP.`, { remedy });
-    const key = `${address}/${path}`;
     try {
       const bytes = await (await this.source(address)).document(path, { limit: LIMITS.recipeBytes });
-      if (!bytes) return void this.#copies.delete(key);
-      if (isUrl(address)) this.#copies.set(key, bytes.toString('base64'));
-      return { bytes };
+      return bytes && { bytes };
     } catch (error) {
-      const copy = this.#copies.get(key);
-      if (!hasCode(error, 'network') || copy === undefined) throw error;
-      return { bytes: Buffer.from(copy, 'base64'), offline: error.message };
+      if (!hasCode(error, 'network') || !isUrl(address)) throw error;
+      const bytes = await new OfflineSource(address, this.#config.database).document(path);
+      if (!bytes) throw error;
+      return { bytes, offline: error.message };
     }
   }
 }

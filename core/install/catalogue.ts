@@ -2,7 +2,9 @@ import * as z from 'zod';
 import { abortable } from '../async/wait.ts';
 import { hasCode, messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
+import { LIMITS } from '../limits.ts';
 import { Records } from '../store/records.ts';
+import { formatBytes } from '../text/units.ts';
 import { channelsNamed, valuesOf } from './options.ts';
 import { baseName } from './paths.ts';
 import { parseRecipe, type Recipe, unsupported } from './recipe.ts';
@@ -37,7 +39,7 @@ export async function loadRecipe({ recipes }: Services, codename: string): Promi
   if (!CODENAME.test(codename)) throw unsupported(codename, 'has a codename that is not a plain name');
   const found = await recipes.document(recipePath(codename)).catch((cause: unknown) => {
     throw hasCode(cause, 'too-large')
-      ? unsupported(codename, `is too large: ${cause.message.slice(0, -1)}`)
+      ? unsupported(codename, `is too large: it has more than ${formatBytes(LIMITS.recipeBytes)}`)
       : cause;
   });
   if (!found) throw unsupported(codename, `is not in ${recipes.address}`);

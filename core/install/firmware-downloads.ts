@@ -44,10 +44,11 @@ export function firmwarePayload(
       } catch (error) {
         if (byHand || !(error instanceof MissingFile)) throw error;
       }
+      const source = await recipes.source(new URL(url).origin);
       try {
-        yield* from(await recipes.source(new URL(url).origin), url, offset, signal);
+        yield* from(source, url, offset, signal);
       } catch (cause) {
-        throw asFirmwareFailure(cause, url);
+        throw source.isOffline ? cause : asFirmwareFailure(cause, url);
       }
     },
   };

@@ -53,7 +53,7 @@ export async function formatInRecovery(
 }
 
 /** A line is `DEVICE POINT TYPE` or, in older recoveries, `POINT TYPE DEVICE`. */
-export function entryFor(point: string, table: string): { device: string; type: string } | undefined {
+function entryFor(point: string, table: string): { device: string; type: string } | undefined {
   for (const line of table.split('\n')) {
     const [first = '', second = '', third = ''] = line.trim().split(/\s+/);
     if (second === point && !first.startsWith('#')) return { device: first, type: third };

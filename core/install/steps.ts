@@ -85,7 +85,7 @@ export function settle(recipe: Recipe, values: Values): Steps {
   };
 }
 
-export function isOnPhone(action: Action): action is PhoneAction {
+function isOnPhone(action: Action): action is PhoneAction {
   return !['download', 'unpack', 'system-image', 'unknown'].includes(action.verb);
 }
 

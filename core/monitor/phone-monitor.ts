@@ -111,6 +111,7 @@ export class PhoneMonitor implements Disposable {
   async refresh(): Promise<void> {
     const [repository] = await Promise.allSettled([Promise.try(() => this.#services.servers.repository())]);
     if (repository.status === 'fulfilled') repository.value.refresh();
+    this.#services.recipes.refresh();
     this.#readAll();
   }
 

@@ -9,7 +9,11 @@ const SUPER_BYTES = 8192 * MiB;
 const WRITES = /^(flash|erase|boot|set_active|update-super|(create|delete|resize)-logical-partition)$/;
 
 /** A boot image that only this model starts. A `recovery` is an Ubuntu Touch recovery. */
-export function bootImage(product: string, kind: 'boot' | 'recovery', body = Buffer.alloc(0)): Buffer {
+export function bootImage(
+  product: string,
+  kind: 'boot' | 'recovery',
+  body: Buffer = Buffer.alloc(0),
+): Buffer {
   const page = (text: string): Buffer => Buffer.from(text.padEnd(HEADER_BYTES, '\0'));
   return Buffer.concat([page(BOOT_MAGIC), page(`${kind} for ${product}`), body]);
 }
