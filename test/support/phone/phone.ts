@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Mode } from '../../../core/phone/session.ts';
-import { type Delay, Handset } from '../../../core/practice/handset.ts';
+import { type Delay, Handset, type HandsetMode } from '../../../core/practice/handset.ts';
 import { ADB_ENABLED, ANDROID_PROPERTIES } from '../../../core/practice/storage.ts';
 import { mainLog } from '../../../core/practice/upgrader.ts';
 import type { AdbServer } from '../adb-server.ts';
@@ -11,6 +11,7 @@ import { run } from '../run.ts';
 import type { Device, Service } from './adbd.ts';
 import { Disk } from './disk.ts';
 import { Endpoint } from './endpoint.ts';
+import type { FastbootCable, FastbootUsb } from './fastboot-usb.ts';
 import { serveShell } from './shell.ts';
 import { serveSync } from './sync.ts';
 import { type Traits, USUAL } from './traits.ts';
@@ -20,7 +21,9 @@ export interface PhoneOptions extends Partial<Omit<Traits, 'networkSerial'>> {
   system?: Files;
   /** It runs Android, whatever `system` says. */
   android?: boolean;
-  mode?: Mode;
+  mode?: HandsetMode;
+  /** Where the real fastboot finds its bootloader. */
+  fastboot?: FastbootUsb;
   plugged?: boolean;
   /** The USB port that a `usbHub` lists. */
   port?: string;
@@ -48,6 +51,7 @@ export class Phone extends Handset<Traits> {
   readonly commands: string[] = [];
   readonly #cable: Endpoint;
   readonly #network: Endpoint;
+  #fastboot: FastbootCable | undefined;
 
   constructor(adb: AdbServer, traits: Traits) {
     const disk = new Disk(traits);
@@ -58,13 +62,23 @@ export class Phone extends Handset<Traits> {
   }
 
   static async start(adb: AdbServer, options: PhoneOptions = {}) {
-    const { system = {}, android, mode = 'booted', plugged = true, port, network, ...traits } = options;
+    const {
+      system = {},
+      android,
+      mode = 'booted',
+      plugged = true,
+      port,
+      network,
+      fastboot,
+      ...traits
+    } = options;
     const own = { serial: '', machineId: randomBytes(16).toString('hex') };
     const phone = new Phone(adb, { ...USUAL, ...own, ...(traits.old && { halium: 5.1 }), ...traits });
     await phone.#cable.listen();
     phone.traits.serial = traits.serial ?? phone.address;
     if (network) phone.traits.networkSerial = await phone.#network.listen();
     Object.assign(phone, { plugged, port });
+    phone.#fastboot = await fastboot?.connect(phone, () => phone.traits.bytesPerSecond);
     phonesByAddress.set(phone.address, phone);
     writeFiles(phone.disk.system, android ? { [ANDROID_PROPERTIES]: '' } : system);
     writeFiles(phone.disk.data, { [ADB_ENABLED]: '', 'user-data/photo.jpg': 'A photo' });
@@ -161,6 +175,7 @@ export class Phone extends Handset<Traits> {
   }
 
   protected async reconnect() {
+    this.#fastboot?.reconnect();
     await Promise.all([this.#cable.reconnect(), this.#network.reconnect()]);
   }
 
@@ -184,7 +199,8 @@ export class Phone extends Handset<Traits> {
     if (kind === 'shell') return (stream) => serveShell(this, argument, stream);
     if (kind !== 'reboot') return undefined;
     return async () => {
-      if (!this.traits.ignoresReboot) void this.restart(argument === 'recovery' ? 'recovery' : 'booted');
+      if (!this.traits.ignoresReboot)
+        void this.restart(argument === 'recovery' || argument === 'bootloader' ? argument : 'booted');
     };
   }
 }
