@@ -1,0 +1,183 @@
+// The built command, the real adb server and the packaged fastboot, with a simulated bootloader behind TCP.
+import { copyFileSync, mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { MiB } from '../../core/limits.ts';
+import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
+import { writeFiles } from '../support/files.ts';
+import { FastbootUsb, PACKAGED_FASTBOOT } from '../support/phone/fastboot-usb.ts';
+import { lacks } from '../support/programs.ts';
+import {
+  FLASH_BOTH,
+  flash,
+  imagesOf,
+  recipeOf,
+  serveFirmware,
+  step,
+  SYSTEM_IMAGE,
+  TO_BOOTLOADER,
+  TO_RECOVERY,
+  WIPE,
+  writeRecipes,
+} from '../support/recipes.ts';
+import { noise } from '../support/tree/tarball.ts';
+import { DEVICE } from '../support/tree/tree.ts';
+import { startUsbHub } from '../support/usb-hub.ts';
+
+const IMAGES = imagesOf(DEVICE);
+const INSTALL = ['install', '--all', '-c', 'stable', '--yes'];
+const INSTALLED = { outcome: 'installed', build: 1, system: 'new', data: 'wiped' };
+const EXT4_MAGIC = { at: 1080, value: 0xef53 };
+
+async function installBench(steps: object[] = [TO_BOOTLOADER, FLASH_BOTH, WIPE], files = {}, real?: string) {
+  const bench = await startBench();
+  const fastboot = new FastbootUsb(real);
+  onTestFinished(async () => {
+    await bench.close();
+    fastboot[Symbol.dispose]();
+  });
+  await bench.tree.publish({ version: 1 });
+  const download = serveFirmware(bench.tree.folder, bench.server.url, { ...IMAGES, ...files });
+  writeRecipes(
+    join(bench.tree.folder, 'v2'),
+    recipeOf(DEVICE, [step(download), ...steps, TO_RECOVERY, ...SYSTEM_IMAGE]),
+  );
+  Object.assign(bench.env, { SLIPWAY_FASTBOOT: fastboot.program, SLIPWAY_RECIPES: `${bench.server.url}/v2` });
+  const add = (traits = {}) =>
+    bench.addPhone({ android: true, stockRecovery: true, mode: 'bootloader', fastboot, ...traits });
+  return { ...bench, add };
+}
+
+describe.skipIf(lacks(...BENCH_PROGRAMS) || !PACKAGED_FASTBOOT)('slipway install', () => {
+  test('plans, then flashes in pieces and formats, on phones that share a serial', async () => {
+    const vendor = noise(3 * MiB);
+    const steps = [
+      TO_BOOTLOADER,
+      FLASH_BOTH,
+      step(flash({ vendor: 'vendor.img' })),
+      WIPE,
+      step({ 'fastboot:format': { partition: 'cache' } }),
+    ];
+    const bench = await installBench(steps, { 'vendor.img': vendor });
+    using hub = await startUsbHub(bench.adb);
+    const traits = { serial: '0123456789ABCDEF', downloadBytes: MiB };
+    const phones = [
+      await bench.add({ ...traits, port: '1-1' }),
+      await bench.add({ ...traits, port: '1-2', mode: 'booted' }),
+    ];
+    const ubuntu = await bench.addPhone({ port: '1-3' });
+
+    const { stdout } = await bench.text(['plan', '-s', '0123456789ABCDEF@1-1'], hub.env);
+    expect(stdout).toMatch(
+      /Test mako[^]*It needs <b>Android 11[^]*vendor\.img: https[^]*write vendor\.img to vendor[^]*format userdata/,
+    );
+    expect([phones[0].bootloader.writes, bench.server.sentUnder('/firmware')]).toEqual([[], 0]);
+
+    const { status, results, records } = await bench.slipway(INSTALL, hub.env);
+    expect([status, results]).toMatchObject([0, [INSTALLED, INSTALLED]]);
+    expect(records).toContainEqual(expect.objectContaining({ type: 'skipped', serial: ubuntu.serial }));
+    for (const { bootloader } of phones) {
+      expect(bootloader.images.get('vendor').equals(vendor)).toBe(true);
+      expect(bootloader.writes.filter((write) => write === 'flash:vendor').length).toBeGreaterThan(2);
+      for (const name of ['userdata', 'cache'])
+        expect(bootloader.images.get(name).readUInt16LE(EXT4_MAGIC.at)).toBe(EXT4_MAGIC.value);
+    }
+  });
+
+  test('changes the slot and logical partitions, and formats f2fs', async () => {
+    const bench = await installBench([
+      step({ 'fastboot:set_active': { slot: 'b' } }),
+      FLASH_BOTH,
+      step({ 'fastboot:format': { partition: 'userdata', type: 'f2fs' } }),
+      step({ 'fastboot:reboot_fastboot': null }),
+      step({ 'fastboot:delete_logical_partition': { partition: 'product_a' } }),
+      step({ 'fastboot:resize_logical_partition': { partition: 'system_a', size: 5 * 1024 * MiB } }),
+    ]);
+    const { bootloader } = await bench.add({ slots: true, fastbootd: true, partitionBytes: 128 * MiB });
+    expect((await bench.slipway(INSTALL)).results).toMatchObject([INSTALLED]);
+    expect(bootloader.images.get('boot_b')).toEqual(IMAGES['boot.img']);
+    expect(bootloader.images.get('userdata').readUInt32LE(1024)).toBe(0xf2f52010);
+    expect(Object.fromEntries(bootloader.logical)).toEqual({
+      system_a: 5 * 1024 * MiB,
+      vendor_a: 1024 * MiB,
+    });
+  });
+
+  test('a fastboot that cannot format, or none, is found before the phone is restarted', async () => {
+    const bench = await installBench();
+    const bare = join(bench.folder, 'bare', 'fastboot');
+    mkdirSync(dirname(bare));
+    copyFileSync(PACKAGED_FASTBOOT, bare);
+    writeFiles(dirname(bare), { lib64: { symlink: join(dirname(PACKAGED_FASTBOOT), 'lib64') } });
+    using withoutMke2fs = new FastbootUsb(bare);
+    const phone = await bench.add({ mode: 'booted' });
+    for (const [SLIPWAY_FASTBOOT, why] of [
+      [withoutMke2fs.program, 'as ext4'],
+      [`${bare}-missing`, 'does not start'],
+    ]) {
+      const error = { code: 'fastboot-missing', message: expect.stringContaining(why) };
+      expect((await bench.slipway(INSTALL, { SLIPWAY_FASTBOOT })).results).toMatchObject([
+        { system: 'old', error },
+      ]);
+    }
+    expect(phone.reboots).toEqual([]);
+  });
+
+  test('Ctrl-C lets the write end, and a pulled cable is waited for', async () => {
+    const bench = await installBench();
+    const phone = await bench.add();
+    const first = bench.start(INSTALL);
+    phone.bootloader.onWrite = () => (
+      first.child.kill('SIGINT'),
+      first.until(({ type }) => type === 'stopping')
+    );
+    expect(await first.done).toMatchObject({
+      status: 130,
+      results: [{ system: 'unknown', error: { code: 'cancelled' } }],
+    });
+    expect([...phone.bootloader.images.keys()]).toEqual(['boot']);
+
+    phone.bootloader.onWrite = () => ((phone.bootloader.onWrite = undefined), phone.unplug());
+    const second = bench.start(INSTALL);
+    await second.until(({ type }) => type === 'attention');
+    await phone.plug();
+    expect((await second.done).results).toMatchObject([INSTALLED]);
+  });
+
+  test('a mirror takes the recipe and firmware along, and so does the cache', async () => {
+    const bench = await installBench();
+    const mirror = join(bench.folder, 'stick');
+    const track = ['--install', '-c', 'stable', '-d', DEVICE];
+    const elsewhere = { SLIPWAY_HOME: join(bench.folder, 'other home') };
+    expect((await bench.slipway(['mirror', mirror, ...track])).status).toBe(0);
+    expect((await bench.slipway(['fetch', ...track])).status).toBe(0);
+    const asked = bench.server.requests.length;
+
+    await bench.add();
+    const fromMirror = { ...elsewhere, SLIPWAY_SERVER: mirror, SLIPWAY_RECIPES: '' };
+    expect((await bench.slipway(INSTALL, fromMirror)).results).toMatchObject([INSTALLED]);
+    await bench.add();
+    await bench.slipway(['settings', 'set', 'offline', 'yes']);
+    expect((await bench.slipway(INSTALL)).results).toMatchObject([INSTALLED]);
+    expect(bench.server.requests.length).toBe(asked);
+  });
+
+  test('recipes do not come over plain HTTP, and wrong flags are wrong calls', async () => {
+    const bench = await installBench();
+    const plain = await bench.slipway([
+      'recipes',
+      '--allow-http',
+      '--recipes',
+      bench.server.url.replace('https', 'http'),
+    ]);
+    expect(plain.records).toMatchObject([{ code: 'tls' }]);
+    for (const words of [
+      'install --all',
+      'install --all -y --option wipe=no',
+      'install --all -y --unlock --option wipe=false',
+      'line -c stable -y --unlock',
+      'line --install -c stable -y -b 2',
+    ])
+      expect((await bench.slipway(words.split(' '))).status, words).toBe(2);
+  });
+});
