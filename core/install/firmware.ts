@@ -40,7 +40,8 @@ export class Firmware implements Disposable {
   /** By the archive's checksum. */
   readonly #members: Records<z.infer<typeof membersSchema>>;
   readonly #downloaded = new Map<string, CachedFile>();
-  readonly #used = new Map<string, CachedFile>();
+  /** In the recipe's order. */
+  readonly #unpacked = new Map<Unpack, Map<string, CachedFile>>();
 
   constructor(services: Services, list: FirmwareList, request: FirmwareRequest) {
     this.#services = services;
@@ -55,10 +56,15 @@ export class Firmware implements Disposable {
     return [...this.#downloaded.values()];
   }
 
-  /** A file that the steps use, by the recipe's name for it. */
+  /** A file by the recipe's name for it. Throws where nothing has provided it. */
   file(path: string): CachedFile {
-    const file = this.#used.get(path);
-    if (!file) throw new SlipwayError('internal', `${path} was not fetched.`);
+    // Where two archives hold a file, the later counts.
+    const file =
+      this.#downloaded.get(path) ??
+      [...this.#unpacked]
+        .map(([{ folder }, files]) => files.get(inside(folder, path) ?? ''))
+        .findLast(Boolean);
+    if (!file) throw unsupported(this.#list.codename, `uses ${path}, which is in none of its archives`);
     return file;
   }
 
@@ -70,7 +76,8 @@ export class Firmware implements Disposable {
       downloads.filter(({ byHand }) => !byHand),
       signal,
     );
-    for (const path of used) this.#used.set(path, await this.#provide(path, unpacks, signal));
+    for (const unpack of unpacks) this.#unpacked.set(unpack, await this.#unpack(unpack, signal));
+    for (const path of used) this.file(path);
   }
 
   [Symbol.dispose](): void {
@@ -163,31 +170,15 @@ export class Firmware implements Disposable {
     return (await this.#findUnpacked(checksum, names, signal)) !== undefined;
   }
 
-  /** An archive may itself come out of an earlier one. Where two hold a file, the later counts. */
-  async #provide(path: string, unpacks: readonly Unpack[], signal: AbortSignal): Promise<CachedFile> {
-    const downloaded = this.#downloaded.get(path);
-    if (downloaded) return downloaded;
-    for (const [at, unpack] of [...unpacks.entries()].reverse()) {
-      const name = inside(unpack.folder, path);
-      const file = name && (await this.#unpack(unpack, unpacks.slice(0, at), signal)).get(name);
-      if (file) return file;
-    }
-    throw unsupported(this.#list.codename, `uses ${path}, which is in none of its archives`);
-  }
-
-  async #unpack(
-    unpack: Unpack,
-    earlier: readonly Unpack[],
-    signal: AbortSignal,
-  ): Promise<Map<string, CachedFile>> {
-    const archive = (): Promise<CachedFile> => this.#provide(unpack.archive, earlier, signal);
+  /** The archive may itself have come out of an earlier one. */
+  async #unpack(unpack: Unpack, signal: AbortSignal): Promise<Map<string, CachedFile>> {
     const { checksum } =
-      this.#list.downloads.find(({ path }) => path === unpack.archive) ?? (await archive());
+      this.#list.downloads.find(({ path }) => path === unpack.archive) ?? this.file(unpack.archive);
     const names = this.#namesWantedFrom(unpack);
     const known = await this.#findUnpacked(checksum, names, signal);
     if (known) return known;
 
-    const { path } = await archive();
+    const { path } = this.file(unpack.archive);
     using _lock = await this.#cached.lock(checksum, signal);
     const meanwhile = await this.#findUnpacked(checksum, names, signal);
     if (meanwhile) return meanwhile;
@@ -218,13 +209,15 @@ export class Firmware implements Disposable {
       .flatMap((path) => inside(folder, path) ?? []);
   }
 
-  /** Undefined unless the cache has all that the archive holds of these names. */
+  /** Undefined unless the archive has been read before, and the cache has all that it holds of these names. */
   async #findUnpacked(
     archive: string,
     names: readonly string[],
     signal: AbortSignal,
   ): Promise<Map<string, CachedFile> | undefined> {
-    const members = new Map(this.#members.get(archive));
+    const seen = this.#members.get(archive);
+    if (!seen) return undefined;
+    const members = new Map(seen);
     const files = new Map<string, CachedFile>();
     for (const name of names) {
       const checksum = members.get(name);
