@@ -71,7 +71,10 @@ export function statusOfRecord(record: JobRecord): Status {
   const { outcome, confirmed, vouched, system, data, error, note } = record;
   const effects = sentences(system && SYSTEM[system], describeData(record));
   if (error?.code === 'cancelled') {
-    const advice = system === 'unknown' ? t('Leave it plugged in.') : undefined;
+    // Recovery goes on by itself, but a first install that has stopped must be run again.
+    const isHalfInstalled = record.order.kind === 'install' && !record.awaited;
+    const whatNext = isHalfInstalled ? explain(withBareRemedy(error)).advice : t('Leave it plugged in.');
+    const advice = system === 'unknown' ? whatNext : undefined;
     return { look: 'cancelled', word: t('Cancelled'), detail: '', cause: error.message, effects, advice };
   }
   if (error) return { look: 'failed', word: t('Failed'), ...explain(withBareRemedy(error)), effects };

@@ -27,8 +27,8 @@ const USER_ACTIONS = {
 /** Writes a recipe and its firmware for each practice model, laid out as a mirror holds them. */
 export async function writePracticeRecipes(folder: string): Promise<void> {
   const files = new Map<string, string | Buffer>([['aliases.json', '{}']]);
-  const index = PRACTICE_MODELS.map((codename) => {
-    const name = `Practice ${codename}`;
+  const index = PRACTICE_MODELS.map((codename, at) => {
+    const name = `Practice Phone ${at + 1}`;
     const downloads = (['boot', 'recovery'] as const).map((kind) => {
       const image = bootImage(codename, kind, Buffer.alloc(124 * KiB, kind));
       const sum = createHash('sha256').update(image).digest('hex');

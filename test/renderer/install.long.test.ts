@@ -31,7 +31,7 @@ describe.skipIf(lacks('chromium'))('a first install', () => {
     ];
     handsets[0].bootloader.onWrite = () => written.promise;
     handsets[0].traits.obeysRebootRecovery = false;
-    await expectText(cards[0], /Practice dinghy[^]*Bootloader/);
+    await expectText(cards[0], /Practice Phone 1[^]*Bootloader/);
     await press(cards[0], 'Install Ubuntu Touch');
     await expectText(guide, /Check the Android version[^]*The install cannot start/);
     await field(guide, 'Unlock the bootloader').check();

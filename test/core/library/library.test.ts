@@ -11,6 +11,30 @@ describe.concurrent('the library', () => {
     ]);
   });
 
+  test('installs on a phone that it lists only when asked for bootloaders', async () => {
+    await using slipway = await openSlipway({ practice: true });
+    const phone = (await slipway.phones({ bootloaders: true })).find(
+      ({ ubuntuTouch }) => ubuntuTouch === false,
+    );
+    expect((await slipway.phones()).map(({ id }) => id)).not.toContain(phone.id);
+    expect(await slipway.recipes()).toContainEqual({
+      device: phone.model,
+      name: phone.modelName,
+      supported: true,
+      reason: null,
+    });
+    const partitions = new Set();
+    const result = await slipway.install(
+      phone.id,
+      {},
+      { onProgress: ({ partition }) => partitions.add(partition) },
+    );
+    expect([result, partitions.has('boot')]).toMatchObject([
+      { outcome: 'installed', build: 3, data: 'wiped' },
+      true,
+    ]);
+  });
+
   test('lists, plans and updates', async () => {
     await using slipway = await openSlipway({ practice: true });
     const [{ serial, build }] = await slipway.phones();
