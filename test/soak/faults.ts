@@ -42,7 +42,10 @@ export const FAULTS = {
   'a downloaded byte changes': { fits: named(['download']), before: (world) => void (world.damages = 1) },
   'a pushed byte changes': {
     fits: named(['push']),
-    after: ({ phone }, { name }) => void (phone.storage.inbox.get(name)[0] ^= 1),
+    after({ phone }, { name }) {
+      const file = phone.storage.inbox.get(name);
+      if (file) file[0] ^= 1;
+    },
   },
   'a pushed file vanishes': {
     fits: named(['push']),
