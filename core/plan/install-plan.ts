@@ -49,9 +49,18 @@ export async function planInstall(offer: Offer, limits: PlanLimits = {}): Promis
       }),
     );
     const passes = fetched.flatMap((pass) => (pass.status === 'fulfilled' ? [pass.value] : []));
-    if (passes.length === fetched.length) return { ...path, passes };
+    if (passes.length === fetched.length)
+      return { ...path, passes, warnings: [...path.warnings, ...passes.flatMap(warningsOf)] };
     for (const pass of fetched) if (pass.status === 'rejected') missing = withMissing(missing, pass.reason);
   }
+}
+
+/** Recovery deletes nothing in a run that has formatted the system. */
+function warningsOf({ images: [first, ...deltas] }: InstallPass): string[] {
+  if (first?.type !== 'full' || deltas.length === 0) return [];
+  return [
+    `This update starts from the full image of build ${first.version}. Files that later builds deleted stay on the phone.`,
+  ];
 }
 
 /** Throws unless the failure is a missing file that another path may avoid. */

@@ -175,7 +175,8 @@ export class Upgrader {
   async #unpackSystem(name: string, members: ReadonlyMap<string, Member>): Promise<void> {
     const system = this.#system;
     this.#noteChange('updated');
-    removeListed(system, members.get('removed')?.toString() ?? '');
+    if (!this.#lines.includes('format system'))
+      removeListed(system, members.get('removed')?.toString() ?? '');
     const files = membersIn(members, 'system');
     let room = this.#phone.systemCapacity - system.bytes;
     for (const [at, [path, member]] of files.entries()) {

@@ -4,9 +4,10 @@ import { SlipwayError } from '../../core/errors.ts';
 const anyStep = () => true;
 const named = (names) => (step) => names.includes(step.split(' ')[0]);
 /** Steps that the phone takes by itself, and steps on the host. All others are requests to the phone. */
-const isRequest = (step) => !named(['line', 'unpack', 'upgraded', 'fetch', 'download', 'record'])(step);
+const isRequest = (step) =>
+  !named(['line', 'unpack', 'upgraded', 'write', 'fetch', 'download', 'record'])(step);
 
-/** A fault strikes `before` its step, or `after` it and before the station has the answer. */
+/** A fault strikes `before` its step, or `after` it and before the station has the answer. `shared` needs PostgreSQL. */
 export const FAULTS = {
   'the cable is pulled for a moment': {
     fits: anyStep,
@@ -34,11 +35,18 @@ export const FAULTS = {
   'someone starts recovery': { fits: anyStep, after: ({ phone }) => void phone.restart('recovery') },
   'a booted phone takes its place': { fits: anyStep, before: (world) => world.swap('booted') },
   'a phone in recovery takes its place': { fits: anyStep, after: (world) => world.swap('recovery') },
+  'a phone in its bootloader takes its place': { fits: anyStep, before: (world) => world.swap('bootloader') },
   'the job is cancelled': { fits: anyStep, before: ({ job }) => job.cancel() },
   'the station is killed': { fits: anyStep, after: (world) => world.kill() },
   'the disk fills': { fits: anyStep, before: (world) => void (world.diskIsFull = true) },
   'the network goes down': { fits: anyStep, before: (world) => void (world.networkIsDown = true) },
-  'the ledger goes down': { fits: anyStep, before: (world) => void (world.ledgerIsDown = true) },
+  'no record can be saved': { fits: anyStep, before: (world) => void (world.savingFails = true) },
+  'the shared ledger goes down': { fits: anyStep, shared: true, before: ({ ledger }) => ledger.set('cut') },
+  "the shared ledger's answers are lost": {
+    fits: anyStep,
+    shared: true,
+    before: ({ ledger }) => ledger.set('answers-lost'),
+  },
   'a downloaded byte changes': { fits: named(['download']), before: (world) => void (world.damages = 1) },
   'a pushed byte changes': {
     fits: named(['push']),
@@ -51,10 +59,10 @@ export const FAULTS = {
     fits: named(['push']),
     after: ({ phone }, { name }) => phone.storage.inbox.delete(name),
   },
-  'the upgrader stops': {
-    fits: named(['line', 'unpack']),
+  "the phone's storage fails": {
+    fits: named(['line', 'unpack', 'write']),
     before() {
-      throw new Error('tar: write error: Input/output error');
+      throw new Error('write error: Input/output error');
     },
   },
 };

@@ -1,4 +1,5 @@
 const UPDATE = { kind: 'update', channel: 'stable' };
+const INSTALL = { kind: 'install', channel: 'stable' };
 
 /** `build` is the phone's to begin with: 0 is a blank phone in recovery. */
 export const JOBS = {
@@ -14,5 +15,11 @@ export const JOBS = {
     build: 3,
     order: { kind: 'production-reset' },
     traits: { cacheWritable: false },
+  },
+  'a first install from Android': { android: 'booted', order: INSTALL },
+  'a first install with an unlock': {
+    android: 'bootloader',
+    order: { ...INSTALL, unlock: true },
+    traits: { unlocked: false },
   },
 };

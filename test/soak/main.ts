@@ -61,5 +61,5 @@ if (process.send) {
       processes: { type: 'string', default: String(availableParallelism()) },
     },
   }).values;
-  await (seed ? replay(Number(seed)) : soak(Number(first), Number(runs), Number(processes)));
+  await (seed ? sideBySide([Number(seed)], replay) : soak(Number(first), Number(runs), Number(processes)));
 }

@@ -5,8 +5,10 @@ import { never } from '../../core/async/wait.ts';
 import { remedyFor } from '../../core/errors.ts';
 import { TIMINGS } from '../../core/job/timings.ts';
 import { publishPracticeChannel } from '../../core/practice/channel.ts';
+import { writePracticeRecipes } from '../../core/practice/recipes.ts';
 import { findHome } from '../../core/store/home.ts';
 import { JOBS } from './jobs.ts';
+import { stopSharedLedger } from './shared-ledger.ts';
 import { checkCommandFile, checkMended, checkRecord, checkUntouched, sha256, stateOf } from './truth.ts';
 import { World } from './world.ts';
 
@@ -49,7 +51,9 @@ function publishOnce() {
     const digests = files
       .filter((file) => file.isFile())
       .map(({ parentPath, name }) => sha256(readFileSync(join(parentPath, name))));
-    return { ...channel, served: new Set(digests) };
+    const recipes = join(folder, 'recipes');
+    await writePracticeRecipes(recipes);
+    return { ...channel, recipes, served: new Set(digests) };
   })());
 }
 
@@ -58,9 +62,9 @@ function publishOnce() {
  * more than is so, where another phone was touched, or where the rerun does not mend the phone.
  */
 export async function play({ job, traits, faults }, tell = () => {}) {
-  const { order, build, traits: ofJob } = JOBS[job];
+  const { order, build, android, traits: ofJob } = JOBS[job];
   const channel = await publishOnce();
-  await using world = await World.open(channel, { build, traits: { ...ofJob, ...traits } }, faults);
+  await using world = await World.open(channel, { build, android, traits: { ...ofJob, ...traits } }, faults);
   const { phone } = world;
   // So that clearing the staging folder is among the steps.
   phone.storage.inbox.set('stale.tar.xz', Buffer.alloc(1));
@@ -89,7 +93,7 @@ export async function play({ job, traits, faults }, tell = () => {}) {
     const { killed } = world;
     await world.mend();
     // A station that was killed is started again at once, whatever the phone is doing.
-    if (!killed) await makeReachable(phone);
+    if (!killed) await makeReachable(phone, order);
     if (!error) break;
   }
   const struck = faults.length - world.faults.length;
@@ -107,18 +111,19 @@ export async function play({ job, traits, faults }, tell = () => {}) {
     await world.mend();
     if (record?.error.remedy.includes(remedyFor('cache-unusable', 'oldCommandFile')))
       await phone.restart('recovery');
-    await makeReachable(phone);
+    await makeReachable(phone, order);
     record = await runJob(PATIENT, order.noApply ? { ...order, noApply: false } : order);
   }
   await phone.settled();
   checkMended(phone, JOBS[job], record);
+  await world.ledger?.checkAgainst(world.station.stores.ledger);
   return { steps: world.steps, struck };
 }
 
-/** What the remedies tell a person to do with a phone that adb cannot see. */
-async function makeReachable(phone) {
+/** What the remedies tell a person to do with a phone that the station cannot see. */
+async function makeReachable(phone, { kind }) {
   await phone.settled();
-  while (!phone.adbState) await phone.restart('recovery');
+  while (phone.attachments.length === 0) await phone.restart(kind === 'install' ? 'bootloader' : 'recovery');
 }
 
 /** Stories spend much of their time waiting. */
@@ -129,7 +134,7 @@ export async function sideBySide(items, work) {
   const workThrough = async () => {
     for (const item of queue) await work(item);
   };
-  await Promise.all(Array.from({ length: AT_ONCE }, workThrough));
+  await Promise.all(Array.from({ length: AT_ONCE }, workThrough)).finally(stopSharedLedger);
 }
 
 /** The stories that fail, each with its reason. */

@@ -2,6 +2,21 @@ import { expect, test } from 'vitest';
 import { failuresOf } from './play.ts';
 import { storyOf } from './stories.ts';
 
+const swapped = (job, mode, at) => ({ job, faults: [{ fault: `${mode} takes its place`, at }] });
+
+/** What the soak has found. */
+const FINDS = [
+  swapped('deltas', 'a phone in recovery', 'clear 1'),
+  swapped('a full image in recovery', 'a booted phone', 'download 3'),
+  swapped('a wipe and a full image', 'a phone in recovery', 'push 2'),
+  swapped('a factory reset', 'a phone in recovery', 'line 1'),
+  { job: 'deltas staged from recovery', faults: [{ fault: 'the phone restarts', at: 'reboot 2' }] },
+];
+
+test('no find comes back', { timeout: 300_000 }, async () => {
+  expect(await failuresOf(FINDS)).toEqual([]);
+});
+
 test('the first 200 seeds of the soak pass', { timeout: 600_000 }, async () => {
   const stories = await Promise.all(Array.from({ length: 200 }, (_, at) => storyOf(at + 1)));
   expect(await failuresOf(stories)).toEqual([]);

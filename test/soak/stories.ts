@@ -11,6 +11,7 @@ const QUIRKS = [
   {},
   { serial: '0123456789ABCDEF' },
   { recoverySerial: '0123456789ABCDEF' },
+  { bootloaderSerial: '0123456789ABCDEF' },
   { recoveryCache: 'unmounted' },
   { systemPlace: 'data' },
   { systemPlace: 'dynamic' },

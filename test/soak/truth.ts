@@ -17,8 +17,9 @@ function linesToCome(phone) {
 }
 
 export function stateOf(phone) {
-  const { build, channel, systemIsWhole, hasOwnerData, storage } = phone;
-  const system = JSON.stringify([build, channel, systemIsWhole, storage.system.bytes]);
+  const { build, channel, systemIsWhole, hasOwnerData, storage, bootloader } = phone;
+  const firmware = [...bootloader.images.keys()].filter((name) => !['cache', 'userdata'].includes(name));
+  const system = JSON.stringify([build, channel, systemIsWhole, storage.system.bytes, firmware]);
   return { system, hasOwnerData, toCome: linesToCome(phone) };
 }
 
@@ -53,7 +54,7 @@ export function checkRecord(record, { phone, requests }, before) {
 
   if (error) return;
   if (wipes(order)) assert.equal(data, 'wiped', 'a wipe passed with no word that the data is wiped');
-  if (outcome === 'updated') assert.equal(system, 'new');
+  if (outcome === 'updated' || outcome === 'installed') assert.equal(system, 'new');
   if (outcome === 'up-to-date') assert.ok(phone.systemIsWhole, 'a broken system is called up to date');
   if (outcome === 'staged') assert.ok(requests.includes('commit'), 'nothing was staged');
   if (confirmed && outcome !== 'reset') assert.equal(phone.build, build, 'another build is called confirmed');
@@ -68,8 +69,12 @@ export function checkCommandFile({ storage: { inbox } }, served) {
     assert.ok(inbox.has(name) && served.has(sha256(inbox.get(name))), `the command file names a bad ${name}`);
 }
 
-export function checkUntouched({ reboots, runs, storage, hasOwnerData }) {
-  const written = [...storage.inbox.keys(), ...(storage.cache.has(CACHE_ID_FILE) ? [CACHE_ID_FILE] : [])];
+export function checkUntouched({ reboots, runs, storage, bootloader, hasOwnerData }) {
+  const written = [
+    ...bootloader.writes,
+    ...storage.inbox.keys(),
+    ...(storage.cache.has(CACHE_ID_FILE) ? [CACHE_ID_FILE] : []),
+  ];
   assert.deepEqual(
     { reboots, runs, written, hasOwnerData },
     { reboots: [], runs: [], written: [], hasOwnerData: true },
@@ -82,6 +87,6 @@ export function checkMended(phone, { order, build }, record) {
   assert.equal(phone.hasOwnerData, !wipes(order), 'the data is not as the order asks');
   assert.ok(phone.systemIsWhole, 'the system is not whole');
   assert.equal(phone.power, 'booted');
-  const wanted = order.kind === 'update' ? [order.channel, record.build] : ['stable', build];
+  const wanted = order.channel ? [order.channel, record.build] : ['stable', build];
   assert.deepEqual([phone.channel, phone.build], wanted);
 }

@@ -4,10 +4,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SlipwayError } from '../../core/errors.ts';
 import { Stores } from '../../core/job/stores.ts';
+import { isPlaceholder } from '../../core/phone/identity.ts';
 import { PRACTICE_MODELS } from '../../core/practice/channel.ts';
 import { PracticePhones } from '../../core/practice/phones.ts';
 import { Station } from '../../core/station/station.ts';
 import { FAULTS } from './faults.ts';
+import { LEDGER_TIMINGS, openSharedLedger } from './shared-ledger.ts';
 
 const PACE = { msPerKiB: 0, bootMs: 15, commandMs: 2 };
 /** How often a run is looked at depends on this computer's speed, so `probe` is no step. */
@@ -21,6 +23,7 @@ const REQUESTS = [
   'push',
   'readBack',
   'commit',
+  'run',
 ];
 
 const current = new AsyncLocalStorage();
@@ -51,8 +54,10 @@ export class World {
   killed = false;
   diskIsFull = false;
   networkIsDown = false;
-  ledgerIsDown = false;
+  savingFails = false;
   damages = 0;
+  /** The shared ledger, where a fault needs one. */
+  ledger;
   /** Called after every step. */
   onStep = () => {};
   #channel;
@@ -63,23 +68,28 @@ export class World {
   #pending = [];
 
   static async open(channel, start, faults) {
-    return new World(channel, await mkdtemp(join(tmpdir(), 'slipway-soak-')), start, faults);
+    const world = new World(channel, await mkdtemp(join(tmpdir(), 'slipway-soak-')), start, faults);
+    if (faults.some(({ fault }) => FAULTS[fault].shared)) world.ledger = await openSharedLedger();
+    return world;
   }
 
-  constructor(channel, home, { build, traits }, faults) {
+  constructor(channel, home, { build, android, traits }, faults) {
     this.#channel = channel;
     this.#home = home;
     this.faults = [...faults];
     const phones = (this.#phones = new PracticePhones(channel.root, PACE));
-    this.phone = phones.handset(phones.add({ build }, traits));
+    this.phone = phones.handset(phones.add({ build, android }, traits));
     this.phone.onUpgrade = () => this.#step('line');
     this.phone.onUnpack = () => this.#step('unpack');
     this.phone.onUpgraded = () => this.#step('upgraded');
-    const openSession = phones.open.bind(phones);
-    phones.open = (attachment) => {
-      const isOwn = this.phone.attachments.some(({ connection }) => connection === attachment.connection);
-      return this.#intercept(openSession(attachment), isOwn);
-    };
+    this.phone.bootloader.onWrite = () => this.#step('write');
+    for (const name of ['open', 'openBootloader']) {
+      const open = phones[name].bind(phones);
+      phones[name] = (attachment) => {
+        const isOwn = this.phone.attachments.some(({ connection }) => connection === attachment.connection);
+        return this.#intercept(open(attachment), isOwn);
+      };
+    }
     // The phones outlive each station.
     phones.close = async () => {};
   }
@@ -94,7 +104,10 @@ export class World {
     for (const key of ['boot_timeout', 'upgrade_boot_timeout', 'recovery_timeout'])
       settings.set(key, String(timings.timeoutSeconds));
     this.requests = [];
-    const name = this.phone.adbState ? `${this.phone.serial}@${this.phone.port}` : this.phone.traits.serial;
+    const name =
+      this.phone.attachments.length > 0
+        ? `${this.phone.serial}@${this.phone.port}`
+        : this.phone.traits.serial;
     return current.run(this, () => this.station.start(name, order));
   }
 
@@ -111,11 +124,17 @@ export class World {
     if (this.stranger || known.length === 0) return;
     // The limits are in docs/recoveries.md.
     const withId = known.filter(({ cacheId }) => cacheId);
-    const model = withId.length > 0 ? this.phone.traits.product : PRACTICE_MODELS[1];
+    // Before its recovery, a first install has only serials and the port to go by.
+    const bySerial = withId.length === 0 && this.job.order.kind === 'install';
+    const model = withId.length > 0 || bySerial ? this.phone.traits.product : PRACTICE_MODELS[1];
     const port = withId.some((identity) => identity.mode === mode) ? this.phone.port : '3-1';
-    const { serial } = this.phone.traits;
+    const own = this.phone.traits.serial;
+    const serial = bySerial && !isPlaceholder(own) ? 'STRANGER' : own;
     void this.phone.setPlugged(false);
-    const id = this.#phones.add({ model, build: mode === 'booted' ? 3 : 0 }, { port, serial });
+    const start = { booted: { build: 3 }, recovery: { build: 0 }, bootloader: { android: 'bootloader' } }[
+      mode
+    ];
+    const id = this.#phones.add({ model, ...start }, { port, serial });
     this.stranger = this.#phones.handset(id);
     this.strangers.push(this.stranger);
   }
@@ -129,14 +148,16 @@ export class World {
     await Promise.all(this.#pending.splice(0));
     if (this.killed) await this.#closeStation();
     if (this.stranger) this.#phones.remove(this.stranger.id);
+    this.ledger?.set('up');
     await this.phone.setPlugged(true);
-    Object.assign(this, { killed: false, diskIsFull: false, networkIsDown: false, ledgerIsDown: false });
+    Object.assign(this, { killed: false, diskIsFull: false, networkIsDown: false, savingFails: false });
     Object.assign(this, { stranger: undefined, damages: 0 });
   }
 
   async [Symbol.asyncDispose]() {
     this.faults = [];
     await this.#closeStation();
+    this.ledger?.[Symbol.dispose]();
     await Promise.all(this.#phones.handsets.map((handset) => handset.switchOff()));
     await rm(this.#home, { recursive: true, force: true });
   }
@@ -187,7 +208,7 @@ export class World {
   }
 
   #openStation() {
-    const stores = new Stores(this.#home);
+    const stores = new Stores(this.#home, this.ledger?.url, LEDGER_TIMINGS);
     const { database, ledger } = stores;
     const run = database.run.bind(database);
     database.run = (...words) => {
@@ -198,7 +219,7 @@ export class World {
       const write = ledger.history[name].bind(ledger.history);
       ledger.history[name] = (...words) =>
         this.#step('record', () => {
-          if (this.ledgerIsDown) throw new SlipwayError('host-storage', 'The ledger does not answer.');
+          if (this.savingFails) throw new SlipwayError('host-storage', 'The ledger does not answer.');
           return write(...words);
         });
     }
@@ -206,6 +227,7 @@ export class World {
       stores,
       phones: this.#phones,
       server: { address: this.#channel.folder, archiveMaster: this.#channel.rootPath },
+      recipes: this.#channel.recipes,
       timings: this.#timings,
       wrapSource: (source) => this.#throughNetwork(source),
     });

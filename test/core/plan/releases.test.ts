@@ -67,6 +67,8 @@ describe.skipIf(lacks('gpg', 'tar', 'xz'))('on a server with several releases', 
       fields: { version_detail: 'tag=OTA-7' },
     });
     await tree.publish({ channel: NOBLE, version: 1 });
+    await tree.publish({ channel: FOCAL_RC, version: 1 });
+    await tree.publish({ channel: FOCAL_RC, version: 2, full: false, deltasFrom: [1] });
     await tree.editChannels((channels) => {
       channels[XENIAL] = { devices: { mako: { ...channels[FOCAL].devices.mako, redirect: FOCAL } } };
     });
@@ -104,6 +106,11 @@ describe.skipIf(lacks('gpg', 'tar', 'xz'))('on a server with several releases', 
     });
     const { phone, record } = await update(FOCAL, 2, { upgrade: true });
     expect([record.confirmed, phone.channel, phone.hasOwnerData]).toEqual([true, NOBLE, true]);
+  });
+
+  test('a full image and a delta in one run warn that deleted files stay', async () => {
+    const { record } = await update(FOCAL, 2, { channel: FOCAL_RC });
+    expect(record).toMatchObject({ build: 2, warnings: [expect.stringContaining('deleted stay')] });
   });
 
   test('going to an older release with the data warns', async () => {
