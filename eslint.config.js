@@ -76,6 +76,20 @@ export default defineConfig(
       'no-console': 'error',
     },
   },
+  {
+    files: SOURCE,
+    ignores: ['core/store/replace-file.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        ...['node:fs', 'node:fs/promises'].map((name) => ({
+          name,
+          importNames: ['rename', 'renameSync'],
+          message: 'On Windows it fails while the target is open. Use replaceFile.',
+        })),
+      ],
+    },
+  },
   { files: ['renderer/**'], extends: [reactHooks.configs.flat.recommended] },
   layer('core', ABOVE_CORE),
   ...CORE_TIERS.flatMap((tier, at) => tier.map((folder) => coreLayer(folder, at))),

@@ -30,6 +30,15 @@ function noticeOf(folder: string): string {
     // What its licence asks for, and its package has no file of.
     .concat([join('assets/licences', `${name}.txt`)].filter(existsSync))
     .map((file) => readFileSync(file, 'utf8').trim());
+  if (texts.length === 0) texts.push(...licenceInReadme(folder));
   if (!license && texts.length === 0) throw new Error(`${name} states no licence, so it cannot be shipped.`);
   return `${[`${name} ${version}${license ? ` (${license})` : ''}`, ...texts].join('\n\n')}\n`;
+}
+
+/** Some packages have the text only as the last section of their README. */
+function licenceInReadme(folder: string): string[] {
+  const readme = join(folder, 'README.md');
+  const [, text] =
+    (existsSync(readme) && /^#+ licen[cs]e\s*$([^]*)/im.exec(readFileSync(readme, 'utf8'))) || [];
+  return text?.includes('Copyright') ? [text.trim()] : [];
 }

@@ -4,6 +4,7 @@ import type { Bootloader, FileSystem } from '../phone/bootloader.ts';
 import type { Session } from '../phone/session.ts';
 import type { Trace } from '../phone/trace.ts';
 import { type Attachment, type Bootloaders, type Transport, unreachable } from '../phone/transport.ts';
+import { OWN_BUS, withPorts } from '../phone/usb/ports.ts';
 import { type ListedBootloader, parseBootloaderList } from './output.ts';
 import { FastbootPrograms } from './programs.ts';
 import { runProgram } from './run.ts';
@@ -15,6 +16,8 @@ const LIST_MS = 10_000;
 /** One stay of a phone in fastboot's list. */
 interface Connection {
   readonly attachment: Attachment;
+  /** With fastboot's own word for the port, which is the only one that it takes. */
+  readonly listed: ListedBootloader;
   /** Settles when its last call has ended. */
   queue: Promise<unknown>;
   /** When a call last ran, or Infinity while one does. */
@@ -83,7 +86,9 @@ export class FastbootTransport implements Transport, Bootloaders {
   }
 
   /** fastboot takes the first phone that fits, and takes `tcp:` and `udp:` for a host on the network. */
-  #addressOf({ serial, port }: Attachment, ownSerial: boolean): string {
+  #addressOf({ serial, connection }: Attachment, ownSerial: boolean): string {
+    const port = this.#connections.find(({ attachment }) => attachment.connection === connection)?.listed
+      .port;
     const isUsable = !/^(tcp:|udp:|\?*$)/.test(serial);
     if (port !== undefined && !(ownSerial && isUsable)) return `usb:${port}`;
     if (isUsable && this.list().filter((other) => other.serial === serial).length <= 1) return serial;
@@ -129,18 +134,20 @@ export class FastbootTransport implements Transport, Bootloaders {
       this.#programs.any().then((program) => runProgram(program, ['devices', '-l'], options)),
     ]);
     if (ran.status === 'fulfilled' && ran.value.status === 0)
-      this.#publish(parseBootloaderList(ran.value.output), since);
+      await this.#publish(parseBootloaderList(ran.value.output), since);
   }
 
-  #publish(listed: ListedBootloader[], since: number): void {
+  async #publish(listed: ListedBootloader[], since: number): Promise<void> {
     const before = this.#connections;
-    const kept = before.filter(({ attachment: { serial, state, port }, usedAt }) => {
+    const kept = before.filter(({ listed: { serial, state, port }, usedAt }) => {
       const at = listed.findIndex((one) => one.serial === serial && one.state === state && one.port === port);
       // Windows and macOS do not list a phone that another fastboot has open.
       return at >= 0 ? listed.splice(at, 1).length > 0 : usedAt >= since;
     });
-    const added = listed.map((one) => ({
-      attachment: { ...one, connection: `fastboot/${++this.#made}` },
+    const placed = await withPorts(listed, OWN_BUS);
+    const added = listed.map((one, at) => ({
+      listed: one,
+      attachment: { ...one, ...placed[at], connection: `fastboot/${++this.#made}` },
       queue: Promise.resolve(),
       usedAt: -Infinity,
     }));

@@ -1,11 +1,12 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { rename, rm, writeFile } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { abortable, sleep } from '../async/wait.ts';
 import { partOf, sizeOf } from '../cache/blobs.ts';
 import type { Cache } from '../cache/cache.ts';
 import { hasCode, SlipwayError } from '../errors.ts';
 import type { Locks } from '../store/locks.ts';
+import { replaceFile } from '../store/replace-file.ts';
 
 /** A file that lies whole in the cache, and was held against its checksum. */
 export interface CachedFile {
@@ -76,7 +77,7 @@ export class CachedFiles implements Disposable {
       const checksum = hash.digest('hex');
       if (wanted && !wanted.includes(checksum)) return undefined;
       const known = await this.find(file.name, checksum, signal);
-      if (!known) await rename(path, join(this.#cache.folder, checksum));
+      if (!known) await replaceFile(path, join(this.#cache.folder, checksum));
       return known ?? (await this.find(file.name, checksum, signal));
     } finally {
       await rm(path, { force: true });

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import * as z from 'zod';
 import { Memo } from '../async/memo.ts';
@@ -17,6 +17,7 @@ import { describeTarball, IMAGE_PARTS, PARTS } from '../publish/parts.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
 import { readRegular } from '../store/regular-file.ts';
+import { replaceFile } from '../store/replace-file.ts';
 
 const checkedSchema = z.object({
   /** Changes whenever the file does. */
@@ -88,7 +89,7 @@ async function pack(cache: Cache, file: BuiltFile, signal: AbortSignal): Promise
   try {
     await writeFile(draft, asPayload(file, signal), { signal });
     const found = await read(file, draft, signal);
-    await rename(draft, join(cache.folder, found.checksum));
+    await replaceFile(draft, join(cache.folder, found.checksum));
     return found;
   } finally {
     await rm(draft, { force: true });

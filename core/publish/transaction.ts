@@ -146,12 +146,11 @@ export class Transaction implements AsyncDisposable {
     this.#removals.clear();
   }
 
-  async [Symbol.asyncDispose](): Promise<void> {
-    try {
+  [Symbol.asyncDispose](): Promise<void> {
+    return Promise.try(() => {
+      using _lock = this.#lock;
       if (!hasUnfinishedCommit(this.#folder)) removeUnlessHeld(this.#staging);
-    } finally {
-      this.#lock[Symbol.dispose]();
-    }
+    });
   }
 
   async #finish(): Promise<void> {

@@ -86,7 +86,7 @@ function checkDisk({ cache, stores }: Services): Check {
 async function checkDrivers({ phones }: Services): Promise<Check> {
   const name = 'USB drivers';
   using usb = new UsbWatch();
-  await usb.ready;
+  await Promise.all([usb.ready, phones.watchBootloaders()]);
   const lacking = usb.besides(phones.list()).filter(({ kind }) => kind === 'no-driver');
   if (lacking.length === 0) return { name, status: 'pass', detail: 'No phone was seen that lacks a driver.' };
   const [title, instruction] = USB_ADVICE['no-driver'];

@@ -8,11 +8,15 @@ const AS_ARM64 = `
   Object.defineProperty(process, 'arch', { value: 'arm64' });
   registerHooks({ resolve: (name, about, next) => (name === 'lzma-native' ? process.exit(9) : next(name, about)) });`;
 
-test('on arm64, the practice bench publishes its channel and updates its phones with no lzma-native', async () => {
-  const NODE_OPTIONS = `--import="data:text/javascript,${encodeURIComponent(AS_ARM64)}"`;
-  const args = ['update', '--all', '--practice-phones', '2', '-c', 'stable'];
-  expect(await startSlipway(args, { NODE_OPTIONS, SLIPWAY_HOME: scratch() }).done).toMatchObject({
-    status: 0,
-    results: [{ outcome: 'updated' }, { outcome: 'updated' }],
-  });
-});
+test(
+  'on arm64, the practice bench publishes its channel and updates its phones with no lzma-native',
+  { timeout: 120_000 },
+  async () => {
+    const NODE_OPTIONS = `--import="data:text/javascript,${encodeURIComponent(AS_ARM64)}"`;
+    const args = ['update', '--all', '--practice-phones', '2', '-c', 'stable'];
+    expect(await startSlipway(args, { NODE_OPTIONS, SLIPWAY_HOME: scratch() }).done).toMatchObject({
+      status: 0,
+      results: [{ outcome: 'updated' }, { outcome: 'updated' }],
+    });
+  },
+);

@@ -1,10 +1,12 @@
-import { rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Emitter } from '../../../core/async/emitter.ts';
 import { never } from '../../../core/async/wait.ts';
+import { FastbootTransport } from '../../../core/fastboot/transport.ts';
 import { nextPluggedPort, requirePorts } from '../../../core/line/slots.ts';
 import { AdbTransport } from '../../../core/phone/adb/transport.ts';
+import { Trace } from '../../../core/phone/trace.ts';
 import { kindOf, UsbWatch } from '../../../core/phone/usb.ts';
 import { busDeviceOf } from '../../../core/phone/usb/bus.ts';
 import { withPorts } from '../../../core/phone/usb/ports.ts';
@@ -122,6 +124,24 @@ describe('a port', () => {
     const { port } = busDeviceOf(described(ADB, { bus: '14', ports: [2, 12] }), 'darwin');
     expect([phone.port, port]).toEqual(['20-2.12', '20-2.12']);
   });
+
+  test.skipIf(process.platform === 'win32')(
+    'of a bootloader on macOS is the same too, but fastboot is given its own word',
+    async () => {
+      const folder = scratch();
+      writeFiles(folder, {
+        fastboot: `#!/bin/sh\necho "$*" >>"$0.log"\nprintf 'A  fastboot usb:${0x142c_0000}X\\n'\n`,
+      });
+      chmodSync(join(folder, 'fastboot'), 0o755);
+      const fastboot = new FastbootTransport(join(folder, 'fastboot'));
+      onTestFinished(() => fastboot.close());
+      await fastboot.watch();
+      const [phone] = fastboot.list();
+      expect(phone.port).toBe('20-2.12');
+      await fastboot.openBootloader(phone, false, new Trace()).variables(['product'], never());
+      expect(readFileSync(join(folder, 'fastboot.log'), 'utf8')).toContain(`-s usb:${0x142c_0000}X`);
+    },
+  );
 
   test('on Windows differs between controllers, and is unknown where the bus cannot be listed', async () => {
     expect(onWindows(ADB, { bus: CONTROLLER.replace('1400', '0D00') }).port).not.toBe(onWindows(ADB).port);
