@@ -4,7 +4,6 @@ import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { LIFELIKE, type Traits } from '../core/practice/traits.ts';
 import type { Job } from '../core/job/job.ts';
-import { nameSlot } from '../core/line/slots.ts';
 import { serveStation } from '../service/http/server.ts';
 
 const executablePath = (process.env.PATH ?? '')
@@ -32,7 +31,7 @@ const reach = (job: Job, stage: string, share = 0): Promise<boolean> =>
 
 await using browser = await chromium.launch({ executablePath });
 const page = await browser.newPage({
-  viewport: { width: 1440, height: 670 },
+  viewport: { width: 1440, height: 720 },
   deviceScaleFactor: 1.5,
   reducedMotion: 'reduce',
 });
@@ -43,9 +42,9 @@ pace.commandMs = 600_000;
 await reach(update({ build: 2 }), 'applying');
 pace.msPerKiB = 25;
 await reach(update({ model: 'schooner', build: 0 }), 'pushing', 0.4);
-const last = update({ build: 0 });
-for (const traits of [{ fault: 'unauthorized' }, { build: 2 }, { build: 3 }] as const) plugIn(traits);
-station.phones.view.forEach(({ port }, at) => nameSlot(station.stores, port, `Slot ${at + 1}`));
+const last = update({ build: 1 });
+for (const traits of [{ fault: 'unauthorized' }, { build: 2 }, { android: 'booted' }] as const)
+  plugIn(traits);
 await reach(last, 'pushing', 0.3);
-await page.getByText('Up to date', { exact: true }).waitFor();
+await page.getByRole('button', { name: 'Install Ubuntu Touch' }).waitFor();
 await page.screenshot({ path: 'docs/bench.png' });

@@ -1,5 +1,6 @@
 import type { PhoneFacts } from '../../core/monitor/card.ts';
-import type { JobRecord, Stage } from '../../core/ledger/record.ts';
+import type { JobRecord } from '../../core/ledger/record.ts';
+import { STAGE_WORDS } from '../../core/ledger/stage-words.ts';
 import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
@@ -10,18 +11,6 @@ import { Styled } from './output.ts';
 
 /** With a serial and the figures, it fits 80 columns. */
 const BAR = 12;
-
-/** The window's words. JSON records keep the stages' own names. */
-export const STAGE_WORDS: Record<Stage, string> = {
-  checking: 'checking',
-  downloading: 'downloading',
-  flashing: 'flashing',
-  pushing: 'copying',
-  verifying: 'verifying',
-  rebooting: 'restarting',
-  applying: 'installing',
-  confirming: 'starting',
-};
 
 export function nameOf({ serial, slot, port }: Pick<JobRecord, 'serial' | 'slot' | 'port'>): string {
   if (slot) return printableLine(`${slot} (${serial})`);

@@ -1,6 +1,8 @@
 import { html } from 'hono/html';
 import { ERRORS } from '../errors.ts';
 import type { BatchStats } from '../ledger/ledger.ts';
+import { STAGES } from '../ledger/record.ts';
+import { STAGE_WORDS } from '../ledger/stage-words.ts';
 
 type Markup = ReturnType<typeof html>;
 
@@ -32,11 +34,10 @@ export function batchCharts({ byHour, stageSeconds, failuresByCause, failuresByS
       good: passed,
       bad: failed,
     })),
-    'Time in each stage': Object.entries(stageSeconds).map(([label, good]) => ({
-      label,
-      text: `${good} s`,
-      good,
-    })),
+    'Time in each stage': STAGES.flatMap((stage) => {
+      const good = stageSeconds[stage];
+      return good === undefined ? [] : { label: STAGE_WORDS[stage], text: `${good} s`, good };
+    }),
     'Failures by cause': failuresByCause.map(({ code, jobs }) => ({
       label: code in ERRORS ? ERRORS[code].title : code,
       text: jobs,
