@@ -1,13 +1,12 @@
-import { addAbortListener } from 'node:events';
 import { never } from '../async/wait.ts';
-import { SlipwayError } from '../errors.ts';
 import { readDevices } from '../monitor/devices.ts';
 import { openStation } from '../station/open.ts';
-import type { Outcome } from '../ledger/record.ts';
-import { type Order, pathSchema } from '../order/order.ts';
-import type { Station } from '../station/station.ts';
+import { pathSchema } from '../order/order.ts';
 import { validate } from '../text/validate.ts';
-import type { InstallProgress, Result, Slipway, SlipwayOptions, Watch } from './types.ts';
+import { pastJobs } from './history.ts';
+import { run } from './jobs.ts';
+import { armLine } from './line.ts';
+import type { InstallProgress, Slipway, SlipwayOptions, Watch } from './types.ts';
 
 /** Opens a station. It shares its cache, settings and history with the command and the window. */
 export async function openSlipway({ practice, ...options }: SlipwayOptions = {}): Promise<Slipway> {
@@ -48,6 +47,12 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
     },
     install: (serial, options = {}, watch = {}) =>
       run(station, serial, { ...options, kind: 'install' }, ['installed', 'failed'], watch),
+    reset: (serial, { production, ...options } = {}, watch = {}) => {
+      const order = { ...options, kind: production ? 'production-reset' : 'factory-reset' } as const;
+      return run(station, serial, order, ['reset', 'failed'], watch as Watch<InstallProgress>);
+    },
+    history: (options = {}) => pastJobs(station.stores.ledger.history, options),
+    line: (options, watch = {}) => armLine(station, options, watch),
     recipes: async () =>
       (await station.listRecipes()).map(({ device, name, supported, reason }) => ({
         device,
@@ -56,37 +61,5 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
         reason,
       })),
     [Symbol.asyncDispose]: () => station[Symbol.asyncDispose](),
-  };
-}
-
-async function run<O extends Outcome>(
-  station: Station,
-  serial: string,
-  order: Order,
-  outcomes: readonly O[],
-  { signal, onProgress, onAttention }: Watch<InstallProgress>,
-): Promise<Omit<Result, 'outcome'> & { outcome: O }> {
-  const job = station.start(serial, order);
-  const tell = ({ stage, done, total, partition }: InstallProgress): void =>
-    onProgress?.({ stage, done, total, ...(partition && { partition }) });
-  // The first stage has begun already.
-  job.progress.running.forEach(tell);
-  job.progress.progressed.on(tell);
-  job.progress.asked.on(({ title, instruction, needsResume }) =>
-    onAttention?.({ title, instruction, ...(needsResume && { resume: () => job.setPaused(false) }) }),
-  );
-  if (signal?.aborted) job.cancel();
-  using _cancelling = signal && addAbortListener(signal, () => job.cancel());
-  const { outcome: ended, build, confirmed, system, data, error } = await job.ended;
-  const outcome = outcomes.find((known) => known === ended);
-  if (!outcome) throw new SlipwayError('internal', `A job of the kind ${order.kind} ended as ${ended}.`);
-  return {
-    serial: job.serial,
-    outcome,
-    build,
-    confirmed,
-    system: system ?? 'unknown',
-    data: data ?? 'unknown',
-    error,
   };
 }

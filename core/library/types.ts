@@ -17,6 +17,8 @@ export interface SlipwayOptions {
   readonly recipes?: string;
   /** adb servers, each as `HOST:PORT`. */
   readonly adb?: readonly string[];
+  /** A `postgres://` address that several stations share. */
+  readonly ledger?: string;
   /** Simulated phones and a local channel. The other options then have no effect. */
   readonly practice?: boolean;
 }
@@ -31,6 +33,12 @@ export interface Slipway extends AsyncDisposable {
   update(serial: string, options?: UpdateOptions, watch?: Watch): Promise<Result>;
   /** Replaces the phone's system by its model's recipe. Nobody is asked: getting consent is the caller's job. */
   install(serial: string, options?: InstallOptions, watch?: Watch<InstallProgress>): Promise<InstallResult>;
+  /** Deletes the owner's data. Nobody is asked: getting consent is the caller's job. */
+  reset(serial: string, options?: ResetOptions, watch?: Watch): Promise<ResetResult>;
+  /** Jobs, newest first, of all stations where a ledger is shared. They are read as the caller takes them. */
+  history(options?: HistoryOptions): AsyncIterable<PastJob>;
+  /** Does each phone that is attached or gets plugged in, once in its batch. Nobody is asked, also for a wipe. */
+  line(options: LineOptions, watch?: LineWatch): Promise<RunningLine>;
   /** The models that have an install recipe. */
   recipes(): Promise<Recipe[]>;
 }
@@ -152,4 +160,90 @@ export interface Result {
   readonly system: 'old' | 'new' | 'unknown';
   readonly data: 'kept' | 'wiped' | 'unknown';
   readonly error?: Problem;
+}
+
+export interface ResetOptions {
+  /** Also set the factory flag. */
+  readonly production?: boolean;
+}
+
+/** `confirmed` says that recovery's log was seen to finish. */
+export interface ResetResult extends Omit<Result, 'outcome'> {
+  readonly outcome: 'reset' | 'failed';
+}
+
+export interface LineResult extends Omit<Result, 'outcome'> {
+  readonly outcome: Result['outcome'] | 'installed' | 'reset';
+}
+
+export interface HistoryOptions {
+  /** Words that must all occur in a job's serial, model, slot, station, operator, batch, channel, build or error. */
+  readonly search?: string;
+  readonly serial?: string;
+  readonly station?: string;
+  readonly batch?: string;
+  readonly outcome?: LineResult['outcome'];
+  readonly limit?: number;
+}
+
+/** Times are ISO 8601. */
+export interface PastJob extends Omit<Result, 'outcome'> {
+  /** As `slipway log` takes it at this station. */
+  readonly id: number;
+  /** The same at every station. */
+  readonly key: string;
+  readonly kind: LineOptions['order']['kind'];
+  /** Null while it runs. */
+  readonly outcome: LineResult['outcome'] | null;
+  readonly model: string | null;
+  readonly station: string;
+  readonly slot: string | null;
+  readonly operator: string | null;
+  readonly batch: string | null;
+  readonly channel: string | null;
+  readonly buildBefore: number | null;
+  readonly startedAt: string;
+  readonly endedAt: string | null;
+}
+
+export interface LineOptions {
+  readonly order:
+    | (UpdateOptions & { readonly kind: 'update'; readonly channel: string })
+    | (InstallOptions & { readonly kind: 'install'; readonly channel: string })
+    | { readonly kind: 'factory-reset' | 'production-reset' };
+  /** Slots or USB ports. Without `ports` and `models`, the line also takes a personal phone that is only charging. */
+  readonly ports?: readonly string[];
+  readonly models?: readonly string[];
+  /** End the open batch of this order, and begin another. */
+  readonly newBatch?: boolean;
+}
+
+export interface LineWatch {
+  readonly onProgress?: (progress: InstallProgress & { readonly serial: string }) => void;
+  readonly onAttention?: (attention: Attention & { readonly serial: string }) => void;
+  readonly onResult?: (result: LineResult) => void;
+  /** A phone came that gets no job. `done` and `failed` are by its last job in the batch. */
+  readonly onSkipped?: (skipped: {
+    readonly serial: string;
+    readonly standing: 'done' | 'failed' | 'excluded' | 'waiting';
+    readonly reason: string;
+  }) => void;
+  /** The shared ledger cannot be used. The line goes on. */
+  readonly onWarning?: (problem: Problem) => void;
+}
+
+/** Disposing of it is the same as `stop`. */
+export interface RunningLine extends AsyncDisposable {
+  readonly batch: string;
+  /** Of the whole batch, now. Each phone counts by its last job. */
+  readonly figures: {
+    readonly passed: number;
+    readonly failed: number;
+    readonly perHour: number | null;
+    readonly firstPassYield: number | null;
+  };
+  /** Lets a phone that failed in this batch be run again. */
+  retry(serial: string): Promise<void>;
+  /** Takes no more phones, and resolves once the running jobs have ended. */
+  stop(): Promise<void>;
 }

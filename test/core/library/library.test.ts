@@ -78,6 +78,38 @@ describe.concurrent('the library', () => {
     expect((await slipway.phones())[0].build).toBe(1);
   });
 
+  test('resets a phone, runs a line, and tells their history', async () => {
+    await using slipway = await openSlipway({ practice: true });
+    const [first, second, ...others] = await slipway.phones();
+    await expect(slipway.line({ order: { kind: 'update' } })).rejects.toMatchObject({ code: 'usage' });
+    const [skipped, stages, result] = [new Set(), new Set(), Promise.withResolvers()];
+    await using line = await slipway.line(
+      { order: { kind: 'update', channel: 'stable' }, ports: [second.port] },
+      {
+        onResult: result.resolve,
+        onSkipped: ({ serial }) => skipped.add(serial),
+        onProgress: ({ serial, stage }) => stages.add(`${serial} ${stage}`),
+      },
+    );
+    expect(await slipway.reset(first.serial, { production: true })).toMatchObject({
+      outcome: 'reset',
+      data: 'wiped',
+    });
+    expect(await result.promise).toMatchObject({ serial: second.serial, outcome: 'updated', build: 3 });
+    await line.stop();
+    expect(line.figures).toMatchObject({ passed: 1, failed: 0 });
+    expect([...skipped]).toEqual(expect.arrayContaining(others.map(({ serial }) => serial)));
+    expect([stages.has(`${second.serial} pushing`), stages.has(`${first.serial} pushing`)]).toEqual([
+      true,
+      false,
+    ]);
+
+    const history = (options) => Array.fromAsync(slipway.history(options));
+    expect(await history({ batch: line.batch })).toMatchObject([{ serial: second.serial, buildBefore: 2 }]);
+    expect(await history({ outcome: 'reset' })).toMatchObject([{ kind: 'production-reset', batch: null }]);
+    await expect(history({ seria: 'x' })).rejects.toMatchObject({ code: 'usage' });
+  });
+
   test('runs its example', async () => {
     const example = join(import.meta.dirname, '../../../examples/update-all.js');
     const lines = String(await run(process.execPath, [example, '--practice']))

@@ -1,0 +1,42 @@
+import { addAbortListener } from 'node:events';
+import { SlipwayError } from '../errors.ts';
+import type { Job } from '../job/job.ts';
+import type { JobRecord, Outcome } from '../ledger/record.ts';
+import type { Order } from '../order/order.ts';
+import type { Station } from '../station/station.ts';
+import type { InstallProgress, Result, Watch } from './types.ts';
+
+type ResultOf<O> = Omit<Result, 'outcome'> & { outcome: O };
+
+export async function run<O extends Outcome>(
+  station: Station,
+  serial: string,
+  order: Order,
+  outcomes: readonly O[],
+  { signal, ...watch }: Watch<InstallProgress>,
+): Promise<ResultOf<O>> {
+  const job = station.start(serial, order);
+  follow(job, watch);
+  if (signal?.aborted) job.cancel();
+  using _cancelling = signal && addAbortListener(signal, () => job.cancel());
+  return resultOf(await job.ended, outcomes);
+}
+
+export function follow(job: Job, { onProgress, onAttention }: Watch<InstallProgress>): void {
+  const tell = ({ stage, done, total, partition }: InstallProgress): void =>
+    onProgress?.({ stage, done, total, ...(partition && { partition }) });
+  // The first stage may have begun already.
+  job.progress.running.forEach(tell);
+  job.progress.progressed.on(tell);
+  job.progress.asked.on(({ title, instruction, needsResume }) =>
+    onAttention?.({ title, instruction, ...(needsResume && { resume: () => job.setPaused(false) }) }),
+  );
+}
+
+export function resultOf<O extends Outcome>(record: JobRecord, outcomes: readonly O[]): ResultOf<O> {
+  const { serial, order, build, confirmed, system, data, error } = record;
+  const outcome = outcomes.find((known) => known === record.outcome);
+  if (!outcome)
+    throw new SlipwayError('internal', `A job of the kind ${order.kind} ended as ${record.outcome}.`);
+  return { serial, outcome, build, confirmed, system: system ?? 'unknown', data: data ?? 'unknown', error };
+}
