@@ -3,6 +3,7 @@ import {
   FolderInput,
   HardDriveDownload,
   History,
+  Network,
   Settings,
   Smartphone,
   WifiOff,
@@ -12,6 +13,7 @@ import { type ReactNode, useEffect, useState, useSyncExternalStore } from 'react
 import icon from '../assets/icon.svg';
 import { BenchScreen } from './bench/BenchScreen.tsx';
 import { Fallback } from './Fallback.tsx';
+import { FloorScreen } from './floor/FloorScreen.tsx';
 import { HistoryScreen } from './history/HistoryScreen.tsx';
 import { t } from './i18n.ts';
 import { ImagesScreen } from './images/ImagesScreen.tsx';
@@ -30,6 +32,7 @@ import { stateNow, useLive } from './station/live.ts';
 const SCREENS = [
   { hash: '#bench', name: t('Bench'), Icon: Smartphone, Screen: BenchScreen },
   { hash: '#line', name: t('Line'), Icon: Factory, Screen: LineScreen },
+  { hash: '#floor', name: t('Floor'), Icon: Network, Screen: FloorScreen },
   { hash: '#images', name: t('Images'), Icon: HardDriveDownload, Screen: ImagesScreen },
   { hash: '#side-load', name: t('Side-load'), Icon: FolderInput, Screen: SideloadScreen },
   { hash: '#history', name: t('History'), Icon: History, Screen: HistoryScreen },
@@ -45,6 +48,7 @@ export function Shell({ offline }: { offline: boolean }): ReactNode {
   const hash = useSyncExternalStore(onHashChange, () => location.hash);
   const current = SCREENS.find((screen) => screen.hash === hash.split('?')[0]) ?? SCREENS[0];
   const isPractice = useLive('practice') !== null;
+  const hasFloor = useLive('ledger') !== null;
   const scan = useScan(current.hash);
   useEffect(() => {
     document.title = [current.name, isPractice && t('Practice'), 'Slipway'].filter(Boolean).join(' · ');
@@ -60,7 +64,7 @@ export function Shell({ offline }: { offline: boolean }): ReactNode {
       <div className="shell" inert={offline}>
         <nav aria-label={t('Screens')}>
           <img src={icon} alt="Slipway" width="44" height="44" />
-          {SCREENS.map(({ hash, name, Icon }) => (
+          {SCREENS.filter(({ hash }) => hasFloor || hash !== '#floor').map(({ hash, name, Icon }) => (
             <a key={hash} href={hash} aria-current={hash === current.hash ? 'page' : undefined}>
               <Icon /> {name}
             </a>

@@ -39,6 +39,12 @@ export async function batchReport({ ledger: { batches, history } }: Stores, id: 
     Operators: distinct(jobs.map(({ operator }) => operator)),
     Started: utc(batch.startedAt),
     Phones: `${passed} passed, ${failed} failed`,
+    'Done more than once': distinct(
+      stats.conflicts.map(({ serial, stations }) => `${serial} (${stations.join(', ')})`),
+    ),
+    'Other builds, pinned in an outage': distinct(
+      batch.otherPins?.map(({ model, build }) => `${model} ${build}`) ?? [],
+    ),
     'First-pass yield': firstPassYield !== null && `${Number((firstPassYield * 100).toFixed(1))}%`,
     'Phones an hour': perHour,
     'Cycle time': cycleSeconds !== null && `${cycleSeconds} s`,

@@ -1,6 +1,7 @@
 import { Factory } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { OutputOf } from '../../service/http/routes.ts';
+import { describeConflicts } from '../floor/notes.tsx';
 import { formatNumber, t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
@@ -8,6 +9,8 @@ import { Table } from '../parts/Table.tsx';
 import type { Query } from '../station/query.ts';
 import { describeOrder, formatPercent, formatTime } from '../wording.ts';
 import { BatchActions } from './BatchActions.tsx';
+
+const MAX_CONFLICTS = 5;
 
 interface Props {
   readonly query: Query<OutputOf<'GET /batches'>>;
@@ -45,6 +48,12 @@ export function Batches({ query, onChoose }: Props): ReactNode {
               [t('First-pass yield')]: ({ firstPassYield }) =>
                 firstPassYield !== null && formatPercent(firstPassYield * 100),
               [t('Phones an hour')]: ({ perHour }) => perHour !== null && formatNumber(perHour),
+              ...(batches.some((batch) => describeConflicts(batch, batch).length > 0) && {
+                [t('Conflicts')]: (batch: (typeof batches)[number]) =>
+                  describeConflicts(batch, batch)
+                    .slice(0, MAX_CONFLICTS)
+                    .map((text) => <small key={text}>{text}</small>),
+              }),
               actions: ({ id }) => <BatchActions id={id} />,
             }}
           />

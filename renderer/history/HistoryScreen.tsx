@@ -1,6 +1,8 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Outcome, OUTCOMES } from '../../core/ledger/record.ts';
+import { OutageNote } from '../floor/notes.tsx';
+import { StationFilter } from '../floor/StationFilter.tsx';
 import { t } from '../i18n.ts';
 import { Options } from '../parts/fields.tsx';
 import { Screen } from '../parts/layout.tsx';
@@ -24,14 +26,16 @@ const VIEWS = { jobs: t('Jobs'), batches: t('Batches') };
 
 export function HistoryScreen({ scanned }: { scanned?: string }): ReactNode {
   const [view, setView] = useState<keyof typeof VIEWS>('jobs');
+  const asked = new URLSearchParams(location.hash.split('?')[1]);
   const [filters, setFilters] = useState<Filters>({
-    search: scanned ?? new URLSearchParams(location.hash.split('?')[1]).get('search') ?? undefined,
+    search: scanned ?? asked.get('search') ?? undefined,
+    station: asked.get('station') ?? undefined,
   });
-  const batches = useQuery('GET /batches', {}, useLive('revision'));
+  const batches = useQuery('GET /batches', { station: filters.station }, useLive('revision'));
   const change = (part: Filters): void => setFilters({ ...filters, ...part });
   const actions =
     view === 'jobs' &&
-    (['csv', 'json'] as const).map((format) => (
+    (['xlsx', 'csv', 'json'] as const).map((format) => (
       <button key={format} onClick={() => attempt(save('GET /history/export', { ...filters, format }))}>
         <Download /> {t('Export {format}', { format: format.toUpperCase() })}
       </button>
@@ -42,6 +46,7 @@ export function HistoryScreen({ scanned }: { scanned?: string }): ReactNode {
       about={t('Every job that was run. An export has all jobs that match the search.')}
       actions={actions}
     >
+      <OutageNote />
       <div className="row">
         <div className="segments" role="group" aria-label={t('Show')}>
           {(['jobs', 'batches'] as const).map((name) => (
@@ -83,6 +88,7 @@ export function HistoryScreen({ scanned }: { scanned?: string }): ReactNode {
             </select>
           </>
         )}
+        <StationFilter value={filters.station} onChange={(station) => change({ station })} />
       </div>
       {view === 'jobs' ? (
         <Jobs filters={filters} />
@@ -90,7 +96,7 @@ export function HistoryScreen({ scanned }: { scanned?: string }): ReactNode {
         <Batches
           query={batches}
           onChoose={(batch) => {
-            setFilters({ batch });
+            setFilters({ batch, station: filters.station });
             setView('jobs');
           }}
         />

@@ -15,7 +15,7 @@ import { describeChange, versionAfter, versionBefore } from '../versions.ts';
 import { describeOrder, formatSeconds, formatTime } from '../wording.ts';
 import { RecordDialog } from './RecordDialog.tsx';
 
-export type Filters = Pick<HistoryQuery, 'search' | 'outcome' | 'batch'>;
+export type Filters = Pick<HistoryQuery, 'search' | 'outcome' | 'batch' | 'station'>;
 
 const PAGE = 50;
 
@@ -61,7 +61,8 @@ export function Jobs({ filters }: { filters: Filters }): ReactNode {
     { ...filters, before: starts.at(-1), limit: PAGE + 1 },
     useLive('revision'),
   );
-  const next = jobs.data?.[PAGE];
+  const next = jobs.data?.[PAGE] && jobs.data[PAGE - 1]?.id;
+  const station = useLive('ledger') && { [t('Station')]: (record: JobRecord) => record.station };
   const turnTo = (starts: number[]): void => setPaging({ filters, starts });
   const details = (record: JobRecord): ReactNode => (
     <IconButton
@@ -82,7 +83,7 @@ export function Jobs({ filters }: { filters: Filters }): ReactNode {
                 label={t('Jobs')}
                 rows={records.slice(0, PAGE)}
                 keyOf={({ id }) => id}
-                columns={{ ...COLUMNS, actions: details }}
+                columns={{ ...COLUMNS, ...station, actions: details }}
               />
             </div>
           )
@@ -96,7 +97,7 @@ export function Jobs({ filters }: { filters: Filters }): ReactNode {
           </button>
           <button
             disabled={!next}
-            onClick={() => next && starts.at(-1) !== next.id + 1 && turnTo([...starts, next.id + 1])}
+            onClick={() => next && starts.at(-1) !== next && turnTo([...starts, next])}
           >
             {t('Older')}
           </button>

@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Batch, BatchStats } from '../../core/ledger/ledger.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
+import { ConflictNote, OutageNote } from '../floor/notes.tsx';
+import { useStationFigures } from '../floor/StationFilter.tsx';
 import { BatchActions } from '../history/BatchActions.tsx';
 import { t } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
@@ -24,6 +26,7 @@ export function LineScreen(): ReactNode {
       title={t('Line')}
       about={t('Start the line once. It then works on each phone that you plug in, with no click.')}
     >
+      <OutageNote />
       {line ? (
         <>
           <BatchPanel title={t('The line has stopped')} batch={line.batch} figures={line} />
@@ -72,19 +75,22 @@ function BatchPanel({
   batch: Batch;
   figures: BatchStats;
 }): ReactNode {
+  const [shown, stationFilter] = useStationFigures(batch.id, figures);
   return (
     <Panel
       title={title}
       about={`${describeOrder(batch.order)} · ${t('Batch {id}', { id: batch.id })}`}
       actions={
         <>
+          {stationFilter}
           <BatchActions id={batch.id} />
           <EndBatch id={batch.id} />
         </>
       }
     >
-      <BatchFigures of={figures} />
-      <BatchCharts of={figures} />
+      <ConflictNote stats={figures} batch={batch} />
+      {shown && <BatchFigures of={shown} />}
+      {shown && <BatchCharts of={shown} />}
     </Panel>
   );
 }

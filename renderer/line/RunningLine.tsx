@@ -2,6 +2,8 @@ import { Cable, ChartColumn, CircleStop, Maximize, Minimize, RotateCw } from 'lu
 import { type CSSProperties, type ReactNode, useState } from 'react';
 import type { LineView } from '../../core/line/line.ts';
 import { figuresOf, Forecast, JobBar } from '../bench/JobProgress.tsx';
+import { ConflictNote, OutageNote } from '../floor/notes.tsx';
+import { useStationFigures } from '../floor/StationFilter.tsx';
 import { t } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { Screen } from '../parts/layout.tsx';
@@ -29,6 +31,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
   const tiles = tilesOf(line, { phones, slots: useLive('slots'), sightings: useLive('sightings') });
   const [isFull, setFull] = useFullScreen();
   const [wantsCharts, setWantsCharts] = useState<boolean>();
+  const [figures, stationFilter] = useStationFigures(line.batch.id, line);
   const isArmed = line.state === 'armed';
   const failed = isArmed
     ? line.standings.filter(({ standing }) => standing === 'failed').map(({ id }) => id)
@@ -43,6 +46,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
   const hasCharts = wantsCharts ?? (!isFull && tiles.length <= 4);
   const actions = (
     <>
+      {stationFilter}
       {failed.length > 0 && (
         <button onClick={() => retry(failed)}>
           <RotateCw /> {t('Retry failed')}
@@ -66,8 +70,10 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
       actions={actions}
     >
       <ProblemNote problem={useLive('problem')} />
-      <BatchFigures of={line} />
-      {hasCharts && <BatchCharts of={line} />}
+      <OutageNote />
+      <ConflictNote stats={line} batch={line.batch} />
+      {figures && <BatchFigures of={figures} />}
+      {figures && hasCharts && <BatchCharts of={figures} />}
       <Forecast phones={phones} />
       <div
         className="tiles"

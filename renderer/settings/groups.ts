@@ -28,6 +28,15 @@ export const RECORDS: Group = {
   controls: {
     operator: { label: t('Your name'), hint: t('It is saved with each job.') },
     station_name: { label: t('Station name'), hint: t("Leave it empty to use the computer's name.") },
+    ledger: {
+      label: t('Shared ledger'),
+      hint: t('A postgres:// address that several stations use. After a change, start Slipway again.'),
+    },
+    keep_logs_days: {
+      label: t('Delete old recovery logs'),
+      hint: t('The record of each job is kept.'),
+      amount: { unit: t('days'), whenOn: 90 },
+    },
   },
 };
 
