@@ -1,5 +1,6 @@
 // npm run bench [-- PART...]    Needs Linux, adb, curl, GnuPG, xz and a quiet machine.
 import { availableParallelism, cpus } from 'node:os';
+import { ledger } from './ledger.ts';
 import type { Figure } from './measure.ts';
 import { planning, startUp } from './planning.ts';
 import { practice } from './practice.ts';
@@ -15,6 +16,7 @@ const USUAL = {
   planning,
   'start-up': startUp,
   practice,
+  ledger,
 };
 /** Publishing takes many minutes, so it runs only when named. */
 const PARTS: Record<string, () => Promise<Figure[]>> = { ...USUAL, publishing };

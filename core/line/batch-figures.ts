@@ -3,6 +3,9 @@ import { type Batch, type BatchStats, type Ledger, statsOrOwn } from '../ledger/
 
 type Figures = BatchStats & { readonly batch: Batch };
 
+/** A line spends at most this share of the time on counting for other stations, however large its batch grows. */
+const COUNTING_SHARE = 0.05;
+
 /** The figures of a line's batch, over all stations. Where the ledger cannot be read, the last ones stay. */
 export class BatchFigures {
   readonly changed = new Emitter();
@@ -10,6 +13,8 @@ export class BatchFigures {
   #now: Figures;
   #running: Promise<void> = Promise.resolve();
   #next: Promise<void> | undefined;
+  #isStale = false;
+  #restsUntil = 0;
 
   static async of(ledger: Ledger, batch: Batch): Promise<BatchFigures> {
     return new BatchFigures(ledger, { batch, ...(await statsOrOwn(ledger, batch.id)) });
@@ -24,6 +29,15 @@ export class BatchFigures {
     return this.#now;
   }
 
+  /** Another station may have ended a job. */
+  markStale(): void {
+    this.#isStale = true;
+  }
+
+  countIfDue(): void {
+    if (this.#isStale && performance.now() >= this.#restsUntil) void this.count();
+  }
+
   /** One count runs at a time, and all who ask meanwhile share the next. */
   count(): Promise<void> {
     return (this.#next ??= this.#running.then(() => {
@@ -35,8 +49,11 @@ export class BatchFigures {
   async #read(): Promise<void> {
     const { batches } = this.#ledger;
     const { id } = this.#now.batch;
+    const began = performance.now();
+    this.#isStale = false;
     const [batch, stats] = await Promise.allSettled([batches.require(id), batches.stats(id)]);
     if (batch.status === 'rejected' || stats.status === 'rejected') return;
+    this.#restsUntil = began + (performance.now() - began) / COUNTING_SHARE;
     this.#now = { batch: batch.value, ...stats.value };
     this.changed.emit();
   }

@@ -79,7 +79,8 @@ export class Line {
     this.#lastJobs = new LastJobs(stores);
     figures.changed.on(() => this.changed.emit());
     const held = new DisposableStack();
-    if (stores.ledger.floor) held.defer(stores.ledger.history.changed.on(() => void figures.count()));
+    if (stores.ledger.floor) held.defer(stores.ledger.history.changed.on(() => figures.markStale()));
+    held.use(setInterval(() => figures.countIfDue(), LOOK_AGAIN_MS));
     held.use(services.awake.hold('screen'));
     held.defer(phones.changed.on(() => this.#look()));
     held.use(setInterval(() => this.#look(true), LOOK_AGAIN_MS));

@@ -3,7 +3,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect } from 'vitest';
 
 const TEXT = readFileSync(new URL('../../docs/openapi.json', import.meta.url), 'utf8');
-export const OPEN_API = JSON.parse(TEXT);
+const OPEN_API = JSON.parse(TEXT);
 
 /** Clients must allow for new fields, so the file does. Here a field that it lacks is a fault. */
 const closed = (_key, value) =>

@@ -17,6 +17,8 @@ import { asName, asText } from './values.ts';
 
 export class PostgresBatches {
   readonly #db: Db;
+  /** The figures of ended batches, each with the last event that they are known to hold for. */
+  readonly #counted = new Map<string, { stats: BatchStats; event: number }>();
 
   constructor(db: Db) {
     this.#db = db;
@@ -91,8 +93,24 @@ export class PostgresBatches {
     return known && pins.length === 0 ? known : ((await this.get(own.id)) ?? own);
   }
 
+  /** An ended batch is counted again only where a job of it has come late, so that a list of many stays quick. */
   async stats(id: string, station?: string): Promise<BatchStats> {
-    const batch = asName(id);
+    const [batch, key] = [asName(id), JSON.stringify([id, station])];
+    const known = this.#counted.get(key);
+    // OFFSET 0 keeps the search to the few newest jobs, and off the batch's many.
+    const { rows } = await sql<{ event: number; ended: boolean; changed: boolean }>`
+      SELECT (SELECT coalesce(max(finished), 0) FROM slipway_jobs) AS event,
+        EXISTS (SELECT FROM slipway_batches WHERE id = ${batch} AND ended_at IS NOT NULL) AS ended,
+        EXISTS (SELECT FROM (
+          SELECT batch FROM slipway_jobs WHERE finished > ${known?.event ?? Number.MAX_SAFE_INTEGER} OFFSET 0) newest
+          WHERE batch = ${batch}) AS changed`.execute(this.#db);
+    const { event = 0, ended, changed } = rows[0] ?? {};
+    const stats = known && !changed ? known.stats : await this.#count(batch, station);
+    if (ended) this.#counted.set(key, { stats, event });
+    return stats;
+  }
+
+  async #count(batch: string, station: string | undefined): Promise<BatchStats> {
     const { rows } = await sql`
       SELECT to_char(hour, 'YYYY-MM-DD"T"HH24') AS hour, station, outcome, code, slot, "isFirst", "isLast",
         count(*) AS jobs, coalesce(sum(seconds), 0) AS seconds,

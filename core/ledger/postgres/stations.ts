@@ -93,9 +93,9 @@ export class PostgresStations {
       .onConflict((old) =>
         old
           .column('phone')
-          .doUpdateSet(({ ref }) => ({
-            changed_at: ref('excluded.changed_at'),
-            record: ref('excluded.record'),
+          .doUpdateSet((row) => ({
+            changed_at: row.ref('excluded.changed_at'),
+            record: row.ref('excluded.record'),
           }))
           .whereRef('excluded.changed_at', '>=', 'slipway_phones.changed_at'),
       )

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
+import { Queue } from '../../async/queue.ts';
 import { SlipwayError } from '../../errors.ts';
 import type { Database } from '../../store/database.ts';
 import type { Locks } from '../../store/locks.ts';
@@ -18,8 +19,9 @@ export class Claims {
   readonly #sender: Sender;
   readonly #station: () => string;
   readonly #held = new Set<{ readonly names: readonly string[] }>();
+  /** So that a release never takes away a name that was claimed while it was on its way. */
+  readonly #queue = new Queue();
   #life: Disposable | undefined;
-  #last: Promise<unknown> = Promise.resolve();
 
   constructor(database: Database, locks: Locks, link: Link, sender: Sender, station: () => string) {
     this.#holders = new Records(database, 'claim holder', z.literal(true));
@@ -36,7 +38,7 @@ export class Claims {
     }
     const hold = { names };
     const [asked] = await Promise.allSettled([
-      this.#inTurn(async () => {
+      this.#queue.run(async () => {
         this.#held.add(hold);
         await this.#releaseForTheDead();
         const rival = await this.#ask(names);
@@ -48,7 +50,7 @@ export class Claims {
       // Where the record cannot be sent, the claim stays in the ledger until it can, or until the lease ends.
       await Promise.allSettled([this.#sender.flush()]);
       this.#held.delete(hold);
-      await Promise.allSettled([this.#inTurn(() => this.#releaseEnded())]);
+      await Promise.allSettled([this.#queue.run(() => this.#releaseEnded())]);
     };
     if (asked.status === 'rejected' || asked.value === undefined)
       return { isGranted: asked.status === 'fulfilled', [Symbol.asyncDispose]: release };
@@ -58,19 +60,12 @@ export class Claims {
 
   /** It also takes the names of phones that were started in an outage. */
   async renew(): Promise<void> {
-    await this.#inTurn(async () => {
+    await this.#queue.run(async () => {
       await this.#releaseForTheDead();
       if (!this.#life) return;
       await this.#releaseEnded();
       if (this.#held.size > 0) await this.#ask(this.#names());
     });
-  }
-
-  /** One at a time, so that a release never takes away a name that was claimed while it was on its way. */
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const done = this.#last.then(work);
-    this.#last = Promise.allSettled([done]);
-    return done;
   }
 
   #names(): string[] {

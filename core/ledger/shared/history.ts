@@ -38,18 +38,22 @@ export class SharedHistory implements History {
   }
 
   async *find(query: HistoryQuery = {}): AsyncGenerator<JobRecord> {
+    const isOfOnePhone = (query.serial ?? query.phone) !== undefined;
     let { limit = Infinity } = query;
     let before = query.before === undefined ? undefined : await this.#nameOf(query.before);
     for (let isFirst = true; limit > 0; isFirst = false) {
       let page: JobRecord[];
       try {
         await this.#flush();
-        page = await this.#link.search(({ jobs }) => jobs.page(query, before, Math.min(limit, PAGE)));
+        page = await this.#link[isOfOnePhone ? 'ask' : 'search'](({ jobs }) =>
+          jobs.page(query, before, Math.min(limit, PAGE)),
+        );
       } catch (error) {
         // The station itself has the whole answer to this one question.
         if (!isFirst || query.station !== this.#station() || !hasCode(error, 'ledger-unreachable'))
           throw error;
-        return yield* this.#own.find(query);
+        yield* this.#own.find(query);
+        return;
       }
       yield* page.map((record) => this.#preferOwn(record));
       limit = page.length < PAGE ? 0 : limit - PAGE;

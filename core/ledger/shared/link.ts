@@ -1,4 +1,5 @@
 import { Emitter } from '../../async/emitter.ts';
+import { Queue } from '../../async/queue.ts';
 import { SlipwayError } from '../../errors.ts';
 import { requireLedgerAddress } from '../../store/ledger-address.ts';
 import type { LedgerTimings } from '../floor.ts';
@@ -18,6 +19,7 @@ export class Link {
   isProbed = false;
   readonly #address: string;
   readonly #timings: LedgerTimings;
+  readonly #searches = new Queue();
   #open: { postgres: Postgres; ready: Promise<void> } | undefined;
   #problem: SlipwayError | undefined;
   #closed = false;
@@ -41,8 +43,9 @@ export class Link {
     return this.probe(work, ms);
   }
 
+  /** One at a time, so that people who search never take all connections from the line. */
   search<T>(work: Work<T>): Promise<T> {
-    return this.ask(work, SEARCH_MS);
+    return this.#searches.run(() => this.ask(work, SEARCH_MS));
   }
 
   /** Asks also a ledger that is known to be down. */

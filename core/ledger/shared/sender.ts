@@ -1,3 +1,4 @@
+import { Queue } from '../../async/queue.ts';
 import { hidingHookOutput } from '../../text/hook-output.ts';
 import type { PhoneRecords } from '../phone-records.ts';
 import type { JobRecord } from '../record.ts';
@@ -18,7 +19,7 @@ export interface SenderParts {
 /** Takes what waits at the station to the ledger. A job is marked as sent only after the ledger has committed it. */
 export class Sender {
   readonly #parts: SenderParts;
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #queue = new Queue();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(parts: SenderParts) {
@@ -33,9 +34,7 @@ export class Sender {
   /** Sends all that waits now, and gives the number of jobs. */
   flush(): Promise<number> {
     this.stop();
-    const sent = this.#last.then(() => this.#sendAll());
-    this.#last = Promise.allSettled([sent]);
-    return sent;
+    return this.#queue.run(() => this.#sendAll());
   }
 
   /** What fails keeps waiting, and the link tells why. */

@@ -103,6 +103,12 @@ function contract(open: () => Promise<{ ledger; other; settle }>) {
     });
     expect(await batchesWithStats(other.batches, 'south')).toMatchObject([{ passed: 2, failed: 0 }]);
     expect(await batchesWithStats(other.batches, 'east')).toEqual([]);
+
+    await ledger.batches.end(batch);
+    await other.batches.stats(batch);
+    await recordJob(ledger, 'late', { batch });
+    await settle();
+    expect(await other.batches.stats(batch)).toMatchObject({ passed: 3 });
   });
 
   test('finished jobs come in the order of their ends, and again when amended', async () => {

@@ -171,6 +171,10 @@ describe.skipIf(lacksPostgres())('a shared ledger', () => {
     }
     expect(await postgres.query(newer, 'SELECT * FROM slipway_format')).toEqual([{ format: 99 }]);
     expect(await jobsIn(storesAt('office', asReader(url)).ledger)).toEqual([]);
+
+    const owner = storesAt('north', asReader(await postgres.database('OWNER reader')));
+    await recordJob(owner.ledger, 'A');
+    expect(await seenBy(owner)).toEqual(['A updated']);
   });
 });
 
