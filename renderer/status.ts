@@ -4,7 +4,7 @@ import type { Stage } from '../core/ledger/record.ts';
 import type { PhoneCard } from '../core/monitor/card.ts';
 import { t, translated } from './i18n.ts';
 import { explain, statusOfRecord } from './results.ts';
-import { formatBytes, formatPercent, sentences, STAGE_WORDS } from './wording.ts';
+import { formatBytes, formatPercent, sentences, describeStage } from './wording.ts';
 
 /** Each has its own shape and colour. */
 export type Look =
@@ -143,7 +143,7 @@ function statusOfRunning(job: JobView): Status {
     };
   return {
     look: 'working',
-    word: STAGE_WORDS[stageOf(job)],
+    word: describeStage(stageOf(job), job.record.order),
     detail: job.canPause ? '' : t('Leave it plugged in.'),
   };
 }

@@ -19,6 +19,11 @@ export const STAGE_WORDS: Record<Stage, string> = {
   confirming: t('Starting'),
 };
 
+/** For a reset, recovery installs nothing. */
+export function describeStage(stage: Stage, { kind }: Order): string {
+  return stage === 'applying' && kind.endsWith('-reset') ? t('Wiping') : STAGE_WORDS[stage];
+}
+
 export const MODE_WORDS: Record<PhoneFacts['state'], string> = {
   booted: t('Started'),
   recovery: t('Recovery mode'),

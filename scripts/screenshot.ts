@@ -31,7 +31,7 @@ const reach = (job: Job, stage: string, share = 0): Promise<boolean> =>
 
 await using browser = await chromium.launch({ executablePath });
 const page = await browser.newPage({
-  viewport: { width: 1440, height: 720 },
+  viewport: { width: 1440, height: 680 },
   deviceScaleFactor: 1.5,
   reducedMotion: 'reduce',
 });

@@ -51,7 +51,7 @@ export async function history(
     Model: (job: JobRecord) => describeModel(job.model, job.modelName),
     Task: (job: JobRecord) => describeOrder(job.order),
     Builds: (job: JobRecord) =>
-      `${job.buildBeforeName ?? job.buildBefore ?? '?'} > ${(job.build === job.target && job.targetName) || (job.build ?? '?')}`,
+      `${job.buildBeforeName ?? job.buildBefore ?? '?'} > ${(job.build === job.target && job.targetName) || (job.system === 'old' && job.build === job.buildBefore && job.buildBeforeName) || (job.build ?? '?')}`,
     Outcome: (job: JobRecord) =>
       job.error
         ? `failed: ${job.error.code}`

@@ -1,7 +1,7 @@
 import type { Job } from '../../core/job/job.ts';
 import type { Floor } from '../../core/ledger/floor.ts';
 import type { Attention } from '../../core/job/prompts.ts';
-import { STAGE_WORDS } from '../../core/ledger/stage-words.ts';
+import { describeStage } from '../../core/ledger/stage-words.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
@@ -32,7 +32,7 @@ export async function reportJobs(
       board.print(
         'progress',
         { serial, ...progress },
-        board.live || isSaid ? undefined : `${name()}: ${STAGE_WORDS[progress.stage]}${what}`,
+        board.live || isSaid ? undefined : `${name()}: ${describeStage(progress.stage, job.order)}${what}`,
       );
       said.add(progress.partition ?? entry);
     });
@@ -105,7 +105,11 @@ function instructionOf({ instruction, link, needsResume }: Attention, { phone }:
 function barsOf(jobs: readonly Job[]): string[] {
   const width = Math.max(0, ...jobs.map(({ record }) => nameOf(record).length));
   return jobs.flatMap(({ view: { record, running, attention, paused } }) => {
-    const doing = attention ? [attention.title] : paused ? ['paused'] : running.map(describeProgress);
+    const doing = attention
+      ? [attention.title]
+      : paused
+        ? ['paused']
+        : running.map((progress) => describeProgress(progress, record.order));
     return (doing.length > 0 ? doing : ['waiting for its turn']).map(
       (text, at) => `${(at === 0 ? nameOf(record) : '').padEnd(width)}  ${text}`,
     );

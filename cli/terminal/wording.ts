@@ -1,6 +1,7 @@
 import type { PhoneFacts } from '../../core/monitor/card.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
-import { STAGE_WORDS } from '../../core/ledger/stage-words.ts';
+import type { Order } from '../../core/order/order.ts';
+import { describeStage } from '../../core/ledger/stage-words.ts';
 import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
@@ -39,19 +40,16 @@ export function describePhone(facts: PhoneFacts): string {
     .join(', ');
 }
 
-export function describeProgress({
-  stage,
-  done,
-  total,
-  bytesPerSecond,
-  secondsLeft,
-  partition,
-}: Progress): string {
-  if (done === undefined || !total) return STAGE_WORDS[stage];
+export function describeProgress(
+  { stage, done, total, bytesPerSecond, secondsLeft, partition }: Progress,
+  order?: Order,
+): string {
+  const doing = describeStage(stage, order);
+  if (done === undefined || !total) return doing;
   const share = Math.min(done, total) / total;
   const filled = Math.floor(share * BAR);
   const pace = `${secondsLeft ? `, ${secondsLeft} s left` : ''}${bytesPerSecond ? `, ${formatBytes(bytesPerSecond)}/s` : ''}`;
-  return `${STAGE_WORDS[stage].padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${partition ? `, ${partition}` : pace}`;
+  return `${doing.padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${partition ? `, ${partition}` : pace}`;
 }
 
 const SYSTEM = {

@@ -1,3 +1,4 @@
+import type { Order } from '../order/order.ts';
 import type { Stage } from './record.ts';
 
 /** The window's words, for the terminal and the report. JSON records keep the stages' own names. */
@@ -11,3 +12,8 @@ export const STAGE_WORDS: Record<Stage, string> = {
   applying: 'installing',
   confirming: 'starting',
 };
+
+/** For a reset, recovery installs nothing. */
+export function describeStage(stage: Stage, order?: Order): string {
+  return stage === 'applying' && order?.kind.endsWith('-reset') ? 'wiping' : STAGE_WORDS[stage];
+}

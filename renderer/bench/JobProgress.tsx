@@ -3,7 +3,7 @@ import type { JobView } from '../../core/job/job.ts';
 import type { OfferView, PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
 import { isRunning, stageOf, transferOf } from '../status.ts';
-import { formatRoughly, formatShare, sentences, STAGE_WORDS } from '../wording.ts';
+import { formatRoughly, formatShare, sentences, describeStage } from '../wording.ts';
 import { endsOf, secondsLeftOf, shareDone } from './estimate.ts';
 
 /** The offer that was on the card, where the job is installing that. */
@@ -23,7 +23,7 @@ export function JobBar({ card }: { card: PhoneCard }): ReactNode {
     job && (
       <progress
         className="job-bar"
-        aria-label={STAGE_WORDS[stageOf(job)]}
+        aria-label={describeStage(stageOf(job), job.record.order)}
         value={shareDone(job, passesOf(card))}
       />
     )

@@ -7,11 +7,11 @@ import { isRunning } from '../status.ts';
 import { describeChange, versionBefore } from '../versions.ts';
 import { formatPercent, MODE_WORDS } from '../wording.ts';
 
-/** A wipe turns adb off, so a wiped phone is absent although its cable is in. */
-export function unusualModeOf({ state, job }: PhoneCard): string | undefined {
-  return state === 'booted' || (state === 'absent' && job?.record.data === 'wiped')
-    ? undefined
-    : MODE_WORDS[state];
+/** A phone is absent with its cable in while it restarts, and after a wipe, which turns adb off. */
+export function unusualModeOf(card: PhoneCard): string | undefined {
+  const { state, job } = card;
+  const mayBeAbsent = isRunning(card) ? !job?.attention : job?.record.data === 'wiped';
+  return state === 'booted' || (state === 'absent' && mayBeAbsent) ? undefined : MODE_WORDS[state];
 }
 
 export function Battery({ card: { battery, chargeTo } }: { card: PhoneCard }): ReactNode {

@@ -36,7 +36,7 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
       {modelName && <small>{model}</small>}
     </>
   ),
-  [t('Slot')]: ({ slot, port }) => slot ?? port,
+  [t('Slot')]: ({ slot, port }) => <span className="unbroken">{slot ?? port}</span>,
   [t('Task')]: ({ order }) => describeOrder(order),
   [t('Version')]: (record) =>
     describeChange(versionBefore(record), versionAfter(record))

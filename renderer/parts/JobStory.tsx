@@ -11,11 +11,11 @@ import type { Status } from '../status.ts';
 import { describeVersion, type Version, versionAfter, versionBefore } from '../versions.ts';
 import {
   describeOrder,
+  describeStage,
   formatBytes,
   formatFingerprint,
   formatSeconds,
   formatTime,
-  STAGE_WORDS,
 } from '../wording.ts';
 import { Facts, Part } from './layout.tsx';
 import { ProblemNote, Warning } from './ProblemNote.tsx';
@@ -90,7 +90,7 @@ export function JobStory({ record, timeline, log }: Props): ReactNode {
           <ol className="timeline">
             {timeline.map(({ stage, seconds }, at) => (
               <li key={at}>
-                {STAGE_WORDS[stage]}
+                {describeStage(stage, record.order)}
                 <span className="span" style={{ width: `${((seconds ?? 0) / longest) * 100}%` }} />
                 <span className="muted">{seconds === null ? t('now') : formatSeconds(seconds)}</span>
               </li>

@@ -7,7 +7,7 @@ const USUAL = { checking: 1, pushing: 50, verifying: 5, rebooting: 15, applying:
 
 /** `past` are the stages that have ended. */
 const jobAt = (past, running, more = {}) => ({
-  record: { outcome: null, port: '1-1.1' },
+  record: { outcome: null, order: { kind: 'update' }, port: '1-1.1' },
   stages: STAGES,
   usualSeconds: USUAL,
   canPause: true,
@@ -41,6 +41,11 @@ describe("a job's progress", () => {
   it('says that a phone waits for its turn, and only before it has copied', () => {
     expect(statusOf({ job: queued }).detail).toContain('waiting for its turn');
     expect(statusOf({ job: jobAt(STAGES.slice(0, 3), []) }).word).toBe('Copying');
+  });
+
+  it('does not call a reset an installation', () => {
+    const reset = { ...applying(5), record: { outcome: null, order: { kind: 'factory-reset' } } };
+    expect([applying(5), reset].map((job) => statusOf({ job }).word)).toEqual(['Installing', 'Wiping']);
   });
 
   it('counts the later stages, and gives no time that it cannot know', () => {

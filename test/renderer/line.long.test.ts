@@ -99,7 +99,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await field(page, 'What to do').selectOption('factory-reset');
     await field(page, '1-1.1').check();
     await press(page, 'Start the line');
-    await expectText(field(page, 'Phones to wipe'), /^PRACTICE-01 dinghy$/);
+    await expectText(field(page, 'Phones to wipe'), /^PRACTICE-01 Practice Phone 1 \(dinghy\)$/);
     await page.keyboard.type('wipe\n');
 
     await expectText(tile('1-1.1'), /Failed\s+The battery is too low/);

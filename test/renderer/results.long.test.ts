@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { parseRecipeIndex } from '../../core/config/recipe-index.ts';
 import { lacks } from '../support/programs.ts';
 import { buildOn } from '../support/quick-station.ts';
 import { holdPushes } from '../support/served.ts';
@@ -10,18 +9,11 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
   it('names the model and the release, and offers the next release', async () => {
     const { page, cards, station } = await practiceWindow([{}]);
     const dialog = page.getByRole('dialog');
-    const index = [
-      { codename: 'dinghy', name: 'Acme One', formfactor: 'phone', operating_systems: ['Ubuntu Touch'] },
-    ];
-    station.stores.modelNames.learn(
-      station.recipes.address,
-      parseRecipeIndex(Buffer.from(JSON.stringify(index))),
-    );
     await publishOn(station, '20.04/arm64/android9plus/rc', 'Nearly.');
     await publishOn(station, '20.04/arm64/android9plus/stable', 'Focal.', 'OTA-7');
     await publishOn(station, '24.04-1.x/arm64/android9plus/stable', 'Noble.', '24.04-1.1');
     await press(page, 'Check for updates');
-    await expectText(cards[0], 'Acme One dinghy');
+    await expectText(cards[0], 'Practice Phone 1 dinghy');
 
     await press(cards[0], 'Options');
     await field(dialog, 'Release').selectOption('Ubuntu Touch 20.04');
@@ -34,10 +26,13 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
     await expectText(cards[0], /The phone runs 24.04-1.1.\s+The data was kept/);
 
     await goTo(page, 'Images');
-    await expectText(page.getByRole('table', { name: 'Acme One (dinghy)' }), /20.04 stable\s+OTA-7[^]*Yes/);
+    await expectText(
+      page.getByRole('table', { name: 'Practice Phone 1 (dinghy)' }),
+      /20.04 stable\s+OTA-7[^]*Yes/,
+    );
   });
 
-  it('gives the time left while it installs, and takes the word of a person who saw the end', async () => {
+  it('has one bar and the time left, and takes the word of a person who saw the end', async () => {
     const { page, cards, station, pace } = await practiceWindow([{}, {}], { pace: { commandMs: 600 } });
     await press(cards[0], 'Update');
     await expectText(cards[0], 'Updated');
@@ -85,7 +80,7 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
     await field(page, 'Use the images of').selectOption('schooner');
     await page.getByText("It may not start with another model's images").waitFor();
     await press(page, 'Install');
-    await expectText(question, 'This phone is a dinghy, but the images are for schooner');
+    await expectText(question, /This phone is a .*dinghy.*, but the images are for .*schooner/);
     expect(await question.getByRole('button', { name: 'Continue' }).isDisabled()).toBe(true);
     await expectAccessible(page);
     expect(buildOn(handsets[0])).toBe(1);
