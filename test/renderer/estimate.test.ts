@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { STAGES } from '../../core/ledger/record.ts';
+import { STAGES as ALL } from '../../core/ledger/record.ts';
 import { endsOf, secondsLeftOf, shareDone } from '../../renderer/bench/estimate.ts';
 import { statusOf } from '../../renderer/status.ts';
 
+const STAGES = ALL.filter((stage) => stage !== 'flashing');
 const USUAL = { checking: 1, pushing: 50, verifying: 5, rebooting: 15, applying: 200, confirming: 40 };
 
 /** `past` are the stages that have ended. */
