@@ -10,7 +10,7 @@ export interface RecipeFlags {
   readonly unlockCode?: string;
 }
 
-export function withRecipeFlags(command: Command): Command {
+function withRecipeFlags(command: Command): Command {
   return command
     .option(
       '--option <name=value>',

@@ -14,7 +14,7 @@ export interface Member {
   readonly name: string;
   readonly size: number;
   /** Only until the next member is asked for. */
-  read(): Promise<AsyncIterable<Buffer>>;
+  readonly read: () => Promise<AsyncIterable<Buffer>>;
 }
 
 type Entry = Member & { readonly kind: 'file' | 'folder' | 'other' };

@@ -42,7 +42,9 @@ export async function fetchFiles(
   };
 
   using held = new DisposableStack();
-  const image = held.use(new PayloadDownloads(services.cache, payloads, pause, count('image')));
+  // Only the pin outlasts this. Staging reads the image anew, and does not report it as a download.
+  held.use(services.cache.pin(payloads));
+  using image = new PayloadDownloads(services.cache, payloads, pause, count('image'));
   const firmware = held.use(
     new Firmware(services, steps.firmware, { mirrored, given, pause, onProgress: count('firmware') }),
   );

@@ -40,7 +40,10 @@ export function firmwarePayload(
     },
     async *open(offset, signal) {
       try {
-        if (mirrored) return yield* from(await recipes.source(), mirroredPath(checksum), offset, signal);
+        if (mirrored) {
+          yield* from(await recipes.source(), mirroredPath(checksum), offset, signal);
+          return;
+        }
       } catch (error) {
         if (byHand || !(error instanceof MissingFile)) throw error;
       }

@@ -24,7 +24,7 @@ const USUAL_WORDS: Record<InstallMode, string> = {
     "Choose Recovery in the bootloader's menu with the volume keys, and press Power. Do not let Android start.",
 };
 
-export function attentionOf({ title, description, link }: Note): Attention {
+function attentionOf({ title, description, link }: Note): Attention {
   return { title, instruction: description, ...(link && { link }) };
 }
 
