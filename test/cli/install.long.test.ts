@@ -1,5 +1,5 @@
 // The built command, the real adb server and the packaged fastboot, with a simulated bootloader behind TCP.
-import { copyFileSync, mkdirSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { MiB } from '../../core/limits.ts';
@@ -101,6 +101,21 @@ describe.skipIf(lacks(...BENCH_PROGRAMS) || !PACKAGED_FASTBOOT)('slipway install
       system_a: 5 * 1024 * MiB,
       vendor_a: 1024 * MiB,
     });
+  });
+
+  test('runs a program in recovery with its words as they are, and asks recovery what it is', async () => {
+    const bench = await installBench();
+    const download = serveFirmware(bench.tree.folder, bench.server.url, IMAGES);
+    const boot = step({ 'fastboot:boot': { group: 'firmware', file: 'recovery.img' } });
+    const shell = step({ 'adb:shell': ['mkdir', '/cache/a b'] });
+    const image = step({ 'systemimage:install': { verify_recovery: true } });
+    writeRecipes(
+      join(bench.tree.folder, 'v2'),
+      recipeOf(DEVICE, [step(download), FLASH_BOTH, boot, shell, image]),
+    );
+    const phone = await bench.add();
+    expect((await bench.slipway(INSTALL)).results).toMatchObject([INSTALLED]);
+    expect(readdirSync(phone.disk.cache)).toContain('a b');
   });
 
   test('a fastboot that cannot format, or none, is found before the phone is restarted', async () => {

@@ -70,7 +70,7 @@ fi
 
 # Runs a program whose name the command worked out.
 _computed() {
-  for _name in $_READERS $_WRITERS; do
+  for _name in $_READERS $_WRITERS getprop; do
     if test "$_name" = "$1"; then
       "$@"
       return
