@@ -1,5 +1,6 @@
 // npm run bench [-- PART...]    Needs Linux, adb, curl, GnuPG, xz and a quiet machine.
 import { availableParallelism, cpus } from 'node:os';
+import { firstInstall } from './install.ts';
 import { ledger } from './ledger.ts';
 import type { Figure } from './measure.ts';
 import { planning, startUp } from './planning.ts';
@@ -13,6 +14,7 @@ const USUAL = {
   'sixty-four-phones': sixtyFourPhones,
   'shared-bus': sharedBus,
   'warm-cache': warmCache,
+  'first-install': firstInstall,
   planning,
   'start-up': startUp,
   practice,
