@@ -60,8 +60,7 @@ export const STATION_ERRORS = {
       },
       halfInstalled: {
         cause: 'A first install was cancelled after its first write. The phone may not start.',
-        remedy:
-          'Do not lock the bootloader. Start the phone in its bootloader, plug it in, and install again.',
+        remedy: 'Do not lock the bootloader. To give the phone a whole system, install again.',
       },
     },
   },
