@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { packTarXz } from '../../core/archive/pack.ts';
 import { writeFiles } from '../support/files.ts';
 import { freePort } from '../support/ports.ts';
 import { SAVED_AS } from '../support/saved.ts';
@@ -59,7 +60,10 @@ test.each([
   ['publish work -c devel -d mako work/rootfs.tar.xz', 'your working files', 'folder of its own'],
   ['history --batch 7 --export jobs.csv', 'no batch 7', 'batch list'],
 ])('%s is a wrong call', async (words, message, remedy) => {
-  expect(await slipway(`${words} --json`, { 'rootfs.tar.xz': '', 'work/rootfs.tar.xz': '' })).toMatchObject({
+  const rootfs = await packTarXz({ 'system/etc/os-release': '' });
+  expect(
+    await slipway(`${words} --json`, { 'rootfs.tar.xz': rootfs, 'work/rootfs.tar.xz': rootfs }),
+  ).toMatchObject({
     status: 2,
     records: [problem('usage', message, remedy)],
   });

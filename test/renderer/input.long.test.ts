@@ -1,5 +1,5 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { lacks } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
@@ -79,11 +79,14 @@ describe.skipIf(lacks('chromium'))('input', () => {
     mkdirSync(join(folder, 'keys'));
     const key = join(folder, 'keys', 'our ca.pem');
     writeFileSync(key, folder);
+    // Other tests have a practice channel of the same name and age, and a drop could mean any of them.
+    const tree = join(folder, `tree of ${basename(folder)}`);
+    cpSync(station.channel.folder, tree, { recursive: true });
     await goTo(page, 'Side-load');
     await path.fill('');
-    await drop(page, page.getByRole('heading', { name: 'Drop a folder' }), station.channel.folder);
+    await drop(page, page.getByRole('heading', { name: 'Drop a folder' }), tree);
     await page.getByRole('region', { name: 'Root key' }).waitFor();
-    expect(await path.inputValue()).toBe(station.channel.folder);
+    expect(await path.inputValue()).toBe(tree);
 
     await path.fill(folder);
     await press(page, 'Browse…');

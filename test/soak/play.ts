@@ -1,9 +1,11 @@
+import assert from 'node:assert/strict';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { never } from '../../core/async/wait.ts';
 import { remedyFor } from '../../core/errors.ts';
 import { TIMINGS } from '../../core/job/timings.ts';
+import { COMMAND_FILE } from '../../core/phone/session.ts';
 import { publishPracticeChannel } from '../../core/practice/channel.ts';
 import { writePracticeRecipes } from '../../core/practice/recipes.ts';
 import { findHome } from '../../core/store/home.ts';
@@ -34,10 +36,12 @@ const PATIENT = {
   settleMs: 50,
   graceMs: 100,
   promptMs: 5000,
+  personMs: 20_000,
   timeoutSeconds: 20,
 };
 const MAX_JOBS_WITH_FAULTS = 3;
 const MAX_RERUNS = 2;
+const MAX_JOB_MS = 90_000;
 
 let published;
 
@@ -79,8 +83,13 @@ export async function play({ job, traits, faults }, tell = () => {}) {
 
   async function runJob(timings, given = order) {
     const [before, from] = [stateOf(phone), world.steps.length];
-    const { ended } = world.start(given, timings);
-    const record = await ended;
+    const running = world.start(given, timings);
+    await running.changed.until(() => !running.isRunning, never(), MAX_JOB_MS);
+    assert.ok(
+      !running.isRunning,
+      `a job does not end, after ${world.steps.at(-1)}: ${JSON.stringify(running.view.running)}`,
+    );
+    const record = await running.ended;
     tell(world.steps.slice(from), world.killed ? undefined : record, phone);
     if (unsound) throw unsound;
     if (!world.killed) checkRecord(record, world, before);
@@ -93,7 +102,7 @@ export async function play({ job, traits, faults }, tell = () => {}) {
     const { killed } = world;
     await world.mend();
     // A station that was killed is started again at once, whatever the phone is doing.
-    if (!killed) await makeReachable(phone, order);
+    if (!killed) await makeReachable(world, order);
     if (!error) break;
   }
   const struck = faults.length - world.faults.length;
@@ -106,12 +115,12 @@ export async function play({ job, traits, faults }, tell = () => {}) {
     const seen = () => !rerun.isRunning || rerun.progress.wholeLog.includes('Done upgrading');
     return rerun.changed.until(seen, never(), 5000);
   };
-  // A rerun may find only the end of an earlier run, or commands that only recovery can reach. It says so.
+  // A rerun may find only the end of an earlier run, or commands that a person must delete. It says so.
   for (let reruns = 0; reruns < MAX_RERUNS && (!record || record.error); reruns++) {
     await world.mend();
     if (record?.error.remedy.includes(remedyFor('cache-unusable', 'oldCommandFile')))
-      await phone.restart('recovery');
-    await makeReachable(phone, order);
+      phone.storage.inbox.delete(COMMAND_FILE);
+    await makeReachable(world, order);
     record = await runJob(PATIENT, order.noApply ? { ...order, noApply: false } : order);
   }
   await phone.settled();
@@ -121,9 +130,12 @@ export async function play({ job, traits, faults }, tell = () => {}) {
 }
 
 /** What the remedies tell a person to do with a phone that the station cannot see. */
-async function makeReachable(phone, { kind }) {
+async function makeReachable(world, { kind }) {
+  const { phone } = world;
   await phone.settled();
-  while (phone.attachments.length === 0) await phone.restart(kind === 'install' ? 'bootloader' : 'recovery');
+  // A fault may also have struck a run that no job was watching any more.
+  for (await world.mend(); phone.attachments.length === 0; await world.mend())
+    await phone.restart(kind === 'install' ? 'bootloader' : 'recovery');
 }
 
 /** Stories spend much of their time waiting. */

@@ -91,6 +91,7 @@ test('all phones leaves out Android, and a second link to one phone', async () =
   const [taken, skipped] = [[], {}];
   await selectPhones(
     phones.list().map(({ id }) => new Phone(phones, id)),
+    UPDATE,
     never(),
     ({ serial }) => taken.push(serial),
     ({ serial }, reason) => (skipped[serial] = reason),

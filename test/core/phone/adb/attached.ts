@@ -24,7 +24,7 @@ export const addPhone = async (adb: AdbServer, options?: PhoneOptions) =>
 export const trackerOf = (addresses, stallMs?) =>
   closing(new PhoneTracker(new AdbTransport(addresses, stallMs)));
 
-export const sessionOf = (phones: PhoneTracker, { serial }) => phones.open(phones.find(serial));
+const sessionOf = (phones: PhoneTracker, { serial }) => phones.open(phones.find(serial));
 
 /** Waits until Slipway sees a phone in `state`, or no longer sees it. */
 export const seen = (phones: PhoneTracker, { serial }: Phone, state?: string) =>

@@ -65,6 +65,7 @@ async function answersOf(programs, archiveMaster) {
   );
   await seen(phones, handset, 'recovery');
   await ask(await stage(), 'clear', ['large']);
+  await ask(session(), 'run', ['basename', "/a/it's"]);
   return answers;
 }
 
@@ -90,6 +91,7 @@ describe.skipIf(lacks('adb', 'busybox', 'toybox', 'gpg', 'tar', 'xz'))('every sc
       { condition: 'usable', systemBytes: expect.any(Number) },
     ]);
     expect(of('readBack').map(({ digests }) => digests.size)).toEqual([2, 2]);
+    expect(of('run')).toEqual([{ status: 0, output: "it's" }]);
     expect(of('clear')).toEqual(['at-work', 'removed']);
   });
 });

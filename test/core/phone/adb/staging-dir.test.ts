@@ -82,7 +82,7 @@ describe.skipIf(lacks('adb'))('a staging folder', () => {
     const { handset, stagingDir } = await withStagingDir({ cacheWritable: false });
     writeFiles(handset.disk.inbox, { ubuntu_command: 'format data\n' });
     await expect(stagingDir.clear([], go)).rejects.toThrow(
-      failure('cache-unusable', 'Recovery would obey it'),
+      failure('cache-unusable', 'It will run the next time recovery starts'),
     );
   });
 
