@@ -36,7 +36,7 @@ export function useQuery<K extends RouteKey>(
     refetchInterval: typeof freshness === 'object' && freshness.everyMs,
   });
   return {
-    data: error ? undefined : (data as OutputOf<K> | undefined),
+    data: error ? undefined : data,
     problem: error ? problemOf(error) : undefined,
     loading: isLoading || isPlaceholderData,
     reload: () => void refetch(),
