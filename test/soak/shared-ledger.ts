@@ -16,7 +16,8 @@ export async function openSharedLedger() {
     ...network,
     /** Every job of the station has reached the ledger once, as the station has it. */
     async checkAgainst({ floor, own }) {
-      await floor.sync();
+      // The first try may still meet a connection that the outage broke.
+      await floor.sync().catch(() => floor.sync());
       const endOf = ({ key, outcome }) => `${key} ${outcome}`;
       const kept = await Array.fromAsync(own.history.find({}));
       const sent = await postgres.query(url, `SELECT key, outcome FROM ${schema}.slipway_jobs`);
