@@ -18,6 +18,8 @@ export default defineConfig(({ mode }) => ({
       // Whether this computer's connection is metered must not decide a test.
       DBUS_SYSTEM_BUS_ADDRESS: 'unix:path=/nonexistent',
     },
+    // A browser or Wine may miss its deadline on a shared machine. The report still names a test that needed this.
+    retry: mode === 'long' && process.env.CI ? 1 : 0,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

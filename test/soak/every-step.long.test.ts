@@ -8,6 +8,7 @@ const FAULTS_A_STEP = 2;
 
 test.each(Object.keys(JOBS))(
   'a fault at any step of %s leaves a true record, and a phone that a rerun mends',
+  { retry: 0, timeout: 300_000 },
   async (job) => {
     const names = Object.keys(FAULTS);
     let next = Object.keys(JOBS).indexOf(job);
@@ -21,5 +22,4 @@ test.each(Object.keys(JOBS))(
     expect(stories.length).toBeGreaterThan(names.length);
     expect(await failuresOf(stories)).toEqual([]);
   },
-  300_000,
 );

@@ -13,11 +13,11 @@ const FINDS = [
   { job: 'deltas staged from recovery', faults: [{ fault: 'the phone restarts', at: 'reboot 2' }] },
 ];
 
-test('no find comes back', { timeout: 300_000 }, async () => {
+test('no find comes back', { retry: 0, timeout: 300_000 }, async () => {
   expect(await failuresOf(FINDS)).toEqual([]);
 });
 
-test('the first 200 seeds of the soak pass', { timeout: 600_000 }, async () => {
+test('the first 200 seeds of the soak pass', { retry: 0, timeout: 600_000 }, async () => {
   const stories = await Promise.all(Array.from({ length: 200 }, (_, at) => storyOf(at + 1)));
   expect(await failuresOf(stories)).toEqual([]);
 });

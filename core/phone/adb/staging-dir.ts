@@ -27,6 +27,8 @@ export interface StagingDirPlace {
   readonly digest?: ReadBack['algorithm'];
 }
 
+/** Written and removed while the folder is listed. */
+const PROBE = '.probe';
 const FLUSH_MS = 300_000;
 /** Slower than any phone hashes, in bytes a millisecond. */
 const SLOWEST_READ = 1000;
@@ -59,7 +61,8 @@ export class AdbStagingDir implements StagingDir {
   async list(signal: AbortSignal): Promise<Map<string, number>> {
     const { folder } = this.#place;
     const entries = await this.#link.sync(`list ${folder}`, (sync) => sync.readdir(folder), signal);
-    return new Map(entries.filter((entry) => !entry.isDirectory()).map(({ name, size }) => [name, size]));
+    const files = entries.filter((entry) => !entry.isDirectory() && entry.name !== PROBE);
+    return new Map(files.map(({ name, size }) => [name, size]));
   }
 
   async mount(signal: AbortSignal): Promise<string> {
@@ -78,7 +81,7 @@ export class AdbStagingDir implements StagingDir {
   async prepare(cacheId: string, signal: AbortSignal): Promise<StagingDirInfo> {
     const id = cacheIdPath(this.#place.folder);
     const lines = [
-      '(mkdir -p "$folder" && echo probe >"$folder/.probe") 2>&1 && section writable; rm -f "$folder/.probe"',
+      `(mkdir -p "$folder" && echo probe >"$folder/${PROBE}") 2>&1 && section writable; rm -f "$folder/${PROBE}"`,
       `section id; [ -s ${id} ] || (umask 022; echo ${quote(cacheId)} >${id}); id=; read -r id <${id}; echo "$id"`,
     ];
     const { info } = await this.#inspect(lines, signal);
