@@ -16,7 +16,7 @@ export interface Measurement {
 /** Two phones fill most USB 2 buses. */
 export const FIRST_LIMIT: BusLimit = { pushes: 2, measuredWith: Infinity, holdsUntil: 0 };
 
-/** A loss of speed that is smaller than this is taken for noise. */
+/** A loss of speed, or a part of a push, that is smaller than this is taken for noise. */
 const NOISE = 0.2;
 /** Slower phones may have come meanwhile. */
 const HOLD_MS = 15_000;
@@ -26,6 +26,6 @@ export function nextLimit(limit: BusLimit, { running, speedKept }: Measurement, 
   if (now < limit.holdsUntil) return limit;
   if (running <= limit.measuredWith || speedKept >= 1 - NOISE)
     return { pushes: Math.max(limit.pushes, running * 2), measuredWith: running, holdsUntil: 0 };
-  const pushes = Math.max(FIRST_LIMIT.pushes, Math.round(running * speedKept));
+  const pushes = Math.max(FIRST_LIMIT.pushes, Math.ceil(running * speedKept - NOISE));
   return { pushes, measuredWith: Infinity, holdsUntil: now + HOLD_MS };
 }
