@@ -34,6 +34,8 @@ export class Phone {
   #known: readonly Identity[] = [];
   /** Connections that were there beside this phone's own. */
   #neighbours = new Set<string>();
+  /** The serials that were seen on other ports, which still tell those phones after a move to this one's. */
+  readonly #neighbourSerials = new Set<string>();
   /** Connections that looked like this phone's, until they were read. */
   readonly #others = new Set<string>();
   #restarts = 0;
@@ -104,7 +106,8 @@ export class Phone {
     if (connection === last.connection) return true;
     const samePort = port !== undefined && port === last.port;
     const sameSerial = serial === last.serial || this.#known.some((identity) => identity.serial === serial);
-    if (sameSerial && this.#tracker.isOwnSerial(serial)) return true;
+    if (this.#tracker.isOwnSerial(serial) && (sameSerial || this.#neighbourSerials.has(serial)))
+      return sameSerial;
     // Nothing was read that could prove it. Allowing this computer makes a new connection, though.
     if (this.#known.length === 0)
       return sameSerial && samePort && !modeOf(last) && last.state !== 'bootloader';
@@ -230,11 +233,14 @@ export class Phone {
     const kept = cacheId === undefined ? { ...seen, cacheId: before?.cacheId } : seen;
     this.#known = [...this.#known.filter((identity) => identity !== before), kept];
     this.#last = attachment;
-    if (this.#tracker.onConnection(connection)) {
-      const connections = this.#tracker.list().map((other) => other.connection);
-      this.#neighbours = new Set(connections.filter((other) => other !== connection));
-    }
+    if (this.#tracker.onConnection(connection)) this.#noteNeighbours(attachment);
     if (isNew) this.reconnected.emit();
     return true;
+  }
+
+  #noteNeighbours(own: AttachedPhone): void {
+    const others = this.#tracker.list().filter(({ connection }) => connection !== own.connection);
+    this.#neighbours = new Set(others.map(({ connection }) => connection));
+    for (const { serial, port } of others) if (port !== own.port) this.#neighbourSerials.add(serial);
   }
 }
