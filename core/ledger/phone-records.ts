@@ -25,6 +25,8 @@ const expectationSchema = z.object({
   flags: z.partialRecord(z.enum(FLAGS), z.enum(FLAG_STATES)).optional(),
   /** Whether adb will answer once the phone has started. */
   adbAfter: z.enum(['on', 'off', 'unknown']),
+  /** An earlier run's log may still be there, so a log alone does not show that this run began. */
+  oldLogStays: z.boolean().optional(),
   /** The first start of another release takes much longer. */
   newRelease: z.boolean().optional(),
   /** The order that it is for. Only a job with the same one may take its end for a result. */
@@ -71,6 +73,13 @@ export class PhoneRecords {
     const proofs = known.map((seen) => compareIdentity(identities, seen));
     const isOwn = proofs.includes('same') || (phone.hasOwnSerial && !proofs.includes('other'));
     return isOwn ? serial : `${serial}#${cacheId}`;
+  }
+
+  /** Only its serial ties it to its record, though the phone of that record was given an id to be known by. */
+  isUnproven(phone: Phone): boolean {
+    const { identities = [] } = this.get(phone);
+    const isSame = phone.known.some((seen) => compareIdentity(identities, seen) === 'same');
+    return !isSame && identities.some(({ cacheId }) => cacheId);
   }
 
   get(phone: Phone): PhoneRecord {

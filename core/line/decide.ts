@@ -1,5 +1,6 @@
 import type { JobRecord } from '../ledger/record.ts';
 import type { LineOrder } from '../order/line-order.ts';
+import { wipes } from '../order/order.ts';
 
 /** What the line makes of an attached phone that it is not working on. */
 export interface LineStatus {
@@ -33,7 +34,12 @@ export interface LastJob {
   readonly retry: boolean;
   /** It began before the line was last armed. */
   readonly beforeArming: boolean;
+  /** The phone was read, and only its serial says that the job was on this same one. */
+  readonly unproven: boolean;
 }
+
+const MAY_BE_ANOTHER =
+  'A phone with this serial was wiped in this batch, but this may be another one. Start it in recovery mode, where Slipway can tell.';
 
 /** Failures of the station, not of the phone: a later arming runs such a phone again by itself. */
 const CUT_SHORT = ['cancelled', 'busy'];
@@ -42,7 +48,11 @@ const CUT_SHORT = ['cancelled', 'busy'];
 export function decide(order: LineOrder, last: LastJob | undefined, phone: Candidate): 'start' | Skip {
   const wrongPort = whyNotThisPort(order, phone);
   if (wrongPort) return { standing: 'excluded', reason: wrongPort };
-  if (last && !runsAgain(last)) return skipAfter(last.record);
+  if (last && !runsAgain(last)) {
+    const skip = skipAfter(last.record);
+    const mayHoldData = skip.standing === 'done' && last.unproven && wipes(order.order);
+    return mayHoldData ? { standing: 'waiting', reason: MAY_BE_ANOTHER } : skip;
+  }
   if (phone.unreadable) return { standing: 'waiting', reason: phone.unreadable };
   const excluded = phone.unfit ?? whyNotThisModel(order, phone.model);
   return excluded ? { standing: 'excluded', reason: excluded } : 'start';

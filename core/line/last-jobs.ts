@@ -2,6 +2,7 @@ import type { Stores } from '../job/stores.ts';
 import { type Batch, lastJob } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import type { Phone } from '../phone/phone.ts';
+import { MODES } from '../phone/session.ts';
 import type { LastJob } from './decide.ts';
 
 /** Finds each phone's last job in a batch. In an outage it goes by what the station did, and by what it last heard. */
@@ -22,6 +23,8 @@ export class LastJobs {
         record,
         retry: requests.peek(`job ${record.id}`) === 'retry',
         beforeArming: record.startedAt < armedAt,
+        // A bootloader shows no id, and neither does a phone that cannot be read.
+        unproven: MODES.some((mode) => mode === phone.known.at(-1)?.mode) && phoneRecords.isUnproven(phone),
       }
     );
   }

@@ -8,6 +8,7 @@ import type { Claim } from '../ledger/floor.ts';
 import { type Batch, type BatchStats } from '../ledger/ledger.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
 import { usesServer, withoutPassword } from '../order/order.ts';
+import { mountCache } from '../ota/roll-back.ts';
 import { Phone } from '../phone/phone.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
 import { modelOf } from '../plan/model.ts';
@@ -16,7 +17,15 @@ import type { DeviceIndex } from '../repository/repository.ts';
 import type { Server } from '../repository/server.ts';
 import { validate } from '../text/validate.ts';
 import { BatchFigures } from './batch-figures.ts';
-import { type Candidate, decide, type LineStatus, type Skip, skipAfter, whyNotThisPort } from './decide.ts';
+import {
+  type Candidate,
+  decide,
+  type LineStatus,
+  type Skip,
+  skipAfter,
+  whyNotThisModel,
+  whyNotThisPort,
+} from './decide.ts';
 import { LastJobs } from './last-jobs.ts';
 import { requestRetry } from './retry.ts';
 
@@ -185,15 +194,14 @@ export class Line {
     const place = { port, slot: port && stores.slots.get(port) };
     if (whyNotThisPort(this.#order, place)) return place;
     try {
-      const { order } = this.#order;
+      const [{ order }, { signal }] = [this.#order, this.#draining];
       requireIdle(stores, phone);
-      const reading = await phone.readAnyMode(this.#draining.signal);
-      const model = modelOf(stores, { installed: {}, ...reading });
-      return {
-        ...place,
-        model: (order.kind === 'install' && model && stores.modelNames.codenameOf(model)) || model,
-        unfit: whyUnfit(order, reading) ?? whySamePhone(phone, this.#taken()),
-      };
+      const reading = await phone.readAnyMode(signal);
+      const named = modelOf(stores, { installed: {}, ...reading });
+      const model = (order.kind === 'install' && named && stores.modelNames.codenameOf(named)) || named;
+      if ('session' in reading && !whyNotThisModel(this.#order, model))
+        await mountCache(phone, reading, signal);
+      return { ...place, model, unfit: whyUnfit(order, reading) ?? whySamePhone(phone, this.#taken()) };
     } catch (error) {
       const { message, remedy } = problemOf(error);
       return { ...place, unreadable: `${message} ${remedy}` };

@@ -33,7 +33,7 @@ export async function commit(
     );
   enforce(...checkPhone(stores, now, job.order, ready.trust));
 
-  const expected = expectationOf(ready, payloads, job);
+  const expected = { ...expectationOf(ready, payloads, job), oldLogStays: now.upgrader.log !== '' };
   const { system, data, channel } = job.record;
   job.allowPause(false);
   job.noteState({ committed: { expected, before: { system, data } } });
@@ -45,8 +45,12 @@ export async function commit(
   if (expected.wipe) phone.expectWipe();
   stores.phoneRecords.update(phone, { expected, ...(expected.updates && channel !== null && { channel }) });
   await stores.ledger.history.save(job.record);
-  await now.stagingDir.commit(signal);
-  return expected;
+  const { oldLogStays } = await now.stagingDir.commit(signal);
+  if (oldLogStays === expected.oldLogStays) return expected;
+  const settled = { ...expected, oldLogStays };
+  job.noteState({ committed: { expected: settled, before: { system, data } } });
+  stores.phoneRecords.update(phone, { expected: settled });
+  return settled;
 }
 
 /** The same for two jobs only where the run of one does all that the other was asked for. */

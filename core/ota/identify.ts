@@ -108,7 +108,7 @@ async function finishEarlierRun(phone: Phone, reading: Reading, job: JobContext)
     phone,
     expected,
     job,
-    observe(NOTHING_SEEN, presenceOf(phone, reading), performance.now()),
+    observe(NOTHING_SEEN, presenceOf(phone, reading, expected), performance.now()),
   );
   if (isThisOrder) concludeRun(phone, expected, run, job);
   else {
@@ -198,7 +198,7 @@ function mayStillWait({ upgrader, installed }: Reading, { wipe, machineId }: Exp
   return wipe && !upgrader.visible && !renewed;
 }
 
-function noteWaitingWipe(phone: Phone, reading: Reading, job: JobContext): void {
+export function noteWaitingWipe(phone: Phone, reading: Reading, job: JobContext): void {
   if (job.state.committed) return;
   const { expected } = job.stores.phoneRecords.get(phone);
   const isSeen = expectationFrom(reading.upgrader.pending).wipe;

@@ -6,7 +6,14 @@ import type { Effects } from '../ledger/record.ts';
 import { isAtWork, type Mode } from '../phone/session.ts';
 import { WRONG_RECOVERY } from './checks.ts';
 import { type Absent, isPresent, type Observation, type Present, type Seen } from './observation.ts';
-import { effectsIn, endsInComplaint, failureIn, payloadsBegun, skippedFiles } from './upgrader-log.ts';
+import {
+  effectsIn,
+  endsInComplaint,
+  endsInError,
+  failureIn,
+  payloadsBegun,
+  skippedFiles,
+} from './upgrader-log.ts';
 
 export interface Limits extends Timings {
   /** For a phone to start after recovery. */
@@ -65,8 +72,7 @@ function judgeRecovery(
     return fail(error, effectsIn(seen.log, expected));
   }
   if (upgrader.applying !== undefined) {
-    const sure = seen.wasRunning || endsInComplaint(seen.log);
-    if (lastingMs <= (sure ? limits.settleMs : limits.promptMs)) return wait();
+    if (lastingMs <= (hasStopped(seen) ? limits.settleMs : limits.promptMs)) return wait();
     return fail(failureIn(seen.log, expected), effectsIn(seen.log, expected));
   }
   if (lastingMs <= limits.promptMs) return wait();
@@ -184,9 +190,15 @@ function readBackMs(
 }
 
 /** The last payload is a few kilobytes, and a phone may be gone before its log's last line can be read. */
-export function reachedEnd({ payloads = [] }: Expectation, { finished, log }: Seen): boolean {
+export function reachedEnd({ payloads = [] }: Expectation, seen: Seen): boolean {
   const last = payloads.at(-1)?.name;
-  return finished || (last !== undefined && payloadsBegun(log).includes(last));
+  const failedThere = hasStopped(seen) || endsInError(seen.log);
+  return seen.finished || (last !== undefined && payloadsBegun(seen.log).includes(last) && !failedThere);
+}
+
+/** On a recovery whose processes cannot be seen, a healthy run looks stopped too. */
+function hasStopped({ stopped, wasRunning, log }: Seen): boolean {
+  return stopped && (wasRunning || endsInComplaint(log));
 }
 
 function awaitRestart(lastingMs: number, { promptMs, personMs }: Limits): Verdict {

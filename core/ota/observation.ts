@@ -8,6 +8,8 @@ export interface Present {
   readonly installed: Installed;
   /** The cache that shows here is not the one that the commands were written to. */
   readonly otherCache: boolean;
+  /** The log that shows here may be an earlier run's. */
+  readonly mayBeOldLog: boolean;
 }
 
 export interface Absent {
@@ -26,6 +28,8 @@ export interface Seen {
   /** Its process was seen, which shows that this recovery's processes can be seen at all. */
   readonly wasRunning: boolean;
   readonly finished: boolean;
+  /** At the last look it had left its commands unfinished, and was not running. */
+  readonly stopped: boolean;
   /** The connection on which the last reboot was asked for. */
   readonly askedOn?: string;
   readonly mayAskAgain: boolean;
@@ -40,6 +44,7 @@ export const NOTHING_SEEN: Seen = {
   began: false,
   wasRunning: false,
   finished: false,
+  stopped: false,
   mayAskAgain: false,
   sentToSystem: false,
   situation: '',
@@ -57,7 +62,7 @@ export function observe(seen: Seen, observation: Observation, now: number): Seen
   const { running, pending, draft, applying, log } = observation.upgrader;
   const active = running || applying !== undefined;
   // A log outlives its run, so it is an earlier run's until the command file has been taken.
-  if (pending !== undefined || draft || (observation.otherCache && !active && !seen.began)) return timed;
+  if (pending !== undefined || draft || (observation.mayBeOldLog && !active && !seen.began)) return timed;
   const finished = seen.finished || isFinished(log);
   return {
     ...timed,
@@ -65,5 +70,6 @@ export function observe(seen: Seen, observation: Observation, now: number): Seen
     began: seen.began || active || finished,
     wasRunning: seen.wasRunning || running,
     finished,
+    stopped: applying !== undefined && !running && !finished,
   };
 }

@@ -9,7 +9,6 @@ import type { Order } from '../order/order.ts';
 import type { InstallPass } from '../plan/install-plan.ts';
 import type { Payload } from '../plan/payload.ts';
 import { isFull, onDisk } from '../plan/space.ts';
-import { totalSize } from '../repository/image-index.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
 import { formatBytes } from '../text/units.ts';
@@ -38,47 +37,54 @@ export async function asCached({ name, checksum, size }: Payload, path: string):
 /** The checks that need the payloads themselves. Recovery would meet either failure only after its format. */
 export async function checkPayloads(
   database: Database,
-  { images }: InstallPass,
+  pass: InstallPass,
   payloads: readonly CachedPayload[],
   { capacity, stagingDir: { systemBytes = Infinity } }: Pick<Preflight, 'capacity' | 'stagingDir'>,
   order: Order,
 ): Promise<Check[]> {
-  // A payload is opened only where its whole unpacked size would not fit.
-  const inside = (payload: CachedPayload): Promise<Contents> => contentsOf(database, payload);
   const checks: Check[] = [];
   for (const [at, payload] of payloads.entries()) {
     // Recovery deletes each payload once it is applied.
     const room = capacity - payloads.slice(at).reduce((sum, { size }) => sum + onDisk(size), 0);
-    const needed = payload.unpacked > room ? (await inside(payload)).partitionBytes : 0;
+    const needed = payload.unpacked > room ? (await contentsOf(database, payload)).partitionBytes : 0;
     if (needed === 0 || needed <= room) continue;
     const detail = `${payload.name} holds ${formatBytes(needed)} of partition images. Recovery unpacks them in the phone's cache, which has ${formatBytes(Math.max(room, 0))} left.`;
     checks.push(failedCheck('Partition images', 'no-space', detail));
   }
-  if (!isFull(images)) return checks;
-
-  const name = 'System size';
-  if (systemBytes === Infinity)
-    return [
-      ...checks,
-      { name, status: 'unknown', detail: 'The phone does not tell the size of its system partition.' },
-    ];
-  const ofDeltas = images.slice(1).flatMap(({ files }) => files).length;
-  const ofFullImage = payloads.slice(0, payloads.length - ofDeltas);
-  let needed = totalSize(ofFullImage.map(({ unpacked }) => ({ size: unpacked })));
-  if (needed > systemBytes)
-    needed = totalSize(
-      (await Promise.all(ofFullImage.map(inside))).map((one) => ({ size: one.systemBytes })),
-    );
-  const detail = `The image unpacks to ${formatBytes(needed)}, and the system partition holds ${formatBytes(systemBytes)}.`;
-  if (needed <= systemBytes) return [...checks, { name, status: 'pass', detail }];
-  const accepted = order.kind === 'update' && order.ignoreSystemSize;
-  return [
-    ...checks,
-    accepted ? { name, status: 'warn', detail } : failedCheck(name, 'system-too-small', detail),
-  ];
+  const size = await checkSystemSize(database, pass, payloads, systemBytes, order);
+  return size ? [...checks, size] : checks;
 }
 
-/** A rootfs takes minutes to unpack, and holds the system alone. */
+/** A delta mostly replaces files, so it is known not to fit only where it is too large by itself. */
+export async function checkSystemSize(
+  database: Database,
+  { images }: InstallPass,
+  payloads: readonly CachedPayload[],
+  systemBytes: number,
+  order: Order,
+): Promise<Check | undefined> {
+  const name = 'System size';
+  const full = isFull(images);
+  if (systemBytes === Infinity) {
+    const detail = 'The phone does not tell the size of its system partition.';
+    return full ? { name, status: 'unknown', detail } : undefined;
+  }
+  const sizeOf = async (some: readonly CachedPayload[]): Promise<number> => {
+    const atMost = some.reduce((sum, { unpacked }) => sum + unpacked, 0);
+    if (atMost <= systemBytes) return atMost;
+    const contents = await Promise.all(some.map((payload) => contentsOf(database, payload)));
+    return contents.reduce((sum, one) => sum + one.systemBytes, 0);
+  };
+  const firstDelta = full ? payloads.length - images.slice(1).flatMap(({ files }) => files).length : 0;
+  const parts = [payloads.slice(0, firstDelta), ...payloads.slice(firstDelta).map((payload) => [payload])];
+  const needed = Math.max(...(await Promise.all(parts.map(sizeOf))));
+  const detail = `The image unpacks to ${formatBytes(needed)}, and the system partition holds ${formatBytes(systemBytes)}.`;
+  if (needed <= systemBytes) return full ? { name, status: 'pass', detail } : undefined;
+  const accepted = order.kind === 'update' && order.ignoreSystemSize;
+  return accepted ? { name, status: 'warn', detail } : failedCheck(name, 'system-too-small', detail);
+}
+
+/** Only for a payload whose whole unpacked size would not fit. A rootfs takes minutes to unpack, and holds the system alone. */
 async function contentsOf(
   database: Database,
   { name, checksum, size, path, unpacked }: CachedPayload,

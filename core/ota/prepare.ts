@@ -65,15 +65,7 @@ export async function prepare(
 async function enterRecovery(phone: Phone, booted: Reading, job: JobContext): Promise<void> {
   const { report, signal, timings } = job;
   await removeCommandFile(phone, booted, [], job);
-  if (job.record.data === 'unknown' && !wipes(job.order)) {
-    throw new SlipwayError(
-      'cache-unusable',
-      'An earlier wipe may still wait on this phone, where adb cannot see or remove it.',
-      {
-        remedy: remedyFor('cache-unusable', 'hiddenWipe'),
-      },
-    );
-  }
+  refuseHiddenWipe(job);
   using _restart = phone.expectRestart();
   report.enter('rebooting');
   job.noteState({ leftSystem: booted.installed });
@@ -94,6 +86,16 @@ async function enterRecovery(phone: Phone, booted: Reading, job: JobContext): Pr
     {
       remedy: remedyFor('outcome-unknown', 'noRecovery'),
     },
+  );
+}
+
+/** For a job that is about to start recovery, which would run any wipe that waits. */
+export function refuseHiddenWipe({ record, order }: JobContext): void {
+  if (record.data !== 'unknown' || wipes(order)) return;
+  throw new SlipwayError(
+    'cache-unusable',
+    'An earlier wipe may still wait on this phone, where adb cannot see or remove it.',
+    { remedy: remedyFor('cache-unusable', 'hiddenWipe') },
   );
 }
 

@@ -107,9 +107,12 @@ export function noteCommandsGone(phone: Phone, job: JobContext): void {
   job.stores.phoneRecords.update(phone, { expected: undefined });
 }
 
-/** A recovery that has not mounted its cache hides what waits there, and which phone it is. */
 export async function readMounted(phone: Phone, signal: AbortSignal): Promise<Reading> {
-  const reading = await phone.read(signal);
+  return mountCache(phone, await phone.read(signal), signal);
+}
+
+/** A recovery that has not mounted its cache hides what waits there, and which phone it is. */
+export async function mountCache(phone: Phone, reading: Reading, signal: AbortSignal): Promise<Reading> {
   if (reading.mode === 'booted' || reading.upgrader.visible || isAtWork(reading.upgrader)) return reading;
   await reading.stagingDir.mount(signal);
   return phone.read(signal);

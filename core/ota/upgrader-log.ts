@@ -31,6 +31,11 @@ export function endsInComplaint(log: string): boolean {
   return !BEGINS_WORK.test(tellingLines(log).at(-1) ?? 'Formatting');
 }
 
+/** Narrower than a complaint, which may be a warning that a healthy run prints. */
+export function endsInError(log: string): boolean {
+  return endsInComplaint(log) && /error|fail|no space/i.test(tellingLines(log).at(-1) ?? '');
+}
+
 /** What a run that has stopped did to the phone. With no log, it may have done anything. */
 export function effectsIn(log: string, { updates, wipe }: Expectation): Effects {
   const blank = log.trim() === '';

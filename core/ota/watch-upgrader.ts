@@ -36,7 +36,7 @@ export async function watchUpgrader(
     for (;;) {
       const before = phone.attachment?.connection;
       const probe = await phone.probe(signal).catch((error: unknown) => absenceOf(phone, error, job));
-      const observation: Observation = 'place' in probe ? probe : presenceOf(phone, probe);
+      const observation: Observation = 'place' in probe ? probe : presenceOf(phone, probe, expected);
       const now = performance.now();
       seen = observe(seen, observation, now);
       applied = Math.max(
@@ -73,9 +73,11 @@ export async function watchUpgrader(
 export function presenceOf(
   phone: Phone,
   { session, connection, upgrader, installed, cacheId }: Probe & Connected,
+  { oldLogStays = false }: Expectation,
 ): Present {
   const otherCache = cacheId === null && phone.known.some((identity) => identity.cacheId);
-  return { place: session.mode, connection, upgrader, installed, otherCache };
+  const mayBeOldLog = otherCache || oldLogStays;
+  return { place: session.mode, connection, upgrader, installed, otherCache, mayBeOldLog };
 }
 
 function absenceOf(phone: Phone, error: unknown, { phones }: JobContext): Absent {

@@ -129,8 +129,8 @@ export interface StagingDir {
   clear(names: readonly string[], signal: AbortSignal): Promise<Cleared>;
   push(upload: Upload, signal: AbortSignal): Promise<void>;
   readBack(files: readonly Pick<Upload, 'name' | 'size'>[], signal: AbortSignal): Promise<ReadBack>;
-  /** Removes old logs, makes all that was pushed durable, and renames the draft to `ubuntu_command`. */
-  commit(signal: AbortSignal): Promise<void>;
+  /** Removes old logs if it may, makes all that was pushed durable, and renames the draft to `ubuntu_command`. */
+  commit(signal: AbortSignal): Promise<{ readonly oldLogStays: boolean }>;
 }
 
 /** Nothing may be rebooted, mounted or cleared meanwhile. */

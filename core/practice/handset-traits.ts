@@ -26,6 +26,8 @@ export interface HandsetTraits {
   cacheBytes: number;
   /** Whether adb may write to the cache of the booted system. */
   cacheWritable: boolean;
+  /** False where adb on the booted system may write to the staging folder, but not to the folder above it. */
+  logsRemovable: boolean;
   /** How recovery finds /cache. `broken` cannot be mounted; `tmpfs` is erased by a reboot. */
   recoveryCache: 'mounted' | 'unmounted' | 'broken' | 'tmpfs';
   /** The size of the system partition, of which files can fill 93%. */
@@ -90,6 +92,7 @@ export const USUAL_TRAITS: Omit<HandsetTraits, 'product' | 'serial' | 'machineId
   readsDeveloperFlag: true,
   cacheBytes: 1024 * MiB,
   cacheWritable: true,
+  logsRemovable: true,
   recoveryCache: 'mounted',
   systemBytes: 2048 * MiB,
   systemPlace: 'partition',

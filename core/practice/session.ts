@@ -161,13 +161,14 @@ export class PracticeSession implements Session, StagingDir {
     return { algorithm: 'md5', digests };
   }
 
-  async commit(signal: AbortSignal): Promise<void> {
-    const { storage } = await this.#reach(signal);
+  async commit(signal: AbortSignal): Promise<{ oldLogStays: boolean }> {
+    const { storage, traits } = await this.#reach(signal);
     const bytes = storage.inbox.get(DRAFT_COMMAND);
     if (!bytes) throw new SlipwayError('cache-unusable', `${DRAFT_COMMAND} is not in the phone's cache.`);
-    for (const log of LOGS) storage.cache.delete(log);
+    if (this.mode === 'recovery' || traits.logsRemovable) for (const log of LOGS) storage.cache.delete(log);
     storage.inbox.delete(DRAFT_COMMAND);
     storage.inbox.set(COMMAND_FILE, bytes);
+    return { oldLogStays: LOGS.some((log) => storage.cache.has(log)) };
   }
 
   /** Takes a turn of the event loop, as any real request does. */

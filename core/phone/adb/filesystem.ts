@@ -23,6 +23,11 @@ export function parseDf(output: string): Usage | undefined {
   return totalBytes === undefined || freeBytes === undefined ? undefined : { totalBytes, freeBytes };
 }
 
+/** How much of a partition files can fill. */
+export function ext4Capacity(partitionBytes: number): number {
+  return Math.floor(partitionBytes * 0.93);
+}
+
 export interface Mount {
   readonly point: string;
   readonly type: string;

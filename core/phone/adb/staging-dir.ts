@@ -14,10 +14,10 @@ import {
   type StagingDirInfo,
   type Upload,
 } from '../session.ts';
-import { isVolatile, mountHolding, parseDf } from './filesystem.ts';
+import { ext4Capacity, isVolatile, mountHolding, parseDf } from './filesystem.ts';
 import { ANSWER_MS, type Link } from './link.ts';
 import { push } from './push.ts';
-import { quote, quoteInGroups, Script } from './script.ts';
+import { quote, quoteInGroups, Script, type Sections } from './script.ts';
 import { asCacheId, cacheIdPath, defineAtWork, logsBeside } from './upgrader-probe.ts';
 
 export interface StagingDirPlace {
@@ -33,8 +33,6 @@ const FLUSH_MS = 300_000;
 /** Slower than any phone hashes, in bytes a millisecond. */
 const SLOWEST_READ = 1000;
 const SECTOR = 512;
-/** How much of its partition ext4 can fill. */
-const EXT4_SHARE = 0.93;
 
 const IS_WRITABLE = '[ -w "$folder" ] || [ ! -e "$folder" -a -w "$cache" ] && section writable';
 /** A dynamic partition is under `mapper`, and a system that is a file on /data uses no partition. */
@@ -159,18 +157,17 @@ export class AdbStagingDir implements StagingDir {
     return { algorithm: digest, digests };
   }
 
-  commit(signal: AbortSignal): Promise<void> {
+  async commit(signal: AbortSignal): Promise<{ oldLogStays: boolean }> {
     const { folder } = this.#place;
     const rename = `mv -f ${quote(`${folder}/${DRAFT_COMMAND}`)} ${quote(`${folder}/${COMMAND_FILE}`)}`;
-    return this.#change(
-      `rm -f ${logsBeside(folder).join(' ')} 2>/dev/null; sync && ${rename} && sync`,
-      signal,
-    );
+    const removeLogs = `for log in ${logsBeside(folder).join(' ')}; do rm -f "$log"; [ -e "$log" ] && section stays; done`;
+    const answer = await this.#change(`sync && ${rename} && sync`, signal, [removeLogs]);
+    return { oldLogStays: answer.has('stays') };
   }
 
-  async #change(command: string, signal: AbortSignal): Promise<void> {
+  async #change(command: string, signal: AbortSignal, before: readonly string[] = []): Promise<Sections> {
     const answer = await this.#link.run(
-      new Script(`section error; { ${command}; } 2>&1 && section done`),
+      new Script(...before, `section error; { ${command}; } 2>&1 && section done`),
       signal,
       FLUSH_MS,
     );
@@ -180,6 +177,7 @@ export class AdbStagingDir implements StagingDir {
         `A file in ${this.#place.folder} could not be renamed: ${answer.value('error') ?? 'no reason given'}.`,
       );
     }
+    return answer;
   }
 
   /** `probe` is what tells whether the folder is writable. */
@@ -204,8 +202,7 @@ export class AdbStagingDir implements StagingDir {
       folder,
       ...conditionOf(realPath, answer.text('mounts'), answer.has('writable'), answer.value('error') ?? ''),
       freeBytes: parseDf(answer.text('cache'))?.freeBytes,
-      systemBytes:
-        Math.floor(partitionBytes * EXT4_SHARE) || parseDf(answer.text('system'))?.totalBytes || undefined,
+      systemBytes: ext4Capacity(partitionBytes) || parseDf(answer.text('system'))?.totalBytes || undefined,
       files,
       cacheId: asCacheId(answer.value('id')),
     };

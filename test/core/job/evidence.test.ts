@@ -54,6 +54,23 @@ test('a wipe that was seen to finish passes, though it is not read back', async 
   expect(hookRan()).toBe(true);
 });
 
+test("an earlier run's log that adb cannot remove confirms no wipe, and hides none", async () => {
+  const phone = add({}, { logsRemovable: false });
+  await run(phone, UPDATE);
+  const lost = start(phone, RESET);
+  lost.progress.progressed.on(({ stage }) => {
+    if (stage !== 'rebooting') return;
+    story.giveUpSoon();
+    phone.storage.inbox.delete('ubuntu_command');
+  });
+  expect([(await lost.ended).outcome, phone.hasOwnerData]).toEqual(['failed', true]);
+  story.bePatient();
+  await phone.restart('booted');
+  const job = holdEnd(phone, start(phone, RESET));
+  phone.onUpgrade = () => reaching(job, 'applying').then(() => (phone.onUpgrade = undefined));
+  expect(await job.ended).toMatchObject({ outcome: 'reset', confirmed: true, data: 'wiped' });
+});
+
 test('a phone that loses power after the format does not pass, and can be run again', async () => {
   const [phone, hookRan] = [add(), watchSuccess()];
   phone.onUpgrade = (line) => line === 'mount system' && (story.giveUpSoon(), phone.switchOff());

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { never } from '../../../core/async/wait.ts';
 import { selectPhones } from '../../../core/job/selection.ts';
 import { Line } from '../../../core/line/line.ts';
@@ -6,9 +6,11 @@ import { Phone } from '../../../core/phone/phone.ts';
 import {
   asking,
   FULL,
+  holdEnd,
   isUntouched,
   practiceStory,
   reaching,
+  RESET,
   UPDATE,
   WIPE,
 } from '../../support/practice-story.ts';
@@ -39,6 +41,17 @@ test.each([PLACEHOLDER, 'TWIN'])(
     expect(isUntouched(other)).toBe(true);
   },
 );
+
+test('a phone that was listed beside it is not wiped after a move to its port', async () => {
+  const [phone, other] = [add({}, { cacheWritable: false, ignoresReboot: true }), add({ build: 0 })];
+  story.giveUpSoon();
+  const job = start(phone, WIPE);
+  await reaching(job, 'rebooting');
+  await asking(job);
+  await phone.setPlugged(false);
+  await other.moveTo(phone.port);
+  expect([(await job.ended).outcome, isUntouched(other)]).toEqual(['failed', true]);
+});
 
 test("a phone that has the new build does not confirm another's job, which goes on when that is back", async () => {
   const phone = add({}, { serial: PLACEHOLDER });
@@ -125,4 +138,45 @@ test('a line does each phone that has a placeholder serial, and leaves Android a
     story.station.phones.remove(phone.id);
   }
   expect(isUntouched(android)).toBe(true);
+});
+
+describe('a wiping line', () => {
+  async function wipeFirst(traits, details) {
+    const line = await Line.arm(story.station, { order: RESET }, true);
+    onTestFinished(() => (line.drain(), line.stopped));
+    onTestFinished(story.station.started.on((job) => holdEnd(story.station.phones.handsets.at(-1), job)));
+    const first = add(traits, details);
+    await eventually(() => expect(line.view.passed).toBe(1));
+    await first.settled();
+    return { line, first };
+  }
+  const standings = (line) => line.view.standings.map(({ standing }) => standing);
+
+  test.each(['SAME-1', PLACEHOLDER])(
+    'tells phones with the serial %s apart by a cache that it must mount',
+    async (serial) => {
+      const details = { serial, recoveryCache: 'unmounted' };
+      const { line, first } = await wipeFirst({ build: 0 }, details);
+      await first.restart('recovery');
+      await eventually(() => expect(standings(line)).toEqual(['done']));
+      story.station.phones.remove(first.id);
+      const second = add({ build: 0 }, details);
+      await eventually(() => expect(line.view.passed).toBe(2));
+      expect([first.runs.length, second.hasOwnerData]).toEqual([1, false]);
+    },
+  );
+
+  test.each([{ serial: 'SAME-2' }, { serial: PLACEHOLDER, machineId: 'built-into-the-image' }])(
+    'does not call a second phone done where only recovery can tell: %j',
+    async (same) => {
+      const details = { ...same, cacheWritable: false };
+      const { line, first } = await wipeFirst({}, details);
+      story.station.phones.remove(first.id);
+      const second = add({}, details);
+      await eventually(() => expect(standings(line)).toEqual(['waiting']));
+      await second.restart('recovery');
+      await eventually(() => expect(line.view.passed).toBe(2));
+      expect(second.hasOwnerData).toBe(false);
+    },
+  );
 });

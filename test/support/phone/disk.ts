@@ -39,7 +39,8 @@ export class Disk {
   /** Where adb's user may write, as folders on this computer. */
   get writable() {
     if (this.#mode === 'recovery') return [this.root, this.cache, this.data];
-    return [join(this.root, 'tmp'), ...(this.#traits.cacheWritable ? [this.cache] : [])];
+    const { cacheWritable, logsRemovable } = this.#traits;
+    return [join(this.root, 'tmp'), ...(cacheWritable ? [logsRemovable ? this.cache : this.inbox] : [])];
   }
 
   get cacheUsed() {

@@ -110,10 +110,20 @@ describe.skipIf(lacks('adb'))('a staging folder', () => {
     });
     await expect(stagingDir.commit(go)).rejects.toThrow(failure('cache-unusable', 'No such file'));
     await stagingDir.push(upload('ubuntu_command.new', Buffer.from('mount system\n')), go);
-    await stagingDir.commit(go);
+    expect(await stagingDir.commit(go)).toEqual({ oldLogStays: false });
     expect(handset.staged).toEqual(['ubuntu_command']);
     expect(readFileSync(join(handset.disk.inbox, 'ubuntu_command'), 'utf8')).toBe('mount system\n');
     expect((await read()).upgrader).toMatchObject({ pending: '', draft: false, log: '' });
+  });
+
+  test('commits where an old log cannot be removed, and says that it stays', async () => {
+    const { handset, stagingDir } = await withStagingDir({ logsRemovable: false });
+    writeFiles(handset.disk.cache, { 'system-image-upgrader.log': 'Done upgrading' });
+    await stagingDir.push(upload('ubuntu_command.new', Buffer.from('format data\n')), go);
+    expect([await stagingDir.commit(go), handset.staged]).toEqual([
+      { oldLogStays: true },
+      ['ubuntu_command'],
+    ]);
   });
 
   test('keeps a skipped file in sight when the log has grown long', async () => {
