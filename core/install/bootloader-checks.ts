@@ -1,11 +1,12 @@
 import { open } from 'node:fs/promises';
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { ext4Capacity } from '../phone/adb/filesystem.ts';
 import type { Bootloader, FileSystem } from '../phone/bootloader.ts';
 import type { Bootloaders } from '../phone/transport.ts';
 import { formatBytes } from '../text/units.ts';
-import type { PhoneAction, Write } from './actions.ts';
-import type { CachedFile } from './cached-files.ts';
-import { modeAfter, type Step } from './steps.ts';
+import type { PhoneAction } from './actions.ts';
+import type { InstallFiles } from './files.ts';
+import { actionsOf, modeAfter, type Step } from './steps.ts';
 
 const SPARSE_MAGIC = 0xed26ff3a;
 
@@ -41,25 +42,31 @@ export async function askPartitions(
   };
 }
 
-/** Finds, before the first write, the writes that the bootloader's own answers show would fail. */
-export async function checkPartitions(
+/** Finds, before the first write, the steps that the bootloader's own answers show would fail. */
+export async function checkBootloader(
   bootloader: Bootloader,
   fastboot: Bootloaders | undefined,
   steps: readonly Step[],
-  fileOf: (path: string) => CachedFile,
+  { firmware, requireFit }: InstallFiles,
   signal: AbortSignal,
 ): Promise<void> {
-  const writes = requiredInBootloader(steps);
-  if (writes.length === 0) return;
+  const required = requiredInBootloader(steps);
+  const writes = required.filter((action) => action.verb === 'flash' || action.verb === 'format');
   const infoOf = await askPartitions(
     bootloader,
-    writes.map(({ partition }) => partition),
+    ['system', ...writes.map(({ partition }) => partition)],
     signal,
   );
   const foreseen = (why: string): SlipwayError =>
     new SlipwayError('flash-failed', `${why} Nothing was written.`, {
       remedy: remedyFor('flash-failed', 'foreseen'),
     });
+  const system = infoOf('system').size;
+  if (system !== undefined && !actionsOf(steps).some(mayResizeSystem)) await requireFit(ext4Capacity(system));
+  if (required.some(({ verb }) => verb === 'set-active')) {
+    const slots = await bootloader.variables(['current-slot', 'slot-count'], signal);
+    if (slots.size === 0) throw foreseen('The recipe chooses a slot, but the bootloader shows no slots.');
+  }
   for (const write of writes) {
     const { partition } = write;
     const { size, type } = infoOf(partition);
@@ -72,7 +79,7 @@ export async function checkPartitions(
       await fastboot?.require([made]);
       continue;
     }
-    const file = fileOf(write.file);
+    const file = firmware.file(write.file);
     if (size !== undefined && file.size > size && !(await isSparse(file.path)))
       throw foreseen(
         `${file.name} is too large for partition ${partition}: it has ${formatBytes(file.size)}, and the bootloader gives ${formatBytes(size)}.`,
@@ -81,7 +88,7 @@ export async function checkPartitions(
 }
 
 /** fastbootd has other partitions, and changes their sizes. */
-function requiredInBootloader(steps: readonly Step[]): Extract<Write, { verb: 'flash' | 'format' }>[] {
+function requiredInBootloader(steps: readonly Step[]): PhoneAction[] {
   let inFastbootd = false;
   const isInBootloader = (action: PhoneAction): boolean => {
     const mode = modeAfter(action);
@@ -89,10 +96,14 @@ function requiredInBootloader(steps: readonly Step[]): Extract<Write, { verb: 'f
     return !inFastbootd;
   };
   return steps.flatMap(({ actions, optional, fallback }) =>
-    actions
-      .filter(isInBootloader)
-      .filter((action) => action.verb === 'flash' || action.verb === 'format')
-      .filter(() => !optional && fallback.length === 0),
+    actions.filter(isInBootloader).filter(() => !optional && fallback.length === 0),
+  );
+}
+
+function mayResizeSystem(action: PhoneAction): boolean {
+  return (
+    modeAfter(action) === 'fastbootd' ||
+    ['resize-logical-partition', 'wipe-super', 'shell'].includes(action.verb)
   );
 }
 

@@ -9,6 +9,13 @@ import type { AnyReading } from './modes.ts';
 import type { Recipe } from './recipe.ts';
 import { unlockActions } from './unlock.ts';
 
+export const RECOVERY_AT_WORK = failedCheck(
+  'Recovery',
+  'busy',
+  'Recovery is at work on this phone.',
+  remedyFor('busy', 'recoveryAtWork'),
+);
+
 /** An installed Ubuntu Touch knows its model better than Android's property does. */
 export function claimOf(reading: AnyReading): Claim {
   return { by: reading.mode, name: ('installed' in reading && reading.installed.device) || reading.product };
@@ -46,15 +53,7 @@ export async function checkStart(
   order: InstallOrder,
 ): Promise<Check[]> {
   const checks = [checkPower(config, reading, order)];
-  if ('session' in reading && isAtWork(reading.upgrader))
-    checks.push(
-      failedCheck(
-        'Recovery',
-        'busy',
-        'Recovery is at work on this phone.',
-        remedyFor('busy', 'recoveryAtWork'),
-      ),
-    );
+  if ('session' in reading && isAtWork(reading.upgrader)) checks.push(RECOVERY_AT_WORK);
   const name = 'Bootloader';
   if ('session' in reading)
     return [...checks, { name, status: 'unknown', detail: 'Its lock is seen once the phone restarts.' }];

@@ -29,6 +29,7 @@ export async function withEffect(
   const changesData = effect !== 'none' && effect !== 'system' && data !== 'wiped';
   job.signal.throwIfAborted();
   job.note({ system: changesSystem ? 'unknown' : system, data: changesData ? 'unknown' : data });
+  if (changesData) job.noteState({ touchedData: true });
   if (job.record.system !== system || job.record.data !== data)
     await job.stores.ledger.history.save(job.record);
   // Once the phone has commands, its record holds what they should lead to.

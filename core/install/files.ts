@@ -4,6 +4,7 @@ import { enforce } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import { PayloadDownloads } from '../job/payload-downloads.ts';
 import { checkSignatures } from '../ota/checks.ts';
+import { asCached, checkSystemSize } from '../ota/payload-checks.ts';
 import { planInstall } from '../plan/install-plan.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { Firmware } from './firmware.ts';
@@ -19,12 +20,14 @@ export interface FilesRequest {
 /** Every file of an install, verified. They stay in the cache until this is disposed of. */
 export interface InstallFiles extends Disposable {
   readonly firmware: Firmware;
+  /** Throws where the system image is too large for a file system of this size. */
+  readonly requireFit: (systemBytes: number) => Promise<void>;
 }
 
 /** Brings the firmware and the system image into the cache side by side. It touches no phone. */
 export async function fetchFiles(
   services: Services,
-  { steps, offer, mirrored }: FirstInstall,
+  { steps, offer, mirrored, update }: FirstInstall,
   { given = [], pause, onProgress }: FilesRequest,
   signal: AbortSignal,
 ): Promise<InstallFiles> {
@@ -53,6 +56,13 @@ export async function fetchFiles(
     (signal) => firmware.fetch(signal),
     async (signal) => void (await image.verifyAll(signal)),
   );
+  const cached = await Promise.all(payloads.map((payload, at) => asCached(payload, image.paths[at] ?? '')));
+  const requireFit = async (systemBytes: number): Promise<void> => {
+    const [pass] = passes;
+    const check =
+      pass && (await checkSystemSize(services.stores.database, pass, cached, systemBytes, update));
+    if (check) enforce(check);
+  };
   const kept = held.move();
-  return { firmware, [Symbol.dispose]: () => kept.dispose() };
+  return { firmware, requireFit, [Symbol.dispose]: () => kept.dispose() };
 }

@@ -3,18 +3,22 @@ import { SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
 import { withReconnect } from '../job/reconnect.ts';
+import { whyUnfit } from '../job/selection.ts';
 import type { Result } from '../ledger/record.ts';
 import type { InstallOrder } from '../order/order.ts';
 import { concludeRun, rebootAndConfirm } from '../ota/apply.ts';
+import { noteWaitingWipe } from '../ota/identify.ts';
+import { refuseHiddenWipe } from '../ota/prepare.ts';
+import { readMounted, removeCommandFile } from '../ota/roll-back.ts';
 import { update, withServer } from '../ota/update.ts';
 import { watchUpgrader } from '../ota/watch-upgrader.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import { nameOfBuild, tagOf } from '../plan/releases.ts';
 import { MissingFile } from '../repository/source.ts';
 import { asUpdate } from './as-update.ts';
-import { checkPower, checkStart, claimOf } from './checks.ts';
+import { checkPower, checkStart, claimOf, RECOVERY_AT_WORK } from './checks.ts';
 import { fetchFiles, type InstallFiles } from './files.ts';
-import { type Claim, chooseModel } from './model.ts';
+import { type Claim, chooseModel, refuseOtherModel } from './model.ts';
 import type { AnyReading } from './modes.ts';
 import { type FirstInstall, planFirstInstall, requireFastboot } from './plan.ts';
 import { StepRunner } from './step-runner.ts';
@@ -27,6 +31,7 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
     withReconnect(phone, job, () => phone.readAnyMode(signal)),
     abortable(job.recipes.index(), signal),
   ]);
+  refuseUnfit(first, job);
   const claims: Claim[] = [{ by: 'order', name: order.device }];
   const identify = (reading: AnyReading): string => {
     const claim = claimOf(reading);
@@ -40,23 +45,46 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
 
   const { plan, files } = await planAndFetch(phone, first, codename, order, job);
   using _files = files;
+  const { selection = 'one' } = job.options;
   const check = (reading: AnyReading): void => {
     if (identify(reading) !== codename)
       throw new SlipwayError(
         'wrong-model',
         `The phone was taken for a ${codename}, but now says ${reading.product}.`,
       );
+    if (selection !== 'one') refuseOtherModel(stores, index, plan.channels, claimOf(reading), codename);
     // A phone that has lost its old system is better off with the new one.
     if (job.record.system === 'old') enforce(checkPower(stores, reading, order));
   };
   // A download can be long, so the phone shows once more that it is the same.
   const start = await withReconnect(phone, job, () => phone.readAnyMode(signal));
+  refuseUnfit(start, job);
+  check(start);
   enforce(...(await checkStart(stores, start, plan.recipe, order)));
+  await withReconnect(phone, job, () => removeEarlierCommands(phone, start, job));
   phone.expectNewSystem();
-  const runner = new StepRunner({ phone, order, plan, firmware: files.firmware, check }, start, job);
+  const runner = new StepRunner({ phone, order, plan, files, check }, start, job);
   const recovery = await runner.run(plan.steps.before);
   if (plan.steps.verifyRecovery) await withReconnect(phone, job, () => requireUbuntuRecovery(phone, job));
   return { ...(await installImage(phone, recovery, plan, runner, job)), outcome: 'installed' };
+}
+
+/** A phone that could not be read when the phones were chosen shows only now what it runs. */
+function refuseUnfit(reading: AnyReading, { order, options }: JobContext): void {
+  const why = options.selection === 'all' && whyUnfit(order, reading);
+  if (why)
+    throw new SlipwayError('usage', why, { remedy: 'To install on this phone anyway, name it with -s.' });
+}
+
+/** The recipe starts recovery, which would run a command file that an earlier job has left. */
+async function removeEarlierCommands(phone: Phone, start: AnyReading, job: JobContext): Promise<void> {
+  if ('session' in start && !start.otherSystem) {
+    const reading = await readMounted(phone, job.signal);
+    noteWaitingWipe(phone, reading, job);
+    if (reading.upgrader.pending !== undefined && !(await removeCommandFile(phone, reading, [], job)))
+      enforce(RECOVERY_AT_WORK);
+  }
+  refuseHiddenWipe(job);
 }
 
 function noteStart(phone: Phone, reading: AnyReading, codename: string, job: JobContext): void {

@@ -1,6 +1,8 @@
 import type { Config } from '../config/config.ts';
 import { modelNamed, modelsNamed, type RecipeIndex } from '../config/recipe-index.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { isOnServer } from '../plan/model.ts';
+import type { Channels } from '../repository/channels.ts';
 
 /** A name for the model, and who gave it. */
 export interface Claim {
@@ -18,6 +20,18 @@ const WHO: Record<Claim['by'], string> = {
 
 /** Many models are built on one chip, yet a few recipes list a chip as an alias. */
 const CHIP = /^(apq|exynos|msm|mt|sdm|sm)\d{3,}/i;
+
+/** For one phone, `-d` may vouch for a name that no recipe knows. Among several, that would take in other models. */
+export function refuseOtherModel(
+  { overrides }: Pick<Config, 'overrides'>,
+  index: RecipeIndex,
+  channels: Channels,
+  { by, name }: Claim,
+  codename: string,
+): void {
+  if (!isOnServer(channels, name) || overrides.get(name) || modelsNamed(index, name).length > 0) return;
+  throw new SlipwayError('wrong-model', `The order is for ${codename}, but ${WHO[by]} says ${name}.`);
+}
 
 /** The one model that fits every name which a recipe knows. Whole names are matched, and nothing is guessed. */
 export function chooseModel(

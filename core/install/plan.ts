@@ -13,6 +13,7 @@ import { actionsOf, needsFastboot, settle, type Steps } from './steps.ts';
 /** All that a first install will do to one model. Making it touches no phone, and downloads no image. */
 export interface FirstInstall extends LoadedRecipe {
   readonly steps: Steps;
+  readonly channels: Channels;
   /** The system image. */
   readonly offer: Offer;
   readonly target: number;
@@ -40,10 +41,11 @@ export async function planFirstInstall(
   if (named.length === 0) settle(recipe, valuesOf(recipe, order, undefined));
 
   const { allowStaleIndex, developerMode, mtp, adbOnlock, password, ignoreBattery, ignoreSystemSize } = order;
+  const { channels } = await repository.catalogue();
   const update: UpdateOrder = {
     kind: 'update',
     device: codename,
-    channel: channelFor((await repository.catalogue()).channels, codename, order.channel),
+    channel: channelFor(channels, codename, order.channel),
     build: 0,
     filter: 'full',
     wipe: wipes(order),
@@ -59,6 +61,7 @@ export async function planFirstInstall(
     ...loaded,
     warnings: [...loaded.warnings, ...offer.path.warnings],
     steps: settle(recipe, valuesOf(recipe, order, channel ?? update.channel)),
+    channels,
     offer,
     target,
     update,

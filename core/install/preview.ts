@@ -103,7 +103,7 @@ export async function previewInstall(
     device: recipe.codename,
     name: recipe.name,
     channel: channel.name,
-    channels: listChannels((await offer.repository.catalogue()).channels, recipe.codename)
+    channels: listChannels(plan.channels, recipe.codename)
       .filter(({ name, hidden }) => !hidden || name === channel.name)
       .map(({ name }) => name),
     target,

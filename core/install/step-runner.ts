@@ -7,10 +7,10 @@ import type { InstallOrder } from '../order/order.ts';
 import { type FastbootMode, Refused } from '../phone/bootloader.ts';
 import type { BootloaderReading, Phone, Reading } from '../phone/phone.ts';
 import type { InstallMode, PhoneAction, Write } from './actions.ts';
-import { askPartitions, checkPartitions } from './bootloader-checks.ts';
+import { askPartitions, checkBootloader } from './bootloader-checks.ts';
 import { describeAction } from './describe.ts';
 import { effectOf, withEffect } from './effects.ts';
-import type { Firmware } from './firmware.ts';
+import type { InstallFiles } from './files.ts';
 import { formatInRecovery, runInRecovery } from './in-recovery.ts';
 import { type AnyReading, awaitMode, awaitPerson, promptFor } from './modes.ts';
 import type { FirstInstall } from './plan.ts';
@@ -22,7 +22,7 @@ export interface StepContext {
   readonly phone: Phone;
   readonly order: InstallOrder;
   readonly plan: FirstInstall;
-  readonly firmware: Firmware;
+  readonly files: InstallFiles;
   /** Throws where a reading shows another model, or a battery that is too low. */
   readonly check: (reading: AnyReading) => void;
 }
@@ -149,10 +149,10 @@ export class StepRunner {
   }
 
   async #write(action: Write, { bootloader }: BootloaderReading): Promise<void> {
-    const { phone, firmware } = this.#context;
+    const { phone, files } = this.#context;
     const job = this.#job;
     const bytes = this.#bytesOf(action);
-    let command = 'file' in action ? { ...action, file: firmware.file(action.file).path } : action;
+    let command = 'file' in action ? { ...action, file: files.firmware.file(action.file).path } : action;
     if (command.verb === 'format' && !command.type)
       command = {
         ...command,
@@ -242,19 +242,13 @@ export class StepRunner {
 
   /** The phone in the mode for its writes, unlocked, and with nothing in sight that would make one fail. */
   async #inFastboot(): Promise<BootloaderReading> {
-    const { plan, firmware } = this.#context;
+    const { plan, files } = this.#context;
     const { phones, signal } = this.#job;
     const reading = await this.#goTo(this.#fastbootMode, promptFor(plan.recipe, this.#fastbootMode));
     if (!('bootloader' in reading)) return this.#inFastboot();
     if (!this.#checkedPartitions && reading.mode === 'bootloader') {
       const steps = [...plan.steps.before, ...plan.steps.after];
-      await checkPartitions(
-        reading.bootloader,
-        phones.bootloaders,
-        steps,
-        (path) => firmware.file(path),
-        signal,
-      );
+      await checkBootloader(reading.bootloader, phones.bootloaders, steps, files, signal);
     }
     this.#checkedPartitions = true;
     if (!reading.locked) return reading;
@@ -277,7 +271,7 @@ export class StepRunner {
   }
 
   #bytesOf(action: PhoneAction): number {
-    return 'file' in action ? this.#context.firmware.file(action.file).size : 0;
+    return 'file' in action ? this.#context.files.firmware.file(action.file).size : 0;
   }
 
   #report(partition?: string, bytes = 0): void {

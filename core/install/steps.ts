@@ -1,5 +1,6 @@
 import { remedyFor } from '../errors.ts';
 import type { Action, Download, InstallMode, PhoneAction, Unpack } from './actions.ts';
+import { effectOf } from './effects.ts';
 import { channelsNamed, holds, type Values } from './options.ts';
 import { baseName, inside } from './paths.ts';
 import { type Recipe, type RecipeStep, unsupported } from './recipe.ts';
@@ -65,6 +66,8 @@ export function settle(recipe: Recipe, values: Values): Steps {
   ]);
   for (const action of all) requireAction(recipe, action);
   requireFirmware(recipe, values);
+  if (values.get('wipe') === false && all.some((action) => isOnPhone(action) && effectOf(action) === 'wipe'))
+    throw unsupported(codename, "always deletes the owner's data, but the order is to keep it");
 
   const isImage = ({ verb }: Action): boolean => verb === 'system-image';
   const [image, another] = all.filter((action) => action.verb === 'system-image');

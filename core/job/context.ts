@@ -54,6 +54,8 @@ export interface JobState {
   readonly leftSystem?: Installed;
   /** A first install took the phone out of its system. */
   readonly leftForInstall?: boolean;
+  /** A first install has begun a step that may destroy the data. */
+  readonly touchedData?: boolean;
   /** What a first install's firmware has left on the phone, once the system image is next. */
   readonly flashed?: Effects;
   /** The system that is installed is new to the phone, and starts with adb off. */

@@ -86,7 +86,7 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
     await hook('before', job.record, job.signal);
     result = await runOrRollBack(kind, phone, context);
   } catch (error) {
-    result = { outcome: 'failed', build: null, confirmed: false, error: failureOf(error, job.record) };
+    result = { outcome: 'failed', build: null, confirmed: false, error: failureOf(error, context) };
   }
 
   const record = job.concluded(result);
@@ -135,13 +135,17 @@ async function runOrRollBack(kind: JobKind<Order>, phone: Phone, job: JobContext
 }
 
 /** Whatever went wrong, the words say where that leaves a wipe. */
-function failureOf(error: unknown, { order, data }: JobRecord): Problem {
+function failureOf(error: unknown, { record: { order, data }, state }: JobContext): Problem {
   const problem = problemOf(error);
   const mayRemain = wipes(order) ? "The owner's data may remain on the phone." : '';
+  const unfinished =
+    state.touchedData && !state.committed
+      ? "A step that may delete the owner's data has begun, but no wipe was seen to finish."
+      : 'A wipe was set on this phone, and was not seen to finish. If it still waits, it will run the next time recovery starts.';
   const words = {
     wiped: "The owner's data has been wiped.",
     kept: wipes(order) ? "The wipe was not done, and the owner's data remains on the phone." : '',
-    unknown: `A wipe was set on this phone, and was not seen to finish. If it still waits, it will run the next time recovery starts. ${mayRemain}`,
+    unknown: `${unfinished} ${mayRemain}`,
   }[data ?? 'kept'].trim();
   return words ? { ...problem, remedy: `${words} ${problem.remedy}` } : problem;
 }

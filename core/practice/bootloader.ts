@@ -137,7 +137,8 @@ export class HandsetBootloader {
     const exists = hasSlots
       ? name !== bare && traits.partitions.includes(bare)
       : traits.partitions.includes(name);
-    return exists ? traits.partitionBytes : undefined;
+    if (!exists) return undefined;
+    return bare === 'system' ? traits.systemBytes : traits.partitionBytes;
   }
 
   #variable(asked: string): string | undefined {

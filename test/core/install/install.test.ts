@@ -6,12 +6,14 @@ import {
   flash,
   imagesOf,
   orAsk,
+  recipeOf,
   step,
   SYSTEM_IMAGE,
   TO_BOOTLOADER,
   TO_RECOVERY,
   when,
   WIPE,
+  writeRecipes,
 } from '../../support/recipes.ts';
 import { IMAGES, INSTALLED, untouched, workbench } from './workbench.ts';
 
@@ -47,6 +49,21 @@ describe('an install', () => {
     const phone = add('booted');
     expect(await install(phone, { wipe: false })).toMatchObject({ ...INSTALLED, data: 'kept' });
     expect(phone.hasOwnerData).toBe(true);
+  });
+
+  test('that keeps the data removes a wipe that waits, or stops where it cannot', async () => {
+    const { publish, install, station } = await workbench();
+    publish();
+    const [booted, inBootloader] = [1, 2].map(() => station.phones.handset(station.phones.add()));
+    for (const { serial } of [booted, inBootloader])
+      await station.start(serial, { kind: 'update', wipe: true, noApply: true }).ended;
+    await inBootloader.restart('bootloader');
+    expect(await install(booted, { wipe: false })).toMatchObject({ outcome: 'installed', data: 'kept' });
+    expect(await install(inBootloader, { wipe: false })).toMatchObject({
+      data: 'unknown',
+      error: { code: 'cache-unusable' },
+    });
+    expect([booted.hasOwnerData, wasLeftAlone(inBootloader)]).toEqual([true, true]);
   });
 
   test('follows the port where each mode has another serial, beside phones with no serial of their own', async () => {
@@ -150,6 +167,7 @@ describe('nothing is written', () => {
     ['a flat battery in Android', 'booted', { battery: 5 }, {}, 'low-battery'],
     ['a flat battery in the bootloader', 'bootloader', { battery: 5 }, {}, 'low-battery'],
     ['an image larger than its partition', 'booted', { partitionBytes: 1024 }, {}, 'flash-failed'],
+    ['a system image larger than its partition', 'booted', { systemBytes: 1024 }, {}, 'system-too-small'],
     ['a partition that cannot be formatted', 'bootloader', { terseBootloader: true }, {}, 'flash-failed'],
     ['a channel that the server lacks', 'booted', {}, { channel: 'stabel' }, 'unknown-channel'],
   ] as const)('for %s, and the phone ends where it began', async (_, mode, traits, order, code) => {
@@ -169,6 +187,39 @@ describe('nothing is written', () => {
       ...INSTALLED,
       warnings: [expect.stringContaining('sdm845')],
     });
+  });
+
+  test.each([
+    ['a slot that the phone lacks', { 'fastboot:set_active': { slot: 'a' } }, {}, 'flash-failed'],
+    [
+      'a wipe against the order',
+      { 'fastboot:erase': { partition: 'userdata' } },
+      { wipe: false },
+      'unsupported-recipe',
+    ],
+  ])('where a late step asks for %s', async (_, action, order, code) => {
+    const { publish, add, install, download } = await workbench();
+    publish([step(download()), FLASH_BOTH, step(action), TO_RECOVERY, ...SYSTEM_IMAGE]);
+    const phone = add();
+    expect([await install(phone, order), wasLeftAlone(phone)]).toMatchObject([untouched(code), true]);
+  });
+
+  test('to one of all phones that shows Ubuntu Touch only once its screen is unlocked', async () => {
+    const { publish, start, station } = await workbench();
+    publish();
+    const phone = station.phones.handset(station.phones.add({}, { locked: true }));
+    const job = start(phone, {}, { selection: 'all' });
+    await next(job.progress.asked);
+    phone.traits.locked = false;
+    expect([await job.ended, wasLeftAlone(phone)]).toMatchObject([untouched('usage'), true]);
+  });
+
+  test('to one of several phones that is another model of the server, with no recipe', async () => {
+    const { station, usualSteps, add, install } = await workbench();
+    writeRecipes(station.recipes.address, recipeOf('dinghy', usualSteps()));
+    const phone = add('bootloader', { product: 'schooner' });
+    const record = await install(phone, { device: 'dinghy' }, { selection: 'several' });
+    expect([record, wasLeftAlone(phone)]).toMatchObject([untouched('wrong-model'), true]);
   });
 
   test('on a channel for which the recipe has no firmware', async () => {
@@ -193,6 +244,14 @@ describe('in mid-flash', () => {
     expect([phone.power, phone.bootloader.writes]).toEqual(['bootloader', ['flash:userdata', 'flash:boot']]);
     phone.traits.failingCommand = undefined;
     expect(await install(phone)).toMatchObject(INSTALLED);
+  });
+
+  test('a format that fails is not called a wipe that waits', async () => {
+    const { publish, add, install } = await workbench();
+    publish();
+    const { data, error } = await install(add('bootloader', { failingCommand: 'flash:userdata' }));
+    expect([data, error.code]).toEqual(['unknown', 'flash-failed']);
+    expect(error.remedy).toMatch(/^A step that may delete .* may remain on the phone/);
   });
 
   test('the ledger knows of a write before it begins, and a cancel lets it end', async () => {
