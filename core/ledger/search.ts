@@ -2,28 +2,48 @@ import type { JobRecord } from './record.ts';
 
 const MAX_WORDS = 8;
 
+/** Such as "slot 1". A job that has another slot does not match, though its date or build has a 1. */
+export interface NumberedName {
+  readonly whole: string;
+  /** How that name begins with any number. A job that has none of these is judged by the words alone. */
+  readonly starts: readonly string[];
+}
+
 export function searchWords(search = ''): string[] {
   return search.toLowerCase().match(/\S+/g)?.slice(0, MAX_WORDS) ?? [];
 }
 
-/** What a search looks in. */
+export function numberedNames(words: readonly string[]): NumberedName[] {
+  return words.flatMap((word, at) => {
+    const number = words[at + 1] ?? '';
+    if (!/^\d{1,3}[a-z]?$/.test(number)) return [];
+    return { whole: `${word} ${number} `, starts: [...'0123456789'].map((digit) => `${word} ${digit}`) };
+  });
+}
+
+/** What a search looks in. Each fact ends with a space and has its own line, so that a name cannot span two. */
 export function searchText(record: Omit<JobRecord, 'id'>): string {
-  const { serial, model, slot, station, operator, batch, channel, build, outcome, order, error } = record;
-  const day = record.startedAt.slice(0, 10);
+  const { serial, model, slot, port, station, operator, batch, channel, build, outcome, order, error } =
+    record;
   return [
     serial,
     model,
-    slot,
+    record.modelName,
+    slot ?? port,
     station,
     operator,
     batch,
     channel,
-    build,
+    build === null ? null : `build ${build}`,
+    record.buildBeforeName,
+    record.targetName,
     outcome,
     order.kind,
     error?.code,
-    day,
+    error?.title,
+    record.startedAt.slice(0, 10),
   ]
-    .join(' ')
+    .filter(Boolean)
+    .join(' \n')
     .toLowerCase();
 }

@@ -3,7 +3,7 @@ import { SlipwayError } from '../../errors.ts';
 import { wipes } from '../../order/order.ts';
 import type { Finished, HistoryQuery } from '../ledger.ts';
 import type { JobRecord } from '../record.ts';
-import { searchText, searchWords } from '../search.ts';
+import { numberedNames, searchText, searchWords } from '../search.ts';
 import type { Outgoing } from '../sqlite/outbox.ts';
 import type { Db } from './schema.ts';
 import { asName, asText, fromNow, hasExpired } from './values.ts';
@@ -68,7 +68,12 @@ export class PostgresJobs {
       return;
     await this.#db
       .updateTable('slipway_jobs')
-      .set({ outcome: 'failed', code: LOST.code, data: null, search: sql`search || ' failed interrupted'` })
+      .set({
+        outcome: 'failed',
+        code: LOST.code,
+        data: null,
+        search: sql`search || ${` failed ${LOST.code} ${LOST.title.toLowerCase()}`}`,
+      })
       .where(isLost)
       .execute();
   }
@@ -83,8 +88,10 @@ export class PostgresJobs {
     // A scanned serial is the usual search, and its index spares reading every job.
     const serial = asName(query.search?.trim() ?? '');
     if (serial && (await this.#has(serial))) select = select.where('serial', '=', serial);
-    for (const word of searchWords(query.search))
-      select = select.where(sql<SqlBool>`strpos(search, ${asText(word)}) > 0`);
+    const words = searchWords(query.search);
+    for (const word of words) select = select.where(mentions(word));
+    for (const { whole, starts } of numberedNames(words))
+      select = select.where((row) => row.or([mentions(whole), row.not(row.or(starts.map(mentions)))]));
     if (before !== undefined)
       select = select.where(sql<SqlBool>`(at, id) < (SELECT at, id FROM slipway_jobs WHERE ${is(before)})`);
     return (await select.orderBy('at', 'desc').orderBy('id', 'desc').limit(limit).execute()).map(recordOf);
@@ -136,6 +143,10 @@ export class PostgresJobs {
     const select = this.#db.selectFrom('slipway_jobs').select('id').where('serial', '=', serial).limit(1);
     return (await select.executeTakeFirst()) !== undefined;
   }
+}
+
+function mentions(text: string): Expression<SqlBool> {
+  return sql`strpos(search, ${asText(text)}) > 0`;
 }
 
 function is(name: JobName): Expression<SqlBool> {

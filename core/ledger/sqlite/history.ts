@@ -5,7 +5,7 @@ import type { Database, Row } from '../../store/database.ts';
 import type { Locks } from '../../store/locks.ts';
 import { daysAgo, type Finished, type History, type HistoryQuery, type Lease } from '../ledger.ts';
 import type { JobRecord } from '../record.ts';
-import { searchText, searchWords } from '../search.ts';
+import { numberedNames, searchText, searchWords } from '../search.ts';
 
 const PAGE = 500;
 const FILTERS = {
@@ -15,6 +15,9 @@ const FILTERS = {
   outcome: 'outcome',
   station: "record ->> 'station'",
 };
+const HAS = 'instr(search, ?)';
+/** Rows of an earlier release lack their error's title in `search`. */
+const HAS_WORD = `(${HAS} OR (outcome = 'failed' AND instr(lower(record ->> '$.error.title'), ?)))`;
 
 /** A job's lease is a lock of its process, so it ends the moment that the process does. */
 export class SqliteHistory implements History {
@@ -58,15 +61,21 @@ export class SqliteHistory implements History {
   async *find(query: HistoryQuery = {}): AsyncGenerator<JobRecord> {
     this.closeInterrupted();
     const words = searchWords(query.search);
+    const names = numberedNames(words);
     const filters = (Object.keys(FILTERS) as (keyof typeof FILTERS)[]).filter(
       (column) => query[column] !== undefined,
     );
     const where = [
       'id < ?',
       ...filters.map((column) => `${FILTERS[column]} = ?`),
-      ...words.map(() => 'instr(search, ?)'),
+      ...words.map(() => HAS_WORD),
+      ...names.map(({ starts }) => `(${HAS} OR NOT (${starts.map(() => HAS).join(' OR ')}))`),
     ];
-    const values = [...filters.map((column) => query[column] ?? null), ...words];
+    const values = [
+      ...filters.map((column) => query[column] ?? null),
+      ...words.flatMap((word) => [word, word]),
+      ...names.flatMap(({ whole, starts }) => [whole, ...starts]),
+    ];
     const sql = `SELECT id, record FROM jobs WHERE ${where.join(' AND ')} ORDER BY id DESC LIMIT ?`;
     let { before = Number.MAX_SAFE_INTEGER, limit = Infinity } = query;
     while (limit > 0) {

@@ -49,6 +49,28 @@ function contract(open: () => Promise<{ ledger; other; settle }>) {
     }
   });
 
+  test('finds the names that the history shows, and tells numbered names apart', async () => {
+    const { ledger, other, settle } = await open();
+    const pixel = { model: 'sargo', modelName: 'Google Pixel 3a', buildBeforeName: 'OTA-10' };
+    await recordJob(ledger, 'XA', { slot: 'Slot 1', ...pixel });
+    await recordJob(ledger, 'XB', { slot: 'Slot 10', modelName: 'Google Pixel 3', targetName: 'OTA-12' });
+    await recordJob(ledger, 'XC', { slot: 'Slot 3', code: 'low-battery' });
+    await settle();
+    const expected = {
+      'Slot 1': 'XA',
+      'slot 3': 'XC',
+      'Slot 10 updated': 'XB',
+      'Pixel 3a': 'XA',
+      'pixel 3': 'XB',
+      'OTA-10': 'XA',
+      'OTA-12': 'XB',
+      'sargo 3': 'XA',
+      'The battery is too low': 'XC',
+    };
+    for (const [search, found] of Object.entries(expected))
+      expect(String(await serials(other, { search })), search).toBe(found);
+  });
+
   test('names and searches stay text', async () => {
     const { ledger, other, settle } = await open();
     const odd = ['O\'Brien"; DROP TABLE jobs; --', '100%_\\', '$1 ?', '{a,b}', 'nul\0here', 'x'.repeat(9000)];

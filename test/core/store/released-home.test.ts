@@ -44,6 +44,9 @@ test.each([
   );
   expect(new Set(jobs.map(({ key }) => key)).size).toBe(4);
   expect(await ledger.history.log(2)).toContain('Input/output error');
+  expect(await Array.fromAsync(ledger.history.find({ search: jobs[2].error.title }))).toMatchObject([
+    { id: 2 },
+  ]);
 
   const [batch] = await ledger.batches.list();
   expect([batch.pins, await ledger.batches.stats(batch.id)]).toMatchObject([
