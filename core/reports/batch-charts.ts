@@ -28,7 +28,7 @@ export const CHART_STYLE = `
 export function batchCharts({ byHour, stageSeconds, failuresByCause, failuresBySlot }: BatchStats): Markup {
   const hasStations = new Set(failuresBySlot.map(({ station }) => station)).size > 1;
   const charts = {
-    'Phones an hour (UTC)': byHour.map(({ hour, passed, failed }) => ({
+    'Jobs in each hour (UTC)': byHour.map(({ hour, passed, failed }) => ({
       label: hour.slice(0, 16).replace('T', ' '),
       text: `${passed} passed, ${failed} failed`,
       good: passed,

@@ -1,9 +1,9 @@
 import { html, raw } from 'hono/html';
 import { describeOrder } from '../order/order.ts';
 import type { JobRecord } from '../ledger/record.ts';
-import { isUnconfirmed } from '../ledger/unconfirmed.ts';
 import type { Stores } from '../job/stores.ts';
 import { batchCharts, CHART_STYLE } from './batch-charts.ts';
+import { describeBuild, describeModel, RESULT_COLUMNS } from './job-words.ts';
 
 /** Apart, so that the window's content security policy can admit it by its hash. */
 export const REPORT_STYLE = `
@@ -17,6 +17,15 @@ export const REPORT_STYLE = `
   .failed { font-weight: 700; }
 ${CHART_STYLE}`;
 
+const COLUMNS: Record<string, (job: JobRecord) => string | number | null> = {
+  Started: ({ startedAt }) => utc(startedAt),
+  Serial: ({ serial }) => serial,
+  Model: describeModel,
+  Slot: ({ slot, port }) => slot ?? port,
+  ...RESULT_COLUMNS,
+  Seconds: ({ seconds }) => seconds && Math.round(seconds),
+};
+
 /** A page to print: the batch's figures, and every job in it. `html` escapes all that it is given. */
 export async function batchReport({ ledger: { batches, history } }: Stores, id: string): Promise<string> {
   const batch = await batches.require(id);
@@ -27,9 +36,11 @@ export async function batchReport({ ledger: { batches, history } }: Stores, id: 
   const facts = {
     Task: describeOrder(batch.order),
     Server: batch.server,
-    'Pinned builds': distinct(Object.entries(batch.pins).map(([model, build]) => `${model} ${build}`)),
+    'Pinned builds': distinct(
+      Object.entries(batch.pins).map(([model, build]) => describePin(model, build, jobs)),
+    ),
     'Other builds, pinned during an outage': distinct(
-      (batch.otherPins ?? []).map(({ model, build }) => `${model} ${build}`),
+      (batch.otherPins ?? []).map(({ model, build }) => describePin(model, build, jobs)),
     ),
     'Done twice during an outage': distinct(
       stats.conflicts.map(({ serial, stations }) => `${serial} (${stations.join(' and ')})`),
@@ -39,28 +50,10 @@ export async function batchReport({ ledger: { batches, history } }: Stores, id: 
     Operators: distinct(jobs.map(({ operator }) => operator)),
     Started: utc(batch.startedAt),
     Phones: `${passed} passed, ${failed} failed`,
-    'Done more than once': distinct(
-      stats.conflicts.map(({ serial, stations }) => `${serial} (${stations.join(', ')})`),
-    ),
-    'Other builds, pinned in an outage': distinct(
-      batch.otherPins?.map(({ model, build }) => `${model} ${build}`) ?? [],
-    ),
     'First-pass yield': firstPassYield !== null && `${Number((firstPassYield * 100).toFixed(1))}%`,
     'Phones an hour': perHour,
     'Cycle time': cycleSeconds !== null && `${cycleSeconds} s`,
   };
-  const headings = [
-    'Started',
-    'Serial',
-    'Model',
-    'Slot',
-    'Before',
-    'After',
-    'Outcome',
-    'System',
-    'Data',
-    'Seconds',
-  ];
   // prettier-ignore
   const page = await html`<!doctype html>
 <html lang="en">
@@ -73,41 +66,25 @@ export async function batchReport({ ledger: { batches, history } }: Stores, id: 
 <dl>${Object.entries(facts).map(([name, value]) => value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
 ${batchCharts(stats)}
 <table>
-<thead><tr>${headings.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
-<tbody>${jobs.map((job) => html`<tr class="${job.outcome}">${cellsOf(job).map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
+<thead><tr>${Object.keys(COLUMNS).map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
+<tbody>${jobs.map((job) => html`<tr class="${job.outcome}">${Object.values(COLUMNS).map((cellOf) => html`<td>${cellOf(job)}</td>`)}</tr>`)}</tbody>
 </table>
-<p>"Not confirmed" means that Slipway saw recovery work, but could not read the result from the phone. A wipe deletes files. It is not a secure erase.</p>
+<p>"Version not read back" means that recovery reported the installation as done, but Slipway did not read the version from the started phone. This is usual after a wipe, which turns developer mode off.</p>
+<p>"Not confirmed" means that Slipway saw recovery work, but could not read the result from the phone.</p>
+<p>"Phones an hour" is the phones that passed, divided by the time from the first start to the last end. "Cycle time" is the mean length of a job that passed.</p>
+<p>A wipe deletes files. It is not a secure erase.</p>
 </main>
 </html>
 `;
   return page.toString();
 }
 
-function outcomeOf(job: JobRecord): string {
-  if (job.error) return `failed: ${job.error.code}`;
-  if (job.vouched) return `${job.outcome}, confirmed by ${job.vouched.by}`;
-  if (isUnconfirmed(job)) return `${job.outcome}, not confirmed`;
-  return job.confirmed ? `${job.outcome}, confirmed` : (job.outcome ?? 'running');
-}
-
-function cellsOf(job: JobRecord): (string | number | null)[] {
-  const named = (build: number | null, name?: string): string | number | null =>
-    name && build !== null ? `${name} (${build})` : build;
-  return [
-    utc(job.startedAt),
-    job.serial,
-    job.modelName ? `${job.modelName} (${job.model})` : job.model,
-    job.slot ?? job.port,
-    named(job.buildBefore, job.buildBeforeName),
-    named(
-      job.build,
-      job.build === job.target ? job.targetName : job.system === 'old' ? job.buildBeforeName : undefined,
-    ),
-    outcomeOf(job),
-    job.system,
-    job.data,
-    job.seconds && Math.round(job.seconds),
-  ];
+/** A pin's name is a model, which its channel may follow. */
+function describePin(pin: string, build: number, jobs: readonly JobRecord[]): string {
+  const job = jobs.find(
+    ({ model, channel, target }) => target === build && [model, `${model} ${channel}`].includes(pin),
+  );
+  return `${describeModel({ model: pin, modelName: job?.modelName })}: ${describeBuild(build, job?.targetName)}`;
 }
 
 function utc(iso: string): string {

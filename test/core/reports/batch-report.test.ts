@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { sqliteLedger } from '../../../core/ledger/sqlite/ledger.ts';
+import { batchReport } from '../../../core/reports/batch-report.ts';
+import { begun, ended } from '../../support/records.ts';
+import { openStore } from '../../support/store.ts';
+
+test("the report has the window's words, and marks what was not read back", async () => {
+  const { database, locks } = openStore();
+  const ledger = sqliteLedger(database, locks);
+  const { id } = await ledger.batches.open({ order: { kind: 'update', channel: 'stable' } }, null, false);
+  await ledger.batches.pin(id, 'mako', 3);
+  const jobs = [
+    [{ system: 'new' }, 'Updated, version read back|Changed|Kept'],
+    [{ system: 'new', confirmed: false }, 'Updated, not confirmed|Changed|Kept'],
+    [{ system: 'new', confirmed: false, data: 'wiped' }, 'Installed, version not read back|Changed|Wiped'],
+    [{ outcome: 'up-to-date' }, 'Up to date|Not changed|Kept'],
+    [{ outcome: 'reset', data: 'wiped' }, 'Wiped|Not changed|Wiped'],
+    [
+      { code: 'upgrader-failed', system: 'unknown' },
+      'Failed: Recovery could not finish|May be incomplete|Kept',
+    ],
+  ];
+  for (const [at, [{ code, ...end }]] of jobs.entries()) {
+    const job = begun(`S${at}`, { batch: id, modelName: 'Nexus 4', targetName: 'OTA-12' });
+    await using lease = await ledger.history.begin(job);
+    await ledger.history.save({ ...ended({ ...job, id: lease.id }, code), ...end });
+  }
+
+  const page = await batchReport({ ledger }, id);
+  const rows = page.split('<tr class=').slice(1);
+  expect(rows.map((row) => row.split('</td><td>').slice(6, 9).join('|'))).toEqual(jobs.map(([, row]) => row));
+  expect(page).toContain('Nexus 4 (mako): OTA-12 (build 3)');
+  expect(page).toMatch(/<dt>Phones an hour<[^]*<h2>Jobs in each hour/);
+});
