@@ -16,6 +16,8 @@ const PURE = [
   'plan/releases',
   'ledger/record',
   'ledger/unconfirmed',
+  'monitor/queued',
+  'store/ledger-address',
   'text/units',
 ];
 

@@ -1,5 +1,6 @@
 import { getPluralFunction, parsePo } from 'pofile-ts';
 import { chosenLanguage, negotiate } from './language.ts';
+import { readerOf } from './template.ts';
 
 type Values = Readonly<Record<string, string | number>>;
 
@@ -7,11 +8,15 @@ export const { language, locale } = negotiate(navigator.languages, chosenLanguag
 
 const FILES = import.meta.glob<string>('./locales/*.po', { query: '?raw', import: 'default', eager: true });
 
-const translations = new Map(
-  parsePo(FILES[`./locales/${language}.po`] ?? '')
-    .items.filter(({ flags }) => !flags.fuzzy)
-    .map(({ msgid, msgstr }) => [msgid, msgstr]),
-);
+const items = parsePo(FILES[`./locales/${language}.po`] ?? '').items.filter(({ flags }) => !flags.fuzzy);
+const translations = new Map(items.map(({ msgid, msgstr }) => [msgid, msgstr]));
+/** Texts that the station sends with their values already put in. The longest is tried first, as it says most. */
+const templates = items
+  .filter(
+    ({ msgid, references }) => msgid.includes('{') && references.some((file) => file.startsWith('core/')),
+  )
+  .sort((a, b) => b.msgid.length - a.msgid.length)
+  .map(({ msgid }) => ({ msgid, read: readerOf(msgid) }));
 const pluralForm = getPluralFunction(language);
 const numbers = new Intl.NumberFormat(locale, { useGrouping: 'min2', maximumFractionDigits: 1 });
 
@@ -26,14 +31,21 @@ function fill(text: string, values: Values): string {
   });
 }
 
+const lookUp = (text: string): string => translations.get(text)?.[0] || text;
+
 /** A text that the station sent. One that the catalogue lacks stays in English. */
 export function translated(text: string): string {
-  return translations.get(text)?.[0] || text;
+  if (translations.has(text)) return lookUp(text);
+  for (const { msgid, read } of templates) {
+    const values = read(text);
+    if (values) return fill(lookUp(msgid), values);
+  }
+  return text;
 }
 
 /** `t('Remove {name}', { name })`. The text must be a literal, so that `npm run locales` finds it. */
 export function t(text: string, values: Values = {}): string {
-  return fill(translated(text), values);
+  return fill(lookUp(text), values);
 }
 
 /** `tn(count, '{count} phone', '{count} phones')` */

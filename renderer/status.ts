@@ -1,7 +1,8 @@
 import type { JobView } from '../core/job/job.ts';
 import type { Progress } from '../core/job/progress.ts';
-import type { Stage } from '../core/ledger/record.ts';
+import type { JobRecord, Stage } from '../core/ledger/record.ts';
 import type { PhoneCard } from '../core/monitor/card.ts';
+import { isQueued } from '../core/monitor/queued.ts';
 import { t, translated } from './i18n.ts';
 import { explain, statusOfRecord } from './results.ts';
 import { formatBytes, formatPercent, sentences, describeStage } from './wording.ts';
@@ -76,8 +77,9 @@ export function canVouch({ job, state }: PhoneCard): boolean {
   );
 }
 
-export function statusOf({ job, problem, offer, chargeTo, battery, otherSystem, state }: PhoneCard): Status {
-  if (job) return job.record.outcome === null ? statusOfRunning(job) : statusOfRecord(job.record);
+export function statusOf(card: PhoneCard): Status {
+  const { job, problem, offer, chargeTo, battery, otherSystem, state } = card;
+  if (job) return job.record.outcome === null ? statusOfRunning(job) : statusAfter(job.record, card);
   if (otherSystem)
     return {
       look: 'idle',
@@ -121,6 +123,17 @@ export function statusOf({ job, problem, offer, chargeTo, battery, otherSystem, 
   return { look: 'ready', word: t('Update ready'), detail };
 }
 
+/** A good result gives way to a phone that has since shut this computer out. */
+function statusAfter(record: JobRecord, { state, problem, build }: PhoneCard): Status {
+  const result = statusOfRecord(record);
+  // A wipe makes a phone forget this computer. That is no fault, unless it was read again afterwards.
+  const isExpected = record.data === 'wiped' && build === null;
+  const isShut = state === 'no-permissions' || (state === 'unauthorized' && !isExpected);
+  if (result.look !== 'done' || !isShut || !problem) return result;
+  const effects = t('Last result: {result}.', { result: result.word });
+  return { look: 'attention', word: t('Needs you'), ...explain(problem), effects };
+}
+
 function statusOfRunning(job: JobView): Status {
   const { attention, paused } = job;
   if (attention)
@@ -146,12 +159,6 @@ function statusOfRunning(job: JobView): Status {
     word: describeStage(stageOf(job), job.record.order),
     detail: job.canPause ? '' : t('Leave it plugged in.'),
   };
-}
-
-/** Phones take turns to copy, and one that waits for its first turn has no running stage. */
-export function isQueued({ running, timeline, canPause }: JobView): boolean {
-  const last = timeline.at(-1)?.stage;
-  return canPause && running.length === 0 && (last === 'checking' || last === 'downloading');
 }
 
 /** Where a download and a push run at once, the push is the one that ends last. */

@@ -55,7 +55,10 @@ export function remedyOf({ remedy }: Problem): string {
 }
 
 export function describeOrder(order: Order): string {
-  if (order.kind === 'install') return [t('Install Ubuntu Touch'), order.channel].filter(Boolean).join(' · ');
+  if (order.kind === 'install')
+    return [t('Install Ubuntu Touch'), order.channel && describeChannel(order.channel)]
+      .filter(Boolean)
+      .join(' · ');
   if (order.kind !== 'update')
     return order.kind === 'factory-reset' ? t('Wipe (factory reset)') : t('Wipe (production reset)');
   return [order.wipe ? t('Wipe and update') : t('Update'), order.channel && describeChannel(order.channel)]

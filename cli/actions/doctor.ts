@@ -1,4 +1,6 @@
+import { abortable } from '../../core/async/wait.ts';
 import type { Check } from '../../core/job/check.ts';
+import { byPort } from '../../core/monitor/card.ts';
 import { Phone } from '../../core/phone/phone.ts';
 import { examineHost, examinePhone } from '../../core/reports/doctor.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
@@ -16,19 +18,16 @@ export async function doctor(call: Invocation, flags: PathFlags & { serial?: str
     return checks;
   };
   const host = show(null, await examineHost(station, call.signal));
-  const serials = named ?? station.phones.list().map(({ id }) => id);
-  const phones = await Promise.all(
-    serials.map(async (serial) =>
-      show(
-        serial,
-        await examinePhone(
-          station,
-          new Phone(station.phones, serial),
-          { kind: 'update', ...choice },
-          call.signal,
-        ),
-      ),
-    ),
+  await abortable(Promise.allSettled([station.phones.watchBootloaders()]), call.signal);
+  const attached = station.phones.list().map(({ id, serial, port = null }) => ({ id, serial, port }));
+  const serials = named ?? attached.sort(byPort).map(({ id }) => id);
+  const order = { kind: 'update', ...choice } as const;
+  const examined = await Promise.all(
+    serials.map(async (serial) => ({
+      serial,
+      checks: await examinePhone(station, new Phone(station.phones, serial), order, call.signal),
+    })),
   );
+  const phones = examined.map(({ serial, checks }) => show(serial, checks));
   return [host, ...phones].flat().some(({ status }) => status === 'fail') ? EXIT.failed : EXIT.ok;
 }

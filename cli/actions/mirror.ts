@@ -37,7 +37,7 @@ export async function mirrorInto(call: Invocation, folder: string, flags: Mirror
 
   const { files, size, added, mended, removed, missing } = report;
   const lines = [
-    `${report.folder} holds ${plural(files, 'file')}, ${formatBytes(size)}, all verified: ${added} new, ${mended} mended, ${removed} removed.`,
+    `${report.folder} holds ${plural(files, 'file')}, ${formatBytes(size)}, all verified: ${added} new, ${mended} repaired, ${removed} removed.`,
     ...report.tracks.map(({ channel, device }) => `  ${channel} for ${device}`),
     `Use it with --server "${report.folder}". Its root is ${report.root.join(' and ')}.`,
   ];

@@ -19,8 +19,12 @@ export async function listSettings(call: Invocation): Promise<void> {
 }
 
 export async function getSetting(call: Invocation, key: string): Promise<void> {
-  const value = (await call.stores()).settings.get(key);
+  const { settings } = await call.stores();
+  const value = settings.get(key);
   call.out.record('setting', { key, value }, value);
+  // As in system-image, an unknown key is empty, and no error.
+  if (!settings.list().some((setting) => setting.key === key))
+    call.out.note(`There is no setting named ${key}. Run \`slipway settings\` to see all settings.`);
 }
 
 export async function setSetting(call: Invocation, key: string, value: string | undefined): Promise<void> {

@@ -8,7 +8,7 @@ import { formatBytes } from '../../core/text/units.ts';
 import type { Invocation } from '../invocation.ts';
 import { type Board, openBoard } from './board.ts';
 import { Styled } from './output.ts';
-import { describeProgress, describeResult, nameOf } from './wording.ts';
+import { describeResult, describeWork, nameOf } from './wording.ts';
 
 /** Shows every job that the station starts from now on: as bars in a terminal, lines in a pipe, or records. */
 export async function reportJobs(
@@ -104,14 +104,7 @@ function instructionOf({ instruction, link, needsResume }: Attention, { phone }:
 
 function barsOf(jobs: readonly Job[]): string[] {
   const width = Math.max(0, ...jobs.map(({ record }) => nameOf(record).length));
-  return jobs.flatMap(({ view: { record, running, attention, paused } }) => {
-    const doing = attention
-      ? [attention.title]
-      : paused
-        ? ['paused']
-        : running.map((progress) => describeProgress(progress, record.order));
-    return (doing.length > 0 ? doing : ['waiting for its turn']).map(
-      (text, at) => `${(at === 0 ? nameOf(record) : '').padEnd(width)}  ${text}`,
-    );
-  });
+  return jobs.flatMap(({ view }) =>
+    describeWork(view).map((text, at) => `${(at === 0 ? nameOf(view.record) : '').padEnd(width)}  ${text}`),
+  );
 }

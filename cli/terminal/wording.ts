@@ -3,6 +3,8 @@ import type { JobRecord } from '../../core/ledger/record.ts';
 import type { Order } from '../../core/order/order.ts';
 import { describeStage } from '../../core/ledger/stage-words.ts';
 import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
+import { isQueued } from '../../core/monitor/queued.ts';
+import type { JobView } from '../../core/job/job.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
 import { seriesOf } from '../../core/plan/releases.ts';
@@ -50,6 +52,16 @@ export function describeProgress(
   const filled = Math.floor(share * BAR);
   const pace = `${secondsLeft ? `, ${secondsLeft} s left` : ''}${bytesPerSecond ? `, ${formatBytes(bytesPerSecond)}/s` : ''}`;
   return `${doing.padEnd(11)} ${'█'.repeat(filled)}${'░'.repeat(BAR - filled)} ${Math.floor(share * 100)}% of ${formatBytes(total)}${partition ? `, ${partition}` : pace}`;
+}
+
+/** A line for each thing that a job is doing. Between two stages, it is the one that has just ended. */
+export function describeWork(job: JobView): string[] {
+  const { attention, paused, running, timeline, record } = job;
+  if (attention) return [attention.title];
+  if (paused) return ['paused'];
+  if (isQueued(job)) return ['waiting for its turn'];
+  if (running.length === 0) return [describeStage(timeline.at(-1)?.stage ?? 'checking', record.order)];
+  return running.map((progress) => describeProgress(progress, record.order));
 }
 
 const SYSTEM = {

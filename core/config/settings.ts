@@ -7,11 +7,17 @@ import { LEDGER_FORM, MASK, maskLedgerAddress, parseLedgerAddress } from '../sto
 import { Records } from '../store/records.ts';
 import { parseBytes } from '../text/units.ts';
 
+interface Range {
+  readonly least: number;
+  readonly most: number;
+}
+
 interface Setting<T> {
   readonly initial: string;
   readonly about: string;
   readonly expects: string;
   readonly parse: (text: string) => T | undefined;
+  readonly range?: Range;
   /** For a value that holds a password: what is shown in its place. */
   readonly mask?: (text: string) => string;
 }
@@ -19,7 +25,8 @@ interface Setting<T> {
 function whole(initial: number, least: number, most: number, about: string): Setting<number> {
   const parse = (text: string): number | undefined =>
     /^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined;
-  return { initial: String(initial), about, expects: `a whole number from ${least} to ${most}`, parse };
+  const expects = `a whole number from ${least} to ${most}`;
+  return { initial: String(initial), about, expects, parse, range: { least, most } };
 }
 
 function orAuto(setting: Setting<number>): Setting<number | 'auto'> {
@@ -93,6 +100,8 @@ export interface SettingView {
   readonly isSet: boolean;
   /** Absent for a key that Slipway only stores. */
   readonly about?: string;
+  /** The limits of a whole number. */
+  readonly range?: Range;
 }
 
 const MAX_KEY_LENGTH = 200;
@@ -151,6 +160,7 @@ export class Settings {
       value: this.get(key),
       isSet: stored.has(key),
       about: known(key)?.about,
+      range: known(key)?.range,
     }));
   }
 

@@ -27,7 +27,8 @@ export function checkPhone({ settings }: Config, info: PhoneInfo, order: Order, 
 
 function checkRecovery({ mode, upgrader }: PhoneInfo): Check {
   const name = 'Recovery';
-  if (mode === 'booted') return { name, status: 'unknown', detail: 'It is seen once the phone reboots.' };
+  if (mode === 'booted')
+    return { name, status: 'unknown', detail: 'It is checked after the phone restarts.' };
   return upgrader.installed
     ? { name, status: 'pass', detail: 'It is an Ubuntu Touch recovery.' }
     : failedCheck(name, 'wrong-recovery', WRONG_RECOVERY);
@@ -36,9 +37,9 @@ function checkRecovery({ mode, upgrader }: PhoneInfo): Check {
 export function checkBattery({ battery }: PhoneInfo, least: number, ignore = false): Check {
   const name = 'Battery';
   if (battery === undefined)
-    return { name, status: 'unknown', detail: 'The phone does not tell its charge.' };
-  if (battery >= least) return { name, status: 'pass', detail: `It is at ${battery}%.` };
-  const detail = `The battery is at ${battery}%, under the ${least}% of apply_min_battery.`;
+    return { name, status: 'unknown', detail: 'The phone does not report its battery level.' };
+  if (battery >= least) return { name, status: 'pass', detail: `The battery is at ${battery}%.` };
+  const detail = `The battery is at ${battery}%. It needs at least ${least}%.`;
   return ignore ? { name, status: 'warn', detail } : failedCheck(name, 'low-battery', detail);
 }
 
@@ -52,7 +53,11 @@ export function checkCache(
   if (mode === 'recovery' && condition === 'unmounted' && !prepared)
     return { name, status: 'unknown', detail: 'It is not mounted yet. A job mounts and checks it.' };
   if (condition === 'usable')
-    return { name, status: 'pass', detail: `${folder} is mounted, writable and survives a reboot.` };
+    return {
+      name,
+      status: 'pass',
+      detail: `Files can be copied to ${folder}, and they stay there after a restart.`,
+    };
   const reason = {
     unmounted: `${folder} is not on a mounted partition`,
     volatile: `${folder} is in memory, and the reboot would erase it`,
@@ -82,7 +87,7 @@ export function checkTrust({ mode, skipsVerification }: PhoneInfo, trust: Trust)
   const objection = objectionOf(trust, mode === 'recovery');
   if (!objection) {
     return trust.phoneRoot
-      ? { name, status: 'pass', detail: "The phone trusts this server's root." }
+      ? { name, status: 'pass', detail: "The phone trusts this server's root key." }
       : {
           name,
           status: 'unknown',
@@ -115,7 +120,7 @@ function objectionOf({ chain, phoneRoot, unsigned }: Trust, needsRoot: boolean):
 
 function checkClock({ clock }: PhoneInfo, { chain, phoneRoot }: Trust): Check {
   const name = 'Clock';
-  if (clock === undefined) return { name, status: 'unknown', detail: 'The phone does not tell its date.' };
+  if (clock === undefined) return { name, status: 'unknown', detail: 'The phone does not report its date.' };
   const date = new Date(clock * 1000).toUTCString();
   const expired = [phoneRoot ?? chain.root, ...keyringsToLoad(chain)].find((keyring) =>
     expiresBy(keyring, clock + REBOOT_SECONDS),
@@ -124,9 +129,9 @@ function checkClock({ clock }: PhoneInfo, { chain, phoneRoot }: Trust): Check {
     ? failedCheck(
         name,
         'phone-clock',
-        `The phone's clock says ${date}, by which the ${expired.type} keyring has expired.`,
+        `The phone's clock says ${date}. On that date, the ${expired.type} keyring has expired.`,
       )
-    : { name, status: 'pass', detail: `No keyring has expired by the phone's date, ${date}.` };
+    : { name, status: 'pass', detail: `The phone's clock says ${date}. All keys are valid on that date.` };
 }
 
 /** Recovery finds that it cannot check a payload's signature only after it has formatted the system. */
@@ -148,7 +153,7 @@ export async function checkSignatures(passes: readonly InstallPass[]): Promise<C
       remedyFor('phone-distrusts-server', 'newSignature'),
     );
   }
-  return { name, status: 'pass', detail: 'Recovery can check them all.' };
+  return { name, status: 'pass', detail: 'Recovery can check every signature.' };
 }
 
 export function checkFlags(
@@ -171,6 +176,6 @@ export function checkFlags(
   return [
     doubts.length > 0
       ? { name, status: 'warn', detail: doubts.join(' ') }
-      : { name, status: 'pass', detail: 'This recovery keeps them.' },
+      : { name, status: 'pass', detail: 'This recovery keeps the options that you chose.' },
   ];
 }

@@ -6,7 +6,7 @@ import type { Catalogue } from '../repository/repository.ts';
 import { proxyFromEnvironment, systemProxyFor } from '../repository/proxy.ts';
 import { isUrl } from '../repository/source.ts';
 import { whyNotWritable } from '../store/disk.ts';
-import { formatBytes, plural } from '../text/units.ts';
+import { formatBytes } from '../text/units.ts';
 import { keysForChannels, summariseChain } from '../trust/chain.ts';
 import { parseSignature } from '../trust/signature.ts';
 import { preflight } from '../ota/preflight.ts';
@@ -50,6 +50,11 @@ export function examinePhone(
   signal: AbortSignal,
 ): Promise<Check[]> {
   return attempt('Phone', async () => {
+    if (phone.attachment?.state === 'bootloader') {
+      const detail =
+        'This phone is in its bootloader, so it was not checked. Start it, or start it in recovery mode.';
+      return [{ name: 'Phone', status: 'unknown', detail }];
+    }
     const reading = await phone.read(signal);
     try {
       const { checks, plan, targetName, channel } = await preview(services, phone, order, signal);
@@ -73,13 +78,15 @@ async function checkAdb({ phones }: Services): Promise<Check[]> {
   await phones.start();
   const { problem } = phones;
   if (problem) return [{ name: 'adb', status: 'fail', detail: problem.message, problem }];
-  return [{ name: 'adb', status: 'pass', detail: `It lists ${plural(phones.list().length, 'phone')}.` }];
+  const count = phones.list().filter(({ state }) => state !== 'bootloader').length;
+  return [{ name: 'adb', status: 'pass', detail: `adb works. Phones that it sees: ${count}.` }];
 }
 
 function checkDisk({ cache, stores }: Services): Check {
   const unwritable = whyNotWritable(cache.folder) ?? whyNotWritable(stores.home.data);
   if (unwritable) throw unwritable;
-  const detail = `${formatBytes(cache.checkDisk([]))} are free in ${cache.folder}, and a test file was written.`;
+  const [free, folder] = [formatBytes(cache.checkDisk([])), cache.folder];
+  const detail = `Slipway can write to ${folder}, which has ${free} free.`;
   return { name: 'Host disk', status: 'pass', detail };
 }
 
@@ -97,12 +104,8 @@ async function checkDrivers({ phones }: Services): Promise<Check> {
 function checkPermissions({ phones }: Services): Check {
   const name = 'USB permissions';
   const denied = phones.list().filter(({ state }) => state === 'no-permissions');
-  if (denied.length > 0)
-    return {
-      name,
-      status: 'fail',
-      detail: `This user may not open ${denied.map(({ serial }) => serial).join(', ')}.`,
-    };
+  const serials = denied.map(({ serial }) => serial).join(', ');
+  if (serials) return { name, status: 'fail', detail: `This user may not open ${serials}.` };
   if (process.platform !== 'linux' || process.getuid?.() === 0)
     return { name, status: 'pass', detail: 'No udev rules are needed.' };
   const rules = RULE_FOLDERS.filter(existsSync)
@@ -122,17 +125,20 @@ async function checkProxy({ servers }: Services): Promise<Check> {
   const { proxy, address } = servers.current;
   const own = proxy ?? proxyFromEnvironment('HTTPS_PROXY') ?? proxyFromEnvironment('HTTP_PROXY');
   const used = own || (isUrl(address) ? await systemProxyFor(address) : undefined);
+  if (!used) return { name: 'Proxy', status: 'pass', detail: 'No proxy is set.' };
   // Only the host is shown, since the address may hold a password.
-  const detail = used
-    ? `Requests go through ${new URL(used).host}, ${own ? 'save those that NO_PROXY names' : "as the system's settings say"}.`
-    : 'None is set.';
+  const { host } = new URL(used);
+  const detail = own
+    ? `Requests go through ${host}, except to the hosts in NO_PROXY.`
+    : `Requests go through ${host}, as the system's settings say.`;
   return { name: 'Proxy', status: 'pass', detail };
 }
 
 async function checkServer({ servers }: Services): Promise<Check[]> {
   const repository = await servers.repository();
   const catalogue = await repository.catalogue();
-  const detail = `${repository.source.address} offers ${plural(catalogue.channels.size, 'channel')}, signed under its root.`;
+  const [address, count] = [repository.source.address, catalogue.channels.size];
+  const detail = `The server ${address} answers, and its signatures are valid. Channels: ${count}.`;
   return [{ name: 'Server', status: 'pass', detail }, await checkClock(catalogue), checkKeyrings(catalogue)];
 }
 
@@ -141,16 +147,17 @@ async function checkClock({ files, chain }: Catalogue): Promise<Check> {
   const list = files.at(-1);
   const parsed = list && (await parseSignature(list.signature, keysForChannels(chain), list.path));
   const signed = parsed?.signature.packets[0]?.created;
+  const now = new Date().toUTCString();
   return signed && signed.getTime() > Date.now() + DAY_MS
     ? {
         name,
         status: 'warn',
-        detail: `The server signed its channels on ${signed.toUTCString()}, which by this clock is still to come.`,
+        detail: `This computer's clock says ${now}, which is earlier than the server's date. Set the clock.`,
       }
     : {
         name,
         status: 'pass',
-        detail: `It says ${new Date().toUTCString()}, which is not before the server's last signature.`,
+        detail: `This computer's clock says ${now}. No problem was found.`,
       };
 }
 
@@ -167,7 +174,7 @@ function checkKeyrings({ chain }: Catalogue): Check {
           .map(({ type, expires }) => `The ${type} keyring expires on ${expires?.slice(0, 10)}.`)
           .join(' '),
       }
-    : { name, status: 'pass', detail: `None expires within ${EXPIRY_WARNING_DAYS} days.` };
+    : { name, status: 'pass', detail: 'No key of the server expires soon.' };
 }
 
 async function attempt(name: string, run: () => Check[] | Promise<Check[]>): Promise<Check[]> {

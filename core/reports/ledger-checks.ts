@@ -10,7 +10,9 @@ export async function checkLedger(floor: Floor | undefined): Promise<Check[]> {
   const { clockAheadMs, unshared } = await floor.examine();
   const { address, waiting } = floor.status;
   const unsent = waiting + unshared;
-  const checks: Check[] = [{ name: 'Ledger', status: 'pass', detail: `${address} can be read and written.` }];
+  const checks: Check[] = [
+    { name: 'Ledger', status: 'pass', detail: `Slipway can read and write ${address}.` },
+  ];
   if (unsent > 0) {
     const detail = `The ledger lacks ${plural(unsent, 'job')} of this station. Run \`slipway ledger sync\`.`;
     checks.push({ name: 'Ledger records', status: 'warn', detail });

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import { needsConsent, type ResetOrder } from '../../core/order/order.ts';
+import { needsConsent, type ResetOrder, usesServer } from '../../core/order/order.ts';
 import { t, tn } from '../i18n.ts';
 import { InstallGuide } from '../install/InstallGuide.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
@@ -11,6 +11,8 @@ import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { type BenchActions, type Opened, retry, idsOf } from './commands.ts';
 import { DetailsDialog } from './DetailsDialog.tsx';
+import { failedOrderOf } from './failed-order.ts';
+import { FailureNotes } from './FailureNotes.tsx';
 import { VouchDialog } from './VouchDialog.tsx';
 
 interface Props {
@@ -29,14 +31,19 @@ export function BenchDialog({
     return first && <DetailsDialog opened={first} actions={actions} onClose={props.onClose} />;
   if (dialog === 'vouch')
     return first?.job && <VouchDialog id={first.id} record={first.job.record} onClose={props.onClose} />;
-  if (dialog === 'install') return first && <InstallGuide card={first} onClose={props.onClose} />;
-  if (dialog === 'plan') return <PlanDialog {...props} initial={{ kind: 'update', channel }} />;
-  const Chosen = { reset: ResetDialog, retry: RetryWipeDialog }[dialog];
-  return <Chosen {...props} />;
+  if (dialog === 'retry') return <RetryWipeDialog {...props} />;
+  // A remedy sends people to Options, which must then do what the failed job was to do.
+  const failed = channel ? undefined : failedOrderOf(props.phones);
+  const install = failed?.kind === 'install' ? failed : undefined;
+  const reset = failed && !usesServer(failed) ? failed : undefined;
+  if (dialog === 'install' || (dialog === 'plan' && install && props.phones.length === 1))
+    return first && <InstallGuide card={first} initial={install} onClose={props.onClose} />;
+  if (dialog === 'reset' || reset) return <ResetDialog {...props} failed={reset} />;
+  return <PlanDialog {...props} initial={failed?.kind === 'update' ? failed : { kind: 'update', channel }} />;
 }
 
-function ResetDialog({ phones, onClose }: Props): ReactNode {
-  const [order, setOrder] = useState<ResetOrder>({ kind: 'factory-reset' });
+function ResetDialog({ phones, failed, onClose }: Props & { failed: ResetOrder | undefined }): ReactNode {
+  const [order, setOrder] = useState<ResetOrder>(failed ?? { kind: 'factory-reset' });
   const change = (part: Partial<Omit<ResetOrder, 'kind'>>): void => setOrder({ ...order, ...part });
   const verb = tn(phones.length, 'Wipe {count} phone', 'Wipe {count} phones');
   return (
@@ -54,7 +61,8 @@ function ResetDialog({ phones, onClose }: Props): ReactNode {
         value={order.kind === 'production-reset'}
         onChange={(on) => setOrder({ ...order, kind: on ? 'production-reset' : 'factory-reset' })}
       />
-      <details>
+      <FailureNotes phones={phones} order={order} />
+      <details open={failed !== undefined}>
         <summary>{t('More options')}</summary>
         <RecoveryOptions order={order} onChange={change} />
         <StagingOptions order={order} onChange={change} />

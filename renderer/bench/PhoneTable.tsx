@@ -109,7 +109,7 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
       </td>
       <td title={[text, more].filter(Boolean).join('\n')}>
         {!advice && <JobBar card={card} />}
-        <small>{text}</small>
+        {text && <small>{text}</small>}
         {more && <small className="advice">{more}</small>}
       </td>
       <td>

@@ -3,7 +3,7 @@ import type { Batch, BatchStats } from '../../core/ledger/ledger.ts';
 import { locale, t, tn } from '../i18n.ts';
 import { Warning } from '../parts/ProblemNote.tsx';
 import { useLive } from '../station/live.ts';
-import { sentences } from '../wording.ts';
+import { remedyOf, sentences } from '../wording.ts';
 
 const MAX_SHOWN = 3;
 
@@ -23,6 +23,9 @@ export function OutageNote(): ReactNode {
                 '{count} records wait at this station.',
               ),
           )}
+        </p>
+        <p>
+          {remedyOf(ledger.problem)} <code>{ledger.address}</code>
         </p>
       </Warning>
     )

@@ -25,9 +25,15 @@ export function BatchActions({ id }: { id: string }): ReactNode {
       <button onClick={() => attempt(open())}>
         <FileText /> {t('Report')}
       </button>
-      <button onClick={() => attempt(save('GET /history/export', { batch: id, format: 'csv' }))}>
-        <Download /> {t('Export {format}', { format: 'CSV' })}
-      </button>
+      {(['xlsx', 'csv'] as const).map((format) => (
+        <button
+          key={format}
+          aria-label={t('Export {format}', { format: format.toUpperCase() })}
+          onClick={() => attempt(save('GET /history/export', { batch: id, format }))}
+        >
+          <Download /> {format.toUpperCase()}
+        </button>
+      ))}
       {report && (
         <Dialog wide title={t('Batch report')} footer={footer} onClose={() => setReport(undefined)}>
           {/* No script may run in it. It shares the origin only so that it can be printed from here. */}

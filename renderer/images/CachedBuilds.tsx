@@ -40,9 +40,12 @@ export function CachedBuilds({ entries }: { entries: readonly CacheEntry[] }): R
               ))}
             {others.length > 0 && (
               <p className="muted">
-                {t('{size} belong to other servers, or to versions that this server no longer lists.', {
-                  size: formatBytes(others.reduce((sum, { size }) => sum + size, 0)),
-                })}
+                {t(
+                  'Other files take {size}. They are firmware for first installs, or images that this server does not list.',
+                  {
+                    size: formatBytes(others.reduce((sum, { size }) => sum + size, 0)),
+                  },
+                )}
               </p>
             )}
             <Files entries={entries} />

@@ -4,6 +4,7 @@ import type { InstallOrder } from '../../core/order/order.ts';
 import { PathField } from '../files/PathField.tsx';
 import { t } from '../i18n.ts';
 import { Options, SelectField, TextField, Tick } from '../parts/fields.tsx';
+import { WITHOUT_WIPE } from '../plan/options.tsx';
 import { WebLink } from './RecipeNotes.tsx';
 
 interface Props {
@@ -16,7 +17,7 @@ interface Props {
 export function InstallChoices({ order, preview, onChange }: Props): ReactNode {
   const { options, unlock } = preview;
   const wipe = order.wipe ?? true;
-  const withoutWipe = { wipe: false, unlock: undefined, unlockCode: undefined };
+  const withoutWipe = { ...WITHOUT_WIPE, wipe: false, unlock: undefined, unlockCode: undefined };
   return (
     <>
       {missingFiles(preview).map(({ name, url }, at) => (

@@ -3,6 +3,7 @@ import type { InstallPreview } from '../../core/install/preview.ts';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { type InstallOrder, wipes } from '../../core/order/order.ts';
 import { idsOf } from '../bench/commands.ts';
+import { FailureNotes } from '../bench/FailureNotes.tsx';
 import { t, tn, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { ConsentDialog } from '../parts/ConsentDialog.tsx';
@@ -19,12 +20,13 @@ import { canInstall } from './status.ts';
 
 interface Props {
   readonly card: PhoneCard;
+  readonly initial?: InstallOrder;
   readonly onClose: () => void;
 }
 
 /** Leads to a first install: the recipe's notes, the release, its options, and consent. */
-export function InstallGuide({ card, onClose }: Props): ReactNode {
-  const [order, setOrder] = useState<InstallOrder>({ kind: 'install' });
+export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: Props): ReactNode {
+  const [order, setOrder] = useState(initial);
   /** The model whose notes were read. */
   const [readFor, setReadFor] = useState<string>();
   const [withAlike, setWithAlike] = useState(false);
@@ -120,6 +122,7 @@ export function InstallGuide({ card, onClose }: Props): ReactNode {
             )}
           </div>
           <div className="stack" aria-busy={query.loading}>
+            <FailureNotes phones={[card]} order={order} />
             <Answer query={query} waiting={t('Reading the phone and its recipe…')}>
               {(data) => (
                 <InstallReport

@@ -93,7 +93,7 @@ function Bars({ title, none, look = 'working', format = formatNumber, bars }: Ba
 }
 
 function Hours({ hours }: { hours: BatchStats['byHour'] }): ReactNode {
-  const title = t('Phones an hour');
+  const title = t('Jobs in each hour');
   const tallest = Math.max(...hours.map(({ passed, failed }) => passed + failed));
   const clock = new Intl.DateTimeFormat(locale, { timeStyle: 'short' });
   // Where the columns are narrow, only some have room for their time.

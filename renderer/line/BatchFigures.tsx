@@ -21,10 +21,10 @@ export function BatchFigures({
         <strong>{firstPassYield === null ? '–' : formatPercent(firstPassYield * 100)}</strong>{' '}
         {t('First-pass yield')}
       </li>
-      <li>
+      <li title={t('Phones that passed, divided by the time from the first start to the last end')}>
         <strong>{perHour ?? '–'}</strong> {t('Phones an hour')}
       </li>
-      <li>
+      <li title={t('The mean length of a job that passed')}>
         <strong>{cycleSeconds === null ? '–' : formatSeconds(cycleSeconds)}</strong> {t('Cycle time')}
       </li>
     </ul>

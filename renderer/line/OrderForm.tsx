@@ -1,22 +1,24 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { InstallPreview } from '../../core/install/preview.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { type Order, usesServer, wipes } from '../../core/order/order.ts';
-import { t } from '../i18n.ts';
+import { locale, t } from '../i18n.ts';
+import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
-import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
 import { Form } from '../parts/Form.tsx';
 import { Panel } from '../parts/layout.tsx';
-import { ProblemNote } from '../parts/ProblemNote.tsx';
+import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
 import { ChannelPicker } from '../plan/ChannelPicker.tsx';
 import { type RecoveryChoice, RecoveryOptions, StagingOptions, WITHOUT_WIPE } from '../plan/options.tsx';
 import { useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
-import { describeOrder } from '../wording.ts';
-import { type Allowed, AllowLists, describeReach, mayAllow } from './AllowLists.tsx';
+import { type Allowed, AllowLists } from './AllowLists.tsx';
+import { LineConsent, recipesToRead } from './LineConsent.tsx';
+import { whyNotTaken } from './reach.ts';
 
 const WORKS = {
   update: t('Update'),
@@ -66,29 +68,51 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   });
   const [allowed, setAllowed] = useState<Allowed>({ ports: last?.ports ?? [], models: last?.models ?? [] });
   const [newBatch, setNewBatch] = useState(false);
-  const [asking, setAsking] = useState(false);
+  const [asking, setAsking] = useState<{ lineOrder: Required<LineOrder>; recipes: InstallPreview[] }>();
   const { busy, problem, run } = useAction();
-  const phones = useLive('phones');
+  const [phones, names, named] = [useLive('phones'), useLive('modelNames'), useModelNames()];
   const order = orderOf(work, channel, options);
-  const channels = useQuery('GET /channels', usesServer(order) ? {} : undefined);
+  const channels = useQuery('GET /channels', {});
   const change = (part: RecoveryChoice): void => setOptions({ ...options, ...part });
-  const arm = (consent?: string): Promise<unknown> =>
-    call('POST /line/arm', { recipe: { order, ...allowed }, newBatch, consent });
+  const lineOrder = { order, ...allowed };
+  const takenBy = (line: LineOrder): typeof phones =>
+    phones.filter((card) => card.state !== 'absent' && !whyNotTaken(line, card, names));
+  const arm = (recipe: LineOrder, consent?: string): Promise<unknown> =>
+    call('POST /line/arm', { recipe, newBatch, consent });
+  const ask = async (): Promise<void> => {
+    await call('POST /line/check', { recipe: lineOrder });
+    setAsking({ lineOrder, recipes: await recipesToRead(order, takenBy(lineOrder)) });
+  };
   const lacksChannels = usesServer(order) && !channels.data;
-  const reached = phones.filter((card) => mayAllow(allowed, card));
+  const chosen = usesServer(order) ? channels.data?.find(({ name }) => name === channel) : undefined;
+  // A reset needs no image, so it also suits a model that the server does not have.
+  const models = chosen?.devices ?? [
+    ...(channels.data ?? []).flatMap(({ devices }) => devices),
+    ...(usesServer(order) ? [] : phones.flatMap(({ model }) => model ?? [])),
+  ];
+  const lacking = chosen ? allowed.models.filter((model) => !chosen.devices.includes(model)) : [];
   return (
     <Panel
       title={t('Task')}
       about={t('In one batch, each phone is done once, and phones of one model get the same version.')}
     >
-      <Form onSubmit={() => (wipes(order) ? setAsking(true) : run(arm))}>
+      <Form onSubmit={() => run(() => (wipes(order) ? ask() : arm(lineOrder)))}>
         <SelectField label={t('What to do')} value={work} onChange={setWork}>
           <Options of={WORKS} />
         </SelectField>
-        <Answer query={channels} waiting={t("Reading the server's channels…")}>
-          {(list) => <ChannelPicker channels={list} value={channel} onChange={setChannel} />}
-        </Answer>
-        <AllowLists allowed={allowed} onChange={setAllowed} />
+        {usesServer(order) && (
+          <Answer query={channels} waiting={t("Reading the server's channels…")}>
+            {(list) => <ChannelPicker channels={list} value={channel} onChange={setChannel} />}
+          </Answer>
+        )}
+        <AllowLists allowed={allowed} models={models} onChange={setAllowed} />
+        {lacking.length > 0 && (
+          <Warning>
+            {t('This channel has no images for {models}. Choose another channel, or other models.', {
+              models: new Intl.ListFormat(locale).format(lacking.map(named)),
+            })}
+          </Warning>
+        )}
         <details open={Boolean(before.password)}>
           <summary>{t('More options')}</summary>
           {before.password && (
@@ -107,19 +131,20 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
               onChange={setNewBatch}
             />
           </div>
-          <button className={wipes(order) ? 'danger' : 'primary'} disabled={busy || lacksChannels}>
+          <button
+            className={wipes(order) ? 'danger' : 'primary'}
+            disabled={busy || lacksChannels || lacking.length > 0}
+          >
             <Play /> {t('Start the line')}
           </button>
         </div>
       </Form>
       {asking && (
-        <ConsentDialog
-          title={t('Start the line: {order}', { order: describeOrder(order) })}
-          lead={`${describeReach(allowed)} ${reached.length > 0 ? t('These phones are plugged in now:') : ''}`}
-          verb={t('Start and wipe')}
-          phones={reached}
-          onConsent={arm}
-          onClose={() => setAsking(false)}
+        <LineConsent
+          {...asking}
+          phones={takenBy(asking.lineOrder)}
+          onConsent={(consent) => arm(asking.lineOrder, consent)}
+          onClose={() => setAsking(undefined)}
         />
       )}
     </Panel>

@@ -1,18 +1,21 @@
-import { Cable, ChartColumn, CircleStop, Maximize, Minimize, RotateCw } from 'lucide-react';
+import { Cable, ChartColumn, CircleStop, Info, Maximize, Minimize, RotateCw } from 'lucide-react';
 import { type CSSProperties, type ReactNode, useState } from 'react';
+import type { JobRecord } from '../../core/ledger/record.ts';
 import type { LineView } from '../../core/line/line.ts';
 import { figuresOf, Forecast, JobBar } from '../bench/JobProgress.tsx';
 import { ConflictNote, OutageNote } from '../floor/notes.tsx';
 import { useStationFigures } from '../floor/StationFilter.tsx';
+import { RecordDialog } from '../history/RecordDialog.tsx';
 import { t } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
+import { IconButton } from '../parts/IconButton.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { describeVersion, versionAfter } from '../versions.ts';
+import { describeVersion } from '../versions.ts';
 import { describeOrder, sentences } from '../wording.ts';
 import { useFullScreen } from './full-screen.ts';
 import { BatchCharts } from './BatchCharts.tsx';
@@ -28,7 +31,13 @@ function columnsFor(count: number): number {
 
 export function RunningLine({ line }: { line: LineView }): ReactNode {
   const phones = useLive('phones');
-  const tiles = tilesOf(line, { phones, slots: useLive('slots'), sightings: useLive('sightings') });
+  const tiles = tilesOf(line, {
+    phones,
+    slots: useLive('slots'),
+    sightings: useLive('sightings'),
+    modelNames: useLive('modelNames'),
+  });
+  const [opened, setOpened] = useState<JobRecord>();
   const [isFull, setFull] = useFullScreen();
   const [wantsCharts, setWantsCharts] = useState<boolean>();
   const [figures, stationFilter] = useStationFigures(line.batch.id, line);
@@ -38,10 +47,10 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
     : [];
   const pins = Object.entries(line.batch.pins).map(([model, build]) => {
     const records = phones.flatMap(({ job }) => (job?.record.model === model ? job.record : []));
-    const name = records.map(versionAfter).find((version) => version?.build === build)?.name;
+    const name = records.find(({ target }) => target === build)?.targetName;
     return `${records[0]?.modelName ?? model}: ${describeVersion({ build, name })}`;
   });
-  const columns = columnsFor(tiles.length);
+  const columns = Math.max(columnsFor(tiles.length), 1);
   // The tiles come first: the charts start out shown only where there is room for both.
   const hasCharts = wantsCharts ?? (!isFull && tiles.length <= 4);
   const actions = (
@@ -82,19 +91,26 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
         tabIndex={0}
         data-full={isFull}
         data-dense={columns > 6}
-        style={{ '--columns': Math.max(columns, 1) } as CSSProperties}
+        style={{ '--columns': columns, '--rows': Math.ceil(tiles.length / columns) } as CSSProperties}
       >
         {tiles.length === 0 && <Empty icon={Cable} title={t('Plug in a phone')} />}
         {tiles.map((tile) => (
-          <SlotTile key={tile.key} tile={tile} mayRetry={failed.includes(tile.key)} />
+          <SlotTile key={tile.key} tile={tile} mayRetry={failed.includes(tile.key)} onOpen={setOpened} />
         ))}
       </div>
+      {opened && <RecordDialog opened={opened} onClose={() => setOpened(undefined)} />}
     </Screen>
   );
 }
 
-function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactNode {
-  const { name, card, look, word, detail, effects, advice } = tile;
+interface TileProps {
+  readonly tile: Tile;
+  readonly mayRetry: boolean;
+  readonly onOpen: (record: JobRecord) => void;
+}
+
+function SlotTile({ tile, mayRetry, onOpen }: TileProps): ReactNode {
+  const { name, card, look, word, detail, effects, advice, record } = tile;
   const text = (look === 'attention' && advice) || (card && figuresOf(card)[0]) || detail;
   const lostFlags = look === 'done' && advice;
   return (
@@ -104,6 +120,7 @@ function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactN
       aria-label={name}
       tabIndex={-1}
       data-serial={card?.serial}
+      style={{ '--letters': Math.max(...word.split(' ').map(({ length }) => length)) } as CSSProperties}
       title={[detail, effects, advice].filter(Boolean).join('\n')}
     >
       <div className="block">
@@ -120,7 +137,12 @@ function SlotTile({ tile, mayRetry }: { tile: Tile; mayRetry: boolean }): ReactN
           {text && <br />}
           {sentences(effects, lostFlags)}
         </p>
-        {mayRetry && <button onClick={() => retry([tile.key])}>{t('Retry')}</button>}
+        {record && (
+          <div className="tile-actions">
+            {mayRetry && <button onClick={() => retry([tile.key])}>{t('Retry')}</button>}
+            <IconButton icon={Info} label={t('Details')} onClick={() => onOpen(record)} />
+          </div>
+        )}
       </div>
     </article>
   );

@@ -3,7 +3,7 @@ import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import type { TimelineEntry } from '../../core/job/progress.ts';
 import { FLAGS } from '../../core/order/flags.ts';
-import { t } from '../i18n.ts';
+import { t, translated } from '../i18n.ts';
 import { FLAG_WORDS } from '../results.ts';
 import { useAction } from '../station/action.ts';
 import { save } from '../station/api.ts';
@@ -22,12 +22,13 @@ import { ProblemNote, Warning } from './ProblemNote.tsx';
 import { Verdict } from './Verdict.tsx';
 
 export function Outcome({ look, word, detail, cause, effects, advice }: Status): ReactNode {
+  const why = cause && translated(cause);
   return (
     <div className="outcome" data-look={look}>
       <Verdict look={look} word={word} />
       <div>
         {detail && <p>{detail}</p>}
-        {cause !== detail && cause && <p lang="en">{cause}</p>}
+        {cause && why !== detail && <p lang={why === cause ? 'en' : undefined}>{why}</p>}
         <p>
           {effects} <strong>{advice}</strong>
         </p>

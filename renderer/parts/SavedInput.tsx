@@ -1,9 +1,9 @@
 import { Check } from 'lucide-react';
 import { type ComponentProps, type ReactNode, useState } from 'react';
 import type { Problem } from '../../core/errors.ts';
-import { t } from '../i18n.ts';
+import { t, translated } from '../i18n.ts';
 import { problemOf } from '../station/api.ts';
-import { remedyOf } from '../wording.ts';
+import { remedyOf, sentences } from '../wording.ts';
 
 interface Props extends ComponentProps<'input'> {
   readonly value: string;
@@ -21,7 +21,8 @@ export function SavedInput({ value, unit, check, onSave, ...rest }: Props): Reac
   if (draft && draft.over !== value) setDraft(undefined);
   const mistake = draft && check?.(draft.text);
   const objection =
-    mistake ?? (typeof result === 'object' ? `${result.message} ${remedyOf(result)}` : undefined);
+    mistake ??
+    (typeof result === 'object' ? sentences(translated(result.message), remedyOf(result)) : undefined);
   const save = (): void => {
     if (!draft || draft.text === value || mistake || result === 'saved') return;
     onSave(draft.text).then(

@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
 import { update } from '../bench/commands.ts';
+import { FailureNotes } from '../bench/FailureNotes.tsx';
 import { t, tn, translated } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
@@ -95,6 +96,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
             />
           </div>
           <div className="stack" aria-busy={preview.loading}>
+            <FailureNotes phones={phones} order={order} />
             {!alone && (
               <SelectField label={t('Show the plan for')} value={id} onChange={setId}>
                 {phones.map((phone) => (

@@ -10,6 +10,8 @@ import { call } from '../station/api.ts';
 import type { Amount, Control, Group } from './groups.ts';
 import type { Stored } from './stored.ts';
 
+const MAX_TEXT = 4096;
+
 const store = ({ key }: SettingView, value: string): Promise<void> =>
   call('PUT /settings/{key}', { key, value });
 
@@ -26,7 +28,13 @@ export function SettingGroup({ group, settings }: { group: Group } & Pick<Stored
   );
 }
 
-function Setting({ setting, choices, amount, ...words }: Control & { setting: SettingView }): ReactNode {
+function Setting({
+  setting,
+  choices,
+  amount,
+  check,
+  ...words
+}: Control & { setting: SettingView }): ReactNode {
   if (amount) return <AmountSetting setting={setting} {...words} {...amount} />;
   if (choices) {
     return (
@@ -39,14 +47,19 @@ function Setting({ setting, choices, amount, ...words }: Control & { setting: Se
   return (
     <Field {...words}>
       {(link) => (
-        <SavedInput {...link} value={setting.value} onSave={(text) => store(setting, text.trim())} />
+        <SavedInput
+          {...link}
+          maxLength={MAX_TEXT}
+          value={setting.value}
+          check={(text) => (text === setting.value ? undefined : check?.(text))}
+          onSave={(text) => store(setting, text.trim())}
+        />
       )}
     </Field>
   );
 }
 
-type AmountProps = Pick<Control, 'label' | 'hint'> &
-  Amount & { setting: SettingView & { range?: { least: number; most: number } } };
+type AmountProps = Pick<Control, 'label' | 'hint'> & Amount & { setting: SettingView };
 
 const rounded = (amount: number): number => Number(amount.toPrecision(4));
 

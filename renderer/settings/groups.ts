@@ -1,4 +1,5 @@
 import type { SettingKey } from '../../core/config/settings.ts';
+import { MASK, parseLedgerAddress } from '../../core/store/ledger-address.ts';
 import { t } from '../i18n.ts';
 import { POLICY_WORDS } from '../wording.ts';
 
@@ -16,11 +17,21 @@ export interface Control {
   /** Labels by value. With neither this nor an amount, it is free text. */
   readonly choices?: Readonly<Record<string, string>>;
   readonly amount?: Amount;
+  /** What is wrong with a free text. */
+  readonly check?: (text: string) => string | undefined;
 }
 
 export interface Group {
   readonly title: string;
   readonly controls: Partial<Record<SettingKey, Control>>;
+}
+
+function checkLedgerAddress(text: string): string | undefined {
+  if (text.includes(MASK)) return t('Type the password again, in place of the stars.');
+  if (text.trim() === '' || parseLedgerAddress(text)) return undefined;
+  return t(
+    'Type an address such as postgres://USER:PASSWORD@HOST/DATABASE. In the password, write # as %23, / as %2F, ? as %3F and % as %25.',
+  );
 }
 
 export const RECORDS: Group = {
@@ -31,6 +42,7 @@ export const RECORDS: Group = {
     ledger: {
       label: t('Shared ledger'),
       hint: t('A postgres:// address that several stations use. After a change, start Slipway again.'),
+      check: checkLedgerAddress,
     },
     keep_logs_days: {
       label: t('Delete old recovery logs'),

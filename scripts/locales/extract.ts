@@ -54,18 +54,30 @@ const SENT: Record<string, readonly string[]> = {
 const CHECKS = [
   'core/ota/{checks,payload-checks,preflight,preview}.ts',
   'core/install/checks.ts',
-  'core/reports/doctor.ts',
+  'core/reports/{doctor,ledger-checks}.ts',
 ];
 
-/** The name of each check in a file, and each of its details that holds no value. */
-function checksIn(file: string, source: string): Message[] {
+/** The texts that an expression can give. A template must begin with words of its own, and name each value plainly. */
+function textsOf(node: ts.Expression): string[] {
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(textsOf);
+  if (ts.isStringLiteralLike(node)) return [node.text];
+  if (!ts.isTemplateExpression(node)) return [];
+  const { head, templateSpans: spans } = node;
+  if (!head.text || !spans.every(({ expression }) => ts.isIdentifier(expression))) return [];
+  return [
+    head.text + spans.map(({ expression, literal }) => `{${expression.getText()}}${literal.text}`).join(''),
+  ];
+}
+
+/** The name and the details of each check in a file. Only a whole sentence may hold values. */
+export function checksIn(file: string, source: string): Message[] {
   return nodesOf(file, source)
     .filter((node) => ts.isVariableDeclaration(node) || ts.isPropertyAssignment(node))
     .flatMap(({ name, initializer }) =>
-      ['name', 'detail'].includes(name.getText()) && initializer && ts.isStringLiteral(initializer)
-        ? { text: initializer.text, file }
-        : [],
-    );
+      ['name', 'detail'].includes(name.getText()) && initializer ? textsOf(initializer) : [],
+    )
+    .filter((text) => text.endsWith('.') || !text.includes('{'))
+    .map((text) => ({ text, file }));
 }
 
 /** Every text that the window translates. */

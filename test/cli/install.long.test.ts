@@ -84,6 +84,18 @@ describe.skipIf(lacks(...BENCH_PROGRAMS) || !PACKAGED_FASTBOOT)('slipway install
     }
   });
 
+  test('doctor lists phones in the order of their ports, and names one in its bootloader', async () => {
+    const bench = await installBench();
+    using hub = await startUsbHub(bench.adb);
+    const last = await bench.addPhone({ port: '1-10' });
+    const waiting = await bench.add({ port: '1-2' });
+    const first = await bench.addPhone({ port: '1-1' });
+    const { stdout } = await bench.text(['doctor'], hub.env);
+    expect(stdout).toMatch(
+      new RegExp(`${first.serial}\\n[^]*${waiting.serial}\\n.*in its bootloader[^]*${last.serial}\\n`),
+    );
+  });
+
   test('changes the slot and logical partitions, and formats f2fs', async () => {
     const bench = await installBench([
       step({ 'fastboot:set_active': { slot: 'b' } }),

@@ -46,6 +46,7 @@ test.skipIf(lacks(...BENCH_PROGRAMS))(
     expect(csv).toMatch(/^\ufeffid,serial,.*\r\n(.*,'=Zoë <b>,.*\r\n){2}$/);
     expect(JSON.parse(await written(['history', '--export'], 'jobs.json'))).toHaveLength(2);
     const report = await written(['batch', 'report', batch], 'report.html');
-    for (const text of ['1 passed, 1 failed', 'mako 3', '=Zoë &lt;b&gt;']) expect(report).toContain(text);
+    for (const text of ['1 passed, 1 failed', 'mako: Build 3', '=Zoë &lt;b&gt;'])
+      expect(report).toContain(text);
   },
 );

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { describeWork } from '../../cli/terminal/wording.ts';
 import { STAGES as ALL } from '../../core/ledger/record.ts';
 import { endsOf, secondsLeftOf, shareDone } from '../../renderer/bench/estimate.ts';
 import { statusOf } from '../../renderer/status.ts';
@@ -42,6 +43,8 @@ describe("a job's progress", () => {
   it('says that a phone waits for its turn, and only before it has copied', () => {
     expect(statusOf({ job: queued }).detail).toContain('waiting for its turn');
     expect(statusOf({ job: jobAt(STAGES.slice(0, 3), []) }).word).toBe('Copying');
+    const installed = jobAt(STAGES.slice(0, STAGES.indexOf('applying') + 1), []);
+    expect([queued, installed].map(describeWork)).toEqual([['waiting for its turn'], ['installing']]);
   });
 
   it('does not call a reset an installation', () => {

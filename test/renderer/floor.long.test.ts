@@ -67,6 +67,10 @@ describe.skipIf(lacks('chromium') || lacksPostgres())('the window on a shared le
     network.set('cut');
     await recordJob(station.stores.ledger, 'LATE', { batch });
     await expectText(page.getByRole('main'), '1 record waits at this station.');
+    await goTo(page, 'Floor');
+    await page.getByText('This can be shown when the ledger is back.').waitFor();
+    expect(await page.getByText('The shared ledger cannot be used').count()).toBe(1);
+    await goTo(page, 'Line');
     network.set('up');
     await expectText(figures, /^45\s+Passed/);
   });

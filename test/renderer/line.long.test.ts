@@ -3,8 +3,10 @@ import { lacks } from '../support/programs.ts';
 import { buildOn } from '../support/quick-station.ts';
 import { scratch } from '../support/scratch.ts';
 import { bareStation, serveBare } from '../support/served.ts';
+import { publishOn } from './publish.ts';
 import {
   chooseChannel,
+  cutOff,
   expectAccessible,
   expectText,
   field,
@@ -44,7 +46,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await expectText(field(page, 'Failures by slot'), /Slot 2\s+1$/);
     await expectText(field(page, 'Failures by cause'), /Recovery could not finish\s+1$/);
     await expectText(field(page, 'Time in each stage'), /Installing\s+[\d.]+ s/);
-    await field(page, 'Phones an hour')
+    await field(page, 'Jobs in each hour')
       .getByRole('img', { name: /passed, 1 failed$/ })
       .waitFor();
     await expectAccessible(page);
@@ -57,6 +59,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await expectAccessible(page);
     await press(page, 'Stop the line');
 
+    expect((await saved(page, 'Export XLSX')).name).toMatch(/\.xlsx$/);
     const csv = String((await saved(page, 'Export CSV')).bytes);
     expect(csv[0]).toBe('\ufeff');
     expect(rowsOf(csv).sort((a, b) => a.serial.localeCompare(b.serial))).toMatchObject([
@@ -108,6 +111,43 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await press(tile('1-1.1'), 'Retry');
     await expectText(tile('1-1.1'), /Wiped/);
     expect(handsets.map(({ storage }) => storage.data.has('photos'))).toEqual([false, true]);
+  });
+
+  it('shows all that a tile says, in German in a narrow window, and opens its remedy', async () => {
+    const phones = [...Array(7).fill({ fault: 'low-battery' }), { android: 'booted' }];
+    const { page, ask } = await practiceWindow(phones, {
+      locale: 'de',
+      viewport: { width: 1024, height: 700 },
+    });
+    await ask('POST /line/arm', { recipe: { order: { kind: 'factory-reset' } }, consent: 'wipe' });
+    await goTo(page, 'Linie');
+    await expectText(page.locator('.tiles'), /(noch auf dem Telefon[^]*){7}Übersprungen/);
+    expect(await cutOff(page.locator('.tile :is(.block, .detail)'))).toEqual([]);
+    await press(page.getByRole('article').first(), 'Details');
+    await expectText(page.getByRole('dialog'), /Der Akku steht bei 5 %[^]*Optionen/);
+  });
+
+  it('says what an install line does, to which phones, and what their recipe asks', async () => {
+    const android = { android: 'bootloader' };
+    const { page, station } = await practiceWindow([android, {}, { ...android, model: 'schooner' }]);
+    await publishOn(station, '20.04/arm64/android9plus/stable', 'Only for the first model.');
+    await press(page, 'Check for updates');
+    await goTo(page, 'Line');
+    await field(page, 'What to do').selectOption('install');
+    await field(page, 'Release').selectOption({ index: 2 });
+    await field(page, 'Practice Phone 2 (schooner)').check();
+    await field(page, 'Release').selectOption('Ubuntu Touch 20.04');
+    await page.getByText('This channel has no images for Practice Phone 2').waitFor();
+    expect(await page.getByRole('button', { name: 'Start the line' }).isDisabled()).toBe(true);
+    await field(page, 'Practice Phone 2 (schooner)').click();
+    await field(page, 'Practice Phone 1 (dinghy)').check();
+    await press(page, 'Start the line');
+    await expectText(
+      page.getByRole('dialog'),
+      /replaces its system[^]*Read this for the[^]*Check the Android version/i,
+    );
+    await expectText(field(page, 'Phones to wipe'), /^PRACTICE-01 Practice Phone 1 \(dinghy\)$/);
+    await expectAccessible(page);
   });
 
   it('offers the open batch again after a restart, with its limits, and does not arm it', async () => {

@@ -3,7 +3,7 @@ import { lacks } from '../support/programs.ts';
 import { buildOn } from '../support/quick-station.ts';
 import { holdPushes } from '../support/served.ts';
 import { publishOn } from './publish.ts';
-import { expectAccessible, expectText, field, goTo, practiceWindow, press, SOON } from './window.ts';
+import { cutOff, expectAccessible, expectText, field, goTo, practiceWindow, press, SOON } from './window.ts';
 
 describe.skipIf(lacks('chromium'))('what a card says', () => {
   it('names the model and the release, and offers the next release', async () => {
@@ -87,6 +87,38 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
     await question.getByRole('checkbox').check();
     await press(question, 'Continue');
     await expectText(cards[0], 'Updated');
+  });
+
+  it.each([
+    ['an update that wipes', { kind: 'update', wipe: true, password: 'secret' }, 'Installed'],
+    ['a reset', { kind: 'production-reset' }, 'Wiped'],
+  ])('starts Options from %s that failed, and asks again', async (_, order, result) => {
+    const { page, cards, handsets, serials, ask } = await practiceWindow([{ fault: 'low-battery' }]);
+    await ask('POST /jobs', { serials, order, consent: 'wipe' });
+    await expectText(cards[0], 'Failed');
+    await press(cards[0], 'Options');
+    if (order.kind === 'update') {
+      await page.getByText('The failed job had a password').waitFor();
+      await field(page, "Wipe the phone's data").uncheck();
+      await page.getByText('A wipe failed on PRACTICE-01').waitFor();
+      await field(page, "Wipe the phone's data").check();
+      await page.getByText('Advanced').click();
+    }
+    await field(page, 'Ignore a low battery').check();
+    if (order.kind === 'update') await press(page, 'Wipe and install…');
+    await field(page, 'Type "wipe" to continue').fill('wipe');
+    await page.keyboard.press('Enter');
+    await expectText(cards[0], result);
+    expect(handsets[0].hasOwnerData).toBe(false);
+    expect((await ask('GET /history')).body[0].order).toMatchObject({ kind: order.kind });
+  });
+
+  it('fits the table into a narrow window, in German too', async () => {
+    const options = { locale: 'de', viewport: { width: 1024, height: 700 } };
+    const { page } = await practiceWindow([{}, { android: 'bootloader' }], options);
+    await press(page, 'Als Tabelle anzeigen');
+    await expectText(page.getByRole('table'), /KiB[^]*Bootloader/);
+    expect(await cutOff(page.locator('.phone-table, .phone-table tbody :is(th, td)'))).toEqual([]);
   });
 
   it('says that a failed wipe left the data, in German too, and asks again before its retry', async () => {

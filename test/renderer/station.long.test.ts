@@ -59,6 +59,11 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     await expectText(page.getByRole('alert'), 'Type a number above 0');
     await expectAccessible(page);
 
+    await field(page, 'Time for a phone to start').fill('200');
+    await page.getByText('Type a number above 0, up to 120.').waitFor();
+    await field(page, 'Shared ledger').fill('floor');
+    await page.getByText('Type an address such as postgres://').waitFor();
+
     await press(page, 'Add a server');
     await field(page, 'Name').fill('Ours');
     await field(page, 'Address or folder').fill('https://127.0.0.1:1');

@@ -70,6 +70,15 @@ export function expectText(locator: Locator, text: string | RegExp) {
   return expect.poll(() => locator.innerText(), SOON).toMatch(text);
 }
 
+/** The texts of those elements whose content does not fit. */
+export function cutOff(locator: Locator) {
+  return locator.evaluateAll((all) =>
+    all
+      .filter((one) => one.scrollWidth > one.clientWidth + 1 || one.scrollHeight > one.clientHeight + 1)
+      .map(({ textContent }) => textContent),
+  );
+}
+
 /** In both themes. */
 export async function expectAccessible(page: Page) {
   await page.evaluate(axe.source);

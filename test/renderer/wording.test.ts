@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ERRORS, SlipwayError } from '../../core/errors.ts';
 import { statusOfRecord } from '../../renderer/results.ts';
+import { statusOf } from '../../renderer/status.ts';
 import { remedyOf } from '../../renderer/wording.ts';
 
 describe("the window's remedies", () => {
@@ -26,4 +27,14 @@ describe("the window's remedies", () => {
       effects: "The system was not changed. The owner's data is still on the phone.",
     });
   });
+});
+
+it.each([
+  ['an update', { outcome: 'updated', data: 'kept' }, null, 'Needs you'],
+  ['a wipe, which makes it forget this computer', { outcome: 'reset', data: 'wiped' }, null, 'Wiped'],
+  ['a wipe and a later reading', { outcome: 'reset', data: 'wiped' }, 3, 'Needs you'],
+])('a phone that does not allow this computer after %s', (_, result, build, word) => {
+  const record = { ...result, order: { kind: 'update' }, build: 3, confirmed: true };
+  const problem = new SlipwayError('unauthorized', '').toJSON();
+  expect(statusOf({ job: { record }, state: 'unauthorized', problem, build }).word).toBe(word);
 });

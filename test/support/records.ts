@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { ERRORS } from '../../core/errors.ts';
 
 let clock = 0;
 
@@ -18,7 +19,12 @@ export function begun(serial: string, facts = {}) {
 export function ended(job, code?: string) {
   const end = { endedAt: new Date(Date.parse(job.startedAt) + 60_000).toJSON(), seconds: 60 };
   return code
-    ? { ...job, ...end, outcome: 'failed', error: { code, title: '', message: 'It failed.', remedy: '' } }
+    ? {
+        ...job,
+        ...end,
+        outcome: 'failed',
+        error: { code, title: ERRORS[code].title, message: 'It failed.', remedy: '' },
+      }
     : { ...job, ...end, outcome: 'updated', build: 3, confirmed: true, stageSeconds: { pushing: 20 } };
 }
 

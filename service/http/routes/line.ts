@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { statsOrOwn } from '../../../core/ledger/ledger.ts';
 import type { Line } from '../../../core/line/line.ts';
 import { checkLineOrder } from '../../../core/line/check-order.ts';
-import { lineOrderSchema } from '../../../core/order/line-order.ts';
+import { type LineOrder, lineOrderSchema } from '../../../core/order/line-order.ts';
 import { nameSlot } from '../../../core/line/slots.ts';
 import { usesServer } from '../../../core/order/order.ts';
 import { consent, requireConsent } from '../consent.ts';
@@ -16,6 +16,11 @@ function armed({ line }: StationHost): Line {
   throw new Refusal(409, 'The line is not running.', 'Start the line first.');
 }
 
+function requireChannel({ order }: LineOrder): void {
+  if (usesServer(order) && !order.channel)
+    throw new Refusal(400, 'A line that updates needs a channel.', 'Name one in the order.');
+}
+
 export const LINE = {
   'GET /line/batch': route({
     summary: 'The open batch that was armed last, also before a restart',
@@ -24,6 +29,14 @@ export const LINE = {
     async handle(_, { stationHost: { station } }) {
       const batch = await station.stores.ledger.batches.lastOpen(addressOf(station));
       return batch ? { ...batch, ...(await statsOrOwn(station.stores.ledger, batch.id)) } : null;
+    },
+  }),
+  'POST /line/check': route({
+    summary: "Check a line's channel, ports and models as arming does. It starts nothing",
+    input: z.strictObject({ recipe: lineOrderSchema }),
+    async handle({ recipe }, { stationHost }) {
+      requireChannel(recipe);
+      await checkLineOrder(stationHost.station, recipe);
     },
   }),
   'POST /line/arm': route({
@@ -35,8 +48,7 @@ export const LINE = {
       consent,
     }),
     async handle({ recipe, newBatch, consent }, { stationHost }) {
-      if (usesServer(recipe.order) && !recipe.order.channel)
-        throw new Refusal(400, 'A line that updates needs a channel.', 'Name one in the order.');
+      requireChannel(recipe);
       requireConsent(recipe.order, consent);
       const { station } = stationHost;
       await checkLineOrder(station, recipe);

@@ -37,6 +37,11 @@ test('real answers fit their schemas, and a wrong one does not', async () => {
     return answer.body;
   };
   await answers('POST /plan', { serial: serials[0], order });
+  const check = async (models) => (await ask('POST /line/check', { recipe: { order, models } })).body;
+  expect([await check(['dinghy']), await check(['Phone'])]).toMatchObject([
+    undefined,
+    { code: 'unknown-device' },
+  ]);
   const { batch } = await answers('POST /line/arm', { recipe: { order } });
   await eventually(async () =>
     expect((await answers('GET /state')).line).toMatchObject({ passed: 1, failed: 1 }),

@@ -1,0 +1,18 @@
+import type { PhoneCard } from '../../core/monitor/card.ts';
+import { goalOf, type Order, wipes } from '../../core/order/order.ts';
+
+/** The order that failed on all of these phones. A record hides its password and code, so those are left out. */
+export function failedOrderOf(phones: readonly PhoneCard[]): Order | undefined {
+  const [first, ...others] = phones.map(({ job }) => (job?.record.error ? job.record.order : undefined));
+  if (!first || others.some((order) => !order || goalOf(order) !== goalOf(first))) return undefined;
+  // Another model's images are chosen for one phone at a time.
+  if (others.length > 0 && 'device' in first && first.device) return undefined;
+  return first.kind === 'install'
+    ? { ...first, password: undefined, unlockCode: undefined }
+    : { ...first, password: undefined };
+}
+
+/** Its last job was to wipe it, and failed before that was done. */
+export function awaitsWipe({ job }: PhoneCard): boolean {
+  return job?.record.error !== undefined && wipes(job.record.order) && job.record.data !== 'wiped';
+}
