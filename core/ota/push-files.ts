@@ -1,7 +1,7 @@
 import { together } from '../async/wait.ts';
 import type { JobContext } from '../job/context.ts';
 import type { PayloadDownloads } from '../job/payload-downloads.ts';
-import type { StagingDir } from '../phone/session.ts';
+import type { ReadBack, StagingDir } from '../phone/session.ts';
 import type { Payload } from '../plan/payload.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { isDraft } from './command-file.ts';
@@ -19,12 +19,13 @@ export interface Push {
 /** A source that takes longer for a chunk is waiting for the network. */
 const SOURCE_WAIT_MS = 50;
 
-/** Sends each payload as it downloads, in this phone's turns on its bus. */
+/** Sends each payload as it downloads, in this phone's turns on its bus. Gives what the phone read back meanwhile. */
 export async function pushFiles(
   { stagingDir, port, staged, names, downloads }: Push,
   { report, pause, turns }: JobContext,
   signal: AbortSignal,
-): Promise<void> {
+): Promise<ReadBack> {
+  const digests = new Map<string, string>();
   const total = totalSize(staged.payloads);
   const unsent = staged.payloads.filter(({ name }) => names.has(name));
   let done = total - totalSize(unsent);
@@ -61,7 +62,9 @@ export async function pushFiles(
       if (tries++ > 0) await clearDrafts(stagingDir, payload, signal);
       const chunks = inTurns(download.readInPlace(signal), signal);
       const onProgress = (bytes: number): void => report.progress('pushing', done + bytes, total);
-      await stagingDir.push({ name: payload.name, size: payload.size, chunks, onProgress }, signal);
+      const { name, size } = payload;
+      const digest = await stagingDir.push({ name, size, chunks, onProgress }, signal);
+      if (digest) digests.set(name, digest);
     });
     done += payload.size;
   }
@@ -80,6 +83,7 @@ export async function pushFiles(
     },
   );
   report.leave('pushing');
+  return digests;
 }
 
 /** What a broken push left behind may take the space that the next one needs. */

@@ -7,7 +7,7 @@ import { usualSeconds } from '../job/estimate.ts';
 import { PayloadDownloads } from '../job/payload-downloads.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
 import type { Phone } from '../phone/phone.ts';
-import type { StagingDir } from '../phone/session.ts';
+import type { ReadBack, StagingDir } from '../phone/session.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { isUpdateFile } from './command-file.ts';
 import { asCached, checkPayloads } from './payload-checks.ts';
@@ -91,21 +91,20 @@ async function transfer(
   let [unsent, unproven] = [files.filter(({ name }) => !isThere(name)), files];
   for (let round = 1; ; round++) {
     const names = new Set(unsent.map(({ name }) => name));
+    let readInPush: ReadBack = new Map();
     await together(
       signal,
       async (signal) => {
         for (const [{ name }, digests] of await downloads.verifyAll(signal)) expected.set(name, digests);
         report.leave('downloading');
       },
-      (signal) =>
-        pushFiles(
-          { stagingDir: reading.stagingDir, port: phone.port, staged, names, downloads },
-          job,
-          signal,
-        ),
+      async (signal) => {
+        const push = { stagingDir: reading.stagingDir, port: phone.port, staged, names, downloads };
+        readInPush = await pushFiles(push, job, signal);
+      },
     );
     report.enter('verifying');
-    const damaged = await findDamaged(reading.stagingDir, unproven, expected, signal);
+    const damaged = await findDamaged(reading.stagingDir, unproven, expected, readInPush, signal);
     if (damaged.length === 0) return;
     if (round === MAX_ROUNDS) throw keepsArrivingDamaged(damaged[0]?.name);
     await remove(damaged.map(({ name }) => name));
@@ -113,16 +112,22 @@ async function transfer(
   }
 }
 
+/** A digest from the push spares reading a file again, but never condemns it: that read may have been cut short. */
 async function findDamaged<T extends { name: string; size: number }>(
   stagingDir: StagingDir,
   files: readonly T[],
   expected: ReadonlyMap<string, Digests>,
+  readInPush: ReadBack,
   signal: AbortSignal,
 ): Promise<T[]> {
-  const { algorithm, digests } = await stagingDir.readBack(files, signal);
-  return files.filter(
-    ({ name }) => !digests.has(name) || digests.get(name) !== expected.get(name)?.[algorithm],
+  const matches = (name: string, hex: string | undefined): boolean =>
+    hex !== undefined && [expected.get(name)?.md5, expected.get(name)?.sha256].includes(hex);
+  const sizes = await stagingDir.list(signal);
+  const unproven = files.filter(
+    ({ name, size }) => !matches(name, readInPush.get(name)) || sizes.get(name) !== size % LISTED_SIZES,
   );
+  const digests = await stagingDir.readBack(unproven, signal);
+  return unproven.filter(({ name }) => !matches(name, digests.get(name)));
 }
 
 function keepsArrivingDamaged(name = 'A file'): SlipwayError {

@@ -106,11 +106,8 @@ export interface Upload {
   readonly onProgress?: (bytes: number) => void;
 }
 
-export interface ReadBack {
-  readonly algorithm: 'md5' | 'sha256';
-  /** Hex by name. A file that is missing has no entry. */
-  readonly digests: ReadonlyMap<string, string>;
-}
+/** By name, the MD5 or SHA-256 that a phone gave, in hex. A file that it did not hash has no entry. */
+export type ReadBack = ReadonlyMap<string, string>;
 
 /** What became of the command file. `at-work` means that recovery has begun, and that nothing else was removed. */
 export type Cleared = 'removed' | 'absent' | 'at-work';
@@ -127,7 +124,8 @@ export interface StagingDir {
   prepare(cacheId: string, signal: AbortSignal): Promise<StagingDirInfo>;
   /** Removes `ubuntu_command`, and then `names`. */
   clear(names: readonly string[], signal: AbortSignal): Promise<Cleared>;
-  push(upload: Upload, signal: AbortSignal): Promise<void>;
+  /** Gives the stored file's MD5 or SHA-256, where the phone could read it back during the push. */
+  push(upload: Upload, signal: AbortSignal): Promise<string | undefined>;
   readBack(files: readonly Pick<Upload, 'name' | 'size'>[], signal: AbortSignal): Promise<ReadBack>;
   /** Removes old logs if it may, makes all that was pushed durable, and renames the draft to `ubuntu_command`. */
   commit(signal: AbortSignal): Promise<{ readonly oldLogStays: boolean }>;

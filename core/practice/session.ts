@@ -133,7 +133,7 @@ export class PracticeSession implements Session, StagingDir {
     return (await this.inspect(signal)).files;
   }
 
-  async push({ name, chunks, onProgress }: Upload, signal: AbortSignal): Promise<void> {
+  async push({ name, chunks, onProgress }: Upload, signal: AbortSignal): Promise<undefined> {
     const handset = await this.#reach(signal);
     const { msPerKiB } = handset.surroundings.pace;
     const parts: Buffer[] = [];
@@ -158,7 +158,7 @@ export class PracticeSession implements Session, StagingDir {
       const bytes = (await this.#reach(signal)).storage.inbox.get(name);
       if (bytes) digests.set(name, createHash('md5').update(bytes).digest('hex'));
     }
-    return { algorithm: 'md5', digests };
+    return digests;
   }
 
   async commit(signal: AbortSignal): Promise<{ oldLogStays: boolean }> {

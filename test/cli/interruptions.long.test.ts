@@ -1,3 +1,5 @@
+import { truncateSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
@@ -32,14 +34,35 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a job', () => {
     expect(phone.pushes.filter(({ bytes }) => bytes > 100_000)).toHaveLength(1);
   });
 
-  test('sends a file again that arrived damaged, but not for ever', async () => {
-    await using bench = await stockedBench();
-    const [once, always] = [await bench.addPhone(), await bench.addPhone()];
-    always.onPush = ({ chunk, offset }) => offset > 100_000 && Buffer.alloc(chunk.length);
-    once.onPush = (pushed) => once.received < 300_000 && always.onPush(pushed);
+  // A file of more than 1 MiB is read back while it is pushed.
+  test.each([400_000, 1_200_000])(
+    'sends %d bytes again that arrived damaged, but not for ever',
+    async (bytes) => {
+      await using bench = await stockedBench({ bytes });
+      const [once, always] = [await bench.addPhone(), await bench.addPhone()];
+      always.onPush = ({ chunk, offset }) => offset > 100_000 && Buffer.alloc(chunk.length);
+      once.onPush = (pushed) => once.received < 300_000 && always.onPush(pushed);
+      const run = await bench.slipway(FULL);
+      expectUpdated(run, once, bench);
+      expectRefused(run, always, 'checksum-mismatch', 'keeps arriving damaged');
+    },
+  );
+
+  test('reads a large file back once, and sends it again where it is cut short afterwards', async () => {
+    await using bench = await stockedBench({ bytes: 1_200_000 });
+    const [sound, cut] = [await bench.addPhone(), await bench.addPhone()];
+    const name = basename(bench.rootfs.path);
+    cut.onPush = () => {
+      if (!cut.staged.includes(name)) return;
+      truncateSync(join(cut.disk.inbox, name), 1000);
+      cut.onPush = undefined;
+    };
     const run = await bench.slipway(FULL);
-    expectUpdated(run, once, bench);
-    expectRefused(run, always, 'checksum-mismatch', 'keeps arriving damaged');
+    for (const phone of [sound, cut]) expectUpdated(run, phone, bench);
+    expect(
+      sound.commands.filter((command) => command.includes(name) && command.includes('md5sum')),
+    ).toHaveLength(1);
+    expect(cut.pushes.filter(({ path }) => path.includes(name) && path.endsWith('.part'))).toHaveLength(2);
   });
 
   test('outlives restarts of the adb server, in the push and in recovery', async () => {

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { Adb, DeviceClient } from '@devicefarmer/adbkit';
 import { collect } from '../../async/collect.ts';
 import { abortable } from '../../async/wait.ts';
@@ -39,9 +40,10 @@ export class Link {
     this.#trace = trace;
   }
 
-  run(script: Script, signal: AbortSignal, timeoutMs = ANSWER_MS): Promise<Sections> {
+  run(script: Script, signal: AbortSignal, timeoutMs = ANSWER_MS, input?: Readable): Promise<Sections> {
     const shell = async (connection: Connection): Promise<Sections> => {
-      const { parser } = await request(connection, `shell:${script.text}`);
+      const { parser, socket } = await request(connection, `shell:${script.text}`);
+      input?.pipe(socket);
       const output = await collect(parser.raw(), LIMITS.phoneOutputBytes, `The answer of ${this.serial}`);
       return script.parse(output.toString());
     };

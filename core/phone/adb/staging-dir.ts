@@ -14,6 +14,7 @@ import {
   type StagingDirInfo,
   type Upload,
 } from '../session.ts';
+import { type DigestAlgorithm, digestDuringPush } from './digest-during-push.ts';
 import { ext4Capacity, isVolatile, mountHolding, parseDf } from './filesystem.ts';
 import { ANSWER_MS, type Link } from './link.ts';
 import { push } from './push.ts';
@@ -24,7 +25,7 @@ export interface StagingDirPlace {
   readonly mode: Mode;
   readonly folder: string;
   /** The fastest digest that the phone has a program for. */
-  readonly digest?: ReadBack['algorithm'];
+  readonly digest?: DigestAlgorithm;
 }
 
 /** Written and removed while the folder is listed. */
@@ -115,20 +116,26 @@ export class AdbStagingDir implements StagingDir {
     return cleared;
   }
 
-  async push(upload: Upload, signal: AbortSignal): Promise<void> {
-    const path = `${this.#place.folder}/${upload.name}`;
-    if (upload.size <= MiB) return push(this.#link, path, upload, this.#stallMs, signal);
+  async push(upload: Upload, signal: AbortSignal): Promise<string | undefined> {
+    const { folder, digest: algorithm } = this.#place;
+    const path = `${folder}/${upload.name}`;
+    const pushTo = (target: string): Promise<void> => push(this.#link, target, upload, this.#stallMs, signal);
+    if (upload.size <= MiB) return void (await pushTo(path));
 
     // adbd removes the path of a broken push when it notices, which after a stall can be long after
     // the file was pushed again. So a long push never writes to the name that recovery will read.
     const draft = `${path}.${randomBytes(3).toString('hex')}.part`;
-    await push(this.#link, draft, upload, this.#stallMs, signal);
+    const timeoutMs = readingMs([upload]);
+    const digest = algorithm
+      ? await digestDuringPush(this.#link, { path: draft, algorithm, timeoutMs }, () => pushTo(draft), signal)
+      : void (await pushTo(draft));
     await this.#change(`mv -f ${quote(draft)} ${quote(path)}`, signal);
+    return digest;
   }
 
   async readBack(files: readonly Pick<Upload, 'name' | 'size'>[], signal: AbortSignal): Promise<ReadBack> {
     const { folder, digest } = this.#place;
-    const timeoutMs = ANSWER_MS + totalSize(files) / SLOWEST_READ;
+    const timeoutMs = readingMs(files);
     const digests = new Map<string, string>();
     if (!digest) {
       const present = await this.list(signal);
@@ -141,7 +148,7 @@ export class AdbStagingDir implements StagingDir {
         );
         digests.set(name, pulled.md5);
       }
-      return { algorithm: 'md5', digests };
+      return digests;
     }
     for (const group of quoteInGroups(files.map(({ name }) => `./${name}`))) {
       const answer = await this.#link.run(
@@ -154,7 +161,7 @@ export class AdbStagingDir implements StagingDir {
         .matchAll(/^([0-9a-f]{32,64}) [ *]\.\/(.+)$/gm))
         digests.set(name, hex);
     }
-    return { algorithm: digest, digests };
+    return digests;
   }
 
   async commit(signal: AbortSignal): Promise<{ oldLogStays: boolean }> {
@@ -208,6 +215,10 @@ export class AdbStagingDir implements StagingDir {
     };
     return { info, realPath };
   }
+}
+
+function readingMs(files: readonly Pick<Upload, 'size'>[]): number {
+  return ANSWER_MS + totalSize(files) / SLOWEST_READ;
 }
 
 function conditionOf(

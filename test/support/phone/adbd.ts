@@ -46,7 +46,8 @@ export class Stream {
   readonly #arrived: Buffer[] = [];
   readonly #bytes = new ByteQueue();
   #mayWrite = true;
-  #wake = () => {};
+  /** A shell reads and writes at the same time. */
+  readonly #waiting: (() => void)[] = [];
 
   constructor(link: Link, ids: [number, number]) {
     this.#link = link;
@@ -96,8 +97,12 @@ export class Stream {
   async #until(holds: () => boolean) {
     while (!holds()) {
       this.signal.throwIfAborted();
-      await new Promise<void>((resolve) => (this.#wake = resolve));
+      await new Promise<void>((resolve) => this.#waiting.push(resolve));
     }
+  }
+
+  #wake() {
+    for (const resolve of this.#waiting.splice(0)) resolve();
   }
 }
 

@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { join } from 'node:path';
+import type { Writable } from 'node:stream';
 import { remove, writeFiles } from '../files.ts';
 import { findProgram } from '../programs.ts';
 import type { Stream } from './adbd.ts';
@@ -36,17 +37,28 @@ export async function serveShell(phone: Phone, command: string, stream: Stream) 
   const shell = spawn(SH, ['-c', 'exec 2>&1; . "$1"; eval "$2"', 'sh', USERLAND, script], {
     cwd: disk.root,
     env: environment(phone),
-    stdio: ['ignore', 'pipe', 'ignore'],
+    stdio: ['pipe', 'pipe', 'ignore'],
     detached: true,
   });
   const kill = () => shell.exitCode === null && !shell.signalCode && process.kill(-shell.pid, 'SIGKILL');
   stream.signal.addEventListener('abort', kill);
+  feed(shell.stdin, stream).catch(() => {});
   const output = Buffer.concat(await shell.stdout.toArray()).toString('latin1');
   stream.signal.removeEventListener('abort', kill);
   remove(join(disk.root, entry));
 
   const text = (traits.shellNoise && `${traits.shellNoise}\n`) + disk.asSeenByPhone(output);
   await stream.write(Buffer.from(traits.old ? text.replaceAll('\n', '\r\n') : text, 'latin1'));
+}
+
+/** The shell's input ends when the stream does. */
+async function feed(input: Writable, stream: Stream) {
+  input.on('error', () => {});
+  try {
+    for (;;) input.write(await stream.read(1));
+  } finally {
+    input.end();
+  }
 }
 
 /** The names of the programs that BusyBox or toybox has. */

@@ -22,7 +22,7 @@ _readable() {
   for _path; do
     case /$_path/ in
       */../* | /-*/*/) _deny "$_path" || return ;;
-      //dev/null/ | //dev/zero/ | //dev/urandom/ | "/$_FOLDER"/*/*) ;;
+      // | //dev/null/ | //dev/zero/ | //dev/urandom/ | "/$_FOLDER"/*/*) ;;
       //*) _deny "$_path" || return ;;
     esac
   done

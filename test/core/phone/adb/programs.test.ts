@@ -90,7 +90,8 @@ describe.skipIf(lacks('adb', 'busybox', 'toybox', 'gpg', 'tar', 'xz'))('every sc
       { condition: 'usable' },
       { condition: 'usable', systemBytes: expect.any(Number) },
     ]);
-    expect(of('readBack').map(({ digests }) => digests.size)).toEqual([2, 2]);
+    expect(of('readBack').map(({ size }) => size)).toEqual([2, 2]);
+    expect(of('push').filter(Boolean)).toEqual(of('readBack').map((digests) => digests.get('large')));
     expect(of('run')).toEqual([{ status: 0, output: "it's" }]);
     expect(of('clear')).toEqual(['at-work', 'removed']);
   });

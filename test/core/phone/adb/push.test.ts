@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -32,6 +33,17 @@ describe.skipIf(lacks('adb'))('a push', () => {
         ['a'],
       ]);
     }
+  });
+
+  test.each([
+    [{}, 'md5'],
+    [{ without: ['md5sum'], shellNoise: 'WARNING: linker: unused DT entry' }, 'sha256'],
+  ])('gives the digest of what was stored, not of what was sent, with %j', async (traits, algorithm) => {
+    const { handset, stagingDir } = await withStagingDir(traits);
+    handset.onPush = ({ offset, chunk }) => offset === MiB && setTimeout(200, Buffer.alloc(chunk.length));
+    const digest = await stagingDir.push(upload('a', DATA), go);
+    expect(stored(handset, 'a').equals(DATA)).toBe(false);
+    expect(digest).toBe(createHash(algorithm).update(stored(handset, 'a')).digest('hex'));
   });
 
   test('that waits for its source has not stalled', async () => {

@@ -99,7 +99,7 @@ describe.skipIf(lacks('adb'))('a staging folder', () => {
       name,
       createHash(algorithm).update(data).digest('hex'),
     ]);
-    expect(await stagingDir.readBack(asked, go)).toEqual({ algorithm, digests: new Map(digests) });
+    expect(await stagingDir.readBack(asked, go)).toEqual(new Map(digests));
   });
 
   test('commits by renaming, with the old log gone, and says when it could not', async () => {
