@@ -33,7 +33,14 @@ export function isUnknownAuthority(error: unknown): boolean {
 /** What a failed connection means where TLS refused it. `caFile` is the file of authorities that a person gave. */
 export function tlsFailure(cause: unknown, host: string, caFile?: string): SlipwayError | undefined {
   const code = systemCode(cause);
-  if (!/CERT|UNABLE_TO_|^ERR_SSL_(WRONG_VERSION|PACKET_LENGTH|UNSUPPORTED)/.test(code)) return undefined;
+  // By its words, since the code is only EPROTO where a request was waiting for the handshake.
+  const [reason] =
+    /wrong version number|packet length too long|unsupported protocol/.exec(messageOf(cause)) ?? [];
+  if (reason)
+    return new SlipwayError('tls', `${host} does not answer with a known version of TLS: ${reason}.`, {
+      cause,
+    });
+  if (!/CERT|UNABLE_TO_|^ERR_SSL_UNSUPPORTED/.test(code)) return undefined;
   // Node adds advice on a flag of its own.
   const message = `${host} cannot be trusted: ${messageOf(cause)
     .replace(/; if the root CA.*/s, '')

@@ -1,36 +1,33 @@
-import type { Dispatcher } from 'undici';
+import { collect } from '../async/collect.ts';
 import { abortable } from '../async/wait.ts';
-import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
-import { MiB } from '../limits.ts';
-import { Agents, type HttpOptions } from './agents.ts';
+import { remedyFor, SlipwayError } from '../errors.ts';
+import { KiB } from '../limits.ts';
 import { isUnknownAuthority, tlsFailure } from './certificates.ts';
+import type { Request, Response } from './pool.ts';
+import { type HttpOptions, Pools } from './pools.ts';
 import { ServerBusy } from './retry-policy.ts';
 import { parseHttpUrl } from './source.ts';
 
-export type { HttpOptions };
+export type { HttpOptions, Response };
 
-export interface Get {
-  readonly headers: Record<string, string>;
+export interface Get extends Request {
   readonly mayDowngrade: boolean;
-  readonly silenceMs: number;
-  readonly signal: AbortSignal;
 }
-
-export type Response = Dispatcher.ResponseData;
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 const MAX_REDIRECTS = 10;
+const MAX_DISCARDED = 128 * KiB;
 
-/** One GET. It follows redirects itself, because undici would follow one from HTTPS to HTTP. */
+/** One GET. It follows redirects, but from HTTPS to HTTP only where the caller allows that. */
 export class HttpClient {
-  readonly #agents: Agents;
+  readonly #pools: Pools;
   readonly #caFile: string | undefined;
   #hasAnswered = false;
   /** Reading the system's store is slow, so it waits for a server that needs it. */
   #withSystemStore = false;
 
   constructor(options: HttpOptions) {
-    this.#agents = new Agents(options);
+    this.#pools = new Pools(options);
     this.#caFile = options.caFile;
   }
 
@@ -63,7 +60,7 @@ export class HttpClient {
   }
 
   close(): Promise<void> {
-    return this.#agents.close();
+    return this.#pools.close();
   }
 
   async #requestTrusted(url: URL, get: Get): Promise<Response> {
@@ -88,25 +85,9 @@ export class HttpClient {
     const signal = AbortSignal.any([caller, silent.signal]);
     const timer = setTimeout(() => silent.abort(new Error('there is no answer')), silenceMs);
     try {
-      const agent = await abortable(this.#agents.for(url, withSystemStore), signal);
-      const answer = agent.request({
-        origin: url.origin,
-        path: url.pathname + url.search,
-        method: 'GET',
-        headers: { 'user-agent': 'Slipway', ...headers },
-        bodyTimeout: silenceMs,
-        highWaterMark: MiB,
-        signal,
-      });
-      return await abortable(answer, signal);
-    } catch (cause) {
-      const [, status] = /^Proxy response \((40[37])\)/.exec(messageOf(cause)) ?? [];
-      if (!status) throw cause;
-      const remedy = remedyFor('network', 'proxyRefuses');
-      throw new SlipwayError('network', `The proxy refuses ${url.host}: it answers ${status}.`, {
-        cause,
-        remedy,
-      });
+      const pool = await abortable(this.#pools.for(url, withSystemStore), signal);
+      const request = { headers: { 'user-agent': 'Slipway', ...headers }, silenceMs, signal };
+      return await abortable(pool.get(url, request), signal);
     } finally {
       clearTimeout(timer);
     }
@@ -119,6 +100,5 @@ export function headerOf({ headers }: Response, name: string): string | undefine
 
 /** Frees the connection for the next request without waiting on a body that nobody wants. */
 export function discard({ body }: Response): void {
-  body.on('error', () => {});
-  body.dump().catch(() => body.destroy());
+  collect(body, MAX_DISCARDED, 'An answer').catch(() => {});
 }

@@ -1,5 +1,7 @@
-import { createSecureContext, getCACertificates, type SecureContext } from 'node:tls';
-import { type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import { createSecureContext, getCACertificates } from 'node:tls';
+import { directPool } from './direct-pool.ts';
+import type { Pool } from './pool.ts';
+import type { Proxies } from './proxy-pool.ts';
 import { proxyFromEnvironment, systemProxyFor } from './proxy.ts';
 
 export interface HttpOptions {
@@ -12,10 +14,10 @@ export interface HttpOptions {
 }
 
 /** The connection pools of one client, by the proxy that they use and the authorities that they trust. */
-export class Agents {
+export class Pools {
   readonly #ca: string[];
-  readonly #proxies: { readonly httpProxy?: string; readonly httpsProxy?: string };
-  readonly #agents = new Map<string, Dispatcher>();
+  readonly #proxies: Proxies;
+  readonly #pools = new Map<string, Promise<Pool>>();
   #isClosed = false;
 
   constructor({ ca, proxy }: HttpOptions) {
@@ -26,33 +28,28 @@ export class Agents {
     };
   }
 
-  async for(url: URL, withSystemStore: boolean): Promise<Dispatcher> {
+  async for(url: URL, withSystemStore: boolean): Promise<Pool> {
     const { httpProxy, httpsProxy } = this.#proxies;
     const system = httpProxy || httpsProxy ? undefined : await systemProxyFor(url.href);
     if (this.#isClosed) throw new Error('the client was closed');
     const key = `${withSystemStore} ${system}`;
-    const agent = this.#agents.get(key) ?? this.#create(system, withSystemStore);
-    this.#agents.set(key, agent);
-    return agent;
+    const proxies = system ? { httpProxy: system, httpsProxy: system } : this.#proxies;
+    const pool = this.#pools.get(key) ?? this.#create(proxies, withSystemStore);
+    this.#pools.set(key, pool);
+    return pool;
   }
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([...this.#agents.values()].map((agent) => agent.destroy()));
+    await Promise.allSettled([...this.#pools.values()].map(async (pool) => (await pool).close()));
   }
 
-  #create(systemProxy: string | undefined, withSystemStore: boolean): Dispatcher {
+  async #create(proxies: Proxies, withSystemStore: boolean): Promise<Pool> {
     const more = [...this.#ca, ...(withSystemStore ? getCACertificates('system') : [])];
     // Made once: given `ca`, each connection would parse every certificate anew.
-    const tls: { secureContext?: SecureContext } = {};
-    if (more.length > 0) tls.secureContext = createSecureContext({ ca: [...getCACertificates(), ...more] });
-    return new EnvHttpProxyAgent({
-      // Over HTTP/2 all downloads would share one connection's window and its stalls.
-      allowH2: false,
-      ...(systemProxy ? { httpProxy: systemProxy, httpsProxy: systemProxy } : this.#proxies),
-      connect: tls,
-      requestTls: tls,
-      proxyTls: tls,
-    });
+    const context =
+      more.length > 0 ? createSecureContext({ ca: [...getCACertificates(), ...more] }) : undefined;
+    if (!proxies.httpProxy && !proxies.httpsProxy) return directPool(context);
+    return (await import('./proxy-pool.ts')).proxyPool(proxies, context);
   }
 }

@@ -1,4 +1,5 @@
 import { buffer } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { never } from '../../../core/async/wait.ts';
 import { problemOf } from '../../../core/errors.ts';
@@ -125,6 +126,15 @@ describe('a payload', () => {
       body: DATA.subarray(50, 100),
     });
     await expect(download(open(), 10)).rejects.toThrow(failure('network'));
+  });
+
+  test('is not asked for again because its reader is slow', async () => {
+    const { server, open } = await start();
+    const chunks = open({ timings: { ...PATIENT, silenceMs: 1000 } }).payload(FILE, 0, never());
+    const { value: first } = await chunks.next();
+    await setTimeout(1500);
+    expect(sha256(Buffer.concat([first, await buffer(chunks)]))).toBe(sha256(DATA));
+    expect(server.requests).toHaveLength(1);
   });
 
   test('survives silence in its middle', async () => {
