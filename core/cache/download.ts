@@ -1,15 +1,14 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { Readable } from 'node:stream';
 import { Emitter } from '../async/emitter.ts';
 import { Memo } from '../async/memo.ts';
 import { abortable, sleep } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
-import { KiB, MiB } from '../limits.ts';
 import type { Locks } from '../store/locks.ts';
 import { replaceFile } from '../store/replace-file.ts';
 import { partOf, sizeOf } from './blobs.ts';
 import { Digester, type Digests } from './digests.ts';
+import { gathered } from './gather.ts';
 import { GrowingFile } from './growing-file.ts';
 import type { ProofStore } from './proof.ts';
 import type { Throttle } from './throttle.ts';
@@ -21,6 +20,7 @@ export interface Wanted {
   readonly size: number;
   /** For a file whose size nobody gives: the most that it may have. `size` is then only what is known so far. */
   readonly limit?: number;
+  /** A chunk may be gone as soon as the next is asked for. */
   readonly open: (offset: number, signal: AbortSignal) => AsyncIterable<Buffer>;
 }
 
@@ -42,8 +42,6 @@ export interface DownloadParts {
 }
 
 const OTHER_PROCESS_POLL_MS = 200;
-/** TLS hands over 16 KiB at a time, and a write and a report for each would cost more than the hashing. */
-const GATHER = { below: 256 * KiB, ms: 5, atMost: MiB };
 /** A file is seldom signed anew. */
 const MAX_PASSES_KEPT = 4;
 
@@ -99,13 +97,11 @@ export class Download {
     return this.#fromScratch;
   }
 
-  /** Follows the file as it grows. It ends only once the checksum holds, and throws where it does not. */
+  /**
+   * Follows the file as it grows. It ends only once the checksum holds, and throws where it does not. Each chunk
+   * overwrites the last, so that a reader needs one buffer however much it reads.
+   */
   async *read(signal: AbortSignal): AsyncGenerator<Buffer> {
-    for await (const chunk of this.readInPlace(signal)) yield Buffer.from(chunk);
-  }
-
-  /** Like `read`, but each chunk overwrites the last, so that a reader needs one buffer however much it reads. */
-  async *readInPlace(signal: AbortSignal): AsyncGenerator<Buffer> {
     const either = AbortSignal.any([signal, this.#ending.signal]);
     yield* this.#file.follow(this.wanted.size, either);
     await abortable(this.digests, either);
@@ -195,13 +191,11 @@ export class Download {
     const signal = AbortSignal.any([ending, pause.signal]);
     try {
       const chunks = this.#throttle.pace(this.wanted.open(this.#file.length, signal), signal);
-      const gathered = Readable.from(chunks, { objectMode: false, highWaterMark: GATHER.atMost });
-      for await (const chunk of gathered as AsyncIterable<Buffer>) {
+      for await (const chunk of gathered(chunks)) {
         signal.throwIfAborted();
         this.#digester.update(chunk);
         await this.#file.append(chunk);
         this.#report(this.#file.length);
-        if (chunk.length < GATHER.below) await sleep(GATHER.ms, signal);
       }
       return true;
     } catch (error) {

@@ -60,7 +60,7 @@ export async function pushFiles(
     let tries = 0;
     await downloads.use(payload, async (download) => {
       if (tries++ > 0) await clearDrafts(stagingDir, payload, signal);
-      const chunks = inTurns(download.readInPlace(signal), signal);
+      const chunks = inTurns(download.read(signal), signal);
       const onProgress = (bytes: number): void => report.progress('pushing', done + bytes, total);
       const { name, size } = payload;
       const digest = await stagingDir.push({ name, size, chunks, onProgress }, signal);

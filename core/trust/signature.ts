@@ -8,6 +8,7 @@ import {
   SignaturePacket,
   verify,
 } from 'openpgp';
+import { free } from '../async/free.ts';
 import { messageOf, SlipwayError } from '../errors.ts';
 import { dearmour } from './armour.ts';
 import { fingerprintOf, type Keyring } from './keyring.ts';
@@ -90,7 +91,10 @@ async function parse(detached: Uint8Array, name: string): Promise<Signature> {
   }
 }
 
-/** Streams `data` through the signature, in constant memory. An error of the stream itself passes unchanged. */
+/**
+ * Streams `data` through the signature, in constant memory. A chunk may be overwritten as soon as the next is asked
+ * for. An error of the stream itself passes unchanged.
+ */
 export async function verifySignature(
   parsed: ParsedSignature,
   data: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
@@ -98,23 +102,26 @@ export async function verifySignature(
   let readFailure: { error: unknown } | undefined;
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
-      yield* data;
+      for await (const chunk of data) yield new Uint8Array(chunk);
     } catch (error) {
       // openpgp leaves rejections unhandled when its input fails, so the input just ends.
       readFailure = { error };
     }
   }
   const streams = ReadableStream as unknown as typeof import('node:stream/web').ReadableStream;
-  await verifyMessage(parsed, streams.from(chunks()) as ReadableStream<Uint8Array>).catch(
-    (error: unknown) => {
-      if (!readFailure) throw error;
-    },
-  );
+  await verifyBinary(parsed, streams.from(chunks()) as ReadableStream<Uint8Array>).catch((error: unknown) => {
+    if (!readFailure) throw error;
+  });
   if (readFailure) throw readFailure.error;
 }
 
-/** For a small file, give its bytes: setting up a stream costs more than the check. */
-export async function verifyMessage(
+/** For a small file, where setting up a stream would cost more than the check. */
+export function verifyMessage(parsed: ParsedSignature, bytes: Uint8Array): Promise<void> {
+  return verifyBinary(parsed, bytes);
+}
+
+/** A stream's chunks are freed. */
+async function verifyBinary(
   parsed: ParsedSignature,
   binary: Uint8Array | ReadableStream<Uint8Array>,
 ): Promise<void> {
@@ -128,9 +135,11 @@ export async function verifyMessage(
       date: null,
       config,
     });
+    // openpgp hashes a chunk in the turn in which it passes it on.
+    const write = (chunk: Uint8Array): void => void setImmediate(free, chunk);
     // verify() resolves on bad data too: the verdict comes only once the data is drained.
     await Promise.all([
-      result.data instanceof ReadableStream && result.data.pipeTo(new WritableStream()),
+      result.data instanceof ReadableStream && result.data.pipeTo(new WritableStream({ write })),
       ...result.signatures.map(({ verified }) => verified),
     ]);
     if (result.signatures.length < parsed.keys.length) throw new Error('it is not a signature of a file');

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { readKeys } from 'openpgp';
 import { describe, expect, test } from 'vitest';
@@ -177,6 +178,25 @@ describe.skipIf(lacks('gpg', 'gpgv'))("gpg's signature", () => {
       400,
     );
   });
+
+  test.each([SIGNER, 'team+subkey'])(
+    'by %s is checked over a stream that reuses its buffer',
+    async (signer) => {
+      const twice = String(await sign(DATA, signer)).repeat(2);
+      const claim = await parseSignature(Buffer.from(twice), await authority([signer]), 'It');
+      const buffer = Buffer.alloc(100);
+      async function* chunks(data) {
+        for (let at = 0; at < data.length; at += buffer.length) {
+          if (at % 300 === 0) await setImmediate();
+          yield buffer.subarray(0, data.copy(buffer, 0, at));
+        }
+      }
+      await expect(verifySignature(claim, chunks(DATA))).resolves.toBeUndefined();
+      await expect(verifySignature(claim, chunks(DATA.subarray(1)))).rejects.toThrow(
+        failure('bad-signature'),
+      );
+    },
+  );
 
   test('is checked over a stream, whose own failure passes unchanged', async () => {
     const claim = await parseSignature(await sign(DATA, SIGNER), await authority([SIGNER]), 'It');

@@ -1,0 +1,32 @@
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { free } from '../../../core/async/free.ts';
+import { gathered } from '../../../core/cache/gather.ts';
+import { noise } from '../../support/tree/tarball.ts';
+
+const DATA = noise(3_000_000);
+const sizes = fc.array(fc.oneof(fc.nat(20_000), fc.nat(700_000)), { maxLength: 4 });
+
+test('gives every byte in order, also those just before a failure, though the source frees its chunks', async () => {
+  const property = fc.asyncProperty(sizes, fc.boolean(), async (sizes, fails) => {
+    let sent = 0;
+    async function* source() {
+      for (const size of sizes) {
+        const chunk = Buffer.from(DATA.subarray(sent, (sent += size)));
+        yield chunk;
+        free(chunk);
+      }
+      if (fails) throw new Error('cut');
+    }
+    const got = [];
+    const read = async () => {
+      for await (const chunk of gathered(source())) got.push(Buffer.from(chunk));
+    };
+    const failure = await read().catch(({ message }) => message);
+    expect([failure, Buffer.concat(got).equals(DATA.subarray(0, sent))]).toEqual([
+      fails ? 'cut' : undefined,
+      true,
+    ]);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
+});
