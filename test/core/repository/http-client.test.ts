@@ -1,11 +1,9 @@
-import { createServer } from 'node:http';
-import { connect } from 'node:net';
-import { pipeline } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { followSystemProxy } from '../../../core/repository/proxy.ts';
 import { failure } from '../../support/failure.ts';
 import { writeFiles } from '../../support/files.ts';
-import { freePort, listen } from '../../support/ports.ts';
+import { freePort } from '../../support/ports.ts';
+import { proxyTo } from '../../support/proxy.ts';
 import { PATIENT, served } from './served.ts';
 
 async function start() {
@@ -15,26 +13,6 @@ async function start() {
     ...site,
     fetch: async (options) => String(await site.open(options).document('a.json', { limit: 10 })),
   };
-}
-
-/** A proxy that tunnels to one server only, or does `instead`. */
-async function proxyTo(server, instead) {
-  const [tunnels, sockets] = [[], []];
-  const proxy = createServer().on('connect', ({ url, headers }, socket) => {
-    tunnels.push({ url, login: headers['proxy-authorization'] });
-    sockets.push(socket.on('error', () => {}));
-    if (instead) return instead(socket);
-    socket.write('HTTP/1.1 200 OK\r\n\r\n');
-    pipeline(socket, connect(new URL(server.url).port, '127.0.0.1'), socket, () => {});
-  });
-  const port = await listen(proxy);
-  onTestFinished(() => {
-    proxy.close();
-    for (const socket of sockets) socket.destroy();
-    vi.unstubAllEnvs();
-  });
-  for (const name of ['https_proxy', 'no_proxy', 'NO_PROXY']) vi.stubEnv(name, undefined);
-  return { url: `http://me:secret@127.0.0.1:${port}`, tunnels };
 }
 
 test('refuses a certificate that it does not know, and a port that does not speak TLS', async () => {
