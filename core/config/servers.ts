@@ -1,6 +1,7 @@
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import type { PhoneTracker } from '../phone/tracker.ts';
+import type { ImageFile } from '../repository/image-index.ts';
 import { OfflineSource } from '../repository/offline-source.ts';
 import { Repository } from '../repository/repository.ts';
 import { DEFAULT_SERVER, openSource, type Server, serverSchema, spelledOut } from '../repository/server.ts';
@@ -20,6 +21,7 @@ export class Servers {
   readonly changed = new Emitter();
   readonly #config: Config;
   readonly #phones: PhoneTracker;
+  readonly #isCached: (file: ImageFile) => boolean;
   readonly #wrap: (source: Source) => Source;
   readonly #open = new Map<string, Promise<Repository>>();
   #choice: ServerChoice;
@@ -28,11 +30,13 @@ export class Servers {
     config: Config,
     phones: PhoneTracker,
     choice: ServerChoice,
+    isCached: (file: ImageFile) => boolean,
     wrap = (source: Source): Source => source,
   ) {
     this.#config = config;
     this.#phones = phones;
     this.#choice = choice;
+    this.#isCached = isCached;
     this.#wrap = wrap;
     config.profiles.changed.on(() => this.changed.emit());
     config.settings.changed.on(({ key }) => key === 'profile' && this.changed.emit());
@@ -84,7 +88,9 @@ export class Servers {
 
   async #openRepository(server: Server, allowStaleIndex: boolean, offline: boolean): Promise<Repository> {
     const { database } = this.#config;
-    const source = offline ? new OfflineSource(server.address, database) : await openSource(server, database);
+    const source = offline
+      ? new OfflineSource(server.address, database, this.#isCached)
+      : await openSource(server, database);
     return new Repository(this.#wrap(source), database, {
       archiveMaster: server.archiveMaster,
       allowStaleIndex,

@@ -102,7 +102,7 @@ function slowed(source: Source, { msPerKiB }: Pace): Source {
   return {
     address: source.address,
     document: (path, request) => source.document(path, request),
-    lacks: (path) => source.lacks(path),
+    lacks: (file) => source.lacks(file),
     close: () => source.close(),
     async *payload(file, offset, signal) {
       for await (const chunk of source.payload(file, offset, signal)) {

@@ -46,7 +46,7 @@ export class FolderSource implements Source {
     }
   }
 
-  lacks(path: string): Promise<boolean> {
+  lacks({ path }: PayloadFile): Promise<boolean> {
     return stat(this.#locate(path)).then(() => false, isAbsent);
   }
 

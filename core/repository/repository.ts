@@ -93,7 +93,7 @@ export class Repository {
         limit: LIMITS.signatureBytes,
         mayBePlain: true,
       });
-      if (!signature || (await this.source.lacks(file.path))) throw new MissingFile(this.source, file.path);
+      if (!signature || (await this.source.lacks(file))) throw new MissingFile(this.source, file.path);
       return signature;
     });
   }

@@ -24,7 +24,7 @@ export interface Source {
   /** A chunk may be gone as soon as the next is asked for. */
   payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncIterable<Buffer>;
   /** True where it is known, at no cost, that a payload is absent. */
-  lacks(path: string): Promise<boolean>;
+  lacks(file: ImageFile): Promise<boolean>;
   close(): Promise<void>;
 }
 

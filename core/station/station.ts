@@ -60,7 +60,13 @@ export class Station implements MonitorServices, AsyncDisposable {
     this.stores = stores;
     this.phones = phones;
     this.timings = timings;
-    this.servers = new Servers(stores, phones, server, wrapSource);
+    this.servers = new Servers(
+      stores,
+      phones,
+      server,
+      (file) => this.cache.missingBytes([file]) === 0,
+      wrapSource,
+    );
     this.recipes = new Recipes(stores, this.servers, recipes);
     this.turns = new PushTurns(settings);
     this.cache = new Cache(home.cache, database, locks, {

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
 import { damage } from '../support/porter.ts';
+import { proxyTo } from '../support/proxy.ts';
 import { expectUpdated, stockedBench } from '../support/story.ts';
 
 const FETCH = ['fetch', '-c', 'stable', '-d', 'mako'];
@@ -21,6 +22,14 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
     ).toEqual([rootfs.path]);
   });
 
+  test('is filled through a proxy by the built command', async () => {
+    await using bench = await stockedBench();
+    const { url, tunnels } = await proxyTo(bench.server);
+    const { records } = await bench.start(FETCH, { HTTPS_PROXY: url }).done;
+    expect(records.at(-1)).toMatchObject({ type: 'fetched', build: 3 });
+    expect(tunnels[0].url).toBe(new URL(bench.server.url).host);
+  });
+
   test('says which builds can be installed offline, and installs those with no request', async () => {
     await using bench = await stockedBench();
     const listed = async () => (await bench.text(['cache'])).stdout;
@@ -35,8 +44,10 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
     const run = await bench.slipway(['update', '-s', booted.serial, '-f', 'delta']);
     expectUpdated(run, booted, bench);
     expect(run.stderr).toContain('work offline');
-    const [refused] = (await bench.slipway(['update', '-s', blank.serial, '-c', 'stable'])).results;
-    expect(refused).toMatchObject({ system: 'old', error: { message: expect.stringContaining('offline') } });
+    const refused = await bench.slipway(['update', '-s', blank.serial, '-c', 'stable']);
+    expect(refused.results).toMatchObject([
+      { system: 'old', error: { message: expect.stringContaining('offline') } },
+    ]);
     expect(bench.server.requests).toEqual([]);
 
     await bench.text(['settings', 'unset', 'offline']);
@@ -51,6 +62,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
     await bench.slipway(['plan', '-s', phone.serial]);
     await bench.text(['settings', 'set', 'offline', 'yes']);
     const { results, records } = await bench.slipway(['update', '--all']);
+    expect(records.filter(({ stage }) => stage === 'downloading')).toEqual([]);
     expect(results).toMatchObject([{ outcome: 'updated', build: 2, confirmed: true }]);
     expect(records.find(({ type }) => type === 'warning').message).toContain('ends on build 2, not 3');
   });

@@ -59,9 +59,8 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a job', () => {
     };
     const run = await bench.slipway(FULL);
     for (const phone of [sound, cut]) expectUpdated(run, phone, bench);
-    expect(
-      sound.commands.filter((command) => command.includes(name) && command.includes('md5sum')),
-    ).toHaveLength(1);
+    const hashing = sound.commands.filter((command) => command.includes('md5sum'));
+    expect(hashing.filter((command) => command.replaceAll(`${name}.asc`, '').includes(name))).toHaveLength(1);
     expect(cut.pushes.filter(({ path }) => path.includes(name) && path.endsWith('.part'))).toHaveLength(2);
   });
 

@@ -243,7 +243,7 @@ export class World {
     const isDamaged = () => this.damages > 0 && this.damages--;
     return {
       address: source.address,
-      lacks: (path) => source.lacks(path),
+      lacks: (file) => source.lacks(file),
       close: () => source.close(),
       document: (...words) => this.#step('fetch', () => reach() ?? source.document(...words)),
       async *payload(...words) {
