@@ -2,7 +2,7 @@ import type { JobRecord } from './record.ts';
 
 const MAX_WORDS = 8;
 
-/** Such as "slot 1". A job that has another slot does not match, though its date or build has a 1. */
+/** Such as "slot 1" or "ota-1". A job that has another slot does not match, though its date or build has a 1. */
 export interface NumberedName {
   readonly whole: string;
   /** How that name begins with any number. A job that has none of these is judged by the words alone. */
@@ -16,9 +16,13 @@ export function searchWords(search = ''): string[] {
 export function numberedNames(words: readonly string[]): NumberedName[] {
   return words.flatMap((word, at) => {
     const number = words[at + 1] ?? '';
-    if (!/^\d{1,3}[a-z]?$/.test(number)) return [];
-    return { whole: `${word} ${number} `, starts: [...'0123456789'].map((digit) => `${word} ${digit}`) };
+    if (/^ota-\d+$/.test(word)) return numbered('ota-', word.slice('ota-'.length));
+    return /^\d{1,3}[a-z]?$/.test(number) ? numbered(`${word} `, number) : [];
   });
+}
+
+function numbered(name: string, number: string): NumberedName {
+  return { whole: `${name}${number} `, starts: [...'0123456789'].map((digit) => name + digit) };
 }
 
 /** What a search looks in. Each fact ends with a space and has its own line, so that a name cannot span two. */

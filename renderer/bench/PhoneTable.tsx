@@ -23,7 +23,7 @@ const HEADINGS = [
   t('Progress'),
   'actions',
 ];
-/** As in table.css. */
+/** As in table.css. The row of a failure may be higher. */
 const ROW_HEIGHT = 44;
 
 interface Props {
@@ -56,6 +56,7 @@ export function PhoneTable({ cards, selected, actions }: Props): ReactNode {
                 <Row
                   key={card.id}
                   at={index}
+                  measure={rows.measureElement}
                   card={card}
                   selected={selected.has(card.id)}
                   actions={actions}
@@ -70,13 +71,21 @@ export function PhoneTable({ cards, selected, actions }: Props): ReactNode {
   );
 }
 
-const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): ReactNode {
+interface RowProps extends PhoneProps {
+  readonly at: number;
+  readonly measure: (row: HTMLTableRowElement | null) => void;
+}
+
+const Row = memo(function Row({ at, measure, ...props }: RowProps): ReactNode {
   const { card, selected, actions } = props;
   const { look, word, detail, effects, advice } = statusOf(card);
   const text = (!advice && figuresOf(card).join(' · ')) || detail;
   const more = sentences(effects, advice);
+  const rest = look === 'failed' ? advice : more;
   return (
     <tr
+      ref={measure}
+      data-index={at}
       aria-rowindex={at + 2}
       data-look={look}
       data-selected={selected}
@@ -110,7 +119,8 @@ const Row = memo(function Row({ at, ...props }: PhoneProps & { at: number }): Re
       <td title={[text, more].filter(Boolean).join('\n')}>
         {!advice && <JobBar card={card} />}
         {text && <small>{text}</small>}
-        {more && <small className="advice">{more}</small>}
+        {look === 'failed' && effects && <small className="advice effects">{effects}</small>}
+        {rest && <small className="advice">{rest}</small>}
       </td>
       <td>
         <PhoneActions card={card} actions={actions}>

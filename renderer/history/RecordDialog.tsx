@@ -12,7 +12,13 @@ import { useQuery } from '../station/query.ts';
 import { statusOfRecord } from '../results.ts';
 import { nameOf } from '../wording.ts';
 
-export function RecordDialog({ opened, onClose }: { opened: JobRecord; onClose: () => void }): ReactNode {
+interface Props {
+  readonly opened: JobRecord;
+  readonly onRetry?: () => void;
+  readonly onClose: () => void;
+}
+
+export function RecordDialog({ opened, onRetry, onClose }: Props): ReactNode {
   const { data, problem } = useQuery('GET /history/{id}', { id: opened.id }, useLive('revision'));
   const { record, log } = data ?? { record: opened, log: '' };
   const [vouching, setVouching] = useState(false);
@@ -20,6 +26,11 @@ export function RecordDialog({ opened, onClose }: { opened: JobRecord; onClose: 
     <>
       <SupportBundle serial={record.serial} />
       {record.awaited && record.error && <button onClick={() => setVouching(true)}>{t('Confirm')}</button>}
+      {onRetry && (
+        <button className="primary" onClick={onRetry}>
+          {t('Retry')}
+        </button>
+      )}
     </>
   );
   const timeline = STAGES.flatMap((stage) => {

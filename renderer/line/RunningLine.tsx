@@ -50,6 +50,8 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
     const name = records.find(({ target }) => target === build)?.targetName;
     return `${records[0]?.modelName ?? model}: ${describeVersion({ build, name })}`;
   });
+  // The port may hold another phone by now.
+  const retried = tiles.find(({ key, record }) => failed.includes(key) && record?.id === opened?.id);
   const columns = Math.max(columnsFor(tiles.length), 1);
   // The tiles come first: the charts start out shown only where there is room for both.
   const hasCharts = wantsCharts ?? (!isFull && tiles.length <= 4);
@@ -98,7 +100,19 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
           <SlotTile key={tile.key} tile={tile} mayRetry={failed.includes(tile.key)} onOpen={setOpened} />
         ))}
       </div>
-      {opened && <RecordDialog opened={opened} onClose={() => setOpened(undefined)} />}
+      {opened && (
+        <RecordDialog
+          opened={opened}
+          onRetry={
+            retried &&
+            (() => {
+              retry([retried.key]);
+              setOpened(undefined);
+            })
+          }
+          onClose={() => setOpened(undefined)}
+        />
+      )}
     </Screen>
   );
 }

@@ -127,6 +127,17 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await expectText(page.getByRole('dialog'), /Der Akku steht bei 5 %[^]*Optionen/);
   });
 
+  it('retries one phone of a large line from its details', async () => {
+    const { page, ask, station } = await practiceWindow(Array(26).fill({ fault: 'low-battery' }));
+    await ask('POST /line/arm', { recipe: { order: { kind: 'factory-reset' } }, consent: 'wipe' });
+    await goTo(page, 'Line');
+    await expectText(field(page, 'This batch'), /26\s+Failed/);
+    for (const serial of ['PRACTICE-01', 'PRACTICE-02']) station.phones.setFault(serial, undefined);
+    await page.getByRole('article').first().click();
+    await press(page.getByRole('dialog'), 'Retry');
+    await expectText(field(page, 'This batch'), /^1\s+Passed\s+25\s+Failed/);
+  });
+
   it('says what an install line does, to which phones, and what their recipe asks', async () => {
     const android = { android: 'bootloader' };
     const { page, station } = await practiceWindow([android, {}, { ...android, model: 'schooner' }]);

@@ -64,6 +64,7 @@ function contract(open: () => Promise<{ ledger; other; settle }>) {
       'pixel 3': 'XB',
       'OTA-10': 'XA',
       'OTA-12': 'XB',
+      'OTA-1': '',
       'sargo 3': 'XA',
       'The battery is too low': 'XC',
     };
