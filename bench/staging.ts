@@ -34,10 +34,13 @@ export async function sharedBus(): Promise<Figure[]> {
   await publish(bench, 32 * MiB);
   using hub = await startUsbHub(bench.adb);
   const bus = new Pacer();
-  const phones = await repeat(8, () => bench.addPhone({ mode: 'recovery', bytesPerSecond: 8 * MiB }));
+  const phones = await repeat(8, () => bench.addPhone({ mode: 'recovery' }));
   for (const [at, phone] of phones.entries()) {
     hub.ports.set(phone.serial, `1-2.${at + 1}`);
-    phone.onPush = ({ chunk }) => bus.spend(chunk.length, 16 * MiB);
+    // A chunk crosses the phone's own link and the bus at the same time.
+    const link = new Pacer();
+    phone.onPush = ({ chunk }) =>
+      Promise.all([link.spend(chunk.length, 8 * MiB), bus.spend(chunk.length, 16 * MiB)]);
   }
   await slipway(['fetch', '-c', 'stable', '-d', DEVICE], bench.env);
 
