@@ -8,7 +8,7 @@ import { NO_INSTALL_SERVICES } from './no-install-services.ts';
 import { endReused } from './reused/reused.ts';
 import { poolRsaKeys } from './rsa-keys.ts';
 
-poolRsaKeys();
+poolRsaKeys('test');
 afterAll(endReused);
 
 // No test reaches a public server, and each new client would parse every public authority's certificate.

@@ -7,7 +7,7 @@ const { exit } = process;
 const { SLIPWAY_TEST_FIXTURES } = process.env;
 let runs = 0;
 
-poolRsaKeys();
+poolRsaKeys('command');
 // Each command adds its own listeners.
 for (const emitter of [process, process.stdout, process.stderr]) emitter.setMaxListeners(0);
 process.on('disconnect', () => exit());
