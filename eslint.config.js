@@ -18,6 +18,7 @@ const PURE = [
   'ledger/unconfirmed',
   'monitor/queued',
   'store/ledger-address',
+  'text/model',
   'text/units',
 ];
 

@@ -1,6 +1,7 @@
+import { describeModel as describeCodename } from '../core/text/model.ts';
 import { useLive } from './station/live.ts';
 
-/** "Google Pixel 3a (sargo)", or the codename alone where the station knows no name. */
+/** For a card or a record. Empty where the model is not known. */
 export function describeModel({
   model,
   modelName,
@@ -8,7 +9,7 @@ export function describeModel({
   model: string | null;
   modelName?: string | null;
 }): string {
-  return modelName ? `${modelName} (${model})` : (model ?? '');
+  return describeCodename(model, modelName) ?? '';
 }
 
 /** The same, for a codename that does not come with its name. */

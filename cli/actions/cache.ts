@@ -9,13 +9,14 @@ import { totalSize } from '../../core/repository/image-index.ts';
 import { offerFor } from '../../core/ota/preview.ts';
 import { isDiskFull } from '../../core/store/disk.ts';
 import { formatBytes, parseBytes, plural } from '../../core/text/units.ts';
+import { describeModel } from '../../core/text/model.ts';
 import type { RecipeFlags } from '../commands/install.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import { EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBoard } from '../terminal/board.ts';
 import type { Cell } from '../terminal/output.ts';
-import { describeBuild, describeModel, describeProgress } from '../terminal/wording.ts';
+import { describeBuild, describeProgress } from '../terminal/wording.ts';
 import { installOrderOf, refuseRecipeFlags } from './orders.ts';
 
 export interface PruneFlags {

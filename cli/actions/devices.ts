@@ -1,7 +1,7 @@
 import { abortable } from '../../core/async/wait.ts';
 import { readDevices } from '../../core/monitor/devices.ts';
+import { describeModel } from '../../core/text/model.ts';
 import type { Invocation } from '../invocation.ts';
-import { describeModel } from '../terminal/wording.ts';
 
 export async function devices(call: Invocation): Promise<void> {
   const station = await call.station();

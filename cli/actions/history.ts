@@ -14,8 +14,8 @@ import type { JobRecord } from '../../core/ledger/record.ts';
 import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import { writeAtomically } from '../../core/store/atomic-write.ts';
 import { printableLine } from '../../core/text/printable.ts';
+import { describeModel } from '../../core/text/model.ts';
 import type { Invocation } from '../invocation.ts';
-import { describeModel } from '../terminal/wording.ts';
 
 export interface HistoryFlags extends HistoryQuery {
   readonly export?: string;

@@ -11,12 +11,13 @@ import { pathOnIndex } from '../../core/plan/upgrade-path.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
+import { describeModel } from '../../core/text/model.ts';
 import type { RecipeFlags } from '../commands/install.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';
 import type { Invocation } from '../invocation.ts';
 import { describeCheck } from '../terminal/checks.ts';
 import { type Output, Styled } from '../terminal/output.ts';
-import { describeBuild, describeModel } from '../terminal/wording.ts';
+import { describeBuild } from '../terminal/wording.ts';
 import { installOrderOf, refuseRecipeFlags } from './orders.ts';
 
 export interface PlanFlags

@@ -8,6 +8,7 @@ import type { JobView } from '../../core/job/job.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
 import { seriesOf } from '../../core/plan/releases.ts';
+import { describeModel } from '../../core/text/model.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import { Styled } from './output.ts';
@@ -18,10 +19,6 @@ const BAR = 12;
 export function nameOf({ serial, slot, port }: Pick<JobRecord, 'serial' | 'slot' | 'port'>): string {
   if (slot) return printableLine(`${slot} (${serial})`);
   return printableLine(port && isPlaceholder(serial) ? `${serial}@${port}` : serial);
-}
-
-export function describeModel(model: string | null, name?: string | null): string | null {
-  return name ? `${name} (${model})` : model;
 }
 
 /** "20.04 OTA-12 (build 7)". The number stays, since flags take it. Newer tags name their release themselves. */

@@ -4,7 +4,7 @@ import { enforce } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import { PayloadDownloads } from '../job/payload-downloads.ts';
 import { checkSignatures } from '../ota/checks.ts';
-import { asCached, checkSystemSize } from '../ota/payload-checks.ts';
+import { allAsCached, checkSystemSize } from '../ota/payload-checks.ts';
 import { planInstall } from '../plan/install-plan.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { Firmware } from './firmware.ts';
@@ -56,7 +56,7 @@ export async function fetchFiles(
     (signal) => firmware.fetch(signal),
     async (signal) => void (await image.verifyAll(signal)),
   );
-  const cached = await Promise.all(payloads.map((payload, at) => asCached(payload, image.paths[at] ?? '')));
+  const cached = await allAsCached(payloads, image.paths);
   const requireFit = async (systemBytes: number): Promise<void> => {
     const [pass] = passes;
     const check =

@@ -29,6 +29,14 @@ const MAX_OPENED_BYTES = 256 * MiB;
 /** Phones of one model ask at the same moment. */
 const opening = new Memo<Contents>(0);
 
+/** `paths` says where each payload lies. */
+export function allAsCached(
+  payloads: readonly Payload[],
+  paths: readonly string[],
+): Promise<CachedPayload[]> {
+  return Promise.all(payloads.map((payload, at) => asCached(payload, paths[at] ?? '')));
+}
+
 export async function asCached({ name, checksum, size }: Payload, path: string): Promise<CachedPayload> {
   const [unpacked] = await Promise.allSettled([unpackedSize(path)]);
   return { name, checksum, size, path, unpacked: unpacked.status === 'fulfilled' ? unpacked.value : size };

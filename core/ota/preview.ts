@@ -22,7 +22,7 @@ import type { Image } from '../repository/image-index.ts';
 import { formatBytes } from '../text/units.ts';
 import { type KeyringSummary, summariseChain } from '../trust/chain.ts';
 import { knownOf } from './identify.ts';
-import { asCached, checkPayloads } from './payload-checks.ts';
+import { allAsCached, checkPayloads } from './payload-checks.ts';
 import { type Preflight, preflight } from './preflight.ts';
 
 /** What an update would do. Making one changes nothing on the phone. */
@@ -133,9 +133,10 @@ async function checkCached(
 ): Promise<Check[]> {
   const first = found.plan?.passes[0];
   const pass = first && swapIn(first, local);
-  const pathOf = ({ checksum }: { checksum: string }): string => join(cache.folder, checksum);
-  if (!pass?.payloads.map(pathOf).every(existsSync)) return [];
-  const payloads = await Promise.all(pass.payloads.map((payload) => asCached(payload, pathOf(payload))));
+  if (!pass) return [];
+  const paths = pass.payloads.map(({ checksum }) => join(cache.folder, checksum));
+  if (!paths.every(existsSync)) return [];
+  const payloads = await allAsCached(pass.payloads, paths);
   return checkPayloads(stores.database, pass, payloads, found, order);
 }
 

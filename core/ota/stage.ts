@@ -10,7 +10,7 @@ import type { Phone } from '../phone/phone.ts';
 import type { ReadBack, StagingDir } from '../phone/session.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { isUpdateFile } from './command-file.ts';
-import { asCached, checkPayloads } from './payload-checks.ts';
+import { allAsCached, checkPayloads } from './payload-checks.ts';
 import type { Ready } from './prepare.ts';
 import { pushFiles } from './push-files.ts';
 import { removeCommandFile } from './roll-back.ts';
@@ -39,8 +39,7 @@ export async function stage(phone: Phone, ready: Ready, job: JobContext): Promis
   if (ready.reading.upgrader.pending !== undefined) await downloads.verifyAll(signal);
   await transfer(phone, ready, files, downloads, job);
 
-  const { paths } = downloads;
-  const cached = await Promise.all(files.payloads.map((payload, at) => asCached(payload, paths[at] ?? '')));
+  const cached = await allAsCached(files.payloads, downloads.paths);
   const checks = ready.pass
     ? await checkPayloads(job.stores.database, ready.pass, cached, ready, job.order)
     : [];
@@ -73,7 +72,7 @@ async function transfer(
     ...staged.small.map(({ name, bytes }) => ({ name, size: bytes.length })),
   ];
   const isThere = (name: string): boolean =>
-    staged.payloads.some((file) => file.name === name && before.files.get(name) === file.size % LISTED_SIZES);
+    staged.payloads.some((file) => file.name === name && isListed(before.files, file));
   const remove = async (names: readonly string[]): Promise<void> => {
     if (await removeCommandFile(phone, reading, names, job)) return;
     throw new SlipwayError(
@@ -112,6 +111,13 @@ async function transfer(
   }
 }
 
+function isListed(
+  sizes: ReadonlyMap<string, number>,
+  { name, size }: { name: string; size: number },
+): boolean {
+  return sizes.get(name) === size % LISTED_SIZES;
+}
+
 /** A digest from the push spares reading a file again, but never condemns it: that read may have been cut short. */
 async function findDamaged<T extends { name: string; size: number }>(
   stagingDir: StagingDir,
@@ -124,7 +130,7 @@ async function findDamaged<T extends { name: string; size: number }>(
     hex !== undefined && [expected.get(name)?.md5, expected.get(name)?.sha256].includes(hex);
   const sizes = await stagingDir.list(signal);
   const unproven = files.filter(
-    ({ name, size }) => !matches(name, readInPush.get(name)) || sizes.get(name) !== size % LISTED_SIZES,
+    (file) => !matches(file.name, readInPush.get(file.name)) || !isListed(sizes, file),
   );
   const digests = await stagingDir.readBack(unproven, signal);
   return unproven.filter(({ name }) => !matches(name, digests.get(name)));

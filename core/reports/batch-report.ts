@@ -2,8 +2,9 @@ import { html, raw } from 'hono/html';
 import { describeOrder } from '../order/order.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import type { Stores } from '../job/stores.ts';
+import { describeModel } from '../text/model.ts';
 import { batchCharts, CHART_STYLE } from './batch-charts.ts';
-import { describeBuild, describeModel, RESULT_COLUMNS } from './job-words.ts';
+import { describeBuild, RESULT_COLUMNS } from './job-words.ts';
 
 /** Apart, so that the window's content security policy can admit it by its hash. */
 export const REPORT_STYLE = `
@@ -20,7 +21,7 @@ ${CHART_STYLE}`;
 const COLUMNS: Record<string, (job: JobRecord) => string | number | null> = {
   Started: ({ startedAt }) => utc(startedAt),
   Serial: ({ serial }) => serial,
-  Model: describeModel,
+  Model: ({ model, modelName }) => describeModel(model, modelName),
   Slot: ({ slot, port }) => slot ?? port,
   ...RESULT_COLUMNS,
   Seconds: ({ seconds }) => seconds && Math.round(seconds),
@@ -84,7 +85,7 @@ function describePin(pin: string, build: number, jobs: readonly JobRecord[]): st
   const job = jobs.find(
     ({ model, channel, target }) => target === build && [model, `${model} ${channel}`].includes(pin),
   );
-  return `${describeModel({ model: pin, modelName: job?.modelName })}: ${describeBuild(build, job?.targetName)}`;
+  return `${describeModel(pin, job?.modelName)}: ${describeBuild(build, job?.targetName)}`;
 }
 
 function utc(iso: string): string {

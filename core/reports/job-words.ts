@@ -12,10 +12,6 @@ const RESULTS: Record<Outcome, string> = {
 const SYSTEM = { old: 'Not changed', new: 'Changed', unknown: 'May be incomplete' };
 const DATA = { kept: 'Kept', wiped: 'Wiped', unknown: 'Not known' };
 
-export function describeModel({ model, modelName }: Pick<JobRecord, 'model' | 'modelName'>): string | null {
-  return modelName ? `${modelName} (${model})` : model;
-}
-
 export function describeBuild(build: number | null, name?: string): string | null {
   if (build === null) return null;
   return name ? `${name} (build ${build})` : `Build ${build}`;

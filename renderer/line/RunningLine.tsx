@@ -52,6 +52,10 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
   });
   // The port may hold another phone by now.
   const retried = tiles.find(({ key, record }) => failed.includes(key) && record?.id === opened?.id);
+  const retryAndClose = ({ key }: Tile): void => {
+    retry([key]);
+    setOpened(undefined);
+  };
   const columns = Math.max(columnsFor(tiles.length), 1);
   // The tiles come first: the charts start out shown only where there is room for both.
   const hasCharts = wantsCharts ?? (!isFull && tiles.length <= 4);
@@ -103,13 +107,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
       {opened && (
         <RecordDialog
           opened={opened}
-          onRetry={
-            retried &&
-            (() => {
-              retry([retried.key]);
-              setOpened(undefined);
-            })
-          }
+          onRetry={retried && (() => retryAndClose(retried))}
           onClose={() => setOpened(undefined)}
         />
       )}

@@ -119,8 +119,10 @@ export class AdbStagingDir implements StagingDir {
   async push(upload: Upload, signal: AbortSignal): Promise<string | undefined> {
     const { folder, digest: algorithm } = this.#place;
     const path = `${folder}/${upload.name}`;
-    const pushTo = (target: string): Promise<void> => push(this.#link, target, upload, this.#stallMs, signal);
-    if (upload.size <= MiB) return void (await pushTo(path));
+    const pushTo = async (target: string): Promise<undefined> => {
+      await push(this.#link, target, upload, this.#stallMs, signal);
+    };
+    if (upload.size <= MiB) return pushTo(path);
 
     // adbd removes the path of a broken push when it notices, which after a stall can be long after
     // the file was pushed again. So a long push never writes to the name that recovery will read.
@@ -128,7 +130,7 @@ export class AdbStagingDir implements StagingDir {
     const timeoutMs = readingMs([upload]);
     const digest = algorithm
       ? await digestDuringPush(this.#link, { path: draft, algorithm, timeoutMs }, () => pushTo(draft), signal)
-      : void (await pushTo(draft));
+      : await pushTo(draft);
     await this.#change(`mv -f ${quote(draft)} ${quote(path)}`, signal);
     return digest;
   }

@@ -2,13 +2,14 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { free } from '../../../core/async/free.ts';
 import { gathered } from '../../../core/cache/gather.ts';
+import { holds } from '../../support/property.ts';
 import { noise } from '../../support/tree/tarball.ts';
 
 const DATA = noise(3_000_000);
 const sizes = fc.array(fc.oneof(fc.nat(20_000), fc.nat(700_000)), { maxLength: 4 });
 
 test('gives every byte in order, also those just before a failure, though the source frees its chunks', async () => {
-  const property = fc.asyncProperty(sizes, fc.boolean(), async (sizes, fails) => {
+  const check = async ([sizes, fails]) => {
     let sent = 0;
     async function* source() {
       for (const size of sizes) {
@@ -27,6 +28,6 @@ test('gives every byte in order, also those just before a failure, though the so
       fails ? 'cut' : undefined,
       true,
     ]);
-  });
-  await fc.assert(property, { seed: 1, numRuns: 60 });
+  };
+  await holds(fc.tuple(sizes, fc.boolean()), check, 60);
 });
