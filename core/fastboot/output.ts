@@ -8,7 +8,9 @@ export interface ListedBootloader {
 
 /** Reads `fastboot devices -l`. After the serial comes a name that each bootloader chooses for itself. */
 export function parseBootloaderList(text: string): ListedBootloader[] {
-  return text.split(/\r?\n/).flatMap((line): ListedBootloader[] => {
+  // On Linux, versions 30.0.4 to 34.0.5 put the port on a second line.
+  const lines = text.replace(/\r?\n(?= usb:)/g, '').split(/\r?\n/);
+  return lines.flatMap((line): ListedBootloader[] => {
     const port = /\susb:(\S+)\s*$/.exec(line)?.[1];
     if (port === undefined && !/\s.*fastboot\w*\s*$/i.test(line)) return [];
     if (line.startsWith('no permissions')) return [{ serial: '????????????', state: 'no-permissions', port }];

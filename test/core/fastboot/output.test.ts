@@ -27,6 +27,15 @@ test('reads any serial, interface name and port', () => {
   ]);
 });
 
+test('a port on a second line belongs to the phone above it', () => {
+  const text =
+    'ZX1G22                 fastboot\n usb:1-2\nZX1G23                 Android Fastboot\n usb:1-3\n';
+  expect(parseBootloaderList(text)).toEqual([
+    { serial: 'ZX1G22', state: 'bootloader', port: '1-2' },
+    { serial: 'ZX1G23', state: 'bootloader', port: '1-3' },
+  ]);
+});
+
 test('a variable that fails or is empty is not known', () => {
   const output =
     "product: wren\r\nunlocked: \ngetvar:secure     FAILED (remote: 'unknown')\npartition-size:boot: 0x10\nFinished.";
