@@ -40,6 +40,7 @@ const CORE_TIERS = [
   ['install'],
   ['ota'],
   ['job'],
+  ['home', 'hooks', 'host', 'transfer'],
   ['inspect'],
   ['plan'],
   ['ledger', 'config', 'publish', 'fastboot'],

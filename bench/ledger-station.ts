@@ -1,6 +1,6 @@
 // One station process of bench/ledger.ts: HOME ADDRESS NAME JOBS
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { Stores } from '../core/job/stores.ts';
+import { Stores } from '../core/home/stores.ts';
 import { recordJob } from '../test/support/records.ts';
 
 const [home, address, station, count] = process.argv.slice(2);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { Stores } from '../core/job/stores.ts';
+import { Stores } from '../core/home/stores.ts';
 import type { HistoryQuery } from '../core/ledger/ledger.ts';
 import { remove, temporaryFolder } from '../test/support/files.ts';
 import { startPostgres } from '../test/support/postgres.ts';

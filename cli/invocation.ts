@@ -2,7 +2,7 @@ import { abortable } from '../core/async/wait.ts';
 import { type StationOptions, withEnvironment } from '../core/config/options.ts';
 import type { Pace } from '../core/practice/traits.ts';
 import type { Station } from '../core/station/station.ts';
-import type { Stores } from '../core/job/stores.ts';
+import type { Stores } from '../core/home/stores.ts';
 import { findHome, type Home } from '../core/store/home.ts';
 import type { Interrupts } from './interrupts.ts';
 import { Output } from './terminal/output.ts';
@@ -66,7 +66,7 @@ export class Invocation implements AsyncDisposable {
   /** For a command that needs no phone and no server. */
   async stores(): Promise<Stores> {
     if (this.isPractice || this.#station) return (await this.station()).stores;
-    const { Stores } = await import('../core/job/stores.ts');
+    const { Stores } = await import('../core/home/stores.ts');
     return this.#opened.use(new Stores(this.options.home, this.options.ledger));
   }
 

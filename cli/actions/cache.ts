@@ -2,7 +2,7 @@ import { abortable } from '../../core/async/wait.ts';
 import { blobsIn, removeOldest } from '../../core/cache/blobs.ts';
 import { type CacheEntry, unnamedEntry } from '../../core/cache/cache.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import type { Stores } from '../../core/job/stores.ts';
+import type { Stores } from '../../core/home/stores.ts';
 import { type CachedBuild, cachedBuilds } from '../../core/monitor/cached-builds.ts';
 import { nameOfBuild } from '../../core/plan/releases.ts';
 import { totalSize } from '../../core/repository/image-index.ts';

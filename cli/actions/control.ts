@@ -3,7 +3,7 @@ import { vouch } from '../../core/job/vouch.ts';
 import { describeResult } from '../terminal/wording.ts';
 import { sleep } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import type { Addressee, Request } from '../../core/job/requests.ts';
+import type { Addressee, Request } from '../../core/home/requests.ts';
 import { requestRetry } from '../../core/line/retry.ts';
 import type { Station } from '../../core/station/station.ts';
 import type { PhoneFlags } from '../flags.ts';

@@ -2,7 +2,7 @@ import type { Pause } from '../async/pause.ts';
 import { abortable, together } from '../async/wait.ts';
 import { enforce } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
-import { PayloadDownloads } from '../job/payload-downloads.ts';
+import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import { checkSignatures } from '../ota/checks.ts';
 import { allAsCached, checkSystemSize } from '../ota/payload-checks.ts';
 import { planInstall } from '../plan/install-plan.ts';

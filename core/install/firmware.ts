@@ -6,7 +6,7 @@ import type { Pause } from '../async/pause.ts';
 import { abortable } from '../async/wait.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
-import { PayloadDownloads } from '../job/payload-downloads.ts';
+import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import { MissingFile } from '../repository/source.ts';
 import { Records } from '../store/records.ts';
 import type { Unpack } from './actions.ts';

@@ -1,6 +1,6 @@
 import type { Claim } from '../ledger/floor.ts';
 import type { Phone } from '../phone/phone.ts';
-import type { Stores } from './stores.ts';
+import type { Stores } from '../home/stores.ts';
 
 /** Learns what other stations know of a phone. That may show it to be another phone with the same serial. */
 export async function recallPhone({ ledger: { floor }, phoneRecords }: Stores, phone: Phone): Promise<void> {

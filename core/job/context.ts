@@ -14,8 +14,8 @@ import type { Server } from '../repository/server.ts';
 import type { MissingFile } from '../repository/source.ts';
 import type { Check } from './check.ts';
 import type { JobProgress } from './progress.ts';
-import type { PushTurns } from './push-turns.ts';
-import type { Stores } from './stores.ts';
+import type { PushTurns } from '../transfer/push-turns.ts';
+import type { Stores } from '../home/stores.ts';
 import type { Timings } from './timings.ts';
 
 /** What a station lends to its jobs. */

@@ -8,11 +8,11 @@ import type { Phone } from '../phone/phone.ts';
 import { canBeRead, modeOf } from '../phone/transport.ts';
 import { claimPhone } from './claim.ts';
 import type { JobContext, JobKind, JobOptions, JobState, Services } from './context.ts';
-import { runHook } from './hooks.ts';
+import { runHook } from '../hooks/run-hook.ts';
 import type { Job } from './job.ts';
 import { PhoneLock } from './phone-lock.ts';
 import { withReconnect } from './reconnect.ts';
-import { withoutOwnersData } from './secrets.ts';
+import { withoutOwnersData } from '../home/redact.ts';
 
 export function newRecord(
   { stores }: Services,

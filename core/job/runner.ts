@@ -4,7 +4,7 @@ import { type Order, orderSchema } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
 import { validate } from '../text/validate.ts';
-import type { Awake } from './awake.ts';
+import type { Awake } from '../host/awake.ts';
 import type { JobKind, JobOptions, Services } from './context.ts';
 import { Job } from './job.ts';
 import { newRecord, runJob } from './run.ts';

@@ -2,7 +2,7 @@ import { SlipwayError } from '../errors.ts';
 import type { Order } from '../order/order.ts';
 import { areTwoLinks } from '../phone/identity.ts';
 import type { BootloaderReading, Phone, Reading } from '../phone/phone.ts';
-import type { Stores } from './stores.ts';
+import type { Stores } from '../home/stores.ts';
 
 export const NOT_UBUNTU_TOUCH = 'It does not run Ubuntu Touch, so it was left alone.';
 

@@ -3,7 +3,7 @@ import { remedyFor, SlipwayError } from '../errors.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import { wipes } from '../order/order.ts';
-import type { Stores } from './stores.ts';
+import type { Stores } from '../home/stores.ts';
 
 const STOP_MS = 15_000;
 const POLL_MS = 100;

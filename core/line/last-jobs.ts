@@ -1,4 +1,4 @@
-import type { Stores } from '../job/stores.ts';
+import type { Stores } from '../home/stores.ts';
 import { type Batch, lastJob } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import type { Phone } from '../phone/phone.ts';

@@ -1,5 +1,5 @@
 import { SlipwayError } from '../errors.ts';
-import type { Stores } from '../job/stores.ts';
+import type { Stores } from '../home/stores.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 
 /** Tells the line, in whichever process it is or will be armed, to run again the failed phones that have this name. */

@@ -2,7 +2,7 @@ import type { Config } from '../config/config.ts';
 import type { Problem } from '../errors.ts';
 import type { JobView } from '../job/job.ts';
 import { requireIdle } from '../job/selection.ts';
-import type { Stores } from '../job/stores.ts';
+import type { Stores } from '../home/stores.ts';
 import { knownOf } from '../ota/identify.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { PhoneInfo } from '../phone/session.ts';

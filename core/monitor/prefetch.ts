@@ -3,7 +3,7 @@ import { Pause } from '../async/pause.ts';
 import { abortable } from '../async/wait.ts';
 import type { Cache } from '../cache/cache.ts';
 import { SlipwayError } from '../errors.ts';
-import { PayloadDownloads } from '../job/payload-downloads.ts';
+import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import type { Plan } from '../plan/resolver/resolve.ts';
 import type { Offer } from '../plan/offer.ts';
 import { planInstall } from '../plan/install-plan.ts';

@@ -1,6 +1,6 @@
 import { hasCode, messageOf } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
-import { runHook } from '../job/hooks.ts';
+import { runHook } from '../hooks/run-hook.ts';
 import { AdbIsOff } from '../job/reconnect.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
 import type { Effects, Result } from '../ledger/record.ts';

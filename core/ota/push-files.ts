@@ -1,6 +1,6 @@
 import { together } from '../async/wait.ts';
 import type { JobContext } from '../job/context.ts';
-import type { PayloadDownloads } from '../job/payload-downloads.ts';
+import type { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import type { ReadBack, StagingDir } from '../phone/session.ts';
 import type { Payload } from '../plan/payload.ts';
 import { totalSize } from '../repository/image-index.ts';

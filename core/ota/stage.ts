@@ -4,7 +4,7 @@ import { remedyFor, SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
 import { usualSeconds } from '../job/estimate.ts';
-import { PayloadDownloads } from '../job/payload-downloads.ts';
+import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import type { Expectation } from '../ledger/phone-records.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { ReadBack, StagingDir } from '../phone/session.ts';

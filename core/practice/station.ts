@@ -7,7 +7,7 @@ import { type Timings, TIMINGS } from '../job/timings.ts';
 import { Phone } from '../phone/phone.ts';
 import type { Source } from '../repository/source.ts';
 import { Station } from '../station/station.ts';
-import { Stores } from '../job/stores.ts';
+import { Stores } from '../home/stores.ts';
 import { PRACTICE_MODELS, type PracticeChannel, publishPracticeChannel } from './channel.ts';
 import { PracticePhones } from './phones.ts';
 import { writePracticeRecipes } from './recipes.ts';

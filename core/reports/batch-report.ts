@@ -1,7 +1,7 @@
 import { html, raw } from 'hono/html';
 import { describeOrder } from '../order/order.ts';
 import type { JobRecord } from '../ledger/record.ts';
-import type { Stores } from '../job/stores.ts';
+import type { Stores } from '../home/stores.ts';
 import { describeModel } from '../text/model.ts';
 import { batchCharts, CHART_STYLE } from './batch-charts.ts';
 import { describeBuild, RESULT_COLUMNS } from './job-words.ts';

@@ -1,12 +1,12 @@
 import { release } from 'node:os';
 import { packTarXz } from '../archive/pack.ts';
 import { SlipwayError } from '../errors.ts';
-import { withoutOwnersData } from '../job/secrets.ts';
+import { withoutOwnersData } from '../home/redact.ts';
 import { hidingHookOutput } from '../text/hook-output.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 import type { TraceEntry } from '../phone/trace.ts';
 import { VERSION } from '../version.ts';
-import type { Stores } from '../job/stores.ts';
+import type { Stores } from '../home/stores.ts';
 
 const MAX_JOBS = 10;
 

@@ -5,13 +5,12 @@ import { Recipes } from '../config/recipes.ts';
 import { type ServerChoice, Servers } from '../config/servers.ts';
 import type { RecipeSummary } from '../install/catalogue.ts';
 import type { InstallPreview } from '../install/preview.ts';
-import { Awake, type Inhibit } from '../job/awake.ts';
+import { Awake, type Inhibit } from '../host/awake.ts';
 import type { JobOptions } from '../job/context.ts';
 import type { Job } from '../job/job.ts';
-import { PushTurns } from '../job/push-turns.ts';
-import { obeyRequests } from '../job/requests.ts';
+import { PushTurns } from '../transfer/push-turns.ts';
 import { JobRunner } from '../job/runner.ts';
-import type { Stores } from '../job/stores.ts';
+import type { Stores } from '../home/stores.ts';
 import { type Timings, TIMINGS } from '../job/timings.ts';
 import type { MonitorServices } from '../monitor/phone-monitor.ts';
 import { Prefetch } from '../monitor/prefetch.ts';
@@ -22,6 +21,7 @@ import type { PhoneTracker } from '../phone/tracker.ts';
 import type { Offer } from '../plan/offer.ts';
 import type { Source } from '../repository/source.ts';
 import { KINDS } from './kinds.ts';
+import { obeyRequests } from './obey-requests.ts';
 import { phonesForFloor } from './presence.ts';
 
 export interface StationParts {

@@ -3,7 +3,7 @@ import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SlipwayError } from '../../core/errors.ts';
-import { Stores } from '../../core/job/stores.ts';
+import { Stores } from '../../core/home/stores.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
 import { PRACTICE_MODELS } from '../../core/practice/channel.ts';
 import { PracticePhones } from '../../core/practice/phones.ts';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
-import { Stores } from '../../core/job/stores.ts';
+import { Stores } from '../../core/home/stores.ts';
 import { ledgerNetwork, startPostgres } from './postgres.ts';
 import { scratch } from './scratch.ts';
 

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { PracticePhones } from '../../core/practice/phones.ts';
 import { Station } from '../../core/station/station.ts';
-import { Stores } from '../../core/job/stores.ts';
+import { Stores } from '../../core/home/stores.ts';
 import { serveStation } from '../../service/http/server.ts';
 import { expectDescribed } from './openapi.ts';
 import { QUICK } from './quick-station.ts';

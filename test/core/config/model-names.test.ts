@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { Stores } from '../../../core/job/stores.ts';
+import { Stores } from '../../../core/home/stores.ts';
 import { PhoneTracker } from '../../../core/phone/tracker.ts';
 import { Station } from '../../../core/station/station.ts';
 import { writeFiles } from '../../support/files.ts';

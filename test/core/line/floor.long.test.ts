@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Stores } from '../../../core/job/stores.ts';
+import { Stores } from '../../../core/home/stores.ts';
 import { Line } from '../../../core/line/line.ts';
 import { PracticePhones } from '../../../core/practice/phones.ts';
 import { Station } from '../../../core/station/station.ts';

@@ -4,7 +4,7 @@ import { AdbTransport } from '../../../core/phone/adb/transport.ts';
 import { PhoneTracker } from '../../../core/phone/tracker.ts';
 import { TIMINGS } from '../../../core/job/timings.ts';
 import { Station } from '../../../core/station/station.ts';
-import { Stores } from '../../../core/job/stores.ts';
+import { Stores } from '../../../core/home/stores.ts';
 import { BENCH_PROGRAMS } from '../../support/bench.ts';
 import { remove, writeFiles } from '../../support/files.ts';
 import { lacks } from '../../support/programs.ts';

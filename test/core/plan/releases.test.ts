@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { Stores } from '../../../core/job/stores.ts';
+import { Stores } from '../../../core/home/stores.ts';
 import { channelMeant, compareReleases, nextRelease, tagOf } from '../../../core/plan/releases.ts';
 import { PracticePhones } from '../../../core/practice/phones.ts';
 import { CHANNEL_INI } from '../../../core/practice/storage.ts';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { DatabaseSync } from 'node:sqlite';
 import { expect, test } from 'vitest';
 import { never } from '../../../core/async/wait.ts';
-import { Stores } from '../../../core/job/stores.ts';
+import { Stores } from '../../../core/home/stores.ts';
 import { Line } from '../../../core/line/line.ts';
 import { Phone } from '../../../core/phone/phone.ts';
 import { PracticePhones } from '../../../core/practice/phones.ts';

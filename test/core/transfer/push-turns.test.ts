@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { never, sleep } from '../../../core/async/wait.ts';
 import { Settings } from '../../../core/config/settings.ts';
-import { PushTurns } from '../../../core/job/push-turns.ts';
+import { PushTurns } from '../../../core/transfer/push-turns.ts';
 import { MiB } from '../../../core/limits.ts';
 import { openStore } from '../../support/store.ts';
 

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { connectBus } from '../bus.ts';
-import type { Need } from '../job/awake.ts';
+import type { Need } from './awake.ts';
 
 const REASON = 'Phones are being updated';
 const ANSWER_MS = 2000;
