@@ -93,6 +93,10 @@ export function describeResult(record: JobRecord): Styled {
     updated: `${data === 'wiped' ? 'wiped and ' : ''}updated to ${which}${proof}`,
     installed: `installed ${which}${proof}`,
     reset: `wiped${proof}`,
+    flashed: `flashed${proof}`,
+    'backed-up': `backed up${proof}`,
+    restored: `restored${proof}`,
+    provisioned: `set up${proof}`,
     'up-to-date': `up to date on ${which}`,
     staged: `${which} is copied. It is installed the next time the phone starts in recovery mode`,
   };

@@ -14,14 +14,25 @@ export const STAGES = [
 ] as const;
 export type Stage = (typeof STAGES)[number];
 
-export const OUTCOMES = ['updated', 'installed', 'reset', 'up-to-date', 'staged', 'failed'] as const;
+export const OUTCOMES = [
+  'updated',
+  'installed',
+  'reset',
+  'flashed',
+  'backed-up',
+  'restored',
+  'provisioned',
+  'up-to-date',
+  'staged',
+  'failed',
+] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
 export interface Result {
   readonly outcome: Outcome;
   /** The build that the phone has, or will have once a staged update is applied. Null where unknown. */
   readonly build: number | null;
-  /** The build was read from the booted phone or, for a reset, the log was seen to finish. */
+  /** The build was read from the booted phone or, for work on the data alone, `/data` was read back. */
   readonly confirmed: boolean;
   /** Why there was no update, or why a result is unconfirmed. */
   readonly note?: string;
@@ -43,6 +54,29 @@ export interface FileRecord {
   readonly signer: string | null;
 }
 
+export interface Wipe {
+  /** `delete` removes the owner's files. `overwrite` writes over the whole data partition. */
+  readonly method: 'delete' | 'overwrite';
+  /** The data partition was read back. False where only recovery's log tells of the wipe, or nothing does. */
+  readonly verified: boolean;
+}
+
+/** What a person, a hook or the phone attached to a job, such as an IMEI or a ticket, by name. */
+export type Fields = Readonly<Record<string, string>>;
+
+/** The verdict of the `check` hook on the started phone. */
+export interface CheckVerdict {
+  readonly passed: boolean;
+  /** The last line that it printed, or why it gave no verdict. */
+  readonly message?: string;
+}
+
+/** A hook that failed without failing the job, such as the one that prints a label. */
+export interface FailedHook {
+  readonly event: string;
+  readonly message: string;
+}
+
 /** What a job learns as it goes. */
 interface Facts {
   readonly model: string | null;
@@ -57,6 +91,13 @@ interface Facts {
   readonly targetName?: string;
   /** What became of each flag that the order asked for. */
   readonly flags?: FlagStates;
+  readonly wipe?: Wipe;
+  /** The path of the backup that the job made or restored. */
+  readonly backup?: string;
+  /** They are no part of the order, so they never make two orders differ. */
+  readonly fields?: Fields;
+  readonly check?: CheckVerdict;
+  readonly failedHooks?: readonly FailedHook[];
   /** The SHA-256 of the install recipe. */
   readonly recipe?: string;
   readonly files: readonly FileRecord[];

@@ -35,8 +35,22 @@ export function follow(job: Job, { onProgress, onAttention }: Watch<InstallProgr
 
 export function resultOf<O extends Outcome>(record: JobRecord, outcomes: readonly O[]): ResultOf<O> {
   const { serial, order, build, confirmed, system, data, error } = record;
+  const { wipe, backup, fields, check, failedHooks } = record;
   const outcome = outcomes.find((known) => known === record.outcome);
   if (!outcome)
     throw new SlipwayError('internal', `A job of the kind ${order.kind} ended as ${record.outcome}.`);
-  return { serial, outcome, build, confirmed, system: system ?? 'unknown', data: data ?? 'unknown', error };
+  return {
+    serial,
+    outcome,
+    build,
+    confirmed,
+    system: system ?? 'unknown',
+    data: data ?? 'unknown',
+    error,
+    wipe,
+    backup,
+    fields,
+    check,
+    failedHooks,
+  };
 }

@@ -159,6 +159,16 @@ export interface Result {
   /** What the job left on the phone, also after a failure. A wipe that still waits makes `data` unknown. */
   readonly system: 'old' | 'new' | 'unknown';
   readonly data: 'kept' | 'wiped' | 'unknown';
+  /** How the owner's data was removed, and whether the data partition was read back. */
+  readonly wipe?: { readonly method: 'delete' | 'overwrite'; readonly verified: boolean };
+  /** The path of the backup that the job made or restored. */
+  readonly backup?: string;
+  /** What was attached to the job, such as an IMEI or a ticket. */
+  readonly fields?: Readonly<Record<string, string>>;
+  /** The verdict of the `check` hook. */
+  readonly check?: { readonly passed: boolean; readonly message?: string };
+  /** Hooks that failed without failing the job. */
+  readonly failedHooks?: readonly { readonly event: string; readonly message: string }[];
   readonly error?: Problem;
 }
 
@@ -173,7 +183,8 @@ export interface ResetResult extends Omit<Result, 'outcome'> {
 }
 
 export interface LineResult extends Omit<Result, 'outcome'> {
-  readonly outcome: Result['outcome'] | 'installed' | 'reset';
+  readonly outcome:
+    Result['outcome'] | 'installed' | 'reset' | 'flashed' | 'backed-up' | 'restored' | 'provisioned';
 }
 
 export interface HistoryOptions {
