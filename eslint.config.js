@@ -18,6 +18,10 @@ const PURE = [
   'ledger/unconfirmed',
   'monitor/queued',
   'store/ledger-address',
+  'text/languages',
+  'text/message',
+  'text/translator',
+  'text/worded',
   'text/model',
   'text/units',
 ];

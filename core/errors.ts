@@ -4,6 +4,8 @@ import { PHONE_ERRORS } from './errors/phone.ts';
 import { SERVER_ERRORS } from './errors/server.ts';
 import { STATION_ERRORS } from './errors/station.ts';
 import { TRUST_ERRORS } from './errors/trust.ts';
+import { english, type Message, type Text, toMessage, verbatim } from './text/message.ts';
+import { type Beside, textOf, worded } from './text/worded.ts';
 
 /** Every error code, with its title and its remedies. Only a `usage` error words its remedy where it is thrown. */
 export const ERRORS = {
@@ -33,7 +35,7 @@ export function allAdvice(): Advice[] {
   ]);
 }
 
-export interface Problem {
+export interface Problem extends Beside<'message' | 'remedy'> {
   readonly code: ErrorCode;
   readonly title: string;
   readonly message: string;
@@ -43,15 +45,23 @@ export interface Problem {
 export class SlipwayError extends Error {
   readonly code: ErrorCode;
   readonly remedy: string;
+  readonly messageMsg: Message;
+  readonly remedyMsg: Message;
 
-  constructor(code: ErrorCode, message: string, options: { remedy?: string; cause?: unknown } = {}) {
-    super(message, { cause: options.cause });
+  constructor(code: ErrorCode, message: Text, options: { remedy?: Text; cause?: unknown } = {}) {
+    super(english(message), { cause: options.cause });
     this.code = code;
-    this.remedy = options.remedy ?? ERRORS[code].remedy;
+    this.messageMsg = toMessage(message);
+    this.remedyMsg = toMessage(options.remedy ?? ERRORS[code].remedy);
+    this.remedy = english(this.remedyMsg);
   }
 
   toJSON(): Problem {
-    return { code: this.code, title: ERRORS[this.code].title, message: this.message, remedy: this.remedy };
+    return {
+      code: this.code,
+      title: ERRORS[this.code].title,
+      ...worded({ message: this.messageMsg, remedy: this.remedyMsg }),
+    };
   }
 }
 
@@ -68,10 +78,20 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message || systemCode(error) : String(error);
 }
 
+/** What went wrong, as a value for another message. */
+export function causeOf(error: unknown): Message {
+  return error instanceof SlipwayError ? error.messageMsg : verbatim(messageOf(error));
+}
+
+/** The error that a problem was made from, to throw it again. */
+export function errorOf(problem: Problem): SlipwayError {
+  return new SlipwayError(problem.code, textOf(problem, 'message'), { remedy: textOf(problem, 'remedy') });
+}
+
 /** Gives anything that was thrown its place in the catalogue. */
 export function toSlipwayError(error: unknown): SlipwayError {
   if (error instanceof SlipwayError) return error;
-  return new SlipwayError(classify(error), messageOf(error), { cause: error });
+  return new SlipwayError(classify(error), causeOf(error), { cause: error });
 }
 
 export function problemOf(error: unknown): Problem {

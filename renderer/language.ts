@@ -1,9 +1,5 @@
-/** Each has a file in locales/, except English, which is the source. Each is named in its own words. */
-export const LANGUAGES = { en: 'English', de: 'Deutsch', es: 'Español', 'zh-Hans': '简体中文' } as const;
+import { type Language, LANGUAGE_TAGS } from '../core/text/languages.ts';
 
-export type Language = keyof typeof LANGUAGES;
-
-const ALL = Object.keys(LANGUAGES) as Language[];
 const COOKIE = 'slipway-language';
 /** The longest that Chromium keeps a cookie. */
 const KEPT_SECONDS = 400 * 24 * 3600;
@@ -18,7 +14,7 @@ export function negotiate(
   system: readonly string[],
   chosen?: Language,
 ): { language: Language; locale: string } {
-  const known = system.flatMap((tag) => ALL.filter((language) => isSameLanguage(language, tag)));
+  const known = system.flatMap((tag) => LANGUAGE_TAGS.filter((language) => isSameLanguage(language, tag)));
   const language = chosen ?? known[0] ?? 'en';
   return { language, locale: system.find((tag) => isSameLanguage(language, tag)) ?? language };
 }
@@ -26,7 +22,7 @@ export function negotiate(
 /** A cookie, since the station's port changes at each start and other storage is bound to the port. */
 export function chosenLanguage(): Language | undefined {
   const cookies = globalThis.document?.cookie.split('; ') ?? [];
-  return ALL.find((language) => cookies.includes(`${COOKIE}=${language}`));
+  return LANGUAGE_TAGS.find((language) => cookies.includes(`${COOKIE}=${language}`));
 }
 
 /** With none, the window follows the system. It reloads, since words are looked up as its modules load. */

@@ -1,4 +1,4 @@
-import { rm, writeFile } from 'node:fs/promises';
+import { cp, rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 import { build as buildRenderer } from 'vite';
 import { writeDeclarations } from './declarations.ts';
@@ -41,5 +41,6 @@ const rendererFiles = [await buildRenderer()]
   .flatMap((file) => (file.type === 'chunk' ? file.moduleIds : []));
 
 await writeFile('dist/index.js', libraryEntry(metafile.outputs['dist/library.js']?.exports ?? []));
+await cp('core/text/locales', 'dist/locales', { recursive: true });
 writeDeclarations();
 await writeFile('dist/NOTICES.txt', notices([...Object.keys(metafile.inputs), ...rendererFiles]));

@@ -5,7 +5,7 @@ import { faultsOf, updated } from './locales/catalogue.ts';
 import { allMessages } from './locales/extract.ts';
 
 const messages = allMessages();
-for (const path of globSync('renderer/locales/*.po')) {
+for (const path of globSync('core/text/locales/*.po')) {
   const catalogue = updated(readFileSync(path, 'utf8'), messages);
   if (!process.argv.includes('--check')) writeFileSync(path, catalogue);
   for (const fault of faultsOf(catalogue)) {

@@ -1,7 +1,9 @@
-import { type ErrorCode, type Problem, SlipwayError } from '../errors.ts';
+import { type ErrorCode, errorOf, type Problem, SlipwayError } from '../errors.ts';
+import type { Text } from '../text/message.ts';
+import { type Beside, worded } from '../text/worded.ts';
 
 /** One line of the checklist before a job. */
-export interface Check {
+export interface Check extends Beside<'name' | 'detail'> {
   readonly name: string;
   /** `unknown` is what cannot be seen yet, or not in the phone's present mode. */
   readonly status: 'pass' | 'warn' | 'fail' | 'unknown';
@@ -9,11 +11,19 @@ export interface Check {
   readonly problem?: Problem;
 }
 
-export function failedCheck(name: string, code: ErrorCode, detail: string, remedy?: string): Check {
-  return { name, status: 'fail', detail, problem: new SlipwayError(code, detail, { remedy }).toJSON() };
+export function check(name: Text, status: Exclude<Check['status'], 'fail'>, detail: Text): Check {
+  return { ...worded({ name, detail }), status };
+}
+
+export function failedCheck(name: Text, code: ErrorCode, detail: Text, remedy?: Text): Check {
+  return {
+    ...worded({ name, detail }),
+    status: 'fail',
+    problem: new SlipwayError(code, detail, { remedy }).toJSON(),
+  };
 }
 
 export function enforce(...checks: readonly Check[]): void {
   const problem = checks.find(({ problem }) => problem)?.problem;
-  if (problem) throw new SlipwayError(problem.code, problem.message, problem);
+  if (problem) throw errorOf(problem);
 }

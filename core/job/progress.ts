@@ -2,6 +2,7 @@ import { Emitter } from '../async/emitter.ts';
 import type { Stage } from '../ledger/record.ts';
 import type { Attention } from './prompts.ts';
 import { HIDDEN } from '../order/order.ts';
+import { english, mapStrings, type Message, type Text } from '../text/message.ts';
 
 export interface Transfer {
   readonly done: number;
@@ -44,6 +45,7 @@ export class JobProgress {
   readonly changed = new Emitter();
   readonly timeline: TimelineEntry[] = [];
   readonly warnings: string[] = [];
+  readonly warningsMsg: Message[] = [];
   attention: Attention | undefined;
   /** How long each stage took in an earlier job like this one. */
   usualSeconds: Partial<Record<Stage, number>> = {};
@@ -115,10 +117,13 @@ export class JobProgress {
     this.changed.emit();
   }
 
-  warn(text: string): void {
-    const warning = this.redact(text);
+  warn(text: Text): void {
+    const message =
+      typeof text === 'string' ? { key: this.redact(text) } : mapStrings(text, (part) => this.redact(part));
+    const warning = english(message);
     if (this.warnings.includes(warning)) return;
     this.warnings.push(warning);
+    this.warningsMsg.push(message);
     this.warned.emit(warning);
     this.changed.emit();
   }

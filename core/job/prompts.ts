@@ -1,7 +1,8 @@
 import { ERRORS } from '../errors.ts';
+import type { Beside } from '../text/worded.ts';
 
 /** Something that a person must do before the work can go on. */
-export interface Attention {
+export interface Attention extends Beside<'title' | 'instruction'> {
   readonly title: string;
   readonly instruction: string;
   /** An http or https page that says more. */

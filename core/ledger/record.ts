@@ -1,6 +1,7 @@
 import type { Problem } from '../errors.ts';
 import type { FlagStates } from '../order/flags.ts';
 import type { Order } from '../order/order.ts';
+import type { Beside, Warnings } from '../text/worded.ts';
 
 export const STAGES = [
   'checking',
@@ -28,7 +29,7 @@ export const OUTCOMES = [
 ] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
-export interface Result {
+export interface Result extends Beside<'note'> {
   readonly outcome: Outcome;
   /** The build that the phone has, or will have once a staged update is applied. Null where unknown. */
   readonly build: number | null;
@@ -104,7 +105,7 @@ interface Facts {
 }
 
 /** One job, as the history keeps it and as hooks are given it. Times are ISO 8601. */
-export interface JobRecord extends Facts, Effects, Omit<Result, 'outcome'> {
+export interface JobRecord extends Facts, Effects, Warnings, Omit<Result, 'outcome'> {
   readonly id: number;
   /** Names the job across stations. */
   readonly key: string;
@@ -122,7 +123,6 @@ export interface JobRecord extends Facts, Effects, Omit<Result, 'outcome'> {
   readonly endedAt: string | null;
   readonly seconds: number | null;
   readonly stageSeconds: Partial<Record<Stage, number>>;
-  readonly warnings: readonly string[];
   /** The outcome that the order's last command file leads to, while its end has not been seen. */
   readonly awaited?: Outcome;
   /** The person who looked at the phone in Slipway's place. */

@@ -89,7 +89,9 @@ function fitting(best: UpgradePath, chain: Chain, capacity: number): UpgradePath
   if (!tooLarge) return best;
   const path = without(best, overflows);
   if (path.plan.target === best.plan.target) return path;
-  const [needed, room] = [spaceFor([tooLarge], chain), Math.max(capacity, 0)].map(formatBytes);
+  const [needed, room] = [spaceFor([tooLarge], chain), Math.max(capacity, 0)].map((bytes) =>
+    formatBytes(bytes),
+  );
   throw new SlipwayError(
     'no-space',
     `The ${tooLarge.type} image of build ${tooLarge.version} needs ${needed} in the phone's cache, which can give ${room}, and no other path fits.`,

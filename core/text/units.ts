@@ -1,10 +1,10 @@
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 
-export function formatBytes(bytes: number): string {
+export function formatBytes(bytes: number, formatNumber: (amount: number) => string = String): string {
   let power = 0;
   while (Math.round(bytes / 1024 ** power) >= 1024 && power < UNITS.length - 1) power++;
   const value = bytes / 1024 ** power;
-  return `${power === 0 || value >= 100 ? Math.round(value) : Number(value.toFixed(1))} ${UNITS[power]}`;
+  return `${formatNumber(power === 0 || value >= 100 ? Math.round(value) : Number(value.toFixed(1)))} ${UNITS[power]}`;
 }
 
 /** Reads `500`, `2M`, `1.5 GiB` and the like, in powers of 1024. */

@@ -1,7 +1,8 @@
 import { Languages } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { t } from '../i18n.ts';
-import { chooseLanguage, chosenLanguage, type Language, LANGUAGES } from '../language.ts';
+import { type Language, LANGUAGES } from '../../core/text/languages.ts';
+import { chooseLanguage, chosenLanguage } from '../language.ts';
 import { Options, SelectField } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';
 

@@ -34,8 +34,8 @@ export function messagesIn(file: string, source: string): Message[] {
         throw new Error(`${file}: ${call.getText()} cannot be translated. Give it a literal text.`);
       };
       const name = call.expression.getText();
-      if (name === 't') return { text: literal(0), file };
-      return name === 'tn' ? { text: literal(1), plural: literal(2), file } : [];
+      if (name === 't' || name === 'msg') return { text: literal(0), file };
+      return name === 'tn' || name === 'msgn' ? { text: literal(1), plural: literal(2), file } : [];
     });
 }
 
@@ -85,7 +85,7 @@ export function allMessages(): Message[] {
   const from = (files: string | string[], find: typeof messagesIn): Message[] =>
     globSync(files).flatMap((path) => find(path.replaceAll('\\', '/'), readFileSync(path, 'utf8')));
   return [
-    ...from('renderer/**/*.{ts,tsx}', messagesIn),
+    ...from('{core,service,electron,renderer}/**/*.{ts,tsx}', messagesIn),
     ...from(CHECKS, checksIn),
     ...Object.entries(SENT).flatMap(([file, texts]) => texts.map((text) => ({ text, file }))),
   ];

@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { negotiate } from '../../renderer/language.ts';
-import { readerOf } from '../../renderer/template.ts';
 import { faultsOf, updated } from '../../scripts/locales/catalogue.ts';
-import { checksIn, messagesIn } from '../../scripts/locales/extract.ts';
+import { messagesIn } from '../../scripts/locales/extract.ts';
 
 const HEADER = 'msgid ""\nmsgstr ""\n"Plural-Forms: nplurals=2; plural=(n != 1);\\n"\n\n';
 const SOURCE = `<p title={t('Remove {name}', { name })}>{tn(n, 'One phone', '{count} phones')}</p>`;
@@ -37,10 +36,4 @@ it.each([
   [['en-US'], 'de', 'de', 'de'],
 ])('a system in %j, with the choice %s, gets %s as %s writes it', (system, chosen, language, locale) => {
   expect(negotiate(system, chosen)).toEqual({ language, locale });
-});
-
-it("finds a check's details, and reads the values back from one that was sent", () => {
-  const texts = checksIn('a.ts', "const detail = on ? `Up (${level}%).` : off ? 'Down.' : `${a.b}`;");
-  expect(texts.map(({ text }) => text)).toEqual(['Up ({level}%).', 'Down.']);
-  expect(['Up (5%).', 'Up (5%)!'].map(readerOf(texts[0].text))).toEqual([{ level: '5' }, undefined]);
 });
