@@ -1,0 +1,64 @@
+import { type Message, msg } from '../text/message.ts';
+import { type InstallOrder, type Order, type UpdateOrder, wipes } from './order.ts';
+
+/** A step that an order does not have is given as false. */
+type Steps = readonly (Message | false | undefined)[];
+
+/** Each kind's steps, in the order in which its job does them. */
+const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => Steps } = {
+  update: (order) => [
+    download(order),
+    ...dataSteps(order),
+    order.noApply
+      ? msg('Copy the update to the phone. It is installed the next time recovery starts.')
+      : msg('Install the system, and restart the phone.'),
+  ],
+  install: (order) => [
+    download(order),
+    order.unlock && msg('Unlock the bootloader, if it is locked.'),
+    msg('Write the firmware for the model.'),
+    ...dataSteps(order),
+    msg("Replace the phone's system with Ubuntu Touch, and restart the phone."),
+  ],
+  'factory-reset': resetSteps,
+  'production-reset': resetSteps,
+};
+
+/** What an order does to a phone, for people to read as a numbered list. */
+export function stepsOf(order: Order): Message[] {
+  const ofKind = STEPS[order.kind] as (order: Order) => Steps;
+  return ofKind(order).flatMap((step) => step || []);
+}
+
+function resetSteps(order: Order): Steps {
+  return [...dataSteps(order), msg('Restart the phone with the system that it has.')];
+}
+
+/** What the options do to the data, in every kind that takes them. */
+function dataSteps(order: Order): Steps {
+  return [
+    wipes(order) && msg("Delete the owner's data."),
+    order.developerMode && msg('Turn on developer mode.'),
+    order.mtp && msg('Turn on file transfer.'),
+    order.adbOnlock && msg('Allow adb while the screen is locked.'),
+    order.password !== undefined && msg("Set the phone's password."),
+    order.kind === 'production-reset' && msg('Mark the phone as new from the factory.'),
+  ];
+}
+
+function download(order: UpdateOrder | InstallOrder): Message {
+  const { channel } = order;
+  const build = 'revision' in order ? order.revision : undefined;
+  const source = channel ?? defaultSource(order);
+  if (build === -1)
+    return msg('Download and check the version before the newest, from {source}.', { source });
+  if (build !== undefined)
+    return msg('Download and check build {build} from {source}.', { build: String(build), source });
+  return order.kind === 'update' && order.upgrade
+    ? msg('Download and check the next release after {source}.', { source })
+    : msg('Download and check the newest version from {source}.', { source });
+}
+
+function defaultSource({ kind }: Order): Message {
+  return kind === 'install' ? msg('the newest stable release') : msg("the phone's own channel");
+}
