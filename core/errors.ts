@@ -4,7 +4,7 @@ import { PHONE_ERRORS } from './errors/phone.ts';
 import { SERVER_ERRORS } from './errors/server.ts';
 import { STATION_ERRORS } from './errors/station.ts';
 import { TRUST_ERRORS } from './errors/trust.ts';
-import { english, type Message, type Text, toMessage, verbatim } from './text/message.ts';
+import { english, type Message, type Text, toMessage, verbatim, withTerminalText } from './text/message.ts';
 import { type Beside, textOf, worded } from './text/worded.ts';
 
 /** Every error code, with its title and its remedies. Only a `usage` error words its remedy where it is thrown. */
@@ -23,9 +23,13 @@ type CaseOf<Code extends ErrorCode> = (typeof ERRORS)[Code] extends { cases: inf
   : never;
 
 /** The remedy for one cause of an error, where the code's usual remedy would not help. */
-export function remedyFor<Code extends ErrorCode>(code: Code, name: CaseOf<Code>): string {
+export function remedyFor<Code extends ErrorCode>(code: Code, name: CaseOf<Code>): Message {
   const entry: CatalogueEntry = ERRORS[code];
-  return (entry.cases?.[name] ?? entry).remedy;
+  return remedyIn(entry.cases?.[name] ?? entry);
+}
+
+export function remedyIn({ remedy, inWindow }: Advice): Message {
+  return inWindow ? withTerminalText({ key: inWindow }, remedy) : { key: remedy };
 }
 
 export function allAdvice(): Advice[] {
@@ -42,6 +46,16 @@ export interface Problem extends Beside<'message' | 'remedy'> {
   readonly remedy: string;
 }
 
+/** What to do. A job's English remedy begins with what became of the data, which this leaves out. */
+export function remedyOf({ remedy, remedyMsg }: Pick<Problem, 'remedy' | 'remedyMsg'>): Message {
+  if (remedyMsg) return remedyMsg;
+  // The record is from before messages were stored.
+  const [advice] = allAdvice()
+    .filter((known) => remedy.endsWith(known.remedy))
+    .sort((a, b) => b.remedy.length - a.remedy.length);
+  return advice ? remedyIn(advice) : toMessage(remedy);
+}
+
 export class SlipwayError extends Error {
   readonly code: ErrorCode;
   readonly remedy: string;
@@ -52,7 +66,7 @@ export class SlipwayError extends Error {
     super(english(message), { cause: options.cause });
     this.code = code;
     this.messageMsg = toMessage(message);
-    this.remedyMsg = toMessage(options.remedy ?? ERRORS[code].remedy);
+    this.remedyMsg = toMessage(options.remedy ?? remedyIn(ERRORS[code]));
     this.remedy = english(this.remedyMsg);
   }
 
@@ -60,7 +74,9 @@ export class SlipwayError extends Error {
     return {
       code: this.code,
       title: ERRORS[this.code].title,
-      ...worded({ message: this.messageMsg, remedy: this.remedyMsg }),
+      ...worded({ message: this.messageMsg }),
+      remedy: this.remedy,
+      remedyMsg: this.remedyMsg,
     };
   }
 }

@@ -2,6 +2,7 @@ import { remedyFor } from '../../core/errors.ts';
 import { mirror } from '../../core/publish/mirror/mirror.ts';
 import { MissingFile } from '../../core/repository/source.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
+import { english } from '../../core/text/message.ts';
 import type { RecipeFlags } from '../commands/install.ts';
 import { EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
@@ -51,6 +52,10 @@ export async function mirrorInto(call: Invocation, folder: string, flags: Mirror
   });
   if (missing.length === 0) return EXIT.ok;
   const remedy = remedyFor('network', 'incompleteMirror');
-  call.out.problem({ ...new MissingFile(repository.source, missing.join(', ')).toJSON(), remedy });
+  call.out.problem({
+    ...new MissingFile(repository.source, missing.join(', ')).toJSON(),
+    remedy: english(remedy),
+    remedyMsg: remedy,
+  });
   return EXIT.failed;
 }

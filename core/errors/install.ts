@@ -6,6 +6,8 @@ export const INSTALL_ERRORS = {
     cause: 'The bootloader says that it is locked, or refuses to write.',
     remedy:
       "Turn on OEM unlocking in Android's developer options. Then try again with --unlock. Unlocking wipes the phone.",
+    inWindow:
+      'Turn on OEM unlocking in Android\'s developer options. Then try again, and tick "Unlock the bootloader". Unlocking wipes the phone.',
     cases: {
       byHand: {
         cause: 'The recipe cannot unlock this model, or the phone refused to unlock.',
@@ -15,6 +17,8 @@ export const INSTALL_ERRORS = {
       needsCode: {
         cause: "The bootloader needs a code from the phone's maker.",
         remedy: 'Get the code for this phone from its maker. Then try again with --unlock and --unlock-code.',
+        inWindow:
+          'Get the code for this phone from its maker. Then try again: tick "Unlock the bootloader", and type the code.',
       },
     },
   },
@@ -23,10 +27,12 @@ export const INSTALL_ERRORS = {
     cause: 'The recipe has no Ubuntu Touch, needs a tool that Slipway lacks, or is not valid.',
     remedy:
       'Install this model once with the UBports Installer. Slipway can update it after that. `slipway recipes` lists the models that Slipway installs.',
+    inWindow: 'Install this model once with the UBports Installer. Slipway can update it after that.',
     cases: {
       byHand: {
         cause: 'The recipe needs a file that a person must download.',
         remedy: 'Download the file in a browser. Then try again, and give the file with --file.',
+        inWindow: 'Download the file in a browser. Then try again, and choose it as "The downloaded file".',
       },
       otherChannel: {
         cause: 'The recipe has firmware only for other channels.',
@@ -55,11 +61,15 @@ export const INSTALL_ERRORS = {
     title: 'fastboot is not available',
     cause: 'No fastboot program starts on this computer.',
     remedy: "Install Google's platform-tools, and set SLIPWAY_FASTBOOT to the fastboot in that folder.",
+    inWindow:
+      "Ask your administrator to install Google's platform-tools, and to start Slipway with their fastboot.",
     cases: {
       cannotFormat: {
         cause: "This fastboot cannot make a file system. Debian's cannot.",
         remedy:
           "Leave SLIPWAY_FASTBOOT empty, so that Slipway uses its own fastboot. Or set it to the fastboot of Google's platform-tools.",
+        inWindow:
+          "Ask your administrator to start Slipway with its own fastboot, or with the one from Google's platform-tools.",
       },
     },
   },

@@ -11,6 +11,8 @@ export const PHONE_ERRORS = {
     cause: 'Linux does not let this user open the USB device.',
     remedy:
       'Install the udev rules (on Debian: `sudo apt install android-sdk-platform-tools-common`) and join the plugdev group. Then plug the phone in again.',
+    inWindow:
+      'Ask your administrator to install the udev rules for Android phones, and to add you to the plugdev group. Then plug the phone in again.',
   },
   disconnected: {
     title: 'The phone is not connected',
@@ -41,6 +43,7 @@ export const PHONE_ERRORS = {
     title: 'Two phones have the same serial number',
     cause: 'More than one phone has the serial that you gave.',
     remedy: 'Name the phone as SERIAL@PORT. `slipway devices` shows the ports.',
+    inWindow: 'Choose the phone by its USB port, or unplug the other one.',
   },
   'screen-locked': {
     title: "The phone's screen is locked",
@@ -51,6 +54,8 @@ export const PHONE_ERRORS = {
     title: 'The phone is a different model',
     cause: 'The phone is not the model that you named.',
     remedy: 'Try again without --device. Each phone then gets the images for its own model.',
+    inWindow:
+      'Try again, and do not choose another model. Each phone then gets the images for its own model.',
     cases: {
       inRecovery: {
         cause: 'Its recovery names a different model than its system.',
@@ -60,6 +65,8 @@ export const PHONE_ERRORS = {
         cause: 'Android, the bootloader and --device name different models.',
         remedy:
           'Find out which model the phone is. If it gives a wrong name, correct that with `slipway override set`.',
+        inWindow:
+          'Find out which model the phone is. If it gives a wrong name, correct that under "Model names" in Settings.',
       },
     },
   },
@@ -72,18 +79,23 @@ export const PHONE_ERRORS = {
     title: 'The battery is too low',
     cause: 'The charge is below the setting `apply_min_battery`.',
     remedy: 'Charge the phone, or try again with --ignore-battery.',
+    inWindow: 'Charge the phone, or tick "Ignore a low battery" in Options.',
   },
   'no-space': {
     title: "The phone's cache is too small",
     cause: "The update does not fit in the phone's cache, even in several steps.",
     remedy:
       "Free some space in the phone's cache. Recovery may have a larger cache, so you can also try again with --from-recovery.",
+    inWindow:
+      'Free some space in the phone\'s cache. Recovery may have a larger cache, so you can also tick "Copy the files in recovery mode" in Options.',
   },
   'system-too-small': {
     title: "The image does not fit the phone's system partition",
     cause: "The unpacked image is larger than the phone's system partition.",
     remedy:
       'Choose a smaller image, or install a recovery that makes the partition larger. If this recovery does that, try again with --ignore-system-size.',
+    inWindow:
+      'Choose a smaller image, or install a recovery that makes the partition larger. If this recovery does that, tick "Ignore the size of the system partition" in Options.',
   },
   'cache-unusable': {
     title: "The phone's cache cannot be used",
@@ -98,15 +110,19 @@ export const PHONE_ERRORS = {
       otherCache: {
         cause: 'Recovery does not read the cache that the system uses.',
         remedy: 'Try again with --from-recovery.',
+        inWindow: 'Tick "Copy the files in recovery mode" in Options, and try again.',
       },
       hiddenWipe: {
         cause: 'An earlier wipe may still be set, in a folder that adb cannot read.',
         remedy:
           'On the phone, run `sudo rm -f /android/cache/recovery/ubuntu_command`. Then start it in recovery, and try again.',
+        inWindow:
+          'On the phone, delete the file /android/cache/recovery/ubuntu_command as root. Then start it in recovery, and try again.',
       },
       oldCommandFile: {
         cause: 'adb may not delete an earlier command file.',
         remedy: 'On the phone, delete that file with `sudo rm`. Then try again.',
+        inWindow: 'On the phone, delete that file as root. Then try again.',
       },
     },
   },
@@ -120,11 +136,15 @@ export const PHONE_ERRORS = {
     cause: "The phone's root key is not the server's, or its recovery cannot check the signatures.",
     remedy:
       "Use the server that the phone trusts. For your own server, put your root key into the phone's recovery (see docs/side-loading.md), and try again with --from-recovery.",
+    inWindow:
+      'Use the server that the phone trusts. For your own server, put your root key into the phone\'s recovery, and tick "Copy the files in recovery mode" in Options.',
     cases: {
       skipsVerification: {
         cause: 'The recovery does not check signatures.',
         remedy:
           'This recovery does not check signatures. To install the images anyway, try again with --accept-unverified.',
+        inWindow:
+          'This recovery does not check signatures. To install the images anyway, tick "Accept unverified images" in Options.',
       },
       newSignature: {
         cause: "A signature is of a kind that recovery's GnuPG 1.4 cannot check.",
@@ -134,6 +154,8 @@ export const PHONE_ERRORS = {
         cause: 'A local tarball is not signed.',
         remedy:
           "Publish the tarball in a tree that the phone's recovery trusts. Or use a recovery that does not check signatures, with --accept-unverified. See docs/side-loading.md.",
+        inWindow:
+          'Publish the tarball in a tree that the phone\'s recovery trusts. Or use a recovery that does not check signatures, and tick "Accept unverified images" in Options.',
       },
     },
   },
@@ -160,6 +182,8 @@ export const PHONE_ERRORS = {
         cause: 'Recovery stopped before it applied a delta.',
         remedy:
           'Nothing on the phone was changed. Try again. If it stops again, use a full image (`--filter full`), or install a newer recovery.',
+        inWindow:
+          'Nothing on the phone was changed. Try again. If it stops again, choose "Full image" in Options, or install a newer recovery.',
       },
     },
   },
@@ -187,6 +211,8 @@ export const PHONE_ERRORS = {
     cause: 'The phone did not come back in time, or nothing shows that recovery finished.',
     remedy:
       "Look at the phone's screen. When it has started, or is in recovery, plug it in and try again. If you can see that the job is done, confirm it with `slipway confirm`.",
+    inWindow:
+      'Look at the phone\'s screen. When it has started, or is in recovery, plug it in and try again. If you can see that the job is done, press "Confirm".',
     cases: {
       noRecovery: {
         cause: 'The phone did not start recovery when it was asked to.',

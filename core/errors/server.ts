@@ -9,16 +9,19 @@ export const SERVER_ERRORS = {
       noRecipes: {
         cause: 'The address of the install recipes has no list of them.',
         remedy: 'Check --recipes or SLIPWAY_RECIPES. It must name the folder that holds index.json.',
+        inWindow: 'Check the address of the install recipes. It must name the folder that holds index.json.',
       },
       missingFile: {
         cause: 'A file is missing on the server.',
         remedy:
           "Check the server's address. If it is a mirror, run `slipway mirror` again for this channel and model.",
+        inWindow: "Check the server's address. If it is a mirror, copy this channel and model into it again.",
       },
       offline: {
         cause: 'Slipway is set to work offline, and needs a file that it has not downloaded.',
         remedy:
           'Connect to the network, and turn off "Work offline" in Images. In a terminal, run `slipway settings set offline no`.',
+        inWindow: 'Connect to the network, and turn off "Work offline" in Images.',
       },
       webPage: {
         cause: 'The answer is a web page, not the file.',
@@ -42,10 +45,13 @@ export const SERVER_ERRORS = {
       badProxy: {
         cause: 'A proxy variable does not hold an address.',
         remedy: 'Set the variable to `http://HOST:PORT`, or remove it.',
+        inWindow:
+          "Correct the proxy in this computer's settings, or remove it. Its address must look like `http://HOST:PORT`.",
       },
       proxyKind: {
         cause: "The system's settings name a SOCKS4 or QUIC proxy.",
         remedy: 'Give an HTTP proxy in the server profile, or with --proxy.',
+        inWindow: 'Give the server an HTTP proxy in Settings.',
       },
       incompleteMirror: {
         cause: '`mirror` did not find some files on the server.',
@@ -63,15 +69,20 @@ export const SERVER_ERRORS = {
     cause: "The server's certificate is not trusted.",
     remedy:
       "Check the server's address. If your organisation has its own certificate authority, give its certificate with --ca.",
+    inWindow:
+      'Check the server\'s address. If your organisation has its own certificate authority, give its certificate as "Extra certificate authority" in Settings.',
     cases: {
       plainRecipes: {
         cause: 'The address of the install recipes is plain HTTP.',
         remedy: 'Recipes are not signed. Give --recipes an HTTPS address or a folder.',
+        inWindow: 'Recipes are not signed, so they must come from an HTTPS address or a folder.',
       },
       plainHttp: {
         cause: 'The address starts with `http://`.',
         remedy:
           'Use an HTTPS address. If the server has none, allow HTTP with --allow-http. Signatures are still checked.',
+        inWindow:
+          'Use an HTTPS address. If the server has none, tick "Allow plain HTTP" for it in Settings. Signatures are still checked.',
       },
       downgrade: {
         cause: 'The server redirects from HTTPS to HTTP.',
@@ -94,6 +105,7 @@ export const SERVER_ERRORS = {
       notPem: {
         cause: 'The certificate file is not in PEM format.',
         remedy: 'Convert the file with `openssl x509 -inform der -in FILE -out FILE.pem`.',
+        inWindow: 'Save the certificate in PEM format, and choose that file.',
       },
     },
   },
@@ -102,22 +114,27 @@ export const SERVER_ERRORS = {
     cause: '`slipway-system-image` does not download on a metered connection.',
     remedy:
       'Try again with --override-gsm. To allow every connection, run `slipway settings set auto_download 2`.',
+    inWindow: 'Use another connection, or set "Download updates automatically" to "Always" in Settings.',
   },
   'unknown-channel': {
     title: 'The channel is not known',
     cause: 'The server has no such channel, or the phone names none. A phone in recovery never names one.',
     remedy: 'Choose a channel with --channel. `slipway channels` lists them.',
+    inWindow: "Choose one of the server's channels. Images lists them.",
   },
   'unknown-device': {
     title: 'There are no images for this model',
     cause: 'The channel has no images for the codename that the phone gives.',
     remedy:
       'Choose a channel that has this model. If the server uses another codename for it, give that name with --device, or save it with `slipway override set`.',
+    inWindow:
+      'Choose a channel that has this model. If the server uses another name for it, add that name under "Model names" in Settings.',
     cases: {
       noRecipe: {
         cause: 'No install recipe has the name that the phone gives, or more than one has.',
         remedy:
           'Find the model in `slipway recipes`. If you are sure that the phone is that model, name it with --device.',
+        inWindow: 'If you are sure which model the phone is, choose that model in the install guide.',
       },
     },
   },
@@ -126,6 +143,7 @@ export const SERVER_ERRORS = {
     cause:
       'No update leads to the build that you chose, or the phone needs a full image and the channel has none.',
     remedy: 'Choose another build or another channel. `slipway plan` shows what a channel offers.',
+    inWindow: 'Choose another version or another channel. Images shows what a channel offers.',
     cases: {
       pinned: {
         cause: 'The server no longer offers the build of this batch.',
@@ -149,6 +167,8 @@ export const SERVER_ERRORS = {
     cause: 'The server sent a newer index earlier. Someone may be hiding an update.',
     remedy:
       "Ask the server's owner. If they went back to the older list on purpose, try again with --allow-stale-index.",
+    inWindow:
+      'Ask the server\'s owner. If they went back to the older list on purpose, tick "Accept an older list of images" in Options.',
   },
   'too-large': {
     title: 'A file or an answer is too large',

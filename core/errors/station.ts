@@ -21,6 +21,7 @@ export const STATION_ERRORS = {
       port: {
         cause: 'Slipway cannot listen on the port.',
         remedy: 'Choose another port with --port, or another address with --listen.',
+        inWindow: 'Close the program that uses this port, or start Slipway on another port.',
       },
       openFile: {
         cause: 'On Windows, another program has a file open that Slipway must replace.',
@@ -73,12 +74,14 @@ export const STATION_ERRORS = {
     title: 'A hook failed',
     cause: 'The `before` or `apply` hook failed, or took too long.',
     remedy: "Fix the hook's command, or remove it with `slipway hook remove`.",
+    inWindow: 'Correct the hook, or remove it under "Hooks" in Settings.',
   },
   'host-disk-full': {
     title: "This computer's disk is full",
     cause: 'There is no space for a download or for the history.',
     remedy:
       'Free some space. `slipway cache prune --all` deletes downloaded images. You can also set SLIPWAY_HOME to a larger disk.',
+    inWindow: 'Free some space on this computer. "Free up space" in Images deletes downloaded images.',
     cases: {
       mirror: {
         cause: 'A mirror does not fit on its drive.',
@@ -104,10 +107,12 @@ export const STATION_ERRORS = {
       newerDatabase: {
         cause: 'A newer Slipway wrote the database.',
         remedy: 'Update Slipway, or set SLIPWAY_HOME to another folder.',
+        inWindow: 'Install the newest version of Slipway.',
       },
       logFile: {
         cause: 'The log file of `slipway-system-image` or `slipway dbus` cannot be written.',
         remedy: 'Set `logfile` in the `[system]` section to a file that this user may write.',
+        inWindow: 'Choose a log file that this user may write.',
       },
     },
   },
@@ -135,6 +140,8 @@ export const STATION_ERRORS = {
         cause: 'The database does not exist, or is not in UTF-8.',
         remedy:
           "Correct the database's name in the ledger's address, or make it with `createdb --owner USER --encoding UTF8 --template template0 NAME`.",
+        inWindow:
+          "Correct the database's name in the ledger's address, or ask your administrator to create the database, with the encoding UTF8.",
       },
       privilege: {
         cause: 'The user lacks a privilege, or the server is a read-only copy.',
@@ -156,11 +163,14 @@ export const STATION_ERRORS = {
     cause: 'adb is not installed.',
     remedy:
       'Install adb: `sudo apt install adb`, `brew install android-platform-tools` or `winget install Google.PlatformTools`.',
+    inWindow: "Install adb, which is part of Google's platform-tools. Then start Slipway again.",
     cases: {
       noServer: {
         cause: 'No adb server answers.',
         remedy:
           'On the computer that has the phones, run `adb -P PORT start-server` to see why. Check the address in --adb, and the SSH tunnel if you use one.',
+        inWindow:
+          'Check that adb runs on the computer that has the phones, and that this computer can reach it.',
       },
     },
   },
@@ -169,6 +179,7 @@ export const STATION_ERRORS = {
     cause: 'There is no bus to connect to.',
     remedy:
       'Run the command in a desktop session, or under `dbus-run-session`. For the system bus, see docs/dbus.md.',
+    inWindow: 'Start Slipway in a desktop session.',
     cases: {
       systemBus: {
         cause: 'The bus does not let this user own the name.',
@@ -181,10 +192,13 @@ export const STATION_ERRORS = {
     title: 'The request is not valid',
     cause: 'A flag or a value is wrong or missing. The error says what to give instead.',
     remedy: 'Run `slipway --help`.',
+    inWindow: 'Check what you entered, and try again.',
   },
   internal: {
     title: 'Slipway has a bug',
     cause: 'Something happened that Slipway does not expect.',
     remedy: 'Please report this message. If it is about a phone, add the file from `slipway support-bundle`.',
+    inWindow:
+      'Please report this message. If it is about a phone, add the file from "Save a support bundle".',
   },
 } as const satisfies Catalogue;

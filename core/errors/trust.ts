@@ -22,6 +22,7 @@ export const TRUST_ERRORS = {
       keptPart: {
         cause: 'A new build keeps a file of the last build, and that file is missing or damaged.',
         remedy: 'Give that part to `publish` again, or give all parts with --replace-all.',
+        inWindow: 'Publish the build again, with a new file for that part.',
       },
       inTree: {
         cause: 'A file in a tree that you publish has changed.',
@@ -56,6 +57,8 @@ export const TRUST_ERRORS = {
         cause: "The root key was not found. Only UBports' root key is built in.",
         remedy:
           "Give the server's root key with --archive-master: its file archive-master.tar.xz, or the key's fingerprint.",
+        inWindow:
+          'Give the server\'s "Root key" in Settings: its file archive-master.tar.xz, or the key\'s fingerprint.',
       },
       noPrivateKey: {
         cause: 'A private key of a tree that you publish is missing.',

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
+import type { Message } from '../text/message.ts';
 import { hasCode, SlipwayError } from '../errors.ts';
 import { parseJson } from '../text/json.ts';
 import { validate } from '../text/validate.ts';
@@ -95,7 +96,7 @@ export interface Recipe {
   readonly whenLocked: RecipeStep['actions'];
 }
 
-export function unsupported(codename: string, why: string, remedy?: string): SlipwayError {
+export function unsupported(codename: string, why: string, remedy?: Message): SlipwayError {
   return new SlipwayError('unsupported-recipe', `The recipe for ${codename} ${why}.`, { remedy });
 }
 

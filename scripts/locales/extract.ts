@@ -1,6 +1,6 @@
 import { globSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
-import { allAdvice, ERRORS } from '../../core/errors.ts';
+import { allAdvice, ERRORS, remedyIn } from '../../core/errors.ts';
 import * as PROMPTS from '../../core/job/prompts.ts';
 import { USB_ADVICE } from '../../core/phone/usb.ts';
 import { RESTARTS } from '../../core/plan/upgrade-path.ts';
@@ -43,7 +43,7 @@ export function messagesIn(file: string, source: string): Message[] {
 const SENT: Record<string, readonly string[]> = {
   'core/errors.ts': [
     ...Object.values(ERRORS).map(({ title }) => title),
-    ...allAdvice().map(({ remedy }) => remedy),
+    ...allAdvice().map((advice) => remedyIn(advice).key),
   ],
   'core/job/prompts.ts': Object.values(PROMPTS).flatMap(({ title, instruction }) => [title, instruction]),
   'core/phone/usb.ts': Object.values(USB_ADVICE).flat(),

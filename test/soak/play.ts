@@ -118,7 +118,7 @@ export async function play({ job, traits, faults }, tell = () => {}) {
   // A rerun may find only the end of an earlier run, or commands that a person must delete. It says so.
   for (let reruns = 0; reruns < MAX_RERUNS && (!record || record.error); reruns++) {
     await world.mend();
-    if (record?.error.remedy.includes(remedyFor('cache-unusable', 'oldCommandFile')))
+    if (record?.error.remedy.includes(remedyFor('cache-unusable', 'oldCommandFile').terminal))
       phone.storage.inbox.delete(COMMAND_FILE);
     await makeReachable(world, order);
     record = await runJob(PATIENT, order.noApply ? { ...order, noApply: false } : order);

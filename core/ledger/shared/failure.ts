@@ -26,14 +26,18 @@ export function ledgerFailure(error: unknown, address: URL): SlipwayError {
     'ledger-unreachable',
     `The ledger at ${place} cannot be used. ${sentence(hide(said, address))}`,
     {
-      remedy: error instanceof SlipwayError ? error.remedy : cause && remedyFor('ledger-unreachable', cause),
+      remedy:
+        error instanceof SlipwayError ? error.remedyMsg : cause && remedyFor('ledger-unreachable', cause),
     },
   );
 }
 
 /** The ledger may be back by itself. Any other failure lasts until a person mends it. */
 export function isOutage(error: unknown): boolean {
-  const passing = [ERRORS['ledger-unreachable'].remedy, remedyFor('ledger-unreachable', 'connections')];
+  const passing: string[] = [
+    ERRORS['ledger-unreachable'].remedy,
+    ERRORS['ledger-unreachable'].cases.connections.remedy,
+  ];
   return hasCode(error, 'ledger-unreachable') && passing.includes(error.remedy);
 }
 
