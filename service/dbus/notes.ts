@@ -32,9 +32,13 @@ export class Notes {
   /** What could not be stored still holds for as long as this process runs. */
   #unsaved: Noted = {};
 
-  constructor(database: Database, serial: string | undefined) {
+  /** Earlier releases kept one record for all phones with a `sharedSerial`. The first of those to be seen takes it over. */
+  constructor(database: Database, key: string, sharedSerial?: string) {
     this.#records = new Records(database, 'bus phone', notedSchema);
-    this.#name = serial ?? '';
+    this.#name = key;
+    if (sharedSerial === undefined || sharedSerial === key || this.#records.get(key)) return;
+    const earlier = this.#records.get(sharedSerial);
+    if (earlier && this.#records.delete(sharedSerial)) this.change(earlier);
   }
 
   get now(): Noted {

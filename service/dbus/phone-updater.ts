@@ -1,9 +1,10 @@
 import { SlipwayError } from '../../core/errors.ts';
 import type { PathChoice, ResetOrder } from '../../core/order/order.ts';
+import type { Phone } from '../../core/phone/phone.ts';
 import type { Station } from '../../core/station/station.ts';
 import { utcSeconds } from '../system-image/reading.ts';
 import { asDownloaded, type Finding, findUpdate, HINDRANCES, informationOf, installedOn } from './finding.ts';
-import { type Downloaded, Notes } from './notes.ts';
+import type { Downloaded, Notes } from './notes.ts';
 import { PhoneView } from './phone-view.ts';
 import { type Information, PAUSED, reasonOf, type Send, type Updater } from './protocol.ts';
 import { Transfer } from './transfer.ts';
@@ -23,11 +24,20 @@ export class PhoneUpdater implements Updater {
   #work: Promise<void> | undefined;
   #meteredAllowed = false;
 
-  constructor(station: Station, serial: string | undefined, choice: PathChoice, send: Send) {
+  constructor(station: Station, notes: Notes, choice: PathChoice, send: Send) {
     this.#station = station;
-    this.#phone = new PhoneView(station, serial, choice);
-    this.#notes = new Notes(station.stores.database, serial);
+    this.#phone = new PhoneView(station, choice);
+    this.#notes = notes;
     this.#send = send;
+  }
+
+  get phone(): Phone | undefined {
+    return this.#phone.attached;
+  }
+
+  /** The same physical phone on its newest connection. Work that has begun keeps the one that it began with. */
+  set phone(phone: Phone) {
+    if (!this.#work) this.#phone.attached = phone;
   }
 
   get isBusy(): boolean {

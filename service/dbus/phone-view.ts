@@ -4,21 +4,21 @@ import { type ChannelSummary, listChannels } from '../../core/repository/channel
 import type { Order, PathChoice } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import type { JobOptions } from '../../core/job/context.ts';
+import type { Phone } from '../../core/phone/phone.ts';
 import type { Station } from '../../core/station/station.ts';
 import { mergeChoices } from '../system-image/configuration.ts';
 import { noOnlyPhone, type Reading, readPhone } from '../system-image/reading.ts';
 
-/** The phone behind an object, with what was chosen for it. With no serial, it says why there is none. */
+/** The phone behind an object, with what was chosen for it. With no phone, it says why there is none. */
 export class PhoneView {
+  attached: Phone | undefined;
   readonly #station: Station;
-  readonly #serial: string | undefined;
   #configured: PathChoice;
   #asked: PathChoice = {};
   #last: Reading | undefined;
 
-  constructor(station: Station, serial: string | undefined, configured: PathChoice) {
+  constructor(station: Station, configured: PathChoice) {
     this.#station = station;
-    this.#serial = serial;
     this.#configured = configured;
   }
 
@@ -42,8 +42,8 @@ export class PhoneView {
 
   /** A phone in mid-job comes and goes, so what it said before stands until the job ends. */
   async read(signal = never()): Promise<Reading> {
-    if (this.#last && this.#serial !== undefined && this.#station.jobOf(this.#serial)) return this.#last;
-    return (this.#last = await readPhone(this.#station, this.#serial, this.choice, signal));
+    if (this.#last && this.attached && this.#station.jobOf(this.attached.id)) return this.#last;
+    return (this.#last = await readPhone(this.#station, this.attached, this.choice, signal));
   }
 
   /** The channels that have images for its model, hidden ones too. */
@@ -55,8 +55,8 @@ export class PhoneView {
 
   /** Runs a job to its end, and throws where it fails. `onRebooting` is called for its first reboot. */
   async work(order: Order, onRebooting: () => void, options?: JobOptions): Promise<JobRecord> {
-    if (this.#serial === undefined) throw noOnlyPhone(this.#station.phones);
-    const job = this.#station.start(this.#serial, order, options);
+    if (!this.attached) throw noOnlyPhone(this.#station.phones);
+    const job = this.#station.start(this.attached, order, options);
     const stop = job.progress.progressed.on(({ stage }) => {
       if (stage !== 'rebooting') return;
       stop();

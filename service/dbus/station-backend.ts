@@ -2,6 +2,7 @@ import { Emitter } from '../../core/async/emitter.ts';
 import { never } from '../../core/async/wait.ts';
 import { messageOf } from '../../core/errors.ts';
 import type { PathChoice } from '../../core/order/order.ts';
+import type { Phone } from '../../core/phone/phone.ts';
 import type { Station } from '../../core/station/station.ts';
 import { logJob } from '../system-image/job-log.ts';
 import type { Log } from '../system-image/log.ts';
@@ -9,6 +10,7 @@ import { awaitPhones } from '../system-image/reading.ts';
 import { BusSettings } from './bus-settings.ts';
 import { PhoneUpdater } from './phone-updater.ts';
 import { type Backend, ROOT_PATH, type Signal, type Updater } from './protocol.ts';
+import { type Name, Updaters } from './updaters.ts';
 
 export interface StationBackendOptions {
   /** The root object's phone. Default: the only one attached. */
@@ -26,16 +28,21 @@ export class StationBackend implements Backend, Disposable {
   readonly #station: Station;
   readonly #options: StationBackendOptions;
   readonly #settings: BusSettings;
-  /** By serial. The one with none answers for the root while it has no phone. */
-  readonly #updaters = new Map<string | undefined, PhoneUpdater>();
+  readonly #updaters: Updaters;
   readonly #phonesSeen: Promise<void>;
   readonly #held = new DisposableStack();
   /** The phone that the root last stood for. */
-  #rootSerial: string | undefined;
+  #rootName: Name;
 
   constructor(station: Station, options: StationBackendOptions) {
     this.#station = station;
     this.#options = options;
+    this.#updaters = new Updaters(station, (notes) => {
+      const updater = new PhoneUpdater(station, notes, options.choice, (...signal) =>
+        this.#send(updater, signal),
+      );
+      return updater;
+    });
     this.childrenChanged = station.phones.changed;
     this.#phonesSeen = awaitPhones(station, never());
     this.#settings = new BusSettings(station.stores.settings);
@@ -47,17 +54,17 @@ export class StationBackend implements Backend, Disposable {
   }
 
   get children(): string[] {
-    return this.#serials.map(pathOf);
+    return [...new Set(this.#phones.flatMap(({ id, serial }) => [serial, id]))].map(pathOf);
   }
 
   get isBusy(): boolean {
-    return [...this.#updaters.values()].some(({ isBusy }) => isBusy);
+    return this.#updaters.all.some(({ isBusy }) => isBusy);
   }
 
   async updaterAt(path: string): Promise<Updater> {
-    if (path !== ROOT_PATH) return this.#updaterOf(serialOf(path));
+    if (path !== ROOT_PATH) return this.#updaters.named(nameOf(path));
     await this.#phonesSeen;
-    return this.#updaterOf((this.#rootSerial = this.#findRoot()));
+    return this.#updaters.named((this.#rootName = this.#findRoot()));
   }
 
   getSetting(key: string): string {
@@ -69,42 +76,35 @@ export class StationBackend implements Backend, Disposable {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#updaters.values()].map((updater) => updater.close()));
+    await Promise.all(this.#updaters.all.map((updater) => updater.close()));
   }
 
   [Symbol.dispose](): void {
     this.#held.dispose();
   }
 
-  /** A phone that reboots for its job has not left the bench. */
-  get #serials(): string[] {
-    const attached = this.#station.phones.list().map(({ serial }) => serial);
-    const busy = [...this.#updaters].flatMap(([serial, { isBusy }]) => (serial && isBusy ? [serial] : []));
-    return [...new Set([...attached, ...busy])];
+  /** A phone that restarts for its job has not left the bench, whatever serial its recovery gives. */
+  get #phones(): Pick<Phone, 'id' | 'serial'>[] {
+    const { phones, runner } = this.#station;
+    const idle = phones.list().filter((attachment) => !runner.on(attachment));
+    const busy = this.#updaters.all.flatMap(({ phone, isBusy }) => (phone && isBusy ? [phone] : []));
+    return [...new Map([...idle, ...busy].map((phone) => [phone.id, phone])).values()];
   }
 
-  #findRoot(): string | undefined {
+  #findRoot(): Name {
     if (this.#options.serial !== undefined) return this.#options.serial;
     // Plugging in a second phone does not take the first from a client in mid-download.
-    if (this.#updaters.get(this.#rootSerial)?.isBusy) return this.#rootSerial;
-    const [only, ...others] = this.#serials;
-    return others.length === 0 ? only : undefined;
+    if (this.#updaters.lastNamed(this.#rootName)?.isBusy) return this.#rootName;
+    const [only, ...others] = this.#phones;
+    return others.length === 0 ? only?.id : undefined;
   }
 
-  #updaterOf(serial: string | undefined): PhoneUpdater {
-    const updater =
-      this.#updaters.get(serial) ??
-      new PhoneUpdater(this.#station, serial, this.#options.choice, (...signal) =>
-        this.#send(serial, signal),
-      );
-    this.#updaters.set(serial, updater);
-    return updater;
-  }
-
-  #send(serial: string | undefined, signal: Signal): void {
-    const isRoot = serial === this.#rootSerial || serial === this.#findRoot();
-    const paths = [...(isRoot ? [ROOT_PATH] : []), ...(serial === undefined ? [] : [pathOf(serial)])];
-    this.signalled.emit({ paths, signal });
+  #send(from: PhoneUpdater, signal: Signal): void {
+    const { id, serial } = from.phone ?? {};
+    const isFrom = (name: Name): boolean => this.#updaters.lastNamed(name) === from;
+    const names = [...new Set([id, serial])].filter((name) => name !== undefined).filter(isFrom);
+    const isRoot = isFrom(this.#rootName) || isFrom(this.#findRoot());
+    this.signalled.emit({ paths: [...(isRoot ? [ROOT_PATH] : []), ...names.map(pathOf)], signal });
   }
 
   #lookAtSettings(): void {
@@ -116,12 +116,12 @@ export class StationBackend implements Backend, Disposable {
   }
 }
 
-/** A path holds only letters, digits and `_`, so any other byte of a serial is written as `_` and its hex. */
-function pathOf(serial: string): string {
+/** A path holds only letters, digits and `_`, so any other byte of a name is written as `_` and its hex. */
+function pathOf(name: string): string {
   const escape = (text: string): string => Buffer.from(text).toString('hex').replace(/../g, '_$&');
-  return `${ROOT_PATH}/${serial.replace(/[^A-Za-z0-9]+/g, escape)}`;
+  return `${ROOT_PATH}/${name.replace(/[^A-Za-z0-9]+/g, escape)}`;
 }
 
-function serialOf(path: string): string {
+function nameOf(path: string): string {
   return decodeURIComponent(path.slice(ROOT_PATH.length + 1).replaceAll('_', '%'));
 }

@@ -51,16 +51,16 @@ export function noOnlyPhone(phones: PhoneTracker): SlipwayError {
 
 export async function readPhone(
   { phones, stores, timings }: Services,
-  serial: string | undefined,
+  named: Phone | string | undefined,
   { build, channel, device }: PathChoice,
   signal: AbortSignal,
 ): Promise<Reading> {
-  if (serial === undefined) {
+  if (named === undefined) {
     if (!channel || !device || phones.list().length > 0) throw noOnlyPhone(phones);
     return { build: build ?? 0, device, channel, versionDetail: '', lastUpdate: '' };
   }
   await abortable(phones.start(), signal);
-  const phone = new Phone(phones, serial);
+  const phone = typeof named === 'string' ? new Phone(phones, named) : named;
   await phone.waitFor(undefined, signal, timings.attachMs);
   const info = await phone.read(signal);
   const { installed } = info;

@@ -1,6 +1,8 @@
 import { describe, expect, test, vi } from 'vitest';
+import { Stores } from '../../../core/home/stores.ts';
 import { NAME } from '../../support/bus.ts';
 import { lacks } from '../../support/programs.ts';
+import { usbHub } from '../../support/usb-hub.ts';
 import { SERVED_PROGRAMS, startServed } from './served.ts';
 
 const STATUS = 'UpdateAvailableStatus';
@@ -40,6 +42,48 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('phones on the bus', () => {
     await second.unplug();
     await expect.poll(introspect, { timeout: 20_000 }).not.toContain(nodeOf(second));
     await expect(call('Information')).rejects.toThrow(`${NAME}.Error.Disconnected`);
+  });
+
+  test('are told apart where they share a serial, side by side and one after the other', async () => {
+    await using served = await startServed();
+    const { bench, bus, phone, introspect } = served;
+    await phone.unplug();
+    const serial = '0123456789ABCDEF';
+    const { env } = await usbHub(bench.adb);
+    const plug = async (port, build) => {
+      const twin = await bench.addPhone({ serial, port, build });
+      await expect.poll(introspect, { timeout: 20_000 }).toContain(`${serial}_40${port.replace('-', '_2d')}`);
+      return twin;
+    };
+    {
+      await using stores = new Stores(bench.home);
+      const released = JSON.stringify({ lastCheck: '2026-01-02T03:04:05' });
+      stores.database.run("INSERT INTO records VALUES ('bus phone', ?, ?)", serial, released);
+    }
+    await bus.serve([], env);
+    const first = await plug('1-1', 1);
+    const [bare, left, right] = ['', '_401_2d1', '_401_2d2'].map((end) =>
+      bus.object(`/Service/${serial}${end}`),
+    );
+    expect(await bare.call('Information')).toContain('2026-01-02T03:04:05');
+
+    await plug('1-2', 2);
+    expect([await left.call('GetBuild'), await right.call('GetBuild')]).toEqual(['(1,)', '(2,)']);
+    await expect(bare.call('FactoryReset')).rejects.toThrow('DuplicateSerial');
+    await left.call('CheckForUpdate');
+    await left.until('UpdateDownloaded');
+    expect(await right.rest()).toEqual([]);
+
+    await first.unplug();
+    await expect.poll(introspect, { timeout: 20_000 }).not.toContain('_401_2d1');
+    const next = await plug('1-1', 1);
+    await left.call('ApplyUpdate');
+    expect(await left.until('Applied')).toEqual([['Applied', false]]);
+    await left.call('CheckForUpdate');
+    await left.until('UpdateDownloaded');
+    await left.call('ApplyUpdate');
+    expect((await left.until('Applied')).at(-1)).toEqual(['Applied', true]);
+    expect([first.build, next.build]).toEqual([1, 2]);
   });
 
   test("signal on the root alone until a phone's own object has been called", async () => {
