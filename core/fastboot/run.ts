@@ -10,8 +10,8 @@ export interface Ran {
 export interface RunOptions {
   readonly deadlineMs: number;
   readonly signal?: AbortSignal;
-  /** Sees the output as it grows, and gives true to stop the program. */
-  readonly watch?: (output: string) => boolean;
+  /** Sees the output as it grows. It may give a time in ms, after which the program is stopped unless it says more. */
+  readonly watch?: (output: string) => number | undefined;
   readonly env?: NodeJS.ProcessEnv;
 }
 
@@ -30,6 +30,7 @@ export function runProgram(program: string, words: readonly string[], options: R
   });
   const { promise, resolve, reject } = Promise.withResolvers<Ran>();
   let output = '';
+  let silence: NodeJS.Timeout | undefined;
   const stop = (): void => {
     try {
       if (process.platform !== 'win32' && child.pid) process.kill(-child.pid, 'SIGKILL');
@@ -40,7 +41,9 @@ export function runProgram(program: string, words: readonly string[], options: R
   };
   const take = (text: string): void => {
     output = (output + text).slice(-MAX_OUTPUT);
-    if (watch?.(output)) stop();
+    clearTimeout(silence);
+    const limitMs = watch?.(output);
+    if (limitMs !== undefined) silence = setTimeout(stop, limitMs);
   };
   // Its pipes are missing where the system had none left.
   for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', take);
@@ -49,6 +52,7 @@ export function runProgram(program: string, words: readonly string[], options: R
   signal?.addEventListener('abort', stop);
   return promise.finally(() => {
     clearTimeout(timer);
+    clearTimeout(silence);
     signal?.removeEventListener('abort', stop);
   });
 }

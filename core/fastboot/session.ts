@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { messageOf, SlipwayError } from '../errors.ts';
 import { type Bootloader, type FastbootCommand, Refused } from '../phone/bootloader.ts';
 import type { Trace } from '../phone/trace.ts';
-import { isWaiting, linkFailureIn, parseVariables, refusalIn, shareWritten } from './output.ts';
+import { isWaiting, linkFailureIn, parseVariables, refusalIn, shareWritten, wasSent } from './output.ts';
 import type { FastbootPrograms } from './programs.ts';
 import { type Ran, runProgram, type RunOptions } from './run.ts';
 
@@ -11,6 +11,11 @@ const ANSWER_MS = 20_000;
 const WRITE_MS = 15 * 60_000;
 /** Slower than any bootloader takes an image, in bytes a millisecond. */
 const SLOWEST_RATE = 500;
+/**
+ * How long fastboot may look for a phone that another program has open for a moment. It takes any phone that
+ * comes to a port, so there the wait is shorter than a change of phones.
+ */
+const FIND_MS = { bySerial: 5000, byPort: 1500 };
 
 export interface FastbootLink {
   readonly serial: string;
@@ -31,9 +36,14 @@ export class FastbootSession implements Bootloader {
     this.#trace = trace;
   }
 
+  get #findMs(): number {
+    return this.#link.address === this.#link.serial ? FIND_MS.bySerial : FIND_MS.byPort;
+  }
+
   async variables(names: readonly string[], signal: AbortSignal): Promise<ReadonlyMap<string, string>> {
     const words = names.flatMap((name) => ['getvar', name]);
-    const options = { deadlineMs: ANSWER_MS, signal, watch: isWaiting };
+    const watch = (output: string): number | undefined => (isWaiting(output) ? this.#findMs : undefined);
+    const options = { deadlineMs: ANSWER_MS, signal, watch };
     const ran = await this.#call(await this.#programs.any(), words, options);
     signal.throwIfAborted();
     this.#requireLink(ran);
@@ -50,20 +60,23 @@ export class FastbootSession implements Bootloader {
       ? this.#programs.thatMakes(command.type)
       : this.#programs.best());
     const bytes = 'file' in command ? (await stat(command.file)).size : 0;
-    const ran = await this.#call(program, wordsOf(command), {
+    const options: RunOptions = {
       deadlineMs: verb === 'reboot' ? ANSWER_MS : WRITE_MS + bytes / SLOWEST_RATE,
       signal: verb === 'unlock' ? signal : undefined,
-      watch(output) {
-        const share = shareWritten(output);
-        if (share !== undefined) onProgress?.(share);
-        return isWaiting(output);
+      watch: (output) => {
+        onProgress?.(shareWritten(output) ?? 0);
+        if (!isWaiting(output)) return undefined;
+        // After the restart, fastboot waits for fastbootd under a serial that may have changed.
+        return verb === 'reboot' && wasSent(verb, output) ? 0 : this.#findMs;
       },
-    });
+    };
+    let ran = await this.#call(program, wordsOf(command), options);
+    // fastboot first asks the phone questions, and takes a link that breaks there for a phone that has no answer.
+    if (ran.status && !ran.output.includes('FAILED'))
+      ran = await this.#call(program, wordsOf(command), options);
     if (ran.status === 0) return;
     if (verb === 'unlock') signal.throwIfAborted();
-    // A phone may leave before it answers. And fastboot waits for fastbootd under a serial that may have changed.
-    const reached = !ran.output.trimStart().startsWith('< waiting');
-    if ((verb === 'reboot' || verb === 'unlock') && reached && !ran.output.includes('(remote:')) return;
+    if ((verb === 'reboot' || verb === 'boot' || verb === 'unlock') && wasSent(verb, ran.output)) return;
     this.#requireLink(ran);
     throw new Refused(refusalIn(ran.output));
   }

@@ -12,6 +12,8 @@ import { FastbootSession } from './session.ts';
 
 const POLL_MS = { idle: 1000, hurried: 150 };
 const LIST_MS = 10_000;
+/** On Windows and macOS, a call for one phone can hide another from a list. */
+const MISSES_TO_LEAVE = 2;
 
 /** One stay of a phone in fastboot's list. */
 interface Connection {
@@ -22,6 +24,8 @@ interface Connection {
   queue: Promise<unknown>;
   /** When a call last ran, or Infinity while one does. */
   usedAt: number;
+  /** How many lists in a row have lacked it. */
+  misses: number;
 }
 
 /** The phones that the `fastboot` program lists. It tells of no change, so it is asked again and again. */
@@ -116,7 +120,7 @@ export class FastbootTransport implements Transport, Bootloaders {
   async #keepLooking(): Promise<void> {
     const { signal } = this.#closing;
     while (!signal.aborted) {
-      const wasIdle = this.#hurries === 0;
+      const wasIdle = this.#hurries === 0 && this.#connections.every(({ misses }) => misses === 0);
       const due = this.#hurried.until(
         () => wasIdle && this.#hurries > 0,
         signal,
@@ -139,17 +143,23 @@ export class FastbootTransport implements Transport, Bootloaders {
 
   async #publish(listed: ListedBootloader[], since: number): Promise<void> {
     const before = this.#connections;
-    const kept = before.filter(({ listed: { serial, state, port }, usedAt }) => {
+    for (const connection of before) {
+      const { serial, state, port } = connection.listed;
       const at = listed.findIndex((one) => one.serial === serial && one.state === state && one.port === port);
+      if (at >= 0) listed.splice(at, 1);
       // Windows and macOS do not list a phone that another fastboot has open.
-      return at >= 0 ? listed.splice(at, 1).length > 0 : usedAt >= since;
-    });
+      connection.misses = at >= 0 || connection.usedAt >= since ? 0 : connection.misses + 1;
+    }
+    const isReplaced = ({ listed: { port } }: Connection): boolean =>
+      port !== undefined && listed.some((one) => one.port === port);
+    const kept = before.filter((one) => one.misses < MISSES_TO_LEAVE && !isReplaced(one));
     const placed = await withPorts(listed, OWN_BUS);
     const added = listed.map((one, at) => ({
       listed: one,
       attachment: { ...one, ...placed[at], connection: `fastboot/${++this.#made}` },
       queue: Promise.resolve(),
       usedAt: -Infinity,
+      misses: 0,
     }));
     this.#connections = [...kept, ...added];
     if (added.length > 0 || kept.length < before.length) this.changed.emit();

@@ -5,6 +5,7 @@ import {
   parseVariables,
   refusalIn,
   shareWritten,
+  wasSent,
 } from '../../../core/fastboot/output.ts';
 
 test('reads any serial, interface name and port', () => {
@@ -15,6 +16,9 @@ test('reads any serial, interface name and port', () => {
     'WINDOWS1               fastboot\r',
     'NONAME                  usb:2-1',
     'no permissions (user in plugdev group; are your udev rules wrong?); see [http://x.invalid] fastboot usb:1-6',
+    '0123456789ABCDEF0123456789 USB download gadget usb:1-7',
+    'tcp:192.168.1.9:5554   fastboot',
+    'OLD1\tfastboot',
     'libusb: some warning',
   ];
   expect(parseBootloaderList(lines.join('\n')).map(Object.values)).toEqual([
@@ -24,6 +28,8 @@ test('reads any serial, interface name and port', () => {
     ['WINDOWS1', 'bootloader', undefined],
     ['NONAME', 'bootloader', '2-1'],
     ['????????????', 'no-permissions', '1-6'],
+    ['0123456789ABCDEF0123456789', 'bootloader', '1-7'],
+    ['OLD1', 'bootloader', undefined],
   ]);
 });
 
@@ -60,7 +66,20 @@ test('tells a refusal from a broken link', () => {
   for (const output of [
     "Sending 'boot'  FAILED (Write to device failed (No such device))",
     "Writing 'boot'  FAILED (Status read failed (Success))",
+    "Sending sparse 'vendor' 1/2  FAILED (Error reading sparse file)",
     '< waiting for X >',
   ])
     expect(linkFailureIn({ status: 1, output })).toBeDefined();
+});
+
+test.each([
+  ['reboot', 'Rebooting into fastboot   OKAY [  0.001s]\n< waiting for X >\n', true],
+  ['reboot', '< waiting for X >\nRebooting   FAILED (Status read failed (No such device))', true],
+  ['reboot', 'Rebooting   FAILED (Write to device failed (No such device))', false],
+  ['reboot', '< waiting for X >\n', false],
+  ['boot', "Sending 'boot.img'  OKAY\nBooting   FAILED (Status read failed (No such device))", true],
+  ['boot', "Sending 'boot.img'  FAILED (Status read failed (No such device))", false],
+  ['boot', "Sending 'boot.img'  OKAY\nBooting   FAILED (remote: 'dtb not found')", false],
+] as const)('whether %s was sent, where fastboot says %j', (verb, output, sent) => {
+  expect(wasSent(verb, output)).toBe(sent);
 });
