@@ -34,7 +34,7 @@ export class Refused extends Error {}
 export interface Bootloader {
   /** Those of the variables that the phone knows. An empty value counts as none. */
   variables(names: readonly string[], signal: AbortSignal): Promise<ReadonlyMap<string, string>>;
-  /** `signal` never cuts a write off. `onProgress` is given the share of an image that has been written. */
+  /** `signal` never cuts a write off. `onProgress` is called at each sign of life, with the share that is written. */
   run(command: FastbootCommand, signal: AbortSignal, onProgress?: (share: number) => void): Promise<void>;
 }
 
@@ -42,6 +42,8 @@ export interface BootloaderInfo {
   readonly mode: FastbootMode;
   /** A codename, an alias, or only the name of a chip. */
   readonly product?: string;
+  /** Its variable `serialno`, which may differ from the serial that USB gives. */
+  readonly hardwareSerial?: string;
   /** It says so. Many bootloaders say nothing. */
   readonly locked: boolean;
   readonly batteryIsLow: boolean;
@@ -49,10 +51,14 @@ export interface BootloaderInfo {
 }
 
 export async function readBootloader(bootloader: Bootloader, signal: AbortSignal): Promise<BootloaderInfo> {
-  const said = await bootloader.variables(['product', 'unlocked', 'is-userspace', 'battery-soc-ok'], signal);
+  const said = await bootloader.variables(
+    ['product', 'serialno', 'unlocked', 'is-userspace', 'battery-soc-ok'],
+    signal,
+  );
   return {
     mode: said.get('is-userspace') === 'yes' ? 'fastbootd' : 'bootloader',
     product: said.get('product'),
+    hardwareSerial: said.get('serialno'),
     locked: said.get('unlocked') === 'no',
     batteryIsLow: said.get('battery-soc-ok') === 'no',
     bootloader,

@@ -8,6 +8,8 @@ export const identitySchema = z.object({
   serial: z.string(),
   /** The serial is no placeholder, and no other phone was seen with it. */
   ownSerial: z.boolean(),
+  /** `ro.serialno` or the bootloader's `serialno`, where that is the phone's own. */
+  hardwareSerial: z.string().optional(),
   port: z.string().optional(),
   product: z.string().optional(),
   /** The installed system's name for the model. */
@@ -35,6 +37,7 @@ export function compareIdentity(known: readonly Identity[], seen: Identity): 'sa
   const before = known.find(({ mode }) => mode === seen.mode);
   // First, because an image may have a machine id built in.
   if (before?.ownSerial && seen.ownSerial && before.serial !== seen.serial) return 'other';
+  if (differ(before?.hardwareSerial, seen.hardwareSerial)) return 'other';
   const anyId = (test: typeof equal): boolean =>
     known.some(({ machineId, cacheId }) => test(machineId, seen.machineId) || test(cacheId, seen.cacheId));
   if (anyId(equal)) return 'same';
@@ -42,20 +45,46 @@ export function compareIdentity(known: readonly Identity[], seen: Identity): 'sa
   return before?.cacheId && seen.cacheId === null ? 'other' : 'unknown';
 }
 
-/** Whether a new connection leads to the known phone. `restarting` says that its job expects one. */
-export function isSamePhone(known: readonly Identity[], seen: Identity, restarting: boolean): boolean {
+/** What a job knows of a new connection, besides what the phone there says. */
+export interface Circumstances {
+  /** The job has asked for a restart. It is `late` once the phone has been away for longer than a restart takes. */
+  readonly restart?: 'recent' | 'late';
+  /** The station has a record of the phone that was seen, and that is not the record of the job's phone. */
+  readonly isOnRecord?: boolean;
+  /** It runs a system that the job's phone is not expected to have. */
+  readonly hasOtherSystem?: boolean;
+}
+
+/**
+ * Whether a new connection leads to the known phone. It is `doubtful` where the port and the model fit and
+ * nothing more does, so that only a person can tell.
+ */
+export function recognise(
+  known: readonly Identity[],
+  seen: Identity,
+  { restart, isOnRecord, hasOtherSystem }: Circumstances,
+): 'same' | 'other' | 'doubtful' {
   const proven = compareIdentity(known, seen);
-  if (proven !== 'unknown') return proven === 'same';
+  if (proven !== 'unknown') return proven;
   const names = known.flatMap(({ product, device }) => [product, device]).filter(Boolean);
-  const modelFits = names.length === 0 || [seen.product, seen.device].some((name) => names.includes(name));
-  const followsPort = restarting && equal(known.at(-1)?.port, seen.port);
-  const hasItsSerial = seen.ownSerial && known.some(({ serial }) => serial === seen.serial);
-  const mayBeItsModel = modelFits || seen.product === undefined;
+  const modelFits =
+    names.length === 0 ||
+    seen.product === undefined ||
+    [seen.product, seen.device].some((name) => names.includes(name));
+  const onItsPort = equal(known.at(-1)?.port, seen.port);
+  const followsPort = restart !== undefined && onItsPort;
+  const knownSerials = known.flatMap(({ serial, hardwareSerial }) => [serial, hardwareSerial ?? '']);
+  const seenSerials = [seen.ownSerial && seen.serial, seen.hardwareSerial].filter((serial) => !!serial);
+  const hasItsSerial = knownSerials.some((serial) => seenSerials.includes(serial));
+
   // A system and its recovery may have a cache each, but only all other signs together outweigh a missing id.
   if (seen.cacheId === null && known.some(({ cacheId }) => cacheId))
-    return hasItsSerial && followsPort && mayBeItsModel;
+    return hasItsSerial && followsPort && modelFits ? 'same' : 'other';
   // A recovery may give another serial than its system does, or another name for the model, but not both.
-  return [hasItsSerial, followsPort, mayBeItsModel].filter(Boolean).length >= 2;
+  if (hasItsSerial) return modelFits || followsPort ? 'same' : 'other';
+  if (!onItsPort || !modelFits) return 'other';
+  const hasOtherSerial = seenSerials.length > 0 && !knownSerials.every(isPlaceholder);
+  return restart === 'recent' && !hasOtherSerial && !isOnRecord && !hasOtherSystem ? 'same' : 'doubtful';
 }
 
 /** Whether two connections lead to one phone, by cable and by network. A phone has only one USB port. */

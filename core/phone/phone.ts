@@ -2,7 +2,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import { Emitter } from '../async/emitter.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import { type BootloaderInfo, readBootloader } from './bootloader.ts';
-import { type Identity, isSamePhone } from './identity.ts';
+import { type Identity, recognise } from './identity.ts';
+import { RestartWatch } from './restart-watch.ts';
 import type { Mode, PhoneInfo, Probe, Session } from './session.ts';
 import { Trace } from './trace.ts';
 import type { AttachedPhone, PhoneTracker } from './tracker.ts';
@@ -17,6 +18,9 @@ export interface Connected {
 export type Reading = PhoneInfo & Connected;
 export type BootloaderReading = BootloaderInfo & Pick<Connected, 'connection'>;
 
+/** For a phone to come back from a restart, while its port alone still shows which phone it is. */
+const RESTART_MS = 60_000;
+
 /**
  * One physical phone, followed through reboots and pulled cables. It is the phone that its name meant when
  * it was first read, and each new connection must show that it leads to that same phone.
@@ -25,6 +29,8 @@ export class Phone {
   /** It was read on a new connection. */
   readonly reconnected = new Emitter();
   readonly trace = new Trace();
+  /** Whether the station has a record of what was seen as another phone than this one. A job sets it. */
+  isOnRecordAsOther: (seen: Identity) => boolean = () => false;
   readonly #tracker: PhoneTracker;
   readonly #name: string;
   /** As it was listed when it was named. */
@@ -38,7 +44,11 @@ export class Phone {
   readonly #neighbourSerials = new Set<string>();
   /** Connections that looked like this phone's, until they were read. */
   readonly #others = new Set<string>();
-  #restarts = 0;
+  /** Those of the others that may be this phone's after all, and one that a person has said is. */
+  readonly #doubted = new Set<string>();
+  #confirmed: string | undefined;
+  readonly #restarts: RestartWatch;
+  #awaitsSystem = false;
   #newCacheId: string | undefined;
   /** The machine id that a wipe is about to renew. It still proves the phone, but another no longer disproves it. */
   #expiring: string | undefined;
@@ -47,6 +57,7 @@ export class Phone {
   constructor(tracker: PhoneTracker, name: string) {
     this.#tracker = tracker;
     this.#name = name.trim();
+    this.#restarts = new RestartWatch(tracker.changed, () => this.isConnected);
     this.#bind();
   }
 
@@ -99,11 +110,24 @@ export class Phone {
     return !this.attachment && this.#tracker.list().some(standsIn);
   }
 
+  /** It is away, and only a person can tell whether the phone on its port is this one. */
+  get doubted(): AttachedPhone | undefined {
+    if (this.attachment) return undefined;
+    return this.#tracker.list().find(({ connection }) => this.#doubted.has(connection));
+  }
+
+  /** A person has said that this connection leads to this phone. */
+  confirm(connection: string): void {
+    if (!this.#doubted.delete(connection)) return;
+    this.#others.delete(connection);
+    this.#confirmed = connection;
+  }
+
   /** False where a connection is known to be another phone's. */
   mayBe({ connection, serial, port }: AttachedPhone): boolean {
     const last = this.#last ?? this.#bind();
     if (!last || this.#neighbours.has(connection) || this.#others.has(connection)) return false;
-    if (connection === last.connection) return true;
+    if (connection === last.connection || connection === this.#confirmed) return true;
     const samePort = port !== undefined && port === last.port;
     const sameSerial = serial === last.serial || this.#known.some((identity) => identity.serial === serial);
     if (this.#tracker.isOwnSerial(serial) && (sameSerial || this.#neighbourSerials.has(serial)))
@@ -111,7 +135,7 @@ export class Phone {
     // Nothing was read that could prove it. Allowing this computer makes a new connection, though.
     if (this.#known.length === 0)
       return sameSerial && samePort && !modeOf(last) && last.state !== 'bootloader';
-    if (this.#restarts > 0 && last.port !== undefined) return samePort;
+    if (this.#restarts.state && last.port !== undefined) return samePort;
     return sameSerial;
   }
 
@@ -124,7 +148,7 @@ export class Phone {
     for (let attachment = this.attachment; attachment?.state === 'bootloader'; attachment = this.attachment) {
       const info = await readBootloader(this.#tracker.openBootloader(attachment, this.trace), signal);
       // Its product may be the name of a chip, which would disprove the phone in every other mode.
-      if (this.#accept(attachment, info.mode, { installed: {} }))
+      if (this.#accept(attachment, info.mode, { hardwareSerial: info.hardwareSerial, installed: {} }))
         return { ...info, connection: attachment.connection };
       this.#reject(attachment);
     }
@@ -144,10 +168,15 @@ export class Phone {
     return this.#tracker.changed.until(there, signal, timeoutMs);
   }
 
-  /** Until this is disposed of, the phone is followed on its port, whatever serial it comes back with. */
-  expectRestart(): Disposable {
-    this.#restarts++;
-    return { [Symbol.dispose]: () => void this.#restarts-- };
+  /** Until this is disposed of, the phone is followed on its port, if it is back in time and nothing speaks against it. */
+  expectRestart(withinMs = RESTART_MS): Disposable {
+    return this.#restarts.expect(withinMs);
+  }
+
+  /** Until this is disposed of, the phone waits for its new system. One that starts Ubuntu Touch may be another. */
+  expectNoSystem(): Disposable {
+    this.#awaitsSystem = true;
+    return { [Symbol.dispose]: () => void (this.#awaitsSystem = false) };
   }
 
   /** A wipe renews the machine id. */
@@ -160,9 +189,10 @@ export class Phone {
   /** A first install changes all that adb tells of a phone, so only its serials and its port still count. */
   expectNewSystem(): void {
     this.#newCacheId = this.cacheId;
-    this.#known = this.#known.map(({ mode, serial, ownSerial, port }) => ({
+    this.#known = this.#known.map(({ mode, serial, hardwareSerial, ownSerial, port }) => ({
       mode,
       serial,
+      hardwareSerial,
       ownSerial: ownSerial && mode !== 'booted' && mode !== 'recovery',
       port,
     }));
@@ -214,25 +244,45 @@ export class Phone {
   #accept(
     attachment: AttachedPhone,
     mode: Identity['mode'],
-    { product, cacheId, installed }: Omit<Probe, 'upgrader'>,
+    { product, cacheId, installed, hardwareSerial: given }: Omit<Probe, 'upgrader'>,
   ): boolean {
     const { serial, port, connection } = attachment;
     const { device } = installed;
     const notYetWiped = this.#expiring !== undefined && installed.machineId === this.#expiring;
     const machineId = notYetWiped ? undefined : installed.machineId;
     const ownSerial = this.#tracker.isOwnSerial(serial);
-    const seen: Identity = { mode, serial, ownSerial, port, product, device, machineId, cacheId };
+    const hardwareSerial = given && this.#tracker.isOwnSerial(given) ? given : undefined;
+    const seen: Identity = {
+      mode,
+      serial,
+      ownSerial,
+      hardwareSerial,
+      port,
+      product,
+      device,
+      machineId,
+      cacheId,
+    };
     const isNew = connection !== this.#last?.connection;
     const before = this.#known.find((identity) => identity.mode === mode);
     // A recovery shows the id only once its cache is mounted, which may be long after it connected.
     const showsId = before?.cacheId === undefined && cacheId !== undefined;
-    const restarting = this.#restarts > 0 || !isNew;
     const needsProof = this.#known.length > 0 && (isNew || showsId) && !notYetWiped;
-    if (needsProof && !isSamePhone(this.#known, seen, restarting)) return false;
+    if (needsProof) {
+      const verdict = recognise(this.#known, seen, {
+        restart: isNew ? this.#restarts.state : 'recent',
+        isOnRecord: this.isOnRecordAsOther(seen),
+        hasOtherSystem: this.#awaitsSystem && installed.build !== undefined,
+      });
+      const isConfirmed = verdict === 'doubtful' && connection === this.#confirmed;
+      if (verdict === 'doubtful' && !isConfirmed) this.#doubted.add(connection);
+      if (verdict !== 'same' && !isConfirmed) return false;
+    }
 
     const kept = cacheId === undefined ? { ...seen, cacheId: before?.cacheId } : seen;
     this.#known = [...this.#known.filter((identity) => identity !== before), kept];
     this.#last = attachment;
+    this.#restarts.update();
     if (this.#tracker.onConnection(connection)) this.#noteNeighbours(attachment);
     if (isNew) this.reconnected.emit();
     return true;

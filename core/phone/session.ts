@@ -45,6 +45,8 @@ export interface Installed {
 export interface Probe {
   /** `ro.product.device`, which may be an alias of the server's name for the model. */
   readonly product?: string;
+  /** `ro.serialno`, which may differ from the serial that USB gives. */
+  readonly hardwareSerial?: string;
   /** Null where the cache can be read and has none. */
   readonly cacheId?: string | null;
   /** Empty in recovery, where the system is not mounted. */

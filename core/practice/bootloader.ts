@@ -149,6 +149,7 @@ export class HandsetBootloader {
     const yes = (holds: boolean): string => (holds ? 'yes' : 'no');
     const size = this.#sizeOf(name);
     return new Map([
+      ['serialno', traits.serial],
       ['unlocked', yes(traits.unlocked)],
       ['battery-soc-ok', yes(traits.battery >= 20)],
       ['max-download-size', `0x${traits.downloadBytes.toString(16)}`],

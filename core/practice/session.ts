@@ -52,6 +52,7 @@ export class PracticeSession implements Session, StagingDir {
     return {
       mode,
       product,
+      hardwareSerial: handset.traits.serial,
       otherSystem,
       cacheId: visible ? (handset.storage.cache.get(CACHE_ID_FILE)?.toString() ?? null) : undefined,
       installed: bytes

@@ -19,7 +19,7 @@ const ROOT_KEYRING: Record<Mode, string> = {
 /** Making a file system takes minutes. */
 const PROGRAM_MS = 600_000;
 
-const ASK_PRODUCT = 'section product; getprop ro.product.device';
+const ASK_PRODUCT = 'section product; getprop ro.product.device; section serial; getprop ro.serialno';
 const ASK_ANY = [
   ASK_PRODUCT,
   'section sdk; getprop ro.build.version.sdk',
@@ -39,6 +39,10 @@ const ASK: Record<Mode, string[]> = {
   ],
   recovery: ['[ -e /etc/system-image/skip-gpg-verification ] && section skips'],
 };
+
+function namesIn(answer: Sections): Pick<Probe, 'product' | 'hardwareSerial'> {
+  return { product: answer.value('product'), hardwareSerial: answer.value('serial') };
+}
 
 export class AdbSession implements Session {
   readonly mode: Mode;
@@ -66,7 +70,7 @@ export class AdbSession implements Session {
     const updated = answer.number('updated');
     return {
       mode,
-      product: answer.value('product'),
+      ...namesIn(answer),
       otherSystem: mode === 'booted' && !answer.has('ubuntu'),
       installed: {
         ...installedFrom(ini),
@@ -87,7 +91,7 @@ export class AdbSession implements Session {
   async probe(signal: AbortSignal): Promise<Probe> {
     if (this.mode === 'booted') return this.read(signal);
     const answer = await this.#run([ASK_PRODUCT, ...askUpgrader(this.mode, STAGING_DIR.recovery)], signal);
-    return { product: answer.value('product'), installed: {}, ...readUpgrader(answer) };
+    return { ...namesIn(answer), installed: {}, ...readUpgrader(answer) };
   }
 
   rootKeyring(signal: AbortSignal): Promise<Buffer | undefined> {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { areTwoLinks, isPlaceholder, isSamePhone } from '../../../core/phone/identity.ts';
+import { areTwoLinks, isPlaceholder, recognise } from '../../../core/phone/identity.ts';
 
 const OWN = { mode: 'booted', serial: 'A', ownSerial: true, port: '1-1', product: 'mako', machineId: 'm' };
 const SHARED = { ...OWN, serial: '0123456789ABCDEF', ownSerial: false };
@@ -52,7 +52,56 @@ test.each([
     false,
   ],
 ])('a connection that shows %s', (_, known, seen, restarting, same) => {
-  expect(isSamePhone([known], seen, restarting)).toBe(same);
+  expect(recognise([known], seen, { restart: restarting ? 'recent' : undefined }) === 'same').toBe(same);
+});
+
+const inBootloader = (phone, more = {}) => ({
+  ...phone,
+  mode: 'bootloader',
+  product: undefined,
+  machineId: undefined,
+  ...more,
+});
+const NUMBERED = { ...SHARED, hardwareSerial: 'H1' };
+
+test.each([
+  ['nothing against it', SHARED, inBootloader(SHARED), {}, 'same'],
+  ['the same, too late', SHARED, inBootloader(SHARED), { restart: 'late' }, 'doubtful'],
+  ['the same, with no restart', SHARED, inBootloader(SHARED), { restart: undefined }, 'doubtful'],
+  ['its own serial, however late', OWN, inBootloader(OWN), { restart: 'late' }, 'same'],
+  ['another serial of its own', OWN, inBootloader(OWN, { serial: 'B' }), {}, 'doubtful'],
+  [
+    "another, but the first one's serialno",
+    OWN,
+    inBootloader(OWN, { serial: 'B', hardwareSerial: 'A' }),
+    {},
+    'same',
+  ],
+  [
+    'a serialno that is not ro.serialno',
+    NUMBERED,
+    inBootloader(SHARED, { hardwareSerial: 'H2' }),
+    {},
+    'doubtful',
+  ],
+  [
+    'another serialno in the same mode',
+    inBootloader(NUMBERED),
+    inBootloader(SHARED, { hardwareSerial: 'H2' }),
+    {},
+    'other',
+  ],
+  [
+    'its serialno on another port',
+    NUMBERED,
+    inBootloader(NUMBERED, { port: '2-1' }),
+    { restart: undefined },
+    'same',
+  ],
+  ['a record of its own', SHARED, inBootloader(OWN), { isOnRecord: true }, 'doubtful'],
+  ['a system that the first lacks', inBootloader(SHARED), SHARED, { hasOtherSystem: true }, 'doubtful'],
+])('a phone that comes to the port with %s', (_, known, seen, circumstances, verdict) => {
+  expect(recognise([known], seen, { restart: 'recent', ...circumstances })).toBe(verdict);
 });
 
 test('serials that many phones have are placeholders', () => {
