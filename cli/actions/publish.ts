@@ -3,7 +3,6 @@ import { fileIn, keyringPath, type Track, treeAt } from '../../core/publish/tree
 import { formatBytes } from '../../core/text/units.ts';
 import { fingerprintOf } from '../../core/trust/keyring.ts';
 import { rootFromFile } from '../../core/trust/root.ts';
-import { collectOften } from '../frugal.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBoard } from '../terminal/board.ts';
 import { Styled } from '../terminal/output.ts';
@@ -23,7 +22,6 @@ export async function publish(
   tarballs: string[],
   { description = [], phase: phasedPercentage, ...flags }: PublishFlags,
 ): Promise<void> {
-  using _frugal = collectOften();
   using board = await openBoard(call.out, () => ['Packing, signing and comparing with the last build…']);
   const tree = treeAt(folder, call.home);
   const descriptions = Object.fromEntries(description.map(byLanguage));

@@ -20,7 +20,6 @@ export interface Wanted {
   readonly size: number;
   /** For a file whose size nobody gives: the most that it may have. `size` is then only what is known so far. */
   readonly limit?: number;
-  /** A chunk may be gone as soon as the next is asked for. */
   readonly open: (offset: number, signal: AbortSignal) => AsyncIterable<Buffer>;
 }
 
@@ -97,13 +96,10 @@ export class Download {
     return this.#fromScratch;
   }
 
-  /**
-   * Follows the file as it grows. It ends only once the checksum holds, and throws where it does not. Each chunk
-   * overwrites the last, so that a reader needs one buffer however much it reads.
-   */
+  /** Follows the file as it grows. It ends only once the checksum holds, and throws where it does not. */
   async *read(signal: AbortSignal): AsyncGenerator<Buffer> {
     const either = AbortSignal.any([signal, this.#ending.signal]);
-    yield* this.#file.follow(this.wanted.size, either);
+    yield* this.#file.follow(0, this.wanted.size, either);
     await abortable(this.digests, either);
   }
 
@@ -212,7 +208,8 @@ export class Download {
     if (!same || this.#file.length !== hashed || flags === 'r') this.#fromScratch = false;
     // Readers have been given bytes that can no longer be vouched for.
     if (!same) throw new SlipwayError('checksum-mismatch', `${name} was replaced while it was being read.`);
-    await this.#file.scan(hashed, (chunk) => this.#digester.update(chunk), signal);
+    for await (const chunk of this.#file.follow(hashed, this.#file.length, signal))
+      this.#digester.update(chunk);
   }
 
   async #judge(path: string): Promise<Digests> {

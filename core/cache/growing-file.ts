@@ -58,14 +58,13 @@ export class GrowingFile {
     this.grown.emit();
   }
 
-  /** Reads the first `length` bytes, waiting for those that are not there yet. Each chunk overwrites the last. */
-  async *follow(length: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+  /** Reads the bytes from `start` up to `end`, waiting for those that are not there yet. */
+  async *follow(start: number, end: number, signal: AbortSignal): AsyncGenerator<Buffer> {
     const share = READ.least * Math.ceil(READ.together / READ.least / ++this.#readers);
-    const buffer = Buffer.allocUnsafe(Math.min(length, share, READ.most));
     try {
-      for (let at = 0; at < length;) {
-        await this.grown.until(() => this.#length >= Math.min(at + READ.least, length), signal);
-        const chunk = await this.#read(buffer.subarray(0, Math.min(this.#length, length) - at), at);
+      for (let at = start; at < end;) {
+        await this.grown.until(() => this.#length >= Math.min(at + READ.least, end), signal);
+        const chunk = await this.#read(at, Math.min(this.#length - at, end - at, share, READ.most));
         at += chunk.length;
         yield chunk;
       }
@@ -74,23 +73,13 @@ export class GrowingFile {
     }
   }
 
-  /** Shows `look` what is there from `start` on. One buffer serves for all, so `look` must not keep it. */
-  async scan(start: number, look: (chunk: Buffer) => void, signal: AbortSignal): Promise<void> {
-    const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(READ.most, this.#length - start)));
-    for (let at = start; at < this.#length;) {
-      signal.throwIfAborted();
-      const chunk = await this.#read(buffer.subarray(0, this.#length - at), at);
-      at += chunk.length;
-      look(chunk);
-    }
-  }
-
   async close(): Promise<void> {
     await this.#handle?.close();
   }
 
-  async #read(into: Buffer, at: number): Promise<Buffer> {
-    const read = await this.#handle?.read(into, 0, into.length, at);
+  async #read(at: number, length: number): Promise<Buffer> {
+    const into = Buffer.allocUnsafe(length);
+    const read = await this.#handle?.read(into, 0, length, at);
     if (read?.bytesRead) return into.subarray(0, read.bytesRead);
     throw new SlipwayError('host-storage', 'A cached file was cut short while it was being read.');
   }

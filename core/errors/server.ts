@@ -84,6 +84,10 @@ export const SERVER_ERRORS = {
         inWindow:
           'Use an HTTPS address. If the server has none, tick "Allow plain HTTP" for it in Settings. Signatures are still checked.',
       },
+      notTls: {
+        cause: 'The address starts with `https://`, but that port speaks plain HTTP or a very old TLS.',
+        remedy: "Check the port in the server's address. If it is right, tell the server's owner.",
+      },
       downgrade: {
         cause: 'The server redirects from HTTPS to HTTP.',
         remedy:

@@ -3,10 +3,13 @@ import { messageOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { readGivenFile } from '../store/given-file.ts';
 import { decodeText } from '../text/decode.ts';
+import { msg } from '../text/message.ts';
 
 /** A block may lack its end, where it was not copied whole. */
 const PEM_BLOCK = /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----([^-]*)/g;
 const UNKNOWN_AUTHORITY = /SELF_SIGNED_CERT|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|^CERT_SIGNATURE_FAILURE/;
+/** Node's OpenSSL writes these with spaces. Electron's BoringSSL writes them in capitals, with underscores. */
+const NOT_TLS = /wrong.version.number|length.too.long|unsupported.protocol|alert.protocol.version/i;
 
 /** A file's certificates as clean PEM, however it was pasted. Node skips in silence what it cannot read. */
 export async function readCertificates(path: string): Promise<string> {
@@ -34,12 +37,12 @@ export function isUnknownAuthority(error: unknown): boolean {
 export function tlsFailure(cause: unknown, host: string, caFile?: string): SlipwayError | undefined {
   const code = systemCode(cause);
   // By its words, since the code is only EPROTO where a request was waiting for the handshake.
-  const [reason] =
-    /wrong version number|packet length too long|unsupported protocol/.exec(messageOf(cause)) ?? [];
-  if (reason)
-    return new SlipwayError('tls', `${host} does not answer with a known version of TLS: ${reason}.`, {
+  if (NOT_TLS.test(messageOf(cause))) {
+    return new SlipwayError('tls', msg('{host} does not answer with a known version of TLS.', { host }), {
       cause,
+      remedy: remedyFor('tls', 'notTls'),
     });
+  }
   if (!/CERT|UNABLE_TO_|^ERR_SSL_UNSUPPORTED/.test(code)) return undefined;
   // Node adds advice on a flag of its own.
   const message = `${host} cannot be trusted: ${messageOf(cause)

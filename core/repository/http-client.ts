@@ -1,17 +1,23 @@
+import type { Dispatcher } from 'undici';
 import { collect } from '../async/collect.ts';
 import { abortable } from '../async/wait.ts';
-import { remedyFor, SlipwayError } from '../errors.ts';
-import { KiB } from '../limits.ts';
+import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
+import { KiB, MiB } from '../limits.ts';
+import { msg } from '../text/message.ts';
+import { Agents, type HttpOptions } from './agents.ts';
 import { isUnknownAuthority, tlsFailure } from './certificates.ts';
-import type { Request, Response } from './pool.ts';
-import { type HttpOptions, Pools } from './pools.ts';
 import { ServerBusy } from './retry-policy.ts';
 import { parseHttpUrl } from './source.ts';
 
-export type { HttpOptions, Response };
+export type { HttpOptions };
+export type Response = Dispatcher.ResponseData;
 
-export interface Get extends Request {
+export interface Get {
+  readonly headers: Record<string, string>;
+  /** How long the server may send nothing while it is being waited for. */
+  readonly silenceMs: number;
   readonly mayDowngrade: boolean;
+  readonly signal: AbortSignal;
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -20,14 +26,14 @@ const MAX_DISCARDED = 128 * KiB;
 
 /** One GET. It follows redirects, but from HTTPS to HTTP only where the caller allows that. */
 export class HttpClient {
-  readonly #pools: Pools;
+  readonly #agents: Agents;
   readonly #caFile: string | undefined;
   #hasAnswered = false;
   /** Reading the system's store is slow, so it waits for a server that needs it. */
   #withSystemStore = false;
 
   constructor(options: HttpOptions) {
-    this.#pools = new Pools(options);
+    this.#agents = new Agents(options);
     this.#caFile = options.caFile;
   }
 
@@ -60,7 +66,7 @@ export class HttpClient {
   }
 
   close(): Promise<void> {
-    return this.#pools.close();
+    return this.#agents.close();
   }
 
   async #requestTrusted(url: URL, get: Get): Promise<Response> {
@@ -69,7 +75,7 @@ export class HttpClient {
       return await this.#request(url, get, withSystemStore);
     } catch (cause) {
       if (withSystemStore || !isUnknownAuthority(cause))
-        throw tlsFailure(cause, url.host, this.#caFile) ?? cause;
+        throw tlsFailure(cause, url.host, this.#caFile) ?? proxyRefusal(cause, url.host) ?? cause;
       this.#withSystemStore = true;
       return this.#requestTrusted(url, get);
     }
@@ -85,13 +91,34 @@ export class HttpClient {
     const signal = AbortSignal.any([caller, silent.signal]);
     const timer = setTimeout(() => silent.abort(new Error('there is no answer')), silenceMs);
     try {
-      const pool = await abortable(this.#pools.for(url, withSystemStore), signal);
-      const request = { headers: { 'user-agent': 'Slipway', ...headers }, silenceMs, signal };
-      return await abortable(pool.get(url, request), signal);
+      const agent = await abortable(this.#agents.for(url, withSystemStore), signal);
+      const response = agent.request({
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method: 'GET',
+        headers: { 'user-agent': 'Slipway', ...headers },
+        bodyTimeout: silenceMs,
+        highWaterMark: MiB,
+        signal,
+      });
+      return await abortable(response, signal);
     } finally {
       clearTimeout(timer);
     }
   }
+}
+
+function proxyRefusal(cause: unknown, host: string): SlipwayError | undefined {
+  const [, status] = /^Proxy response \((40[37])\)/.exec(messageOf(cause)) ?? [];
+  if (!status) return undefined;
+  return new SlipwayError(
+    'network',
+    msg('The proxy refuses {host}: it answers {status}.', { host, status }),
+    {
+      cause,
+      remedy: remedyFor('network', 'proxyRefuses'),
+    },
+  );
 }
 
 export function headerOf({ headers }: Response, name: string): string | undefined {

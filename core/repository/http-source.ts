@@ -1,5 +1,4 @@
 import { collect } from '../async/collect.ts';
-import { free } from '../async/free.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { Database } from '../store/database.ts';
 import { decodeText } from '../text/decode.ts';
@@ -94,7 +93,6 @@ export class HttpSource implements Source {
           // A server that ignores Range starts over. Skipping what we hold lets the file only ever grow.
           if (at <= have) continue;
           yield chunk.subarray(Math.max(0, chunk.length - (at - have)));
-          free(chunk);
           have = at;
           retries.progressed();
         }

@@ -21,7 +21,6 @@ export interface Source {
   readonly isOffline?: boolean;
   /** Gives undefined only where the tree plainly says that there is no such file. */
   document(path: string, request: DocumentRequest): Promise<Buffer | undefined>;
-  /** A chunk may be gone as soon as the next is asked for. */
   payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncIterable<Buffer>;
   /** True where it is known, at no cost, that a payload is absent. */
   lacks(file: ImageFile): Promise<boolean>;

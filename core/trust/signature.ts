@@ -8,7 +8,6 @@ import {
   SignaturePacket,
   verify,
 } from 'openpgp';
-import { free } from '../async/free.ts';
 import { messageOf, SlipwayError } from '../errors.ts';
 import { dearmour } from './armour.ts';
 import { fingerprintOf, type Keyring } from './keyring.ts';
@@ -91,10 +90,7 @@ async function parse(detached: Uint8Array, name: string): Promise<Signature> {
   }
 }
 
-/**
- * Streams `data` through the signature, in constant memory. A chunk may be overwritten as soon as the next is asked
- * for. An error of the stream itself passes unchanged.
- */
+/** Streams `data` through the signature, in constant memory. An error of the stream itself passes unchanged. */
 export async function verifySignature(
   parsed: ParsedSignature,
   data: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
@@ -102,7 +98,7 @@ export async function verifySignature(
   let readFailure: { error: unknown } | undefined;
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
-      for await (const chunk of data) yield new Uint8Array(chunk);
+      yield* data;
     } catch (error) {
       // openpgp leaves rejections unhandled when its input fails, so the input just ends.
       readFailure = { error };
@@ -120,7 +116,6 @@ export function verifyMessage(parsed: ParsedSignature, bytes: Uint8Array): Promi
   return verifyBinary(parsed, bytes);
 }
 
-/** A stream's chunks are freed. */
 async function verifyBinary(
   parsed: ParsedSignature,
   binary: Uint8Array | ReadableStream<Uint8Array>,
@@ -135,11 +130,9 @@ async function verifyBinary(
       date: null,
       config,
     });
-    // openpgp hashes a chunk in the turn in which it passes it on.
-    const write = (chunk: Uint8Array): void => void setImmediate(free, chunk);
     // verify() resolves on bad data too: the verdict comes only once the data is drained.
     await Promise.all([
-      result.data instanceof ReadableStream && result.data.pipeTo(new WritableStream({ write })),
+      result.data instanceof ReadableStream && result.data.pipeTo(new WritableStream()),
       ...result.signatures.map(({ verified }) => verified),
     ]);
     if (result.signatures.length < parsed.keys.length) throw new Error('it is not a signature of a file');

@@ -1,8 +1,7 @@
-// Preloaded into Node, this takes away what the Node inside Electron lacks. That one is built on BoringSSL
-// and a newer V8. The lists are of what remains, so that anything new fails until it has been looked up.
+// Preloaded into Node, this takes away what the Node inside Electron lacks. That one is built on BoringSSL.
+// The lists are of what remains, so that anything new fails until it has been looked up.
 import crypto from 'node:crypto';
 import { syncBuiltinESMExports } from 'node:module';
-import v8 from 'node:v8';
 
 const DIGESTS = ['md4', 'md5', 'ripemd160', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512', 'sha512-256'];
 const CIPHERS = [128, 192, 256].flatMap((bits) =>
@@ -10,7 +9,6 @@ const CIPHERS = [128, 192, 256].flatMap((bits) =>
 );
 const CURVES = ['prime256v1', 'secp224r1', 'secp384r1', 'secp521r1'];
 const KEY_TYPES = ['rsa', 'ec', 'ed25519', 'x25519'];
-const V8_FLAGS = ['--expose-gc', '--semi-space-growth-factor'];
 
 const asDigest = (name: string) => name.toLowerCase().replace(/^rsa-|(?<=^sha)-/, '');
 
@@ -33,9 +31,7 @@ allowOnly(crypto, TAKE_DIGEST, DIGESTS, 'Digest method not supported', asDigest)
 allowOnly(crypto, ['createCipheriv', 'createDecipheriv'], CIPHERS, 'Unknown cipher');
 allowOnly(crypto, ['createECDH'], CURVES, 'Invalid EC curve name');
 allowOnly(crypto, ['generateKeyPair', 'generateKeyPairSync'], KEY_TYPES, 'Unsupported key type');
-allowOnly(v8, ['setFlagsFromString'], V8_FLAGS, 'illegal value for flag', (flag) => flag.split('=')[0]);
 Object.assign(crypto, { getHashes: () => DIGESTS, getCiphers: () => CIPHERS, getCurves: () => CURVES });
 syncBuiltinESMExports();
 
-// It also makes lzma-native load the binary that it has for Electron.
 process.versions.electron = 'stand-in';

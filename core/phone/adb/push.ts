@@ -41,7 +41,7 @@ export async function push(
   );
 }
 
-/** adbkit's own push copies every byte, and does not tell when it is done with a buffer. */
+/** adbkit's own push copies every byte. */
 async function send(sync: Connection, path: string, upload: Upload, movement: Movement): Promise<void> {
   // A phone may refuse at any moment, and a broken link shows in the answer too.
   await Promise.all([readAnswer(sync, upload), writeFile(sync.socket, path, upload, movement)]);
@@ -79,7 +79,7 @@ function dataPackets(chunk: Buffer): Buffer[] {
   ).flatMap((data) => [header('DATA', data.length), data]);
 }
 
-/** Resolves once the socket no longer needs the buffers. Gives false where it has broken. */
+/** Resolves once the socket has taken the parts. Gives false where it has broken. */
 function write(socket: Socket, parts: readonly Buffer[]): Promise<boolean> {
   return new Promise((resolve) => {
     socket.cork();

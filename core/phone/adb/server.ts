@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { Adb, type Client } from '@devicefarmer/adbkit';
 import { abortable, sleep } from '../../async/wait.ts';
 import { messageOf, type Problem, problemOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
+import { allowSlowLinks } from '../../slow-links.ts';
 import { packagedTool } from '../android-tools.ts';
 import type { ListBus } from '../usb/device.ts';
 import { withPorts } from '../usb/ports.ts';
@@ -34,6 +35,7 @@ export class AdbServer {
   #connections = 0;
 
   constructor(address: AdbAddress, mayStart: boolean, onChange: () => void, listBus?: ListBus) {
+    allowSlowLinks();
     this.name = formatAdbAddress(address);
     this.#address = address;
     this.#mayStart = mayStart && ['127.0.0.1', 'localhost', '::1'].includes(address.host);

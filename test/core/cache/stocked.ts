@@ -1,9 +1,9 @@
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { never } from '../../../core/async/wait.ts';
 import { Cache } from '../../../core/cache/cache.ts';
 import { writeFiles } from '../../support/files.ts';
-import { joined } from '../../support/joined.ts';
 import { openStore } from '../../support/store.ts';
 import { noise } from '../../support/tree/tarball.ts';
 import { sha256 } from '../../support/tree/tree.ts';
@@ -47,7 +47,7 @@ export async function stocked() {
 }
 
 /** The SHA-256 of all that a reader is given. */
-export const readAll = ({ download }, signal = never()) => joined(download.read(signal)).then(sha256);
+export const readAll = ({ download }, signal = never()) => buffer(download.read(signal)).then(sha256);
 
 export const reaches = ({ download }, bytes) =>
   download.changed.until(() => download.view?.done >= bytes, never());

@@ -3,6 +3,7 @@ import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { generate } from 'selfsigned';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { tlsFailure } from '../../../core/repository/certificates.ts';
 import { openSource } from '../../../core/repository/server.ts';
 import { failure } from '../../support/failure.ts';
 import { writeFiles } from '../../support/files.ts';
@@ -49,6 +50,20 @@ test.each([
   await expect(connect(address, cert)).rejects.toMatchObject({
     code: 'tls',
     remedy: expect.stringMatching(remedy),
+  });
+});
+
+// BoringSSL's ERR_error_string_n writes `error:CODE:LIBRARY:OPENSSL_internal:REASON`, and Node adds the place.
+test.each([
+  ['100000f7', 'WRONG_VERSION_NUMBER'],
+  ['100000f0', 'UNSUPPORTED_PROTOCOL'],
+  ['1000042e', 'TLSV1_ALERT_PROTOCOL_VERSION'],
+])("BoringSSL's error %s, %s, is worded and not tried again", (number, reason) => {
+  const text = `write EPROTO 1234:error:${number}:SSL routines:OPENSSL_internal:${reason}:ssl/tls_record.cc:231:`;
+  expect(tlsFailure(Object.assign(new Error(text), { code: 'EPROTO' }), 'images:80')).toMatchObject({
+    code: 'tls',
+    message: 'images:80 does not answer with a known version of TLS.',
+    remedy: expect.stringContaining('Check the port'),
   });
 });
 

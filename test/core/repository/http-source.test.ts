@@ -1,10 +1,10 @@
+import { buffer } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { never } from '../../../core/async/wait.ts';
 import { problemOf } from '../../../core/errors.ts';
 import { failure } from '../../support/failure.ts';
 import { writeFiles } from '../../support/files.ts';
-import { joined } from '../../support/joined.ts';
 import { noise } from '../../support/tree/tarball.ts';
 import { sha256 } from '../../support/tree/tree.ts';
 import { HASTY, PATIENT, served } from './served.ts';
@@ -25,7 +25,7 @@ async function start() {
 }
 
 const download = (source, offset = 0, file = FILE, signal = never()) =>
-  joined(source.payload(file, offset, signal)).then(sha256);
+  buffer(source.payload(file, offset, signal)).then(sha256);
 const inTurn =
   (...faults) =>
   ({ attempt }) =>
@@ -131,9 +131,9 @@ describe('a payload', () => {
   test('is not asked for again because its reader is slow', async () => {
     const { server, open } = await start();
     const chunks = open({ timings: { ...PATIENT, silenceMs: 1000 } }).payload(FILE, 0, never());
-    const first = Buffer.from((await chunks.next()).value);
+    const first = (await chunks.next()).value;
     await setTimeout(1500);
-    expect(sha256(Buffer.concat([first, await joined(chunks)]))).toBe(sha256(DATA));
+    expect(sha256(Buffer.concat([first, await buffer(chunks)]))).toBe(sha256(DATA));
     expect(server.requests).toHaveLength(1);
   });
 
