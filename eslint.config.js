@@ -23,6 +23,7 @@ const PURE = [
   'text/message',
   'text/translator',
   'text/worded',
+  'words/[a-z-]+',
   'text/model',
   'text/units',
 ];
@@ -48,7 +49,7 @@ const CORE_TIERS = [
   ['ota'],
   ['job'],
   ['home', 'hooks', 'host', 'transfer'],
-  ['inspect'],
+  ['inspect', 'words'],
   ['plan'],
   ['ledger', 'config', 'publish', 'fastboot'],
   ['order', 'phone'],

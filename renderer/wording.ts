@@ -4,24 +4,13 @@ import type { Policy } from '../core/order/policy.ts';
 import type { PhoneFacts } from '../core/monitor/card.ts';
 import type { Order } from '../core/order/order.ts';
 import { describe, type Image } from '../core/repository/image-index.ts';
-import { formatBytes as inEnglish } from '../core/text/units.ts';
-import { formatNumber, language, locale, t, translated } from './i18n.ts';
-import { describeChannel } from './versions.ts';
+import { size, verbatim } from '../core/text/message.ts';
+import { stageName, taskOf } from '../core/words/order.ts';
+import { explain } from '../core/words/result.ts';
+import { language, locale, t, translated } from './i18n.ts';
 
-export const STAGE_WORDS: Record<Stage, string> = {
-  checking: t('Checking'),
-  downloading: t('Downloading'),
-  flashing: t('Writing firmware'),
-  pushing: t('Copying'),
-  verifying: t('Verifying'),
-  rebooting: t('Restarting'),
-  applying: t('Installing'),
-  confirming: t('Starting'),
-};
-
-/** For a reset, recovery installs nothing. */
-export function describeStage(stage: Stage, { kind }: Order): string {
-  return stage === 'applying' && kind.endsWith('-reset') ? t('Wiping') : STAGE_WORDS[stage];
+export function describeStage(stage: Stage, order?: Order): string {
+  return translated(stageName(stage, order));
 }
 
 export const MODE_WORDS: Record<PhoneFacts['state'], string> = {
@@ -34,36 +23,12 @@ export const MODE_WORDS: Record<PhoneFacts['state'], string> = {
   absent: t('Not connected'),
 };
 
-/** Remedies name the flags of the command line. These controls do the same. */
-const CONTROLS: Readonly<Record<string, readonly [control: string, place: string]>> = {
-  '--accept-unverified': [t('Accept unverified images'), t('Options')],
-  '--allow-stale-index': [t('Accept an older list of images'), t('Options')],
-  '--from-recovery': [t('Copy the files in recovery mode'), t('Options')],
-  '--ignore-battery': [t('Ignore a low battery'), t('Options')],
-  '--unlock': [t('Unlock the bootloader'), t('Install Ubuntu Touch')],
-  '--unlock-code': [t('Unlock code'), t('Install Ubuntu Touch')],
-  '--file': [t('The downloaded file'), t('Install Ubuntu Touch')],
-  '--allow-http': [t('Allow plain HTTP'), t('Settings')],
-  '--archive-master': [t('Root key'), t('Settings')],
-};
-
-export function remedyOf({ remedy }: Problem): string {
-  return translated(remedy).replace(/--[a-z-]+/g, (flag) => {
-    const [control, place] = CONTROLS[flag] ?? [];
-    return control && place ? t('"{control}" in {place}', { control, place }) : flag;
-  });
+export function remedyOf(problem: Problem): string {
+  return translated(explain(problem).advice);
 }
 
 export function describeOrder(order: Order): string {
-  if (order.kind === 'install')
-    return [t('Install Ubuntu Touch'), order.channel && describeChannel(order.channel)]
-      .filter(Boolean)
-      .join(' · ');
-  if (order.kind !== 'update')
-    return order.kind === 'factory-reset' ? t('Wipe (factory reset)') : t('Wipe (production reset)');
-  return [order.wipe ? t('Wipe and update') : t('Update'), order.channel && describeChannel(order.channel)]
-    .filter(Boolean)
-    .join(' · ');
+  return translated(taskOf(order));
 }
 
 /** Joins those that there are. Chinese puts no space between sentences. */
@@ -93,7 +58,7 @@ export function nameOf({
 
 /** As the terminal rounds it, with the local decimal sign. */
 export function formatBytes(bytes: number): string {
-  return inEnglish(bytes).replace(/^[\d.]+/, (amount) => formatNumber(Number(amount)));
+  return translated(verbatim(size(bytes)));
 }
 
 export function formatShare(done: number, total: number): string {

@@ -2,6 +2,7 @@ import { extname } from 'node:path';
 import { Readable } from 'node:stream';
 import { SlipwayError } from '../../core/errors.ts';
 import { batchReport } from '../../core/reports/batch-report.ts';
+import type { Language } from '../../core/text/languages.ts';
 import { EXPORTS } from '../../core/reports/export.ts';
 import {
   type Batch,
@@ -126,13 +127,13 @@ export async function endBatch(call: Invocation, id: string): Promise<void> {
   );
 }
 
-export async function report(call: Invocation, id: string, file: string): Promise<void> {
+export async function report(call: Invocation, id: string, file: string, language?: Language): Promise<void> {
   if (!['', '.htm', '.html'].includes(extname(file).toLowerCase())) {
     throw new SlipwayError('usage', `The report is a web page, but ${file} is not the name of one.`, {
       remedy: 'End the name with .html. A browser can print it to PDF.',
     });
   }
-  await save(call, file, await batchReport(await call.stores(), id));
+  await save(call, file, await batchReport(await call.stores(), id, language));
 }
 
 async function save(

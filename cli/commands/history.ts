@@ -1,10 +1,14 @@
 import { type Command, Option } from 'commander';
 import { OUTCOMES } from '../../core/ledger/record.ts';
+import { type Language, LANGUAGE_TAGS } from '../../core/text/languages.ts';
 import type * as Actions from '../actions/history.ts';
 import { examples, wholeNumber } from '../flags.ts';
 import { act } from '../run.ts';
 
 const actions = (): Promise<typeof Actions> => import('../actions/history.ts');
+
+const languageOption = (): Option =>
+  new Option('--language <tag>', 'the language of the page').choices(LANGUAGE_TAGS);
 
 export function defineHistory(program: Command): void {
   program.commandsGroup('Records:');
@@ -68,5 +72,10 @@ export function defineHistory(program: Command): void {
   batch
     .command('report <id> <file>')
     .description("write a batch's report as an .html page to print")
-    .action(act(async (call, id: string, file: string) => (await actions()).report(call, id, file)));
+    .addOption(languageOption())
+    .action(
+      act(async (call, id: string, file: string, { language }: { language?: Language }) =>
+        (await actions()).report(call, id, file, language),
+      ),
+    );
 }

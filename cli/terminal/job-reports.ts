@@ -1,14 +1,13 @@
 import type { Job } from '../../core/job/job.ts';
 import type { Floor } from '../../core/ledger/floor.ts';
 import type { Attention } from '../../core/job/prompts.ts';
-import { describeStage } from '../../core/ledger/stage-words.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
 import type { Invocation } from '../invocation.ts';
 import { type Board, openBoard } from './board.ts';
 import { Styled } from './output.ts';
-import { describeResult, describeWork, nameOf } from './wording.ts';
+import { describeResult, describeStage, describeWork, nameOf } from './wording.ts';
 
 /** Shows every job that the station starts from now on: as bars in a terminal, lines in a pipe, or records. */
 export async function reportJobs(

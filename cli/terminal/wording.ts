@@ -1,16 +1,17 @@
 import type { PhoneFacts } from '../../core/monitor/card.ts';
-import type { JobRecord } from '../../core/ledger/record.ts';
+import type { JobRecord, Stage } from '../../core/ledger/record.ts';
 import type { Order } from '../../core/order/order.ts';
-import { describeStage } from '../../core/ledger/stage-words.ts';
-import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import { isQueued } from '../../core/monitor/queued.ts';
 import type { JobView } from '../../core/job/job.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
-import { seriesOf } from '../../core/plan/releases.ts';
+import { english, type Message, sentences } from '../../core/text/message.ts';
 import { describeModel } from '../../core/text/model.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
+import { stageName } from '../../core/words/order.ts';
+import { presentResult } from '../../core/words/result.ts';
+import { versionWithBuild } from '../../core/words/version.ts';
 import { Styled } from './output.ts';
 
 /** With a serial and the figures, it fits 80 columns. */
@@ -21,11 +22,14 @@ export function nameOf({ serial, slot, port }: Pick<JobRecord, 'serial' | 'slot'
   return printableLine(port && isPlaceholder(serial) ? `${serial}@${port}` : serial);
 }
 
-/** "20.04 OTA-12 (build 7)". The number stays, since flags take it. Newer tags name their release themselves. */
 export function describeBuild(build: number | null, name?: string | null, channel?: string | null): string {
-  const series = !seriesOf(name ?? undefined) && seriesOf(channel ?? undefined);
-  const text = name ? `${name} (build ${build})` : `build ${build ?? 'unknown'}`;
-  return printableLine(series ? `${series} ${text}` : text);
+  return build === null
+    ? 'build unknown'
+    : printableLine(english(versionWithBuild({ build, name, channel })));
+}
+
+export function describeStage(stage: Stage, order?: Order): string {
+  return english(stageName(stage, order)).toLowerCase();
 }
 
 export function describePhone(facts: PhoneFacts): string {
@@ -61,49 +65,14 @@ export function describeWork(job: JobView): string[] {
   return running.map((progress) => describeProgress(progress, record.order));
 }
 
-const SYSTEM = {
-  old: 'The system was not changed.',
-  new: 'The system was changed.',
-  unknown: 'The system may be incomplete.',
-};
-
 export function describeResult(record: JobRecord): Styled {
-  const { outcome, build, target, targetName, confirmed, vouched, system, data, error, note } = record;
+  const { look, word, detail, cause, effects, advice } = presentResult(record);
+  const line = (...parts: (Message | undefined)[]): string => printableLine(english(sentences(...parts)));
   const name = `${nameOf(record)}: `;
-  if (error) {
-    const state = system ? `${SYSTEM[system]} ` : '';
-    return new Styled(
-      name,
-      Styled.as('red', `FAILED [${error.code}]`),
-      ` ${printableLine(error.message)}\n  ${state}${error.remedy}`,
-    );
+  if (record.error) {
+    const verdict = Styled.as('red', `FAILED [${record.error.code}]`);
+    return new Styled(name, verdict, ` ${line(cause)}\n  ${line(effects, advice)}`);
   }
-  const tag =
-    build === target ? targetName : build === record.buildBefore ? record.buildBeforeName : undefined;
-  const which = describeBuild(build, tag, record.channel);
-  const passed = !isUnconfirmed(record);
-  const proof = vouched
-    ? `, confirmed by ${printableLine(vouched.by)}`
-    : confirmed
-      ? ', confirmed'
-      : passed
-        ? ''
-        : ', but NOT CONFIRMED';
-  const words = {
-    updated: `${data === 'wiped' ? 'wiped and ' : ''}updated to ${which}${proof}`,
-    installed: `installed ${which}${proof}`,
-    reset: `wiped${proof}`,
-    flashed: `flashed${proof}`,
-    'backed-up': `backed up${proof}`,
-    restored: `restored${proof}`,
-    provisioned: `set up${proof}`,
-    'up-to-date': `up to date on ${which}`,
-    staged: `${which} is copied. It is installed the next time the phone starts in recovery mode`,
-  };
-  const text = outcome && outcome !== 'failed' ? words[outcome] : 'running';
-  return new Styled(
-    name,
-    Styled.as(passed ? 'green' : 'yellow', `${text}.`),
-    note ? ` ${printableLine(note)}` : '',
-  );
+  const verdict = Styled.as(look === 'unconfirmed' ? 'yellow' : 'green', `${english(word)}.`);
+  return new Styled(name, verdict, ` ${line(detail, cause, effects, advice)}`.trimEnd());
 }

@@ -2,7 +2,9 @@ import { html } from 'hono/html';
 import { ERRORS } from '../errors.ts';
 import type { BatchStats } from '../ledger/ledger.ts';
 import { STAGES } from '../ledger/record.ts';
-import { STAGE_WORDS } from '../ledger/stage-words.ts';
+import { msg } from '../text/message.ts';
+import type { Translator } from '../text/translator.ts';
+import { stageName } from '../words/order.ts';
 
 type Markup = ReturnType<typeof html>;
 
@@ -25,36 +27,40 @@ export const CHART_STYLE = `
 `;
 
 /** Drawn as SVG, which a browser prints where it would leave out a background. */
-export function batchCharts({ byHour, stageSeconds, failuresByCause, failuresBySlot }: BatchStats): Markup {
+export function batchCharts(
+  { byHour, stageSeconds, failuresByCause, failuresBySlot }: BatchStats,
+  { say }: Translator,
+): Markup {
   const hasStations = new Set(failuresBySlot.map(({ station }) => station)).size > 1;
   const charts = {
-    'Jobs in each hour (UTC)': byHour.map(({ hour, passed, failed }) => ({
+    [say(msg('Jobs in each hour (UTC)'))]: byHour.map(({ hour, passed, failed }) => ({
       label: hour.slice(0, 16).replace('T', ' '),
-      text: `${passed} passed, ${failed} failed`,
+      text: say(msg('{passed} passed, {failed} failed', { passed, failed })),
       good: passed,
       bad: failed,
     })),
-    'Time in each stage': STAGES.flatMap((stage) => {
+    [say(msg('Time in each stage'))]: STAGES.flatMap((stage) => {
       const good = stageSeconds[stage];
-      return good === undefined ? [] : { label: STAGE_WORDS[stage], text: `${good} s`, good };
+      return good === undefined
+        ? []
+        : { label: say(stageName(stage)), text: say(msg('{seconds} s', { seconds: good })), good };
     }),
-    'Failures by cause': failuresByCause.map(({ code, jobs }) => ({
-      label: code in ERRORS ? ERRORS[code].title : code,
+    [say(msg('Failures by cause'))]: failuresByCause.map(({ code, jobs }) => ({
+      label: code in ERRORS ? say(ERRORS[code].title) : code,
       text: jobs,
       bad: jobs,
     })),
-    'Failures by slot': failuresBySlot.map(({ station, slot, jobs }) => ({
-      label: `${hasStations ? `${station}: ` : ''}${slot ?? 'unknown'}`,
+    [say(msg('Failures by slot'))]: failuresBySlot.map(({ station, slot, jobs }) => ({
+      label: `${hasStations ? `${station}: ` : ''}${slot ?? say(msg('Unknown'))}`,
       text: jobs,
       bad: jobs,
     })),
   };
   // prettier-ignore
-  return html`<div class="charts">${Object.entries(charts).map(([title, bars]) => html`<section><h2>${title}</h2>${chartOf(bars)}</section>`)}</div>`;
+  return html`<div class="charts">${Object.entries(charts).map(([title, bars]) => html`<section><h2>${title}</h2>${bars.length > 0 ? chartOf(bars) : html`<p>${say(msg('None.'))}</p>`}</section>`)}</div>`;
 }
 
 function chartOf(bars: readonly Bar[]): Markup {
-  if (bars.length === 0) return html`<p>None.</p>`;
   const longest = Math.max(...bars.map(({ good = 0, bad = 0 }) => good + bad)) || 1;
   const share = (length: number): string => `${((length / longest) * 100).toFixed(1)}%`;
   // prettier-ignore

@@ -1,10 +1,15 @@
 import { html, raw } from 'hono/html';
-import { describeOrder } from '../order/order.ts';
+import type { Batch, BatchStats } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import type { Stores } from '../home/stores.ts';
+import type { Language } from '../text/languages.ts';
+import { loadTranslator } from '../text/load-translator.ts';
+import { list, type Message, msg, type Value, verbatim } from '../text/message.ts';
 import { describeModel } from '../text/model.ts';
+import { taskOf } from '../words/order.ts';
+import { versionWithBuild } from '../words/version.ts';
 import { batchCharts, CHART_STYLE } from './batch-charts.ts';
-import { describeBuild, RESULT_COLUMNS } from './job-words.ts';
+import { type Column, RESULT_COLUMNS } from './job-words.ts';
 
 /** Apart, so that the window's content security policy can admit it by its hash. */
 export const REPORT_STYLE = `
@@ -18,62 +23,82 @@ export const REPORT_STYLE = `
   .failed { font-weight: 700; }
 ${CHART_STYLE}`;
 
-const COLUMNS: Record<string, (job: JobRecord) => string | number | null> = {
-  Started: ({ startedAt }) => utc(startedAt),
-  Serial: ({ serial }) => serial,
-  Model: ({ model, modelName }) => describeModel(model, modelName),
-  Slot: ({ slot, port }) => slot ?? port,
+const COLUMNS: readonly Column[] = [
+  [msg('Start time'), ({ startedAt }) => verbatim(utc(startedAt))],
+  [msg('Serial'), ({ serial }) => verbatim(serial)],
+  [msg('Model'), ({ model, modelName }) => verbatim(describeModel(model, modelName) ?? '')],
+  [msg('Slot'), ({ slot, port }) => verbatim(slot ?? port ?? '')],
   ...RESULT_COLUMNS,
-  Seconds: ({ seconds }) => seconds && Math.round(seconds),
-};
+  [msg('Seconds'), ({ seconds }) => (seconds === null ? null : verbatim(Math.round(seconds)))],
+];
+
+const NOTES = [
+  msg(
+    '"Version not read back" means that recovery reported the installation as done, but Slipway did not read the version from the started phone. This is usual after a wipe, which turns developer mode off.',
+  ),
+  msg('"Not confirmed" means that Slipway saw recovery work, but could not read the result from the phone.'),
+  msg(
+    '"Phones an hour" is the phones that passed, divided by the time from the first start to the last end. "Cycle time" is the mean length of a job that passed.',
+  ),
+  msg('A wipe that does not overwrite only deletes files. It is not a secure erase.'),
+];
+
+/** The headings and values above the charts. One with an empty value is left out. */
+function factsOf(batch: Batch, stats: BatchStats, jobs: readonly JobRecord[]): [Message, Value | null][] {
+  const { passed, failed, firstPassYield, perHour, cycleSeconds, conflicts } = stats;
+  const distinct = (values: (string | null)[]): Value =>
+    list([...new Set(values)].filter((one) => one !== null));
+  const pins = Object.entries(batch.pins).map(([model, build]) => describePin(model, build, jobs));
+  const otherPins = (batch.otherPins ?? []).map(({ model, build }) => describePin(model, build, jobs));
+  const percent = firstPassYield === null ? null : firstPassYield * 100;
+  return [
+    [msg('Task'), taskOf(batch.order)],
+    [msg('Server'), batch.server],
+    [msg('Pinned builds'), list(pins)],
+    [msg('Other builds, pinned during an outage'), list(otherPins)],
+    [
+      msg('Done twice during an outage'),
+      distinct(conflicts.map(({ serial, stations }) => `${serial} (${stations.join(', ')})`)),
+    ],
+    [msg('Signing keys'), distinct(jobs.flatMap(({ files }) => files.map(({ signer }) => signer)))],
+    [msg('Stations'), distinct(jobs.map(({ station }) => station))],
+    [msg('Operators'), distinct(jobs.map(({ operator }) => operator))],
+    [msg('Start time'), utc(batch.startedAt)],
+    [msg('Phones'), msg('{passed} passed, {failed} failed', { passed, failed })],
+    [msg('First-pass yield'), percent === null ? null : msg('{percent}%', { percent })],
+    [msg('Phones an hour'), perHour],
+    [msg('Cycle time'), cycleSeconds === null ? null : msg('{seconds} s', { seconds: cycleSeconds })],
+  ];
+}
 
 /** A page to print: the batch's figures, and every job in it. `html` escapes all that it is given. */
-export async function batchReport({ ledger: { batches, history } }: Stores, id: string): Promise<string> {
+export async function batchReport(
+  { ledger: { batches, history } }: Stores,
+  id: string,
+  language?: Language,
+): Promise<string> {
   const batch = await batches.require(id);
   const jobs = (await Array.fromAsync(history.find({ batch: id }))).reverse();
   const stats = await batches.stats(id);
-  const { passed, failed, firstPassYield, perHour, cycleSeconds } = stats;
-  const distinct = (values: (string | null)[]): string => [...new Set(values.filter(Boolean))].join(', ');
-  const facts = {
-    Task: describeOrder(batch.order),
-    Server: batch.server,
-    'Pinned builds': distinct(
-      Object.entries(batch.pins).map(([model, build]) => describePin(model, build, jobs)),
-    ),
-    'Other builds, pinned during an outage': distinct(
-      (batch.otherPins ?? []).map(({ model, build }) => describePin(model, build, jobs)),
-    ),
-    'Done twice during an outage': distinct(
-      stats.conflicts.map(({ serial, stations }) => `${serial} (${stations.join(' and ')})`),
-    ),
-    'Signing keys': distinct(jobs.flatMap(({ files }) => files.map(({ signer }) => signer))),
-    Stations: distinct(jobs.map(({ station }) => station)),
-    Operators: distinct(jobs.map(({ operator }) => operator)),
-    Started: utc(batch.startedAt),
-    Phones: `${passed} passed, ${failed} failed`,
-    'First-pass yield': firstPassYield !== null && `${Number((firstPassYield * 100).toFixed(1))}%`,
-    'Phones an hour': perHour,
-    'Cycle time': cycleSeconds !== null && `${cycleSeconds} s`,
-  };
+  const translator = await loadTranslator(language);
+  const say = (value: Value | null): string => translator.say(verbatim(value ?? ''));
+  const title = say(msg('Batch {id}', { id }));
   // prettier-ignore
   const page = await html`<!doctype html>
-<html lang="en">
+<html lang="${translator.language}">
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Batch ${id}</title>
+<title>${title}</title>
 <style>${raw(REPORT_STYLE)}</style>
 <main>
-<h1>Batch ${id}</h1>
-<dl>${Object.entries(facts).map(([name, value]) => value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
-${batchCharts(stats)}
+<h1>${title}</h1>
+<dl>${factsOf(batch, stats, jobs).map(([name, value]) => say(value) && html`<dt>${say(name)}</dt><dd>${say(value)}</dd>`)}</dl>
+${batchCharts(stats, translator)}
 <table>
-<thead><tr>${Object.keys(COLUMNS).map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
-<tbody>${jobs.map((job) => html`<tr class="${job.outcome}">${Object.values(COLUMNS).map((cellOf) => html`<td>${cellOf(job)}</td>`)}</tr>`)}</tbody>
+<thead><tr>${COLUMNS.map(([heading]) => html`<th scope="col">${say(heading)}</th>`)}</tr></thead>
+<tbody>${jobs.map((job) => html`<tr class="${job.outcome}">${COLUMNS.map(([, cellOf]) => html`<td>${say(cellOf(job))}</td>`)}</tr>`)}</tbody>
 </table>
-<p>"Version not read back" means that recovery reported the installation as done, but Slipway did not read the version from the started phone. This is usual after a wipe, which turns developer mode off.</p>
-<p>"Not confirmed" means that Slipway saw recovery work, but could not read the result from the phone.</p>
-<p>"Phones an hour" is the phones that passed, divided by the time from the first start to the last end. "Cycle time" is the mean length of a job that passed.</p>
-<p>A wipe deletes files. It is not a secure erase.</p>
+${NOTES.map((note) => html`<p>${say(note)}</p>`)}
 </main>
 </html>
 `;
@@ -81,11 +106,14 @@ ${batchCharts(stats)}
 }
 
 /** A pin's name is a model, which its channel may follow. */
-function describePin(pin: string, build: number, jobs: readonly JobRecord[]): string {
+function describePin(pin: string, build: number, jobs: readonly JobRecord[]): Message {
   const job = jobs.find(
     ({ model, channel, target }) => target === build && [model, `${model} ${channel}`].includes(pin),
   );
-  return `${describeModel(pin, job?.modelName)}: ${describeBuild(build, job?.targetName)}`;
+  return msg('{model}: {version}', {
+    model: describeModel(pin, job?.modelName) ?? pin,
+    version: versionWithBuild({ build, name: job?.targetName }),
+  });
 }
 
 function utc(iso: string): string {

@@ -1,43 +1,38 @@
-import type { JobRecord, Outcome } from '../ledger/record.ts';
+import type { JobRecord } from '../ledger/record.ts';
 import { isUnconfirmed } from '../ledger/unconfirmed.ts';
+import { type Message, msg } from '../text/message.ts';
+import { outcomeWord, presentResult } from '../words/result.ts';
+import { type Version, versionAfter, versionBefore, versionWithBuild } from '../words/version.ts';
 
-const RESULTS: Record<Outcome, string> = {
-  updated: 'Updated',
-  installed: 'Installed',
-  reset: 'Wiped',
-  flashed: 'Flashed',
-  'backed-up': 'Backed up',
-  restored: 'Restored',
-  provisioned: 'Set up',
-  'up-to-date': 'Up to date',
-  staged: 'Copied, not installed',
-  failed: 'Failed',
-};
-const SYSTEM = { old: 'Not changed', new: 'Changed', unknown: 'May be incomplete' };
-const DATA = { kept: 'Kept', wiped: 'Wiped', unknown: 'Not known' };
+const SYSTEM = { old: msg('Not changed'), new: msg('Changed'), unknown: msg('May be incomplete') };
+const DATA = { kept: msg('Kept'), wiped: msg('Wiped'), unknown: msg('Not known') };
 
-export function describeBuild(build: number | null, name?: string): string | null {
-  if (build === null) return null;
-  return name ? `${name} (build ${build})` : `Build ${build}`;
-}
+/** A heading, and what a job has under it. */
+export type Column = readonly [Message, (job: JobRecord) => Message | null];
 
-/** What a job came to, in the window's words, by the report's headings. */
-export const RESULT_COLUMNS: Record<string, (job: JobRecord) => string | null> = {
-  Before: ({ buildBefore, buildBeforeName }) => describeBuild(buildBefore, buildBeforeName),
-  After: ({ build, target, targetName, system, buildBeforeName }) =>
-    describeBuild(build, build === target ? targetName : system === 'old' ? buildBeforeName : undefined),
-  Result: resultOf,
-  System: ({ system }) => system && SYSTEM[system],
-  Data: ({ data }) => data && DATA[data],
-};
+const cellOf = (version: Version | undefined): Message | null =>
+  version ? versionWithBuild({ ...version, channel: null }) : null;
 
-function resultOf(job: JobRecord): string {
+export const RESULT_COLUMNS: readonly Column[] = [
+  [msg('Before'), (job) => cellOf(versionBefore(job))],
+  [msg('After'), (job) => cellOf(versionAfter(job))],
+  [msg('Result'), resultOf],
+  [msg('System'), ({ system }) => system && SYSTEM[system]],
+  [msg('Data'), ({ data }) => data && DATA[data]],
+];
+
+/** The result's word, with what proves it. */
+function resultOf(job: JobRecord): Message {
   const { outcome, error, vouched, confirmed, data } = job;
-  if (error) return `Failed: ${error.title}`;
-  if (outcome === null) return 'Running';
-  const word = RESULTS[outcome === 'updated' && data === 'wiped' ? 'installed' : outcome];
-  if (vouched) return `${word}, confirmed by ${vouched.by}`;
-  if (isUnconfirmed(job)) return `${word}, not confirmed`;
-  if (outcome !== 'updated' && outcome !== 'installed') return word;
-  return `${word}, version ${confirmed ? 'read back' : 'not read back'}`;
+  const { word, detail } = presentResult(job);
+  if (error && detail) return msg('{result}: {cause}', { result: word, cause: detail });
+  if (error || outcome === null) return word;
+  if (outcome === 'staged') return msg('Copied, not installed');
+  const result = outcomeWord(outcome, data);
+  if (vouched) return msg('{result}, confirmed by {name}', { result, name: vouched.by });
+  if (isUnconfirmed(job)) return msg('{result}, not confirmed', { result });
+  if (outcome !== 'updated' && outcome !== 'installed') return result;
+  return confirmed
+    ? msg('{result}, version read back', { result })
+    : msg('{result}, version not read back', { result });
 }

@@ -17,7 +17,7 @@ export interface ByteCount {
 
 export interface ValueList {
   readonly items: readonly Value[];
-  readonly join: 'and' | 'or' | 'comma' | 'sentences';
+  readonly join: 'and' | 'or' | 'comma' | 'words' | 'sentences';
 }
 
 /** A string is shown as it is, in every language: a name, a path, or what a phone printed. */
@@ -92,7 +92,7 @@ const TERMINAL: Grammar = {
   templateOf: (message) => message.terminal ?? englishTemplateOf(message),
   number: String,
   join(items, join) {
-    if (join === 'sentences') return items.join(' ');
+    if (join === 'words' || join === 'sentences') return items.join(' ');
     if (join === 'comma' || items.length < 2) return items.join(', ');
     return `${items.slice(0, -1).join(', ')} ${join} ${items.at(-1)}`;
   },

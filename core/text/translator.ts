@@ -32,6 +32,7 @@ export function createTranslator(
     },
     number: (value) => numbers.format(value),
     join(parts, join) {
+      if (join === 'words') return parts.join(' ');
       if (join === 'sentences') return parts.join(isChinese ? '' : ' ');
       if (join === 'comma') return parts.join(isChinese ? '、' : ', ');
       return new Intl.ListFormat(locale, { type: join === 'or' ? 'disjunction' : 'conjunction' }).format(

@@ -6,7 +6,7 @@ import { Panel } from '../parts/layout.tsx';
 import { Table } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import type { Status } from '../status.ts';
-import { formatPercent, formatTime, STAGE_WORDS } from '../wording.ts';
+import { formatPercent, formatTime, describeStage } from '../wording.ts';
 
 type Shown = Pick<Status, 'look' | 'word'>;
 
@@ -21,7 +21,7 @@ function statusOf({ stage, needsPerson }: FloorPhone): Shown {
   if (stage === null) return { look: 'idle', word: t('No job') };
   // The other station may be a newer Slipway, with a stage that this one does not know.
   const known = STAGES.find((one) => one === stage);
-  return { look: 'working', word: known ? STAGE_WORDS[known] : stage };
+  return { look: 'working', word: known ? describeStage(known) : stage };
 }
 
 export function StationPanel({ station, isOwn }: { station: FloorStation; isOwn: boolean }): ReactNode {

@@ -1,6 +1,6 @@
 import { Download, FileText, Printer } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
-import { t } from '../i18n.ts';
+import { language, t } from '../i18n.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { attempt } from '../station/action.ts';
 import { save, send } from '../station/api.ts';
@@ -9,10 +9,10 @@ export function BatchActions({ id }: { id: string }): ReactNode {
   const [report, setReport] = useState<string>();
   const frame = useRef<HTMLIFrameElement>(null);
   const open = async (): Promise<void> =>
-    setReport(await (await send('GET /batches/{id}/report', { id })).text());
+    setReport(await (await send('GET /batches/{id}/report', { id, language })).text());
   const footer = (
     <>
-      <button onClick={() => attempt(save('GET /batches/{id}/report', { id }))}>
+      <button onClick={() => attempt(save('GET /batches/{id}/report', { id, language }))}>
         <Download /> {t('Save')}
       </button>
       <button className="primary" onClick={() => frame.current?.contentWindow?.print()}>

@@ -3,7 +3,7 @@ import { ERRORS } from '../../core/errors.ts';
 import type { BatchStats } from '../../core/ledger/ledger.ts';
 import { STAGES } from '../../core/ledger/record.ts';
 import { formatNumber, locale, t, translated } from '../i18n.ts';
-import { formatSeconds, STAGE_WORDS } from '../wording.ts';
+import { formatSeconds, describeStage } from '../wording.ts';
 
 /** As much as can be read at a glance. The report has all. */
 const MAX_HOURS = 10;
@@ -26,7 +26,7 @@ export function BatchCharts({ of }: { of: BatchStats }): ReactNode {
         format={formatSeconds}
         bars={STAGES.flatMap((stage) => {
           const value = stageSeconds[stage];
-          return value === undefined ? [] : { label: STAGE_WORDS[stage], value };
+          return value === undefined ? [] : { label: describeStage(stage), value };
         })}
       />
       <Failures

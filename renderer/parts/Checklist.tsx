@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Check } from '../../core/job/check.ts';
+import { textOf } from '../../core/text/worded.ts';
 import { t, translated } from '../i18n.ts';
 import type { Look } from '../status.ts';
 import { remedyOf } from '../wording.ts';
@@ -15,12 +16,13 @@ const MARKS: Record<Check['status'], { look: Look; word: string }> = {
 export function Checklist({ checks }: { checks: readonly Check[] }): ReactNode {
   return (
     <ul className="checklist">
-      {checks.map(({ name, status, detail, problem }, at) => (
+      {checks.map((check, at) => (
         <li key={at}>
-          <Verdict {...MARKS[status]} />
-          <strong>{translated(name)}</strong>
+          <Verdict {...MARKS[check.status]} />
+          <strong>{translated(textOf(check, 'name'))}</strong>
           <span>
-            {translated(detail)} {problem && <strong>{remedyOf(problem)}</strong>}
+            {translated(textOf(check, 'detail'))}{' '}
+            {check.problem && <strong>{remedyOf(check.problem)}</strong>}
           </span>
         </li>
       ))}

@@ -3,8 +3,9 @@ import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import type { TimelineEntry } from '../../core/job/progress.ts';
 import { FLAGS } from '../../core/order/flags.ts';
+import { warningsOf } from '../../core/text/worded.ts';
+import { FLAG_NAMES } from '../../core/words/order.ts';
 import { t, translated } from '../i18n.ts';
-import { FLAG_WORDS } from '../results.ts';
 import { useAction } from '../station/action.ts';
 import { save } from '../station/api.ts';
 import type { Status } from '../status.ts';
@@ -22,13 +23,12 @@ import { ProblemNote, Warning } from './ProblemNote.tsx';
 import { Verdict } from './Verdict.tsx';
 
 export function Outcome({ look, word, detail, cause, effects, advice }: Status): ReactNode {
-  const why = cause && translated(cause);
   return (
     <div className="outcome" data-look={look}>
       <Verdict look={look} word={word} />
       <div>
         {detail && <p>{detail}</p>}
-        {cause && why !== detail && <p lang={why === cause ? 'en' : undefined}>{why}</p>}
+        {cause && cause !== detail && <p>{cause}</p>}
         <p>
           {effects} <strong>{advice}</strong>
         </p>
@@ -61,8 +61,8 @@ export function JobStory({ record, timeline, log }: Props): ReactNode {
   const longest = Math.max(1, ...timeline.map(({ seconds }) => seconds ?? 0));
   return (
     <>
-      {record.warnings.map((warning) => (
-        <Warning key={warning}>{warning}</Warning>
+      {warningsOf(record).map((warning, at) => (
+        <Warning key={at}>{translated(warning)}</Warning>
       ))}
       <div className="halves">
         <Part title={t('Job {id}', { id: String(record.id) })}>
@@ -76,7 +76,7 @@ export function JobStory({ record, timeline, log }: Props): ReactNode {
               ...Object.fromEntries(
                 FLAGS.map((flag) => {
                   const state = record.flags?.[flag];
-                  return [FLAG_WORDS[flag], state && FLAG_STATES[state]];
+                  return [translated(FLAG_NAMES[flag]), state && FLAG_STATES[state]];
                 }),
               ),
               [t('Server')]: record.server,

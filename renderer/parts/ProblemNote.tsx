@@ -1,6 +1,7 @@
 import { OctagonX, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Problem } from '../../core/errors.ts';
+import { textOf } from '../../core/text/worded.ts';
 import { translated } from '../i18n.ts';
 import { remedyOf } from '../wording.ts';
 
@@ -22,7 +23,7 @@ export function ProblemNote({
         <OctagonX />
         <div>
           <strong>{translated(problem.title)}</strong>
-          <p>{translated(problem.message)}</p>
+          <p>{translated(textOf(problem, 'message'))}</p>
           <p>{withCode(remedyOf(problem))}</p>
         </div>
         {children}

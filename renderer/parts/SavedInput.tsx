@@ -1,4 +1,5 @@
 import { Check } from 'lucide-react';
+import { textOf } from '../../core/text/worded.ts';
 import { type ComponentProps, type ReactNode, useState } from 'react';
 import type { Problem } from '../../core/errors.ts';
 import { t, translated } from '../i18n.ts';
@@ -22,7 +23,9 @@ export function SavedInput({ value, unit, check, onSave, ...rest }: Props): Reac
   const mistake = draft && check?.(draft.text);
   const objection =
     mistake ??
-    (typeof result === 'object' ? sentences(translated(result.message), remedyOf(result)) : undefined);
+    (typeof result === 'object'
+      ? sentences(translated(textOf(result, 'message')), remedyOf(result))
+      : undefined);
   const save = (): void => {
     if (!draft || draft.text === value || mistake || result === 'saved') return;
     onSave(draft.text).then(

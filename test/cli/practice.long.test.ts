@@ -11,7 +11,7 @@ function slipway(...words: string[]) {
 describe('what the help promises', () => {
   test('update --all --practice needs no channel, also for the phone in recovery', () => {
     const { status, stdout } = slipway('update', '--all', '--practice-phones', '3');
-    expect(stdout).toContain('PRACTICE-03: updated to OTA-12 (build 3), confirmed.');
+    expect(stdout).toContain('PRACTICE-03: Updated. The phone runs OTA-12 (build 3).');
     expect(status).toBe(0);
   });
 

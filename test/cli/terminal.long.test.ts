@@ -30,7 +30,7 @@ describe.skipIf(process.platform !== 'linux' || lacks(...BENCH_PROGRAMS, 'script
     for (const [keys, status, said] of [
       ['yes\n', 1, /You did not confirm/],
       ['\x03', 130, /\nslipway: You did not confirm/],
-      ['wipe\n', 0, /wiped, confirmed/],
+      ['wipe\n', 0, /Wiped\./],
     ]) {
       expect(hasPhotos(phone)).toBe(true);
       const terminal = inTerminal(bench, ['reset', '--factory', '--all']);

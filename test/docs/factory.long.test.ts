@@ -14,7 +14,7 @@ import { usbHub } from '../support/usb-hub.ts';
 const SLIPWAY = `#!/bin/sh
 [ "$1" = line ] || exec "$NODE" "$LAUNCHER" "$@"
 "$NODE" "$LAUNCHER" "$@" > log &
-until grep -qs -e updated -e FAILED log; do kill -0 $! || exit; sleep 0.1; done
+until grep -qs -e Installed -e Updated -e FAILED log; do kill -0 $! || exit; sleep 0.1; done
 kill -INT $!
 wait $!
 [ $? = 130 ]`;

@@ -40,8 +40,8 @@ test.skipIf(lacks(...BENCH_PROGRAMS))('its commands run as written', { timeout: 
   });
   const output = await shell(loop);
 
-  expect(output.match(/updated to build \d+, confirmed/g)).toEqual(
-    [1, 2, 1].map((build) => `updated to build ${build}, confirmed`),
+  expect(output.match(/Updated\. The phone runs build \d+/g)).toEqual(
+    [1, 2, 1].map((build) => `Updated. The phone runs build ${build}`),
   );
   expect(phone.runs.map((lines) => lines.includes('format system'))).toEqual([true, false, true]);
   expect(phone.holds({ 'opt/greeting': 'one\n' })).toBe(true);

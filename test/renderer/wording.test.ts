@@ -1,19 +1,19 @@
 import { describe, expect, it } from 'vitest';
-import { ERRORS, SlipwayError } from '../../core/errors.ts';
+import { ERRORS, remedyFor, SlipwayError } from '../../core/errors.ts';
 import { statusOfRecord } from '../../renderer/results.ts';
 import { statusOf } from '../../renderer/status.ts';
 import { remedyOf } from '../../renderer/wording.ts';
 
 describe("the window's remedies", () => {
   it('keep advice that is for one case', () => {
-    const remedy = 'Run again with --accept-unverified.';
-    expect(remedyOf(new SlipwayError('phone-distrusts-server', '', { remedy }).toJSON())).toBe(
-      'Run again with "Accept unverified images" in Options.',
-    );
+    const remedy = remedyFor('phone-distrusts-server', 'skipsVerification');
+    const problem = new SlipwayError('phone-distrusts-server', '', { remedy }).toJSON();
+    expect(problem.remedy).toContain('--accept-unverified');
+    expect(remedyOf(problem)).toContain('tick "Accept unverified images" in Options.');
   });
 
   it('stand apart from what became of the data, so that both are translated', () => {
-    const { remedy } = ERRORS['low-battery'];
+    const { remedy, inWindow } = ERRORS['low-battery'];
     const error = { code: 'low-battery', title: '', message: '', remedy: `The wipe was not done. ${remedy}` };
     const record = {
       outcome: 'failed',
@@ -23,7 +23,7 @@ describe("the window's remedies", () => {
       error,
     };
     expect(statusOfRecord(record)).toMatchObject({
-      advice: remedyOf({ remedy }),
+      advice: inWindow,
       effects: "The system was not changed. The owner's data is still on the phone.",
     });
   });

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { batchReport } from '../../../core/reports/batch-report.ts';
+import { LANGUAGE_TAGS } from '../../../core/text/languages.ts';
 import { EXPORTS } from '../../../core/reports/export.ts';
 import { batchesWithStats, historyQuerySchema, lastJob } from '../../../core/ledger/ledger.ts';
 import { hidingHookOutput } from '../../../core/text/hook-output.ts';
@@ -99,11 +100,11 @@ export const HISTORY = {
     summary: "A batch's report",
     gives: 'A page to print.',
     media: ['text/html'],
-    input: z.strictObject({ id: name }),
-    handle: async ({ id }, { stationHost }) =>
+    input: z.strictObject({ id: name, language: z.enum(LANGUAGE_TAGS).optional() }),
+    handle: async ({ id, language }, { stationHost }) =>
       attachment(
         `slipway-${id}.html`,
-        streamed('text/html', [await batchReport(stationHost.station.stores, id)]),
+        streamed('text/html', [await batchReport(stationHost.station.stores, id, language)]),
       ),
   }),
 };

@@ -1,0 +1,44 @@
+import type { Stage } from '../ledger/record.ts';
+import type { Flag } from '../order/flags.ts';
+import type { Order } from '../order/order.ts';
+import { type Message, msg, withTerminalText } from '../text/message.ts';
+import { describeChannel } from './version.ts';
+
+const TASKS: Record<Order['kind'], Message> = {
+  update: msg('Update'),
+  install: msg('Install Ubuntu Touch'),
+  'factory-reset': msg('Wipe (factory reset)'),
+  'production-reset': msg('Wipe (production reset)'),
+};
+
+/** "Update · 20.04 stable" */
+export function taskOf(order: Order): Message {
+  const task = order.kind === 'update' && order.wipe ? msg('Wipe and update') : TASKS[order.kind];
+  const channel = 'channel' in order && order.channel;
+  return channel ? msg('{task} · {channel}', { task, channel: describeChannel(channel) }) : task;
+}
+
+/** JSON records keep the stages' own names. */
+const STAGES: Record<Stage, Message> = {
+  checking: msg('Checking'),
+  downloading: msg('Downloading'),
+  flashing: withTerminalText(msg('Writing firmware'), 'Flashing'),
+  pushing: msg('Copying'),
+  verifying: msg('Verifying'),
+  rebooting: msg('Restarting'),
+  applying: msg('Installing'),
+  confirming: msg('Starting'),
+};
+
+/** For a reset, recovery installs nothing. */
+export function stageName(stage: Stage, order?: Order): Message {
+  return stage === 'applying' && order?.kind.endsWith('-reset') ? msg('Wiping') : STAGES[stage];
+}
+
+export const FLAG_NAMES: Record<Flag, Message> = {
+  factory_wipe: msg('Factory mark'),
+  developer_mode: msg('Developer mode'),
+  mtp: msg('File transfer'),
+  adb_onlock: msg('adb while locked'),
+  default_password: msg('Password'),
+};

@@ -1,0 +1,167 @@
+import { type Problem, remedyOf } from '../errors.ts';
+import type { Effects, JobRecord, Outcome } from '../ledger/record.ts';
+import { isUnconfirmed } from '../ledger/unconfirmed.ts';
+import type { Flag } from '../order/flags.ts';
+import { wipes } from '../order/order.ts';
+import { list, type Message, msg, sentences, toMessage } from '../text/message.ts';
+import { textOf } from '../text/worded.ts';
+import { FLAG_NAMES } from './order.ts';
+import { versionAfter, versionName } from './version.ts';
+
+/** Each has its own shape and colour. Only a result that is proven is `done`. */
+export type Look =
+  | 'idle'
+  | 'ready'
+  | 'current'
+  | 'working'
+  | 'paused'
+  | 'attention'
+  | 'done'
+  | 'unconfirmed'
+  | 'staged'
+  | 'failed'
+  | 'cancelled';
+
+export interface Explanation {
+  readonly detail?: Message;
+  /** The exact account, where `detail` is short. */
+  readonly cause?: Message;
+  /** What became of the phone's system and data. */
+  readonly effects?: Message;
+  /** What the person should do. */
+  readonly advice?: Message;
+}
+
+export interface Status extends Explanation {
+  readonly look: Look;
+  readonly word: Message;
+}
+
+export const OUTCOME_WORDS: Record<Outcome, Message> = {
+  updated: msg('Updated'),
+  installed: msg('Installed'),
+  reset: msg('Wiped'),
+  flashed: msg('Flashed'),
+  'backed-up': msg('Backed up'),
+  restored: msg('Restored'),
+  provisioned: msg('Set up'),
+  'up-to-date': msg('Up to date'),
+  staged: msg('Copied'),
+  failed: msg('Failed'),
+};
+
+const SYSTEM: Record<NonNullable<Effects['system']>, Message> = {
+  old: msg('The system was not changed.'),
+  new: msg('The system was changed.'),
+  unknown: msg('The system may be incomplete.'),
+};
+
+/** These titles say too little by themselves. */
+const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy'];
+
+export function explain(problem: Problem): Required<Omit<Explanation, 'effects'>> {
+  const cause = textOf(problem, 'message');
+  return {
+    detail: VAGUE.includes(problem.code) ? cause : toMessage(problem.title),
+    cause,
+    advice: remedyOf(problem),
+  };
+}
+
+/** An update that wiped the phone has left a new installation. */
+export function outcomeWord(outcome: Outcome, data: Effects['data']): Message {
+  return OUTCOME_WORDS[outcome === 'updated' && data === 'wiped' ? 'installed' : outcome];
+}
+
+/** What a job came to. The window, the terminal and the reports all word a result from this. */
+export function presentResult(record: JobRecord): Status {
+  const { outcome, data, error } = record;
+  if (error) return presentFailure(record, error);
+  if (outcome === null) return { look: 'working', word: msg('Running') };
+  const cause = textOf(record, 'note');
+  if (isUnconfirmed(record)) {
+    return {
+      look: 'unconfirmed',
+      word: msg('Not confirmed'),
+      detail: msg('Slipway could not read the result from the phone.'),
+      cause,
+      effects: effectsOf(record),
+      advice: msg("Look at the phone's screen."),
+    };
+  }
+  const look = outcome === 'staged' ? 'staged' : 'done';
+  return { look, word: outcomeWord(outcome, data), cause, ...explainSuccess(record, outcome) };
+}
+
+function presentFailure(record: JobRecord, error: Problem): Status {
+  const explanation = explain(error);
+  const effects = effectsOf(record);
+  if (error.code !== 'cancelled')
+    return { look: 'failed', word: OUTCOME_WORDS.failed, ...explanation, effects };
+  // Recovery goes on by itself, but a first install that has stopped must be run again.
+  const isHalfInstalled = record.order.kind === 'install' && !record.awaited;
+  const whatNext = isHalfInstalled ? explanation.advice : msg('Leave it plugged in.');
+  const advice = record.system === 'unknown' ? whatNext : undefined;
+  return { look: 'cancelled', word: msg('Cancelled'), cause: explanation.cause, effects, advice };
+}
+
+function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
+  const { confirmed, vouched, system, data } = record;
+  const after = versionAfter(record);
+  const version = after ? versionName(after) : 'Ubuntu Touch';
+  const witness = vouched && msg('{name} looked at the phone and confirmed this.', { name: vouched.by });
+  switch (outcome) {
+    case 'up-to-date':
+      return {
+        detail: msg('There is no newer version than {version} for this phone.', { version }),
+        effects: system === 'old' && data === 'kept' ? msg('Nothing was changed.') : effectsOf(record),
+      };
+    case 'staged':
+      return {
+        detail: msg('{version} is installed the next time the phone starts in recovery mode.', { version }),
+        advice: wipes(record.order) ? msg('The phone will then also be wiped.') : undefined,
+      };
+    case 'updated':
+    case 'installed': {
+      const installed = confirmed
+        ? msg('The phone runs {version}.', { version })
+        : msg('{version} was installed.', { version });
+      return { detail: sentences(installed, witness), effects: dataOf(record), advice: unsetFlagsOf(record) };
+    }
+    default:
+      return { detail: witness, effects: effectsOf(record), advice: unsetFlagsOf(record) };
+  }
+}
+
+function effectsOf(record: JobRecord): Message | undefined {
+  const { system, data } = record;
+  return system || data ? sentences(system && SYSTEM[system], dataOf(record)) : undefined;
+}
+
+function dataOf({ data, order, error, wipe }: JobRecord): Message | undefined {
+  if (data === 'wiped') {
+    if (!wipe) return msg('The data was wiped.');
+    if (!wipe.verified) return msg('The data was wiped, but Slipway could not check this on the phone.');
+    return wipe.method === 'overwrite'
+      ? msg('The data was overwritten, and Slipway checked this on the phone.')
+      : msg('The data was wiped, and Slipway checked this on the phone.');
+  }
+  if (data === 'kept')
+    return error && wipes(order) ? msg("The owner's data is still on the phone.") : msg('The data was kept.');
+  if (data === null) return undefined;
+  return wipes(order)
+    ? msg("The owner's data may remain, and a wipe may still be set on the phone.")
+    : msg('The data may be lost. A wipe may still be set on the phone.');
+}
+
+/** What was asked for and is not known to be set. */
+function unsetFlagsOf({ flags = {} }: JobRecord): Message | undefined {
+  const that = (state: string): Message[] =>
+    (Object.keys(flags) as Flag[]).filter((flag) => flags[flag] === state).map((flag) => FLAG_NAMES[flag]);
+  const [lost, unknown] = [that('lost'), that('unknown')];
+  if (lost.length + unknown.length === 0) return undefined;
+  return sentences(
+    lost.length > 0 && msg('Not set: {flags}.', { flags: list(lost, 'and') }),
+    unknown.length > 0 && msg('Not confirmed: {flags}.', { flags: list(unknown, 'and') }),
+  );
+}
