@@ -13,9 +13,15 @@ export interface UsbDevice {
   readonly instruction: string;
 }
 
-interface Sighting {
-  readonly device: UsbDevice;
+/** What is plugged into a port. */
+export interface Plugged {
+  readonly port: string;
   readonly serial?: string;
+}
+
+interface Seen extends Plugged {
+  /** Only where it is known to be a phone. */
+  readonly phone?: UsbDevice;
 }
 
 export const USB_ADVICE = {
@@ -75,24 +81,33 @@ export class UsbWatch implements Disposable {
   readonly ready: Promise<void>;
   readonly #list: ListBus;
   readonly #platform: string;
-  #known = new Map<string, Sighting | undefined>();
+  #known = new Map<string, Seen>();
   #timer: NodeJS.Timeout | undefined;
   #closed = false;
 
   constructor(list = listBus, platform: string = process.platform) {
     this.#list = list;
     this.#platform = platform;
-    this.ready = this.#poll();
+    this.ready = this.look();
   }
 
   besides(attached: readonly Attachment[]): UsbDevice[] {
-    const isListed = ({ device, serial }: Sighting): boolean =>
-      attached.some(({ port, serial: listed }) =>
-        port ? port.split('/').at(-1) === device.port : listed.toUpperCase() === serial?.toUpperCase(),
-      );
-    return [...this.#known.values()].flatMap((sighting) =>
-      sighting && !isListed(sighting) ? sighting.device : [],
-    );
+    return this.#unlisted(attached).flatMap(({ phone }) => phone ?? []);
+  }
+
+  /** What may be a phone that has started with adb off. One that only charges is known by nothing but its serial. */
+  withoutAdb(attached: readonly Attachment[]): Plugged[] {
+    return this.#unlisted(attached).filter(({ phone, serial }) => (phone ? phone.kind === 'mtp' : serial));
+  }
+
+  /** Looks now, and again every two seconds. */
+  async look(): Promise<void> {
+    // A listing fails on a computer with no USB, and also while a hub is being plugged in. It then says nothing.
+    const [devices] = await Promise.allSettled([this.#list()]);
+    if (this.#closed) return;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => void this.look(), POLL_MS);
+    if (devices.status === 'fulfilled') this.#take(devices.value);
   }
 
   [Symbol.dispose](): void {
@@ -100,12 +115,12 @@ export class UsbWatch implements Disposable {
     clearTimeout(this.#timer);
   }
 
-  async #poll(): Promise<void> {
-    // A listing fails on a computer with no USB, and also while a hub is being plugged in. It then says nothing.
-    const [devices] = await Promise.allSettled([this.#list()]);
-    if (this.#closed) return;
-    this.#timer = setTimeout(() => void this.#poll(), POLL_MS);
-    if (devices.status === 'fulfilled') this.#take(devices.value);
+  #unlisted(attached: readonly Attachment[]): Seen[] {
+    const isListed = (seen: Seen): boolean =>
+      attached.some(({ port, serial }) =>
+        port ? port.split('/').at(-1) === seen.port : serial.toUpperCase() === seen.serial?.toUpperCase(),
+      );
+    return [...this.#known.values()].filter((seen) => !isListed(seen));
   }
 
   #take(devices: readonly BusDevice[]): void {
@@ -114,18 +129,18 @@ export class UsbWatch implements Disposable {
       devices.map((device) => {
         const key = `${device.port} ${device.address} ${device.vendorId}`;
         // Linux adds a device's functions and rights a moment after it. Elsewhere a look opens it, so one must do.
-        const isKnown = before.has(key) && this.#platform !== 'linux';
-        return [key, isKnown ? before.get(key) : this.#sight(device)];
+        const known = this.#platform === 'linux' ? undefined : before.get(key);
+        return [key, known ?? this.#examine(device)];
       }),
     );
     if (JSON.stringify([...before]) !== JSON.stringify([...this.#known])) this.changed.emit();
   }
 
-  #sight(found: BusDevice): Sighting | undefined {
+  #examine(found: BusDevice): Seen {
+    const { port, serial } = found;
     const kind = kindOf(found, this.#platform);
-    if (!kind) return undefined;
+    if (!kind) return { port, serial };
     const [title, instruction] = USB_ADVICE[kind];
-    const { port, name = 'Phone', serial } = found;
-    return { device: { port, name, kind, title, instruction }, serial };
+    return { port, serial, phone: { port, name: found.name ?? 'Phone', kind, title, instruction } };
   }
 }

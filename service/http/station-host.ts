@@ -2,6 +2,7 @@ import { Emitter } from '../../core/async/emitter.ts';
 import { remedyFor, SlipwayError } from '../../core/errors.ts';
 import { UsbWatch } from '../../core/phone/usb.ts';
 import { type PracticeOptions, PracticeStation } from '../../core/practice/station.ts';
+import { watchPracticeUsb } from '../../core/practice/usb.ts';
 import { PhoneMonitor } from '../../core/monitor/phone-monitor.ts';
 import type { Job } from '../../core/job/job.ts';
 import { Line } from '../../core/line/line.ts';
@@ -16,7 +17,7 @@ export interface StationHostOptions {
   readonly practice?: boolean | PracticeOptions;
 }
 
-/** A station while it is the one being shown. */
+/** A station, with all that shows it. */
 interface ActiveStation {
   readonly station: Station;
   readonly bench: PhoneMonitor;
@@ -32,7 +33,8 @@ export class StationHost implements AsyncDisposable {
   /** A job of the real or the practice station, before its first step. */
   readonly started = new Emitter<Job>();
   readonly #options: StationHostOptions;
-  #real: Station | undefined;
+  /** It goes on watching its phones during practice, so that its cards are still there and still true. */
+  #real: ActiveStation | undefined;
   #active!: ActiveStation;
   #switching: Promise<void> | undefined;
   #arming = false;
@@ -40,7 +42,7 @@ export class StationHost implements AsyncDisposable {
 
   static async open(options: StationHostOptions): Promise<StationHost> {
     const stationHost = new StationHost(options);
-    stationHost.#active = await stationHost.#activate(Boolean(options.practice));
+    stationHost.#active = await stationHost.#open(Boolean(options.practice));
     return stationHost;
   }
 
@@ -105,16 +107,16 @@ export class StationHost implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     await Promise.allSettled([this.#switching]);
     await this.#active.held.disposeAsync();
-    await this.#real?.[Symbol.asyncDispose]();
+    await this.#real?.held.disposeAsync();
   }
 
   async #switch(practice: boolean): Promise<void> {
     this.#refuseToHideWork();
-    const next = await this.#activate(practice);
-    // Whichever active is not kept gets closed. Work may have begun while the other was opening.
+    const next = await this.#open(practice);
+    // A practice bench that is not kept gets closed. Work may have begun while it was opening.
     await using left = new AsyncDisposableStack();
     let unwanted = next;
-    left.defer(() => unwanted.held.disposeAsync());
+    left.defer(() => (unwanted === this.#real ? undefined : unwanted.held.disposeAsync()));
     this.#refuseToHideWork();
     [unwanted, this.#active] = [this.#active, next];
     this.#revise();
@@ -129,13 +131,17 @@ export class StationHost implements AsyncDisposable {
     });
   }
 
-  async #activate(practice: boolean): Promise<ActiveStation> {
+  async #open(practice: boolean): Promise<ActiveStation> {
     const { open, practice: options } = this.#options;
+    if (!practice) return (this.#real ??= await this.#activate(await open(), new UsbWatch()));
+    const station = await PracticeStation.open(typeof options === 'object' ? options : {});
+    return this.#activate(station, watchPracticeUsb(station.phones));
+  }
+
+  async #activate(station: Station, usb: UsbWatch): Promise<ActiveStation> {
     await using held = new AsyncDisposableStack();
-    const station = practice
-      ? held.use(await PracticeStation.open(typeof options === 'object' ? options : {}))
-      : (this.#real ??= await open());
-    const bench = held.use(new PhoneMonitor(station, practice ? undefined : new UsbWatch()));
+    held.use(station);
+    const bench = held.use(new PhoneMonitor(station, usb));
     const tasks = held.use(new Tasks());
     const { ledger, settings, overrides, hooks } = station.stores;
     for (const { changed } of [bench, tasks, station.cache])
