@@ -5,6 +5,7 @@ import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
 import { type Hook, hookSchema } from './hooks.ts';
 import { ModelNames } from './model-names.ts';
+import { type SavedOrder, savedOrderSchema } from './saved-orders.ts';
 import { Settings } from './settings.ts';
 
 const label = z.string().trim().min(1).max(100);
@@ -21,6 +22,8 @@ export class Config {
   readonly slots: Records<string>;
   /** By `HookEvent`. */
   readonly hooks: Records<Hook>;
+  /** By the name that a person gave. */
+  readonly savedOrders: Records<SavedOrder>;
   readonly modelNames: ModelNames;
 
   constructor(database: Database) {
@@ -30,6 +33,7 @@ export class Config {
     this.overrides = new Records(database, 'override', label);
     this.slots = new Records(database, 'slot', label);
     this.hooks = new Records(database, 'hook', hookSchema);
+    this.savedOrders = new Records(database, 'saved order', savedOrderSchema);
     this.modelNames = new ModelNames(database);
   }
 

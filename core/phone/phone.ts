@@ -103,6 +103,11 @@ export class Phone {
     return this.#tracker.onConnection((this.#last ?? this.#bind())?.connection) !== undefined;
   }
 
+  /** The connection that it had when it was named has ended: it was unplugged, or has restarted. */
+  get hasLeftSinceNamed(): boolean {
+    return this.#first !== undefined && !this.#tracker.onConnection(this.#first.connection);
+  }
+
   /** It is away, and another phone has its port or its serial. */
   get replaced(): boolean {
     const standsIn = ({ port, connection }: AttachedPhone): boolean =>
