@@ -51,7 +51,7 @@ const CORE_TIERS = [
   ['home', 'hooks', 'host', 'transfer'],
   ['inspect', 'words'],
   ['plan'],
-  ['ledger', 'config', 'publish', 'fastboot'],
+  ['ledger', 'config', 'publish', 'fastboot', 'backup'],
   ['order', 'phone'],
   ['cache'],
   ['repository'],

@@ -1,3 +1,4 @@
+import { BACKUP_ERRORS } from './errors/backup.ts';
 import type { Advice, CatalogueEntry } from './errors/entry.ts';
 import { INSTALL_ERRORS } from './errors/install.ts';
 import { PHONE_ERRORS } from './errors/phone.ts';
@@ -13,6 +14,7 @@ export const ERRORS = {
   ...TRUST_ERRORS,
   ...PHONE_ERRORS,
   ...INSTALL_ERRORS,
+  ...BACKUP_ERRORS,
   ...STATION_ERRORS,
 };
 

@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path';
 import * as z from 'zod';
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
@@ -48,6 +49,12 @@ function free(about: string): Setting<string> {
   return { initial: '', about, expects: 'text', parse: (text) => text };
 }
 
+function folder(about: string): Setting<string> {
+  const parse = (text: string): string | undefined =>
+    text.trim() === '' || isAbsolute(text.trim()) ? text.trim() : undefined;
+  return { initial: '', about, expects: 'the full path of a folder', parse };
+}
+
 function ledgerAddress(about: string): Setting<string> {
   const parse = (text: string): string | undefined =>
     text.trim() === '' || (parseLedgerAddress(text) && !text.includes(MASK)) ? text.trim() : undefined;
@@ -88,6 +95,7 @@ export const SETTINGS = {
   ledger: ledgerAddress(
     'The PostgreSQL database that several stations share; empty for none. It is read at the start',
   ),
+  backup_folder: folder("Where backups are saved; empty for the folder `backups` in Slipway's home"),
   keep_logs_days: whole(0, 0, 36_500, 'Days to keep recovery logs; 0 keeps them all'),
 } as const;
 

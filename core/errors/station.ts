@@ -88,6 +88,11 @@ export const STATION_ERRORS = {
         remedy:
           'Free some space on that drive, and run the command again. The files that were copied are kept.',
       },
+      backup: {
+        cause: 'A backup does not fit on its drive. Nothing on the phone was changed.',
+        remedy: 'Free some space on that drive, or choose a folder on another drive with --to.',
+        inWindow: 'Free some space on that drive, or choose a folder on another drive.',
+      },
       fat32: {
         cause: "A file is too large for the drive's file system.",
         remedy: 'Format the drive as exFAT or ext4. FAT32 cannot hold a file of 4 GiB or more.',

@@ -85,6 +85,10 @@ export const PHONES: Group = {
   title: t('Phones'),
   controls: {
     apply_min_battery: { label: t('Battery needed to update or wipe'), amount: { unit: '%' } },
+    backup_folder: {
+      label: t('Folder for backups'),
+      hint: t("Type its full path. Leave it empty to use Slipway's own folder."),
+    },
     max_pushes: { label: t('Limit how many phones copy at once'), amount: { unit: t('phones'), whenOn: 8 } },
     max_pushes_per_bus: {
       label: t('Phones that copy at once on one USB bus'),

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import type { Catalogue } from '../../core/errors/entry.ts';
+import { BACKUP_ERRORS } from '../../core/errors/backup.ts';
 import { INSTALL_ERRORS } from '../../core/errors/install.ts';
 import { PHONE_ERRORS } from '../../core/errors/phone.ts';
 import { SERVER_ERRORS } from '../../core/errors/server.ts';
@@ -14,6 +15,7 @@ const SECTIONS: Readonly<Record<string, Catalogue>> = {
   'Keys and signatures': TRUST_ERRORS,
   'The phone': PHONE_ERRORS,
   'A first install': INSTALL_ERRORS,
+  Backups: BACKUP_ERRORS,
   'This computer': STATION_ERRORS,
 };
 

@@ -1,0 +1,100 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { open, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { causeOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
+import { isDiskFull } from '../store/disk.ts';
+import { replaceFile } from '../store/replace-file.ts';
+import { msg } from '../text/message.ts';
+import type { BackupDescription } from './description.ts';
+import { backupOf } from './format.ts';
+
+const OWNER_ONLY = 0o600;
+
+/** A backup while it is written, under a name that nobody takes for one. Disposing of it removes what was not kept. */
+export class Draft implements AsyncDisposable {
+  readonly path: string;
+  readonly #folder: string;
+  readonly #description: BackupDescription;
+  readonly #passphrase: string | undefined;
+  /** The bytes on the disk so far. */
+  written = 0;
+
+  constructor(folder: string, description: BackupDescription, passphrase: string | undefined) {
+    this.path = join(folder, `.unfinished-${randomUUID()}.part`);
+    this.#folder = folder;
+    this.#description = description;
+    this.#passphrase = passphrase;
+  }
+
+  /** `entries` are tar entries with no end of archive after them. What they throw passes unchanged. */
+  async write(entries: AsyncIterable<Buffer>): Promise<void> {
+    const plain = backupOf(this.#description, entries);
+    const passphrase = this.#passphrase;
+    const bytes = passphrase ? (await import('./encryption.ts')).encrypted(plain, passphrase) : plain;
+    await using file = await open(this.path, 'wx', OWNER_ONLY).catch((cause: unknown) => this.#fail(cause));
+    for await (const chunk of bytes) {
+      await writeFile(file, chunk).catch((cause: unknown) => this.#fail(cause));
+      this.written += chunk.length;
+    }
+    await file.sync().catch((cause: unknown) => this.#fail(cause));
+  }
+
+  /** Gives it its name, and never that of another backup. */
+  async keep(): Promise<string> {
+    const { serial, model, scope, madeAt } = this.#description;
+    const time = madeAt.slice(0, 19).replace('T', '-').replaceAll(':', '');
+    const words = [scope === 'home' ? 'home-only' : 'backup', model, serial, time];
+    const name = words.flatMap((word) => word?.slice(0, 64).replace(/[^\w-]+/g, '_') ?? []).join('-');
+    const extension = this.#passphrase ? '.tar.gpg' : '.tar';
+    let path = join(this.#folder, `${name}${extension}`);
+    for (let nth = 2; existsSync(path); nth++) path = join(this.#folder, `${name}-${nth}${extension}`);
+    await replaceFile(this.path, path);
+    await syncFolder(this.#folder);
+    return path;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await rm(this.path, { force: true });
+  }
+
+  #fail(cause: unknown): never {
+    const folder = this.#folder;
+    if (systemCode(cause) === 'EFBIG') {
+      throw new SlipwayError(
+        'host-disk-full',
+        msg('The backup is too large for the drive of {folder}.', { folder }),
+        {
+          cause,
+          remedy: remedyFor('host-disk-full', 'fat32'),
+        },
+      );
+    }
+    if (isDiskFull(cause)) {
+      throw new SlipwayError('host-disk-full', msg('The disk of {folder} became full.', { folder }), {
+        cause,
+        remedy: remedyFor('host-disk-full', 'backup'),
+      });
+    }
+    const message = msg('The backup cannot be written in {folder}: {cause}.', {
+      folder,
+      cause: causeOf(cause),
+    });
+    throw new SlipwayError('host-storage', message, { cause });
+  }
+}
+
+/** FAT and exFAT have no modes. Windows has none of this kind, and goes by the folder's rights. */
+export async function othersMayRead(path: string): Promise<boolean> {
+  return process.platform !== 'win32' && ((await stat(path)).mode & 0o077) !== 0;
+}
+
+/** A wipe may follow at once, so the name must survive a power cut. Windows and some network drives cannot do this. */
+async function syncFolder(folder: string): Promise<void> {
+  try {
+    await using handle = await open(folder);
+    await handle.sync();
+  } catch (error) {
+    if (!['EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP', 'EACCES'].includes(systemCode(error))) throw error;
+  }
+}
