@@ -1,7 +1,8 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
+import { listBuilds } from '../../core/plan/builds.ts';
 import { listChannels } from '../../core/repository/channels.ts';
-import { plural } from '../../core/text/units.ts';
+import { formatBytes, plural } from '../../core/text/units.ts';
 import type { Invocation } from '../invocation.ts';
 
 const MAX_MODELS_NAMED = 4;
@@ -27,5 +28,25 @@ export async function channels(
           .join(', '),
     },
     'The server shows no channels. Try --hidden.',
+  );
+}
+
+export async function builds(
+  call: Invocation,
+  { channel, device }: { channel: string; device: string },
+): Promise<void> {
+  const repository = await (await call.station()).servers.repository();
+  call.out.list(
+    'build',
+    await abortable(listBuilds(repository, channel, device), call.signal),
+    {
+      Build: ({ version }) => version,
+      Name: ({ name }) => name ?? undefined,
+      'Full image': ({ fullSize }) => (fullSize === null ? 'none' : formatBytes(fullSize)),
+      'Deltas from': ({ deltasFrom }) => deltasFrom.join(', '),
+      Phase: ({ phasedPercentage }) => (phasedPercentage === 0 ? 'pulled' : `${phasedPercentage}%`),
+      Description: ({ description }) => description ?? undefined,
+    },
+    'The channel has no builds for this model.',
   );
 }

@@ -2,6 +2,7 @@ import type { KeyringSummary } from '../../core/inspect/chain.ts';
 import {
   inspect,
   type FolderReport,
+  type ImagesReport,
   type KeyringReport,
   type TarballReport,
 } from '../../core/inspect/inspect.ts';
@@ -32,6 +33,7 @@ export async function inspectPath(
   else if (report.kind === 'tree') showTree(out, report);
   else if (report.kind === 'keyring') showKeyring(out, report);
   else if (report.kind === 'folder') showFolder(out, report, flags);
+  else if (report.kind === 'images') showPartitionImages(out, report);
   else showTarball(out, report, flags);
 
   for (const { code, message } of report.problems) {
@@ -98,6 +100,21 @@ function showTarball(out: Output, report: TarballReport, { files }: InspectFlags
     'It is empty.',
   );
   for (const path of removals) showFacts(out, { Removes: path });
+}
+
+function showPartitionImages(out: Output, { images }: ImagesReport): void {
+  out.list(
+    'image',
+    images,
+    {
+      Partition: ({ partition }) => partition,
+      Format: ({ format }) => format,
+      Size: ({ size }) => formatBytes(size),
+      'On the phone': ({ writtenSize }) => formatBytes(writtenSize),
+      File: ({ path }) => path,
+    },
+    'No image here can be written.',
+  );
 }
 
 function showKeyring(out: Output, report: KeyringReport): void {

@@ -15,13 +15,14 @@ export interface MirrorFlags extends RecipeFlags {
   readonly channel?: string[];
   readonly device?: string[];
   readonly everything?: boolean;
+  readonly revision?: number;
   readonly allowStaleIndex?: boolean;
 }
 
 const PROGRESS_MS = 200;
 
 export async function mirrorInto(call: Invocation, folder: string, flags: MirrorFlags): Promise<number> {
-  const { channel: channels = [], device: devices = [], everything, allowStaleIndex } = flags;
+  const { channel: channels = [], device: devices = [], everything, revision, allowStaleIndex } = flags;
   if (!flags.install) refuseRecipeFlags(flags);
   const repository = await (await call.station()).servers.repository(allowStaleIndex);
   let bar = 'checking';
@@ -34,12 +35,19 @@ export async function mirrorInto(call: Invocation, folder: string, flags: Mirror
     bar = describeProgress(progress);
     board.print('progress', { serial: null, ...progress });
   }
-  const report = await mirror(repository, { folder, channels, devices, everything, onProgress }, call.signal);
+  const report = await mirror(
+    repository,
+    { folder, channels, devices, everything, revision, onProgress },
+    call.signal,
+  );
 
   const { files, size, added, mended, removed, missing } = report;
   const lines = [
     `${report.folder} holds ${plural(files, 'file')}, ${formatBytes(size)}, all verified: ${added} new, ${mended} repaired, ${removed} removed.`,
-    ...report.tracks.map(({ channel, device }) => `  ${channel} for ${device}`),
+    ...report.tracks.map(
+      ({ channel, device, revision }) =>
+        `  ${channel} for ${device}${revision === undefined ? '' : `: use it with --revision ${revision}`}`,
+    ),
     `Use it with --server "${report.folder}". Its root is ${report.root.join(' and ')}.`,
   ];
   board.print('mirrored', report, lines.join('\n'));

@@ -25,6 +25,18 @@ export function defineLooks(program: Command): void {
       ),
     );
 
+  program
+    .command('builds')
+    .description("list a channel's builds, which --revision can name")
+    .requiredOption('-c, --channel <name>', 'a channel, or a track such as rc of the newest release')
+    .requiredOption('-d, --device <model>', "the model's codename on the server, such as sargo")
+    .addHelpText('after', examples('slipway builds -c stable -d sargo'))
+    .action(
+      act(async (call, flags: { channel: string; device: string }) =>
+        (await import('../actions/channels.ts')).builds(call, flags),
+      ),
+    );
+
   withInstallFlags(
     withLocalFlags(withPathFlags(program.command('plan'))),
     'show the steps of a first install',

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { HostFlags } from '../actions/host.ts';
 import type { InspectFlags } from '../actions/inspect.ts';
 import type { MirrorFlags } from '../actions/mirror.ts';
@@ -15,6 +15,11 @@ export function defineTrees(program: Command): void {
     .option('-c, --channel <name>', 'a channel; may be repeated', repeated)
     .option('-d, --device <model>', 'a model; may be repeated', repeated)
     .option('--everything', 'also copy older full images, now and in later runs')
+    .addOption(
+      new Option('--revision <number>', 'copy only this build; `slipway builds` lists them')
+        .argParser(wholeNumber(-1))
+        .conflicts('everything'),
+    )
     .option('--allow-stale-index', 'accept an index that is older than one seen before')
     .addHelpText(
       'after',
@@ -88,6 +93,7 @@ export function defineTrees(program: Command): void {
       examples(
         'slipway inspect tree',
         'slipway inspect ota',
+        'slipway inspect out/images',
         'slipway inspect rootfs.tar.gz --files',
         'slipway inspect tree/gpg/image-signing.tar.xz',
       ),

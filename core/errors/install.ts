@@ -34,6 +34,15 @@ export const INSTALL_ERRORS = {
         remedy: 'Download the file in a browser. Then try again, and give the file with --file.',
         inWindow: 'Download the file in a browser. Then try again, and choose it as "The downloaded file".',
       },
+      notUnicode: {
+        cause: 'A file of the recipes was saved in another encoding, such as ANSI (Windows-1252).',
+        remedy: 'Open the file in an editor, and save it again as UTF-8.',
+      },
+      otherSystem: {
+        cause: 'The recipe does not offer the system that you named, or Slipway cannot install that system.',
+        remedy: 'Choose another system. `slipway recipes` lists the systems of each model.',
+        inWindow: 'Choose another system in the install guide.',
+      },
       otherChannel: {
         cause: 'The recipe has firmware only for other channels.',
         remedy: 'Choose a channel that the recipe has firmware for.',
@@ -48,12 +57,29 @@ export const INSTALL_ERRORS = {
     title: 'The firmware could not be written',
     cause: 'The bootloader or recovery refused a step of the recipe.',
     remedy:
-      'Leave the phone as it is, and do not lock its bootloader. Try another cable or a USB 2 port, and install again. If it fails again, check that the phone had the Android version that the recipe asks for.',
+      'Leave the phone as it is, and do not lock its bootloader. Check that the phone is the right model, and that it had the Android version that the recipe asks for. Then try again.',
     cases: {
+      protectedPartition: {
+        cause: 'The bootloader is unlocked, but it protects this partition.',
+        remedy:
+          "Leave the phone as it is, and do not lock its bootloader. Unlock its critical partitions as the phone's maker describes. Then try again.",
+      },
       foreseen: {
         cause: 'The bootloader shows that a step of the recipe would fail.',
         remedy:
           'Check that the phone is the model that the recipe is for, and that it has the Android version that the recipe asks for.',
+      },
+    },
+  },
+  'bad-image': {
+    title: 'The image cannot be written',
+    cause: 'A file is not what its name says, is cut short, or is larger than its partition.',
+    remedy: 'Build or download the image again, and check that it is for this model.',
+    cases: {
+      misnamed: {
+        cause: 'A file is missing, or its name is not that of a partition which may be written.',
+        remedy:
+          'Check the path. Each image must have the name of its partition, such as boot.img or dtbo.img.',
       },
     },
   },

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { dirname, relative, resolve, sep } from 'node:path';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { never } from '../async/wait.ts';
 import { LIMITS } from '../limits.ts';
 import { identifyFile, wrongKind } from '../publish/built/file.ts';
@@ -11,6 +11,7 @@ import { checkKeyring, type Keyring, type KeyringType, readKeyring } from '../tr
 import { signingKeyIds } from '../trust/signature.ts';
 import { Chain, isKeyringType, type KeyringSummary, readCapped, summarise } from './chain.ts';
 import { type Finding, Findings } from './findings.ts';
+import { imagesIn, type PartitionImage, readImage } from './partition-images.ts';
 import { readContents, type TarballContents } from './tarball-report.ts';
 import { inspectTree, type TreeReport } from './tree-report.ts';
 
@@ -35,15 +36,45 @@ export interface FolderReport {
   readonly problems: readonly Finding[];
 }
 
-export type Report = TreeReport | FolderReport | TarballReport | KeyringReport;
+/** Images for fastboot: a folder of them, or one that recovery cannot install. */
+export interface ImagesReport {
+  readonly kind: 'images';
+  readonly path: string;
+  readonly images: readonly PartitionImage[];
+  readonly problems: readonly Finding[];
+}
+
+/** Recovery installs boot and recovery images too, so these have a tarball's report. */
+const FASTBOOT_ONLY = /^(dtbo|vendor_(kernel_)?boot|init_boot|vbmeta\w*?|system|vendor)(_[ab])?\.img$/i;
+
+export type Report = TreeReport | FolderReport | ImagesReport | TarballReport | KeyringReport;
 
 /** Describes a port's file or folder, a keyring or a tree, as plain data. What is broken is listed, not thrown. */
 export async function inspect(target: string, signal = never()): Promise<Report> {
   const path = resolve(target);
-  if (!isFolder(path)) return inspectFile(path, signal);
+  if (!isFolder(path))
+    return FASTBOOT_ONLY.test(basename(path)) && existsSync(path)
+      ? inspectImages(path, [path], signal)
+      : inspectFile(path, signal);
   if (!isTree(path) && isOtaFolder(path)) return inspectFolder(path, signal);
+  const images = isTree(path) ? [] : imagesIn(path);
+  if (images.length > 0) return inspectImages(path, images, signal);
   checkIsTree(path);
   return inspectTree(path, signal);
+}
+
+async function inspectImages(
+  path: string,
+  files: readonly string[],
+  signal: AbortSignal,
+): Promise<ImagesReport> {
+  const findings = new Findings(signal);
+  const images: PartitionImage[] = [];
+  for (const file of files) {
+    const image = await findings.attempt(file, () => readImage(file));
+    if (image) images.push(image);
+  }
+  return { kind: 'images', path, images, problems: findings.all };
 }
 
 async function inspectFolder(path: string, signal: AbortSignal): Promise<FolderReport> {

@@ -19,7 +19,8 @@ const WHO: Record<Claim['by'], string> = {
 };
 
 /** Many models are built on one chip, yet a few recipes list a chip as an alias. */
-const CHIP = /^(apq|exynos|msm|mt|sdm|sm)\d{3,}/i;
+const CHIP =
+  /^((apq|exynos|hi|kirin|msm|mt|qcm|qcs|rk|sc|sda|sdm|sm|ums|universal)[_-]?\d{3,}|qcom$|qc_reference)/i;
 
 /** For one phone, `-d` may vouch for a name that no recipe knows. Among several, that would take in other models. */
 export function refuseOtherModel(
@@ -69,9 +70,15 @@ export function chooseModel(
   const warnings = unknown.map(
     ({ says }) => `The phone is taken for a ${codename}, though ${says}, which no recipe knows.`,
   );
-  if (known.every(({ name }) => CHIP.test(name)))
+  if (known.every(({ name }) => CHIP.test(name))) {
+    throw noRecipe(
+      `The phone gives only the name of its chip, which many models share: ${whatIsSaid(known)}. Only a person can tell whether it is a ${codename}.`,
+    );
+  }
+  const ofPhone = known.filter(({ by }) => by !== 'order');
+  if (ofPhone.length > 0 && ofPhone.every(({ name }) => CHIP.test(name)))
     warnings.push(
-      `The phone is taken for a ${codename} by the name of its chip alone: ${whatIsSaid(known)}.`,
+      `The phone is taken for a ${codename}, though it gives only the name of its chip: ${whatIsSaid(ofPhone)}.`,
     );
   return { codename, warnings };
 }

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import type { Message } from '../text/message.ts';
+import { parseRecipeJson } from '../config/recipe-index.ts';
 import { hasCode, SlipwayError } from '../errors.ts';
-import { parseJson } from '../text/json.ts';
 import { validate } from '../text/validate.ts';
 import { actionSchema, webAddress } from './actions.ts';
 
@@ -111,7 +111,7 @@ export function parseRecipe(codename: string, bytes: Uint8Array): Recipe {
 
 function read(codename: string, bytes: Uint8Array): Recipe {
   const title = `The recipe for ${codename}`;
-  const top = parseJson(bytes, topSchema, title, 'unsupported-recipe');
+  const top = parseRecipeJson(bytes, topSchema, title, 'unsupported-recipe');
   if (top.codename !== codename) throw unsupported(codename, `says that it is for ${top.codename}`);
   const at = top.operating_systems.findIndex(({ name }) => name === SYSTEM_NAME);
   if (at < 0) throw unsupported(codename, `does not install ${SYSTEM_NAME}`);

@@ -8,6 +8,7 @@ import { PathField } from '../files/PathField.tsx';
 import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
 import { byNumber } from '../wording.ts';
+import { BuildField } from './BuildField.tsx';
 
 const choicesOf = (names: readonly string[]): Map<string, string> =>
   new Map(names.map((name) => [name, name]));
@@ -22,12 +23,16 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
     .flatMap(({ name, devices }) => (channels.includes(name) ? devices : []))
     .sort((a, b) => byNumber(named(a), named(b)));
   const devices = ticked.filter((model) => models.includes(model));
+  const [build, setBuild] = useState<{ channel: string; device: string; revision?: number }>();
+  // Each channel and model counts its own builds.
+  const [channel, device] = channels.length === 1 && devices.length === 1 ? [...channels, ...devices] : [];
+  const revision = build?.channel === channel && build?.device === device ? build?.revision : undefined;
   return (
     <FormDialog
       title={t('Copy for another computer')}
       verb={t('Copy')}
       isReady={devices.length > 0}
-      onSubmit={() => call('POST /mirror', { folder, channels, devices })}
+      onSubmit={() => call('POST /mirror', { folder, channels, devices, revision })}
       onClose={onClose}
     >
       <p>
@@ -52,6 +57,14 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
               value={devices}
               onChange={setTicked}
             />
+            {channel && device && (
+              <BuildField
+                channel={channel}
+                device={device}
+                value={revision}
+                onChange={(revision) => setBuild({ channel, device, revision })}
+              />
+            )}
           </>
         )}
       </Answer>

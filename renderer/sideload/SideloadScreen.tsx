@@ -9,6 +9,7 @@ import { PathField } from '../files/PathField.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { FileReport } from './FileReport.tsx';
+import { PartitionImages } from './PartitionImages.tsx';
 import { PortFiles } from './PortFiles.tsx';
 import { Tree } from './Tree.tsx';
 
@@ -55,6 +56,8 @@ function Inspection({ path }: { path: string }): ReactNode {
       {(report) =>
         report.kind === 'tree' ? (
           <Tree tree={report} />
+        ) : report.kind === 'images' ? (
+          <PartitionImages report={report} />
         ) : report.kind === 'keyring' ? (
           <Panel title={t('Keyring')} about={report.path}>
             <FileReport report={report} />

@@ -19,6 +19,7 @@ const MAGIC: readonly (readonly [offset: number, bytes: string, what: string])[]
 ];
 
 export const HEAD_BYTES = 2048;
+export const UNKNOWN_KIND = 'data of an unknown kind';
 
 export function hasMagic(head: Buffer, bytes: string, offset = 0): boolean {
   return head.toString('latin1', offset, offset + bytes.length) === bytes;
@@ -28,7 +29,7 @@ export function guessKind(head: Buffer): string {
   if (head.length === 0) return 'an empty file';
   const known = MAGIC.find(([offset, bytes]) => hasMagic(head, bytes, offset));
   if (known) return known[2];
-  if (head.some((byte) => byte < 9)) return 'data of an unknown kind';
+  if (head.some((byte) => byte < 9)) return UNKNOWN_KIND;
   return /^\s*<(!doctype|html)/i.test(head.toString()) ? 'a web page' : 'a text file';
 }
 

@@ -1,3 +1,5 @@
+import { SlipwayError } from '../../errors.ts';
+import { msg } from '../../text/message.ts';
 import { type Channels, findEntry } from '../../repository/channels.ts';
 import type { Image } from '../../repository/image-index.ts';
 import type { Choice } from './record.ts';
@@ -7,6 +9,8 @@ export interface Selection {
   readonly devices: readonly string[];
   /** Older full images too. */
   readonly everything?: boolean;
+  /** Only this build of the channels that are named. */
+  readonly revision?: number;
 }
 
 /**
@@ -15,9 +19,14 @@ export interface Selection {
  */
 export function chooseTracks(offered: Channels, selection: Selection, earlier: readonly Choice[]): Choice[] {
   const exists = ({ channel, device }: Choice): boolean => offered.get(channel)?.devices.has(device) ?? false;
-  const everything = selection.everything ?? false;
+  const { everything = false, revision } = selection;
+  if (revision !== undefined && selection.channels.length === 0) {
+    throw new SlipwayError('usage', 'Each channel counts its own builds.', {
+      remedy: 'Give --revision together with --channel and --device.',
+    });
+  }
   const pairs = selection.channels.flatMap((channel) =>
-    selection.devices.map((device) => ({ channel, device, everything })),
+    selection.devices.map((device) => ({ channel, device, everything, revision })),
   );
   // Not every model need be in every channel, but a name that matches nothing is a mistake.
   const found = pairs.filter(exists);
@@ -37,8 +46,9 @@ export function chooseTracks(offered: Channels, selection: Selection, earlier: r
 }
 
 /** The deltas, and the newest full image. Where that one is not for every phone, also those back to one that is. */
-export function chooseImages(images: readonly Image[], { everything }: Choice): readonly Image[] {
-  if (everything) return images;
+export function chooseImages(images: readonly Image[], choice: Choice): readonly Image[] {
+  if (choice.everything) return images;
+  if (choice.revision !== undefined) return imagesOfRevision(images, choice, choice.revision);
   const floor = images
     .filter(
       ({ type, phasedPercentage, minversion }) => type === 'full' && phasedPercentage === 100 && !minversion,
@@ -46,5 +56,28 @@ export function chooseImages(images: readonly Image[], { everything }: Choice): 
     .reduce((newest, { version }) => Math.max(newest, version), 0);
   return images.filter(
     ({ type, version, phasedPercentage }) => type === 'delta' || (version >= floor && phasedPercentage > 0),
+  );
+}
+
+/** The build's full image and the deltas to it. Where it has no full image, also the way there from the last that has. */
+function imagesOfRevision(images: readonly Image[], { channel, device }: Choice, revision: number): Image[] {
+  const builds = [...new Set(images.map(({ version }) => version))].sort((a, b) => b - a);
+  const target = revision === -1 ? builds[1] : builds.find((build) => build === revision);
+  if (target === undefined) {
+    throw new SlipwayError(
+      'unknown-build',
+      msg('{channel} does not have that build for {device}. Its newest are: {builds}.', {
+        channel,
+        device,
+        builds: builds.slice(0, 10).join(', '),
+      }),
+    );
+  }
+  const upToTarget = images.filter(({ version }) => version <= target);
+  const start = upToTarget
+    .filter(({ type, minversion }) => type === 'full' && !minversion)
+    .reduce((newest, { version }) => Math.max(newest, version), 0);
+  return upToTarget.filter(
+    ({ type, version }) => version > start || (version === start && (type === 'full' || start === target)),
   );
 }

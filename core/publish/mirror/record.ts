@@ -8,7 +8,15 @@ import { fileIn, MIRROR_PATH } from '../tree.ts';
 const recordSchema = z.object({
   /** The fingerprints of the root that everything in it was checked against. */
   root: z.array(z.string()),
-  tracks: z.array(z.object({ channel: z.string(), device: z.string(), everything: z.boolean() })),
+  tracks: z.array(
+    z.object({
+      channel: z.string(),
+      device: z.string(),
+      everything: z.boolean(),
+      /** Only this build is copied. -1 is the one before the newest. */
+      revision: z.int().optional(),
+    }),
+  ),
   /** All that the mirror wrote, and so all that it may remove. */
   files: z.array(z.string()),
 });

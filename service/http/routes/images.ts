@@ -8,6 +8,7 @@ import { cachedBuilds } from '../../../core/monitor/cached-builds.ts';
 import { mirror } from '../../../core/publish/mirror/mirror.ts';
 import { pathSchema } from '../../../core/order/order.ts';
 import { offerFor } from '../../../core/ota/preview.ts';
+import { listBuilds } from '../../../core/plan/builds.ts';
 import { formatBytes, plural } from '../../../core/text/units.ts';
 import { hostPath, name, nothing, route, wholeNumber } from '../route.ts';
 
@@ -16,6 +17,13 @@ const TASK = 'The task. Its progress and its end come in the state.';
 const names = z.array(name).min(1).max(200);
 
 export const IMAGES = {
+  'GET /builds': route({
+    summary: "A channel's builds for one model, the newest first",
+    gives: "For each, the `version` that an order's `revision` takes.",
+    input: z.strictObject({ channel: name, device: name }),
+    handle: async ({ channel, device }, { stationHost, signal }) =>
+      abortable(listBuilds(await stationHost.station.servers.repository(), channel, device), signal),
+  }),
   'GET /cache': route({
     summary: "The cache's contents",
     gives: 'Its `folder`, its `limit` in bytes (0 for none), and its `entries`, most recently used first.',
@@ -76,7 +84,12 @@ export const IMAGES = {
     summary: 'Write a verified copy of chosen channels and models into a folder',
     gives: TASK,
     localOnly: true,
-    input: z.strictObject({ folder: hostPath, channels: names, devices: names }),
+    input: z.strictObject({
+      folder: hostPath,
+      channels: names,
+      devices: names,
+      revision: pathSchema.shape.revision,
+    }),
     handle: (request, { stationHost: { station, tasks } }) =>
       tasks.start(`Mirror into ${request.folder}`, { folder: request.folder }, async (signal, onProgress) => {
         const repository = await station.servers.repository();
