@@ -1,7 +1,8 @@
+import { hasDisplay } from '../../core/host/display.ts';
 import { EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
 import { showInBrowser } from '../window/browser.ts';
-import { findElectron, hasDisplay, NoElectron } from '../window/find-electron.ts';
+import { findElectron, NoElectron } from '../window/find-electron.ts';
 import { runElectron } from '../window/run-electron.ts';
 
 export interface WindowFlags {

@@ -1,5 +1,5 @@
 import open from 'open';
-import { hasDisplay } from './find-electron.ts';
+import { hasDisplay } from '../../core/host/display.ts';
 
 /** The address has been printed, so a browser that does not start is no failure. */
 export async function showInBrowser(url: string): Promise<void> {

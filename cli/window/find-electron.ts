@@ -12,10 +12,6 @@ export type ElectronCommand = readonly [binary: string, ...args: string[]];
 
 const FETCH_MS = 180_000;
 
-export function hasDisplay(): boolean {
-  return process.platform !== 'linux' || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
-}
-
 export async function findElectron(
   signal: AbortSignal,
   tell: (text: string) => void,

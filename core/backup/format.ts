@@ -2,6 +2,7 @@
 // docs/backups.md has the format, which is released data.
 import { createHash } from 'node:crypto';
 import { END_OF_TAR, packEntries } from '../archive/pack.ts';
+import { Tail } from '../async/tail.ts';
 import { SlipwayError, systemCode } from '../errors.ts';
 import { KiB } from '../limits.ts';
 import { msg } from '../text/message.ts';
@@ -56,33 +57,4 @@ export function damaged(path: string, cause?: unknown): SlipwayError {
 /** What a parser throws says that the file is damaged. What Node throws, such as at a disk error, says it better itself. */
 export function asDamaged(cause: unknown, path: string): unknown {
   return cause instanceof SlipwayError || systemCode(cause) ? cause : damaged(path, cause);
-}
-
-/** Holds back the last bytes of a stream, without copying them. */
-export class Tail {
-  readonly #size: number;
-  readonly #held: Buffer[] = [];
-  #length = 0;
-
-  constructor(size: number) {
-    this.#size = size;
-  }
-
-  get bytes(): Buffer {
-    return Buffer.concat(this.#held);
-  }
-
-  /** Gives the bytes that are now known not to be among the last. */
-  push(chunk: Buffer): Buffer[] {
-    this.#held.push(chunk);
-    this.#length += chunk.length;
-    const released: Buffer[] = [];
-    for (let first; this.#length > this.#size && (first = this.#held.shift());) {
-      const part = first.subarray(0, this.#length - this.#size);
-      if (part.length < first.length) this.#held.unshift(first.subarray(part.length));
-      this.#length -= part.length;
-      released.push(part);
-    }
-    return released;
-  }
 }

@@ -1,7 +1,7 @@
 import { placeOf, TAR_BLOCK, tarParser } from '../archive/tar.ts';
+import { Tail } from '../async/tail.ts';
 import { KiB } from '../limits.ts';
 import { nameOf } from './contents.ts';
-import { Tail } from './format.ts';
 
 /** More than the zeros that any tar puts after its last entry. */
 const PADDING_BYTES = 16 * KiB;

@@ -2,7 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { _electron } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { binaryIn, hasDisplay } from '../../cli/window/find-electron.ts';
+import { binaryIn } from '../../cli/window/find-electron.ts';
+import { hasDisplay } from '../../core/host/display.ts';
 import { LAUNCH_VARIABLE } from '../../service/desktop/launch.ts';
 import { expectText, press } from '../renderer/window.ts';
 import { scratch } from '../support/scratch.ts';
