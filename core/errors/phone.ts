@@ -126,6 +126,47 @@ export const PHONE_ERRORS = {
       },
     },
   },
+  'data-unusable': {
+    title: "The phone's data partition cannot be used",
+    cause: 'Recovery cannot mount, read or write the data partition.',
+    remedy:
+      'Restart the phone, and try again. If that fails too, install Ubuntu Touch again with a wipe. That makes a new data partition.',
+    cases: {
+      noAdb: {
+        cause: 'The recovery of this phone has no adb, so Slipway cannot reach the data.',
+        remedy: 'Install a newer Ubuntu Touch recovery on the phone. Then try again.',
+      },
+    },
+  },
+  'wipe-failed': {
+    title: 'The data was not wiped completely',
+    cause: "After the wipe, Slipway still found some of the owner's data on the phone.",
+    remedy: 'Do not give the phone away. Wipe it again, and choose to erase it (--erase).',
+    cases: {
+      duringErase: {
+        cause: 'An erase stopped, or the partition did not read back as zeros.',
+        remedy:
+          'Do not give the phone away. Start it in recovery, and run the same erase again. If it fails again, the storage of the phone may be damaged.',
+      },
+    },
+  },
+  'cannot-wipe': {
+    title: 'The phone cannot be wiped in this way',
+    cause: 'Its recovery lacks a program that an erase needs.',
+    remedy: 'Nothing was deleted. Wipe the phone without --erase, or install a newer recovery first.',
+    cases: {
+      systemOnData: {
+        cause: 'The system is stored on the data partition, and would be deleted too.',
+        remedy:
+          'Nothing was deleted. Wipe the phone together with an update to a full image, which installs the system again.',
+      },
+      password: {
+        cause:
+          'Recovery sets a password only during its own wipe, which would delete the system on this phone.',
+        remedy: 'Nothing was deleted. Try again without a password.',
+      },
+    },
+  },
   'wrong-recovery': {
     title: 'The phone has no Ubuntu Touch recovery',
     cause: 'Its recovery has no upgrader, or never ran the commands.',

@@ -1,3 +1,5 @@
+import type { DataPartition } from './data-partition.ts';
+
 export const MODES = ['booted', 'recovery'] as const;
 export type Mode = (typeof MODES)[number];
 
@@ -15,6 +17,8 @@ export interface UpgraderState {
   readonly running: boolean;
   /** Recovery is rearranging the storage, before any upgrader. */
   readonly migrating: boolean;
+  /** A station's own task on the data partition is running, such as an erase. `running` is then false. */
+  readonly dataTask?: boolean;
   /** The staging folder can be looked into. Where it cannot, a file's absence says nothing. */
   readonly visible: boolean;
   /** The `format` and `update` lines of `ubuntu_command`, where one waits. */
@@ -71,12 +75,15 @@ export interface PhoneInfo extends Probe {
 /** One connection to a phone. It never reaches another phone, whatever that one's serial. */
 export interface Session {
   readonly mode: Mode;
+  readonly data: DataPartition;
   read(signal: AbortSignal): Promise<PhoneInfo>;
   /** In recovery it is far quicker than `read`, since a short run is soon over. */
   probe(signal: AbortSignal): Promise<Probe>;
   rootKeyring(signal: AbortSignal): Promise<Buffer | undefined>;
   /** Throws only where the request certainly did not reach the phone. */
   reboot(into: Mode | 'bootloader', signal: AbortSignal): Promise<void>;
+  /** Asks recovery to switch the phone off. Throws only where the request certainly did not reach it. */
+  powerOff(signal: AbortSignal): Promise<void>;
   /** Runs one program, whose words the phone's shell takes as they are. */
   run(words: readonly string[], signal: AbortSignal): Promise<Ran>;
 }
@@ -134,8 +141,8 @@ export interface StagingDir {
 }
 
 /** Nothing may be rebooted, mounted or cleared meanwhile. */
-export function isAtWork({ running, migrating }: UpgraderState): boolean {
-  return running || migrating;
+export function isAtWork({ running, migrating, dataTask = false }: UpgraderState): boolean {
+  return running || migrating || dataTask;
 }
 
 /** Every run appends to the second log. While one is unfinished, any end in that log is an earlier run's. */

@@ -37,6 +37,22 @@ export interface HandsetTraits {
   /** `dynamic` has no `by-name` link. `data` is an image file on /data. */
   systemPlace: 'partition' | 'dynamic' | 'data';
 
+  /** The size of the data partition. */
+  dataBytes: number;
+  /** False where recovery cannot mount /data, until it gets a new file system. */
+  dataMounts: boolean;
+  /** The owner's home is encrypted, so recovery can delete it but not read it. */
+  encryptedHome: boolean;
+  /** Files on /data that nothing deletes, as on a damaged file system. Only a phone in memory can have them. */
+  undeletable: readonly string[];
+  /** Recovery has a program that makes a file system. */
+  formatsData: boolean;
+  /** Recovery has `blkdiscard`, and the storage takes a secure discard. */
+  discardsSecurely: boolean;
+  /** Worn-out storage, which takes each write and keeps what it held. Only a phone in memory can have it. */
+  ignoresOverwrite: boolean;
+  ignoresPowerOff: boolean;
+
   /** False for a third-party recovery, which ignores the command file. */
   ubuntuRecovery: boolean;
   halium: Halium;
@@ -51,6 +67,8 @@ export interface HandsetTraits {
   migratesStorage: boolean;
   /** Its next payload fails to unpack. */
   failsOnce: boolean;
+  /** Its xzcat gives up on a payload whose name starts with this, as it does on any with a filter. */
+  cannotDecode?: string;
   /** Its upgrader fails after `Done upgrading`, which leaves a finished phone in recovery. */
   failsAfterDone: boolean;
 
@@ -96,6 +114,14 @@ export const USUAL_TRAITS: Omit<HandsetTraits, 'product' | 'serial' | 'machineId
   recoveryCache: 'mounted',
   systemBytes: 2048 * MiB,
   systemPlace: 'partition',
+  dataBytes: 8192 * MiB,
+  dataMounts: true,
+  encryptedHome: false,
+  undeletable: [],
+  formatsData: true,
+  discardsSecurely: false,
+  ignoresOverwrite: false,
+  ignoresPowerOff: false,
   ubuntuRecovery: true,
   halium: 11,
   recoveryAdb: 'open',

@@ -3,8 +3,9 @@ import { never, sleep } from '../async/wait.ts';
 import type { FastbootMode } from '../phone/bootloader.ts';
 import { COMMAND_FILE, type Mode } from '../phone/session.ts';
 import { HandsetBootloader } from './bootloader.ts';
+import { HandsetData } from './handset-data.ts';
 import { ANDROID_SDK, type HandsetTraits } from './handset-traits.ts';
-import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI, FLAGS, type Storage } from './storage.ts';
+import { ANDROID_PROPERTIES, CHANNEL_INI, type Storage } from './storage.ts';
 import { Upgrader } from './upgrader.ts';
 
 /** The share of its partition that ext4 gives to files. */
@@ -23,6 +24,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   readonly traits: Traits;
   readonly storage: Storage;
   readonly bootloader: HandsetBootloader = new HandsetBootloader(this);
+  readonly data: HandsetData = new HandsetData(this);
   port: string | undefined;
   plugged = true;
   /** `dead` found no system to start. */
@@ -45,6 +47,8 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
 
   /** Called before each line of the command file. What it throws is logged, and ends the run. */
   onUpgrade: ((line: string) => unknown) | undefined;
+  /** The same, for a run that was started by hand. */
+  onUpgradeByHand: ((line: string) => unknown) | undefined;
   /** Called when a payload is half unpacked. What it throws is logged, and ends the run. */
   onUnpack: ((name: string) => unknown) | undefined;
   /** Called between a run's end and the reboot. */
@@ -89,8 +93,8 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   /** How adb lists it, on any link that it has. */
   get adbState(): Mode | 'unauthorized' | undefined {
     const { authorised, recoveryAdb } = this.traits;
-    if (this.power === 'booted' && this.storage.data.has(ADB_ENABLED))
-      return authorised ? 'booted' : 'unauthorized';
+    const adb = this.power === 'booted' ? this.data.adb : 'off';
+    if (adb !== 'off') return authorised && adb === 'on' ? 'booted' : 'unauthorized';
     if (this.power !== 'recovery' || recoveryAdb === 'none' || this.#isStockRecovery) return undefined;
     return recoveryAdb === 'open' ? 'recovery' : 'unauthorized';
   }
@@ -113,6 +117,11 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     return Math.floor(Date.now() / 1000 + this.traits.clockOffset);
   }
 
+  /** Aborts when the power next goes. */
+  get powerSignal(): AbortSignal {
+    return this.#life.signal;
+  }
+
   get upgrading(): boolean {
     return this.program === 'system-image-upgrader';
   }
@@ -127,7 +136,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
 
   /** What its system partition would start. */
   get os(): 'ubuntu' | 'android' | undefined {
-    const paths = [...this.storage.system.keys()];
+    const paths = this.data.lostSystem ? [] : [...this.storage.system.keys()];
     if (paths.some((path) => path.startsWith('etc/system-image/'))) return 'ubuntu';
     return paths.includes(ANDROID_PROPERTIES) ? 'android' : undefined;
   }
@@ -147,15 +156,24 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     return os !== undefined && missingPayloads.size === 0 && !(os === 'android' && bootloader.boot);
   }
 
-  /** The phone's own files on the data partition all start with a dot. */
   get hasOwnerData(): boolean {
-    return [...this.storage.data.keys()].some((path) => !path.startsWith('.'));
+    return this.data.hasOwnerData;
   }
 
-  /** The flags that recovery has set, and not lost. */
+  /** The flags that are really set. */
   get flags(): string[] {
-    const paths = [...this.storage.data.keys()].filter((path) => path.startsWith(FLAGS));
-    return paths.map((path) => path.slice(FLAGS.length)).sort();
+    return this.data.flags;
+  }
+
+  /** Runs the upgrader as a person at recovery's shell would. The phone stays in recovery, and its log is not written. */
+  async runUpgrader(commands: string): Promise<{ status: number; output: string }> {
+    if (!this.traits.ubuntuRecovery) return { status: 127, output: 'system-image-upgrader: not found' };
+    const power = this.powerSignal;
+    const upgrader = new Upgrader(this, power, commands);
+    this.#run('system-image-upgrader');
+    const finished = await upgrader.run();
+    if (!power.aborted) this.#run(undefined);
+    return { status: Number(!finished), output: upgrader.output };
   }
 
   /** It stays so through reboots. */
@@ -213,6 +231,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     this.power = 'off';
     this.program = undefined;
     this.systemMounted = false;
+    this.data.mounted = false;
     this.#fromMemory = false;
     return this.reconnect();
   }
@@ -254,7 +273,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     // Android puts its own recovery back.
     if (into === 'booted' && this.os === 'android' && bootloader.images.delete('recovery'))
       traits.stockRecovery = true;
-    this.power = into === 'booted' && !this.os ? 'dead' : into;
+    this.power = into === 'booted' && !(this.os && this.data.letsSystemStart) ? 'dead' : into;
     this.cacheMounted = into === 'booted';
     if (this.power !== 'dead') this.started?.(into);
     if (into === 'booted') return this.reconnect();
@@ -265,6 +284,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     this.cacheMounted =
       traits.recoveryCache === 'mounted' || (traits.recoveryCache === 'unmounted' && hasWork);
     const upgrader = hasWork && this.cacheMounted ? new Upgrader(this, power) : undefined;
+    if (upgrader && traits.halium < 9) this.data.mount();
     this.#run(upgrader && 'system-image-upgrader');
     if (!migrates) await this.reconnect();
     if (!upgrader) return;

@@ -1,10 +1,11 @@
 import { readKeys } from 'openpgp';
 import { Memo } from '../async/memo.ts';
+import type { TaskState } from '../phone/data-partition.ts';
 import type { Attachment } from '../phone/transport.ts';
 import { verifyBytes } from '../trust/signature.ts';
 import type { HandsetTraits } from './handset-traits.ts';
 import { type Delay, Handset } from './handset.ts';
-import { MemoryPartition } from './storage.ts';
+import { MemoryDevice, MemoryPartition } from './storage.ts';
 import { contentKey, SHARED_MS } from './tarball.ts';
 import type { Pace } from './traits.ts';
 
@@ -23,17 +24,35 @@ export class MemoryHandset extends Handset {
   readonly surroundings: Surroundings;
   /** What adb or fastboot would list: its cable, and its network link where it has one. */
   attachments: readonly Attachment[] = [];
+  readonly files: MemoryPartition;
+  readonly device: MemoryDevice;
+  /** The last task on its data partition since recovery started. */
+  task: TaskState | undefined;
+  /** Called before each piece of an erase, with the share that is then done. */
+  onErase: ((share: number) => unknown) | undefined;
   #connections = 0;
 
   constructor(id: string, traits: HandsetTraits, surroundings: Surroundings) {
+    const [files, device] = [new MemoryPartition(), new MemoryDevice()];
     super(traits, {
       system: new MemoryPartition(),
-      data: new MemoryPartition(),
+      data: files,
+      device,
       cache: new MemoryPartition(),
       inbox: new MemoryPartition(),
     });
+    this.files = files;
+    this.device = device;
     this.id = id;
     this.surroundings = surroundings;
+  }
+
+  get runsTask(): boolean {
+    return this.power === 'recovery' && this.task !== undefined && this.task.status === undefined;
+  }
+
+  get isAtWork(): boolean {
+    return this.program !== undefined || this.runsTask;
   }
 
   get rootKeyring(): Buffer {
@@ -55,6 +74,10 @@ export class MemoryHandset extends Handset {
   delayMs(delay: Delay): number {
     const { bootMs, commandMs } = this.surroundings.pace;
     return delay === 'command' ? commandMs : bootMs;
+  }
+
+  protected override started(): void {
+    this.task = undefined;
   }
 
   /** Public, so that a changed trait can take hold with no reboot. */

@@ -8,7 +8,7 @@ import { type HandsetTraits, USUAL_TRAITS } from './handset-traits.ts';
 import type { HandsetMode } from './handset.ts';
 import { MemoryHandset, type Surroundings } from './memory-handset.ts';
 import { PracticeTransport } from './transport.ts';
-import { ADB_ENABLED, ANDROID_PROPERTIES, CHANNEL_INI } from './storage.ts';
+import { ANDROID_PROPERTIES, CHANNEL_INI } from './storage.ts';
 import { type Fault, FAULT_TRAITS, type Pace, type Traits, traitsSchema } from './traits.ts';
 
 /** A handset as the person at the practice bench sees it, whether or not the station can. */
@@ -76,12 +76,12 @@ export class PracticePhones extends PhoneTracker {
       { ...healthyTraits(id), ...own, ...(fault && FAULT_TRAITS[fault]), ...details },
       this.#surroundings,
     );
-    const { system, data } = handset.storage;
+    const { system } = handset.storage;
     const detail = versionDetailOf(build, STABLE_TAGS[build - 1]);
     const ini = `[service]\nchannel: stable\ndevice: ${model}\nbuild_number: ${build}\nversion_detail: ${detail}\n`;
     if (android || checked.android) system.set(ANDROID_PROPERTIES, Buffer.alloc(0));
     else if (build > 0) system.set(CHANNEL_INI, Buffer.from(ini));
-    for (const path of [ADB_ENABLED, 'photos']) data.set(path, Buffer.alloc(0));
+    handset.data.giveToOwner();
     handset.port = port;
     this.#handsets.set(id, handset);
     void handset.switchOn(checked.android ?? (build > 0 ? 'booted' : 'recovery'));

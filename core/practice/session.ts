@@ -21,6 +21,7 @@ import {
   type Upload,
 } from '../phone/session.ts';
 import { type Attachment, unreachable } from '../phone/transport.ts';
+import { PracticeDataPartition } from './data-partition.ts';
 import { ANDROID_SDK } from './handset-traits.ts';
 import type { MemoryHandset } from './memory-handset.ts';
 import { runOn } from './recovery-programs.ts';
@@ -33,6 +34,7 @@ const LOGS = [UPDATER_LOG, OLDER_LOG];
 /** What adb would let a station do with a handset on one connection, and no more. */
 export class PracticeSession implements Session, StagingDir {
   readonly mode: Mode;
+  readonly data = new PracticeDataPartition((signal) => this.#reach(signal));
   readonly #handset: MemoryHandset;
   readonly #attachment: Attachment;
 
@@ -84,6 +86,11 @@ export class PracticeSession implements Session, StagingDir {
     if (!handset.traits.ignoresReboot) void handset.restart(into);
   }
 
+  async powerOff(signal: AbortSignal): Promise<void> {
+    const handset = await this.#reach(signal);
+    if (!handset.traits.ignoresPowerOff) await handset.switchOff();
+  }
+
   async inspect(signal: AbortSignal): Promise<StagingDirInfo> {
     const handset = await this.#reach(signal);
     const { traits, storage, cacheMounted } = handset;
@@ -101,7 +108,7 @@ export class PracticeSession implements Session, StagingDir {
 
   async mount(signal: AbortSignal): Promise<string> {
     const handset = await this.#reach(signal);
-    if (handset.traits.recoveryCache === 'unmounted' && !handset.program) handset.cacheMounted = true;
+    if (handset.traits.recoveryCache === 'unmounted' && !handset.isAtWork) handset.cacheMounted = true;
     return '';
   }
 
@@ -116,7 +123,7 @@ export class PracticeSession implements Session, StagingDir {
   async clear(names: readonly string[], signal: AbortSignal): Promise<Cleared> {
     const handset = await this.#reach(signal);
     const { inbox } = handset.storage;
-    if (handset.program) return 'at-work';
+    if (handset.isAtWork) return 'at-work';
     if (!handset.cacheMounted) return 'absent';
     const waits = inbox.has(COMMAND_FILE);
     if (conditionOf(handset).condition === 'usable')
@@ -200,12 +207,13 @@ function conditionOf(handset: MemoryHandset): Pick<StagingDirInfo, 'condition' |
 }
 
 function upgraderOf(
-  { traits, power, program, storage, systemMounted }: MemoryHandset,
+  { traits, power, program, storage, systemMounted, runsTask }: MemoryHandset,
   visible: boolean,
 ): UpgraderState {
   const processes = {
     installed: power === 'recovery' && traits.ubuntuRecovery,
-    running: program === 'system-image-upgrader',
+    running: program === 'system-image-upgrader' && !runsTask,
+    ...(runsTask && { dataTask: true }),
     migrating: program === 'lvm-migrate',
     visible,
   };

@@ -1,13 +1,13 @@
-import { randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { sleep } from '../async/wait.ts';
 import { messageOf } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { COMMAND_FILE } from '../phone/session.ts';
+import { PASSWORD_FILE } from './handset-data.ts';
 import type { HandsetTraits } from './handset-traits.ts';
 import type { Handset } from './handset.ts';
 import { Keyrings } from './keyrings.ts';
-import { ADB_ENABLED, FLAGS, MemoryPartition, OLDER_LOG, type Partition, UPDATER_LOG } from './storage.ts';
+import { MemoryPartition, OLDER_LOG, type Partition, UPDATER_LOG } from './storage.ts';
 import { type Member, membersIn, membersOf, removeListed, writeMember } from './tarball.ts';
 
 export const APPLYING_FILE = `${COMMAND_FILE}.applying`;
@@ -16,6 +16,8 @@ const SWAP_FILE = 'SWAP.img';
 const SWAP_BYTES = 32 * MiB;
 const ONLY_AFTER_WIPE = ['factory_wipe', 'adb_onlock', 'default_password'];
 const NO_SPACE = 'tar: write error: No space left on device';
+/** In an xz file's first block header. Its two low bits count the filters before LZMA2. */
+const XZ_FLAGS_AT = 13;
 const EMPTY = Buffer.alloc(0);
 
 /** Where each generation's upgrader writes its log. */
@@ -25,6 +27,9 @@ export function mainLog({ halium }: HandsetTraits): string {
 
 /** One run of recovery's upgrader. Like the real one, it formats before it checks, skips what is missing, and undoes nothing. */
 export class Upgrader {
+  /** What a run by hand has printed. */
+  output = '';
+  readonly #byHand: boolean;
   readonly #phone: Handset;
   readonly #power: AbortSignal;
   readonly #keyrings: Keyrings;
@@ -36,19 +41,20 @@ export class Upgrader {
   #wiped = false;
   #changedSystem = false;
 
-  /** The run is visible on the phone from here on. */
-  constructor(phone: Handset, power: AbortSignal) {
+  /** The run is visible on the phone from here on. One with `commands` was started by hand, and leaves the cache alone. */
+  constructor(phone: Handset, power: AbortSignal, commands?: string) {
     const { inbox, cache, system } = phone.storage;
     this.#phone = phone;
     this.#power = power;
     this.#keyrings = new Keyrings(phone, (line) => this.#log(line));
     this.#system = system;
-    const script = inbox.get(COMMAND_FILE) ?? EMPTY;
-    inbox.set(APPLYING_FILE, script);
-    inbox.delete(COMMAND_FILE);
-    this.#script = script.toString();
+    this.#byHand = commands !== undefined;
+    this.#script = commands ?? inbox.get(COMMAND_FILE)?.toString() ?? '';
     // What follows the last line feed is never read.
     this.#lines = this.#script.split('\n').slice(0, -1);
+    if (this.#byHand) return;
+    inbox.set(APPLYING_FILE, Buffer.from(this.#script));
+    inbox.delete(COMMAND_FILE);
     phone.runs.push(this.#lines);
     const header = Buffer.from('System Image Upgrader for Ubuntu Touch\n');
     cache.set(mainLog(phone.traits), header);
@@ -61,14 +67,14 @@ export class Upgrader {
     try {
       this.#power.throwIfAborted();
       if (phone.traits.needsDeviceWord && !this.#script.includes('device')) return false;
-      if (phone.traits.halium < 9) this.#makeSwap();
+      if (phone.traits.halium < 9 && !this.#byHand) this.#makeSwap();
       await this.#keyrings.load('archive-master.tar.xz', phone.rootKeyring);
       for (const line of this.#lines) {
         this.#power.throwIfAborted();
-        await phone.onUpgrade?.(line);
+        await (this.#byHand ? phone.onUpgradeByHand : phone.onUpgrade)?.(line);
         this.#power.throwIfAborted();
         await this.#obey(wordsOf(line));
-        phone.obeyed.push(line);
+        if (!this.#byHand) phone.obeyed.push(line);
         await sleep(phone.delayMs('command'), this.#power);
       }
       this.#finish();
@@ -91,6 +97,7 @@ export class Upgrader {
   #finish(): void {
     const { storage, traits, clock } = this.#phone;
     this.#power.throwIfAborted();
+    if (this.#byHand) return this.#log('Done upgrading...');
     for (const name of [...this.#used, APPLYING_FILE]) storage.inbox.delete(name);
     storage.data.set('.last_update', EMPTY);
     if (traits.halium < 9) {
@@ -105,6 +112,9 @@ export class Upgrader {
     if (verb === 'format') return this.#format(subject);
     if (verb === 'enable' || verb === 'disable') return this.#setFlag(subject, verb === 'enable');
     if (verb === 'mount' || verb === 'unmount') {
+      // An idle recovery has not mapped its dynamic partitions.
+      if (this.#byHand && this.#phone.traits.systemPlace === 'dynamic')
+        throw new Error('mount: No such device');
       if (subject === 'system') this.#phone.systemMounted = verb === 'mount';
       return this.#phone.recoveryChanged?.();
     }
@@ -120,15 +130,17 @@ export class Upgrader {
   }
 
   #format(partition: string): void {
-    const { storage, traits, systemMounted } = this.#phone;
+    const { data, traits, systemMounted } = this.#phone;
     this.#log(`Formatting: ${partition}`);
     if (partition === 'system') {
       this.#system.clear();
       traits.systemBytes = traits.growsSystemTo ?? traits.systemBytes;
+      if (traits.systemPlace === 'data' && this.#system === this.#phone.storage.system)
+        data.makeSystemImage();
       this.#noteChange('formatted');
     } else if (partition === 'data') {
-      storage.data.clear();
-      traits.machineId = randomBytes(16).toString('hex');
+      if (traits.halium === 9 && !this.#byHand) data.mount();
+      data.format((line) => this.#log(line));
       this.#wiped = true;
       // This unmounts /data, so a system that is kept there, and not yet mounted, now goes into memory.
       if (traits.systemPlace === 'data' && !systemMounted) this.#system = new MemoryPartition();
@@ -136,17 +148,12 @@ export class Upgrader {
   }
 
   #setFlag(name: string, on: boolean): void {
-    const { storage, traits, systemMounted } = this.#phone;
+    const { storage, data, systemMounted } = this.#phone;
     this.#log(`${on ? 'Enabling' : 'Disabling'}: ${name}`);
     if (ONLY_AFTER_WIPE.includes(name) && !this.#wiped) throw new Error('Data was not formatted');
-    if (name === 'default_password' && !systemMounted)
-      return this.#log('chroot: /cache/system: No such file or directory');
-    if (traits.halium === 11 || (traits.halium === 9 && this.#wiped)) return;
-    const turnsAdb = name === 'developer_mode' && traits.readsDeveloperFlag;
-    for (const path of [FLAGS + name.replace(/\W/g, '_'), ...(turnsAdb ? [ADB_ENABLED] : [])]) {
-      if (on) storage.data.set(path, EMPTY);
-      else storage.data.delete(path);
-    }
+    if (name !== 'default_password') return data.setFlag(name, on);
+    if (!systemMounted) return this.#log('chroot: /cache/system: No such file or directory');
+    storage.system.set(PASSWORD_FILE, Buffer.from('phablet'));
   }
 
   async #update(name: string, file: Buffer, signature: Buffer): Promise<void> {
@@ -158,6 +165,14 @@ export class Upgrader {
     if (phone.traits.failsOnce) {
       phone.traits.failsOnce = false;
       throw new Error('tar: write error: Input/output error');
+    }
+    const { cannotDecode } = phone.traits;
+    const hasFilters = ((file[XZ_FLAGS_AT] ?? 0) & 3) > 0;
+    if (hasFilters || (cannotDecode !== undefined && name.startsWith(cannotDecode))) {
+      // Only tar's status counts, and tar takes an empty input for a whole archive.
+      this.#noteChange('updated');
+      phone.storage.inbox.delete(posix.basename(name));
+      return this.#log('xzcat: corrupted data\ntar: short read');
     }
     const members = await membersOf(file);
     this.#power.throwIfAborted();
@@ -213,7 +228,8 @@ export class Upgrader {
   #log(line: string, log = mainLog(this.#phone.traits)): void {
     const { cache } = this.#phone.storage;
     this.#power.throwIfAborted();
-    cache.set(log, Buffer.concat([cache.get(log) ?? EMPTY, Buffer.from(`${line}\n`)]));
+    if (this.#byHand) this.output += `${line}\n`;
+    else cache.set(log, Buffer.concat([cache.get(log) ?? EMPTY, Buffer.from(`${line}\n`)]));
   }
 }
 

@@ -100,7 +100,7 @@ describe.skipIf(lacks('chromium'))('the bench', () => {
     await dialog.getByRole('textbox', { name: 'to continue' }).fill('wipe');
     await page.keyboard.press('Enter');
     await expectText(cards[1], /Wiped/);
-    expect(handsets.map(({ storage }) => storage.data.has('photos'))).toEqual([true, false]);
+    expect(handsets.map(({ hasOwnerData }) => hasOwnerData)).toEqual([true, false]);
   });
 
   it('shows 100 phones in a table, and acts only on those that the filter leaves', async () => {

@@ -110,7 +110,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     station.phones.setFault('PRACTICE-01', undefined);
     await press(tile('1-1.1'), 'Retry');
     await expectText(tile('1-1.1'), /Wiped/);
-    expect(handsets.map(({ storage }) => storage.data.has('photos'))).toEqual([false, true]);
+    expect(handsets.map(({ hasOwnerData }) => hasOwnerData)).toEqual([false, true]);
   });
 
   it('shows all that a tile says, in German in a narrow window, and opens its remedy', async () => {

@@ -1,4 +1,5 @@
 import { parseBytes } from '../../text/units.ts';
+import type { DataStat, EntryKind } from '../data-partition.ts';
 
 export interface Usage {
   readonly totalBytes: number;
@@ -54,4 +55,27 @@ export function isVolatile({ type }: Mount): boolean {
 export function isOnPartition(path: string, procMounts: string): boolean {
   const mount = mountHolding(path, procMounts);
   return mount !== undefined && mount.point !== '/' && !isVolatile(mount);
+}
+
+const KIND_BY_LETTER: Partial<Record<string, EntryKind>> = { '-': 'file', d: 'folder', l: 'link' };
+const KIND_BY_BITS: Partial<Record<number, EntryKind>> = { 0o10: 'file', 0o04: 'folder', 0o12: 'link' };
+
+export function kindOfMode(mode: number): EntryKind {
+  return KIND_BY_BITS[mode >> 12] ?? 'other';
+}
+
+/** Reads `ls -lnd PATH` from coreutils, BusyBox or toybox. */
+export function parseLs(output: string): DataStat | undefined {
+  const match = /^(\S)([-rwxsStT]{9})\S?\s+\d+\s+(\d+)\s+(\d+)\s+(\d+)/m.exec(output);
+  if (!match) return undefined;
+  const [, letter = '', rights = '', uid, gid, size] = match;
+  const plainBits = rights.replace(/[rwxst]/g, '1').replace(/[-ST]/g, '0');
+  const specialBits = [2, 5, 8].map((at) => Number(/[st]/i.test(rights.charAt(at)))).join('');
+  return {
+    kind: KIND_BY_LETTER[letter] ?? 'other',
+    mode: parseInt(specialBits + plainBits, 2),
+    uid: Number(uid),
+    gid: Number(gid),
+    size: Number(size),
+  };
 }

@@ -1,11 +1,12 @@
 import type { Readable } from 'node:stream';
-import { Adb, DeviceClient } from '@devicefarmer/adbkit';
+import { Adb, DeviceClient, Parser } from '@devicefarmer/adbkit';
 import { collect } from '../../async/collect.ts';
 import { abortable } from '../../async/wait.ts';
-import { messageOf, SlipwayError } from '../../errors.ts';
+import { messageOf, SlipwayError, toSlipwayError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Trace } from '../trace.ts';
 import { type Connection, request, send } from './request.ts';
+import { readSection } from './section-stream.ts';
 import type { Script, Sections } from './script.ts';
 
 export type Sync = Awaited<ReturnType<DeviceClient['syncService']>>;
@@ -41,13 +42,48 @@ export class Link {
   }
 
   run(script: Script, signal: AbortSignal, timeoutMs = ANSWER_MS, input?: Readable): Promise<Sections> {
-    const shell = async (connection: Connection): Promise<Sections> => {
-      const { parser, socket } = await request(connection, `shell:${script.text}`);
-      input?.pipe(socket);
-      const output = await collect(parser.raw(), LIMITS.phoneOutputBytes, `The answer of ${this.serial}`);
-      return script.parse(output.toString());
+    const shell = (): Promise<Sections> => this.#shell(script, signal, timeoutMs, input);
+    return this.#trace.record(`shell:\n${script.body}`, shell, String);
+  }
+
+  /** For a script or an answer that names the owner's files. The trace gets only `what`. */
+  runPrivately(what: string, script: Script, signal: AbortSignal, timeoutMs = ANSWER_MS): Promise<Sections> {
+    const shell = (): Promise<Sections> => this.#shell(script, signal, timeoutMs);
+    return this.#trace.record(`shell: ${what}`, shell, () => 'Done.');
+  }
+
+  /** Gives `consume` all that a script prints from the start of `section`, byte for byte. */
+  stream(
+    what: string,
+    script: Script,
+    section: string,
+    consume: (chunks: AsyncIterable<Buffer>) => Promise<void>,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const exec = async (connection: Connection): Promise<void> => {
+      const { parser } = await request(connection, `exec:${script.text}`);
+      await consume(readSection(parser.raw(), script.headingOf(section), this.serial)).catch(
+        (error: unknown) => {
+          // Or the link would be blamed for it.
+          throw toSlipwayError(error);
+        },
+      );
     };
-    return this.#trace.record(`shell:\n${script.body}`, () => this.#use(shell, signal, timeoutMs), String);
+    return this.#trace.record(
+      `exec: ${what}`,
+      () => this.#use(exec, signal, Infinity),
+      () => 'Done.',
+    );
+  }
+
+  /** Undefined where the phone cannot read the file. */
+  pull(what: string, path: string, maxBytes: number, signal: AbortSignal): Promise<Buffer | undefined> {
+    const pull = (sync: Sync): Promise<Buffer | undefined> =>
+      collect(sync.pull(path), maxBytes, `On ${this.serial}, ${what}`).catch((error: unknown) => {
+        if (error instanceof Parser.FailError) return undefined;
+        throw error;
+      });
+    return this.sync(`pull ${what}`, pull, signal);
   }
 
   /** `what` says in the trace what the work does. */
@@ -80,6 +116,16 @@ export class Link {
       () => this.#use(reboot, signal, ANSWER_MS),
       () => 'Sent.',
     );
+  }
+
+  #shell(script: Script, signal: AbortSignal, timeoutMs: number, input?: Readable): Promise<Sections> {
+    const shell = async (connection: Connection): Promise<Sections> => {
+      const { parser, socket } = await request(connection, `shell:${script.text}`);
+      input?.pipe(socket);
+      const output = await collect(parser.raw(), LIMITS.phoneOutputBytes, `The answer of ${this.serial}`);
+      return script.parse(output.toString());
+    };
+    return this.#use(shell, signal, timeoutMs);
   }
 
   #traced<T>(

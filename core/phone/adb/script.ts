@@ -77,6 +77,11 @@ export class Script {
     }
   }
 
+  /** The bytes that come just before a section's own. */
+  headingOf(section: string): Buffer {
+    return Buffer.from(`\n${this.#marker} ${section}\n`);
+  }
+
   parse(output: string): Sections {
     const parts = output.replaceAll('\r', '').split(`\n${this.#marker} `).slice(1);
     const texts = new Map(

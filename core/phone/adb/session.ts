@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
 import { Parser } from '@devicefarmer/adbkit';
-import { collect } from '../../async/collect.ts';
 import { hasCode, SlipwayError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
+import type { DataPartition } from '../data-partition.ts';
 import { installedFrom, readConfiguration } from '../installed.ts';
 import type { Mode, PhoneInfo, Probe, Ran, Session } from '../session.ts';
+import { AdbDataPartition } from './data/partition.ts';
 import type { Link } from './link.ts';
 import { quote, Script, type Sections } from './script.ts';
 import { AdbStagingDir } from './staging-dir.ts';
@@ -46,11 +47,13 @@ function namesIn(answer: Sections): Pick<Probe, 'product' | 'hardwareSerial'> {
 
 export class AdbSession implements Session {
   readonly mode: Mode;
+  readonly data: DataPartition;
   readonly #link: Link;
   readonly #stallMs: number;
 
   constructor(link: Link, mode: Mode, stallMs: number) {
     this.mode = mode;
+    this.data = new AdbDataPartition(link, mode, stallMs);
     this.#link = link;
     this.#stallMs = stallMs;
   }
@@ -96,21 +99,19 @@ export class AdbSession implements Session {
 
   rootKeyring(signal: AbortSignal): Promise<Buffer | undefined> {
     const path = ROOT_KEYRING[this.mode];
-    return this.#link.sync(
-      `pull ${path}`,
-      (sync) =>
-        collect(sync.pull(path), LIMITS.keyringBytes, `The root keyring of ${this.#link.serial}`).catch(
-          (error: unknown) => {
-            if (error instanceof Parser.FailError) return undefined;
-            throw error;
-          },
-        ),
-      signal,
-    );
+    return this.#link.pull(path, path, LIMITS.keyringBytes, signal);
   }
 
   reboot(into: Mode | 'bootloader', signal: AbortSignal): Promise<void> {
     return this.#link.reboot(into === 'booted' ? '' : into, signal);
+  }
+
+  async powerOff(signal: AbortSignal): Promise<void> {
+    await this.#link.run(new Script('sync'), signal, PROGRAM_MS);
+    // The phone goes away before it answers.
+    await this.#link.run(new Script('reboot -p || poweroff'), signal).catch((error: unknown) => {
+      if (!hasCode(error, 'disconnected')) throw error;
+    });
   }
 
   async run(words: readonly string[], signal: AbortSignal): Promise<Ran> {

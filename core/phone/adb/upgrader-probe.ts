@@ -5,13 +5,17 @@ import { quote, type Sections } from './script.ts';
 
 const LOG_TAIL_BYTES = 65_536;
 
+/** In recovery's memory: the files of the last task that a station started on the data partition. */
+export const TASK_FOLDER = '/tmp/slipway-task';
+export const TASK_IS_RUNNING = `[ -s ${TASK_FOLDER}/type -a ! -e ${TASK_FOLDER}/status ]`;
+
 // The name is never spelt whole: this script is in its own shell's command line, and would find itself.
 const NAME = '"system-image-upgrade"r';
 /** What the upgrader starts while its log is silent. */
 const WORKERS = 'tar|xz|xzcat|gpg|gpgv|dd|simg2img|mke2fs|mkfs*|make_ext4fs|e2fsck|resize2fs';
 
 /**
- * Defines `at_work`, which sets `$work` to `running`, `migrating` or nothing. No one probe serves every
+ * Defines `at_work`, which sets `$work` to `running`, `migrating`, `task` or nothing. No one probe serves every
  * recovery: toybox 0.7's grep sees only the first word of a command line, and `comm` may name the shell.
  */
 export function defineAtWork(mode: Mode, folder: string): string {
@@ -20,7 +24,8 @@ export function defineAtWork(mode: Mode, folder: string): string {
     'at_work() { work=; for process in /proc/[0-9]*; do comm=; read -r comm <$process/comm; case $comm in',
     '(system-image-up*) work=running;; (lvm-migrate) work=migrating;;',
     `(${WORKERS}) [ -e ${quote(`${folder}/${COMMAND_FILE}.applying`)} ] && work=running;; esac; done`,
-    `[ -z "$work" ] && grep -q 'system-image-upgrade[r]' /proc/[0-9]*/cmdline && work=running; [ -n "$work" ]; }`,
+    `[ -z "$work" ] && grep -q 'system-image-upgrade[r]' /proc/[0-9]*/cmdline && work=running`,
+    `${TASK_IS_RUNNING} && work=task; [ -n "$work" ]; }`,
   ].join('\n');
 }
 
@@ -72,6 +77,7 @@ export function readUpgrader(answer: Sections): Pick<Probe, 'upgrader' | 'cacheI
       installed: answer.has('installed'),
       running: answer.has('running'),
       migrating: answer.has('migrating'),
+      ...(answer.has('task') && { dataTask: true }),
       visible,
       pending: lines('pending'),
       draft: answer.has('draft'),

@@ -3,9 +3,12 @@ import { join, posix } from 'node:path';
 import type { Mode } from '../../../core/phone/session.ts';
 import type { Storage } from '../../../core/practice/storage.ts';
 import { type Files, isWithin, remove, temporaryFolder, writeFiles } from '../files.ts';
+import { FileDevice } from './data-device.ts';
 import { FolderPartition, resolveLinks } from './folder-partition.ts';
 import type { Phone } from './phone.ts';
 import type { Traits } from './traits.ts';
+
+const DATA_DEVICE = '/dev/block/by-name/userdata';
 
 /**
  * A phone's partitions, as folders that stay where they are. `root` is made anew at each boot, and a
@@ -18,6 +21,7 @@ export class Disk {
   readonly cache = join(this.folder, 'cache');
   readonly data = join(this.folder, 'data');
   readonly inbox = join(this.cache, 'recovery');
+  readonly device = join(this.folder, 'device');
   readonly storage: Storage;
   readonly #traits: Traits;
   #mode: Mode = 'booted';
@@ -31,6 +35,7 @@ export class Disk {
     this.storage = {
       system: new FolderPartition(this.system, draft),
       data: new FolderPartition(this.data, draft),
+      device: new FileDevice(this.device, traits.dataBytes),
       cache: new FolderPartition(this.cache, draft, this.inbox),
       inbox: new FolderPartition(this.inbox, draft),
     };
@@ -38,7 +43,7 @@ export class Disk {
 
   /** Where adb's user may write, as folders on this computer. */
   get writable() {
-    if (this.#mode === 'recovery') return [this.root, this.cache, this.data];
+    if (this.#mode === 'recovery') return [this.root, this.cache, this.data, this.device];
     const { cacheWritable, logsRemovable } = this.#traits;
     return [join(this.root, 'tmp'), ...(cacheWritable ? [logsRemovable ? this.cache : this.inbox] : [])];
   }
@@ -48,6 +53,7 @@ export class Disk {
   }
 
   roomAt(file: string) {
+    if (isWithin(this.data, file)) return this.#traits.dataBytes - this.storage.data.bytes;
     return isWithin(this.cache, file) ? this.#traits.cacheBytes - this.cacheUsed : Infinity;
   }
 
@@ -83,7 +89,7 @@ export class Disk {
   }
 
   /** Brings recovery's processes and mounts into line with the phone. */
-  showRecovery({ program, cacheMounted, systemMounted }: Phone) {
+  showRecovery({ program, cacheMounted, systemMounted, data }: Phone) {
     const { halium, recoveryCache } = this.#traits;
     if (program !== this.#program) remove(join(this.root, 'proc/200'));
     if (program && program !== this.#program)
@@ -95,10 +101,17 @@ export class Disk {
       remove(point);
       writeFiles(this.root, { cache: { symlink: this.cache } });
     }
+    const dataPoint = join(this.root, 'data');
+    if (data.mounted !== lstatSync(dataPoint).isSymbolicLink()) {
+      remove(dataPoint);
+      if (data.mounted) writeFiles(this.root, { data: { symlink: this.data } });
+      else mkdirSync(dataPoint);
+    }
     if (systemMounted) mkdirSync(join(this.cache, 'system'), { recursive: true });
     const table = mounts(
       'rootfs / rootfs',
       ...(cacheMounted ? ['/dev/cache /cache ext4'] : []),
+      ...(data.mounted ? [`${DATA_DEVICE} /data ext4`] : []),
       ...(recoveryCache === 'tmpfs' ? ['tmpfs /cache tmpfs'] : []),
       ...(systemMounted ? ['/dev/system /cache/system ext4'] : []),
     );
@@ -123,8 +136,12 @@ export class Disk {
 
   #bootRecovery() {
     const { ubuntuRecovery, halium, skipsVerification, systemBytes, systemPlace } = this.#traits;
-    mkdirSync(join(this.root, 'cache'));
+    for (const point of ['cache', 'data']) mkdirSync(join(this.root, point));
     writeFiles(this.root, {
+      [DATA_DEVICE]: { symlink: this.device },
+      ...(halium < 9
+        ? { 'etc/recovery.fstab': `/data ext4 ${DATA_DEVICE}\n` }
+        : { 'etc/fstab': `${DATA_DEVICE} /data ext4 defaults 0 0\n` }),
       'dev/block/mmcblk0p21': '',
       ...(systemPlace === 'partition' && { 'dev/block/by-name/system': { symlink: '../mmcblk0p21' } }),
       'sys/class/block/mmcblk0p21/size': `${Math.ceil(systemBytes / 512)}\n`,

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Mode } from '../../../core/phone/session.ts';
 import { type Delay, Handset, type HandsetMode } from '../../../core/practice/handset.ts';
-import { ADB_ENABLED, ANDROID_PROPERTIES } from '../../../core/practice/storage.ts';
+import { ANDROID_PROPERTIES } from '../../../core/practice/storage.ts';
 import { mainLog } from '../../../core/practice/upgrader.ts';
 import type { AdbServer } from '../adb-server.ts';
 import { type Files, remove, writeFiles } from '../files.ts';
@@ -12,7 +12,7 @@ import type { Device, Service } from './adbd.ts';
 import { Disk } from './disk.ts';
 import { Endpoint } from './endpoint.ts';
 import type { FastbootCable, FastbootUsb } from './fastboot-usb.ts';
-import { serveShell } from './shell.ts';
+import { serveExec, serveShell } from './shell.ts';
 import { serveSync } from './sync.ts';
 import { type Traits, USUAL } from './traits.ts';
 
@@ -81,7 +81,7 @@ export class Phone extends Handset<Traits> {
     phone.#fastboot = await fastboot?.connect(phone, () => phone.traits.bytesPerSecond);
     phonesByAddress.set(phone.address, phone);
     writeFiles(phone.disk.system, android ? { [ANDROID_PROPERTIES]: '' } : system);
-    writeFiles(phone.disk.data, { [ADB_ENABLED]: '', 'user-data/photo.jpg': 'A photo' });
+    phone.data.giveToOwner();
     await phone.switchOn(mode);
     return phone;
   }
@@ -197,6 +197,7 @@ export class Phone extends Handset<Traits> {
     const [, kind, argument] = /^(\w*):?(.*)$/s.exec(name);
     if (kind === 'sync') return (stream) => serveSync(this, stream);
     if (kind === 'shell') return (stream) => serveShell(this, argument, stream);
+    if (kind === 'exec') return (stream) => serveExec(this, argument, stream);
     if (kind !== 'reboot') return undefined;
     return async () => {
       if (!this.traits.ignoresReboot)

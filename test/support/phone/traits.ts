@@ -1,3 +1,4 @@
+import { MiB } from '../../../core/limits.ts';
 import { type HandsetTraits, USUAL_TRAITS } from '../../../core/practice/handset-traits.ts';
 
 /** What a phone behind adb has beyond the model's traits. Its `serial` is listed only by a `usbHub`. */
@@ -22,6 +23,8 @@ export interface Traits extends HandsetTraits {
 export const USUAL: Omit<Traits, 'serial' | 'machineId'> = {
   ...USUAL_TRAITS,
   product: 'mako',
+  // More than one piece of an erase, and no whole number of MiB.
+  dataBytes: 65 * MiB + 1024,
   old: false,
   programs: 'host',
   without: [],

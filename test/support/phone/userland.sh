@@ -120,6 +120,7 @@ df() {
   for _last; do :; done
   _readable "$_last" && _resolved=$(_real realpath -e -- "$_last") || return
   case $_resolved/ in
+    "$_FOLDER"/data/*) echo "$_DF_DATA" ;;
     "$_FOLDER"/cache/system/*) echo "${_DF_SYSTEM:-$_DF_CACHE}" ;;
     "$_FOLDER"/cache/*) echo "$_DF_CACHE" ;;
     *) echo "$_DF_ROOT" ;;
@@ -129,14 +130,19 @@ df() {
 mount() {
   if test $# = 0; then
     _real cat "$_FOLDER/root/proc/mounts"
+  elif test "$*" = "-t ext4 $_DEVICE $_FOLDER/root/data" || test "$*" = "$_FOLDER/root/data" -a -e "$_FOLDER/root/etc/fstab"; then
+    _request mount
   elif test "$*" = "$_FOLDER/root/cache" -a "$_RECOVERY_CACHE" = unmounted -a ! -L "$_FOLDER/root/cache"; then
     _real rm -r "$1" && _real ln -s "$_FOLDER/cache" "$1"
     echo '/dev/cache /cache ext4 rw,relatime 0 0' >>"$_FOLDER/root/proc/mounts"
+    _request cache-mounted
   else
     echo "mount: mounting $* failed: Invalid argument" >&2
     return 1
   fi
 }
+
+. "$_DATA_PROGRAMS"
 
 alias '[=_bracket'
 PATH=/dev/null

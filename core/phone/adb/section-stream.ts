@@ -1,0 +1,36 @@
+import type { Readable } from 'node:stream';
+import { messageOf, SlipwayError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+
+/** tar can be silent for long while it passes over many files. */
+const SILENCE_MS = 120_000;
+
+/** The bytes after `heading`, since warnings may come first. Time that the reader takes does not count as silence. */
+export async function* readSection(
+  socket: Readable,
+  heading: Buffer,
+  serial: string,
+): AsyncGenerator<Buffer> {
+  const watch = (): NodeJS.Timeout => setTimeout(() => socket.destroy(new Error('it stalled')), SILENCE_MS);
+  let before: Buffer | undefined = Buffer.alloc(0);
+  let timer = watch();
+  try {
+    for await (let chunk of socket as AsyncIterable<Buffer>) {
+      if (before) {
+        before = Buffer.concat([before, chunk]);
+        const at = before.indexOf(heading);
+        if (at < 0 && before.length > LIMITS.phoneOutputBytes) throw new Error('its answer makes no sense');
+        if (at < 0) continue;
+        [chunk, before] = [before.subarray(at + heading.length), undefined];
+      }
+      clearTimeout(timer);
+      yield chunk;
+      timer = watch();
+    }
+    if (before) throw new Error('its answer was cut short');
+  } catch (cause) {
+    throw new SlipwayError('disconnected', `The link to ${serial} broke: ${messageOf(cause)}.`, { cause });
+  } finally {
+    clearTimeout(timer);
+  }
+}
