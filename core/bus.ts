@@ -1,6 +1,8 @@
 import type { MessageBus } from 'dbus-native';
 import { abortable } from './async/wait.ts';
-import { messageOf, SlipwayError } from './errors.ts';
+import { causeOf, SlipwayError } from './errors.ts';
+import { MessageError } from './errors/message-error.ts';
+import { msg } from './text/message.ts';
 
 export type BusKind = 'session' | 'system';
 
@@ -13,13 +15,17 @@ export async function connectBus(kind: BusKind, signal: AbortSignal): Promise<Me
     const { connection } = (bus = createClient({ busAddress: decodeURIComponent(addressOf(kind)) }));
     const joined = new Promise<void>((resolve, reject) => {
       connection.on('connect', resolve).on('error', reject);
-      connection.on('close', () => reject(new Error('it closed the connection')));
+      connection.on('close', () => reject(new MessageError(msg('it closed the connection'))));
     });
     await abortable(joined, signal);
     return bus;
   } catch (cause) {
     bus?.connection.stream.destroy();
-    throw new SlipwayError('no-bus', `The ${kind} bus cannot be reached: ${messageOf(cause)}.`, { cause });
+    throw new SlipwayError(
+      'no-bus',
+      msg('The {kind} bus cannot be reached: {cause}.', { kind, cause: causeOf(cause) }),
+      { cause },
+    );
   }
 }
 
@@ -30,5 +36,5 @@ function addressOf(kind: BusKind): string {
   const address = DBUS_SESSION_BUS_ADDRESS || DBUS_STARTER_ADDRESS;
   if (address) return address;
   if (XDG_RUNTIME_DIR) return `unix:path=${encodeURI(XDG_RUNTIME_DIR)}/bus`;
-  throw new Error('DBUS_SESSION_BUS_ADDRESS is not set');
+  throw new MessageError(msg('DBUS_SESSION_BUS_ADDRESS is not set'));
 }

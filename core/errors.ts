@@ -1,11 +1,21 @@
 import { BACKUP_ERRORS } from './errors/backup.ts';
 import type { Advice, CatalogueEntry } from './errors/entry.ts';
 import { INSTALL_ERRORS } from './errors/install.ts';
+import { MessageError } from './errors/message-error.ts';
 import { PHONE_ERRORS } from './errors/phone.ts';
 import { SERVER_ERRORS } from './errors/server.ts';
 import { STATION_ERRORS } from './errors/station.ts';
+import { SYSTEM_CAUSES } from './errors/system-causes.ts';
 import { TRUST_ERRORS } from './errors/trust.ts';
-import { english, type Message, type Text, toMessage, verbatim, withTerminalText } from './text/message.ts';
+import {
+  english,
+  type Message,
+  msg,
+  type Text,
+  toMessage,
+  verbatim,
+  withTerminalText,
+} from './text/message.ts';
 import { type Beside, textOf, worded } from './text/worded.ts';
 
 /** Every error code, with its title and its remedies. Only a `usage` error words its remedy where it is thrown. */
@@ -58,16 +68,14 @@ export function remedyOf({ remedy, remedyMsg }: Pick<Problem, 'remedy' | 'remedy
   return advice ? remedyIn(advice) : toMessage(remedy);
 }
 
-export class SlipwayError extends Error {
+export class SlipwayError extends MessageError {
   readonly code: ErrorCode;
   readonly remedy: string;
-  readonly messageMsg: Message;
   readonly remedyMsg: Message;
 
   constructor(code: ErrorCode, message: Text, options: { remedy?: Text; cause?: unknown } = {}) {
-    super(english(message), { cause: options.cause });
+    super(toMessage(message), { cause: options.cause });
     this.code = code;
-    this.messageMsg = toMessage(message);
     this.remedyMsg = toMessage(options.remedy ?? remedyIn(ERRORS[code]));
     this.remedy = english(this.remedyMsg);
   }
@@ -98,7 +106,9 @@ export function messageOf(error: unknown): string {
 
 /** What went wrong, as a value for another message. */
 export function causeOf(error: unknown): Message {
-  return error instanceof SlipwayError ? error.messageMsg : verbatim(messageOf(error));
+  if (error instanceof MessageError) return error.messageMsg;
+  const plain = SYSTEM_CAUSES[systemCode(error)];
+  return plain ? withTerminalText(plain, messageOf(error)) : verbatim(messageOf(error));
 }
 
 /** The error that a problem was made from, to throw it again. */
@@ -109,7 +119,18 @@ export function errorOf(problem: Problem): SlipwayError {
 /** Gives anything that was thrown its place in the catalogue. */
 export function toSlipwayError(error: unknown): SlipwayError {
   if (error instanceof SlipwayError) return error;
-  return new SlipwayError(classify(error), causeOf(error), { cause: error });
+  const code = classify(error);
+  return new SlipwayError(code, withTerminalText(sentenceFor(error, code), messageOf(error)), {
+    cause: error,
+  });
+}
+
+function sentenceFor(error: unknown, code: ErrorCode): Message {
+  if (code === 'cancelled') return msg('The work was cancelled.');
+  const cause = causeOf(error);
+  return error instanceof Error && 'path' in error
+    ? msg('{path} cannot be used: {cause}.', { path: String(error.path), cause })
+    : msg('Something went wrong: {cause}', { cause });
 }
 
 export function problemOf(error: unknown): Problem {

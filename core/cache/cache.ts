@@ -9,7 +9,7 @@ import type { Database } from '../store/database.ts';
 import { freeBytes } from '../store/disk.ts';
 import type { Locks } from '../store/locks.ts';
 import { Records } from '../store/records.ts';
-import { formatBytes } from '../text/units.ts';
+import { msg, sentences, size } from '../text/message.ts';
 import { type BlobFile, blobsIn, listBlobs, partOf, sizeOf } from './blobs.ts';
 import { digestStream } from './digests.ts';
 import { Download, type DownloadView, type Wanted } from './download.ts';
@@ -134,10 +134,19 @@ export class Cache {
     const lacking = this.#lacking(files);
     const unused = lacking && this.#unusedBytes(files);
     if (lacking <= unused) return free;
-    const more = unused > 0 ? ` Removing the unused images would free only ${formatBytes(unused)} more.` : '';
+    const more =
+      unused > 0 &&
+      msg('Removing the unused images would free only {unused} more.', { unused: size(unused) });
     throw new SlipwayError(
       'host-disk-full',
-      `The downloads need ${formatBytes(this.#needed(files))} in ${this.folder}, which has ${formatBytes(free)} free.${more}`,
+      sentences(
+        msg('The downloads need {needed} in {folder}, which has {free} free.', {
+          needed: size(this.#needed(files)),
+          folder: this.folder,
+          free: size(free),
+        }),
+        more,
+      ),
     );
   }
 

@@ -6,6 +6,7 @@ import { abortable, sleep } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
 import type { Locks } from '../store/locks.ts';
 import { replaceFile } from '../store/replace-file.ts';
+import { msg } from '../text/message.ts';
 import { partOf, sizeOf } from './blobs.ts';
 import { Digester, type Digests } from './digests.ts';
 import { gathered } from './gather.ts';
@@ -127,7 +128,10 @@ export class Download {
 
   /** Fails every reader. What has arrived is kept, to resume from. */
   cancel(
-    reason: unknown = new SlipwayError('cancelled', `The download of ${this.wanted.name} was cancelled.`),
+    reason: unknown = new SlipwayError(
+      'cancelled',
+      msg('The download of {name} was cancelled.', { name: this.wanted.name }),
+    ),
   ): void {
     this.#ending.abort(reason);
     this.changed.emit();
@@ -207,7 +211,11 @@ export class Download {
     const same = await this.#file.open(path, flags, this.#mostBytes);
     if (!same || this.#file.length !== hashed || flags === 'r') this.#fromScratch = false;
     // Readers have been given bytes that can no longer be vouched for.
-    if (!same) throw new SlipwayError('checksum-mismatch', `${name} was replaced while it was being read.`);
+    if (!same)
+      throw new SlipwayError(
+        'checksum-mismatch',
+        msg('{name} was replaced while it was being read.', { name }),
+      );
     for await (const chunk of this.#file.follow(hashed, this.#file.length, signal))
       this.#digester.update(chunk);
   }
@@ -220,10 +228,18 @@ export class Download {
     if (digests.checksum === checksum && length === size) return digests;
     // Another process may have found the same damage, and put a sound file in its place.
     if (await this.#file.isAt(path)) await rm(path, { force: true });
-    const found = length === size ? `the checksum ${digests.checksum}` : `${length} bytes`;
+    const found =
+      length === size
+        ? msg('the checksum {checksum}', { checksum: digests.checksum })
+        : msg('{length} bytes', { length });
     throw new SlipwayError(
       'checksum-mismatch',
-      `${name} has ${found}; the index gives ${checksum} and ${size} bytes.`,
+      msg('{name} has {found}; the index gives {checksum} and {size} bytes.', {
+        name,
+        found,
+        checksum,
+        size,
+      }),
     );
   }
 

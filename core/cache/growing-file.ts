@@ -4,6 +4,7 @@ import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 import { isDiskFull } from '../store/disk.ts';
+import { msg } from '../text/message.ts';
 
 /** Large reads cost less for each byte, but every reader holds one. */
 const READ = { least: 128 * KiB, most: MiB, together: 2 * MiB };
@@ -81,6 +82,6 @@ export class GrowingFile {
     const into = Buffer.allocUnsafe(length);
     const read = await this.#handle?.read(into, 0, length, at);
     if (read?.bytesRead) return into.subarray(0, read.bytesRead);
-    throw new SlipwayError('host-storage', 'A cached file was cut short while it was being read.');
+    throw new SlipwayError('host-storage', msg('A cached file was cut short while it was being read.'));
   }
 }

@@ -1,7 +1,9 @@
 import { type ChildProcess, spawnSync } from 'node:child_process';
 import type { Hook, HookEvent } from '../config/hooks.ts';
 import { SlipwayError, systemCode } from '../errors.ts';
+import { SYSTEM_CAUSES } from '../errors/system-causes.ts';
 import type { JobRecord } from '../ledger/record.ts';
+import { type Message, msg, sentences, verbatim, withTerminalText } from '../text/message.ts';
 
 const QUOTED_CHARACTERS = 400;
 /** In a group of its own, so that a Ctrl-C which only drains the line does not end it, and a timeout ends all of it. */
@@ -15,21 +17,29 @@ export async function runHook(
   signal: AbortSignal,
 ): Promise<void> {
   signal.throwIfAborted();
-  const failure = await run(hook, `${JSON.stringify({ event, ...record })}\n`, signal).catch(
-    // Node's own message may quote the arguments.
-    (error: unknown) => `could not start (${systemCode(error) || 'this system cannot pass on its words'}).`,
+  const name = { event, program: hook.command[0] };
+  const failure = await run(name, hook, `${JSON.stringify({ event, ...record })}\n`, signal).catch(
+    (error: unknown) => {
+      // Node's own message may quote the arguments.
+      const code = systemCode(error);
+      const plain = SYSTEM_CAUSES[code];
+      const cause = plain
+        ? withTerminalText(plain, code)
+        : code || msg('this system cannot pass on its words');
+      return msg('The {event} hook {program} could not start ({cause}).', { ...name, cause });
+    },
   );
   signal.throwIfAborted();
-  if (failure)
-    throw new SlipwayError('hook-failed', `The ${event} hook ${hook.command[0]} ${failure}`.trim());
+  if (failure) throw new SlipwayError('hook-failed', failure);
 }
 
 /** Gives how the hook failed, where it did. */
 async function run(
+  name: { event: string; program: string },
   { command, timeoutSeconds }: Hook,
   input: string,
   signal: AbortSignal,
-): Promise<string | undefined> {
+): Promise<Message | undefined> {
   const [program, ...words] = command;
   // Node itself starts no .cmd or .bat. This does, with each word quoted for cmd.exe.
   const { spawn } = await import('cross-spawn');
@@ -60,7 +70,10 @@ async function run(
   try {
     const status = await ended;
     if (status === 0) return undefined;
-    return `${limit.aborted ? `took more than ${timeoutSeconds} s` : `ended with ${status}`}. ${said.trim()}`;
+    const failure = limit.aborted
+      ? msg('The {event} hook {program} took more than {seconds} s.', { ...name, seconds: timeoutSeconds })
+      : msg('The {event} hook {program} ended with {status}.', { ...name, status: String(status) });
+    return sentences(failure, verbatim(said.trim()));
   } finally {
     limit.removeEventListener('abort', stop);
     child.stderr?.destroy();

@@ -1,6 +1,8 @@
 import { createSecureContext, getCACertificates, type SecureContext } from 'node:tls';
 import { type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import { MessageError } from '../errors/message-error.ts';
 import { allowSlowLinks } from '../slow-links.ts';
+import { msg } from '../text/message.ts';
 import { proxyFromEnvironment, systemProxyFor } from './proxy.ts';
 import { NETWORK_TIMINGS } from './retry-policy.ts';
 
@@ -37,7 +39,7 @@ export class Agents {
   async for(url: URL, withSystemStore: boolean): Promise<Dispatcher> {
     const { httpProxy, httpsProxy } = this.#proxies;
     const system = httpProxy || httpsProxy ? undefined : await systemProxyFor(url.href);
-    if (this.#isClosed) throw new Error('the client was closed');
+    if (this.#isClosed) throw new MessageError(msg('the client was closed'));
     const key = `${withSystemStore} ${system}`;
     const proxies = system ? { httpProxy: system, httpsProxy: system } : this.#proxies;
     const agent = this.#agents.get(key) ?? this.#create(proxies, withSystemStore);

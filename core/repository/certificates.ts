@@ -1,9 +1,9 @@
 import { X509Certificate } from 'node:crypto';
-import { messageOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
+import { causeOf, messageOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { readGivenFile } from '../store/given-file.ts';
 import { decodeText } from '../text/decode.ts';
-import { msg } from '../text/message.ts';
+import { moment, msg, sentences, withTerminalText } from '../text/message.ts';
 
 /** A block may lack its end, where it was not copied whole. */
 const PEM_BLOCK = /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----([^-]*)/g;
@@ -15,7 +15,7 @@ const NOT_TLS = /wrong.version.number|length.too.long|unsupported.protocol|alert
 export async function readCertificates(path: string): Promise<string> {
   const blocks = [...decodeText(await readGivenFile(path, 16 * MiB)).matchAll(PEM_BLOCK)];
   if (blocks.length === 0)
-    throw new SlipwayError('tls', `${path} holds no PEM certificate.`, {
+    throw new SlipwayError('tls', msg('{path} holds no PEM certificate.', { path }), {
       remedy: remedyFor('tls', 'notPem'),
     });
   const certificates = blocks.map(([, base64 = ''], at) => {
@@ -23,7 +23,11 @@ export async function readCertificates(path: string): Promise<string> {
       return new X509Certificate(Buffer.from(base64, 'base64')).toString();
     } catch (cause) {
       const remedy = remedyFor('tls', 'damagedPem');
-      throw new SlipwayError('tls', `Certificate ${at + 1} in ${path} is damaged.`, { cause, remedy });
+      throw new SlipwayError(
+        'tls',
+        msg('Certificate {number} in {path} is damaged.', { number: at + 1, path }),
+        { cause, remedy },
+      );
     }
   });
   return certificates.join('');
@@ -45,17 +49,26 @@ export function tlsFailure(cause: unknown, host: string, caFile?: string): Slipw
   }
   if (!/CERT|UNABLE_TO_|^ERR_SSL_UNSUPPORTED/.test(code)) return undefined;
   // Node adds advice on a flag of its own.
-  const message = `${host} cannot be trusted: ${messageOf(cause)
+  const said = messageOf(cause)
     .replace(/; if the root CA.*/s, '')
-    .trim()}.`;
+    .trim();
+  const message = msg('{host} cannot be trusted: {cause}.', {
+    host,
+    cause: withTerminalText(causeOf(cause), said),
+  });
   if (code === 'CERT_HAS_EXPIRED' || code === 'CERT_NOT_YET_VALID') {
-    return new SlipwayError('tls', `${message} This computer's clock says ${new Date().toUTCString()}.`, {
-      cause,
-      remedy: remedyFor('tls', 'outOfDate'),
-    });
+    return new SlipwayError(
+      'tls',
+      sentences(message, msg("This computer's clock says {time}.", { time: moment(Date.now()) })),
+      {
+        cause,
+        remedy: remedyFor('tls', 'outOfDate'),
+      },
+    );
   }
   if (code === 'ERR_TLS_CERT_ALTNAME_INVALID')
     return new SlipwayError('tls', message, { cause, remedy: remedyFor('tls', 'otherName') });
-  const useless = caFile && isUnknownAuthority(cause) ? ` No certificate in ${caFile} signed it.` : '';
-  return new SlipwayError('tls', message + useless, { cause });
+  const useless =
+    caFile && isUnknownAuthority(cause) && msg('No certificate in {caFile} signed it.', { caFile });
+  return new SlipwayError('tls', sentences(message, useless), { cause });
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { SlipwayError } from '../errors.ts';
 import { parseJson } from '../text/json.ts';
+import { list, type Message, msg, sentences } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 
 export interface SignedPath {
@@ -57,7 +58,7 @@ export function parseChannels(bytes: Uint8Array): Channels {
 }
 
 function readChannel(name: string, value: unknown): Channel {
-  const title = `Channel ${name} in channels.json`;
+  const title = msg('Channel {name} in channels.json', { name });
   const raw = validate(value, entriesSchema, title, 'bad-index');
   const { devices, hidden, alias, redirect } = validate(
     'devices' in raw ? raw : fromLayoutOf2013(raw),
@@ -86,7 +87,7 @@ export function findChannel(channels: Channels, name: string, device?: string): 
   if (channel) return channel;
   throw new SlipwayError(
     'unknown-channel',
-    `The server has no channel named ${name}.${hint(channels, device)}`,
+    sentences(msg('The server has no channel named {name}.', { name }), hint(channels, device)),
   );
 }
 
@@ -96,17 +97,19 @@ export function findEntry(channels: Channels, name: string, device: string): [Ch
   if (entry) return [channel, entry];
   throw new SlipwayError(
     'unknown-device',
-    `Channel ${name} has no images for ${device}.${hint(channels, device)}`,
+    sentences(msg('Channel {name} has no images for {device}.', { name, device }), hint(channels, device)),
   );
 }
 
-function hint(channels: Channels, device?: string): string {
+function hint(channels: Channels, device?: string): Message | undefined {
   const offered = listChannels(channels, device)
     .filter(({ hidden }) => !hidden)
     .map(({ name }) => name);
-  return offered.length
-    ? ` Channels${device ? ` for ${device}` : ''}: ${offered.slice(0, 8).join(', ')}.`
-    : '';
+  if (offered.length === 0) return undefined;
+  const names = list(offered.slice(0, 8));
+  return device
+    ? msg('Channels for {device}: {names}.', { device, names })
+    : msg('Channels: {names}.', { names });
 }
 
 export interface ChannelSummary {

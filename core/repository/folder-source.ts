@@ -2,9 +2,10 @@ import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { collect } from '../async/collect.ts';
-import { messageOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
+import { causeOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
 import { MiB } from '../limits.ts';
 import { readRegular } from '../store/regular-file.ts';
+import { msg } from '../text/message.ts';
 import {
   type DocumentRequest,
   MissingFile,
@@ -27,7 +28,7 @@ export class FolderSource implements Source {
     } catch (error) {
       if (!isAbsent(error)) throw this.#unreadable(error, path);
       if (existsSync(this.address)) return undefined;
-      throw new SlipwayError('network', `There is no folder ${this.address}.`, {
+      throw new SlipwayError('network', msg('There is no folder {address}.', { address: this.address }), {
         remedy: remedyFor('network', 'noFolder'),
       });
     }
@@ -59,10 +60,18 @@ export class FolderSource implements Source {
   #unreadable(cause: unknown, path: string): SlipwayError {
     if (cause instanceof SlipwayError) return cause;
     const remedy = remedyFor('network', 'unreadableFolder');
-    return new SlipwayError('network', `${path} in ${this.address} cannot be read: ${messageOf(cause)}.`, {
-      cause,
-      remedy,
-    });
+    return new SlipwayError(
+      'network',
+      msg('{path} in {address} cannot be read: {cause}.', {
+        path,
+        address: this.address,
+        cause: causeOf(cause),
+      }),
+      {
+        cause,
+        remedy,
+      },
+    );
   }
 }
 

@@ -2,6 +2,7 @@ import type { Dispatcher } from 'undici';
 import { collect } from '../async/collect.ts';
 import { abortable } from '../async/wait.ts';
 import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
+import { MessageError } from '../errors/message-error.ts';
 import { KiB, MiB } from '../limits.ts';
 import { msg } from '../text/message.ts';
 import { Agents, type HttpOptions } from './agents.ts';
@@ -58,11 +59,21 @@ export class HttpClient {
       const next = parseHttpUrl(location, url);
       if (url.protocol === 'https:' && next.protocol === 'http:' && !get.mayDowngrade) {
         const remedy = remedyFor('tls', 'downgrade');
-        throw new SlipwayError('tls', `${url.href} redirects to plain HTTP: ${next.href}.`, { remedy });
+        throw new SlipwayError(
+          'tls',
+          msg('{url} redirects to plain HTTP: {url2}.', { url: url.href, url2: next.href }),
+          { remedy },
+        );
       }
       url = next;
     }
-    throw new SlipwayError('network', `${start.href} redirects more than ${MAX_REDIRECTS} times.`);
+    throw new SlipwayError(
+      'network',
+      msg('{url} redirects more than {maxRedirects} times.', {
+        url: start.href,
+        maxRedirects: MAX_REDIRECTS,
+      }),
+    );
   }
 
   close(): Promise<void> {
@@ -89,7 +100,7 @@ export class HttpClient {
   ): Promise<Response> {
     const silent = new AbortController();
     const signal = AbortSignal.any([caller, silent.signal]);
-    const timer = setTimeout(() => silent.abort(new Error('there is no answer')), silenceMs);
+    const timer = setTimeout(() => silent.abort(new MessageError(msg('there is no answer'))), silenceMs);
     try {
       const agent = await abortable(this.#agents.for(url, withSystemStore), signal);
       const response = agent.request({

@@ -1,7 +1,9 @@
 import { collect } from '../async/collect.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { MessageError } from '../errors/message-error.ts';
 import type { Database } from '../store/database.ts';
 import { decodeText } from '../text/decode.ts';
+import { msg } from '../text/message.ts';
 import { discard, headerOf, HttpClient, type HttpOptions, type Response } from './http-client.ts';
 import { NETWORK_TIMINGS, type NetworkTimings, RetryPolicy } from './retry-policy.ts';
 import {
@@ -37,7 +39,7 @@ export class HttpSource implements Source {
     const url = urlOf(this.address, path);
     if (url.protocol === 'http:' && !request.mayBePlain && !this.#options.allowHttp) {
       const remedy = remedyFor('tls', 'plainHttp');
-      throw new SlipwayError('tls', `${url.href} is plain HTTP.`, { remedy });
+      throw new SlipwayError('tls', msg('{url} is plain HTTP.', { url: url.href }), { remedy });
     }
     const signal = AbortSignal.any([this.#closing.signal]);
     const retries = this.#retryPolicy(url);
@@ -97,7 +99,7 @@ export class HttpSource implements Source {
           retries.progressed();
         }
         if (at >= end || !isSized) return;
-        throw new Error('the answer ended early');
+        throw new MessageError(msg('the answer ended early'));
       } catch (error) {
         if (have === file.size && !(error instanceof SlipwayError)) return;
         await retries.after(error, signal);
@@ -175,14 +177,21 @@ async function* unlessWebPage({ body }: Response, url: URL): AsyncGenerator<Buff
     start ||= decodeText(chunk.subarray(0, 1024)).trimStart();
     if (start.startsWith('<')) {
       const remedy = remedyFor('network', 'webPage');
-      throw new SlipwayError('network', `${url.href} answers with a web page (HTML), not the file.`, {
-        remedy,
-      });
+      throw new SlipwayError(
+        'network',
+        msg('{url} answers with a web page (HTML), not the file.', { url: url.href }),
+        {
+          remedy,
+        },
+      );
     }
     yield chunk;
   }
 }
 
 function refusal(url: URL, { statusCode }: Response): SlipwayError {
-  return new SlipwayError('network', `${url.href} could not be fetched: the server answers ${statusCode}.`);
+  return new SlipwayError(
+    'network',
+    msg('{url} could not be fetched: the server answers {statusCode}.', { url: url.href, statusCode }),
+  );
 }

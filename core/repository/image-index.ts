@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
 import { parseJson } from '../text/json.ts';
-import { validate } from '../text/validate.ts';
+import { msg } from '../text/message.ts';
+import { rule, validate } from '../text/validate.ts';
 
 export interface ImageFile {
   readonly path: string;
@@ -39,7 +40,9 @@ const count = z.int().min(0);
 const fileSchema = z.object({
   path: z.string().min(1),
   signature: z.string().min(1),
-  checksum: z.string().regex(/^[0-9a-f]{40}(?:[0-9a-f]{24})?$/i, 'expected a SHA-256 or SHA-1 in hex'),
+  checksum: z
+    .string()
+    .regex(/^[0-9a-f]{40}(?:[0-9a-f]{24})?$/i, rule(msg('A checksum must be a SHA-256 or SHA-1 in hex.'))),
   size: count,
   order: z.int(),
 });
@@ -57,7 +60,7 @@ const imageSchema = z
     files: z.array(z.unknown()).min(1).max(LIMITS.filesInImage).pipe(z.array(fileSchema)),
   })
   .refine(({ type, base, version }) => type === 'full' || (base ?? version) < version, {
-    message: 'a delta needs a base below its version',
+    message: rule(msg('A delta needs a base below its version.')),
   });
 
 const indexSchema = z.object({

@@ -1,4 +1,5 @@
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { msg } from '../text/message.ts';
 import { isUrl } from './source.ts';
 
 /** Answers as a PAC script does: `PROXY host:port; DIRECT`. */
@@ -21,9 +22,13 @@ export async function systemProxyFor(url: string): Promise<string | undefined> {
     if (kind === 'DIRECT') return undefined;
     if (SCHEMES[kind]) return `${SCHEMES[kind]}://${address}`;
   }
-  throw new SlipwayError('network', `The system's proxy is of a kind that Slipway cannot use: ${answer}.`, {
-    remedy: remedyFor('network', 'proxyKind'),
-  });
+  throw new SlipwayError(
+    'network',
+    msg("The system's proxy is of a kind that Slipway cannot use: {answer}.", { answer }),
+    {
+      remedy: remedyFor('network', 'proxyKind'),
+    },
+  );
 }
 
 /** As curl reads it: the lower-case name first, and the scheme may be left out. */
@@ -32,7 +37,7 @@ export function proxyFromEnvironment(variable: 'HTTP_PROXY' | 'HTTPS_PROXY'): st
   const address = text && !isUrl(text) ? `http://${text}` : text;
   if (!address || URL.canParse(address)) return address;
   // Not quoted, since it may hold a password.
-  throw new SlipwayError('network', `${variable} is not the address of a proxy.`, {
+  throw new SlipwayError('network', msg('{variable} is not the address of a proxy.', { variable }), {
     remedy: remedyFor('network', 'badProxy'),
   });
 }

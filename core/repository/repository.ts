@@ -4,6 +4,7 @@ import { hasCode, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
+import { moment, msg } from '../text/message.ts';
 import {
   type Chain,
   chainFor,
@@ -145,10 +146,16 @@ export class Repository {
     const key = `${this.source.address} ${path}`;
     const newest = this.#newestIndex.get(key) ?? 0;
     if (generatedAt < newest && !this.#options.allowStaleIndex) {
-      const age = generatedAt ? `dates from ${new Date(generatedAt).toUTCString()}` : 'has no date';
+      const [own, served] = [moment(generatedAt), moment(newest)];
       throw new SlipwayError(
         'stale-index',
-        `${path} ${age}, but this server has served one from ${new Date(newest).toUTCString()}.`,
+        generatedAt
+          ? msg('{path} dates from {own}, but this server has served one from {served}.', {
+              path,
+              own,
+              served,
+            })
+          : msg('{path} has no date, but this server has served one from {served}.', { path, served }),
       );
     }
     if (generatedAt !== newest) this.#newestIndex.set(key, generatedAt);
@@ -189,7 +196,10 @@ export class Repository {
     if (!bytes) return undefined;
     const signature = await pending;
     if (!signature)
-      throw new SlipwayError('bad-signature', `${path} has no signature: the server lacks ${signaturePath}.`);
+      throw new SlipwayError(
+        'bad-signature',
+        msg('{path} has no signature: the server lacks {signaturePath}.', { path, signaturePath }),
+      );
     return { path, bytes, signaturePath, signature };
   }
 

@@ -1,5 +1,7 @@
 import { sleep } from '../async/wait.ts';
-import { messageOf, SlipwayError, systemCode } from '../errors.ts';
+import { causeOf, SlipwayError, systemCode } from '../errors.ts';
+import { MessageError } from '../errors/message-error.ts';
+import { msg } from '../text/message.ts';
 
 export interface NetworkTimings {
   /** How long one request may stay silent. */
@@ -25,11 +27,11 @@ const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 4000;
 
 /** An answer that asks to be tried again. */
-export class ServerBusy extends Error {
+export class ServerBusy extends MessageError {
   readonly waitMs: number;
 
   constructor(status: number, retryAfter = '') {
-    super(`the server answers ${status}`);
+    super(msg('the server answers {status}', { status }));
     const wait = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now();
     this.waitMs = wait > 0 ? wait : 0;
   }
@@ -73,9 +75,13 @@ export class RetryPolicy {
       cause instanceof ServerBusy ? cause.waitMs : 0,
     );
     if (this.#idleMs + wait > (refused ? this.#timings.refusedMs : this.#timings.patienceMs)) {
-      throw new SlipwayError('network', `${this.#url.href} could not be fetched: ${messageOf(cause)}.`, {
-        cause,
-      });
+      throw new SlipwayError(
+        'network',
+        msg('{url} could not be fetched: {cause}.', { url: this.#url.href, cause: causeOf(cause) }),
+        {
+          cause,
+        },
+      );
     }
     await sleep(wait, signal);
   }

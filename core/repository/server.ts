@@ -2,6 +2,8 @@ import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import type { Database } from '../store/database.ts';
+import { msg } from '../text/message.ts';
+import { rule } from '../text/validate.ts';
 import { asFingerprint } from '../trust/fingerprint.ts';
 import { readCertificates } from './certificates.ts';
 import { FolderSource } from './folder-source.ts';
@@ -26,9 +28,9 @@ export const serverSchema = z.object({
     .min(1)
     .refine(
       (text) => !isUrl(text) || isPlainAddress(text),
-      'expected a folder, or an HTTPS address without a password',
+      rule(msg('Give a folder, or an HTTPS address without a password.')),
     )
-    .refine((text) => !/^[\w.-]{2,}:\d+(\/|$)/.test(text), 'expected https:// before the host'),
+    .refine((text) => !/^[\w.-]{2,}:\d+(\/|$)/.test(text), rule(msg('Write https:// before the host.'))),
   /** The root keyring's .tar.xz, or its key's fingerprint. UBports' root where there is none. */
   archiveMaster: z
     .string()
@@ -36,7 +38,7 @@ export const serverSchema = z.object({
     .min(1)
     .refine(
       (text) => asFingerprint(text) || !/^(0x)?[\da-f\s:]{16,}$/i.test(text),
-      'expected all 40 digits of the fingerprint',
+      rule(msg('Give all 40 digits of the fingerprint.')),
     )
     .optional(),
   /** A PEM file with one more certificate authority. */

@@ -1,4 +1,5 @@
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { msg } from '../text/message.ts';
 import type { ImageFile } from './image-index.ts';
 
 export interface DocumentRequest {
@@ -34,7 +35,9 @@ export class MissingFile extends SlipwayError {
   constructor({ address, isOffline }: Pick<Source, 'address' | 'isOffline'>, path: string) {
     super(
       'network',
-      isOffline ? `Slipway works offline, and ${path} is not on this computer.` : `${address} lacks ${path}.`,
+      isOffline
+        ? msg('Slipway works offline, and {path} is not on this computer.', { path })
+        : msg('{address} lacks {path}.', { address, path }),
       {
         remedy: remedyFor('network', isOffline ? 'offline' : 'missingFile'),
       },
@@ -55,7 +58,10 @@ export function baseOf({ origin, pathname }: URL): string {
 export function parseHttpUrl(text: string, base?: URL): URL {
   const url = URL.parse(text, base);
   if (url?.protocol === 'https:' || url?.protocol === 'http:') return url;
-  throw new SlipwayError('bad-index', `The server names ${text}, which is not an HTTP or HTTPS address.`);
+  throw new SlipwayError(
+    'bad-index',
+    msg('The server names {text}, which is not an HTTP or HTTPS address.', { text }),
+  );
 }
 
 /** Where a file lies below a tree's base. A whole URL has a place too, so that a mirror can hold it. */
@@ -66,7 +72,10 @@ export function segmentsOf(path: string): string[] {
     .filter((part) => part && part !== '.');
   // A URL drops its tabs and line ends, which could leave two dots.
   if (segments.some((part) => part === '..' || /[\\\p{Cc}]/u.test(part))) {
-    throw new SlipwayError('bad-index', `The server names ${path}, which leads out of its tree.`);
+    throw new SlipwayError(
+      'bad-index',
+      msg('The server names {path}, which leads out of its tree.', { path }),
+    );
   }
   return segments;
 }
@@ -78,7 +87,11 @@ export function urlOf(address: string, path: string): URL {
 }
 
 export function tooLong({ path, size }: PayloadFile): SlipwayError {
-  return new SlipwayError('too-large', `${path} is longer than the ${size} bytes that the index gives.`, {
-    remedy: remedyFor('too-large', 'longerThanListed'),
-  });
+  return new SlipwayError(
+    'too-large',
+    msg('{path} is longer than the {size} bytes that the index gives.', { path, size }),
+    {
+      remedy: remedyFor('too-large', 'longerThanListed'),
+    },
+  );
 }

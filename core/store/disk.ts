@@ -1,8 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { mkdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { hasCode, messageOf, SlipwayError, toSlipwayError } from '../errors.ts';
+import { causeOf, hasCode, SlipwayError, toSlipwayError } from '../errors.ts';
 import { KiB } from '../limits.ts';
+import { msg } from '../text/message.ts';
 
 export function freeBytes(folder: string): number {
   const { bavail, bsize } = statfsSync(folder);
@@ -26,7 +27,13 @@ export function whyNotWritable(folder: string): SlipwayError | undefined {
     return undefined;
   } catch (cause) {
     return isDiskFull(cause)
-      ? new SlipwayError('host-disk-full', `The disk of ${folder} has no space left.`, { cause })
-      : new SlipwayError('host-storage', `${folder} cannot be written: ${messageOf(cause)}.`, { cause });
+      ? new SlipwayError('host-disk-full', msg('The disk of {folder} has no space left.', { folder }), {
+          cause,
+        })
+      : new SlipwayError(
+          'host-storage',
+          msg('{folder} cannot be written: {cause}.', { folder, cause: causeOf(cause) }),
+          { cause },
+        );
   }
 }

@@ -1,11 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { collect } from '../async/collect.ts';
-import { messageOf, SlipwayError, systemCode } from '../errors.ts';
+import { causeOf, SlipwayError, systemCode } from '../errors.ts';
+import { type Message, msg } from '../text/message.ts';
 
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  EISDIR: 'it is a folder',
-  EACCES: 'this user may not read it',
+const REASONS: Record<string, Message> = {
+  ENOENT: msg('there is no such file'),
+  EISDIR: msg('it is a folder'),
+  EACCES: msg('this user may not read it'),
 };
 
 /** Reads a file that a person named. Node's own errors do not always say which file they are about. */
@@ -14,7 +15,9 @@ export async function readGivenFile(path: string, mostBytes: number): Promise<Bu
     return await collect(createReadStream(path), mostBytes, path);
   } catch (cause) {
     if (cause instanceof SlipwayError) throw cause;
-    const reason = REASONS[systemCode(cause)] ?? messageOf(cause);
-    throw new SlipwayError('host-storage', `${path} cannot be read: ${reason}.`, { cause });
+    const reason = REASONS[systemCode(cause)] ?? causeOf(cause);
+    throw new SlipwayError('host-storage', msg('{path} cannot be read: {reason}.', { path, reason }), {
+      cause,
+    });
   }
 }

@@ -1,7 +1,10 @@
 import { SlipwayError } from '../errors.ts';
+import { english, msg } from '../text/message.ts';
 
-export const LEDGER_FORM =
-  'an address such as postgres://USER:PASSWORD@HOST/DATABASE. In the password, write # as %23, / as %2F, ? as %3F and % as %25';
+const FORM = msg(
+  'an address such as postgres://USER:PASSWORD@HOST/DATABASE. In the password, write # as %23, / as %2F, ? as %3F and % as %25',
+);
+export const LEDGER_FORM = english(FORM);
 export const MASK = '********';
 
 /** Undefined for text that is no address. A stray # or / in a password would make its start pass for the host. */
@@ -17,7 +20,9 @@ export function requireLedgerAddress(text: string): URL {
   const url = parseLedgerAddress(text);
   if (url) return url;
   // It is not quoted, since nobody can tell which part of it is the password.
-  throw new SlipwayError('usage', "The ledger's address is not valid.", { remedy: `Give ${LEDGER_FORM}.` });
+  throw new SlipwayError('usage', msg("The ledger's address is not valid."), {
+    remedy: msg('Give {expects}.', { expects: FORM }),
+  });
 }
 
 /** The address as it may be shown. */

@@ -4,6 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { remedyFor, SlipwayError, systemCode } from '../errors.ts';
+import { msg } from '../text/message.ts';
 
 const PATIENCE_MS = 5000;
 const RETRY_MS = 50;
@@ -59,7 +60,10 @@ function whenFree(
     if (!isHeld(cause)) throw cause;
     if (performance.now() < until) return setTimeout(RETRY_MS).then(() => whenFree(path, work, until));
     const remedy = remedyFor('busy', 'openFile');
-    throw new SlipwayError('busy', `Windows does not let ${path} be replaced.`, { cause, remedy });
+    throw new SlipwayError('busy', msg('Windows does not let {path} be replaced.', { path }), {
+      cause,
+      remedy,
+    });
   }
 }
 

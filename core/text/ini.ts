@@ -1,7 +1,7 @@
 import { SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { decodeText } from './decode.ts';
-import { formatBytes } from './units.ts';
+import { msg, size } from './message.ts';
 
 /** Values by `section.key`, both in lower case. */
 export type Ini = ReadonlyMap<string, string>;
@@ -25,7 +25,10 @@ export function mergeIni(files: readonly IniFile[]): Ini {
 
 export function parseIni({ name, bytes }: IniFile): Ini {
   if (bytes.length > LIMITS.iniBytes) {
-    throw new SlipwayError('too-large', `${name} is larger than ${formatBytes(LIMITS.iniBytes)}.`);
+    throw new SlipwayError(
+      'too-large',
+      msg('{name} is larger than {iniBytes}.', { name, iniBytes: size(LIMITS.iniBytes) }),
+    );
   }
   const values = new Map<string, string>();
   let section = '';

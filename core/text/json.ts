@@ -1,36 +1,43 @@
 import type * as z from 'zod';
-import { type ErrorCode, messageOf, SlipwayError } from '../errors.ts';
+import { causeOf, type ErrorCode, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { decodeText } from './decode.ts';
-import { formatBytes } from './units.ts';
+import { type Message, msg, size, type Text, type Value, verbatim, withTerminalText } from './message.ts';
 import { validate } from './validate.ts';
 
-export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: string, code: ErrorCode): T {
+export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: Text, code: ErrorCode): T {
   if (bytes.length > LIMITS.jsonBytes) {
-    throw new SlipwayError('too-large', `${name} is larger than ${formatBytes(LIMITS.jsonBytes)}.`);
+    throw new SlipwayError(
+      'too-large',
+      msg('{name} is larger than {jsonBytes}.', { name, jsonBytes: size(LIMITS.jsonBytes) }),
+    );
   }
   const text = decodeText(bytes).trim();
-  const excess = excessIn(text);
-  if (excess) throw new SlipwayError('too-large', `${name} ${excess}.`);
+  const excess = excessIn(text, name);
+  if (excess) throw new SlipwayError('too-large', excess);
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (cause) {
-    throw new SlipwayError(code, `${name} ${whyNotJson(text, cause)}.`, { cause });
+    throw new SlipwayError(code, whyNotJson(text, name, cause), { cause });
   }
   return validate(value, schema, name, code);
 }
 
-function whyNotJson(text: string, cause: unknown): string {
-  if (text === '') return 'is empty';
-  if (text.includes('\0')) return 'is not plain text: unpack it, or save it as UTF-8';
-  const encoding = text.includes('\ufffd') ? ' in UTF-8' : '';
-  return `is not JSON${encoding}: ${messageOf(cause)}`;
+function whyNotJson(text: string, name: Text, cause: unknown): Message {
+  if (text === '') return msg('{name} is empty.', { name });
+  if (text.includes('\0')) return msg('{name} is not plain text: unpack it, or save it as UTF-8.', { name });
+  return text.includes('\ufffd')
+    ? msg('{name} is not JSON in UTF-8: {cause}.', { name, cause: causeOf(cause) })
+    : msg('{name} is not JSON: {cause}.', { name, cause: causeOf(cause) });
 }
 
 /** Counted on the text, because once parsed, the three bytes `{},` take a hundred. */
-function excessIn(text: string): string | undefined {
-  const over = (limit: number, what: string): string => `more than ${limit.toLocaleString('en')} ${what}`;
+function excessIn(text: string, name: Text): Message | undefined {
+  const over = (limit: number): Record<string, Value> => ({
+    name,
+    limit: withTerminalText(verbatim(limit), limit.toLocaleString('en')),
+  });
   /** The commas so far of each list or object that is open. */
   const commas: number[] = [];
   let [groups, values] = [0, 0];
@@ -39,13 +46,17 @@ function excessIn(text: string): string | undefined {
     if (character === '"') at = endOfString(text, at);
     else if (character === ']' || character === '}') commas.pop();
     else if (character === '[' || character === '{') {
-      if (commas.push(0) > LIMITS.jsonDepth) return `nests ${over(LIMITS.jsonDepth, 'levels deep')}`;
-      if (++groups > LIMITS.jsonGroups) return `has ${over(LIMITS.jsonGroups, 'lists and objects')}`;
+      if (commas.push(0) > LIMITS.jsonDepth)
+        return msg('{name} nests more than {limit} levels deep.', over(LIMITS.jsonDepth));
+      if (++groups > LIMITS.jsonGroups)
+        return msg('{name} has more than {limit} lists and objects.', over(LIMITS.jsonGroups));
     } else if (character === ',') {
       const count = (commas.pop() ?? 0) + 1;
       commas.push(count);
-      if (count >= LIMITS.jsonEntries) return `has ${over(LIMITS.jsonEntries, 'entries in one list')}`;
-      if (++values > LIMITS.jsonValues) return `has ${over(LIMITS.jsonValues, 'values')}`;
+      if (count >= LIMITS.jsonEntries)
+        return msg('{name} has more than {limit} entries in one list.', over(LIMITS.jsonEntries));
+      if (++values > LIMITS.jsonValues)
+        return msg('{name} has more than {limit} values.', over(LIMITS.jsonValues));
     }
   }
   return undefined;

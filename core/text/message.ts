@@ -15,13 +15,18 @@ export interface ByteCount {
   readonly bytes: number;
 }
 
+export interface Moment {
+  /** ISO 8601. */
+  readonly time: string;
+}
+
 export interface ValueList {
   readonly items: readonly Value[];
   readonly join: 'and' | 'or' | 'comma' | 'words' | 'sentences';
 }
 
 /** A string is shown as it is, in every language: a name, a path, or what a phone printed. */
-export type Value = string | number | Message | ByteCount | ValueList;
+export type Value = string | number | Message | ByteCount | Moment | ValueList;
 export type Values = Readonly<Record<string, Value>>;
 
 /** A string stands for a message without values, as in a record from before messages were stored. */
@@ -55,6 +60,10 @@ export function size(bytes: number): ByteCount {
   return { bytes };
 }
 
+export function moment(date: Date | number): Moment {
+  return { time: new Date(date).toJSON() };
+}
+
 export function list(items: readonly Value[], join: 'and' | 'or' | 'comma' = 'comma'): ValueList {
   return { items, join };
 }
@@ -69,6 +78,7 @@ export function sentences(...some: (Text | false | null | undefined)[]): Message
 export interface Grammar {
   templateOf(message: Message): string;
   number(value: number): string;
+  date(value: Date): string;
   join(items: string[], join: ValueList['join']): string;
 }
 
@@ -76,6 +86,7 @@ export function render(value: Value, grammar: Grammar): string {
   if (typeof value === 'string') return value;
   if (typeof value === 'number') return grammar.number(value);
   if ('bytes' in value) return formatBytes(value.bytes, (amount) => grammar.number(amount));
+  if ('time' in value) return grammar.date(new Date(value.time));
   if ('items' in value)
     return grammar.join(value.items.map((item) => render(item, grammar)).filter(Boolean), value.join);
   const values = new Map(Object.entries(value.values ?? {}));
@@ -91,6 +102,7 @@ export function englishTemplateOf({ key, plural, values }: Message): string {
 const TERMINAL: Grammar = {
   templateOf: (message) => message.terminal ?? englishTemplateOf(message),
   number: String,
+  date: (value) => value.toUTCString(),
   join(items, join) {
     if (join === 'words' || join === 'sentences') return items.join(' ');
     if (join === 'comma' || items.length < 2) return items.join(', ');
@@ -107,7 +119,7 @@ export function english(text: Text): string {
 export function mapStrings(message: Message, change: (text: string) => string): Message {
   const map = (value: Value): Value => {
     if (typeof value === 'string') return change(value);
-    if (typeof value === 'number' || 'bytes' in value) return value;
+    if (typeof value === 'number' || 'bytes' in value || 'time' in value) return value;
     return 'items' in value ? { ...value, items: value.items.map(map) } : mapStrings(value, change);
   };
   const { values, terminal } = message;

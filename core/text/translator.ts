@@ -31,6 +31,7 @@ export function createTranslator(
       return forms[Math.min(form, forms.length - 1)] || englishTemplateOf(message);
     },
     number: (value) => numbers.format(value),
+    date: (value) => value.toLocaleString(locale, { dateStyle: 'medium', timeStyle: 'long' }),
     join(parts, join) {
       if (join === 'words') return parts.join(' ');
       if (join === 'sentences') return parts.join(isChinese ? '' : ' ');

@@ -1,5 +1,20 @@
 import type * as z from 'zod';
 import { type ErrorCode, SlipwayError } from '../errors.ts';
+import {
+  english,
+  list,
+  type Message,
+  msg,
+  sentences,
+  type Text,
+  toMessage,
+  withTerminalText,
+} from './message.ts';
+
+/** For a schema: `.regex(/^\w+$/, rule(msg('A name may hold only letters and digits.')))`. It can hold no values. */
+export function rule({ key }: Message): string {
+  return key;
+}
 
 /**
  * Checks outside data, and names the first field that is wrong. Zod gathers every fault first, which in
@@ -8,15 +23,41 @@ import { type ErrorCode, SlipwayError } from '../errors.ts';
 export function validate<T>(
   value: unknown,
   schema: z.ZodType<T>,
-  name: string,
+  name: Text,
   code: ErrorCode = 'usage',
   at: readonly (string | number)[] = [],
 ): T {
-  const result = schema.safeParse(value);
+  const result = schema.safeParse(value, { reportInput: true });
   if (result.success) return result.data;
   const [issue] = result.error.issues;
-  const path = [...at, ...(issue?.path ?? [])];
-  const where = path.length ? ` at ${path.map(String).join('.')}` : '';
-  const limit = issue?.code === 'too_big' && issue.origin === 'array' && code !== 'usage';
-  throw new SlipwayError(limit ? 'too-large' : code, `${name} is not valid${where}: ${issue?.message}.`);
+  if (!issue) throw result.error;
+  const field = [...at, ...issue.path].map(String).join('.');
+  const fault = faultOf(issue);
+  const where = field
+    ? msg('{name} is not valid at {field}.', { name, field })
+    : msg('{name} is not valid.', { name });
+  // Someone who filled in a form does not know the names of its fields. The author of a file does.
+  const message = code === 'usage' ? fault : sentences(where, fault);
+  const exact = `${english(where).slice(0, -1)}: ${issue.message.replace(/\.$/, '')}.`;
+  const isLimit = issue.code === 'too_big' && issue.origin === 'array' && code !== 'usage';
+  throw new SlipwayError(isLimit ? 'too-large' : code, withTerminalText(message, exact));
+}
+
+function faultOf(issue: z.core.$ZodIssue): Message {
+  // A rule is a whole sentence. Zod's own texts are not.
+  if (issue.message.endsWith('.')) return toMessage(issue.message);
+  if (issue.input === undefined || issue.input === '') return msg('A value is missing.');
+  if (issue.code === 'too_big') {
+    const most = Number(issue.maximum);
+    if (issue.origin === 'string') return msg('A text may have at most {most} characters.', { most });
+    if (issue.origin === 'array') return msg('A list may have at most {most} entries.', { most });
+    return msg('A number is too large. The limit is {most}.', { most });
+  }
+  if (issue.code === 'too_small') {
+    if (issue.origin === 'string' || issue.origin === 'array') return msg('A value is missing.');
+    return msg('A number is too small. The limit is {least}.', { least: Number(issue.minimum) });
+  }
+  if (issue.code === 'unrecognized_keys')
+    return msg('Slipway does not know {names}.', { names: list(issue.keys) });
+  return msg('A value does not have the expected form.');
 }

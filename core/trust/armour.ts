@@ -1,3 +1,6 @@
+import { MessageError } from '../errors/message-error.ts';
+import { msg } from '../text/message.ts';
+
 const BLOCK = new RegExp(
   [
     '-----BEGIN PGP SIGNATURE-----\\n',
@@ -16,12 +19,12 @@ const BLOCK = new RegExp(
 export function dearmour(text: string): Buffer {
   const lines = text.split('\n').map((line) => line.replace(/[ \t\r]{1,80}$/, ''));
   const tidy = `${lines.join('\n')}\n`;
-  if (/[^\n]/.test(tidy.replace(BLOCK, ''))) throw new Error('its armour is damaged');
+  if (/[^\n]/.test(tidy.replace(BLOCK, ''))) throw new MessageError(msg('its armour is damaged'));
   const blocks = [...tidy.matchAll(BLOCK)].map(([, body = '', crc]) => {
     const packets = Buffer.from(body, 'base64');
     // Without a CRC, older gpg finds the end of the data only by its padding.
     const sound = crc ? Buffer.from(crc, 'base64').readUIntBE(0, 3) === crc24(packets) : body.includes('=');
-    if (!sound) throw new Error("its armour's CRC is wrong or missing");
+    if (!sound) throw new MessageError(msg("its armour's CRC is wrong or missing"));
     return packets;
   });
   return Buffer.concat(blocks);

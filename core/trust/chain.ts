@@ -1,4 +1,5 @@
 import type { Records } from '../store/records.ts';
+import { type Message, msg } from '../text/message.ts';
 import {
   checkKeyring,
   checkModel,
@@ -53,7 +54,7 @@ export async function verifyChain(root: Root, files: ChainFiles, banned: Records
     for (const key of listed.keys.flatMap((key) => key.getKeys())) blacklist.add(fingerprintOf(key));
     if (blacklist.size > known) for (const fingerprint of roots) banned.set(fingerprint, [...blacklist]);
     // The list may name the very key that signed image-master.
-    await parseSignature(master.file.signature, { keyrings: [root], blacklist }, 'The image-master keyring');
+    await parseSignature(master.file.signature, { keyrings: [root], blacklist }, keyringName('image-master'));
   }
 
   const signing = await verifyKeyring(files.signing, 'image-signing', { keyrings: [master], blacklist });
@@ -98,9 +99,13 @@ export function summariseChain(chain: Chain): KeyringSummary[] {
   }));
 }
 
+function keyringName(type: KeyringType): Message {
+  return msg('The {type} keyring', { type });
+}
+
 /** The signature comes first, so that nothing from a stranger is unpacked. */
 async function verifyKeyring(file: Signed, type: KeyringType, trusted: TrustedKeys): Promise<SignedKeyring> {
-  const parsed = await parseSignature(file.signature, trusted, `The ${type} keyring`);
+  const parsed = await parseSignature(file.signature, trusted, keyringName(type));
   await verifyMessage(parsed, file.bytes);
   const keyring = await readKeyring(file.bytes, file.path);
   checkKeyring(keyring, type);

@@ -3,9 +3,11 @@ import * as z from 'zod';
 import { tarEntries } from '../archive/tar.ts';
 import { unxz } from '../archive/xz.ts';
 import { capped, collect } from '../async/collect.ts';
-import { messageOf, SlipwayError } from '../errors.ts';
+import { causeOf, SlipwayError } from '../errors.ts';
+import { MessageError } from '../errors/message-error.ts';
 import { LIMITS } from '../limits.ts';
 import { parseJson } from '../text/json.ts';
+import { moment, msg } from '../text/message.ts';
 
 export type KeyringType =
   'archive-master' | 'image-master' | 'image-signing' | 'device-signing' | 'blacklist';
@@ -28,24 +30,35 @@ export function fingerprintOf(key: { getFingerprint(): string }): string {
 export async function readKeyring(tarball: Uint8Array, name: string): Promise<Keyring> {
   try {
     const { json, gpg } = await unpack(tarball, name);
-    const { type, expiry, model } = parseJson(json, aboutSchema, `keyring.json in ${name}`, 'bad-keyring');
+    const { type, expiry, model } = parseJson(
+      json,
+      aboutSchema,
+      msg('keyring.json in {name}', { name }),
+      'bad-keyring',
+    );
     // A blacklist may be empty.
     const keys = gpg.length ? await readKeys({ binaryKeys: gpg }) : [];
     return { type, expiry: expiry ?? undefined, model: model || undefined, keys };
   } catch (cause) {
     if (cause instanceof SlipwayError) throw cause;
-    throw new SlipwayError('bad-keyring', `${name} is not a keyring: ${messageOf(cause)}.`, { cause });
+    throw new SlipwayError(
+      'bad-keyring',
+      msg('{name} is not a keyring: {cause}.', { name, cause: causeOf(cause) }),
+      { cause },
+    );
   }
 }
 
 async function unpack(tarball: Uint8Array, name: string): Promise<{ json: Buffer; gpg: Buffer }> {
   const limit = LIMITS.keyringUnpackedBytes;
   const files = new Map<string, Buffer>();
-  for await (const { header, body } of tarEntries(capped(unxz([tarball]), limit, `${name}, unpacked,`))) {
+  for await (const { header, body } of tarEntries(
+    capped(unxz([tarball]), limit, msg('{name}, unpacked,', { name })),
+  )) {
     files.set(header.name.replace(/^\.\//, ''), await collect(body, limit, name));
   }
   const [json, gpg] = [files.get('keyring.json'), files.get('keyring.gpg')];
-  if (!json || !gpg) throw new Error('it lacks keyring.json or keyring.gpg');
+  if (!json || !gpg) throw new MessageError(msg('it lacks keyring.json or keyring.gpg'));
   return { json, gpg };
 }
 
@@ -55,14 +68,17 @@ export function expiresBy(keyring: Pick<Keyring, 'expiry'>, unixSeconds: number)
 
 export function checkKeyring(keyring: Keyring, type: KeyringType): void {
   if (keyring.type !== type) {
-    throw new SlipwayError('bad-keyring', `The ${type} keyring says that its type is ${keyring.type}.`);
+    throw new SlipwayError(
+      'bad-keyring',
+      msg('The {type} keyring says that its type is {type2}.', { type, type2: keyring.type }),
+    );
   }
   if (type !== 'blacklist' && keyring.keys.length === 0) {
-    throw new SlipwayError('bad-keyring', `The ${type} keyring holds no key.`);
+    throw new SlipwayError('bad-keyring', msg('The {type} keyring holds no key.', { type }));
   }
   if (expiresBy(keyring, Date.now() / 1000)) {
-    const date = new Date((keyring.expiry ?? 0) * 1000).toUTCString();
-    throw new SlipwayError('expired-keyring', `The ${type} keyring expired on ${date}.`);
+    const date = moment((keyring.expiry ?? 0) * 1000);
+    throw new SlipwayError('expired-keyring', msg('The {type} keyring expired on {date}.', { type, date }));
   }
 }
 
@@ -70,7 +86,11 @@ export function checkModel(keyring: Keyring, device: string): void {
   if (keyring.model !== undefined && keyring.model !== device) {
     throw new SlipwayError(
       'bad-keyring',
-      `The ${keyring.type} keyring is for ${keyring.model}, not ${device}.`,
+      msg('The {type} keyring is for {model}, not {device}.', {
+        type: keyring.type,
+        model: keyring.model,
+        device,
+      }),
     );
   }
 }

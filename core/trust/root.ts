@@ -1,6 +1,7 @@
 import { hasCode, remedyFor, SlipwayError, toSlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { readGivenFile } from '../store/given-file.ts';
+import { msg, sentences } from '../text/message.ts';
 import { checkKeyring, fingerprintOf, type Keyring, readKeyring } from './keyring.ts';
 
 export const UBPORTS_ROOT = '572EA5B6572AF4CEDE4526051A30C7D6585E9E81';
@@ -16,8 +17,10 @@ export async function rootFromFile(path: string): Promise<Root> {
     checkKeyring(root, 'archive-master');
     return root;
   } catch (cause) {
-    const { code, message } = toSlipwayError(cause);
-    const named = message.includes(path) ? message : `${path} cannot be the root key. ${message}`;
+    const { code, message, messageMsg } = toSlipwayError(cause);
+    const named = message.includes(path)
+      ? messageMsg
+      : sentences(msg('{path} cannot be the root key.', { path }), messageMsg);
     if (code === 'too-large' || code === 'expired-keyring') throw new SlipwayError(code, named, { cause });
     // The usual remedy would send the person to the server's owner.
     throw new SlipwayError('bad-keyring', named, { cause, remedy: remedyFor('bad-keyring', 'noRoot') });
@@ -36,7 +39,9 @@ export async function rootFromPin(
     checkKeyring(keyring, 'archive-master');
     return { ...keyring, keys, tarball };
   }
-  const message = `Neither the server nor an attached phone has the root key ${fingerprint}.`;
+  const message = msg('Neither the server nor an attached phone has the root key {fingerprint}.', {
+    fingerprint,
+  });
   throw new SlipwayError('bad-keyring', message, { remedy: remedyFor('bad-keyring', 'noRoot') });
 }
 

@@ -8,7 +8,9 @@ import {
   SignaturePacket,
   verify,
 } from 'openpgp';
-import { messageOf, SlipwayError } from '../errors.ts';
+import { causeOf, SlipwayError } from '../errors.ts';
+import { MessageError } from '../errors/message-error.ts';
+import { list, msg, type Text } from '../text/message.ts';
 import { dearmour } from './armour.ts';
 import { fingerprintOf, type Keyring } from './keyring.ts';
 
@@ -21,7 +23,7 @@ export interface TrustedKeys {
 
 /** A signature whose makers are trusted, but which has not yet been held against any data. */
 export interface ParsedSignature {
-  readonly name: string;
+  readonly name: Text;
   readonly signature: Signature;
   readonly keys: readonly Key[];
   /** The fingerprint of the key that signed. */
@@ -38,12 +40,12 @@ const config: PartialConfig = { rejectMessageHashAlgorithms: new Set([enums.hash
 export async function parseSignature(
   detached: Uint8Array,
   trusted: TrustedKeys,
-  name: string,
+  name: Text,
 ): Promise<ParsedSignature> {
   const signature = await parse(detached, name);
   // `date: null`, below, also makes openpgp overlook this. Recovery's gpg does not.
   if (signature.packets.some((packet) => Number(packet.getExpirationTime()) <= Date.now())) {
-    throw new SlipwayError('bad-signature', `The signature of ${name} has expired.`);
+    throw new SlipwayError('bad-signature', msg('The signature of {name} has expired.', { name }));
   }
   const ids = signature.getSigningKeyIDs();
   for (const keyring of trusted.keyrings) {
@@ -53,21 +55,30 @@ export async function parseSignature(
     const used = [...keys, ...ids.flatMap((id) => keys.flatMap((key) => key.getKeys(id)))];
     const banned = used.map(fingerprintOf).find((fingerprint) => trusted.blacklist.has(fingerprint));
     if (banned)
-      throw new SlipwayError('blacklisted-key', `${name} is signed by the blacklisted key ${banned}.`);
+      throw new SlipwayError(
+        'blacklisted-key',
+        msg('{name} is signed by the blacklisted key {banned}.', { name, banned }),
+      );
     return { name, signature, keys, signer: fingerprintOf(first) };
   }
   const makers = ids.map((id) => id.toHex().toUpperCase()).join(' and ') || 'nobody';
-  const expected = trusted.keyrings.map(({ type }) => type).join(' or ');
-  throw new SlipwayError('bad-signature', `${name} is signed by ${makers}, not by the ${expected} key.`);
+  const expected = list(
+    trusted.keyrings.map(({ type }) => type),
+    'or',
+  );
+  throw new SlipwayError(
+    'bad-signature',
+    msg('{name} is signed by {makers}, not by the {expected} key.', { name, makers, expected }),
+  );
 }
 
 /** Who a signature says made it. Nothing is checked. */
-export async function signingKeyIds(detached: Uint8Array, name: string): Promise<string[]> {
+export async function signingKeyIds(detached: Uint8Array, name: Text): Promise<string[]> {
   return (await parse(detached, name)).getSigningKeyIDs().map((id) => id.toHex().toUpperCase());
 }
 
 /** Whether GnuPG 1.4, which recoveries have, can check a signature. It knows only RSA and DSA, and no SHA-3. */
-export async function isForOldGnupg(detached: Uint8Array, name: string): Promise<boolean> {
+export async function isForOldGnupg(detached: Uint8Array, name: Text): Promise<boolean> {
   const keys: unknown[] = [enums.publicKey.rsaEncryptSign, enums.publicKey.rsaSign, enums.publicKey.dsa];
   const newHashes: unknown[] = [enums.hash.sha3_256, enums.hash.sha3_512];
   return (await parse(detached, name)).packets.every(
@@ -76,17 +87,21 @@ export async function isForOldGnupg(detached: Uint8Array, name: string): Promise
   );
 }
 
-async function parse(detached: Uint8Array, name: string): Promise<Signature> {
+async function parse(detached: Uint8Array, name: Text): Promise<Signature> {
   const text = Buffer.from(detached).toString();
   try {
     const binarySignature = text.includes('-----BEGIN') ? dearmour(text) : detached;
     const signature = await readSignature({ binarySignature, config });
     if (signature.packets.every((packet) => packet instanceof SignaturePacket)) return signature;
-    throw new Error('it is of an unknown kind');
+    throw new MessageError(msg('it is of an unknown kind'));
   } catch (cause) {
-    throw new SlipwayError('bad-signature', `The signature of ${name} cannot be read: ${messageOf(cause)}.`, {
-      cause,
-    });
+    throw new SlipwayError(
+      'bad-signature',
+      msg('The signature of {name} cannot be read: {cause}.', { name, cause: causeOf(cause) }),
+      {
+        cause,
+      },
+    );
   }
 }
 
@@ -135,11 +150,12 @@ async function verifyBinary(
       result.data instanceof ReadableStream && result.data.pipeTo(new WritableStream()),
       ...result.signatures.map(({ verified }) => verified),
     ]);
-    if (result.signatures.length < parsed.keys.length) throw new Error('it is not a signature of a file');
+    if (result.signatures.length < parsed.keys.length)
+      throw new MessageError(msg('it is not a signature of a file'));
   } catch (cause) {
     throw new SlipwayError(
       'bad-signature',
-      `${parsed.name} does not match its signature: ${messageOf(cause)}.`,
+      msg('{name} does not match its signature: {cause}.', { name: parsed.name, cause: causeOf(cause) }),
       { cause },
     );
   }
@@ -150,7 +166,7 @@ export async function verifyBytes(
   data: Uint8Array,
   detached: Uint8Array,
   trusted: TrustedKeys,
-  name: string,
+  name: Text,
 ): Promise<string> {
   const parsed = await parseSignature(detached, trusted, name);
   await verifyMessage(parsed, data);

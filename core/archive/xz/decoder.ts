@@ -1,6 +1,8 @@
 // XZ Embedded as WebAssembly, from xz-decompress. The package's own stream class cannot be used: it lets one
 // stream run at a time in a process, so a reader that waits for another would wait for good.
 import xzDecompress from 'xz-decompress';
+import { MessageError } from '../../errors/message-error.ts';
+import { type Message, msg } from '../../text/message.ts';
 
 interface Engine {
   readonly memory: { readonly buffer: ArrayBuffer };
@@ -17,12 +19,12 @@ interface Loader {
 /** The words of a context. */
 const FIELD = { bufferSize: 0, input: 1, inputUsed: 2, output: 4, outputLength: 5 };
 const [OK, STREAM_END] = [0, 1];
-const FAILURES: Record<number, string> = {
-  3: 'there is not enough memory',
-  4: 'its dictionary is larger than 64 MiB',
-  5: 'it is not an xz file',
-  6: 'it has a filter or a check that Slipway cannot read on this computer',
-  8: 'it is cut short',
+const FAILURES: Record<number, Message> = {
+  3: msg('there is not enough memory'),
+  4: msg('its dictionary is larger than 64 MiB'),
+  5: msg('it is not an xz file'),
+  6: msg('it has a filter or a check that Slipway cannot read on this computer'),
+  8: msg('it is cut short'),
 };
 
 const loader = xzDecompress.XzReadableStream as unknown as Loader;
@@ -65,7 +67,8 @@ export class Decoder implements Disposable {
 
   *#step(): Generator<Buffer, number> {
     const result = this.#engine.get_next_output(this.#context);
-    if (result !== OK && result !== STREAM_END) throw new Error(FAILURES[result] ?? 'it is damaged');
+    if (result !== OK && result !== STREAM_END)
+      throw new MessageError(FAILURES[result] ?? msg('it is damaged'));
     const length = this.#read('outputLength');
     if (length > 0) yield Buffer.copyBytesFrom(this.#memory, this.#read('output'), length);
     this.#memory.writeUInt32LE(0, this.#context + 4 * FIELD.outputLength);

@@ -1,6 +1,8 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
+import { MessageError } from '../../errors/message-error.ts';
 import { KiB, MiB } from '../../limits.ts';
+import { msg } from '../../text/message.ts';
 import { FOOTER_MAGIC, STREAM_MAGIC } from './codec.ts';
 
 /** A stream's header and its footer are this long. */
@@ -62,5 +64,5 @@ async function bytesBefore(file: FileHandle, end: number, length: number): Promi
 }
 
 function notWhole(): Error {
-  return new Error('it is not a whole xz file');
+  return new MessageError(msg('it is not a whole xz file'));
 }
