@@ -44,8 +44,9 @@ export interface BootloaderInfo {
   readonly product?: string;
   /** Its variable `serialno`, which may differ from the serial that USB gives. */
   readonly hardwareSerial?: string;
-  /** It says so. Many bootloaders say nothing. */
+  /** It says so. Many bootloaders say nothing, and are then neither. */
   readonly locked: boolean;
+  readonly unlocked: boolean;
   readonly batteryIsLow: boolean;
   readonly bootloader: Bootloader;
 }
@@ -60,6 +61,7 @@ export async function readBootloader(bootloader: Bootloader, signal: AbortSignal
     product: said.get('product'),
     hardwareSerial: said.get('serialno'),
     locked: said.get('unlocked') === 'no',
+    unlocked: said.get('unlocked') === 'yes',
     batteryIsLow: said.get('battery-soc-ok') === 'no',
     bootloader,
   };

@@ -160,6 +160,14 @@ export class Phone {
     return this.read(signal);
   }
 
+  /** Its connection, where it is in a recovery that waits for a package. Such a recovery shows only its serial. */
+  findSideload(): AttachedPhone | undefined {
+    const { attachment } = this;
+    if (!attachment?.awaitsSideload) return undefined;
+    if (this.#accept(attachment, 'recovery', { installed: {} })) return attachment;
+    return void this.#reject(attachment);
+  }
+
   probe(signal: AbortSignal): Promise<Probe & Connected> {
     return this.#ask((session) => session.probe(signal));
   }

@@ -5,7 +5,14 @@ import type { Bootloader } from './bootloader.ts';
 import { isPlaceholder } from './identity.ts';
 import type { Session } from './session.ts';
 import type { Trace } from './trace.ts';
-import { type Attachment, type Bootloaders, modeOf, type Transport, unreachable } from './transport.ts';
+import {
+  type Attachment,
+  type Bootloaders,
+  modeOf,
+  type Sideload,
+  type Transport,
+  unreachable,
+} from './transport.ts';
 
 export interface AttachedPhone extends Attachment {
   /** Names it among the attached phones: its serial or, where that is not its own, `SERIAL@PORT`. */
@@ -86,6 +93,17 @@ export class PhoneTracker {
     const found = this.#attached.get(connection);
     if (!found?.transport.bootloaders) throw unreachable(serial, undefined);
     return found.transport.bootloaders.openBootloader(found.phone, this.isOwnSerial(serial), trace);
+  }
+
+  sideload(
+    { connection, serial }: Attachment,
+    offer: Sideload,
+    trace: Trace,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const found = this.#attached.get(connection);
+    if (!found?.transport.sideload) throw unreachable(serial, undefined);
+    return found.transport.sideload(found.phone, offer, trace, signal);
   }
 
   async close(): Promise<void> {

@@ -13,8 +13,17 @@ export interface Attachment {
   readonly state: PhoneState;
   /** The USB path, such as `1-2.3`. With several adb servers, `HOST:PORT/1-2.3`. */
   readonly port?: string;
+  /** It is a recovery that answers nothing but `sideload`, so its state is `offline`. */
+  readonly awaitsSideload?: boolean;
   /** Names this connection. It ends when the phone leaves or changes its state. */
   readonly connection: string;
+}
+
+/** A package for recovery to install. */
+export interface Sideload {
+  readonly path: string;
+  /** Called for each block, with about the share that is done. */
+  readonly onProgress: (share: number) => void;
 }
 
 /** A way to reach phones: adb servers, fastboot, or the practice bench. */
@@ -27,6 +36,8 @@ export interface Transport {
   list(): readonly Attachment[];
   /** Every request of the session goes to this connection, or fails. */
   open(attachment: Attachment, mode: Mode, trace?: Trace): Session;
+  /** Gives false where recovery says that it failed. Older recoveries never say so. */
+  sideload?(attachment: Attachment, sideload: Sideload, trace: Trace, signal: AbortSignal): Promise<boolean>;
   readonly bootloaders?: Bootloaders;
   close(): Promise<void>;
 }

@@ -1,17 +1,17 @@
 import { MiB } from '../limits.ts';
 import { Refused } from '../phone/bootloader.ts';
 import type { Handset } from './handset.ts';
-import { ADB_ENABLED } from './storage.ts';
+import { ADB_ENABLED, ANDROID_PROPERTIES } from './storage.ts';
 
 const BOOT_MAGIC = 'ANDROID!';
 const HEADER_BYTES = 2048;
 const SUPER_BYTES = 8192 * MiB;
 const WRITES = /^(flash|erase|boot|set_active|update-super|(create|delete|resize)-logical-partition)$/;
 
-/** A boot image that only this model starts. A `recovery` is an Ubuntu Touch recovery. */
+/** A boot image that only this model starts. A `recovery` is an Ubuntu Touch recovery. `stock` stands for any part of the maker's Android. */
 export function bootImage(
   product: string,
-  kind: 'boot' | 'recovery',
+  kind: 'boot' | 'recovery' | 'stock',
   body: Buffer = Buffer.alloc(0),
 ): Buffer {
   const page = (text: string): Buffer => Buffer.from(text.padEnd(HEADER_BYTES, '\0'));
@@ -35,10 +35,22 @@ export class HandsetBootloader {
     this.#phone = phone;
   }
 
-  /** What its boot partition has been given, if anything. */
+  /** What its boot partition has been given in place of the maker's own, if anything. */
   get boot(): 'boot' | 'recovery' | undefined {
     const image = this.images.get(this.withSlot('boot'));
-    return image && (this.#isRecovery(image) ? 'recovery' : 'boot');
+    if (!image || this.isStock(image)) return undefined;
+    return this.#isRecovery(image) ? 'recovery' : 'boot';
+  }
+
+  isStock(image: Buffer): boolean {
+    return this.#isOfKind(image, 'stock');
+  }
+
+  /** The maker's Android takes the place of any system. */
+  restoreAndroid(): void {
+    const { system } = this.#phone.storage;
+    system.clear();
+    system.set(ANDROID_PROPERTIES, Buffer.alloc(0));
   }
 
   /** The partition that fastboot makes of a name. */
@@ -101,6 +113,7 @@ export class HandsetBootloader {
     if (os === 'android' && (bare === 'boot' || bare === 'system')) storage.data.delete(ADB_ENABLED);
     if (bare === 'userdata') storage.data.clear();
     if (bare === 'system' || bare === 'super') storage.system.clear();
+    if ((bare === 'system' || bare === 'super') && this.isStock(image)) this.restoreAndroid();
     if (bare === 'cache') for (const partition of [storage.cache, storage.inbox]) partition.clear();
     if (bare === (traits.partitions.includes('recovery') ? 'recovery' : 'boot'))
       traits.stockRecovery = !this.#isRecovery(image);
@@ -125,7 +138,11 @@ export class HandsetBootloader {
   }
 
   #isRecovery(image: Buffer): boolean {
-    const start = bootImage(this.#phone.traits.product, 'recovery');
+    return this.#isOfKind(image, 'recovery');
+  }
+
+  #isOfKind(image: Buffer, kind: 'recovery' | 'stock'): boolean {
+    const start = bootImage(this.#phone.traits.product, kind);
     return image.subarray(0, start.length).equals(start);
   }
 

@@ -20,6 +20,8 @@ export interface HandsetTraits {
   locked: boolean;
   ignoresReboot: boolean;
   alwaysStartsRecovery: boolean;
+  /** Its system does not start, and it shows its bootloader instead. */
+  fallsIntoBootloader?: boolean;
   /** False from 20.04, whose system no longer reads the flag `developer_mode`. */
   readsDeveloperFlag: boolean;
 

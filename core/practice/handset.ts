@@ -34,6 +34,8 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   cacheMounted = false;
   /** The upgrader has the system at /cache/system. */
   systemMounted = false;
+  /** A person has chosen to install from adb in its recovery's menu. */
+  awaitsSideload = false;
 
   readonly reboots: HandsetMode[] = [];
   /** The lines of each command file that the upgrader took up. */
@@ -102,7 +104,13 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   /** What `getprop` answers. */
   get properties(): Record<string, string> {
     const { product, halium, ubuntuRecovery, recoveryProperties } = this.traits;
-    const always = { 'ro.product.device': product, 'ro.serialno': this.serial };
+    const always = { 'ro.product.device': product, 'ro.serialno': this.traits.serial };
+    if (this.power === 'booted' && this.os === 'android')
+      return {
+        ...always,
+        'ro.build.version.release': '11',
+        'ro.boot.flash.locked': this.traits.unlocked ? '0' : '1',
+      };
     if (this.power !== 'recovery') return always;
     return {
       ...always,
@@ -176,6 +184,20 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     return { status: Number(!finished), output: upgrader.output };
   }
 
+  startSideload(): Promise<void> {
+    this.awaitsSideload = this.power === 'recovery';
+    return this.reconnect();
+  }
+
+  /** Recovery takes only the maker's Android for this model. Afterwards it shows its menu again. */
+  installPackage(bytes: Buffer): boolean {
+    const fits = this.bootloader.isStock(bytes);
+    if (fits) this.bootloader.restoreAndroid();
+    this.awaitsSideload = false;
+    setImmediate(() => void this.reconnect());
+    return fits;
+  }
+
   /** It stays so through reboots. */
   async setPlugged(plugged: boolean): Promise<void> {
     if (plugged === this.plugged) return;
@@ -231,6 +253,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
     this.power = 'off';
     this.program = undefined;
     this.systemMounted = false;
+    this.awaitsSideload = false;
     this.data.mounted = false;
     this.#fromMemory = false;
     return this.reconnect();
@@ -257,6 +280,7 @@ export abstract class Handset<Traits extends HandsetTraits = HandsetTraits> {
   #startsInto(asked: HandsetMode): HandsetMode {
     if (asked !== 'booted') return asked;
     if (this.traits.alwaysStartsRecovery) return 'recovery';
+    if (this.traits.fallsIntoBootloader) return 'bootloader';
     const { boot } = this.bootloader;
     if (!boot || this.os === 'ubuntu') return 'booted';
     this.#fromMemory = boot === 'recovery';

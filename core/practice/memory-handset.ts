@@ -83,9 +83,9 @@ export class MemoryHandset extends Handset {
   /** Public, so that a changed trait can take hold with no reboot. */
   reconnect(): Promise<void> {
     const { serial, port, traits } = this;
-    const state = this.inFastboot ? 'bootloader' : this.adbState;
+    const state = this.inFastboot ? 'bootloader' : this.awaitsSideload ? 'offline' : this.adbState;
     const links = [
-      ...(this.plugged ? [{ serial, port }] : []),
+      ...(this.plugged ? [{ serial, port, ...(this.awaitsSideload && { awaitsSideload: true }) }] : []),
       ...(this.power === 'booted' && traits.networkSerial ? [{ serial: traits.networkSerial }] : []),
     ];
     this.attachments = state

@@ -5,6 +5,13 @@ import { KiB } from '../limits.ts';
 import { bootImage } from './bootloader.ts';
 import { PRACTICE_MODELS } from './channel.ts';
 
+const IMAGE_KINDS = ['boot', 'recovery', 'stock'] as const;
+
+const TERMS = {
+  title: "The maker's terms",
+  description: "Practice: a real recipe gives here the terms of the maker's Android.",
+};
+
 const USER_ACTIONS = {
   android: {
     title: 'Check the Android version',
@@ -29,7 +36,7 @@ export async function writePracticeRecipes(folder: string): Promise<void> {
   const files = new Map<string, string | Buffer>([['aliases.json', '{}']]);
   const index = PRACTICE_MODELS.map((codename, at) => {
     const name = `Practice Phone ${at + 1}`;
-    const downloads = (['boot', 'recovery'] as const).map((kind) => {
+    const downloads = IMAGE_KINDS.map((kind) => {
       const image = bootImage(codename, kind, Buffer.alloc(124 * KiB, kind));
       const sum = createHash('sha256').update(image).digest('hex');
       files.set(`firmware/${sum}`, image);
@@ -47,7 +54,7 @@ export async function writePracticeRecipes(folder: string): Promise<void> {
   }
 }
 
-function recipeOf(codename: string, name: string, files: readonly object[]): object {
+function recipeOf(codename: string, name: string, [boot, recovery, stock]: readonly object[]): object {
   const group = 'firmware';
   const orAsk = (action: string): object => ({ fallback: [{ 'core:user_action': { action } }] });
   const when = (option: string): object => ({ condition: { var: option, value: true } });
@@ -57,7 +64,7 @@ function recipeOf(codename: string, name: string, files: readonly object[]): obj
     file: `${partition}.img`,
   }));
   const steps = [
-    { actions: [{ 'core:download': { group, files } }] },
+    { actions: [{ 'core:download': { group, files: [boot, recovery] } }] },
     { actions: [{ 'adb:reboot': { to_state: 'bootloader' } }], ...orAsk('bootloader') },
     { actions: [{ 'fastboot:flash': { partitions } }] },
     { actions: [{ 'fastboot:erase': { partition: 'cache' } }], ...when('clear_cache') },
@@ -66,6 +73,14 @@ function recipeOf(codename: string, name: string, files: readonly object[]): obj
     { actions: [{ 'systemimage:install': null }] },
     { actions: [{ 'adb:reboot': { to_state: 'recovery' } }], ...orAsk('recovery') },
   ];
+  const stockPartitions = ['boot', 'system'].map((partition) => ({ partition, group, file: 'stock.img' }));
+  const backToAndroid = [
+    { actions: [{ 'core:download': { group, files: [stock] } }] },
+    { actions: [{ 'adb:reboot': { to_state: 'bootloader' } }], ...orAsk('bootloader') },
+    { actions: [{ 'fastboot:flash': { partitions: stockPartitions } }] },
+    { actions: [{ 'fastboot:erase': { partition: 'userdata' } }] },
+    { actions: [{ 'fastboot:reboot': null }] },
+  ];
   const options = [{ var: 'clear_cache', name: 'Erase the cache', type: 'checkbox', value: true }];
   return {
     codename,
@@ -73,6 +88,9 @@ function recipeOf(codename: string, name: string, files: readonly object[]): obj
     user_actions: USER_ACTIONS,
     unlock: ['android', 'unlock'],
     handlers: { bootloader_locked: { actions: [{ 'fastboot:flashing_unlock': null }] } },
-    operating_systems: [{ name: 'Ubuntu Touch', options, steps }],
+    operating_systems: [
+      { name: 'Ubuntu Touch', options, steps },
+      { name: 'Practice Android', eula: TERMS, steps: backToAndroid },
+    ],
   };
 }

@@ -1,7 +1,14 @@
+import { readFile } from 'node:fs/promises';
 import { Emitter } from '../async/emitter.ts';
 import type { Bootloader } from '../phone/bootloader.ts';
 import type { Mode, Session } from '../phone/session.ts';
-import { type Attachment, type Bootloaders, type Transport, unreachable } from '../phone/transport.ts';
+import {
+  type Attachment,
+  type Bootloaders,
+  type Sideload,
+  type Transport,
+  unreachable,
+} from '../phone/transport.ts';
 import { PracticeFastboot } from './fastboot-session.ts';
 import type { MemoryHandset } from './memory-handset.ts';
 import { PracticeSession } from './session.ts';
@@ -35,6 +42,12 @@ export class PracticeTransport implements Transport {
 
   open(attachment: Attachment, mode: Mode): Session {
     return new PracticeSession(this.#handsetOn(attachment), attachment, mode);
+  }
+
+  async sideload(attachment: Attachment, { path, onProgress }: Sideload): Promise<boolean> {
+    const bytes = await readFile(path);
+    onProgress(1);
+    return this.#handsetOn(attachment).installPackage(bytes);
   }
 
   async close(): Promise<void> {

@@ -4,6 +4,7 @@ export interface ListedDevice {
   readonly serial: string;
   readonly state: PhoneState;
   readonly port?: string;
+  readonly awaitsSideload?: boolean;
   /** An adb from before 2017 gives none. */
   readonly transportId?: string;
 }
@@ -29,6 +30,12 @@ export function parseDeviceList(text: string): ListedDevice[] {
     const { serial, state = '', usb, bare, transportId } = LINE.exec(line)?.groups ?? {};
     if (serial === undefined) return [];
     const other = state.startsWith('no permissions') ? 'no-permissions' : 'offline';
-    return { serial: serial.trim(), state: STATES[state] ?? other, port: usb ?? bare, transportId };
+    const device: ListedDevice = {
+      serial: serial.trim(),
+      state: STATES[state] ?? other,
+      port: usb ?? bare,
+      transportId,
+    };
+    return state === 'sideload' ? { ...device, awaitsSideload: true } : device;
   });
 }

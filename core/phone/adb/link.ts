@@ -103,6 +103,13 @@ export class Link {
     return this.#traced(what, (connection) => request(connection, 'sync:').then(work), signal, Infinity);
   }
 
+  /** Any other service as a socket, with no time limit. */
+  service<T>(name: string, work: (connection: Connection) => Promise<T>, signal: AbortSignal): Promise<T> {
+    const use = (): Promise<T> =>
+      this.#use((connection) => request(connection, name).then(work), signal, Infinity);
+    return this.#trace.record(name, use, String);
+  }
+
   /** A phone often goes away before it answers, so nothing after the request counts as a failure. */
   reboot(target: string, signal: AbortSignal): Promise<void> {
     const reboot = (connection: Connection): Promise<void> =>

@@ -2,13 +2,14 @@ import { Emitter } from '../../async/emitter.ts';
 import { type Problem, SlipwayError } from '../../errors.ts';
 import type { Mode, Session } from '../session.ts';
 import { Trace } from '../trace.ts';
-import { type Attachment, type Transport, unreachable } from '../transport.ts';
+import { type Attachment, type Sideload, type Transport, unreachable } from '../transport.ts';
 import { OWN_BUS } from '../usb/ports.ts';
 import type { AdbAddress } from './address.ts';
 import { Link } from './link.ts';
 import { type Connection, request } from './request.ts';
 import { AdbServer } from './server.ts';
 import { AdbSession } from './session.ts';
+import { sideload } from './sideload.ts';
 
 const STALL_MS = 12_000;
 
@@ -43,16 +44,25 @@ export class AdbTransport implements Transport {
 
   list(): Attachment[] {
     return this.#servers.flatMap(({ name, devices }) =>
-      devices.map(({ serial, state, port, connection }) => ({
+      devices.map(({ serial, state, port, awaitsSideload, connection }) => ({
         serial,
         state,
         port: port && this.#servers.length > 1 ? `${name}/${port}` : port,
         connection,
+        ...(awaitsSideload && { awaitsSideload }),
       })),
     );
   }
 
-  open({ serial, connection }: Attachment, mode: Mode, trace = new Trace()): Session {
+  open(attachment: Attachment, mode: Mode, trace = new Trace()): Session {
+    return new AdbSession(this.#linkTo(attachment, trace), mode, this.#stallMs);
+  }
+
+  sideload(attachment: Attachment, offer: Sideload, trace: Trace, signal: AbortSignal): Promise<boolean> {
+    return sideload(this.#linkTo(attachment, trace), offer, signal);
+  }
+
+  #linkTo({ serial, connection }: Attachment, trace: Trace): Link {
     const connect = async (until: AbortSignal): Promise<Connection> => {
       for (const server of this.#servers) {
         const device = server.devices.find((listed) => listed.connection === connection);
@@ -63,7 +73,7 @@ export class AdbTransport implements Transport {
       }
       throw unreachable(serial, undefined);
     };
-    return new AdbSession(new Link(serial, connect, trace), mode, this.#stallMs);
+    return new Link(serial, connect, trace);
   }
 
   close(): Promise<void> {
