@@ -1,10 +1,11 @@
 import type { Image } from '../repository/image-index.ts';
 import { resolve } from '../plan/resolver/resolve.ts';
+import { type Message, msg } from '../text/message.ts';
 
 export interface DeltaChain {
   /** Builds that no delta starts from: phones on them take a full image. */
   readonly gaps: readonly number[];
-  readonly faults: readonly string[];
+  readonly faults: readonly Message[];
 }
 
 export function checkDeltaChain(images: readonly Image[]): DeltaChain {
@@ -27,11 +28,11 @@ export function checkDeltaChain(images: readonly Image[]): DeltaChain {
   return {
     gaps: builds.filter((build) => build < newest && !bases.has(build)),
     faults: [
-      ...baseless.map((base) => `A delta starts from build ${base}, which the index lacks.`),
+      ...baseless.map((base) => msg('A delta starts from build {base}, which the index lacks.', { base })),
       ...stranded.map(({ build }) =>
         build === 0
-          ? 'No full image suits an empty phone.'
-          : `No path leads from build ${build} to ${newest}.`,
+          ? msg('No full image suits an empty phone.')
+          : msg('No path leads from build {build} to {newest}.', { build, newest }),
       ),
     ],
   };

@@ -1,7 +1,10 @@
-import { type ErrorCode, problemOf, systemCode } from '../errors.ts';
+import { type ErrorCode, systemCode, toSlipwayError } from '../errors.ts';
+import { check } from '../job/check.ts';
+import { type Message, msg } from '../text/message.ts';
+import { type Beside, worded } from '../text/worded.ts';
 
 /** Something that is broken. */
-export interface Finding {
+export interface Finding extends Beside<'message'> {
   /** Within the tree, or the name of the file that was inspected. */
   readonly path: string;
   readonly code: ErrorCode;
@@ -17,9 +20,10 @@ export class Findings {
     this.#signal = signal;
   }
 
-  add(path: string, code: ErrorCode, message: string): void {
-    if (!this.all.some((known) => known.path === path && known.message === message)) {
-      this.all.push({ path, code, message });
+  add(path: string, code: ErrorCode, message: Message): void {
+    const finding = { path, code, ...worded({ message }) };
+    if (!this.all.some((known) => known.path === path && known.message === finding.message)) {
+      this.all.push(finding);
     }
   }
 
@@ -29,10 +33,12 @@ export class Findings {
       return await check();
     } catch (error) {
       this.#signal.throwIfAborted();
-      const { code, message } = problemOf(error);
+      const { code, messageMsg } = toSlipwayError(error);
       const isSignature = error instanceof Error && 'path' in error && String(error.path).endsWith('.asc');
-      const missing = `${isSignature ? `The signature of ${path}` : path} is missing.`;
-      this.add(path, code, systemCode(error) === 'ENOENT' ? missing : message);
+      const missing = isSignature
+        ? msg('The signature of {path} is missing.', { path })
+        : msg('{path} is missing.', { path });
+      this.add(path, code, systemCode(error) === 'ENOENT' ? missing : messageMsg);
       return undefined;
     }
   }

@@ -7,6 +7,7 @@ import { isFolder, isOtaFolder, tarballsIn } from '../publish/built/folder.ts';
 import { checkIsTree, isTree } from '../publish/editor.ts';
 import { CHANNELS_PATH, fileIn } from '../publish/tree.ts';
 import { parseChannels, withSignature } from '../repository/channels.ts';
+import { msg } from '../text/message.ts';
 import { checkKeyring, type Keyring, type KeyringType, readKeyring } from '../trust/keyring.ts';
 import { signingKeyIds } from '../trust/signature.ts';
 import { Chain, isKeyringType, type KeyringSummary, readCapped, summarise } from './chain.ts';
@@ -82,7 +83,7 @@ async function inspectFolder(path: string, signal: AbortSignal): Promise<FolderR
   const files: TarballReport[] = [];
   for (const file of (await findings.attempt(path, () => tarballsIn(path))) ?? []) {
     const report = await findings.attempt(file, () => inspectFile(file, signal));
-    if (report?.kind === 'keyring') findings.add(file, 'usage', wrongKind(file, 'a keyring').message);
+    if (report?.kind === 'keyring') findings.add(file, 'usage', wrongKind(file, msg('a keyring')).messageMsg);
     else if (report) files.push(report);
   }
   return {
@@ -103,8 +104,9 @@ async function inspectFile(path: string, signal: AbortSignal): Promise<TarballRe
     : undefined;
   const type = keyring && isKeyringType(keyring.type) ? keyring.type : undefined;
   if (!keyring && 'seems' in built && built.seems)
-    findings.add(path, 'usage', wrongKind(path, built.seems).message);
-  if (keyring && !type) findings.add(path, 'bad-keyring', `No client knows the type ${keyring.type}.`);
+    findings.add(path, 'usage', wrongKind(path, built.seems).messageMsg);
+  if (keyring && !type)
+    findings.add(path, 'bad-keyring', msg('No client knows the type {type}.', { type: keyring.type }));
 
   const tree = treeAround(path);
   if (keyring && type && !tree) await findings.attempt(path, () => checkKeyring(keyring, type));

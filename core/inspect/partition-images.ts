@@ -75,7 +75,7 @@ export async function readImage(path: string): Promise<PartitionImage> {
   const format = formatOf(head);
   const allowed = FORMATS_FOR.find(([names]) => names.test(withoutSlot(partition)))?.[1] ?? OTHER_FORMATS;
   if (!allowed.includes(format) || (format === 'raw' && guessKind(head) !== UNKNOWN_KIND)) {
-    const kind = format === 'boot' ? 'a boot image' : guessKind(head);
+    const kind = format === 'boot' ? msg('a boot image') : guessKind(head);
     throw new SlipwayError(
       'bad-image',
       msg('{path} is not an image for the partition {partition}. It seems to be {kind}.', {

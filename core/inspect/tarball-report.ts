@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Header } from 'tar-stream';
 import { tarEntries } from '../archive/tar.ts';
 import { collect } from '../async/collect.ts';
-import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
+import { causeOf, remedyFor, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { type BuiltFile, type BuiltTarball, decompress } from '../publish/built/file.ts';
 import { stemFor } from '../publish/built/pack.ts';
@@ -10,6 +10,7 @@ import { faultOf, normalPath } from '../publish/manifest.ts';
 import { describeTarball, type Part } from '../publish/parts.ts';
 import { readRegular } from '../store/regular-file.ts';
 import { parseIni } from '../text/ini.ts';
+import { msg } from '../text/message.ts';
 import type { Findings } from './findings.ts';
 
 export interface TarballEntry {
@@ -84,7 +85,7 @@ async function list(file: BuiltTarball, findings: Findings, signal: AbortSignal)
       const entry = entryOf(header);
       entries.push(entry);
       const fault = faultOf(file.form === 'rootfs' ? { ...header, name: entry.path } : header);
-      if (fault) findings.add(file.path, 'usage', `${fault}.`);
+      if (fault) findings.add(file.path, 'usage', msg('{fault}.', { fault }));
       if (entry.path === 'removed' && file.form === 'update') {
         removals = (await collect(body, LIMITS.jsonBytes, 'removed')).toString().split('\n').filter(Boolean);
       } else if (entry.path === CHANNEL_INI) {
@@ -97,7 +98,7 @@ async function list(file: BuiltTarball, findings: Findings, signal: AbortSignal)
     if (cause instanceof SlipwayError) throw cause;
     throw new SlipwayError(
       'checksum-mismatch',
-      `${file.path} is damaged or cut short: ${messageOf(cause)}.`,
+      msg('{path} is damaged or cut short: {cause}.', { path: file.path, cause: causeOf(cause) }),
       {
         cause,
         remedy: remedyFor('checksum-mismatch', 'localFile'),

@@ -8,6 +8,7 @@ import { CHANNELS_PATH, fileIn, MIRROR_PATH, placeOf } from '../publish/tree.ts'
 import { type DeviceEntry, parseChannels, withSignature } from '../repository/channels.ts';
 import { type Image, type ImageFile, parseIndex } from '../repository/image-index.ts';
 import { isUrl } from '../repository/source.ts';
+import { msg, withTerminalText } from '../text/message.ts';
 import type { Keyring } from '../trust/keyring.ts';
 import { Chain, type KeyringSummary, readCapped } from './chain.ts';
 import { checkDeltaChain } from './deltas.ts';
@@ -62,7 +63,14 @@ interface StagingDirInfo {
 export async function inspectTree(folder: string, signal: AbortSignal): Promise<TreeReport> {
   const findings = new Findings(signal);
   if (hasUnfinishedCommit(folder)) {
-    findings.add('/', 'interrupted', 'A change is half made. `slipway tree repair` finishes it.');
+    findings.add(
+      '/',
+      'interrupted',
+      withTerminalText(
+        msg('A change to this tree was not finished. Its publisher must repair it.'),
+        'A change is half made. `slipway tree repair` finishes it.',
+      ),
+    );
   }
   const chain = await Chain.read(folder, findings, signal);
   const record = await findings.attempt(MIRROR_PATH, () => readMirrorRecord(folder));
@@ -111,7 +119,8 @@ async function inspectDevice(
   for (const image of index?.images ?? [])
     images.push({ ...image, state: await stateOf(survey, image, signers) });
   const { gaps, faults } = checkDeltaChain(images);
-  for (const fault of faults) findings.add(entry.index, 'bad-index', `${entry.index}: ${fault}`);
+  for (const fault of faults)
+    findings.add(entry.index, 'bad-index', msg('{path}: {fault}', { path: entry.index, fault }));
   const generatedAt = index?.generatedAt === undefined ? undefined : new Date(index.generatedAt).toJSON();
   return { device, generatedAt, signer, images, gaps };
 }
@@ -142,7 +151,10 @@ async function isSound(
   const intact = await findings.attempt(file.path, async () => {
     const { size } = await stat(fileIn(folder, file.path));
     if (size !== file.size) {
-      throw new SlipwayError('checksum-mismatch', `${file.path} has ${size} bytes, not ${file.size}.`);
+      throw new SlipwayError(
+        'checksum-mismatch',
+        msg('{path} has {size} bytes, not {size2}.', { path: file.path, size, size2: file.size }),
+      );
     }
     await checkPayload(fileIn(folder, file.path), file);
     return true;

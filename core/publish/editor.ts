@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { SlipwayError } from '../errors.ts';
 import { type Channel, type DeviceEntry, findEntry, parseChannels } from '../repository/channels.ts';
 import { type Image, type ImageIndex, parseIndex } from '../repository/image-index.ts';
+import { msg, withTerminalText } from '../text/message.ts';
 import { formatChannels, formatIndex } from './documents.ts';
 import { PrivateKeys } from './private-keys.ts';
 import { createKeyChain, Signer } from './signer.ts';
@@ -117,7 +118,10 @@ export function isTree(folder: string): boolean {
 
 export function checkIsTree(folder: string): void {
   if (isTree(folder)) return;
-  throw new SlipwayError('usage', `${folder} is not a published tree.`, {
-    remedy: 'Check the path, or create the tree with `slipway publish`.',
+  throw new SlipwayError('usage', msg('{folder} is not a published tree.', { folder }), {
+    remedy: withTerminalText(
+      msg('Check the path.'),
+      'Check the path, or create the tree with `slipway publish`.',
+    ),
   });
 }

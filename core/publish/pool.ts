@@ -4,6 +4,7 @@ import { remedyFor, SlipwayError } from '../errors.ts';
 import { withSignature } from '../repository/channels.ts';
 import type { ImageFile } from '../repository/image-index.ts';
 import { readRegular } from '../store/regular-file.ts';
+import { msg } from '../text/message.ts';
 import type { Editor } from './editor.ts';
 
 export type Payload = Omit<ImageFile, 'order'>;
@@ -57,8 +58,12 @@ export async function checkPayload(file: string, { path, checksum }: Payload): P
   const hash = createHash(checksum.length === 40 ? 'sha1' : 'sha256');
   for await (const chunk of readRegular(file)) hash.update(chunk);
   if (hash.digest('hex') !== checksum) {
-    throw new SlipwayError('checksum-mismatch', `${path} does not match the checksum in its index.`, {
-      remedy: remedyFor('checksum-mismatch', 'inTree'),
-    });
+    throw new SlipwayError(
+      'checksum-mismatch',
+      msg('{path} does not match the checksum in its index.', { path }),
+      {
+        remedy: remedyFor('checksum-mismatch', 'inTree'),
+      },
+    );
   }
 }

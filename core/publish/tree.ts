@@ -3,6 +3,7 @@ import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { SlipwayError } from '../errors.ts';
 import { segmentsOf } from '../repository/source.ts';
 import type { Home } from '../store/home.ts';
+import { msg } from '../text/message.ts';
 import type { KeyringType } from '../trust/keyring.ts';
 
 /** A static, signed server in a folder. Its keyrings name its private keys, so it may be moved. */
@@ -19,14 +20,22 @@ export const MIRROR_PATH = '/mirror.json';
 export function treeAt(folder: string, home: Home): Tree {
   const tree = { folder: resolve(folder), keysFolder: join(home.data, 'keys') };
   if (isInside(tree.folder, tree.keysFolder)) {
-    throw new SlipwayError('usage', `${tree.folder} holds Slipway's home, and with it the private keys.`, {
-      remedy: 'Give the tree a folder of its own.',
-    });
+    throw new SlipwayError(
+      'usage',
+      msg("{folder} holds Slipway's home, and with it the private keys.", { folder: tree.folder }),
+      {
+        remedy: msg('Give the tree a folder of its own.'),
+      },
+    );
   }
   if (statSync(tree.folder, { throwIfNoEntry: false })?.isFile()) {
-    throw new SlipwayError('usage', `${tree.folder} is a file, not a tree's folder.`, {
-      remedy: 'Give the folder first.',
-    });
+    throw new SlipwayError(
+      'usage',
+      msg("{folder} is a file, not a tree's folder.", { folder: tree.folder }),
+      {
+        remedy: msg('Give the folder first.'),
+      },
+    );
   }
   return tree;
 }
@@ -52,22 +61,26 @@ export function keyringPath(type: KeyringType): string {
 
 /** Names become folders, parts of addresses and lines of channel.ini. */
 const PART = /^[A-Za-z0-9][\w.+-]{0,99}$/;
-const NAMING = { remedy: 'Use letters, digits and . _ + -, starting with a letter or a digit.' };
+const NAMING = { remedy: msg('Use letters, digits and . _ + -, starting with a letter or a digit.') };
 
 export function checkChannelName(channel: string): void {
   if (!channel.split('/').every((part) => PART.test(part))) {
-    throw new SlipwayError('usage', `"${channel}" cannot be a channel's name.`, NAMING);
+    throw new SlipwayError('usage', msg('"{channel}" cannot be a channel\'s name.', { channel }), NAMING);
   }
   if (/^(pool|gpg)(\/|$)|\.(json|asc|xz)(\/|$)/i.test(channel)) {
-    throw new SlipwayError('usage', `A channel named ${channel} would clash with the tree's own files.`, {
-      remedy: 'Choose another name.',
-    });
+    throw new SlipwayError(
+      'usage',
+      msg("A channel named {channel} would clash with the tree's own files.", { channel }),
+      {
+        remedy: msg('Choose another name.'),
+      },
+    );
   }
 }
 
 export function checkDeviceName(device: string): void {
   if (!PART.test(device) || /\.(json|asc|xz)$/i.test(device)) {
-    throw new SlipwayError('usage', `"${device}" cannot be a device's name.`, NAMING);
+    throw new SlipwayError('usage', msg('"{device}" cannot be a device\'s name.', { device }), NAMING);
   }
 }
 

@@ -1,7 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import type { Finding } from '../../core/inspect/findings.ts';
 import type { KeyringReport, TarballReport } from '../../core/inspect/inspect.ts';
-import { t, tn } from '../i18n.ts';
+import { textOf } from '../../core/text/worded.ts';
+import { t, tn, translated } from '../i18n.ts';
 import { Facts, Part } from '../parts/layout.tsx';
 import { Warning } from '../parts/ProblemNote.tsx';
 import { Table } from '../parts/Table.tsx';
@@ -15,8 +16,11 @@ export function Findings({ problems }: { problems: readonly Finding[] }): ReactN
       <Warning>
         <strong>{tn(problems.length, '{count} problem was found.', '{count} problems were found.')}</strong>
         <ul>
-          {problems.map(({ path, message }, at) => (
-            <li key={at}>{message.includes(path) ? message : `${path}: ${message}`}</li>
+          {problems.map((problem, at) => (
+            <li key={at}>
+              {!problem.message.includes(problem.path) && `${problem.path}: `}
+              {translated(textOf(problem, 'message'))}
+            </li>
           ))}
         </ul>
       </Warning>

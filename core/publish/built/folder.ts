@@ -5,9 +5,12 @@ import { SlipwayError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { COMMAND_FILE } from '../../phone/session.ts';
 import { readRegular } from '../../store/regular-file.ts';
+import { msg } from '../../text/message.ts';
 import { type BuiltFile, identifyFile, wrongKind } from './file.ts';
 
-const REBUILD = { remedy: "Run the fake-OTA step of the port's build again, or give the files one by one." };
+const REBUILD = {
+  remedy: msg("Run the fake-OTA step of the port's build again, or give the files one by one."),
+};
 
 export function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
@@ -21,16 +24,28 @@ export function isOtaFolder(path: string): boolean {
 export async function tarballsIn(folder: string): Promise<string[]> {
   const file = join(folder, COMMAND_FILE);
   if (!isOtaFolder(folder)) {
-    throw new SlipwayError('usage', `${folder} is a folder with no ${COMMAND_FILE} that lists its files.`, {
-      remedy: 'Give the files in it one by one.',
-    });
+    throw new SlipwayError(
+      'usage',
+      msg('{folder} is a folder with no {commandFile} that lists its files.', {
+        folder,
+        commandFile: COMMAND_FILE,
+      }),
+      {
+        remedy: msg('Give the files in it one by one.'),
+      },
+    );
   }
   const text = (await collect(readRegular(file), LIMITS.iniBytes, file)).toString();
   const names = [...text.matchAll(/^[ \t]*update[ \t]+(\S+)/gm)].map(([, name = '']) => name);
-  if (names.length === 0) throw new SlipwayError('usage', `${file} has no update line.`, REBUILD);
+  if (names.length === 0)
+    throw new SlipwayError('usage', msg('{file} has no update line.', { file }), REBUILD);
   return names.map((name) => {
     if (/^(\.\/)?[^/\\]+$/.test(name) && existsSync(join(folder, name))) return join(folder, name);
-    throw new SlipwayError('usage', `${file} names ${name}, which is not in that folder.`, REBUILD);
+    throw new SlipwayError(
+      'usage',
+      msg('{file} names {name}, which is not in that folder.', { file, name }),
+      REBUILD,
+    );
   });
 }
 

@@ -1,5 +1,7 @@
 import { END_OF_TAR } from '../../archive/pack.ts';
+import { MessageError } from '../../errors/message-error.ts';
 import { MiB } from '../../limits.ts';
+import { msg } from '../../text/message.ts';
 import { normalPath } from '../manifest.ts';
 
 const BLOCK = 512;
@@ -24,11 +26,12 @@ export async function* moveUnderSystem(tar: AsyncIterable<Buffer>): AsyncGenerat
   await using input = new ByteReader(tar);
   let extensions: Extensions = {};
   for (let header; (header = await input.read(BLOCK)).some(Boolean);) {
-    if (numberAt(header, AT.checksum, 8) !== checksumOf(header)) throw new Error('a tar header is not valid');
+    if (numberAt(header, AT.checksum, 8) !== checksumOf(header))
+      throw new MessageError(msg('a tar header is not valid'));
     const type = header.toString('latin1', AT.type, AT.type + 1);
     const size = numberAt(header, AT.size, 12);
     if ('xLK'.includes(type)) {
-      if (size > MAX_EXTENSION) throw new Error('a tar header is too long');
+      if (size > MAX_EXTENSION) throw new MessageError(msg('a tar header is too long'));
       const body = await input.read(padded(size));
       if (type === 'x') Object.assign(extensions, parsePax(body.toString('latin1', 0, size)));
       else extensions[type === 'L' ? 'path' : 'linkpath'] = textAt(body, 0, size);
@@ -71,7 +74,7 @@ function parsePax(text: string): Extensions {
   for (let at = 0; at < text.length;) {
     const record = text.slice(at, at + Number.parseInt(text.slice(at, at + 10), 10));
     const [, key, value] = /^\d+ ([^=]+)=(.*)\n$/s.exec(record) ?? [];
-    if (key === undefined) throw new Error('a pax header is not valid');
+    if (key === undefined) throw new MessageError(msg('a pax header is not valid'));
     if (key === 'path' || key === 'linkpath' || key === 'size') found[key] = value;
     if (key !== 'path' && key !== 'linkpath') found.records = (found.records ?? '') + record;
     at += record.length;
@@ -125,7 +128,7 @@ class ByteReader implements AsyncDisposable {
     for (let left = bytes; left > 0;) {
       if (this.#rest.length === 0) {
         const next = await this.#chunks.next();
-        if (next.done) throw new Error('the archive ends too early');
+        if (next.done) throw new MessageError(msg('the archive ends too early'));
         this.#rest = next.value;
       }
       const part = this.#rest.subarray(0, left);

@@ -1,5 +1,5 @@
 import { SlipwayError } from '../../errors.ts';
-import { msg } from '../../text/message.ts';
+import { msg, withTerminalText } from '../../text/message.ts';
 import { type Channels, findEntry } from '../../repository/channels.ts';
 import type { Image } from '../../repository/image-index.ts';
 import type { Choice } from './record.ts';
@@ -21,8 +21,11 @@ export function chooseTracks(offered: Channels, selection: Selection, earlier: r
   const exists = ({ channel, device }: Choice): boolean => offered.get(channel)?.devices.has(device) ?? false;
   const { everything = false, revision } = selection;
   if (revision !== undefined && selection.channels.length === 0) {
-    throw new SlipwayError('usage', 'Each channel counts its own builds.', {
-      remedy: 'Give --revision together with --channel and --device.',
+    throw new SlipwayError('usage', msg('Each channel counts its own builds.'), {
+      remedy: withTerminalText(
+        msg('Choose the channel and the model too.'),
+        'Give --revision together with --channel and --device.',
+      ),
     });
   }
   const pairs = selection.channels.flatMap((channel) =>

@@ -8,6 +8,7 @@ import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import type { ImageFile } from '../../repository/image-index.ts';
 import type { Repository } from '../../repository/repository.ts';
+import { msg } from '../../text/message.ts';
 import { verifySignature, type ParsedSignature, parseSignature } from '../../trust/signature.ts';
 import { fileIn } from '../tree.ts';
 import type { Wanted } from './layout.ts';
@@ -46,7 +47,11 @@ export async function copyPayload({ file, trustedKeys }: Wanted, context: CopyCo
     if (await isSound(download)) return { file, signature, download };
     await rm(download);
     // What an earlier run left may be the damaged part.
-    if (!resumed) throw new SlipwayError('checksum-mismatch', `${file.path} does not match its checksum.`);
+    if (!resumed)
+      throw new SlipwayError(
+        'checksum-mismatch',
+        msg('{path} does not match its checksum.', { path: file.path }),
+      );
   }
 }
 
@@ -87,7 +92,7 @@ async function holds(
       yield chunk;
     }
     if (size !== file.size || digester.finish().checksum !== file.checksum) {
-      throw new SlipwayError('checksum-mismatch', `${path} is damaged.`);
+      throw new SlipwayError('checksum-mismatch', msg('{path} is damaged.', { path }));
     }
   }
   try {

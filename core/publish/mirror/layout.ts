@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { SlipwayError } from '../../errors.ts';
 import type { ImageFile } from '../../repository/image-index.ts';
+import { msg } from '../../text/message.ts';
 import type { Signed } from '../../trust/chain.ts';
 import type { TrustedKeys } from '../../trust/signature.ts';
 import { MIRROR_PATH, placeOf } from '../tree.ts';
@@ -46,10 +47,16 @@ export class Layout {
   #take(path: string, contents: string): string {
     const place = placeOf(path);
     if (UNFIT.test(place)) {
-      throw new SlipwayError('bad-index', `The server names ${path}, which a mirror cannot hold.`);
+      throw new SlipwayError(
+        'bad-index',
+        msg('The server names {path}, which a mirror cannot hold.', { path }),
+      );
     }
     if ((this.#taken.get(place.toLowerCase()) ?? contents) !== contents) {
-      throw new SlipwayError('bad-index', `The server names two files that would both be ${place}.`);
+      throw new SlipwayError(
+        'bad-index',
+        msg('The server names two files that would both be {place}.', { place }),
+      );
     }
     this.#taken.set(place.toLowerCase(), contents);
     return place;

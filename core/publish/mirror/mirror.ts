@@ -5,6 +5,7 @@ import { hasCode, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
 import { totalSize } from '../../repository/image-index.ts';
 import type { Catalogue, Repository } from '../../repository/repository.ts';
 import { MissingFile } from '../../repository/source.ts';
+import { msg, withTerminalText } from '../../text/message.ts';
 import { keysForImages } from '../../trust/chain.ts';
 import { fingerprintOf } from '../../trust/keyring.ts';
 import { isTree } from '../editor.ts';
@@ -106,18 +107,22 @@ async function choose(
     if (!hasCode(error, 'host-storage')) throw error;
     return { root, tracks: [], files: [] };
   });
-  const remedy = 'Give the mirror a folder of its own.';
+  const remedy = msg('Give the mirror a folder of its own.');
   if (!earlier && isTree(folder)) {
-    throw new SlipwayError('usage', `${folder} holds a tree that is no mirror.`, { remedy });
+    throw new SlipwayError('usage', msg('{folder} holds a tree that is not a mirror.', { folder }), {
+      remedy,
+    });
   }
   if (earlier && !root.some((key) => earlier.root.includes(key))) {
-    throw new SlipwayError('usage', `${folder} mirrors a server with another root.`, { remedy });
+    throw new SlipwayError('usage', msg('{folder} mirrors a server with another root.', { folder }), {
+      remedy,
+    });
   }
   const tracks = chooseTracks(channels, selection, earlier?.tracks ?? []);
   const isHalfNamed = (selection.channels.length === 0) !== (selection.devices.length === 0);
   if (tracks.length === 0 || isHalfNamed) {
-    throw new SlipwayError('usage', 'A mirror needs at least one channel and one model.', {
-      remedy: 'Name them with --channel and --device.',
+    throw new SlipwayError('usage', msg('A mirror needs at least one channel and one model.'), {
+      remedy: withTerminalText(msg('Choose at least one of each.'), 'Name them with --channel and --device.'),
     });
   }
   return { tracks, earlier };
@@ -129,7 +134,7 @@ async function layOut(repository: Repository, catalogue: Catalogue, choices: Cho
   for (const choice of choices) {
     const { chain, index, indexFile } = await repository.track(choice.channel, choice.device);
     if (!chain.signing.file.bytes.equals(catalogue.chain.signing.file.bytes)) {
-      throw new SlipwayError('busy', 'The server changed its signing key in mid-copy.', {
+      throw new SlipwayError('busy', msg('The server changed its signing key during the copy.'), {
         remedy: remedyFor('busy', 'keyChanged'),
       });
     }
@@ -189,6 +194,9 @@ function explained(cause: unknown, folder: string): unknown {
     EFBIG: remedyFor('host-disk-full', 'fat32'),
   }[systemCode(cause)];
   return remedy
-    ? new SlipwayError('host-disk-full', `The mirror does not fit in ${folder}.`, { cause, remedy })
+    ? new SlipwayError('host-disk-full', msg('The mirror does not fit in {folder}.', { folder }), {
+        cause,
+        remedy,
+      })
     : cause;
 }
