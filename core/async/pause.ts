@@ -4,14 +4,21 @@ import { Emitter } from './emitter.ts';
 export class Pause {
   readonly changed = new Emitter();
   #on = false;
+  #endedAt = -Infinity;
 
   get on(): boolean {
     return this.#on;
   }
 
+  /** When the last pause ended, by `performance.now()`. */
+  get endedAt(): number {
+    return this.#endedAt;
+  }
+
   set(on: boolean): void {
     if (on === this.#on) return;
     this.#on = on;
+    if (!on) this.#endedAt = performance.now();
     this.changed.emit();
   }
 

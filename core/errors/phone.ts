@@ -233,6 +233,12 @@ export const PHONE_ERRORS = {
     cause: 'Recovery finished, but the new system does not start.',
     remedy:
       'Keep the phone in recovery, and install a full image. If that does not help, check that the images are for this model.',
+    cases: {
+      incomplete: {
+        cause: 'An earlier job wrote only a part of the system, and this job installed no image.',
+        remedy: 'Start the phone in recovery mode, and update it. Slipway then installs a full image.',
+      },
+    },
   },
   'wrong-build': {
     title: 'The phone started a different build',

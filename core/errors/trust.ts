@@ -15,6 +15,10 @@ export const TRUST_ERRORS = {
         cause: 'A file is damaged each time it is copied to the phone.',
         remedy: "Use another cable or port. If that does not help, the phone's storage may be broken.",
       },
+      changedOnPhone: {
+        cause: 'Something on the phone deletes or changes the update files.',
+        remedy: 'Turn off automatic updates on the phone, and start the job again.',
+      },
       localFile: {
         cause: 'A file given to `inspect` is damaged or cut short.',
         remedy: 'Check that it is the right file, and that it was copied completely.',

@@ -29,7 +29,7 @@ export class Stores extends Config implements AsyncDisposable {
     super(database);
     this.home = home;
     this.locks = new Locks(database, home.data);
-    this.phoneRecords = new PhoneRecords(database);
+    this.phoneRecords = new PhoneRecords(database, this.locks);
     const { locks, phoneRecords } = this;
     const address = ledger ?? this.settings.value('ledger');
     const station = (): string => this.stationName;

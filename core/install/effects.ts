@@ -24,25 +24,17 @@ export async function withEffect(
   effect: Effect,
   change: () => Promise<void>,
 ): Promise<void> {
-  const { system, data } = job.record;
-  const changesSystem = effect === 'system' || effect === 'anything';
-  const changesData = effect !== 'none' && effect !== 'system' && data !== 'wiped';
+  const before = job.known;
+  const system = effect === 'system' || effect === 'anything';
   job.signal.throwIfAborted();
-  job.note({ system: changesSystem ? 'unknown' : system, data: changesData ? 'unknown' : data });
-  if (changesData) job.noteState({ touchedData: true });
-  if (job.record.system !== system || job.record.data !== data)
-    await job.stores.ledger.history.save(job.record);
-  // Once the phone has commands, its record holds what they should lead to.
-  if (changesSystem && !job.state.committed) job.stores.phoneRecords.renew(phone);
+  await job.learn({ type: 'write-began', system, data: effect !== 'none' && effect !== 'system' });
   try {
     await change();
-    if (effect === 'wipe') job.note({ data: 'wiped' });
+    if (effect === 'wipe') await job.learn({ type: 'wiped' });
   } catch (error) {
     // These refusals come before the bootloader writes anything.
-    if (hasCode(error, 'locked-bootloader', 'low-battery')) {
-      job.note({ system, data });
-      if (changesSystem && system === 'old') job.stores.phoneRecords.update(phone, { needsFullImage: false });
-    }
+    if (hasCode(error, 'locked-bootloader', 'low-battery'))
+      await job.learn({ type: 'write-refused', before });
     throw error;
   } finally {
     phone.expectNewSystem();

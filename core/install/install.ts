@@ -5,17 +5,22 @@ import type { JobContext } from '../job/context.ts';
 import { withReconnect } from '../job/reconnect.ts';
 import { whyUnfit } from '../job/selection.ts';
 import type { Result } from '../ledger/record.ts';
-import type { InstallOrder } from '../order/order.ts';
+import { dataChangesOf, type InstallOrder } from '../order/order.ts';
 import { concludeRun, rebootAndConfirm } from '../ota/apply.ts';
-import { noteWaitingWipe } from '../ota/identify.ts';
-import { refuseHiddenWipe } from '../ota/prepare.ts';
-import { readMounted, removeCommandFile } from '../ota/roll-back.ts';
-import { update, withServer } from '../ota/update.ts';
+import { isForThisOrder, takeOver } from '../ota/earlier-run.ts';
+import { refuseHiddenWipe } from '../ota/enter-recovery.ts';
+import { expectationOfRun } from '../ota/evidence.ts';
+import { mountCache, noteIdle, readMounted } from '../ota/identify.ts';
+import { JobServer } from '../ota/job-server.ts';
+import { noteEarlierJobs } from '../ota/note-reading.ts';
+import { applyWork, commitWork } from '../ota/passes.ts';
+import { Planner } from '../ota/planner.ts';
+import type { RecoveryWork } from '../ota/ready.ts';
+import { removeCommandFile } from '../ota/roll-back.ts';
 import { watchUpgrader } from '../ota/watch-upgrader.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import { nameOfBuild, tagOf } from '../plan/releases.ts';
 import { MissingFile } from '../repository/source.ts';
-import { asUpdate } from './as-update.ts';
 import { checkPower, checkStart, claimOf, RECOVERY_AT_WORK } from './checks.ts';
 import { fetchFiles, type InstallFiles } from './files.ts';
 import { type Claim, chooseModel, refuseOtherModel } from './model.ts';
@@ -28,7 +33,7 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
   const { stores, report, signal } = job;
   using _hurry = job.phones.bootloaders?.hurry();
   const [first, index] = await Promise.all([
-    withReconnect(phone, job, () => phone.readAnyMode(signal)),
+    withReconnect(phone, job, () => readStart(phone, job)),
     abortable(job.recipes.index(), signal),
   ]);
   refuseUnfit(first, job);
@@ -41,9 +46,14 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
     return codename;
   };
   const codename = identify(first);
-  noteStart(phone, first, codename, job);
+  await noteStart(first, codename, job);
+  const server = await JobServer.open(order, job);
+  if ('session' in first && first.upgrader.running) {
+    const expected = expectationOfRun(job.known, first);
+    if (isForThisOrder(expected, job)) return (await takeOver(phone, first, expected, job)).result;
+  }
 
-  const { plan, files } = await planAndFetch(phone, first, codename, order, job);
+  const { plan, files } = await planAndFetch(phone, first, { codename, order, server }, job);
   using _files = files;
   const { selection = 'one' } = job.options;
   const check = (reading: AnyReading): void => {
@@ -66,7 +76,18 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
   const runner = new StepRunner({ phone, order, plan, files, check }, start, job);
   const recovery = await runner.run(plan.steps.before);
   if (plan.steps.verifyRecovery) await withReconnect(phone, job, () => requireUbuntuRecovery(phone, job));
-  return { ...(await installImage(phone, recovery, plan, runner, job)), outcome: 'installed' };
+  const work = imageWork(plan, server, first, job);
+  if (plan.steps.after.length === 0) return applyWork(phone, work, job);
+  return applyAfterSteps(phone, recovery, work, () => runner.run(plan.steps.after), job);
+}
+
+/** A recovery shows which phone it is only once its cache is mounted. */
+async function readStart(phone: Phone, job: JobContext): Promise<AnyReading> {
+  const reading = await phone.readAnyMode(job.signal);
+  if (!('session' in reading)) return reading;
+  const mounted = await mountCache(phone, reading, job.signal);
+  await noteEarlierJobs(job.stores, phone, mounted);
+  return mounted;
 }
 
 /** A phone that could not be read when the phones were chosen shows only now what it runs. */
@@ -80,37 +101,29 @@ function refuseUnfit(reading: AnyReading, { order, options }: JobContext): void 
 async function removeEarlierCommands(phone: Phone, start: AnyReading, job: JobContext): Promise<void> {
   if ('session' in start && !start.otherSystem) {
     const reading = await readMounted(phone, job.signal);
-    noteWaitingWipe(phone, reading, job);
-    if (reading.upgrader.pending !== undefined && !(await removeCommandFile(phone, reading, [], job)))
+    await noteIdle(reading, job);
+    if (reading.upgrader.pending !== undefined && !(await removeCommandFile(reading, [], job)))
       enforce(RECOVERY_AT_WORK);
   }
   refuseHiddenWipe(job);
 }
 
-function noteStart(phone: Phone, reading: AnyReading, codename: string, job: JobContext): void {
+async function noteStart(reading: AnyReading, codename: string, job: JobContext): Promise<void> {
   const { build = null, versionDetail } = 'installed' in reading ? reading.installed : {};
-  job.note({
-    phone: job.stores.phoneRecords.keyOf(phone),
-    model: codename,
-    buildBefore: build,
-    buildBeforeName: tagOf(versionDetail),
-  });
-  job.noteState({ startsWithoutAdb: build === null });
-  if (job.stores.phoneRecords.get(phone).needsFullImage && reading.mode !== 'booted')
-    job.note({ system: 'unknown' });
+  job.note({ model: codename, buildBefore: build, buildBeforeName: tagOf(versionDetail) });
+  await job.learn();
 }
 
 function planAndFetch(
   phone: Phone,
   reading: AnyReading,
-  codename: string,
-  order: InstallOrder,
+  { codename, order, server }: { codename: string; order: InstallOrder; server: JobServer },
   job: JobContext,
 ): Promise<{ plan: FirstInstall; files: InstallFiles }> {
   const { options, pause, report, signal } = job;
-  return withServer(order, job, async (repository) => {
+  return server.retrying(async () => {
     const request = { codename, order, serial: phone.serial, batch: options.batch, pin: options.pin };
-    const plan = await abortable(planFirstInstall(job, repository, request), signal);
+    const plan = await abortable(planFirstInstall(job, server.repository, request), signal);
     const { recipe, target, offer } = plan;
     const targetName = nameOfBuild(offer.deviceIndex.index.images, target);
     job.note({ channel: offer.deviceIndex.channel.name, target, targetName, recipe: recipe.digest });
@@ -151,35 +164,37 @@ async function requireUbuntuRecovery(phone: Phone, { signal }: JobContext): Prom
     );
 }
 
-/** The usual job, held to the build that is in the cache. */
-async function installImage(
+/** The usual update, held to the build that is in the cache. */
+function imageWork(plan: FirstInstall, server: JobServer, first: AnyReading, job: JobContext): RecoveryWork {
+  // A phone that has lost its old system is better off with the new one.
+  const order = { ...plan.update, ignoreBattery: plan.update.ignoreBattery || job.record.system !== 'old' };
+  // The recipes have settled the model, and know aliases that the server does not.
+  const options = { selection: 'one', pin: () => Promise.resolve(plan.target) } as const;
+  return {
+    order,
+    planner: new Planner(server, order, job, options),
+    changes: dataChangesOf(order),
+    outcome: 'installed',
+    startsWithoutAdb: !('installed' in first) || first.installed.build === undefined,
+  };
+}
+
+/** For a recipe that has more to write between staging the image and applying it. */
+async function applyAfterSteps(
   phone: Phone,
   recovery: Reading,
-  plan: FirstInstall,
-  runner: StepRunner,
-  install: JobContext,
+  work: RecoveryWork,
+  runSteps: () => Promise<Reading>,
+  job: JobContext,
 ): Promise<Result> {
-  const { after } = plan.steps;
-  const noteFlashed = (): void =>
-    install.noteState({ flashed: { system: install.record.system, data: install.record.data } });
-  const ignoreBattery = plan.update.ignoreBattery || install.record.system !== 'old';
-  const order = { ...plan.update, ignoreBattery, noApply: after.length > 0 };
-  // The recipes have settled the model, and know aliases that the server does not.
-  const job = asUpdate(install, order, {
-    ...install.options,
-    selection: 'one',
-    pin: () => Promise.resolve(plan.target),
-  });
-  noteFlashed();
-  const result = await withReconnect(phone, job, () => update(phone, order, job));
-  const expected = job.state.committed?.expected;
-  if (!expected) return result;
-
-  // This recipe has more to write before the image is applied.
-  install.note({ awaited: undefined });
-  const reading = await runner.run(after);
-  install.note({ system: 'unknown', awaited: 'installed' });
-  if (reading.connection === recovery.connection) await rebootAndConfirm(phone, reading, expected, job);
-  else concludeRun(phone, expected, await watchUpgrader(phone, expected, job), job);
-  return job.state.applied?.result ?? result;
+  const committed = await commitWork(phone, { ...work, hasLaterSteps: true }, job);
+  if ('result' in committed) return committed.result;
+  const reading = await runSteps();
+  const expected = { ...committed.expected, outcome: work.hasLaterSteps ? undefined : work.outcome };
+  await job.learn({ type: 'committed', expected });
+  const { result } =
+    reading.connection === recovery.connection
+      ? await rebootAndConfirm(phone, reading, expected, job)
+      : await concludeRun(expected, await watchUpgrader(phone, expected, job), job);
+  return result;
 }

@@ -1,28 +1,24 @@
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
-import { rollBack } from '../ota/roll-back.ts';
+import { hasCommands, rollBack } from '../ota/roll-back.ts';
 import type { Phone } from '../phone/phone.ts';
 import { isAtWork } from '../phone/session.ts';
-import { asUpdate } from './as-update.ts';
+import { msg, sentences } from '../text/message.ts';
 
 const SEND_BACK_MS = 5000;
 
 /** A phone that was written to stays where it is, since a new run can mend it there. One that was not goes back to its system. */
 export async function rollBackInstall(phone: Phone, cause: unknown, job: JobContext): Promise<unknown> {
-  const error = job.state.flashed
-    ? await rollBack(phone, cause, asUpdate(job, job.order, job.options))
-    : cause;
-  const { system, data } = job.record;
-  if (job.state.committed) return error;
+  const error = job.known.inJob?.staged || hasCommands(job) ? await rollBack(phone, cause, job) : cause;
+  if (hasCommands(job)) return error;
   // On a line, a phone with no serial of its own would come back as a new one, again and again.
   const isKnownAgain = phone.hasOwnSerial || job.options.batch === undefined;
-  if (job.state.leftForInstall && system === 'old' && data === 'kept' && isKnownAgain)
-    await sendBack(phone, job);
-  if (system !== 'unknown' || !hasCode(error, 'cancelled', 'disconnected')) return error;
+  if (job.known.inJob?.leftSystem && job.record.system === 'old' && isKnownAgain) await sendBack(phone, job);
+  if (job.record.system !== 'unknown' || !hasCode(error, 'cancelled', 'disconnected')) return error;
   const code = error.code === 'cancelled' ? 'cancelled' : 'disconnected';
   return new SlipwayError(
     code,
-    `${error.message} The phone has only a part of its new system, and may not start.`,
+    sentences(error.messageMsg, msg('The phone has only a part of its new system, and may not start.')),
     {
       cause: error,
       remedy: remedyFor(code, 'halfInstalled'),

@@ -205,7 +205,7 @@ export class StepRunner {
     if (now.mode === mode) return this.#arrived(now);
     using _restart = this.#context.phone.expectRestart();
     let askedOn: string | undefined = now.connection;
-    if (now.mode === 'booted') this.#job.noteState({ leftForInstall: true });
+    if (now.mode === 'booted') await this.#job.learn({ type: 'left-system', installed: now.installed });
     if ('session' in now && mode !== 'fastbootd') await now.session.reboot(mode, signal);
     else if ('bootloader' in now && mode !== 'recovery') {
       await now.bootloader.run({ verb: 'reboot', into: mode }, signal).catch((error: unknown) => {

@@ -62,7 +62,7 @@ export async function unlock(
   for (let askedOn: string | undefined = connection; ; askedOn = undefined) {
     const prompt = askedOn ? promptFor(recipe, 'bootloader') : CONFIRM_UNLOCK;
     const found = await awaitMode(phone, job, { mode: 'bootloader', prompt, askedOn });
-    if (found && 'locked' in found && !found.locked) return locked ? job.note({ data: 'wiped' }) : undefined;
+    if (found && 'locked' in found && !found.locked) return locked ? job.learn({ type: 'wiped' }) : undefined;
     if (performance.now() - since > timings.personMs)
       throw byHand(`${why} The unlock was not confirmed on the phone.`);
     report.ask(CONFIRM_UNLOCK);

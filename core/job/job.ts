@@ -4,6 +4,7 @@ import { SlipwayError } from '../errors.ts';
 import type { JobRecord, Result, Stage } from '../ledger/record.ts';
 import type { Order } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
+import { textOf, worded, wordedWarnings } from '../text/worded.ts';
 import type { Check } from './check.ts';
 import type { JobOptions } from './context.ts';
 import { JobProgress, type Progress, type TimelineEntry } from './progress.ts';
@@ -72,8 +73,8 @@ export class Job {
   }
 
   get record(): JobRecord {
-    const { stageSeconds, warnings } = this.progress;
-    return { ...this.#record, serial: this.serial, stageSeconds, warnings: [...warnings] };
+    const { stageSeconds, warningsMsg } = this.progress;
+    return { ...this.#record, serial: this.serial, stageSeconds, ...wordedWarnings(warningsMsg) };
   }
 
   get view(): JobView {
@@ -129,7 +130,10 @@ export class Job {
       ...this.record,
       ...result,
       awaited: error && this.#record.awaited,
-      error: error && { ...error, message: this.progress.redact(error.message) },
+      error: error && {
+        ...error,
+        ...worded({ message: this.progress.redactMessage(textOf(error, 'message')) }),
+      },
       endedAt: endedAt.toJSON(),
       seconds: (endedAt.getTime() - Date.parse(this.#record.startedAt)) / 1000,
     };

@@ -58,3 +58,8 @@ export class PhoneLock implements Disposable {
     return new SlipwayError('busy', `Another job is working on ${this.#phone.serial}.`);
   }
 }
+
+/** Whether a job of any process with this home is working on the phone. */
+export function isHeldByJob(locks: Locks, { id, port }: Phone): boolean {
+  return locks.isHeld(`phone ${id}`) || locks.isHeld(`port ${port}`);
+}

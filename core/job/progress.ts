@@ -2,7 +2,7 @@ import { Emitter } from '../async/emitter.ts';
 import type { Stage } from '../ledger/record.ts';
 import type { Attention } from './prompts.ts';
 import { HIDDEN } from '../order/order.ts';
-import { english, mapStrings, type Message, type Text } from '../text/message.ts';
+import { english, mapStrings, type Message, type Text, toMessage } from '../text/message.ts';
 
 export interface Transfer {
   readonly done: number;
@@ -118,8 +118,7 @@ export class JobProgress {
   }
 
   warn(text: Text): void {
-    const message =
-      typeof text === 'string' ? { key: this.redact(text) } : mapStrings(text, (part) => this.redact(part));
+    const message = this.redactMessage(text);
     const warning = english(message);
     if (this.warnings.includes(warning)) return;
     this.warnings.push(warning);
@@ -140,6 +139,14 @@ export class JobProgress {
   redact(text: string): string {
     const general = text.replace(/(default_password[ \t]+)[^\s"]+/g, `$1${HIDDEN}`);
     return this.#password ? general.replaceAll(this.#password, HIDDEN) : general;
+  }
+
+  redactMessage(text: Text): Message {
+    const message = toMessage(text);
+    // A message with no values may be a plain string from elsewhere.
+    return message.values
+      ? mapStrings(message, (part) => this.redact(part))
+      : { ...message, key: this.redact(message.key) };
   }
 
   end(): void {

@@ -1,6 +1,8 @@
 import { sleep } from '../async/wait.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
+import { usesBootloader } from '../order/kinds.ts';
 import type { Phone } from '../phone/phone.ts';
+import type { Message } from '../text/message.ts';
 import type { JobContext } from './context.ts';
 import { ALLOW_COMPUTER, OTHER_PHONE, PLUG_IN, UNLOCK_SCREEN } from './prompts.ts';
 
@@ -9,7 +11,7 @@ const MAX_REPLUGS = 20;
 
 /** A run of recovery has ended with adb off, so waiting for the phone is of no use. */
 export class AdbIsOff extends SlipwayError {
-  constructor(message: string) {
+  constructor(message: Message) {
     super('disconnected', message, {
       remedy: remedyFor('disconnected', 'adbOff'),
     });
@@ -46,7 +48,7 @@ export async function withReconnect<T>(phone: Phone, job: JobContext, work: () =
 async function awaitReturn(phone: Phone, { order, timings, signal, report }: JobContext): Promise<void> {
   for (const since = performance.now(); ; await sleep(timings.pollMs, signal)) {
     try {
-      await (order.kind === 'install' ? phone.readAnyMode(signal) : phone.probe(signal));
+      await (usesBootloader(order) ? phone.readAnyMode(signal) : phone.probe(signal));
       return report.ask(undefined);
     } catch (error) {
       const waitedMs = performance.now() - since;

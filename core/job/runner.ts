@@ -1,5 +1,6 @@
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
+import type { OrderOf } from '../order/kinds.ts';
 import { type Order, orderSchema } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
@@ -9,7 +10,7 @@ import type { JobKind, JobOptions, Services } from './context.ts';
 import { Job } from './job.ts';
 import { newRecord, runJob } from './run.ts';
 
-export type JobKinds = { readonly [K in Order['kind']]: JobKind<Order & { kind: K }> };
+export type JobKinds = { readonly [K in Order['kind']]: JobKind<OrderOf<K>> };
 
 /** Starts jobs, and knows which are running. */
 export class JobRunner {
@@ -18,6 +19,8 @@ export class JobRunner {
   readonly #services: Services;
   readonly #kinds: JobKinds;
   readonly #jobs = new Set<Job>();
+  /** The keys of the jobs that ended here while a run of recovery went on. */
+  readonly #givenUp = new Set<string>();
   readonly #closing = new AbortController();
 
   constructor(services: Services, kinds: JobKinds) {
@@ -47,13 +50,24 @@ export class JobRunner {
     this.closing.throwIfAborted();
     const order = validate(given, orderSchema, 'The order');
     const phone = typeof target === 'string' ? new Phone(this.#services.phones, target) : target;
-    const kind: JobKind<Order> = this.#kinds[order.kind];
+    return this.launch(this.#kinds[order.kind], phone, order, options);
+  }
+
+  /** Starts a job whose steps are not those of its order's kind. */
+  launch(kind: JobKind<Order>, phone: Phone, order: Order, options: JobOptions): Job {
     const job = new Job(phone, order, options, kind.stages, newRecord(this.#services, phone, order, options));
     this.#jobs.add(job);
     job.changed.on(() => job.isRunning || this.#jobs.delete(job));
+    void job.ended.then(({ key, error, system, data }) => {
+      if (error && (system === 'unknown' || data === 'unknown')) this.#givenUp.add(key);
+    });
     this.started.emit(job);
     void runJob(this.#services, kind, job);
     return job;
+  }
+
+  hasGivenUp(job: string | undefined): boolean {
+    return job !== undefined && this.#givenUp.has(job);
   }
 
   /** Cancels what is running, and waits until each phone has been left safe. */

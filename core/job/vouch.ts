@@ -1,8 +1,13 @@
 import { sleep } from '../async/wait.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { rememberEvents } from '../home/remember.ts';
+import { knownAfter, type KnownEvent } from '../ledger/known/known-after.ts';
+import { standingOf } from '../ledger/known/known.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import { wipes } from '../order/order.ts';
+import { msg } from '../text/message.ts';
+import { worded } from '../text/worded.ts';
 import type { Stores } from '../home/stores.ts';
 
 const STOP_MS = 15_000;
@@ -18,7 +23,7 @@ export async function vouch(
   name: string,
   signal: AbortSignal,
 ): Promise<JobRecord> {
-  const { history, own } = stores.ledger;
+  const { own } = stores.ledger;
   const [job, another] = (await lastJobsOf(own.history, phone)).filter(({ awaited }) => awaited);
   if (!job) {
     throw new SlipwayError('usage', `The last job of ${phone} has no unseen end to confirm.`, {
@@ -33,19 +38,30 @@ export async function vouch(
   }
   const ended = await stopWaiting(stores, job, signal);
   if (!ended.awaited) return ended;
+  const known = stores.phoneRecords.byKey(ended.phone);
+  const left = {
+    system: ended.awaited === 'reset' ? 'old' : 'new',
+    data: wipes(ended.order) ? 'wiped' : 'kept',
+  } as const;
+  const run: KnownEvent = { type: 'run-ended', left };
+  const { system, data } = standingOf(knownAfter(known, run));
   const record: JobRecord = {
     ...ended,
     outcome: ended.awaited,
     awaited: undefined,
     error: undefined,
     build: ended.target ?? ended.buildBefore,
-    system: ended.awaited === 'reset' ? 'old' : 'new',
-    data: wipes(ended.order) || ended.data === 'wiped' ? 'wiped' : 'kept',
+    system,
+    data,
     vouched: { by: name, at: new Date().toJSON() },
-    note: `Slipway did not see the end. ${name} looked at the phone, and confirmed it.`,
+    ...worded({
+      note: msg('Slipway did not see the end. {name} looked at the phone, and confirmed it.', { name }),
+    }),
   };
-  await history.save(record);
-  stores.phoneRecords.settle(record.phone);
+  await rememberEvents(stores, { key: record.phone, job: record }, [
+    run,
+    { type: 'job-changed', job: record },
+  ]);
   return record;
 }
 

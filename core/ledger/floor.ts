@@ -66,6 +66,8 @@ export interface Floor {
   join(): void;
   /** Learns what other stations know of the phone with this key. In an outage it does nothing. */
   recall(phone: string): Promise<void>;
+  /** Tells other stations what is known of that phone. In an outage it waits for the phone's next job. */
+  share(phone: string): Promise<void>;
   /** Keeps other stations off a phone, under all these names. Throws `busy` where one has it. */
   claim(names: readonly string[]): Promise<Claim>;
   stations(): Promise<FloorStation[]>;

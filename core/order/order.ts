@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { DataChanges } from './flags.ts';
+import { kindOf } from './kinds.ts';
 import { POLICIES } from './policy.ts';
 
 const name = z.string().trim().min(1).max(200);
@@ -99,6 +100,11 @@ export type PathChoice = z.infer<typeof pathSchema>;
 export type UpdateOrder = z.infer<typeof updateSchema>;
 export type ResetOrder = z.infer<typeof resetSchema>;
 export type InstallOrder = z.infer<typeof installSchema>;
+/** How an order wants the phone checked and its files staged. */
+export type StagingOptions = Pick<
+  UpdateOrder,
+  'ignoreBattery' | 'fromRecovery' | 'acceptUnverified' | 'ignoreSystemSize'
+>;
 export type Order = UpdateOrder | ResetOrder | InstallOrder;
 
 /** What a person types to consent to a wipe, having been told `WIPE_WARNING`. */
@@ -106,19 +112,18 @@ export const CONSENT_WORD = 'wipe';
 export const WIPE_WARNING =
   "It deletes the owner's files, apps and settings, and cannot be undone. It is not a secure erase.";
 
-/** Such an order is not started without a person's explicit consent. An install replaces the system, even with no wipe. */
+/** Such an order is not started without a person's explicit consent. */
 export function needsConsent(order: Order): boolean {
-  return order.kind === 'install' || wipes(order);
+  return kindOf(order).destroys || wipes(order);
 }
 
 /** It takes images from a server. */
 export function usesServer(order: Order): order is UpdateOrder | InstallOrder {
-  return order.kind === 'update' || order.kind === 'install';
+  return kindOf(order).usesServer;
 }
 
 export function wipes(order: Order): boolean {
-  if (order.kind === 'install') return order.wipe !== false;
-  return order.kind !== 'update' || order.wipe === true;
+  return kindOf(order).wipes(order);
 }
 
 export function dataChangesOf(order: Order): DataChanges {
@@ -134,7 +139,7 @@ export function dataChangesOf(order: Order): DataChanges {
 }
 
 /** Options that say how to get there, not what a phone ends up with. */
-const MEANS = [
+export const MEANS = [
   'ignoreBattery',
   'ignoreSystemSize',
   'fromRecovery',
@@ -147,7 +152,8 @@ const MEANS = [
 
 /** The same for any two orders that leave a phone the same. */
 export function goalOf(order: Order): string {
-  const whole = order.kind === 'install' ? { ...order, wipe: wipes(order) } : order;
+  // An order that may leave `wipe` out has a default for it.
+  const whole = usesServer(order) ? { ...order, wipe: wipes(order) } : order;
   const options = Object.entries(whole).filter(([, value]) => value !== undefined && value !== false);
   return JSON.stringify(options.filter(([key]) => !MEANS.includes(key)).sort());
 }
@@ -156,12 +162,10 @@ export const HIDDEN = '********';
 
 /** The order as it may be shown and stored. */
 export function withoutPassword<T extends Order>(order: T): T {
-  const hasCode = order.kind === 'install' && order.unlockCode !== undefined;
+  const hasCode = 'unlockCode' in order && order.unlockCode !== undefined;
   return { ...order, ...(order.password && { password: HIDDEN }), ...(hasCode && { unlockCode: HIDDEN }) };
 }
 
 export function describeOrder(order: Order): string {
-  if (order.kind === 'install') return `Install Ubuntu Touch${order.channel ? ` from ${order.channel}` : ''}`;
-  if (order.kind !== 'update') return order.kind === 'factory-reset' ? 'Factory reset' : 'Production reset';
-  return `${order.wipe ? 'Wipe and update' : 'Update'}${order.channel ? ` on ${order.channel}` : ''}`;
+  return kindOf(order).title(order);
 }

@@ -2,7 +2,7 @@ import { remedyFor } from '../errors.ts';
 import type { Config } from '../config/config.ts';
 import { type Check, failedCheck } from '../job/check.ts';
 import type { DataChanges } from '../order/flags.ts';
-import type { Order } from '../order/order.ts';
+import type { StagingOptions } from '../order/order.ts';
 import type { PhoneInfo, StagingDirInfo } from '../phone/session.ts';
 import type { InstallPass } from '../plan/install-plan.ts';
 import { type Chain, keyringsToLoad } from '../trust/chain.ts';
@@ -17,7 +17,12 @@ export const WRONG_RECOVERY = 'This recovery has no system-image-upgrader, and w
 const REBOOT_SECONDS = 60;
 
 /** The checks that need no look at the cache. A job makes them again just before its commit. */
-export function checkPhone({ settings }: Config, info: PhoneInfo, order: Order, trust?: Trust): Check[] {
+export function checkPhone(
+  { settings }: Config,
+  info: PhoneInfo,
+  order: StagingOptions,
+  trust?: Trust,
+): Check[] {
   return [
     checkRecovery(info),
     checkBattery(info, settings.value('apply_min_battery'), order.ignoreBattery),

@@ -1,4 +1,4 @@
-import type { Expectation } from '../ledger/phone-records.ts';
+import type { Expectation } from '../ledger/known/expectation.ts';
 import { type DataChanges, flagsOf } from '../order/flags.ts';
 import { COMMAND_FILE, DRAFT_COMMAND } from '../phone/session.ts';
 import { SWAP_FILE } from './halium.ts';

@@ -1,16 +1,17 @@
 import { SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
-import type { Expectation } from '../ledger/phone-records.ts';
+import type { Expectation } from '../ledger/known/expectation.ts';
 import { goalOf } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
 import { isAtWork } from '../phone/session.ts';
-import { hasLocalTarballs } from '../plan/local-tarballs.ts';
 import { compareReleases } from '../plan/releases.ts';
 import { isFull } from '../plan/space.ts';
+import { msg } from '../text/message.ts';
 import { checkPhone } from './checks.ts';
 import { flagsAfterRun } from './halium.ts';
-import type { Ready } from './prepare.ts';
+import type { Ready } from './ready.ts';
+import type { Staged } from './stage.ts';
 
 /**
  * Gives the phone its command file. Recovery acts on that file alone, so the phone is safe to unplug until
@@ -19,50 +20,44 @@ import type { Ready } from './prepare.ts';
 export async function commit(
   phone: Phone,
   ready: Ready,
-  payloads: Expectation['payloads'],
+  staged: Staged,
   job: JobContext,
 ): Promise<Expectation> {
   const { stores, signal } = job;
   await job.pause.over(signal);
+  job.allowPause(false);
+  await staged.requireDigests();
   // A download or a pause can be long, so the phone is looked at once more.
-  const now = await phone.read(signal);
+  const [now] = await Promise.all([phone.read(signal), staged.requireSizes()]);
   if (now.connection !== ready.reading.connection || isAtWork(now.upgrader))
     throw new SlipwayError(
       'disconnected',
-      `${phone.serial} restarted or went away after its files were checked.`,
+      msg('{serial} restarted or went away after its files were checked.', { serial: phone.serial }),
     );
-  enforce(...checkPhone(stores, now, job.order, ready.trust));
+  enforce(...checkPhone(stores, now, ready.work.order, ready.trust));
 
-  const expected = { ...expectationOf(ready, payloads, job), oldLogStays: now.upgrader.log !== '' };
-  const { system, data, channel } = job.record;
-  job.allowPause(false);
-  job.noteState({ committed: { expected, before: { system, data } } });
-  job.note({
-    system: expected.updates ? 'unknown' : system,
-    data: expected.wipe ? 'unknown' : data,
-    awaited: expected.more ? undefined : expected.updates ? 'updated' : 'reset',
-  });
+  const expected = { ...expectationOf(ready, staged.payloads, job), oldLogStays: now.upgrader.log !== '' };
+  const channel = (expected.updates && job.record.channel) || undefined;
   if (expected.wipe) phone.expectWipe();
-  stores.phoneRecords.update(phone, { expected, ...(expected.updates && channel !== null && { channel }) });
-  await stores.ledger.history.save(job.record);
+  await job.learn({ type: 'committed', expected, channel });
   const { oldLogStays } = await now.stagingDir.commit(signal);
-  if (oldLogStays === expected.oldLogStays) return expected;
-  const settled = { ...expected, oldLogStays };
-  job.noteState({ committed: { expected: settled, before: { system, data } } });
-  stores.phoneRecords.update(phone, { expected: settled });
-  return settled;
+  if (oldLogStays !== expected.oldLogStays)
+    await job.learn({ type: 'committed', expected: { ...expected, oldLogStays } });
+  return { ...expected, oldLogStays };
 }
+
+/** Neither a password nor a local file's contents is stored, so two orders with one cannot be compared. */
+const NOT_STORED = ['password', 'deviceTarball', 'customTarball'];
 
 /** The same for two jobs only where the run of one does all that the other was asked for. */
 export function goalOfRun({ order, options, record }: JobContext): string | undefined {
-  // Neither a password nor a local file's contents is stored, so they cannot be compared.
-  if (order.password || (order.kind === 'update' && hasLocalTarballs(order))) return undefined;
-  const applied = order.kind === 'update' ? { ...order, noApply: undefined } : order;
+  if (Object.entries(order).some(([name, value]) => value && NOT_STORED.includes(name))) return undefined;
+  const applied = 'noApply' in order ? { ...order, noApply: undefined } : order;
   return JSON.stringify([goalOf(applied), record.server, options.batch]);
 }
 
 function expectationOf(
-  { reading, pass, changes, channel, more }: Ready,
+  { work, reading, pass, changes, channel, more }: Ready,
   payloads: Expectation['payloads'],
   job: JobContext,
 ): Expectation {
@@ -82,9 +77,11 @@ function expectationOf(
     wipe: changes.wipe ?? false,
     payloads,
     flags,
-    adbAfter: changes.wipe || job.state.startsWithoutAdb ? (mayAnswer ? 'unknown' : 'off') : kept,
+    adbAfter: changes.wipe || work.startsWithoutAdb ? (mayAnswer ? 'unknown' : 'off') : kept,
     newRelease: compareReleases(channel, installed.channel) !== 0,
     goal: goalOfRun(job),
+    job: job.record.key,
+    outcome: more || work.hasLaterSteps ? undefined : (work.outcome ?? (pass ? 'updated' : 'reset')),
     more,
     bootme: pass?.images.at(-1)?.bootme,
   };

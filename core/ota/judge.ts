@@ -1,7 +1,7 @@
 import { remedyFor, SlipwayError } from '../errors.ts';
 import * as prompts from '../job/prompts.ts';
 import type { Timings } from '../job/timings.ts';
-import type { Expectation } from '../ledger/phone-records.ts';
+import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Effects } from '../ledger/record.ts';
 import { isAtWork, type Mode } from '../phone/session.ts';
 import { WRONG_RECOVERY } from './checks.ts';

@@ -5,7 +5,7 @@ import { unpackedSize, unxz } from '../archive/xz.ts';
 import { Memo } from '../async/memo.ts';
 import { type Check, failedCheck } from '../job/check.ts';
 import { MiB } from '../limits.ts';
-import type { Order } from '../order/order.ts';
+import type { StagingOptions } from '../order/order.ts';
 import type { InstallPass } from '../plan/install-plan.ts';
 import type { Payload } from '../plan/payload.ts';
 import { isFull, onDisk } from '../plan/space.ts';
@@ -48,7 +48,7 @@ export async function checkPayloads(
   pass: InstallPass,
   payloads: readonly CachedPayload[],
   { capacity, stagingDir: { systemBytes = Infinity } }: Pick<Preflight, 'capacity' | 'stagingDir'>,
-  order: Order,
+  order: StagingOptions,
 ): Promise<Check[]> {
   const checks: Check[] = [];
   for (const [at, payload] of payloads.entries()) {
@@ -69,7 +69,7 @@ export async function checkSystemSize(
   { images }: InstallPass,
   payloads: readonly CachedPayload[],
   systemBytes: number,
-  order: Order,
+  order: StagingOptions,
 ): Promise<Check | undefined> {
   const name = 'System size';
   const full = isFull(images);
@@ -88,7 +88,7 @@ export async function checkSystemSize(
   const needed = Math.max(...(await Promise.all(parts.map(sizeOf))));
   const detail = `The image unpacks to ${formatBytes(needed)}, and the system partition holds ${formatBytes(systemBytes)}.`;
   if (needed <= systemBytes) return full ? { name, status: 'pass', detail } : undefined;
-  const accepted = order.kind === 'update' && order.ignoreSystemSize;
+  const accepted = order.ignoreSystemSize;
   return accepted ? { name, status: 'warn', detail } : failedCheck(name, 'system-too-small', detail);
 }
 

@@ -3,7 +3,8 @@ import { abortable } from '../async/wait.ts';
 import { hasCode } from '../errors.ts';
 import { type Check, failedCheck } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
-import { dataChangesOf, type Order } from '../order/order.ts';
+import type { DataChanges } from '../order/flags.ts';
+import type { StagingOptions } from '../order/order.ts';
 import type { Reading } from '../phone/phone.ts';
 import type { StagingDirInfo } from '../phone/session.ts';
 import { type InstallPlan, planInstall } from '../plan/install-plan.ts';
@@ -25,7 +26,8 @@ import { swapBytes } from './halium.ts';
 import { capacityOf } from './staged-files.ts';
 
 export interface PreflightRequest {
-  readonly order: Order;
+  readonly order: StagingOptions;
+  readonly changes?: DataChanges;
   /** Absent where no image is to be applied. */
   readonly offer?: Offer;
   readonly local?: LocalTarballs;
@@ -74,15 +76,14 @@ export async function preflight(
     checkSpace(request, capacity, swapBytes(reading.sdk)),
     signal,
   );
-  const skipsVerification =
-    order.kind === 'update' && order.acceptUnverified && (booted || reading.skipsVerification);
+  const skipsVerification = order.acceptUnverified && (booted || reading.skipsVerification);
   const checks = [
     ...checkPhone(stores, reading, order, trust),
     checkCache(reading, stagingDir, mayWrite),
     space,
     ...(plan && !skipsVerification ? [await checkSignatures(plan.passes)] : []),
     ...checkFlags(
-      dataChangesOf(order),
+      request.changes ?? {},
       reading.sdk,
       offer ? leadsTo(offer.deviceIndex) : reading.installed.channel,
     ),
@@ -100,7 +101,7 @@ async function trustOf(
     chain,
     phoneRoot: await readPhoneRoot(await session.rootKeyring(signal), chain),
     unsigned: (local ?? []).flatMap(({ path, parsed }) => (parsed ? [] : [basename(path)])),
-    acceptUnverified: order.kind === 'update' && order.acceptUnverified,
+    acceptUnverified: order.acceptUnverified,
   };
 }
 

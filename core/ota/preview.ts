@@ -4,7 +4,7 @@ import { abortable } from '../async/wait.ts';
 import { problemOf } from '../errors.ts';
 import type { Check } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
-import type { UpdateOrder } from '../order/order.ts';
+import { dataChangesOf, type UpdateOrder } from '../order/order.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import {
   effectOf,
@@ -21,7 +21,7 @@ import { RESTARTS } from '../plan/upgrade-path.ts';
 import type { Image } from '../repository/image-index.ts';
 import { formatBytes } from '../text/units.ts';
 import { type KeyringSummary, summariseChain } from '../trust/chain.ts';
-import { knownOf } from './identify.ts';
+import { knownOf } from './note-reading.ts';
 import { allAsCached, checkPayloads } from './payload-checks.ts';
 import { type Preflight, preflight } from './preflight.ts';
 
@@ -111,7 +111,8 @@ async function check(
   { order, offer, local }: { order: UpdateOrder; offer: Offer; local: LocalTarballs },
   signal: AbortSignal,
 ): Promise<{ path: Offer['path']; checks: Check[] }> {
-  const found = await preflight(services, reading, { order, offer, local }, signal);
+  const changes = dataChangesOf(order);
+  const found = await preflight(services, reading, { order, changes, offer, local }, signal);
   const { plan: fitted } = found;
   const path = fitted ? { ...fitted, plan: { ...fitted.plan, reboots: fitted.passes.length } } : offer.path;
   return {

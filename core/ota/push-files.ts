@@ -1,7 +1,7 @@
 import { together } from '../async/wait.ts';
 import type { JobContext } from '../job/context.ts';
 import type { PayloadDownloads } from '../transfer/payload-downloads.ts';
-import type { ReadBack, StagingDir } from '../phone/session.ts';
+import type { StagingDir } from '../phone/session.ts';
 import type { Payload } from '../plan/payload.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { isDraft } from './command-file.ts';
@@ -16,6 +16,12 @@ export interface Push {
   readonly downloads: PayloadDownloads;
 }
 
+/** What the phone gave as a file's digest while it stored the file, and when. */
+export interface Pushed {
+  readonly digest: string;
+  readonly at: number;
+}
+
 /** A source that takes longer for a chunk is waiting for the network. */
 const SOURCE_WAIT_MS = 50;
 
@@ -24,8 +30,8 @@ export async function pushFiles(
   { stagingDir, port, staged, names, downloads }: Push,
   { report, pause, turns }: JobContext,
   signal: AbortSignal,
-): Promise<ReadBack> {
-  const digests = new Map<string, string>();
+): Promise<ReadonlyMap<string, Pushed>> {
+  const digests = new Map<string, Pushed>();
   const total = totalSize(staged.payloads);
   const unsent = staged.payloads.filter(({ name }) => names.has(name));
   let done = total - totalSize(unsent);
@@ -63,8 +69,10 @@ export async function pushFiles(
       const chunks = inTurns(download.read(signal), signal);
       const onProgress = (bytes: number): void => report.progress('pushing', done + bytes, total);
       const { name, size } = payload;
+      // The phone reads each byte as it comes, so the first was read as the push began.
+      const at = performance.now();
       const digest = await stagingDir.push({ name, size, chunks, onProgress }, signal);
-      if (digest) digests.set(name, digest);
+      if (digest) digests.set(name, { digest, at });
     });
     done += payload.size;
   }

@@ -1,21 +1,22 @@
+import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import type { Result } from '../ledger/record.ts';
-import type { ResetOrder } from '../order/order.ts';
+import { dataChangesOf, type ResetOrder } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
-import { rebootAndConfirm } from './apply.ts';
-import { commit } from './commit.ts';
-import { identify } from './identify.ts';
-import { prepare } from './prepare.ts';
-import { stage } from './stage.ts';
+import { msg } from '../text/message.ts';
+import { applyWork } from './passes.ts';
 
 /** Deletes the owner's data. It needs no server. */
-export async function reset(phone: Phone, _order: ResetOrder, job: JobContext): Promise<Result> {
-  for (;;) {
-    if (job.state.applied) return job.state.applied.result;
-    const reading = await identify(phone, job);
-    const ready = reading && (await prepare(phone, reading, undefined, job));
-    if (!ready) continue;
-    const expected = await commit(phone, ready, await stage(phone, ready, job), job);
-    await rebootAndConfirm(phone, ready.reading, expected, job);
-  }
+export async function reset(phone: Phone, order: ResetOrder, job: JobContext): Promise<Result> {
+  const result = await applyWork(phone, { order, changes: dataChangesOf(order) }, job);
+  requireWholeSystem(job);
+  return result;
+}
+
+/** A wipe does not mend a half-written system, and a phone that cannot start has not passed. */
+function requireWholeSystem({ known }: JobContext): void {
+  if (!known.needsFullImage) return;
+  throw new SlipwayError('does-not-start', msg('An earlier job left the system of this phone incomplete.'), {
+    remedy: remedyFor('does-not-start', 'incomplete'),
+  });
 }

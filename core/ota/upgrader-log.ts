@@ -1,5 +1,5 @@
 import { remedyFor, SlipwayError } from '../errors.ts';
-import type { Expectation } from '../ledger/phone-records.ts';
+import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Effects } from '../ledger/record.ts';
 
 const HARMLESS =

@@ -1,7 +1,7 @@
 import { hasCode } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { isLinkFailure } from '../job/reconnect.ts';
-import type { Expectation } from '../ledger/phone-records.ts';
+import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Connected, Phone } from '../phone/phone.ts';
 import type { Probe } from '../phone/session.ts';
 import { judge, type Limits, reachedEnd, type Verdict } from './judge.ts';

@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.ts';
 import { SlipwayError } from '../errors.ts';
-import type { PhoneRecord } from '../ledger/phone-records.ts';
+import type { PhoneRecord } from '../ledger/known/known.ts';
 import type { PathChoice } from '../order/order.ts';
 import type { Installed } from '../phone/session.ts';
 import { type Channels, suggestChannel } from '../repository/channels.ts';

@@ -76,7 +76,7 @@ export class PracticeStation extends Station {
       const traits = USUAL[at % USUAL.length];
       const id = phones.add(traits);
       // A phone in recovery names no channel. This one is known from the time when it still started.
-      if (traits?.build === 0) stores.phoneRecords.update(new Phone(phones, id), { channel: 'stable' });
+      if (traits?.build === 0) stores.phoneRecords.set(new Phone(phones, id).serial, { channel: 'stable' });
     }
     if (options.phones === undefined) phones.add({ model: DINGHY, android: 'bootloader' });
     super({

@@ -7,15 +7,14 @@ import { update } from '../ota/update.ts';
 const UPDATE_STAGES = STAGES.filter((stage) => stage !== 'flashing');
 const RESET = { stages: UPDATE_STAGES.filter((stage) => stage !== 'downloading'), run: reset, rollBack };
 
-/** Every kind of job. Its schema, and whether it wipes, are in `order/order.ts`, which the window shares. */
-export const KINDS: JobKinds = {
+/** The steps of every kind of job. What a kind destroys and starts from is in `order/kinds.ts`, which the window shares. */
+export const STEPS: JobKinds = {
   update: { stages: UPDATE_STAGES, run: update, rollBack },
   'factory-reset': RESET,
   'production-reset': RESET,
   // Loaded when it is needed, so that an update starts without it.
   install: {
     stages: STAGES,
-    usesBootloader: true,
     run: async (...given) => (await import('../install/install.ts')).install(...given),
     rollBack: async (...given) => (await import('../install/roll-back.ts')).rollBackInstall(...given),
   },

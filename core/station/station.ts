@@ -20,7 +20,7 @@ import { Phone } from '../phone/phone.ts';
 import type { PhoneTracker } from '../phone/tracker.ts';
 import type { Offer } from '../plan/offer.ts';
 import type { Source } from '../repository/source.ts';
-import { KINDS } from './kinds.ts';
+import { STEPS } from './kinds.ts';
 import { obeyRequests } from './obey-requests.ts';
 import { phonesForFloor } from './presence.ts';
 
@@ -73,7 +73,7 @@ export class Station implements MonitorServices, AsyncDisposable {
       bytes: () => settings.value('cache_limit'),
       bytesPerSecond: () => settings.value('download_limit'),
     });
-    this.runner = new JobRunner(this, KINDS);
+    this.runner = new JobRunner(this, STEPS);
     this.awake = this.#parts.use(new Awake(inhibit));
     this.runner.started.on(({ ended }) => this.#stayUpFor(ended));
     if (stores.ledger.floor) stores.ledger.floor.phones = () => phonesForFloor(this);

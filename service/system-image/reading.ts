@@ -3,7 +3,7 @@ import { SlipwayError } from '../../core/errors.ts';
 import type { Services } from '../../core/job/context.ts';
 import { lastJob } from '../../core/ledger/ledger.ts';
 import type { PathChoice } from '../../core/order/order.ts';
-import { knownOf } from '../../core/ota/identify.ts';
+import { knownOf } from '../../core/ota/note-reading.ts';
 import { Phone } from '../../core/phone/phone.ts';
 import type { PhoneInfo } from '../../core/phone/session.ts';
 import type { PhoneTracker } from '../../core/phone/tracker.ts';

@@ -75,8 +75,11 @@ export class SharedLedger implements Ledger, Floor {
     beat();
   }
 
+  async share(phone: string): Promise<void> {
+    await Promise.allSettled([this.#sender.sendPhone(phone)]);
+  }
+
   async recall(phone: string): Promise<void> {
-    this.join();
     const [asked] = await Promise.allSettled([this.#link.ask(({ stations }) => stations.phone(phone))]);
     if (asked.status === 'fulfilled' && asked.value) this.#parts.phoneRecords.adopt(phone, asked.value);
   }

@@ -1,7 +1,7 @@
 import { Queue } from '../../async/queue.ts';
 import { hidingHookOutput } from '../../text/hook-output.ts';
+import type { PhoneRecord } from '../known/known.ts';
 import type { PhoneRecords } from '../phone-records.ts';
-import type { JobRecord } from '../record.ts';
 import type { SqliteBatches } from '../sqlite/batches.ts';
 import type { Outbox, Outgoing } from '../sqlite/outbox.ts';
 import type { Link } from './link.ts';
@@ -65,6 +65,14 @@ export class Sender {
     return this.flush();
   }
 
+  async sendPhone(key: string): Promise<void> {
+    await this.#parts.link.ask(({ stations }) => stations.putPhones(this.#phoneRecords([key])));
+  }
+
+  #phoneRecords(keys: readonly string[]): Map<string, PhoneRecord> {
+    return new Map(keys.map((key) => [key, withoutHookOutput(this.#parts.phoneRecords.byKey(key))]));
+  }
+
   async #sendAll(): Promise<number> {
     const { outbox } = this.#parts;
     let count = 0;
@@ -77,13 +85,13 @@ export class Sender {
   }
 
   async #send(page: readonly Outgoing[]): Promise<void> {
-    const { link, phoneRecords } = this.#parts;
+    const { link } = this.#parts;
     const records = page.map(({ record }) => record);
     for (const id of new Set(records.flatMap(({ batch }) => batch ?? []))) await this.exchange(id);
-    const phones = new Map(records.map(({ phone }) => [phone, phoneRecords.byKey(phone)]));
+    const phones = this.#phoneRecords(records.map(({ phone }) => phone));
     const shared = page.map((job) => ({
       ...job,
-      record: JSON.parse(JSON.stringify(job.record, hidingHookOutput)) as JobRecord,
+      record: withoutHookOutput(job.record),
     }));
     await link.ask(async ({ jobs, stations, clockAheadMs }) => {
       await stations.add([...new Set(records.map(({ station }) => station))]);
@@ -91,4 +99,8 @@ export class Sender {
       await jobs.put(shared, clockAheadMs);
     });
   }
+}
+
+function withoutHookOutput<T>(record: T): T {
+  return JSON.parse(JSON.stringify(record, hidingHookOutput)) as T;
 }

@@ -1,0 +1,63 @@
+import type { Order } from './order.ts';
+
+/** What a phone is running. `other-system` is a started system that is not Ubuntu Touch, such as Android. */
+export type Running = 'ubuntu-touch' | 'other-system' | 'recovery' | 'bootloader';
+
+/** What a kind of job means for a phone. Its steps are in `station/kinds.ts`. */
+export interface Kind<O extends Order> {
+  /** As the terminal names the order. */
+  title(order: O): string;
+  /** It deletes the owner's data. */
+  wipes(order: O): boolean;
+  /** It destroys something even with no wipe, so it always needs consent. */
+  readonly destroys: boolean;
+  /** It takes images from a server. */
+  readonly usesServer: boolean;
+  /** The phones that an order for all of them takes. */
+  readonly startsFrom: readonly Running[];
+}
+
+export type OrderOf<K extends Order['kind']> = Order & { readonly kind: K };
+
+const RESET = {
+  wipes: () => true,
+  destroys: false,
+  usesServer: false,
+  startsFrom: ['ubuntu-touch', 'recovery'],
+} as const;
+
+export const KINDS: { readonly [K in Order['kind']]: Kind<OrderOf<K>> } = {
+  update: {
+    title: ({ wipe, channel }) => `${wipe ? 'Wipe and update' : 'Update'}${channel ? ` on ${channel}` : ''}`,
+    wipes: ({ wipe }) => wipe === true,
+    destroys: false,
+    usesServer: true,
+    startsFrom: ['ubuntu-touch', 'recovery'],
+  },
+  'factory-reset': { ...RESET, title: () => 'Factory reset' },
+  'production-reset': { ...RESET, title: () => 'Production reset' },
+  install: {
+    title: ({ channel }) => `Install Ubuntu Touch${channel ? ` from ${channel}` : ''}`,
+    wipes: ({ wipe }) => wipe !== false,
+    destroys: true,
+    usesServer: true,
+    startsFrom: ['other-system', 'recovery', 'bootloader'],
+  },
+};
+
+/** For a job that a later release has put into a shared ledger. Nothing is claimed of it, and it takes no phone. */
+const UNKNOWN: Kind<Order> = {
+  title: ({ kind }) => kind,
+  wipes: () => false,
+  destroys: true,
+  usesServer: false,
+  startsFrom: [],
+};
+
+export function kindOf({ kind }: Pick<Order, 'kind'>): Kind<Order> {
+  return Object.hasOwn(KINDS, kind) ? KINDS[kind] : UNKNOWN;
+}
+
+export function usesBootloader(order: Pick<Order, 'kind'>): boolean {
+  return kindOf(order).startsFrom.includes('bootloader');
+}
