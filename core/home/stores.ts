@@ -1,3 +1,5 @@
+import { join } from 'node:path';
+import { Backups } from '../backup/backups.ts';
 import { Config } from '../config/config.ts';
 import { LEDGER_TIMINGS } from '../ledger/floor.ts';
 import type { Ledger } from '../ledger/ledger.ts';
@@ -20,6 +22,7 @@ export class Stores extends Config implements AsyncDisposable {
   readonly phoneRecords: PhoneRecords;
   readonly requests: Requests;
   readonly traces: Traces;
+  readonly backups: Backups;
   #prunedAt = 0;
 
   /** `ledger` is the address of a shared ledger. Default: the setting of that name. */
@@ -38,6 +41,8 @@ export class Stores extends Config implements AsyncDisposable {
       : sqliteLedger(database, locks);
     this.requests = new Requests(database);
     this.traces = new Traces(database);
+    const backupFolder = (): string => this.settings.value('backup_folder') || join(home.data, 'backups');
+    this.backups = new Backups(database, locks, backupFolder);
   }
 
   /** Applies `keep_logs_days`, at most once an hour. */
