@@ -1,5 +1,3 @@
-import { isUtf8 } from 'node:buffer';
-
 /** Decodes a file as editors save it: UTF-8 or UTF-16 in either order, with or without a byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder(encodingOf(bytes)).decode(bytes);
@@ -14,5 +12,10 @@ function encodingOf([first, second]: Uint8Array): string {
 
 /** False for a file in an old code page, such as Windows-1252. Nothing in such a file says which one it is. */
 export function isUnicode(bytes: Uint8Array): boolean {
-  return encodingOf(bytes) !== 'utf-8' || isUtf8(bytes);
+  try {
+    new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
 }
