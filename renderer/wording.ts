@@ -27,6 +27,12 @@ export function remedyOf(problem: Problem): string {
   return translated(explain(problem).advice);
 }
 
+/** What went wrong and what to do, on one line. */
+export function describeProblem(problem: Problem): string {
+  const { cause, advice } = explain(problem);
+  return sentences(translated(cause), translated(advice)) ?? '';
+}
+
 export function describeOrder(order: Order): string {
   return translated(taskOf(order));
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { type ErrorCode, remedyFor, SlipwayError } from '../errors.ts';
 import { isUnicode } from '../text/decode.ts';
-import { msg } from '../text/message.ts';
+import { msg, type Text } from '../text/message.ts';
 import { parseJson } from '../text/json.ts';
 
 const entrySchema = z.object({
@@ -22,12 +22,7 @@ export interface RecipeIndex {
 }
 
 /** People edit recipes, and read their words. So one that was saved in an old code page is refused, and not misread. */
-export function parseRecipeJson<T>(
-  bytes: Uint8Array,
-  schema: z.ZodType<T>,
-  name: string,
-  code: ErrorCode,
-): T {
+export function parseRecipeJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: Text, code: ErrorCode): T {
   const parsed = parseJson(bytes, schema, name, code);
   if (isUnicode(bytes)) return parsed;
   throw new SlipwayError(code, msg('{name} is not saved as UTF-8.', { name }), {
@@ -37,9 +32,14 @@ export function parseRecipeJson<T>(
 
 /** An entry that is not valid is left out, so that it hides no other. */
 export function parseRecipeIndex(index: Uint8Array, aliases: Uint8Array | undefined): RecipeIndex {
-  const listed = parseRecipeJson(index, z.array(z.unknown()), "The recipes' index.json", 'bad-index');
+  const listed = parseRecipeJson(index, z.array(z.unknown()), msg("The recipes' index.json"), 'bad-index');
   const named = aliases
-    ? parseRecipeJson(aliases, z.record(z.string(), z.unknown()), "The recipes' aliases.json", 'bad-index')
+    ? parseRecipeJson(
+        aliases,
+        z.record(z.string(), z.unknown()),
+        msg("The recipes' aliases.json"),
+        'bad-index',
+      )
     : {};
   const entries = listed.flatMap((entry) => entrySchema.safeParse(entry).data ?? []);
   const codenames = z.array(z.string()).catch([]);

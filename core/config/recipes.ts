@@ -6,6 +6,7 @@ import { LIMITS } from '../limits.ts';
 import { OfflineSource } from '../repository/offline-source.ts';
 import { DEFAULT_SERVER, openSource, serverSchema, spelledOut } from '../repository/server.ts';
 import { isUrl, type Source } from '../repository/source.ts';
+import { msg } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import type { Config } from './config.ts';
 import { parseRecipeIndex, type RecipeIndex } from './recipe-index.ts';
@@ -42,7 +43,7 @@ export class Recipes {
   /** The address that was given, or else the recipes of a mirror that is the server, or else UBports'. */
   get address(): string {
     if (this.#given)
-      return spelledOut(validate(this.#given, serverSchema.shape.address, "The recipes' address"));
+      return spelledOut(validate(this.#given, serverSchema.shape.address, msg("The recipes' address")));
     const server = this.#servers.current.address;
     const mirrored = join(server, MIRRORED_RECIPES);
     return !isUrl(server) && existsSync(join(mirrored, 'index.json')) ? mirrored : DEFAULT_RECIPES;
@@ -52,7 +53,7 @@ export class Recipes {
     const { address } = this;
     const [listed, aliases] = await Promise.all([this.document('index.json'), this.document('aliases.json')]);
     if (!listed) {
-      throw new SlipwayError('network', `${address} has no index.json of install recipes.`, {
+      throw new SlipwayError('network', msg('{address} has no index.json of install recipes.', { address }), {
         remedy: remedyFor('network', 'noRecipes'),
       });
     }
@@ -74,7 +75,7 @@ export class Recipes {
 
   /** The tree of recipes or, for firmware, any other host, through the server's proxy and authority. */
   source(address = this.address): Promise<Source> {
-    if (this.#closed) throw new SlipwayError('cancelled', 'The station was closed.');
+    if (this.#closed) throw new SlipwayError('cancelled', msg('The station was closed.'));
     const { settings, database } = this.#config;
     if (isUrl(address) && settings.value('offline') === 'yes')
       return Promise.resolve(new OfflineSource(address, database));
@@ -112,7 +113,8 @@ export class Recipes {
 
   async #fetch(address: string, path: string): Promise<RecipeDocument | undefined> {
     const remedy = remedyFor('tls', 'plainRecipes');
-    if (address.startsWith('http:')) throw new SlipwayError('tls', `${address} is plain HTTP.`, { remedy });
+    if (address.startsWith('http:'))
+      throw new SlipwayError('tls', msg('{address} is plain HTTP.', { address }), { remedy });
     try {
       const bytes = await (await this.source(address)).document(path, { limit: LIMITS.recipeBytes });
       return bytes && { bytes };

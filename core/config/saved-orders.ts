@@ -67,7 +67,7 @@ export function orderToRun(saved: Records<SavedOrder>, name: string, given: Secr
   return validate(
     { ...allowed, order: { ...order, ...Object.fromEntries(values) } },
     lineOrderSchema,
-    'The order',
+    msg('The order'),
   );
 }
 

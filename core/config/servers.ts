@@ -6,6 +6,7 @@ import { OfflineSource } from '../repository/offline-source.ts';
 import { Repository } from '../repository/repository.ts';
 import { DEFAULT_SERVER, openSource, type Server, serverSchema, spelledOut } from '../repository/server.ts';
 import { isUrl, type Source } from '../repository/source.ts';
+import { msg, withTerminalText } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import type { Config } from './config.ts';
 
@@ -52,7 +53,7 @@ export class Servers {
     const name = this.profile;
     const base = name === undefined ? { address: DEFAULT_SERVER } : this.#profileNamed(name);
     const given = Object.entries(this.#choice).filter(([, value]) => value !== undefined);
-    const server = validate({ ...base, ...Object.fromEntries(given) }, serverSchema, 'The server');
+    const server = validate({ ...base, ...Object.fromEntries(given) }, serverSchema, msg('The server'));
     return { ...server, address: spelledOut(server.address) };
   }
 
@@ -112,8 +113,11 @@ export class Servers {
   #profileNamed(name: string): Server {
     const profile = this.#config.profiles.get(name);
     if (profile) return profile;
-    throw new SlipwayError('usage', `There is no server profile named ${name}.`, {
-      remedy: 'Run `slipway profile list`, and choose one with `slipway profile use`.',
+    throw new SlipwayError('usage', msg('There is no server profile named {name}.', { name }), {
+      remedy: withTerminalText(
+        msg('Choose one of the servers in Settings.'),
+        'Run `slipway profile list`, and choose one with `slipway profile use`.',
+      ),
     });
   }
 }

@@ -6,6 +6,7 @@ import { Memo } from '../async/memo.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import { packagedTool } from '../phone/android-tools.ts';
 import type { FileSystem } from '../phone/bootloader.ts';
+import { msg } from '../text/message.ts';
 import { runProgram } from './run.ts';
 
 const ANSWER_MS = 20_000;
@@ -31,8 +32,13 @@ export class FastbootPrograms {
   /** The first that runs, which is enough to list phones and ask them. */
   async any(): Promise<string> {
     for await (const { command } of this.#running()) return command;
-    const lacking = this.#given ? `${this.#given} does not start` : 'fastboot is not installed';
-    throw new SlipwayError('fastboot-missing', `A first install needs fastboot, and ${lacking}.`);
+    const lacking = this.#given
+      ? msg('{given} does not start', { given: this.#given })
+      : msg('fastboot is not installed');
+    throw new SlipwayError(
+      'fastboot-missing',
+      msg('A first install needs fastboot, and {lacking}.', { lacking }),
+    );
   }
 
   /** The first that can format, since that shows it to be whole, or else any. */
@@ -45,7 +51,10 @@ export class FastbootPrograms {
     if (command) return command;
     throw new SlipwayError(
       'fastboot-missing',
-      `The recipe formats a partition as ${type}, and ${await this.any()} cannot do that.`,
+      msg('The recipe formats a partition as {type}, and {program} cannot do that.', {
+        type,
+        program: await this.any(),
+      }),
       { remedy: remedyFor('fastboot-missing', 'cannotFormat') },
     );
   }

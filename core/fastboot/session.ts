@@ -1,7 +1,8 @@
 import { stat } from 'node:fs/promises';
-import { messageOf, SlipwayError } from '../errors.ts';
+import { causeOf, SlipwayError } from '../errors.ts';
 import { type Bootloader, type FastbootCommand, Refused } from '../phone/bootloader.ts';
 import type { Trace } from '../phone/trace.ts';
+import { msg } from '../text/message.ts';
 import { isWaiting, linkFailureIn, parseVariables, refusalIn, shareWritten, wasSent } from './output.ts';
 import type { FastbootPrograms } from './programs.ts';
 import { type Ran, runProgram, type RunOptions } from './run.ts';
@@ -85,9 +86,13 @@ export class FastbootSession implements Bootloader {
     const { address } = this.#link;
     const run = (): Promise<Ran> =>
       runProgram(program, ['-s', address, ...words], options).catch((cause: unknown) => {
-        throw new SlipwayError('fastboot-missing', `${program} does not start: ${messageOf(cause)}.`, {
-          cause,
-        });
+        throw new SlipwayError(
+          'fastboot-missing',
+          msg('{program} does not start: {cause}.', { program, cause: causeOf(cause) }),
+          {
+            cause,
+          },
+        );
       });
     const request = `fastboot ${words.join(' ')}`.replace(/(oem unlock) .+/, '$1 ********');
     return this.#link.inTurn(() =>
@@ -98,7 +103,10 @@ export class FastbootSession implements Bootloader {
   #requireLink(ran: Ran): void {
     const failure = linkFailureIn(ran);
     if (failure)
-      throw new SlipwayError('disconnected', `The link to ${this.#link.serial} broke: ${failure}.`);
+      throw new SlipwayError(
+        'disconnected',
+        msg('The link to {serial} broke: {failure}.', { serial: this.#link.serial, failure }),
+      );
   }
 }
 

@@ -5,6 +5,7 @@ import type { Session } from '../phone/session.ts';
 import type { Trace } from '../phone/trace.ts';
 import { type Attachment, type Bootloaders, type Transport, unreachable } from '../phone/transport.ts';
 import { OWN_BUS, withPorts } from '../phone/usb/ports.ts';
+import { msg } from '../text/message.ts';
 import { type ListedBootloader, parseBootloaderList } from './output.ts';
 import { FastbootPrograms } from './programs.ts';
 import { runProgram } from './run.ts';
@@ -98,7 +99,10 @@ export class FastbootTransport implements Transport, Bootloaders {
     if (isUsable && this.list().filter((other) => other.serial === serial).length <= 1) return serial;
     throw new SlipwayError(
       'duplicate-serial',
-      `fastboot cannot tell ${serial} from other phones: the serial is not its own, and it has no USB port.`,
+      msg(
+        'fastboot cannot tell {serial} from other phones: the serial is not its own, and it has no USB port.',
+        { serial },
+      ),
     );
   }
 

@@ -1,6 +1,6 @@
 import { type ErrorCode, errorOf, type Problem, SlipwayError } from '../errors.ts';
 import type { Text } from '../text/message.ts';
-import { type Beside, worded } from '../text/worded.ts';
+import { type Beside, textOf, worded } from '../text/worded.ts';
 
 /** One line of the checklist before a job. */
 export interface Check extends Beside<'name' | 'detail'> {
@@ -11,7 +11,7 @@ export interface Check extends Beside<'name' | 'detail'> {
   readonly problem?: Problem;
 }
 
-export function check(name: Text, status: Exclude<Check['status'], 'fail'>, detail: Text): Check {
+export function check(name: Text, status: Check['status'], detail: Text): Check {
   return { ...worded({ name, detail }), status };
 }
 
@@ -21,6 +21,11 @@ export function failedCheck(name: Text, code: ErrorCode, detail: Text, remedy?: 
     status: 'fail',
     problem: new SlipwayError(code, detail, { remedy }).toJSON(),
   };
+}
+
+/** A check that could not be made, or that an error answered. */
+export function checkFailedBy(name: Text, problem: Problem): Check {
+  return { ...worded({ name, detail: textOf(problem, 'message') }), status: 'fail', problem };
 }
 
 export function enforce(...checks: readonly Check[]): void {

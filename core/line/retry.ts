@@ -1,6 +1,7 @@
 import { SlipwayError } from '../errors.ts';
 import type { Stores } from '../home/stores.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
+import { msg, withTerminalText } from '../text/message.ts';
 
 /** Tells the line, in whichever process it is or will be armed, to run again the failed phones that have this name. */
 export async function requestRetry(
@@ -15,8 +16,11 @@ export async function requestRetry(
   );
   const failed = last.filter(({ error }) => error);
   if (failed.length === 0) {
-    throw new SlipwayError('usage', `${name} has no failed job on a line to retry.`, {
-      remedy: 'Run `slipway history --outcome failed` to see which have.',
+    throw new SlipwayError('usage', msg('{name} has no failed job on a line to retry.', { name }), {
+      remedy: withTerminalText(
+        msg('History shows which phones have failed.'),
+        'Run `slipway history --outcome failed` to see which have.',
+      ),
     });
   }
   for (const { id } of failed) requests.leave(`job ${id}`, 'retry');

@@ -3,6 +3,7 @@ import { Pause } from '../async/pause.ts';
 import { abortable } from '../async/wait.ts';
 import type { Cache } from '../cache/cache.ts';
 import { SlipwayError } from '../errors.ts';
+import { msg } from '../text/message.ts';
 import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import type { Plan } from '../plan/resolver/resolve.ts';
 import type { Offer } from '../plan/offer.ts';
@@ -25,7 +26,7 @@ export class Prefetch {
 
   /** What has arrived is kept, and a download that a job needs goes on. */
   cancel(): void {
-    this.#cancelling.abort(new SlipwayError('cancelled', 'The download was cancelled.'));
+    this.#cancelling.abort(new SlipwayError('cancelled', msg('The download was cancelled.')));
   }
 
   async #run(cache: Cache, offer: Offer, signal: AbortSignal): Promise<Plan> {

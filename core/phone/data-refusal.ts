@@ -1,5 +1,5 @@
 import { SlipwayError } from '../errors.ts';
-import { msg } from '../text/message.ts';
+import { msg, type Text } from '../text/message.ts';
 
 const FAILURES = {
   'list a folder': msg('The phone could not list a folder of its data.'),
@@ -16,9 +16,9 @@ const FAILURES = {
 export type DataRequest = keyof typeof FAILURES;
 
 /** Only the end of the phone's complaint is kept, because its start names the owner's file. */
-export function dataRefusal(request: DataRequest, complaint = ''): SlipwayError {
+export function dataRefusal(request: DataRequest, complaint: Text = ''): SlipwayError {
   const failure = FAILURES[request];
-  const reason = complaint.split(': ').at(-1)?.replace(/\.$/, '');
+  const reason = typeof complaint === 'string' ? complaint.split(': ').at(-1)?.replace(/\.$/, '') : complaint;
   return new SlipwayError(
     'data-unusable',
     reason ? msg('{failure} The reason: {reason}.', { failure, reason }) : failure,

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { Emitter } from '../async/emitter.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
+import { list, msg } from '../text/message.ts';
 import { type BootloaderInfo, readBootloader } from './bootloader.ts';
 import { type Identity, recognise } from './identity.ts';
 import { RestartWatch } from './restart-watch.ts';
@@ -222,13 +223,23 @@ export class Phone {
     if (twins.length > 1) {
       return new SlipwayError(
         'duplicate-serial',
-        `${twins.length} attached phones have the serial ${this.#name}: ${twins.map(({ id }) => id).join(' and ')}.`,
+        msg('{count} attached phones have the serial {name}: {twins}.', {
+          count: twins.length,
+          name: this.#name,
+          twins: list(
+            twins.map(({ id }) => id),
+            'and',
+          ),
+        }),
       );
     }
     if (!this.replaced) return unreachable(this.serial, this.attachment);
     return new SlipwayError(
       'disconnected',
-      `${this.serial} is not attached. A phone is in its place, but nothing shows that it is the same one, so it was left alone.`,
+      msg(
+        '{serial} is not attached. A phone is in its place, but nothing shows that it is the same one, so it was left alone.',
+        { serial: this.serial },
+      ),
       { remedy: remedyFor('disconnected', 'otherPhone') },
     );
   }

@@ -1,5 +1,6 @@
 import type { Emitter } from '../async/emitter.ts';
 import { type Problem, remedyFor, SlipwayError } from '../errors.ts';
+import { msg } from '../text/message.ts';
 import type { Bootloader, FileSystem } from './bootloader.ts';
 import type { Mode, Session } from './session.ts';
 import type { Trace } from './trace.ts';
@@ -67,16 +68,19 @@ export function canBeRead(attachment: Attachment | undefined): boolean {
 export function unreachable(serial: string, attachment: Attachment | undefined): SlipwayError {
   switch (attachment?.state) {
     case 'unauthorized':
-      return new SlipwayError('unauthorized', `${serial} has not allowed this computer.`);
+      return new SlipwayError('unauthorized', msg('{serial} has not allowed this computer.', { serial }));
     case 'no-permissions':
-      return new SlipwayError('no-permissions', `This user may not open the USB device of ${serial}.`);
+      return new SlipwayError(
+        'no-permissions',
+        msg('This user may not open the USB device of {serial}.', { serial }),
+      );
     case 'bootloader':
-      return new SlipwayError('disconnected', `${serial} is in its bootloader.`, {
+      return new SlipwayError('disconnected', msg('{serial} is in its bootloader.', { serial }), {
         remedy: remedyFor('disconnected', 'inBootloader'),
       });
     case undefined:
-      return new SlipwayError('disconnected', `${serial} is not attached.`);
+      return new SlipwayError('disconnected', msg('{serial} is not attached.', { serial }));
     default:
-      return new SlipwayError('disconnected', `${serial} is attached, but does not answer.`);
+      return new SlipwayError('disconnected', msg('{serial} is attached, but does not answer.', { serial }));
   }
 }

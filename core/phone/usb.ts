@@ -1,11 +1,13 @@
 import { Emitter } from '../async/emitter.ts';
-import { ERRORS } from '../errors.ts';
+import { ERRORS, remedyIn } from '../errors.ts';
+import { msg } from '../text/message.ts';
+import { type Beside, worded } from '../text/worded.ts';
 import type { Attachment } from './transport.ts';
 import { listBus } from './usb/bus.ts';
 import type { BusDevice, ListBus } from './usb/device.ts';
 
 /** A phone on a cable that neither adb nor fastboot lists. */
-export interface UsbDevice {
+export interface UsbDevice extends Beside<'title' | 'instruction'> {
   readonly port: string;
   readonly name: string;
   readonly kind: keyof typeof USB_ADVICE;
@@ -26,15 +28,21 @@ interface Seen extends Plugged {
 
 export const USB_ADVICE = {
   fastboot: [
-    'A phone is in its bootloader',
-    'Choose Recovery or Start with the volume keys, and press Power.',
+    msg('A phone is in its bootloader'),
+    msg('Choose Recovery or Start with the volume keys, and press Power.'),
   ],
-  mtp: ['A phone offers only file transfer', 'Unlock it and turn on developer mode in Settings, About.'],
-  'no-permissions': [ERRORS['no-permissions'].title, ERRORS['no-permissions'].remedy],
-  unclaimed: ['adb does not list a phone', 'Plug it in again, and close any other program that uses phones.'],
+  mtp: [
+    msg('A phone offers only file transfer'),
+    msg('Unlock it and turn on developer mode in Settings, About.'),
+  ],
+  'no-permissions': [ERRORS['no-permissions'].title, remedyIn(ERRORS['no-permissions'])],
+  unclaimed: [
+    msg('adb does not list a phone'),
+    msg('Plug it in again, and close any other program that uses phones.'),
+  ],
   'no-driver': [
-    'Windows may have no driver for a phone',
-    "Install Google's USB driver, or the one from the phone's maker. Then plug the phone in again.",
+    msg('Windows may have no driver for a phone'),
+    msg("Install Google's USB driver, or the one from the phone's maker. Then plug the phone in again."),
   ],
 } as const;
 
@@ -141,6 +149,10 @@ export class UsbWatch implements Disposable {
     const kind = kindOf(found, this.#platform);
     if (!kind) return { port, serial };
     const [title, instruction] = USB_ADVICE[kind];
-    return { port, serial, phone: { port, name: found.name ?? 'Phone', kind, title, instruction } };
+    return {
+      port,
+      serial,
+      phone: { port, name: found.name ?? 'Phone', kind, ...worded({ title, instruction }) },
+    };
   }
 }

@@ -19,14 +19,38 @@ export interface PracticeChannel {
 export const STABLE_TAGS = ['OTA-10', 'OTA-11', 'OTA-12'];
 
 const STABLE_NOTES = [
-  { '': 'Practice: the first release.', de: 'Übung: die erste Ausgabe.' },
-  { '': 'Practice: a faster start.', de: 'Übung: ein schnellerer Start.' },
-  { '': 'Practice: longer battery life.', de: 'Übung: längere Akkulaufzeit.' },
+  {
+    '': 'Practice: the first release.',
+    de: 'Übung: die erste Ausgabe.',
+    es: 'Práctica: la primera edición.',
+    zh: '练习：首个版本。',
+  },
+  {
+    '': 'Practice: a faster start.',
+    de: 'Übung: ein schnellerer Start.',
+    es: 'Práctica: un arranque más rápido.',
+    zh: '练习：启动更快。',
+  },
+  {
+    '': 'Practice: longer battery life.',
+    de: 'Übung: längere Akkulaufzeit.',
+    es: 'Práctica: más duración de la batería.',
+    zh: '练习：电池续航更长。',
+  },
 ];
 
 const BUILDS = [
   ...STABLE_NOTES.map((notes, at) => ({ channel: 'stable', tag: STABLE_TAGS[at], notes })),
-  { channel: 'devel', tag: undefined, notes: { '': 'Practice: work in progress.', de: 'Übung: in Arbeit.' } },
+  {
+    channel: 'devel',
+    tag: undefined,
+    notes: {
+      '': 'Practice: work in progress.',
+      de: 'Übung: in Arbeit.',
+      es: 'Práctica: en desarrollo.',
+      zh: '练习：开发中。',
+    },
+  },
 ];
 
 /** Bytes that do not compress, so that sizes are what they seem. */

@@ -18,6 +18,7 @@ import type {
 } from '../phone/data-partition.ts';
 import { type DataRequest, dataRefusal } from '../phone/data-refusal.ts';
 import type { Upload } from '../phone/session.ts';
+import { msg } from '../text/message.ts';
 import { packFiles, startTask } from './data-tasks.ts';
 import type { MemoryHandset } from './memory-handset.ts';
 import type { MemoryPartition } from './storage.ts';
@@ -84,7 +85,7 @@ export class PracticeDataPartition implements DataPartition {
 
   async read(path: string, maxBytes: number, signal: AbortSignal): Promise<Buffer | undefined> {
     const contents = (await this.#files('read a file', signal)).get(path);
-    return contents && collect(this.#carry([contents], signal), maxBytes, 'A file of the data');
+    return contents && collect(this.#carry([contents], signal), maxBytes, msg('A file of the data'));
   }
 
   async pack(
@@ -139,7 +140,10 @@ export class PracticeDataPartition implements DataPartition {
   async start(task: DataTask, signal: AbortSignal): Promise<void> {
     const handset = await this.#reach(signal);
     if (handset.isAtWork)
-      throw new SlipwayError('busy', `${handset.serial} is still at work on its data partition.`);
+      throw new SlipwayError(
+        'busy',
+        msg('{serial} is still at work on its data partition.', { serial: handset.serial }),
+      );
     startTask(handset, task);
   }
 
@@ -148,7 +152,7 @@ export class PracticeDataPartition implements DataPartition {
   }
 
   async #files(what: DataRequest, signal: AbortSignal): Promise<MemoryPartition> {
-    if (!(await this.inspect(signal)).mounted) throw dataRefusal(what, 'it is not mounted');
+    if (!(await this.inspect(signal)).mounted) throw dataRefusal(what, msg('it is not mounted'));
     return (await this.#reach(signal)).files;
   }
 

@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { SlipwayError } from '../errors.ts';
 import { PhoneTracker } from '../phone/tracker.ts';
 import { versionDetailOf } from '../publish/version-file.ts';
+import { msg } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import { PRACTICE_MODELS, STABLE_TAGS } from './channel.ts';
 import { type HandsetTraits, USUAL_TRAITS } from './handset-traits.ts';
@@ -62,7 +63,7 @@ export class PracticePhones extends PhoneTracker {
 
   /** Plugs a new phone into the first free port, and gives its id. */
   add(traits: Traits = {}, { port = this.#freePort(), android, ...details }: Details = {}): string {
-    const checked = validate(traits, traitsSchema, 'The practice phone');
+    const checked = validate(traits, traitsSchema, msg('The practice phone'));
     const { model = PRACTICE_MODELS[0], build = 1, fault } = checked;
     const id = `PRACTICE-${String(++this.#made).padStart(2, '0')}`;
     const own = {
@@ -118,15 +119,21 @@ export class PracticePhones extends PhoneTracker {
 
   handset(id: string): MemoryHandset {
     const handset = this.#handsets.get(id);
-    if (!handset) throw new SlipwayError('disconnected', `${id} is not on the practice bench.`);
+    if (!handset) throw new SlipwayError('disconnected', msg('{id} is not on the practice bench.', { id }));
     return handset;
   }
 
   #freePort(): string {
     if (this.#handsets.size >= MAX_PRACTICE_PHONES) {
-      throw new SlipwayError('usage', `The practice bench holds ${MAX_PRACTICE_PHONES} phones.`, {
-        remedy: 'Remove one first.',
-      });
+      throw new SlipwayError(
+        'usage',
+        msg('The practice bench holds {maxPracticePhones} phones.', {
+          maxPracticePhones: MAX_PRACTICE_PHONES,
+        }),
+        {
+          remedy: msg('Remove one first.'),
+        },
+      );
     }
     const taken = new Set(this.handsets.map(({ port }) => port));
     for (let at = 0; ; at++) {

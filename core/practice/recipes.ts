@@ -2,32 +2,34 @@ import { createHash } from 'node:crypto';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { KiB } from '../limits.ts';
+import { msg } from '../text/message.ts';
 import { bootImage } from './bootloader.ts';
 import { PRACTICE_MODELS } from './channel.ts';
 
 const IMAGE_KINDS = ['boot', 'recovery', 'stock'] as const;
 
+// A recipe holds only English. The window finds these in its translations by their text.
 const TERMS = {
-  title: "The maker's terms",
-  description: "Practice: a real recipe gives here the terms of the maker's Android.",
+  title: msg("The maker's terms").key,
+  description: msg("Practice: a real recipe gives here the terms of the maker's Android.").key,
 };
 
 const USER_ACTIONS = {
   android: {
-    title: 'Check the Android version',
-    description: 'Practice: a real recipe names here the Android version that the phone must have.',
+    title: msg('Check the Android version').key,
+    description: msg('Practice: a real recipe names here the Android version that the phone must have.').key,
   },
   unlock: {
-    title: 'Unlock the bootloader',
-    description: 'Practice: a real recipe says here how to unlock this model.',
+    title: msg('Unlock the bootloader').key,
+    description: msg('Practice: a real recipe says here how to unlock this model.').key,
   },
   bootloader: {
-    title: 'Start the bootloader',
-    description: 'Hold Power and Volume Down until the phone restarts.',
+    title: msg('Start the bootloader').key,
+    description: msg('Hold Power and Volume Down until the phone restarts.').key,
   },
   recovery: {
-    title: 'Start recovery',
-    description: 'Choose Recovery with the volume keys, and press Power.',
+    title: msg('Start recovery').key,
+    description: msg('Choose Recovery with the volume keys, and press Power.').key,
   },
 };
 
@@ -81,7 +83,7 @@ function recipeOf(codename: string, name: string, [boot, recovery, stock]: reado
     { actions: [{ 'fastboot:erase': { partition: 'userdata' } }] },
     { actions: [{ 'fastboot:reboot': null }] },
   ];
-  const options = [{ var: 'clear_cache', name: 'Erase the cache', type: 'checkbox', value: true }];
+  const options = [{ var: 'clear_cache', name: msg('Erase the cache').key, type: 'checkbox', value: true }];
   return {
     codename,
     name,

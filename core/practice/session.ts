@@ -21,6 +21,7 @@ import {
   type Upload,
 } from '../phone/session.ts';
 import { type Attachment, unreachable } from '../phone/transport.ts';
+import { msg } from '../text/message.ts';
 import { PracticeDataPartition } from './data-partition.ts';
 import { ANDROID_SDK } from './handset-traits.ts';
 import type { MemoryHandset } from './memory-handset.ts';
@@ -131,7 +132,7 @@ export class PracticeSession implements Session, StagingDir {
     else if (waits)
       throw new SlipwayError(
         'cache-unusable',
-        `An earlier ${COMMAND_FILE} waits, and adb may not remove it.`,
+        msg('An earlier {commandFile} waits, and adb may not remove it.', { commandFile: COMMAND_FILE }),
         { remedy: remedyFor('cache-unusable', 'oldCommandFile') },
       );
     return waits ? 'removed' : 'absent';
@@ -154,7 +155,7 @@ export class PracticeSession implements Session, StagingDir {
         onProgress?.((size += slice.length));
       }
       if (size > handset.cacheFreeBytes)
-        throw new SlipwayError('no-space', `The phone could not store ${name}.`);
+        throw new SlipwayError('no-space', msg('The phone could not store {name}.', { name }));
       parts.push(Buffer.from(chunk));
     }
     handset.storage.inbox.set(name, Buffer.concat(parts));
@@ -172,7 +173,11 @@ export class PracticeSession implements Session, StagingDir {
   async commit(signal: AbortSignal): Promise<{ oldLogStays: boolean }> {
     const { storage, traits } = await this.#reach(signal);
     const bytes = storage.inbox.get(DRAFT_COMMAND);
-    if (!bytes) throw new SlipwayError('cache-unusable', `${DRAFT_COMMAND} is not in the phone's cache.`);
+    if (!bytes)
+      throw new SlipwayError(
+        'cache-unusable',
+        msg("{draftCommand} is not in the phone's cache.", { draftCommand: DRAFT_COMMAND }),
+      );
     if (this.mode === 'recovery' || traits.logsRemovable) for (const log of LOGS) storage.cache.delete(log);
     storage.inbox.delete(DRAFT_COMMAND);
     storage.inbox.set(COMMAND_FILE, bytes);
@@ -190,7 +195,7 @@ export class PracticeSession implements Session, StagingDir {
     if (this.mode === 'booted' && handset.traits.locked)
       throw new SlipwayError(
         'screen-locked',
-        `${serial} refuses adb, as it does while its screen is locked.`,
+        msg('{serial} refuses adb, as it does while its screen is locked.', { serial }),
       );
     return handset;
   }

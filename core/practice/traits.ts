@@ -1,16 +1,17 @@
 import * as z from 'zod';
 import { KiB } from '../limits.ts';
+import { msg } from '../text/message.ts';
 import type { HandsetTraits } from './handset-traits.ts';
 
 export const FAULTS = {
-  'low-battery': 'Its battery is at 5%',
-  'small-cache': 'Its cache is too small for any update',
-  'closed-cache': 'Files can be copied only in recovery mode',
-  'failing-upgrader': 'Its next installation fails',
-  'wrong-recovery': 'It has a third-party recovery',
-  'ignores-reboot': 'It ignores a request to restart',
-  unauthorized: 'It has not allowed this computer',
-  'locked-bootloader': 'Its bootloader is locked',
+  'low-battery': msg('Its battery is at 5%'),
+  'small-cache': msg('Its cache is too small for any update'),
+  'closed-cache': msg('Files can be copied only in recovery mode'),
+  'failing-upgrader': msg('Its next installation fails'),
+  'wrong-recovery': msg('It has a third-party recovery'),
+  'ignores-reboot': msg('It ignores a request to restart'),
+  unauthorized: msg('It has not allowed this computer'),
+  'locked-bootloader': msg('Its bootloader is locked'),
 } as const;
 
 export type Fault = keyof typeof FAULTS;

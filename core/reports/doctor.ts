@@ -1,12 +1,13 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { abortable } from '../async/wait.ts';
 import { hasCode, problemOf } from '../errors.ts';
-import type { Check } from '../job/check.ts';
+import { type Check, check, checkFailedBy } from '../job/check.ts';
 import type { Catalogue } from '../repository/repository.ts';
 import { proxyFromEnvironment, systemProxyFor } from '../repository/proxy.ts';
 import { isUrl } from '../repository/source.ts';
 import { whyNotWritable } from '../store/disk.ts';
-import { formatBytes } from '../text/units.ts';
+import { list, moment, msg, sentences, size, type Text, withTerminalText } from '../text/message.ts';
+import { textOf } from '../text/worded.ts';
 import { keysForChannels, summariseChain } from '../trust/chain.ts';
 import { parseSignature } from '../trust/signature.ts';
 import { preflight } from '../ota/preflight.ts';
@@ -26,16 +27,16 @@ export async function examineHost(services: Services, signal: AbortSignal): Prom
   const [adb, server, ledger] = await abortable(
     Promise.all([
       attempt('adb', () => checkAdb(services)),
-      attempt('Server', () => checkServer(services)),
-      attempt('Ledger', () => checkLedger(services.stores.ledger.floor)),
+      attempt(msg('Server'), () => checkServer(services)),
+      attempt(msg('Ledger'), () => checkLedger(services.stores.ledger.floor)),
     ]),
     signal,
   );
-  const disk = await attempt('Host disk', () => [checkDisk(services)]);
+  const disk = await attempt(msg('Host disk'), () => [checkDisk(services)]);
   return [
     ...adb,
     process.platform === 'win32' ? await checkDrivers(services) : checkPermissions(services),
-    ...(await attempt('Proxy', async () => [await checkProxy(services)])),
+    ...(await attempt(msg('Proxy'), async () => [await checkProxy(services)])),
     ...server,
     ...ledger,
     ...disk,
@@ -49,24 +50,28 @@ export function examinePhone(
   order: UpdateOrder,
   signal: AbortSignal,
 ): Promise<Check[]> {
-  return attempt('Phone', async () => {
+  return attempt(msg('Phone'), async () => {
     if (phone.attachment?.state === 'bootloader') {
-      const detail =
-        'This phone is in its bootloader, so it was not checked. Start it, or start it in recovery mode.';
-      return [{ name: 'Phone', status: 'unknown', detail }];
+      const detail = msg(
+        'This phone is in its bootloader, so it was not checked. Start it, or start it in recovery mode.',
+      );
+      return [check(msg('Phone'), 'unknown', detail)];
     }
     const reading = await phone.read(signal);
     try {
       const { checks, plan, targetName, channel } = await preview(services, phone, order, signal);
       const detail =
         plan.target === null
-          ? plan.why
-          : `${targetName ?? `Build ${plan.target}`} of ${channel} is on offer.`;
-      return [...checks, { name: 'Update', status: 'pass', detail }];
+          ? textOf(plan, 'why')
+          : msg('{version} of {channel} is on offer.', {
+              version: targetName ?? msg('Build {build}', { build: plan.target }),
+              channel,
+            });
+      return [...checks, check(msg('Update'), 'pass', detail)];
     } catch (error) {
       signal.throwIfAborted();
       const { checks } = await preflight(services, reading, { order }, signal);
-      const unplanned = failure('Update', error);
+      const unplanned = checkFailedBy(msg('Update'), problemOf(error));
       // A phone in recovery names no channel, which is no fault.
       const unnamed = hasCode(error, 'unknown-channel') && reading.mode === 'recovery' && !order.channel;
       return [...checks, unnamed ? { ...unplanned, status: 'unknown' } : unplanned];
@@ -77,116 +82,120 @@ export function examinePhone(
 async function checkAdb({ phones }: Services): Promise<Check[]> {
   await phones.start();
   const { problem } = phones;
-  if (problem) return [{ name: 'adb', status: 'fail', detail: problem.message, problem }];
+  if (problem) return [checkFailedBy('adb', problem)];
   const count = phones.list().filter(({ state }) => state !== 'bootloader').length;
-  return [{ name: 'adb', status: 'pass', detail: `adb works. Phones that it sees: ${count}.` }];
+  return [check('adb', 'pass', msg('adb works. Phones that it sees: {count}.', { count }))];
 }
 
 function checkDisk({ cache, stores }: Services): Check {
   const unwritable = whyNotWritable(cache.folder) ?? whyNotWritable(stores.home.data);
   if (unwritable) throw unwritable;
-  const [free, folder] = [formatBytes(cache.checkDisk([])), cache.folder];
-  const detail = `Slipway can write to ${folder}, which has ${free} free.`;
-  return { name: 'Host disk', status: 'pass', detail };
+  const [free, folder] = [size(cache.checkDisk([])), cache.folder];
+  const detail = msg('Slipway can write to {folder}, which has {free} free.', { folder, free });
+  return check(msg('Host disk'), 'pass', detail);
 }
 
 async function checkDrivers({ phones }: Services): Promise<Check> {
-  const name = 'USB drivers';
+  const name = msg('USB drivers');
   using usb = new UsbWatch();
   await Promise.all([usb.ready, phones.watchBootloaders()]);
   const lacking = usb.besides(phones.list()).filter(({ kind }) => kind === 'no-driver');
-  if (lacking.length === 0) return { name, status: 'pass', detail: 'No phone was seen that lacks a driver.' };
+  if (lacking.length === 0) return check(name, 'pass', msg('No phone was seen that lacks a driver.'));
   const [title, instruction] = USB_ADVICE['no-driver'];
-  const places = lacking.map((device) => `${device.name} on port ${device.port}`).join(', ');
-  return { name, status: 'warn', detail: `${title}: ${places}. ${instruction}` };
+  const places = list(
+    lacking.map((device) => msg('{name} on port {port}', { name: device.name, port: device.port })),
+  );
+  return check(name, 'warn', sentences(msg('{title}: {places}.', { title, places }), instruction));
 }
 
 function checkPermissions({ phones }: Services): Check {
-  const name = 'USB permissions';
+  const name = msg('USB permissions');
   const denied = phones.list().filter(({ state }) => state === 'no-permissions');
   const serials = denied.map(({ serial }) => serial).join(', ');
-  if (serials) return { name, status: 'fail', detail: `This user may not open ${serials}.` };
+  if (serials) return check(name, 'fail', msg('This user may not open {serials}.', { serials }));
   if (process.platform !== 'linux' || process.getuid?.() === 0)
-    return { name, status: 'pass', detail: 'No udev rules are needed.' };
+    return check(name, 'pass', msg('No udev rules are needed.'));
   const rules = RULE_FOLDERS.filter(existsSync)
     .flatMap((folder) => readdirSync(folder))
     .find((file) => /android|slipway|ubports/i.test(file));
   return rules
-    ? { name, status: 'pass', detail: `The udev rules ${rules} are installed.` }
-    : {
+    ? check(name, 'pass', msg('The udev rules {rules} are installed.', { rules }))
+    : check(
         name,
-        status: 'warn',
-        detail:
+        'warn',
+        withTerminalText(
+          msg(
+            'No udev rules for phones were found. On Debian they are in the package android-sdk-platform-tools-common.',
+          ),
           'No udev rules for phones were found. On Debian: apt install android-sdk-platform-tools-common.',
-      };
+        ),
+      );
 }
 
 async function checkProxy({ servers }: Services): Promise<Check> {
   const { proxy, address } = servers.current;
   const own = proxy ?? proxyFromEnvironment('HTTPS_PROXY') ?? proxyFromEnvironment('HTTP_PROXY');
   const used = own || (isUrl(address) ? await systemProxyFor(address) : undefined);
-  if (!used) return { name: 'Proxy', status: 'pass', detail: 'No proxy is set.' };
+  if (!used) return check(msg('Proxy'), 'pass', msg('No proxy is set.'));
   // Only the host is shown, since the address may hold a password.
   const { host } = new URL(used);
   const detail = own
-    ? `Requests go through ${host}, except to the hosts in NO_PROXY.`
-    : `Requests go through ${host}, as the system's settings say.`;
-  return { name: 'Proxy', status: 'pass', detail };
+    ? msg('Requests go through {host}, except to the hosts in NO_PROXY.', { host })
+    : msg("Requests go through {host}, as the system's settings say.", { host });
+  return check(msg('Proxy'), 'pass', detail);
 }
 
 async function checkServer({ servers }: Services): Promise<Check[]> {
   const repository = await servers.repository();
   const catalogue = await repository.catalogue();
   const [address, count] = [repository.source.address, catalogue.channels.size];
-  const detail = `The server ${address} answers, and its signatures are valid. Channels: ${count}.`;
-  return [{ name: 'Server', status: 'pass', detail }, await checkClock(catalogue), checkKeyrings(catalogue)];
+  const detail = msg('The server {address} answers, and its signatures are valid. Channels: {count}.', {
+    address,
+    count,
+  });
+  return [check(msg('Server'), 'pass', detail), await checkClock(catalogue), checkKeyrings(catalogue)];
 }
 
 async function checkClock({ files, chain }: Catalogue): Promise<Check> {
-  const name = 'Host clock';
+  const name = msg('Host clock');
   const list = files.at(-1);
   const parsed = list && (await parseSignature(list.signature, keysForChannels(chain), list.path));
   const signed = parsed?.signature.packets[0]?.created;
-  const now = new Date().toUTCString();
+  const now = moment(Date.now());
   return signed && signed.getTime() > Date.now() + DAY_MS
-    ? {
+    ? check(
         name,
-        status: 'warn',
-        detail: `This computer's clock says ${now}, which is earlier than the server's date. Set the clock.`,
-      }
-    : {
-        name,
-        status: 'pass',
-        detail: `This computer's clock says ${now}. No problem was found.`,
-      };
+        'warn',
+        msg("This computer's clock says {now}, which is earlier than the server's date. Set the clock.", {
+          now,
+        }),
+      )
+    : check(name, 'pass', msg("This computer's clock says {now}. No problem was found.", { now }));
 }
 
 function checkKeyrings({ chain }: Catalogue): Check {
-  const name = 'Keyrings';
+  const name = msg('Keyrings');
   const soon = summariseChain(chain).filter(
     ({ expires }) => expires && Date.parse(expires) < Date.now() + EXPIRY_WARNING_DAYS * DAY_MS,
   );
   return soon.length > 0
-    ? {
+    ? check(
         name,
-        status: 'warn',
-        detail: soon
-          .map(({ type, expires }) => `The ${type} keyring expires on ${expires?.slice(0, 10)}.`)
-          .join(' '),
-      }
-    : { name, status: 'pass', detail: 'No key of the server expires soon.' };
+        'warn',
+        sentences(
+          ...soon.map(({ type, expires }) =>
+            msg('The {type} keyring expires on {date}.', { type, date: String(expires).slice(0, 10) }),
+          ),
+        ),
+      )
+    : check(name, 'pass', msg('No key of the server expires soon.'));
 }
 
-async function attempt(name: string, run: () => Check[] | Promise<Check[]>): Promise<Check[]> {
+async function attempt(name: Text, run: () => Check[] | Promise<Check[]>): Promise<Check[]> {
   try {
     return await run();
   } catch (error) {
     if (hasCode(error, 'cancelled')) throw error;
-    return [failure(name, error)];
+    return [checkFailedBy(name, problemOf(error))];
   }
-}
-
-function failure(name: string, error: unknown): Check {
-  const problem = problemOf(error);
-  return { name, status: 'fail', detail: problem.message, problem };
 }

@@ -5,6 +5,7 @@ import { withoutOwnersData } from '../home/redact.ts';
 import { hidingHookOutput } from '../text/hook-output.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 import type { TraceEntry } from '../phone/trace.ts';
+import { msg, withTerminalText } from '../text/message.ts';
 import { VERSION } from '../version.ts';
 import type { Stores } from '../home/stores.ts';
 
@@ -21,8 +22,11 @@ export async function supportBundle({ ledger, traces, settings }: Stores, name: 
     ? await Array.fromAsync(history.find({ serial: last.serial, phone: last.phone, limit: MAX_JOBS }))
     : [];
   if (jobs.length === 0) {
-    throw new SlipwayError('usage', `The history has no job for ${name}.`, {
-      remedy: 'Run `slipway history` to see the serials.',
+    throw new SlipwayError('usage', msg('The history has no job for {name}.', { name }), {
+      remedy: withTerminalText(
+        msg('History shows the serials.'),
+        'Run `slipway history` to see the serials.',
+      ),
     });
   }
   const station = {

@@ -4,6 +4,7 @@ import { SlipwayError } from '../errors.ts';
 import type { Addressee, Requests } from '../home/requests.ts';
 import type { Job } from '../job/job.ts';
 import { modeOf } from '../phone/transport.ts';
+import { msg } from '../text/message.ts';
 
 /** Does what other processes have asked of this one's jobs and downloads. */
 export function obeyRequests(requests: Requests, jobs: readonly Job[], cache: Cache): void {
@@ -30,7 +31,7 @@ function stopWaiting(job: Job): boolean {
   const cannotSee = job.progress.attention !== undefined && !modeOf(job.phone.attachment);
   if (cannotSee)
     job.cancel(
-      new SlipwayError('outcome-unknown', 'Slipway did not see the end, and a person stopped its wait.'),
+      new SlipwayError('outcome-unknown', msg('Slipway did not see the end, and a person stopped its wait.')),
     );
   return job.signal.aborted;
 }

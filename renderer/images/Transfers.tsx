@@ -1,8 +1,9 @@
 import { CircleStop, Pause, Play, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { DownloadView } from '../../core/cache/download.ts';
+import { textOf } from '../../core/text/worded.ts';
 import type { TaskView } from '../../service/http/tasks.ts';
-import { t } from '../i18n.ts';
+import { t, translated } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Panel } from '../parts/layout.tsx';
@@ -11,7 +12,7 @@ import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { describeChannel } from '../versions.ts';
-import { formatShare, remedyOf, shortName } from '../wording.ts';
+import { describeProblem, formatShare, shortName } from '../wording.ts';
 
 export function Transfers(): ReactNode {
   const [tasks, downloads] = [useLive('tasks'), useLive('downloads')];
@@ -41,7 +42,8 @@ function Bytes({ name, done, total }: Pick<DownloadView, 'name' | 'done' | 'tota
   );
 }
 
-function Task({ id, subject, done, total, result, problem }: TaskView): ReactNode {
+function Task(task: TaskView): ReactNode {
+  const { id, subject, done, total, problem } = task;
   const named = useModelNames();
   const title =
     'folder' in subject
@@ -50,7 +52,7 @@ function Task({ id, subject, done, total, result, problem }: TaskView): ReactNod
           channel: describeChannel(subject.channel),
           model: named(subject.device),
         });
-  const end = problem ? `${problem.message} ${remedyOf(problem)}` : result;
+  const end = problem ? describeProblem(problem) : translated(textOf(task, 'result'));
   return (
     <li>
       {problem ? (

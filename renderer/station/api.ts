@@ -1,4 +1,4 @@
-import type { Problem } from '../../core/errors.ts';
+import { messageOf, type Problem } from '../../core/errors.ts';
 import type { InputOf, OutputOf, RouteKey } from '../../service/http/routes.ts';
 import { t } from '../i18n.ts';
 import { token } from './token.ts';
@@ -19,7 +19,8 @@ export function problemOf(error: unknown): Problem {
   return {
     code: 'network',
     title: t('Slipway does not answer'),
-    message: error instanceof Error ? error.message : String(error),
+    // A browser's own words for it are in English.
+    message: error instanceof TypeError ? t('The request got no answer.') : messageOf(error),
     remedy: t('Check that Slipway is still running, then try again.'),
   };
 }

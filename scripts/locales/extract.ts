@@ -1,10 +1,7 @@
 import { globSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { allAdvice, ERRORS, remedyIn } from '../../core/errors.ts';
-import * as PROMPTS from '../../core/job/prompts.ts';
-import { USB_ADVICE } from '../../core/phone/usb.ts';
 import { RESTARTS } from '../../core/plan/upgrade-path.ts';
-import { FAULTS } from '../../core/practice/traits.ts';
 
 export interface Message {
   readonly text: string;
@@ -45,10 +42,7 @@ const SENT: Record<string, readonly string[]> = {
     ...Object.values(ERRORS).map(({ title }) => title),
     ...allAdvice().map((advice) => remedyIn(advice).key),
   ],
-  'core/job/prompts.ts': Object.values(PROMPTS).flatMap(({ title, instruction }) => [title, instruction]),
-  'core/phone/usb.ts': Object.values(USB_ADVICE).flat(),
   'core/plan/upgrade-path.ts': Object.values(RESTARTS),
-  'core/practice/traits.ts': Object.values(FAULTS),
 };
 
 const CHECKS = [

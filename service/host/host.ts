@@ -4,10 +4,11 @@ import { createServer } from 'node:https';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
 import send from 'send';
-import { messageOf, remedyFor, SlipwayError } from '../../core/errors.ts';
+import { causeOf, remedyFor, SlipwayError } from '../../core/errors.ts';
 import { checkIsTree } from '../../core/publish/editor.ts';
 import { treeAt } from '../../core/publish/tree.ts';
 import type { Home } from '../../core/store/home.ts';
+import { msg } from '../../core/text/message.ts';
 import { certificateFor } from './certificate.ts';
 
 export interface HostOptions {
@@ -39,10 +40,14 @@ export async function hostTree({ folder, home, port, address = '127.0.0.1' }: Ho
   try {
     await once(server.listen(port, address), 'listening');
   } catch (cause) {
-    throw new SlipwayError('busy', `Cannot listen on port ${port} of ${address}: ${messageOf(cause)}.`, {
-      cause,
-      remedy: remedyFor('busy', 'port'),
-    });
+    throw new SlipwayError(
+      'busy',
+      msg('Cannot listen on port {port} of {address}: {cause}.', { port, address, cause: causeOf(cause) }),
+      {
+        cause,
+        remedy: remedyFor('busy', 'port'),
+      },
+    );
   }
   const name = everywhere ? hostname() : address;
   return {

@@ -1,8 +1,10 @@
 import { type Context, Hono } from 'hono';
 import * as z from 'zod';
-import { ERRORS, toSlipwayError } from '../../core/errors.ts';
+import { ERRORS, remedyIn, toSlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
+import { msg, withTerminalText } from '../../core/text/message.ts';
 import { validate } from '../../core/text/validate.ts';
+import { worded } from '../../core/text/worded.ts';
 import openApi from '../../docs/openapi.json' with { type: 'json' };
 import type { StationHost } from './station-host.ts';
 import type { StateStream } from './state-stream.ts';
@@ -14,7 +16,10 @@ import { type Call, PREFIX, type Route, splitKey, toJson } from './route.ts';
 import { listRoutes } from './routes.ts';
 
 const MAX_BODY_KIB = 256;
-const SEE_API = `See ${PREFIX}/openapi.json for what each route takes.`;
+const SEE_API = withTerminalText(
+  remedyIn(ERRORS.usage),
+  `See ${PREFIX}/openapi.json for what each route takes.`,
+);
 
 export function createApp(
   stationHost: StationHost,
@@ -46,7 +51,7 @@ export function createApp(
     );
   }
   app.get('*', pages());
-  app.notFound((context) => report(new Refusal(404, 'There is no such route.', SEE_API), context));
+  app.notFound((context) => report(new Refusal(404, msg('There is no such route.'), SEE_API), context));
   app.onError(report);
   return app;
 }
@@ -55,13 +60,13 @@ async function answer(context: Context, route: Route, hasBody: boolean, call: Ca
   if (route.localOnly && !call.local) {
     throw new Refusal(
       403,
-      'This is not offered by a station that listens on the network.',
-      "Use the slipway command on the station's own computer.",
+      msg('This is not offered by a station that listens on the network.'),
+      msg("Do this on the station's own computer."),
     );
   }
   const given = hasBody ? parseBody(await readBody(context.req.raw)) : context.req.query();
   const output = await route.handle(
-    validate({ ...given, ...context.req.param() }, route.input, 'The request'),
+    validate({ ...given, ...context.req.param() }, route.input, msg('The request')),
     call,
   );
   if (output instanceof Response) return output;
@@ -76,7 +81,12 @@ async function readBody({ body }: Request): Promise<string> {
   // Cancelling would close the connection before the refusal is sent.
   for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
     size += chunk.length;
-    if (size > MAX_BODY_KIB * KiB) throw new Refusal(413, `The body is over ${MAX_BODY_KIB} KiB.`, SEE_API);
+    if (size > MAX_BODY_KIB * KiB)
+      throw new Refusal(
+        413,
+        msg('The body is over {maxBodyKib} KiB.', { maxBodyKib: MAX_BODY_KIB }),
+        SEE_API,
+      );
     chunks.push(chunk);
   }
   return new TextDecoder().decode(Buffer.concat(chunks));
@@ -87,12 +97,12 @@ function parseBody(text: string): Record<string, unknown> {
     return z.record(z.string(), z.unknown()).parse(JSON.parse(text || '{}'));
   } catch {
     // The parser's own message quotes the body, which may hold a password.
-    throw new Refusal(400, 'The body is not a JSON object.', SEE_API);
+    throw new Refusal(400, msg('The body is not a JSON object.'), SEE_API);
   }
 }
 
 function report(thrown: unknown, context: Context): Response {
   const error = toSlipwayError(thrown);
-  const remedy = error.remedy === ERRORS.usage.remedy ? SEE_API : error.remedy;
-  return context.json({ ...error.toJSON(), remedy }, statusOf(error));
+  const remedy = error.remedy === ERRORS.usage.remedy && worded({ remedy: SEE_API });
+  return context.json({ ...error.toJSON(), ...remedy }, statusOf(error));
 }

@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import type { MiddlewareHandler } from 'hono';
+import { msg, withTerminalText } from '../../core/text/message.ts';
 import { Refusal } from './refusal.ts';
 
 const unbracketed = (host: string): string => host.replace(/^\[(.*)\]$/, '$1');
@@ -24,16 +25,16 @@ export function sameSite(boundTo: string): MiddlewareHandler {
     if (!asked || !isOurs(asked.hostname)) {
       throw new Refusal(
         403,
-        'The Host header does not name this station.',
-        'Use the address that it printed.',
+        msg('The Host header does not name this station.'),
+        msg('Use the address that it printed.'),
       );
     }
     const origin = context.req.header('origin');
     if (origin !== undefined && URL.parse(origin)?.host !== asked.host) {
       throw new Refusal(
         403,
-        'The request comes from a page of another site.',
-        "Use the station's own window.",
+        msg('The request comes from a page of another site.'),
+        msg("Use the station's own window."),
       );
     }
     return next();
@@ -48,8 +49,11 @@ export function bearer(token: string): MiddlewareHandler {
     context.header('WWW-Authenticate', 'Bearer');
     throw new Refusal(
       401,
-      given ? "The token is not this station's." : 'The request has no token.',
-      'Send `Authorization: Bearer TOKEN`, with the token that the station printed when it started.',
+      given ? msg("The token is not this station's.") : msg('The request has no token.'),
+      withTerminalText(
+        msg('Use the token that the station printed when it started.'),
+        'Send `Authorization: Bearer TOKEN`, with the token that the station printed when it started.',
+      ),
     );
   };
 }

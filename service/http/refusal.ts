@@ -1,11 +1,12 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { type ErrorCode, SlipwayError } from '../../core/errors.ts';
+import type { Text } from '../../core/text/message.ts';
 
 /** A request that is turned away with a status of its own. */
 export class Refusal extends SlipwayError {
   readonly status: ContentfulStatusCode;
 
-  constructor(status: ContentfulStatusCode, message: string, remedy: string) {
+  constructor(status: ContentfulStatusCode, message: Text, remedy: Text) {
     super(status === 413 ? 'too-large' : 'usage', message, { remedy });
     this.status = status;
   }

@@ -4,7 +4,8 @@ import { createServer } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
 import { getRequestListener } from '@hono/node-server';
-import { messageOf, remedyFor, SlipwayError, systemCode } from '../../core/errors.ts';
+import { causeOf, remedyFor, SlipwayError, systemCode } from '../../core/errors.ts';
+import { msg, withTerminalText } from '../../core/text/message.ts';
 import { createApp } from './app.ts';
 import { isLoopback } from './guards.ts';
 import { toJson } from './route.ts';
@@ -36,8 +37,8 @@ const TOKEN = /^[\w.~+/=-]{16,512}$/;
 export async function serveStation(options: ServeOptions): Promise<ServedStation> {
   const { host = '127.0.0.1', port = 0, token = randomBytes(24).toString('base64url') } = options;
   if (!TOKEN.test(token)) {
-    throw new SlipwayError('usage', 'A token has 16 to 512 letters, digits and . _ ~ + / = -', {
-      remedy: 'Make one with `openssl rand -hex 24`.',
+    throw new SlipwayError('usage', msg('A token has 16 to 512 letters, digits and . _ ~ + / = -'), {
+      remedy: withTerminalText(msg('Choose a long, random token.'), 'Make one with `openssl rand -hex 24`.'),
     });
   }
   await using opening = new AsyncDisposableStack();
@@ -51,10 +52,14 @@ export async function serveStation(options: ServeOptions): Promise<ServedStation
   const server = createServer((request, response) => void listener(request, response));
   await once(server.listen(port, host), 'listening').catch((cause: unknown) => {
     const code = systemCode(cause) === 'EADDRINUSE' ? 'busy' : 'usage';
-    throw new SlipwayError(code, `The station cannot listen on ${host}:${port}: ${messageOf(cause)}.`, {
-      cause,
-      remedy: remedyFor('busy', 'port'),
-    });
+    throw new SlipwayError(
+      code,
+      msg('The station cannot listen on {host}:{port}: {cause}.', { host, port, cause: causeOf(cause) }),
+      {
+        cause,
+        remedy: remedyFor('busy', 'port'),
+      },
+    );
   });
   opening.defer(() => server.close().closeAllConnections());
 

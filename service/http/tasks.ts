@@ -1,7 +1,9 @@
 import { Emitter } from '../../core/async/emitter.ts';
 import { type Problem, problemOf, SlipwayError } from '../../core/errors.ts';
+import { type Message, msg } from '../../core/text/message.ts';
+import { type Beside, worded } from '../../core/text/worded.ts';
 
-export interface TaskView {
+export interface TaskView extends Beside<'result'> {
   readonly id: number;
   readonly title: string;
   /** What a fetch downloads, or where a mirror goes. */
@@ -14,7 +16,7 @@ export interface TaskView {
   readonly problem: Problem | null;
 }
 
-type Work = (signal: AbortSignal, progress: (done: number, total: number) => void) => Promise<string>;
+type Work = (signal: AbortSignal, progress: (done: number, total: number) => void) => Promise<Message>;
 
 interface Task {
   view: TaskView;
@@ -54,7 +56,7 @@ export class Tasks implements AsyncDisposable {
     };
     this.#tasks.set(task.view.id, task);
     task.ended = work(task.cancelling.signal, (done, total) => note({ done, total })).then(
-      (result) => note({ result }),
+      (result) => note(worded({ result })),
       (error: unknown) => note({ problem: problemOf(error) }),
     );
     this.changed.emit();
@@ -64,7 +66,7 @@ export class Tasks implements AsyncDisposable {
   /** Cancels it if it is running, and forgets it. */
   async remove(id: number): Promise<void> {
     const task = this.#tasks.get(id);
-    task?.cancelling.abort(new SlipwayError('cancelled', 'It was cancelled.'));
+    task?.cancelling.abort(new SlipwayError('cancelled', msg('It was cancelled.')));
     await task?.ended;
     this.#tasks.delete(id);
     this.changed.emit();

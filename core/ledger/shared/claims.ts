@@ -5,6 +5,7 @@ import { SlipwayError } from '../../errors.ts';
 import type { Database } from '../../store/database.ts';
 import type { Locks } from '../../store/locks.ts';
 import { Records } from '../../store/records.ts';
+import { msg } from '../../text/message.ts';
 import type { Claim } from '../floor.ts';
 import type { Link } from './link.ts';
 import type { Sender } from './sender.ts';
@@ -55,7 +56,7 @@ export class Claims {
     if (asked.status === 'rejected' || asked.value === undefined)
       return { isGranted: asked.status === 'fulfilled', [Symbol.asyncDispose]: release };
     await release();
-    throw new SlipwayError('busy', `Another station is working on it: ${asked.value}.`);
+    throw new SlipwayError('busy', msg('Another station is working on it: {value}.', { value: asked.value }));
   }
 
   /** It also takes the names of phones that were started in an outage. */

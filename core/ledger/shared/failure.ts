@@ -1,5 +1,6 @@
-import { ERRORS, hasCode, messageOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
+import { causeOf, ERRORS, hasCode, messageOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
 import { MASK } from '../../store/ledger-address.ts';
+import { mapStrings, msg, sentences, withTerminalText } from '../../text/message.ts';
 
 type Cause = Parameters<typeof remedyFor<'ledger-unreachable'>>[1];
 
@@ -21,10 +22,15 @@ export function ledgerFailure(error: unknown, address: URL): SlipwayError {
   const said = messageOf(error).replace(/\.$/, '');
   const [, cause] = CAUSES.find(([sign]) => sign.test(`${systemCode(error)} ${said}`)) ?? [];
   const place = `${address.host || address.searchParams.get('host')}${address.pathname}`;
+  const own = mapStrings(causeOf(error), (text) => hide(text, address));
+  const reason = error instanceof SlipwayError ? own : msg('Cause: {cause}.', { cause: own });
   // Not as its `cause`, where the driver may have put the whole address.
   return new SlipwayError(
     'ledger-unreachable',
-    `The ledger at ${place} cannot be used. ${sentence(hide(said, address))}`,
+    sentences(
+      msg('The ledger at {place} cannot be used.', { place }),
+      withTerminalText(reason, sentence(hide(said, address))),
+    ),
     {
       remedy:
         error instanceof SlipwayError ? error.remedyMsg : cause && remedyFor('ledger-unreachable', cause),

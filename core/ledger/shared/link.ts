@@ -1,7 +1,9 @@
 import { Emitter } from '../../async/emitter.ts';
 import { Queue } from '../../async/queue.ts';
 import { SlipwayError } from '../../errors.ts';
+import { MessageError } from '../../errors/message-error.ts';
 import { requireLedgerAddress } from '../../store/ledger-address.ts';
+import { msg } from '../../text/message.ts';
 import type { LedgerTimings } from '../floor.ts';
 import type { Postgres } from '../postgres/connection.ts';
 import { ledgerFailure } from './failure.ts';
@@ -53,7 +55,7 @@ export class Link {
     const url = this.#url();
     // Only a station with a ledger pays for loading the driver.
     const { Postgres } = await import('../postgres/connection.ts');
-    if (this.#closed) throw new SlipwayError('cancelled', 'The station was closed.');
+    if (this.#closed) throw new SlipwayError('cancelled', msg('The station was closed.'));
     if (!this.#open) {
       const postgres = new Postgres(url, this.#timings.leaseMs);
       this.#open = { postgres, ready: within(this.#timings.answerMs, postgres.prepare()) };
@@ -103,6 +105,9 @@ export class Link {
 
 async function within<T>(ms: number, work: Promise<T>): Promise<T> {
   const { promise, reject } = Promise.withResolvers<never>();
-  using _timer = setTimeout(() => reject(new Error(`It did not answer within ${ms / 1000} s`)), ms);
+  using _timer = setTimeout(
+    () => reject(new MessageError(msg('it did not answer within {seconds} s', { seconds: ms / 1000 }))),
+    ms,
+  );
   return await Promise.race([work, promise]);
 }

@@ -2,8 +2,10 @@ import type { Readable } from 'node:stream';
 import { Adb, DeviceClient, Parser } from '@devicefarmer/adbkit';
 import { collect } from '../../async/collect.ts';
 import { abortable } from '../../async/wait.ts';
-import { messageOf, SlipwayError, toSlipwayError } from '../../errors.ts';
+import { causeOf, SlipwayError, toSlipwayError } from '../../errors.ts';
+import { MessageError } from '../../errors/message-error.ts';
 import { LIMITS } from '../../limits.ts';
+import { msg } from '../../text/message.ts';
 import type { Trace } from '../trace.ts';
 import { type Connection, request, send } from './request.ts';
 import { readSection } from './section-stream.ts';
@@ -129,7 +131,11 @@ export class Link {
     const shell = async (connection: Connection): Promise<Sections> => {
       const { parser, socket } = await request(connection, `shell:${script.text}`);
       input?.pipe(socket);
-      const output = await collect(parser.raw(), LIMITS.phoneOutputBytes, `The answer of ${this.serial}`);
+      const output = await collect(
+        parser.raw(),
+        LIMITS.phoneOutputBytes,
+        msg('The answer of {serial}', { serial: this.serial }),
+      );
       return script.parse(output.toString());
     };
     return this.#use(shell, signal, timeoutMs);
@@ -157,16 +163,20 @@ export class Link {
     const over = new AbortController();
     const limited = AbortSignal.any([signal, over.signal]);
     const timer = Number.isFinite(timeoutMs)
-      ? setTimeout(() => over.abort(new Error('it does not answer')), timeoutMs)
+      ? setTimeout(() => over.abort(new MessageError(msg('it does not answer'))), timeoutMs)
       : undefined;
     try {
       return await abortable(this.#connect(over.signal).then(work), limited);
     } catch (cause) {
       signal.throwIfAborted();
       if (cause instanceof SlipwayError) throw cause;
-      throw new SlipwayError('disconnected', `The link to ${this.serial} broke: ${messageOf(cause)}.`, {
-        cause,
-      });
+      throw new SlipwayError(
+        'disconnected',
+        msg('The link to {serial} broke: {cause}.', { serial: this.serial, cause: causeOf(cause) }),
+        {
+          cause,
+        },
+      );
     } finally {
       clearTimeout(timer);
       over.abort();

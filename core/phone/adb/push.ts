@@ -1,7 +1,9 @@
 import type { Socket } from 'node:net';
 import { sleep, together } from '../../async/wait.ts';
 import { hasCode, SlipwayError, toSlipwayError } from '../../errors.ts';
+import { MessageError } from '../../errors/message-error.ts';
 import { KiB } from '../../limits.ts';
+import { msg } from '../../text/message.ts';
 import type { Upload } from '../session.ts';
 import type { Link } from './link.ts';
 import type { Connection } from './request.ts';
@@ -93,10 +95,10 @@ async function readAnswer({ parser }: Connection, { name }: Upload): Promise<voi
   const answer = await parser.readBytes(8);
   const id = answer.toString('latin1', 0, 4);
   if (id === 'OKAY') return;
-  if (id !== 'FAIL') throw new Error('its answer makes no sense');
+  if (id !== 'FAIL') throw new MessageError(msg('its answer makes no sense'));
   const reason = String(await parser.readBytes(Math.min(answer.readUInt32LE(4), MAX_PACKET)));
   const code = /no space/i.test(reason) ? 'no-space' : 'cache-unusable';
-  throw new SlipwayError(code, `The phone could not store ${name}: ${reason}.`);
+  throw new SlipwayError(code, msg('The phone could not store {name}: {reason}.', { name, reason }));
 }
 
 /** Socket buffers hold megabytes, so when nothing leaves the host, the phone is asked whether the file grows. */
@@ -116,7 +118,7 @@ async function watchForStall(
     if (movement.starved || movement.bytes > sent || (size ?? stored) !== stored) movedAt = performance.now();
     [sent, stored] = [movement.bytes, size ?? stored];
   }
-  throw new SlipwayError('disconnected', `The push to ${link.serial} stalled.`);
+  throw new SlipwayError('disconnected', msg('The push to {serial} stalled.', { serial: link.serial }));
 }
 
 async function sizeOnPhone(

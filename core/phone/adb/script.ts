@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { SlipwayError } from '../../errors.ts';
+import { MessageError } from '../../errors/message-error.ts';
+import { msg } from '../../text/message.ts';
 
 /** Old adbd takes 4 KiB a packet, and the adb server dies on a request that is longer. */
 const LONGEST_SCRIPT = 4000;
@@ -73,7 +75,7 @@ export class Script {
     this.body = lines.join('\n');
     this.text = ['exec 2>/dev/null', section, this.body, 'section end'].join('\n');
     if (Buffer.byteLength(this.text) > LONGEST_SCRIPT) {
-      throw new SlipwayError('too-large', "A path on the phone is too long for adb's shell.");
+      throw new SlipwayError('too-large', msg("A path on the phone is too long for adb's shell."));
     }
   }
 
@@ -90,7 +92,7 @@ export class Script {
         return [name, lines.join('\n').trim()];
       }),
     );
-    if (!texts.has('end')) throw new Error('its answer was cut short');
+    if (!texts.has('end')) throw new MessageError(msg('its answer was cut short'));
     return new Sections(texts);
   }
 }

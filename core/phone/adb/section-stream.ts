@@ -1,6 +1,8 @@
 import type { Readable } from 'node:stream';
-import { messageOf, SlipwayError } from '../../errors.ts';
+import { causeOf, SlipwayError } from '../../errors.ts';
+import { MessageError } from '../../errors/message-error.ts';
 import { LIMITS } from '../../limits.ts';
+import { msg } from '../../text/message.ts';
 
 /** tar can be silent for long while it passes over many files. */
 const SILENCE_MS = 120_000;
@@ -11,7 +13,8 @@ export async function* readSection(
   heading: Buffer,
   serial: string,
 ): AsyncGenerator<Buffer> {
-  const watch = (): NodeJS.Timeout => setTimeout(() => socket.destroy(new Error('it stalled')), SILENCE_MS);
+  const watch = (): NodeJS.Timeout =>
+    setTimeout(() => socket.destroy(new MessageError(msg('it stalled'))), SILENCE_MS);
   let before: Buffer | undefined = Buffer.alloc(0);
   let timer = watch();
   try {
@@ -19,7 +22,8 @@ export async function* readSection(
       if (before) {
         before = Buffer.concat([before, chunk]);
         const at = before.indexOf(heading);
-        if (at < 0 && before.length > LIMITS.phoneOutputBytes) throw new Error('its answer makes no sense');
+        if (at < 0 && before.length > LIMITS.phoneOutputBytes)
+          throw new MessageError(msg('its answer makes no sense'));
         if (at < 0) continue;
         [chunk, before] = [before.subarray(at + heading.length), undefined];
       }
@@ -27,9 +31,13 @@ export async function* readSection(
       yield chunk;
       timer = watch();
     }
-    if (before) throw new Error('its answer was cut short');
+    if (before) throw new MessageError(msg('its answer was cut short'));
   } catch (cause) {
-    throw new SlipwayError('disconnected', `The link to ${serial} broke: ${messageOf(cause)}.`, { cause });
+    throw new SlipwayError(
+      'disconnected',
+      msg('The link to {serial} broke: {cause}.', { serial, cause: causeOf(cause) }),
+      { cause },
+    );
   } finally {
     clearTimeout(timer);
   }

@@ -2,8 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Adb, type Client } from '@devicefarmer/adbkit';
 import { abortable, sleep } from '../../async/wait.ts';
-import { messageOf, type Problem, problemOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
+import { causeOf, type Problem, problemOf, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
 import { allowSlowLinks } from '../../slow-links.ts';
+import { msg } from '../../text/message.ts';
 import { packagedTool } from '../android-tools.ts';
 import type { ListBus } from '../usb/device.ts';
 import { withPorts } from '../usb/ports.ts';
@@ -110,9 +111,13 @@ export class AdbServer {
     await started.catch((cause: unknown) => {
       const why =
         systemCode(cause) === 'ENOENT'
-          ? `${given || 'adb'} is not installed, or not on PATH`
-          : `adb does not start: ${messageOf(cause)}`;
-      throw new SlipwayError('adb-missing', `No adb server runs at ${this.name}, and ${why}.`, { cause });
+          ? msg('{given} is not installed, or not on PATH', { given: given || 'adb' })
+          : msg('adb does not start: {cause}', { cause: causeOf(cause) });
+      throw new SlipwayError(
+        'adb-missing',
+        msg('No adb server runs at {name}, and {why}.', { name: this.name, why }),
+        { cause },
+      );
     });
   }
 
@@ -155,7 +160,7 @@ export class AdbServer {
   }
 
   #noAnswer(cause?: unknown): SlipwayError {
-    return new SlipwayError('adb-missing', `No adb server answers at ${this.name}.`, {
+    return new SlipwayError('adb-missing', msg('No adb server answers at {name}.', { name: this.name }), {
       cause,
       remedy: remedyFor('adb-missing', 'noServer'),
     });

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { Parser } from '@devicefarmer/adbkit';
 import { hasCode, SlipwayError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
+import { msg } from '../../text/message.ts';
 import type { DataPartition } from '../data-partition.ts';
 import { installedFrom, readConfiguration } from '../installed.ts';
 import type { Mode, PhoneInfo, Probe, Ran, Session } from '../session.ts';
@@ -132,7 +133,7 @@ export class AdbSession implements Session {
         throw error;
       throw new SlipwayError(
         'screen-locked',
-        `${this.#link.serial} refuses adb, as it does while its screen is locked.`,
+        msg('{serial} refuses adb, as it does while its screen is locked.', { serial: this.#link.serial }),
         { cause },
       );
     }

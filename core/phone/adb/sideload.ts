@@ -1,5 +1,7 @@
 import { open } from 'node:fs/promises';
+import { MessageError } from '../../errors/message-error.ts';
 import { KiB } from '../../limits.ts';
+import { msg } from '../../text/message.ts';
 import type { Sideload } from '../transport.ts';
 import type { Link } from './link.ts';
 
@@ -26,7 +28,7 @@ export async function sideload(
         if (asked === 'DONEDONE' || asked === 'FAILFAIL') return asked === 'DONEDONE';
         const start = Number(asked) * BLOCK;
         if (!/^\d+$/.test(asked) || start >= size)
-          throw new Error('it asks for a block that the package lacks');
+          throw new MessageError(msg('it asks for a block that the package lacks'));
         const block = Buffer.alloc(Math.min(BLOCK, size - start));
         await file.read(block, 0, block.length, start);
         socket.write(block);

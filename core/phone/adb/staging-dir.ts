@@ -4,6 +4,7 @@ import { digestStream } from '../../cache/digests.ts';
 import { remedyFor, SlipwayError } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import { totalSize } from '../../repository/image-index.ts';
+import { msg } from '../../text/message.ts';
 import {
   type Cleared,
   COMMAND_FILE,
@@ -106,7 +107,10 @@ export class AdbStagingDir implements StagingDir {
       if (answer.has('kept')) {
         throw new SlipwayError(
           'cache-unusable',
-          `An earlier job left ${folder}/${COMMAND_FILE} on the phone, and adb may not delete it. It will run the next time recovery starts.`,
+          msg(
+            'An earlier job left {folder}/{commandFile} on the phone, and adb may not delete it. It will run the next time recovery starts.',
+            { folder, commandFile: COMMAND_FILE },
+          ),
           {
             remedy: remedyFor('cache-unusable', 'oldCommandFile'),
           },
@@ -183,7 +187,10 @@ export class AdbStagingDir implements StagingDir {
     if (!answer.has('done')) {
       throw new SlipwayError(
         'cache-unusable',
-        `A file in ${this.#place.folder} could not be renamed: ${answer.value('error') ?? 'no reason given'}.`,
+        msg('A file in {folder} could not be renamed: {answer}.', {
+          folder: this.#place.folder,
+          answer: answer.value('error') ?? msg('no reason given'),
+        }),
       );
     }
     return answer;

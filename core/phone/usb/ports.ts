@@ -1,3 +1,4 @@
+import { type Message, msg } from '../../text/message.ts';
 import type { ListBus } from './device.ts';
 
 interface Listed {
@@ -28,10 +29,13 @@ export function isOnNetwork(serial: string): boolean {
   return /:\d+$|\._tcp|^emulator-/.test(serial);
 }
 
-export function whyNoPort(serial: string): string {
+export function whyNoPort(serial: string): Message {
   return isOnNetwork(serial)
-    ? `${serial} has no USB port: it is connected over the network.`
-    : `The USB port of ${serial} is not known: adb gives none, and Slipway does not find exactly one device with this serial on this computer's USB.`;
+    ? msg('{serial} has no USB port: it is connected over the network.', { serial })
+    : msg(
+        "The USB port of {serial} is not known: adb gives none, and Slipway does not find exactly one device with this serial on this computer's USB.",
+        { serial },
+      );
 }
 
 /** `336789504X` is 0x14130000: a byte for the bus, and then a digit for each port on the way. */

@@ -1,6 +1,8 @@
 import { MiB } from '../../limits.ts';
 import type { Policy } from '../../order/policy.ts';
 import { type Image, totalSize } from '../../repository/image-index.ts';
+import { type Message, msg, sentences } from '../../text/message.ts';
+import { type Beside, worded } from '../../text/worded.ts';
 import { bestRoutes, type Filter, imagesOf, type Preference, type Route } from './candidates.ts';
 
 export interface Query {
@@ -24,7 +26,7 @@ export interface Candidate {
 
 export type Verdict = 'update' | 'up-to-date' | 'no-path' | 'filtered' | 'phased' | 'capped';
 
-export interface Plan {
+export interface Plan extends Beside<'why'> {
   readonly from: number;
   /** The build that the path ends on. Null where there is no update. */
   readonly target: number | null;
@@ -56,11 +58,12 @@ const PREFERENCES: Record<Policy, Preference> = {
   'fewest-reboots': (a, b) => a.bootmes - b.bootmes || bySize(a, b),
 };
 
-const REASONS: Record<Policy, string> = {
-  weighted:
+const REASONS: Record<Policy, Message> = {
+  weighted: msg(
     'The phone would choose this too: first the newest build, then few restarts and a small download.',
-  smallest: 'It is the smallest download that reaches the newest build on offer.',
-  'fewest-reboots': 'It reaches the newest build on offer with the fewest reboots.',
+  ),
+  smallest: msg('It is the smallest download that reaches the newest build on offer.'),
+  'fewest-reboots': msg('It reaches the newest build on offer with the fewest reboots.'),
 };
 
 /** Chooses the path that the phone's own client would choose, or the one that another policy prefers. */
@@ -69,8 +72,10 @@ export function resolve(images: readonly Image[], query: Query): Plan {
   const ascending = images.toSorted((a, b) => a.version - b.version);
   const routes = bestRoutes(ascending, build, filter, PREFERENCES[policy]);
   const nothing = { from: build, target: null, images: [], size: 0, reboots: 0, score: null, policy };
-  if (routes.length === 0)
-    return { ...nothing, phase: null, runnersUp: [], ...whyNoCandidate(ascending, query) };
+  if (routes.length === 0) {
+    const { verdict, why } = whyNoCandidate(ascending, query);
+    return { ...nothing, phase: null, runnersUp: [], verdict, ...worded({ why }) };
+  }
 
   const highest = routes.reduce((most, { last }) => Math.max(most, last.version), 0);
   const smallest = bestRoutes(ascending, build, filter, bySize).reduce(
@@ -94,8 +99,8 @@ export function resolve(images: readonly Image[], query: Query): Plan {
     .filter((route) => route !== winner)
     .slice(0, RUNNERS_UP)
     .map((route) => ({ ...measure(imagesOf(route)), score: score(route), heldBack: heldBack(route) }));
-  const held = routes[0] && routes[0] !== winner ? whyHeldBack(routes[0].last, phase) : '';
-  if (!winner) return { ...nothing, phase, runnersUp, verdict: 'phased', why: held };
+  const held = routes[0] && routes[0] !== winner ? whyHeldBack(routes[0].last, phase) : undefined;
+  if (!winner) return { ...nothing, phase, runnersUp, verdict: 'phased', ...worded({ why: held ?? '' }) };
 
   const path = imagesOf(winner).filter(({ version }) => version <= maximage);
   const target = path.at(-1)?.version;
@@ -105,14 +110,16 @@ export function resolve(images: readonly Image[], query: Query): Plan {
       phase,
       runnersUp,
       verdict: 'capped',
-      why: `Every image of the best path is above the cap of ${maximage}.`,
+      ...worded({ why: msg('Every image of the best path is above the cap of {maximage}.', { maximage }) }),
     };
   }
   const cap =
-    target < winner.last.version
-      ? `The cap of ${maximage} cuts it short of build ${winner.last.version}.`
-      : '';
-  const why = [held, held ? 'This is the next best path.' : REASONS[policy], cap].filter(Boolean).join(' ');
+    target < winner.last.version &&
+    msg('The cap of {maximage} cuts it short of build {version}.', {
+      maximage,
+      version: winner.last.version,
+    });
+  const why = sentences(held, held ? msg('This is the next best path.') : REASONS[policy], cap);
   return {
     ...measure(path),
     from: build,
@@ -122,7 +129,7 @@ export function resolve(images: readonly Image[], query: Query): Plan {
     policy,
     runnersUp,
     verdict: 'update',
-    why,
+    ...worded({ why }),
   };
 }
 
@@ -134,25 +141,41 @@ function measure(images: readonly Image[]): Pick<Candidate, 'images' | 'size' | 
   };
 }
 
-function whyHeldBack({ version, phasedPercentage }: Image, phase: number): string {
+function whyHeldBack({ version, phasedPercentage }: Image, phase: number): Message {
   return phasedPercentage === 0
-    ? `Build ${version} has been pulled.`
-    : `Build ${version} is rolled out to ${phasedPercentage}% of phones, and this one is at ${phase}%.`;
+    ? msg('Build {version} has been pulled.', { version })
+    : msg('Build {version} is rolled out to {phasedPercentage}% of phones, and this one is at {phase}%.', {
+        version,
+        phasedPercentage,
+        phase,
+      });
 }
 
 function whyNoCandidate(
   ascending: readonly Image[],
   { build, filter }: Query,
-): Pick<Plan, 'verdict' | 'why'> {
+): { verdict: Verdict; why: Message } {
   const newest = ascending.at(-1)?.version;
-  if (newest === undefined) return { verdict: 'no-path', why: 'The channel has no images yet.' };
+  if (newest === undefined) return { verdict: 'no-path', why: msg('The channel has no images yet.') };
   if (newest <= build)
-    return { verdict: 'up-to-date', why: `The channel has nothing newer than build ${build}.` };
+    return {
+      verdict: 'up-to-date',
+      why: msg('The channel has nothing newer than build {build}.', { build }),
+    };
   if (filter && bestRoutes(ascending, build, undefined, bySize).length > 0) {
-    return { verdict: 'filtered', why: `No path from build ${build} starts with a ${filter} image.` };
+    return {
+      verdict: 'filtered',
+      why:
+        filter === 'full'
+          ? msg('No path from build {build} starts with a full image.', { build })
+          : msg('No path from build {build} starts with a delta image.', { build }),
+    };
   }
   return {
     verdict: 'no-path',
-    why: `Build ${newest} exists, but no delta starts at build ${build} and no full image accepts it.`,
+    why: msg('Build {newest} exists, but no delta starts at build {build} and no full image accepts it.', {
+      newest,
+      build,
+    }),
   };
 }

@@ -9,7 +9,8 @@ import { mirror } from '../../../core/publish/mirror/mirror.ts';
 import { pathSchema } from '../../../core/order/order.ts';
 import { offerFor } from '../../../core/ota/preview.ts';
 import { listBuilds } from '../../../core/plan/builds.ts';
-import { formatBytes, plural } from '../../../core/text/units.ts';
+import { msg, msgn, sentences, size } from '../../../core/text/message.ts';
+import { textOf } from '../../../core/text/worded.ts';
 import { hostPath, name, nothing, route, wholeNumber } from '../route.ts';
 
 const MAX_SUGGESTIONS = 50;
@@ -66,8 +67,13 @@ export const IMAGES = {
           const prefetch = station.prefetch(offer);
           prefetch.progressed.on(({ done = 0, total = 0 }) => progress(done, total));
           signal.addEventListener('abort', () => prefetch.cancel());
-          const { target, size, why } = await prefetch.done;
-          return target === null ? why : `Build ${target} is in the cache, verified: ${formatBytes(size)}.`;
+          const fetched = await prefetch.done;
+          return fetched.target === null
+            ? textOf(fetched, 'why')
+            : msg('Build {target} is in the cache, verified: {size}.', {
+                target: fetched.target,
+                size: size(fetched.size),
+              });
         },
       ),
   }),
@@ -93,9 +99,24 @@ export const IMAGES = {
     handle: (request, { stationHost: { station, tasks } }) =>
       tasks.start(`Mirror into ${request.folder}`, { folder: request.folder }, async (signal, onProgress) => {
         const repository = await station.servers.repository();
-        const { files, size, added, missing } = await mirror(repository, { ...request, onProgress }, signal);
-        const lacking = missing.length > 0 ? ` The server lacks ${plural(missing.length, 'file')}.` : '';
-        return `It holds ${plural(files, 'file')}, ${formatBytes(size)}, ${added} of them new.${lacking}`;
+        const {
+          files,
+          size: bytes,
+          added,
+          missing,
+        } = await mirror(repository, { ...request, onProgress }, signal);
+        const lacking =
+          missing.length > 0 &&
+          msgn(missing.length, 'The server lacks {count} file.', 'The server lacks {count} files.');
+        return sentences(
+          msgn(
+            files,
+            'It holds {count} file, {size}, {added} of them new.',
+            'It holds {count} files, {size}, {added} of them new.',
+            { size: size(bytes), added },
+          ),
+          lacking,
+        );
       }),
   }),
   'DELETE /tasks/{id}': route({

@@ -1,13 +1,14 @@
 import * as z from 'zod';
 import type { PracticePhones } from '../../../core/practice/phones.ts';
 import { traitsSchema } from '../../../core/practice/traits.ts';
+import { msg } from '../../../core/text/message.ts';
 import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
 import { route, serial } from '../route.ts';
 
 function phonesOf({ practice }: StationHost): PracticePhones {
   if (practice) return practice.phones;
-  throw new Refusal(409, 'This is not the practice bench.', 'Switch to it first.');
+  throw new Refusal(409, msg('This is not the practice bench.'), msg('Switch to it first.'));
 }
 
 export const PRACTICE = {

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { SlipwayError } from '../../../errors.ts';
+import { msg } from '../../../text/message.ts';
 import type { Packed, PackRequest } from '../../data-partition.ts';
 import { dataRefusal } from '../../data-refusal.ts';
 import { quote, Script } from '../script.ts';
@@ -41,8 +42,11 @@ export async function pack(
   );
   const status = answer.number('status');
   if (status === undefined)
-    throw new SlipwayError('disconnected', `The archive from ${shell.link.serial} was cut short.`);
-  if (status === 127) throw dataRefusal(WHAT, 'it has no tar');
+    throw new SlipwayError(
+      'disconnected',
+      msg('The archive from {serial} was cut short.', { serial: shell.link.serial }),
+    );
+  if (status === 127) throw dataRefusal(WHAT, msg('it has no tar'));
   return {
     status,
     complaints: answer.text('complaints'),

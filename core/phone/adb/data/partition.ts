@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { hasCode, SlipwayError } from '../../../errors.ts';
 import { KiB } from '../../../limits.ts';
+import { msg } from '../../../text/message.ts';
 import type {
   DataDevice,
   DataEntry,
@@ -87,7 +88,7 @@ export class AdbDataPartition implements DataPartition {
     const answer = await this.#shell.run('look at a file', command, signal);
     if (!answer.has('found')) return undefined;
     const stat = parseLs(answer.text('found'));
-    if (!stat) throw dataRefusal('look at a file', 'its answer makes no sense');
+    if (!stat) throw dataRefusal('look at a file', msg('its answer makes no sense'));
     return stat;
   }
 
@@ -137,7 +138,7 @@ export class AdbDataPartition implements DataPartition {
 
   async remove(paths: readonly string[], signal: AbortSignal): Promise<void> {
     if (paths.includes(''))
-      throw new SlipwayError('internal', 'The data partition itself cannot be removed.');
+      throw new SlipwayError('internal', msg('The data partition itself cannot be removed.'));
     for (const group of this.#groups(paths))
       await this.#shell.run('delete files', `rm -rf ${group} && sync`, signal, MANY_FILES_MS);
   }

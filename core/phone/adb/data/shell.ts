@@ -1,4 +1,5 @@
 import { SlipwayError } from '../../../errors.ts';
+import { msg } from '../../../text/message.ts';
 import type { Mode } from '../../session.ts';
 import { type DataRequest, dataRefusal } from '../../data-refusal.ts';
 import { isOnPartition } from '../filesystem.ts';
@@ -31,7 +32,7 @@ export class DataShell {
       `section error; grep -q ' ${this.root} ' /proc/mounts && cd ${this.root} && { ${command}\n} 2>&1 && section done`,
     );
     const answer = await this.link.runPrivately(what, script, signal, timeoutMs);
-    if (!isOnPartition(this.root, answer.text('mounts'))) throw dataRefusal(what, 'it is not mounted');
+    if (!isOnPartition(this.root, answer.text('mounts'))) throw dataRefusal(what, msg('it is not mounted'));
     if (!answer.has('done')) throw dataRefusal(what, answer.value('error'));
     return answer;
   }
@@ -44,6 +45,6 @@ export function pathWord(path: string): string {
 
 function checked(path: string): string {
   if (path !== '' && path.split('/').some((name) => ['', '.', '..'].includes(name) || name.includes('\0')))
-    throw new SlipwayError('internal', 'A path does not lead into the data partition.');
+    throw new SlipwayError('internal', msg('A path does not lead into the data partition.'));
   return path;
 }

@@ -1,4 +1,5 @@
 import { SlipwayError } from '../../../errors.ts';
+import { msg } from '../../../text/message.ts';
 import type { DataTask, TaskState } from '../../data-partition.ts';
 import { dataRefusal } from '../../data-refusal.ts';
 import type { Link } from '../link.ts';
@@ -29,7 +30,10 @@ export async function startTask(
     signal,
   );
   if (before.has('busy'))
-    throw new SlipwayError('busy', `${link.serial} is still at work on its data partition.`);
+    throw new SlipwayError(
+      'busy',
+      msg('{serial} is still at work on its data partition.', { serial: link.serial }),
+    );
 
   const put = (path: string, text: string): Promise<void> => {
     const bytes = Buffer.from(text);
@@ -54,7 +58,7 @@ export async function startTask(
     signal,
   );
   if (!answer.has('started'))
-    throw dataRefusal('start work', 'recovery cannot run a program in the background');
+    throw dataRefusal('start work', msg('recovery cannot run a program in the background'));
 }
 
 export async function readTask(link: Link, signal: AbortSignal): Promise<TaskState | undefined> {
