@@ -48,13 +48,15 @@ export interface DataDevice {
 export interface PackRequest {
   /** Files and folders that exist. */
   readonly paths: readonly string[];
-  /** Files and folders to leave out, with all that they hold. */
+  /** Files and folders to leave out, with all that they hold, where the phone's tar can. */
   readonly exclude: readonly string[];
 }
 
 export interface Packed {
   /** Of tar. toybox gives 1 at a socket, with a usable archive. */
   readonly status: number;
+  /** False where its tar cannot leave files out, as some BusyBox cannot. The archive then holds them too. */
+  readonly excluded: boolean;
   /** What tar wrote to stderr. It names the owner's files, so keep it out of records. */
   readonly complaints: string;
   /** Of the stream as it left the phone, in hex. Undefined where the phone has no md5sum. */

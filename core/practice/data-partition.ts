@@ -97,7 +97,7 @@ export class PracticeDataPartition implements DataPartition {
     const { archive, complaints } = await packFiles(await this.#reach(signal), request);
     await consume(this.#carry([archive], signal));
     const md5 = createHash('md5').update(archive).digest('hex');
-    return { status: complaints ? 1 : 0, complaints, md5 };
+    return { status: complaints ? 1 : 0, excluded: true, complaints, md5 };
   }
 
   async makeFolder(path: string, ownership: Ownership, signal: AbortSignal): Promise<void> {

@@ -1,4 +1,4 @@
-const DEVICE = /^\/dev\/(null|zero|urandom)$/;
+const DEVICE = /^(if=)?\/dev\/(null|zero|urandom)$/;
 const KEYWORD = /^(if|then|elif|else|while|until|do|[!{])$/;
 /** Builtins that would get past the checks in userland.sh, and its own names. */
 const FORBIDDEN = /^(\.|eval|source|command|builtin|chdir|kill|trap|unset|unalias|alias|export|hash|_.*)$/;

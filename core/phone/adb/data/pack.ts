@@ -22,9 +22,12 @@ export async function pack(
   const notes = `/tmp/slipway-pack-${randomBytes(6).toString('hex')}`;
   // Members keep these names, so they get no ./ in front.
   const member = (path: string): string => quote(shell.absolute(path).slice(shell.root.length + 1));
-  const words = [...exclude.map((path) => `--exclude=${member(path)}`), '--', ...paths.map(member)];
+  const probe = 'tar -cf /dev/null --exclude=none /proc/mounts >/dev/null 2>&1 && section excludes';
+  const prepare = `rm -rf /tmp/slipway-pack-*; ${probe}; (umask 077; mkdir ${notes})`;
+  const excluded = (await shell.run(WHAT, prepare, signal)).has('excludes');
+  const options = excluded ? exclude.map((path) => `--exclude=${member(path)}`) : [];
+  const words = [...options, '--', ...paths.map(member)];
   const tar = `{ tar -cf - ${words.join(' ')} 2>${notes}/complaints; echo $? >${notes}/status; }`;
-  await shell.run(WHAT, `rm -rf /tmp/slipway-pack-*; (umask 077; mkdir ${notes})`, signal);
   const script = new Script(
     `cd ${shell.root} || exit`,
     `section archive; if md5sum </dev/null >/dev/null && mkfifo ${notes}/copy; then`,
@@ -49,6 +52,7 @@ export async function pack(
   if (status === 127) throw dataRefusal(WHAT, msg('it has no tar'));
   return {
     status,
+    excluded,
     complaints: answer.text('complaints'),
     md5: /^[0-9a-f]{32}/.exec(answer.text('md5'))?.[0],
   };
