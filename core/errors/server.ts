@@ -153,6 +153,11 @@ export const SERVER_ERRORS = {
         cause: 'The server no longer offers the build of this batch.',
         remedy: 'Start a new batch.',
       },
+      noPrevious: {
+        cause: 'Slipway has not updated this phone, so it cannot go back.',
+        remedy: 'Choose the channel with -c, and the build with --revision.',
+        inWindow: 'Choose the channel and the version in Options.',
+      },
     },
   },
   'bad-index': {

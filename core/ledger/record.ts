@@ -86,6 +86,8 @@ interface Facts {
   readonly channel: string | null;
   readonly server: string | null;
   readonly buildBefore: number | null;
+  /** The channel of that build. `channel` is the one that the job went to. */
+  readonly channelBefore?: string;
   readonly target: number | null;
   /** What people call those two builds, such as OTA-12, where they have a name. */
   readonly buildBeforeName?: string;

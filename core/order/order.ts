@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { msg } from '../text/message.ts';
+import { rule } from '../text/validate.ts';
 import type { DataChanges } from './flags.ts';
 import { kindOf } from './kinds.ts';
 import { POLICIES } from './policy.ts';
@@ -21,6 +23,8 @@ export const pathSchema = z.object({
   revision: z.int().min(-1).optional(),
   /** Go to the next release that has the phone's model and track. */
   upgrade: z.boolean().optional(),
+  /** Go back to the channel and build that the phone had before its last update. */
+  previous: z.boolean().optional(),
   allowStaleIndex: z.boolean().optional(),
 });
 
@@ -57,7 +61,12 @@ export const updateSchema = z
   })
   .refine(({ wipe, adbOnlock, password }) => wipe || !(adbOnlock || password), {
     message: 'recovery sets a password or adb on the lock screen only after a wipe',
-  });
+  })
+  .refine(
+    ({ previous, channel, revision, maximage, upgrade }) =>
+      !previous || (!upgrade && [channel, revision, maximage].every((value) => value === undefined)),
+    rule(msg('To go back to the previous version, do not choose a channel, a build or an upgrade.')),
+  );
 
 const resetSchema = z.strictObject({ kind: z.enum(['factory-reset', 'production-reset']), ...recoveryShape });
 

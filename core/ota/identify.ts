@@ -42,7 +42,12 @@ export async function noteIdle(reading: Reading, job: JobContext): Promise<Readi
   const installed = (mode === 'recovery' && inJob?.leftSystem) || reading.installed;
   if (job.record.channel === null && job.record.buildBefore === null) {
     const { channel = null, build = null, versionDetail } = installed;
-    job.note({ channel, buildBefore: build, buildBeforeName: tagOf(versionDetail) });
+    job.note({
+      channel,
+      channelBefore: installed.channel,
+      buildBefore: build,
+      buildBeforeName: tagOf(versionDetail),
+    });
   }
   job.allowPause(true);
   return { ...reading, installed };

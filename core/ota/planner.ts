@@ -7,6 +7,7 @@ import type { Phone, Reading } from '../phone/phone.ts';
 import { hasLocalTarballs } from '../plan/local-tarballs.ts';
 import { isOnServer } from '../plan/model.ts';
 import { findOffer, type Offer } from '../plan/offer.ts';
+import { withPrevious } from '../plan/previous.ts';
 import { nameOfBuild, seriesOf } from '../plan/releases.ts';
 import { RESTARTS } from '../plan/upgrade-path.ts';
 import { msg, sentences, withTerminalText } from '../text/message.ts';
@@ -23,6 +24,8 @@ export class Planner {
   readonly #options: Pick<JobOptions, 'pin' | 'selection'>;
   /** The channel that the order turned out to mean. */
   #channel: string | undefined;
+  /** The order, with a channel and a build in place of `previous`. */
+  #resolved: UpdateOrder | undefined;
   #applied: Applied | undefined;
 
   constructor(server: JobServer, order: UpdateOrder, job: JobContext, options = job.options) {
@@ -41,8 +44,13 @@ export class Planner {
   async plan(phone: Phone, reading: Reading): Promise<Offer> {
     const job = this.#job;
     const applied = this.#applied?.result;
+    this.#resolved ??= await withPrevious(
+      job.stores.ledger.history,
+      job.stores.phoneRecords.keyOf(phone),
+      this.order,
+    );
     const choice: UpdateOrder = {
-      ...this.order,
+      ...this.#resolved,
       ...(this.#channel !== undefined && { channel: this.#channel, upgrade: false }),
       // What the order says of the start holds only until an image has been applied. And an image may name
       // another channel than the one that lists it, which must not begin the path again and again.

@@ -15,6 +15,7 @@ import {
 } from '../plan/local-tarballs.ts';
 import type { KnownPhone } from '../plan/model.ts';
 import { findOffer, type Offer } from '../plan/offer.ts';
+import { withPrevious } from '../plan/previous.ts';
 import { nameOfBuild, tagOf } from '../plan/releases.ts';
 import type { Plan } from '../plan/resolver/resolve.ts';
 import { RESTARTS } from '../plan/upgrade-path.ts';
@@ -74,7 +75,9 @@ export async function preview(
 ): Promise<Preview> {
   const reading = await phone?.read(signal);
   const known = phone && reading && knownOf(services.stores.phoneRecords, phone, reading);
-  const offer = await abortable(offerFor(services, order, known), signal);
+  const { ledger, phoneRecords } = services.stores;
+  const choice = phone ? await withPrevious(ledger.history, phoneRecords.keyOf(phone), order) : order;
+  const offer = await abortable(offerFor(services, choice, known), signal);
   const local = await readLocalTarballs(services, order, offer.deviceIndex.chain, signal);
   const { path, checks } = reading
     ? await check(services, reading, { order, offer, local }, signal)

@@ -4,6 +4,7 @@ import type { UpdateOrder } from '../order/order.ts';
 import type { DeviceIndex, Repository } from '../repository/repository.ts';
 import { hasLocalTarballs } from './local-tarballs.ts';
 import { channelOf, chooseChannel, isOnServer, type KnownPhone, ownModelOf } from './model.ts';
+import { refusePrevious } from './previous.ts';
 import { compareReleases, nextRelease, seriesOf } from './releases.ts';
 import { chooseFullImage, choosePath, type UpgradePath, without } from './upgrade-path.ts';
 
@@ -26,6 +27,7 @@ export async function findOffer(
   order: UpdateOrder,
   pin?: (index: DeviceIndex) => Promise<number | undefined>,
 ): Promise<Offer> {
+  refusePrevious(order);
   const { channels } = await repository.catalogue();
   const own = ownModelOf(config, channels, phone);
   const device = order.device ?? own;

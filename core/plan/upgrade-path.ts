@@ -2,6 +2,7 @@ import { SlipwayError } from '../errors.ts';
 import type { KnownPhone } from './model.ts';
 import type { Image } from '../repository/image-index.ts';
 import type { DeviceIndex } from '../repository/repository.ts';
+import { refusePrevious } from './previous.ts';
 import { phaseOf } from './resolver/phase.ts';
 import { type Plan, type Query, resolve } from './resolver/resolve.ts';
 import type { PathChoice } from '../order/order.ts';
@@ -69,6 +70,7 @@ export function chooseFullImage(
 
 /** For an index on its own, with no channel and no phone. With no phase given, only pulled builds are held back. */
 export function pathOnIndex(images: readonly Image[], choice: PathChoice): UpgradePath {
+  refusePrevious(choice);
   const query = { ...choice, build: choice.build ?? 0, phase: () => choice.percentage ?? 0 };
   if (choice.revision !== undefined) return toRevision(images, query, choice.revision);
   return { plan: resolve(images, query), images, query, warnings: [] };
