@@ -49,12 +49,36 @@ export function withGlobalFlags(program: Command): Command {
 export interface PhoneFlags {
   readonly serial?: string[];
   readonly all?: boolean;
+  readonly model?: string;
+  readonly wait?: number;
 }
 
-export function withPhoneFlags(command: Command): Command {
+export function withSerialFlags(command: Command): Command {
   return command
     .option('-s, --serial <serial...>', 'the phones with these serials; may be repeated')
     .addOption(new Option('--all', 'every phone that is plugged in').conflicts('serial'));
+}
+
+/** For a command that starts jobs. */
+export function withPhoneFlags(command: Command): Command {
+  return withSerialFlags(command)
+    .addOption(
+      new Option(
+        '--model <model>',
+        'any one free phone of this model, such as sargo; with --all, all of them',
+      ).conflicts('serial'),
+    )
+    .addOption(
+      new Option('--wait <seconds>', 'with --model: wait this long for a free phone')
+        .argParser(wholeNumber())
+        .conflicts(['serial', 'all']),
+    );
+}
+
+/** The flags that choose the phones, and the others. */
+export function splitPhoneFlags<T extends PhoneFlags>(flags: T): [PhoneFlags, Omit<T, keyof PhoneFlags>] {
+  const { serial, all, model, wait, ...others } = flags;
+  return [{ serial, all, model, wait }, others];
 }
 
 export function withLocalFlags(command: Command): Command {

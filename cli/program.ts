@@ -9,6 +9,7 @@ import { defineInstall } from './commands/install.ts';
 import { defineJobs } from './commands/jobs.ts';
 import { defineLedger } from './commands/ledger.ts';
 import { defineLooks } from './commands/looks.ts';
+import { defineSavedOrders } from './commands/saved-orders.ts';
 import { defineServe } from './commands/serve.ts';
 import { defineSettings } from './commands/settings.ts';
 import { defineTrees } from './commands/trees.ts';
@@ -21,6 +22,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineLooks,
   defineJobs,
   defineInstall,
+  defineSavedOrders,
   defineControl,
   defineHistory,
   defineLedger,

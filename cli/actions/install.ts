@@ -7,11 +7,11 @@ import { totalSize } from '../../core/repository/image-index.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
 import type { RecipeFlags } from '../commands/install.ts';
-import type { PhoneFlags, RecoveryFlags } from '../flags.ts';
+import { type PhoneFlags, type RecoveryFlags, splitPhoneFlags } from '../flags.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBoard } from '../terminal/board.ts';
 import { describeCheck } from '../terminal/checks.ts';
-import { describeNote } from '../terminal/install-notes.ts';
+import { describeNote } from '../terminal/proposal.ts';
 import { Styled } from '../terminal/output.ts';
 import { describeProgress } from '../terminal/wording.ts';
 import { runOrder } from './jobs.ts';
@@ -21,11 +21,9 @@ export type InstallCommandFlags = PhoneFlags & RecoveryFlags & RecipeFlags;
 
 const PROGRESS_MS = 200;
 
-export async function install(
-  call: Invocation,
-  { serial, all, yes, ...flags }: InstallCommandFlags,
-): Promise<number> {
-  return runOrder(call, await installOrderOf(flags), { serial, all }, yes);
+export async function install(call: Invocation, flags: InstallCommandFlags): Promise<number> {
+  const [phones, { yes, ...rest }] = splitPhoneFlags(flags);
+  return runOrder(call, await installOrderOf(rest), phones, yes);
 }
 
 export async function recipes(call: Invocation): Promise<void> {

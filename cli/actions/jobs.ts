@@ -1,29 +1,28 @@
-import { abortable } from '../../core/async/wait.ts';
-import { hasCode, SlipwayError } from '../../core/errors.ts';
-import { claimPhone } from '../../core/job/claim.ts';
-import type { Claim } from '../../core/ledger/floor.ts';
-import { requireLedgerAddress } from '../../core/store/ledger-address.ts';
-import type { Job } from '../../core/job/job.ts';
+import { SlipwayError } from '../../core/errors.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
-import { selectPhones } from '../../core/job/selection.ts';
-import type { Phone } from '../../core/phone/phone.ts';
-import { printableLine } from '../../core/text/printable.ts';
-import { isPassedOver, phonesNamed, readDevices } from '../../core/monitor/devices.ts';
-import { needsConsent, type Order, usesServer } from '../../core/order/order.ts';
+import type { LineOrder } from '../../core/order/line-order.ts';
+import { CONSENT_WORD, needsConsent, type Order, usesServer } from '../../core/order/order.ts';
+import { choosePhones } from '../../core/proposal/choose.ts';
+import type { Proposal, Request, Skipped } from '../../core/proposal/proposal.ts';
+import { propose } from '../../core/proposal/propose.ts';
+import { start, startEach } from '../../core/proposal/start.ts';
+import { viewOfProposal } from '../../core/proposal/view.ts';
 import type { Station } from '../../core/station/station.ts';
+import { requireLedgerAddress } from '../../core/store/ledger-address.ts';
+import { printableLine } from '../../core/text/printable.ts';
 import {
   type PathFlags,
   type PhoneFlags,
   type RecoveryFlags,
   type ResetFlags,
   resolveSwitch,
+  splitPhoneFlags,
 } from '../flags.ts';
 import { aborted, EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
-import { askToWipe, requireTerminal } from '../terminal/consent.ts';
-import { showInstallNotes } from '../terminal/install-notes.ts';
+import { requireTerminal } from '../terminal/consent.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
-import { describePhone } from '../terminal/wording.ts';
+import { askToStart } from '../terminal/proposal.ts';
 import { orderOf, resetKindOf } from './orders.ts';
 
 export interface UpdateFlags extends PhoneFlags, PathFlags, RecoveryFlags {
@@ -33,31 +32,30 @@ export interface UpdateFlags extends PhoneFlags, PathFlags, RecoveryFlags {
 export type ResetCommandFlags = PhoneFlags & ResetFlags & RecoveryFlags;
 
 export async function update(call: Invocation, flags: UpdateFlags): Promise<number> {
-  const { serial, all, yes, apply, ...rest } = resolveSwitch(flags);
-  return runOrder(
-    call,
-    await orderOf('update', { ...rest, ...(!apply && { noApply: true }) }),
-    { serial, all },
-    yes,
-  );
+  const [phones, { yes, apply, ...rest }] = splitPhoneFlags(resolveSwitch(flags));
+  return runOrder(call, await orderOf('update', { ...rest, ...(!apply && { noApply: true }) }), phones, yes);
 }
 
-export async function reset(
-  call: Invocation,
-  { serial, all, yes, factory, production, ...rest }: ResetCommandFlags,
-): Promise<number> {
-  return runOrder(call, await orderOf(resetKindOf({ factory, production }), rest), { serial, all }, yes);
+export async function reset(call: Invocation, flags: ResetCommandFlags): Promise<number> {
+  const [phones, { yes, factory, production, ...rest }] = splitPhoneFlags(flags);
+  return runOrder(call, await orderOf(resetKindOf({ factory, production }), rest), phones, yes);
 }
 
-export async function runOrder(
+export function runOrder(call: Invocation, order: Order, phones: PhoneFlags, yes = false): Promise<number> {
+  return runTask(call, { order }, phones, yes);
+}
+
+/** Runs an order with allow-lists to its end, and gives the exit status. */
+export async function runTask(
   call: Invocation,
-  order: Order,
-  named: PhoneFlags,
+  task: LineOrder,
+  phones: PhoneFlags,
   yes = false,
 ): Promise<number> {
-  if (!named.serial && !named.all) {
+  const { order } = task;
+  if (!phones.serial && !phones.all && phones.model === undefined) {
     throw new SlipwayError('usage', 'Say which phones to work on.', {
-      remedy: 'Give -s SERIAL or --all. `slipway devices` lists the serials.',
+      remedy: 'Give -s SERIAL, --all or --model MODEL. `slipway devices` lists the serials and models.',
     });
   }
   const asks = needsConsent(order) && !yes;
@@ -70,28 +68,23 @@ export async function runOrder(
     // Fetched while the phones are found. Each job meets a failure itself.
     repository.then((opened) => opened.catalogue()).catch(() => {});
   }
-  if (order.kind === 'install') await abortable(station.phones.watchBootloaders(), call.signal);
-  if (named.all && !(await station.phones.awaitAny(call.signal, station.timings.attachMs)))
-    throw new SlipwayError('disconnected', 'No phone is plugged in.');
-  // Consent and jobs are for these very phones, whatever is plugged in while the person reads the question.
-  const phones = await phonesNamed(station, call.signal, named.serial);
+  await using chosen = await choosePhones(station, task, { ...phones, serials: phones.serial }, call.signal);
+  if (chosen.phones.length === 0) throw new SlipwayError('disconnected', 'No phone is plugged in.');
   noteSilentAdb(call, station);
-  if (asks) {
-    const devices = await readDevices(station, call.signal, phones);
-    const taken = devices.filter((device) => !(named.all && isPassedOver(order, device)));
-    if (order.kind === 'install') await showInstallNotes(call, order, taken);
-    await askToWipe(call, taken.map(describePhone));
-  }
+  const agreed = asks ? await askAbout(call, station, chosen) : undefined;
   call.signal.throwIfAborted();
 
-  const records = await runJobs(call, station, phones, order, named.all === true);
+  const { records, skipped } = await runJobs(call, station, chosen, agreed);
   if (records.length > 1) {
     const counts = Map.groupBy(records, ({ outcome }) => outcome);
     call.out.line(
       `${records.length} phones: ${[...counts].map(([outcome, { length }]) => `${length} ${outcome}`).join(', ')}.`,
     );
   }
-  return records.some(({ error }) => error) ? EXIT.failed : EXIT.ok;
+  // Only --all may pass over a phone and end well, and never one that a person has agreed to.
+  const wasWanted = ({ phone }: Skipped): boolean =>
+    !phones.all || Boolean(agreed?.taken.some((one) => one.phone === phone));
+  return records.some(({ error }) => error) || skipped.some(wasWanted) ? EXIT.failed : EXIT.ok;
 }
 
 /** One adb server of several may be down, and then "every phone" is not every phone. */
@@ -99,41 +92,32 @@ export function noteSilentAdb({ out }: Invocation, { phones: { problem } }: Stat
   if (problem) out.note(`${problem.message} Slipway cannot see its phones. ${problem.remedy}`);
 }
 
+/** With no phone to agree to, nothing is asked. */
+export async function askAbout(call: Invocation, station: Station, request: Request): Promise<Proposal> {
+  const proposal = await propose(station, request, call.signal);
+  if (proposal.taken.length > 0) await askToStart(call, request.order, viewOfProposal(station, proposal));
+  return proposal;
+}
+
 async function runJobs(
   call: Invocation,
   station: Station,
-  phones: readonly Phone[],
-  order: Order,
-  all: boolean,
-): Promise<JobRecord[]> {
+  request: Request,
+  agreed: Proposal | undefined,
+): Promise<{ records: JobRecord[]; skipped: readonly Skipped[] }> {
   using board = await reportJobs(call, station);
-  const jobs: Job[] = [];
-  const selection = all ? 'all' : phones.length > 1 ? 'several' : 'one';
-  const start = (phone: Phone, claim?: Claim): void => {
-    const job = station.start(phone, order, { selection, claim });
-    if (call.signal.aborted) job.cancel();
-    jobs.push(job);
-  };
-  const skip = ({ serial, port }: Phone, reason: string): void =>
+  void aborted(call.signal).then(() =>
+    board.print('stopping', {}, 'Stopping each job safely. Press Ctrl-C again to quit at once.'),
+  );
+  const onSkipped = ({ phone: { id, serial, port }, skip: { code, reason } }: Skipped): void =>
     board.print(
       'skipped',
-      { serial, port, standing: 'excluded', reason },
-      printableLine(`${serial}: skipped. ${reason}`),
+      { serial, port, standing: 'excluded', code, reason },
+      printableLine(`${id}: skipped. ${reason}`),
     );
-  const claimAndStart = async (phone: Phone): Promise<void> => {
-    try {
-      start(phone, await claimPhone(station.stores, phone));
-    } catch (error) {
-      if (hasCode(error, 'busy')) skip(phone, error.message);
-      // Its job meets the same failure, and gives it as its result.
-      else start(phone);
-    }
-  };
-  void aborted(call.signal).then(() => {
-    board.print('stopping', {}, 'Stopping each job safely. Press Ctrl-C again to quit at once.');
-    for (const job of jobs) job.cancel();
-  });
-  if (all) await selectPhones(phones, order, call.signal, claimAndStart, skip);
-  else phones.forEach((phone) => start(phone));
-  return await Promise.all(jobs.map(({ ended }) => ended));
+  const options = { signal: call.signal, onSkipped };
+  const { jobs, skipped } = await (agreed
+    ? start(station, agreed, CONSENT_WORD, options)
+    : startEach(station, request, CONSENT_WORD, options));
+  return { records: await Promise.all(jobs.map(({ ended }) => ended)), skipped };
 }

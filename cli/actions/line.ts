@@ -1,67 +1,41 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
-import { isPassedOver, readDevices } from '../../core/monitor/devices.ts';
-import { Line, type LineView } from '../../core/line/line.ts';
-import { describeOrder, needsConsent } from '../../core/order/order.ts';
 import { checkLineOrder } from '../../core/line/check-order.ts';
-import { whyNotThisModel, whyNotThisPort } from '../../core/line/decide.ts';
+import { Line, type LineView } from '../../core/line/line.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
+import { describeOrder } from '../../core/order/order.ts';
+import { choosePhones } from '../../core/proposal/choose.ts';
+import { propose } from '../../core/proposal/propose.ts';
+import { viewOfProposal } from '../../core/proposal/view.ts';
 import type { Station } from '../../core/station/station.ts';
 import { printableLine } from '../../core/text/printable.ts';
-import type { RecipeFlags } from '../commands/install.ts';
-import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
 import { aborted } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
-import { askFor, askToWipe, requireTerminal } from '../terminal/consent.ts';
-import { showInstallNotes } from '../terminal/install-notes.ts';
+import { requireTerminal } from '../terminal/consent.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
-import { describePhone } from '../terminal/wording.ts';
+import { askToStart, numberedSteps } from '../terminal/proposal.ts';
 import { noteSilentAdb } from './jobs.ts';
-import { installOrderOf, orderOf, refuseRecipeFlags, resetKindOf } from './orders.ts';
+import { flagOf, lineOrderOf, type OrderFlags } from './orders.ts';
+import { savedOrderOf } from './saved-orders.ts';
 
-export interface LineFlags extends PathFlags, ResetFlags, RecoveryFlags, RecipeFlags {
-  readonly install?: boolean;
-  readonly wipe?: boolean;
-  readonly port?: string[];
-  readonly model?: string[];
+export interface LineFlags extends OrderFlags {
+  /** The name of a saved order. */
+  readonly order?: string;
   readonly newBatch?: boolean;
 }
 
-export async function line(call: Invocation, flags: LineFlags): Promise<void> {
-  const {
-    factory,
-    production,
-    install,
-    port: ports,
-    model: models,
-    newBatch,
-    yes,
-    ...rest
-  } = resolveSwitch(flags);
-  if (!factory && !production && rest.channel === undefined) {
-    throw new SlipwayError('usage', 'The line needs to know what to do.', {
-      remedy: 'Give -c CHANNEL, --factory or --production.',
-    });
-  }
-  if (install && (factory || production))
-    throw new SlipwayError('usage', 'The line can install or reset, not both.', {
-      remedy: 'Leave one of them out.',
-    });
-  if (!install) refuseRecipeFlags(rest);
-  const lineOrder = {
-    order: install
-      ? await installOrderOf(rest)
-      : await orderOf(factory || production ? resetKindOf(flags) : 'update', rest),
-    ports,
-    models,
-  };
+export async function line(
+  call: Invocation,
+  { order: name, newBatch, yes, ...flags }: LineFlags,
+): Promise<void> {
+  const given = name === undefined ? await fromFlags(flags) : await fromName(call, name, flags);
   if (!yes) requireTerminal('Starting the line');
   const station = await call.station();
-  await abortable(checkLineOrder(station, lineOrder), call.signal);
+  const lineOrder = await abortable(checkLineOrder(station, given), call.signal);
   await abortable(station.phones.start(), call.signal);
-  if (install) await abortable(station.phones.watchBootloaders(), call.signal);
   noteSilentAdb(call, station);
   if (!yes) await askToArm(call, station, lineOrder);
+  else for (const step of numberedSteps(lineOrder.order)) call.out.line(step);
   const secondInterrupt = call.interrupts.next();
 
   const armed: { line?: Line } = {};
@@ -72,11 +46,11 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
     const { state, batch, passed, failed, perHour, cycleSeconds } = line.view;
     board.print('line', { state, batch: batch.id, passed, failed, perHour, cycleSeconds }, text);
   };
-  line.passedOver.on(({ id, serial, standing, reason, record }) => {
+  line.passedOver.on(({ id, serial, standing, code, reason, record }) => {
     const how = standing === 'failed' ? ` To try again, run: slipway retry ${id}` : '';
     board.print(
       'skipped',
-      { serial, standing, reason, endedAt: record?.endedAt },
+      { serial, standing, code, reason, endedAt: record?.endedAt },
       printableLine(`${id}: skipped. ${reason}${how}`),
     );
   });
@@ -94,26 +68,38 @@ export async function line(call: Invocation, flags: LineFlags): Promise<void> {
   tell(`The line has stopped. ${summaryOf(line.view)}`);
 }
 
+function fromFlags(flags: OrderFlags): Promise<LineOrder> {
+  if (flags.factory || flags.production || (flags.channel ?? flags.switch) !== undefined)
+    return lineOrderOf(flags);
+  throw new SlipwayError('usage', 'The line needs to know what to do.', {
+    remedy: 'Give -c CHANNEL, --factory, --production or --order NAME.',
+  });
+}
+
+function fromName(
+  call: Invocation,
+  name: string,
+  { password, passwordFile, ...others }: OrderFlags,
+): Promise<LineOrder> {
+  const [other] = Object.keys(others);
+  if (other === undefined) return savedOrderOf(call, name, { password, passwordFile });
+  throw new SlipwayError('usage', `A saved order is run as it was saved, so it takes no ${flagOf(other)}.`, {
+    remedy: 'Leave it out, or save another order with it.',
+  });
+}
+
 async function askToArm(call: Invocation, station: Station, lineOrder: LineOrder): Promise<void> {
   const { order, ports, models } = lineOrder;
-  // A phone that cannot be read yet may turn out to be of the line's model.
-  const taken = (await readDevices(station, call.signal)).filter((device) => {
-    const { port, slot, model: said } = device;
-    const model = (order.kind === 'install' && said && station.stores.modelNames.codenameOf(said)) || said;
-    return (
-      !isPassedOver(order, device) &&
-      !whyNotThisPort(lineOrder, { port: port ?? undefined, slot: slot ?? undefined }) &&
-      !(model && whyNotThisModel(lineOrder, model))
-    );
-  });
-  const whom = [
-    `every ${models?.join(' or ') ?? 'phone'} that is or gets plugged ${ports ? `into ${ports.join(', ')}` : 'in'}`,
-    ...taken.map((phone) => `attached now: ${describePhone(phone)}`),
-  ];
-  if (order.kind === 'install') await showInstallNotes(call, order, taken);
-  if (needsConsent(order)) return askToWipe(call, whom);
-  call.out.note(`This updates ${whom.join('\n  ')}`);
-  await askFor(call, 'yes');
+  await using attached = await choosePhones(station, lineOrder, { all: true }, call.signal);
+  const view = viewOfProposal(station, await propose(station, attached, call.signal));
+  const slots = ports?.map((port) => station.stores.slots.get(port) ?? port);
+  const where = slots?.length ? `into ${slots.join(', ')}` : 'in';
+  await askToStart(
+    call,
+    order,
+    view,
+    `every ${models?.join(' or ') || 'phone'} that is or gets plugged ${where}`,
+  );
 }
 
 function summaryOf({ batch, passed, failed, perHour, cycleSeconds }: LineView): string {

@@ -2,18 +2,43 @@ import { resolve } from 'node:path';
 import type * as z from 'zod';
 import { SlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
+import type { LineOrder } from '../../core/order/line-order.ts';
 import { type InstallOrder, type Order, orderSchema } from '../../core/order/order.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { decodeText } from '../../core/text/decode.ts';
 import type { RecipeFlags } from '../commands/install.ts';
-import type { RecoveryFlags, ResetFlags } from '../flags.ts';
+import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
+
+/** An order of any kind with its allow-lists, as `line` and `order save` take it. */
+export interface OrderFlags extends PathFlags, ResetFlags, RecoveryFlags, RecipeFlags {
+  readonly install?: boolean;
+  readonly wipe?: boolean;
+  readonly port?: string[];
+  readonly model?: string[];
+}
+
+export async function lineOrderOf(flags: Omit<OrderFlags, 'yes'>): Promise<LineOrder> {
+  const { factory, production, install, port: ports, model: models, ...rest } = resolveSwitch(flags);
+  if (install && (factory || production))
+    throw new SlipwayError('usage', 'An order can install or reset, not both.', {
+      remedy: 'Leave one of them out.',
+    });
+  if (!install) refuseRecipeFlags(rest);
+  const order = install
+    ? await installOrderOf(rest)
+    : await orderOf(factory || production ? resetKindOf(flags) : 'update', rest);
+  return { order, ports, models };
+}
+
+export async function passwordOf({ password, passwordFile }: RecoveryFlags): Promise<string | undefined> {
+  return passwordFile === undefined ? password : decodeText(await readGivenFile(passwordFile, KiB)).trim();
+}
 
 export async function orderOf(
   kind: Order['kind'],
   { passwordFile, ...flags }: Omit<RecoveryFlags, 'yes'>,
 ): Promise<Order> {
-  const password =
-    passwordFile === undefined ? flags.password : decodeText(await readGivenFile(passwordFile, KiB)).trim();
+  const password = await passwordOf({ ...flags, passwordFile });
   const { data, error } = orderSchema.safeParse({ ...flags, kind, password });
   if (data) return data;
   throw new SlipwayError('usage', error.issues.map((issue) => inFlags(issue, kind)).join(' '));
@@ -55,14 +80,17 @@ export function refuseRecipeFlags({ option, file, unlock }: RecipeFlags): void {
     });
 }
 
+export function flagOf(key: PropertyKey): string {
+  return `--${String(key).replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+}
+
 function inFlags(issue: z.core.$ZodIssue, kind: Order['kind']): string {
-  const flag = (key: PropertyKey): string => `--${String(key).replace(/[A-Z]/g, '-$&').toLowerCase()}`;
   if (issue.code === 'unrecognized_keys')
-    return `${kind === 'install' ? 'A first install' : 'A reset'} takes no ${issue.keys.map(flag).join(' or ')}.`;
+    return `${kind === 'install' ? 'A first install' : 'A reset'} takes no ${issue.keys.map(flagOf).join(' or ')}.`;
   const [key] = issue.path;
   if (key === 'wipe' && kind === 'install') return `The option wipe cannot be false: ${issue.message}.`;
   if (key === undefined) return `--wipe is missing: ${issue.message}.`;
-  return `${flag(key)} is ${issue.code === 'too_small' ? 'empty' : `not valid: ${issue.message}`}.`;
+  return `${flagOf(key)} is ${issue.code === 'too_small' ? 'empty' : `not valid: ${issue.message}`}.`;
 }
 
 export function resetKindOf({ factory, production }: ResetFlags): Order['kind'] {

@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander';
 import type { ControlFlags } from '../actions/control.ts';
-import { examples, withPhoneFlags } from '../flags.ts';
+import { examples, withSerialFlags } from '../flags.ts';
 import { act } from '../run.ts';
 
 /** These reach a job in any process with the same home: another terminal, the window or a headless station. */
 export function defineControl(program: Command): void {
   for (const request of ['pause', 'resume', 'cancel'] as const) {
-    withPhoneFlags(program.command(request))
+    withSerialFlags(program.command(request))
       .description(`${request} a phone's running job, or a download`)
       .addOption(
         new Option('--download <name>', 'the download whose name or checksum starts like this').conflicts([

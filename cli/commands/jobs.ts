@@ -15,6 +15,16 @@ import { unlockOption, withInstallFlags } from './install.ts';
 
 const WIPE = "also delete the owner's data; this is not a secure erase";
 
+/** The flags of an order of any kind, with its allow-lists. `noChannel` and `yes` are the help for those flags. */
+export function withOrderFlags(command: Command, noChannel: string, yes: string): Command {
+  withInstallFlags(command, 'install Ubuntu Touch on phones that run Android; this wipes them');
+  return withRecoveryFlags(withResetFlags(withPathFlags(command, noChannel)), yes)
+    .option('--wipe', WIPE)
+    .addOption(unlockOption())
+    .option('--port <ports>', 'take phones only from these USB ports or slots; may be repeated', repeated)
+    .option('--model <models>', 'take only these models; may be repeated', repeated);
+}
+
 export function defineJobs(program: Command): void {
   program.commandsGroup('Work on phones:');
   withLocalFlags(withRecoveryFlags(withPathFlags(withPhoneFlags(program.command('update')))))
@@ -33,6 +43,7 @@ export function defineJobs(program: Command): void {
         'slipway update -s 0123ABCD --revision -1',
         'slipway update -s 0123ABCD --upgrade',
         'slipway update --all -c stable --wipe --yes',
+        'slipway update --model sargo --wait 600',
       ),
     )
     .action(
@@ -49,27 +60,17 @@ export function defineJobs(program: Command): void {
       act(async (call, flags: ResetCommandFlags) => (await import('../actions/jobs.ts')).reset(call, flags)),
     );
 
-  withRecoveryFlags(
-    withResetFlags(
-      withPathFlags(
-        withInstallFlags(
-          program.command('line'),
-          'install Ubuntu Touch on phones that run Android; this wipes them',
-        ),
-        'needed unless you give --factory or --production',
-      ),
-    ),
+  withOrderFlags(
+    program.command('line'),
+    'needed unless you give --factory, --production or --order',
     'start without asking first; with no terminal every line needs this, also one that does not wipe',
   )
     .description('update, install or wipe each phone that is plugged in, now or later, once')
-    .option('--wipe', WIPE)
-    .addOption(unlockOption())
-    .option('--port <port>', 'take phones only from this USB port or slot; may be repeated', repeated)
-    .option('--model <model>', 'take only this model; may be repeated', repeated)
+    .option('--order <name>', 'run an order that you saved with `slipway order save`')
     .option('--new-batch', 'begin a new batch, so that phones from the last one are done again')
     .addHelpText(
       'after',
-      `${examples('slipway line -c stable --yes', 'slipway line --production --port A1 --port A2 --yes')}\nWithout --port or --model, the line also takes a personal phone that is only charging.\nPress Ctrl-C to stop the line. Running jobs will finish.`,
+      `${examples('slipway line -c stable --yes', 'slipway line --production --port A1,A2 --yes')}\nWithout --port or --model, the line also takes a personal phone that is only charging.\nPress Ctrl-C to stop the line. Running jobs will finish.`,
     )
     .action(act(async (call, flags: LineFlags) => (await import('../actions/line.ts')).line(call, flags)));
 }

@@ -1,14 +1,14 @@
 import { SlipwayError } from '../../core/errors.ts';
 import { waitsForUnmetered } from '../../core/monitor/auto-download.ts';
-import type { Order, ResetOrder } from '../../core/order/order.ts';
+import type { Job } from '../../core/job/job.ts';
+import { CONSENT_WORD, type ResetOrder } from '../../core/order/order.ts';
 import { Phone } from '../../core/phone/phone.ts';
 import { formatBytes } from '../../core/text/units.ts';
-import { readDevices } from '../../core/monitor/devices.ts';
+import { refusalOf, start, startOne } from '../../core/proposal/start.ts';
 import { logJob } from '../../service/system-image/job-log.ts';
 import { noOnlyPhone } from '../../service/system-image/reading.ts';
-import { aborted, EXIT } from '../interrupts.ts';
-import { askToWipe } from '../terminal/consent.ts';
-import { describePhone } from '../terminal/wording.ts';
+import { askAbout } from '../actions/jobs.ts';
+import { EXIT } from '../interrupts.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
 import { planFor, type Target, UP_TO_DATE } from './looks.ts';
 import { printJson, showDownload } from './meters.ts';
@@ -29,16 +29,23 @@ export async function update(target: Target, { apply, overrideGsm, progress }: J
       throw new SlipwayError('metered', `The update needs ${formatBytes(bytes)} over a metered connection.`);
     }
   }
-  return runJob(target, serial, { kind: 'update', ...choice, ...(!apply && { noApply: true }) }, progress);
+  const order = { kind: 'update', ...choice, ...(!apply && { noApply: true }) } as const;
+  return runJob(target, (signal) => startOne(station, serial, order, { signal }), progress);
 }
 
 export async function reset(target: Target, kind: ResetOrder['kind'], flags: JobFlags): Promise<number> {
   const { call, station } = target;
   const serial = serialOf(target);
-  const phone = new Phone(station.phones, serial);
-  if (!flags.yes)
-    await askToWipe(call, (await readDevices(station, call.signal, [phone])).map(describePhone));
-  return runJob(target, phone, { kind }, flags.progress);
+  if (flags.yes)
+    return runJob(target, (signal) => startOne(station, serial, { kind }, { signal }), flags.progress);
+  const phones = [new Phone(station.phones, serial)];
+  const agreed = await askAbout(call, station, { order: { kind }, phones, selection: 'one' });
+  const begin = async (signal: AbortSignal): Promise<Job> => {
+    const { jobs, skipped } = await start(station, agreed, CONSENT_WORD, { signal });
+    if (jobs[0]) return jobs[0];
+    throw refusalOf(skipped);
+  };
+  return runJob(target, begin, flags.progress);
 }
 
 function serialOf({ serial, station }: Target): string {
@@ -48,19 +55,17 @@ function serialOf({ serial, station }: Target): string {
 
 async function runJob(
   { call, log, station }: Target,
-  phone: Phone | string,
-  order: Order,
+  begin: (signal: AbortSignal) => Promise<Job>,
   meters: readonly string[] = [],
 ): Promise<number> {
   const { out, signal } = call;
   signal.throwIfAborted();
   using _records = out.json ? await reportJobs(call, station) : undefined;
-  const job = station.start(phone, order);
+  const job = await begin(signal);
   logJob(log, job);
   // Stdout is for what scripts parse.
   job.progress.asked.on(({ title, instruction }) => out.note(`${title}. ${instruction}`));
   job.progress.warned.on((warning) => out.note(`warning: ${warning}`));
-  void aborted(signal).then(() => job.cancel());
   await showDownload(job, meters, log);
 
   const { outcome, error, note } = job.record;

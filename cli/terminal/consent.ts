@@ -1,6 +1,8 @@
 import { createInterface } from 'node:readline/promises';
 import { remedyFor, SlipwayError } from '../../core/errors.ts';
-import { CONSENT_WORD, WIPE_WARNING } from '../../core/order/order.ts';
+import { CONSENT_WORD, type Order } from '../../core/order/order.ts';
+import { consentWarningOf } from '../../core/order/steps.ts';
+import { english } from '../../core/text/message.ts';
 import type { Invocation } from '../invocation.ts';
 
 /** Called before anything is touched, so that a script without --yes fails at once. */
@@ -11,9 +13,8 @@ export function requireTerminal(what: string): void {
   });
 }
 
-/** `whom` names the phones, a line each. */
-export async function askToWipe(call: Invocation, whom: readonly string[]): Promise<void> {
-  call.out.note(`This wipes:\n${whom.map((line) => `  ${line}\n`).join('')}${WIPE_WARNING}`);
+export async function askToWipe(call: Invocation, order: Order): Promise<void> {
+  call.out.note(english(consentWarningOf(order)));
   await askFor(call, CONSENT_WORD);
 }
 

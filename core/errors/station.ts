@@ -14,6 +14,11 @@ export const STATION_ERRORS = {
         cause: 'A result was confirmed while Slipway can still see the phone work.',
         remedy: 'Wait until the job ends, or until it asks you to look at the phone.',
       },
+      noFreePhone: {
+        cause: 'Each phone of the model that was asked for has a job.',
+        remedy: 'Try again later, or add --wait SECONDS to wait for a free phone.',
+        inWindow: 'Wait until a job has ended, and try again.',
+      },
       stationAtWork: {
         cause: 'The line, a job or a download is still running.',
         remedy: 'Stop the line, and wait until all jobs and downloads have ended.',

@@ -1,9 +1,10 @@
-import { addAbortListener } from 'node:events';
 import { SlipwayError } from '../errors.ts';
 import type { Job } from '../job/job.ts';
 import type { JobRecord, Outcome } from '../ledger/record.ts';
 import type { Order } from '../order/order.ts';
+import { startOne } from '../proposal/start.ts';
 import type { Station } from '../station/station.ts';
+import type { RunWatch } from './order-types.ts';
 import type { InstallProgress, Result, Watch } from './types.ts';
 
 type ResultOf<O> = Omit<Result, 'outcome'> & { outcome: O };
@@ -15,14 +16,19 @@ export async function run<O extends Outcome>(
   outcomes: readonly O[],
   { signal, ...watch }: Watch<InstallProgress>,
 ): Promise<ResultOf<O>> {
-  const job = station.start(serial, order);
-  follow(job, watch);
-  if (signal?.aborted) job.cancel();
-  using _cancelling = signal && addAbortListener(signal, () => job.cancel());
+  const job = await startOne(station, serial, order, { signal, onJob: (job) => follow(job, watch) });
   return resultOf(await job.ended, outcomes);
 }
 
-export function follow(job: Job, { onProgress, onAttention }: Watch<InstallProgress>): void {
+/** For a watch over several phones. */
+export function followNamed(job: Job, { onProgress, onAttention }: RunWatch): void {
+  follow(job, {
+    onProgress: (progress) => onProgress?.({ serial: job.serial, ...progress }),
+    onAttention: (attention) => onAttention?.({ serial: job.serial, ...attention }),
+  });
+}
+
+function follow(job: Job, { onProgress, onAttention }: Watch<InstallProgress>): void {
   const tell = ({ stage, done, total, partition }: InstallProgress): void =>
     onProgress?.({ stage, done, total, ...(partition && { partition }) });
   // The first stage may have begun already.

@@ -1,12 +1,10 @@
-import { SlipwayError } from '../errors.ts';
 import { OUTCOMES } from '../ledger/record.ts';
 import { checkLineOrder } from '../line/check-order.ts';
 import { Line } from '../line/line.ts';
 import { lineOrderSchema } from '../order/line-order.ts';
-import { usesServer } from '../order/order.ts';
 import type { Station } from '../station/station.ts';
 import { validate } from '../text/validate.ts';
-import { follow, resultOf } from './jobs.ts';
+import { followNamed, resultOf } from './jobs.ts';
 import type { LineOptions, LineWatch, RunningLine } from './types.ts';
 
 export async function armLine(
@@ -14,12 +12,7 @@ export async function armLine(
   { newBatch, ...options }: LineOptions,
   { onProgress, onAttention, onResult, onSkipped, onWarning }: LineWatch,
 ): Promise<RunningLine> {
-  const order = validate(options, lineOrderSchema, "The line's order");
-  if (usesServer(order.order) && !order.order.channel)
-    throw new SlipwayError('usage', 'A line that updates or installs needs a channel.', {
-      remedy: 'Name one in the order.',
-    });
-  await checkLineOrder(station, order);
+  const order = await checkLineOrder(station, validate(options, lineOrderSchema, "The line's order"));
   const line = await Line.arm(station, order, newBatch);
   const batch = line.view.batch.id;
   const { floor } = station.stores.ledger;
@@ -30,10 +23,7 @@ export async function armLine(
     line.passedOver.on(({ serial, standing, reason }) => onSkipped?.({ serial, standing, reason })),
     station.started.on((job) => {
       if (job.options.batch !== batch) return;
-      follow(job, {
-        onProgress: (progress) => onProgress?.({ serial: job.serial, ...progress }),
-        onAttention: (attention) => onAttention?.({ serial: job.serial, ...attention }),
-      });
+      followNamed(job, { onProgress, onAttention });
       void job.ended.then((record) => onResult?.(resultOf(record, OUTCOMES)));
     }),
   ];

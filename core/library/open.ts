@@ -6,6 +6,7 @@ import { validate } from '../text/validate.ts';
 import { pastJobs } from './history.ts';
 import { run } from './jobs.ts';
 import { armLine } from './line.ts';
+import { ordersOf } from './orders.ts';
 import type { InstallProgress, Slipway, SlipwayOptions, Watch } from './types.ts';
 
 /** Opens a station. It shares its cache, settings and history with the command and the window. */
@@ -14,6 +15,7 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
     ? await (await import('../practice/station.ts')).PracticeStation.open()
     : openStation(options);
   return {
+    ...ordersOf(station),
     async phones({ bootloaders = false } = {}) {
       if (bootloaders) await station.phones.watchBootloaders();
       await station.phones.awaitAny(never(), station.timings.attachMs);

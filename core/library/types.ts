@@ -1,5 +1,6 @@
 // Spelled out, not inferred from the station's schemas: a change inside must not reach users unnoticed.
 import type { Problem } from '../errors.ts';
+import type { Orders } from './order-types.ts';
 
 /** What is left out comes from the environment and the saved settings, as for the command. */
 export interface SlipwayOptions {
@@ -24,7 +25,7 @@ export interface SlipwayOptions {
 }
 
 /** Closing it cancels what is running, and waits until each phone has been left safe. */
-export interface Slipway extends AsyncDisposable {
+export interface Slipway extends Orders, AsyncDisposable {
   /** The phones that are attached now. Those in their bootloader are listed only where `bootloaders` asks for them. */
   phones(options?: { readonly bootloaders?: boolean }): Promise<Phone[]>;
   /** What `update` would install. It changes nothing on the phone. */
@@ -218,9 +219,10 @@ export interface PastJob extends Omit<Result, 'outcome'> {
 }
 
 export interface LineOptions {
+  /** On a line, an update or an install needs a `channel`. */
   readonly order:
-    | (UpdateOptions & { readonly kind: 'update'; readonly channel: string })
-    | (InstallOptions & { readonly kind: 'install'; readonly channel: string })
+    | (UpdateOptions & { readonly kind: 'update' })
+    | (InstallOptions & { readonly kind: 'install' })
     | { readonly kind: 'factory-reset' | 'production-reset' };
   /** Slots or USB ports. Without `ports` and `models`, the line also takes a personal phone that is only charging. */
   readonly ports?: readonly string[];

@@ -5,16 +5,50 @@ import type { LineOrder } from '../order/line-order.ts';
 import { usesServer } from '../order/order.ts';
 import { trackOf } from '../plan/releases.ts';
 import { findChannel, findEntry } from '../repository/channels.ts';
+import { msg } from '../text/message.ts';
 import { isPortPath, requirePorts } from './slots.ts';
 
 const SERVER_ANSWER_MS = 5000;
 
-/** Catches a mistyped slot, channel or model, which would otherwise fail or pass over every phone. */
-export async function checkLineOrder(
-  { stores, phones, servers }: Services,
-  { order, ports = [], models = [] }: LineOrder,
+/** As `checkOrder`. A line also needs a channel, since its batch holds each model to one build. */
+export async function checkLineOrder(services: Services, given: LineOrder): Promise<LineOrder> {
+  if (!usesServer(given.order) || given.order.channel) return checkOrder(services, given);
+  throw new SlipwayError('usage', msg('A line that updates or installs needs a channel.'), {
+    remedy: msg('Name one in the order.'),
+  });
+}
+
+/**
+ * Catches a mistyped slot, channel or model, which would otherwise fail or pass over every phone.
+ * It gives the order with lists such as `1-1,1-2` taken apart.
+ */
+export async function checkOrder(services: Services, given: LineOrder): Promise<LineOrder> {
+  const slots = [...services.stores.slots.all().values()];
+  const ports = given.ports?.flatMap((text) =>
+    slots.includes(text)
+      ? text
+      : text
+          .trim()
+          .split(/\s*[,;]\s*/)
+          .filter(Boolean),
+  );
+  const models = given.models?.flatMap((text) => text.split(/[\s,;]+/).filter(Boolean));
+  // An empty list would allow every phone.
+  if ((given.ports?.length && !ports?.length) || (given.models?.length && !models?.length))
+    throw new SlipwayError('usage', msg('A list of ports or models has no name in it.'), {
+      remedy: msg('Give at least one, or leave the list out.'),
+    });
+  const checked = { ...given, ports, models };
+  await checkPorts(services, slots, ports);
+  await checkChannel(services, checked);
+  return checked;
+}
+
+async function checkPorts(
+  { phones }: Services,
+  slots: readonly string[],
+  ports: readonly string[] = [],
 ): Promise<void> {
-  const slots = [...stores.slots.all().values()];
   const unknown = ports.find((port) => !slots.includes(port) && !isPortPath(port));
   if (unknown !== undefined) {
     throw new SlipwayError('usage', `There is no slot named ${unknown}.`, {
@@ -22,6 +56,9 @@ export async function checkLineOrder(
     });
   }
   if (ports.length > 0) await Promise.allSettled([phones.start()]).then(() => requirePorts(phones.list()));
+}
+
+async function checkChannel({ servers }: Services, { order, models = [] }: LineOrder): Promise<void> {
   if (!usesServer(order) || !order.channel) return;
   const repository = await servers.repository(order.allowStaleIndex);
   const [catalogue] = await Promise.allSettled([

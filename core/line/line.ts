@@ -1,31 +1,25 @@
 import { Emitter } from '../async/emitter.ts';
-import { messageOf, problemOf } from '../errors.ts';
+import { causeOf, problemOf } from '../errors.ts';
 import { claimPhone, recallPhone } from '../job/claim.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
-import { requireIdle, whySamePhone, whyUnfit } from '../job/selection.ts';
-import type { Claim } from '../ledger/floor.ts';
 import { type Batch, type BatchStats } from '../ledger/ledger.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
-import { usesServer, withoutPassword } from '../order/order.ts';
-import { mountCache } from '../ota/roll-back.ts';
+import { CONSENT_WORD, usesServer, withoutPassword } from '../order/order.ts';
+import { mountCache } from '../ota/identify.ts';
 import { Phone } from '../phone/phone.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
-import { modelOf } from '../plan/model.ts';
 import { newestForAll } from '../plan/upgrade-path.ts';
+import { joinProposals, type Proposal } from '../proposal/proposal.ts';
+import { proposeEach } from '../proposal/propose.ts';
+import { start } from '../proposal/start.ts';
+import { type Skip, unreadable, whySamePhone } from '../proposal/takes.ts';
 import type { DeviceIndex } from '../repository/repository.ts';
 import type { Server } from '../repository/server.ts';
 import { validate } from '../text/validate.ts';
+import { worded } from '../text/worded.ts';
 import { BatchFigures } from './batch-figures.ts';
-import {
-  type Candidate,
-  decide,
-  type LineStatus,
-  type Skip,
-  skipAfter,
-  whyNotThisModel,
-  whyNotThisPort,
-} from './decide.ts';
+import { decide, type LineStatus, type Standing, standingAfter } from './decide.ts';
 import { LastJobs } from './last-jobs.ts';
 import { requestRetry } from './retry.ts';
 
@@ -151,7 +145,7 @@ export class Line {
       entry.considering = true;
       this.#consider(attachment, entry)
         .catch((error: unknown) =>
-          this.#skip(attachment, entry, { standing: 'waiting', reason: messageOf(error) }),
+          this.#skip(attachment, entry, { standing: 'waiting', ...worded({ reason: causeOf(error) }) }),
         )
         .finally(() => (entry.considering = false));
     }
@@ -165,18 +159,18 @@ export class Line {
       const [stored] = await Promise.allSettled([stores.ledger.history.get(status.record.id)]);
       const record = (stored.status === 'fulfilled' && stored.value) || status.record;
       if (!record.error)
-        return this.#figures.count().then(() => this.#set(entry, { ...status, ...skipAfter(record) }));
+        return this.#figures.count().then(() => this.#set(entry, { ...status, ...standingAfter(record) }));
       if (stores.requests.peek(`job ${record.id}`) !== 'retry') return;
     }
-    const candidate = await this.#read(phone, attachment);
+    const { proposal, skip } = await this.#propose(phone);
     await recallPhone(stores, phone);
     let last = await this.#lastJobs.of(phone, this.#figures.now.batch);
     await using unused = new AsyncDisposableStack();
-    const wanted = decide(this.#order, last, candidate) === 'start';
+    const wanted = decide(this.#order.order, last, skip) === 'start';
     const claim = wanted ? unused.use(await claimPhone(stores, phone)) : undefined;
     // Another station may have ended a job on it before this one got the claim.
     if (claim) last = await this.#lastJobs.of(phone, this.#figures.now.batch);
-    const decision = decide(this.#order, last, candidate);
+    const decision = decide(this.#order.order, last, skip);
     if (this.state !== 'armed' || !phones.onConnection(attachment.connection) || runner.on(attachment))
       return;
     if (decision !== 'start') return this.#skip(attachment, entry, decision);
@@ -185,27 +179,30 @@ export class Line {
     if (last) stores.requests.take(`job ${last.record.id}`);
     this.#entries.delete(attachment.connection);
     this.#lastJobs.forget(phone);
-    this.#start(phone, claim);
+    // Whoever armed the line gave consent for every phone that it takes.
+    await start(this.#services, proposal, CONSENT_WORD, {
+      claim,
+      server: this.#server,
+      batch: this.#figures.now.batch.id,
+      pin: (index) => this.#pin(index),
+      onJob: (job) => this.#follow(job),
+    });
     unused.move();
   }
 
-  async #read(phone: Phone, { port }: AttachedPhone): Promise<Candidate> {
-    const { stores } = this.#services;
-    const place = { port, slot: port && stores.slots.get(port) };
-    if (whyNotThisPort(this.#order, place)) return place;
+  /** Unlike a command, the line waits for a phone that it cannot read: its batch must know which phone it is. */
+  async #propose(phone: Phone): Promise<{ proposal: Proposal; skip: Skip | undefined }> {
+    const { signal } = this.#draining;
+    const request = { ...this.#order, phones: [phone], selection: 'all' } as const;
+    const options = { readsEvery: true, alreadyTaken: () => this.#taken() };
+    const proposal = joinProposals(await Promise.all(proposeEach(this.#services, request, signal, options)));
+    const { reading, problem } = proposal.taken[0] ?? {};
     try {
-      const [{ order }, { signal }] = [this.#order, this.#draining];
-      requireIdle(stores, phone);
-      const reading = await phone.readAnyMode(signal);
-      const named = modelOf(stores, { installed: {}, ...reading });
-      const model = (order.kind === 'install' && named && stores.modelNames.codenameOf(named)) || named;
-      if ('session' in reading && !whyNotThisModel(this.#order, model))
-        await mountCache(phone, reading, signal);
-      return { ...place, model, unfit: whyUnfit(order, reading) ?? whySamePhone(phone, this.#taken()) };
+      if (reading && 'session' in reading) await mountCache(phone, reading, signal);
     } catch (error) {
-      const { message, remedy } = problemOf(error);
-      return { ...place, unreadable: `${message} ${remedy}` };
+      return { proposal, skip: unreadable(problemOf(error)) };
     }
+    return { proposal, skip: problem ? unreadable(problem) : proposal.skipped[0]?.skip };
   }
 
   /** The attached phones that have a job, or have had one. */
@@ -214,14 +211,8 @@ export class Line {
     return [...finished, ...this.#services.runner.running].map(({ phone }) => phone);
   }
 
-  #start(phone: Phone, claim: Claim | undefined): void {
-    const job = this.#services.runner.start(phone, this.#order.order, {
-      selection: 'all',
-      claim,
-      server: this.#server,
-      batch: this.#figures.now.batch.id,
-      pin: (index) => this.#pin(index),
-    });
+  #follow(job: Job): void {
+    const { phone } = job;
     this.#jobs.add(job);
     const stop = job.changed.on(() => {
       if (job.isRunning) return;
@@ -232,7 +223,7 @@ export class Line {
         const { id, serial, connection } = attachment;
         this.#entries.set(connection, {
           phone,
-          status: { id, serial, skipped: false, ...skipAfter(job.record) },
+          status: { id, serial, skipped: false, ...standingAfter(job.record) },
         });
       }
       void this.#figures.count().then(() => {
@@ -258,7 +249,7 @@ export class Line {
     return pinned;
   }
 
-  #skip({ id, serial }: AttachedPhone, entry: Entry, skip: Skip): void {
+  #skip({ id, serial }: AttachedPhone, entry: Entry, skip: Standing): void {
     if (this.state !== 'armed' || entry.status?.reason === skip.reason) return;
     const status = { id, serial, skipped: true, ...skip };
     this.#set(entry, status);

@@ -6,7 +6,7 @@ import { isOnNetwork, whyNoPort } from '../phone/usb/ports.ts';
 
 /** adb's start with a digit on every system. One behind another adb server starts with its address. */
 export function isPortPath(text: string): boolean {
-  return /^\d|:\d+\/\d/.test(text);
+  return /^\d|:\d+\/\d/.test(text) && !/[\s,;]/.test(text);
 }
 
 /** A name stands for one port only, since an allow-list may go by it: naming another port moves the name. */

@@ -1,7 +1,6 @@
 import { abortable } from '../async/wait.ts';
 import { type Problem, problemOf } from '../errors.ts';
 import type { Services } from '../job/context.ts';
-import type { Order } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
 import { byPort, factsOf, type PhoneFacts, readIdle } from './card.ts';
 
@@ -9,11 +8,6 @@ export type Device = PhoneFacts & { readonly error?: Problem };
 
 /** A list of phones waits this long for the models' names, which are fetched once a day. */
 const NAMES_MS = 1000;
-
-/** Whether an order for every attached phone would pass this one over for the system that it runs. */
-export function isPassedOver({ kind }: Order, { state, otherSystem, error }: Device): boolean {
-  return kind === 'install' ? state === 'booted' && !otherSystem && !error : otherSystem;
-}
 
 /** The named phones, or all that are attached now. */
 export async function phonesNamed(

@@ -30,6 +30,13 @@ export function stepsOf(order: Order): Message[] {
   return ofKind(order).flatMap((step) => step || []);
 }
 
+/** What a person is told last, before they type the word for consent. */
+export function consentWarningOf(order: Order): Message {
+  return wipes(order)
+    ? msg("This deletes the owner's files, apps and settings. It cannot be undone. It is not a secure erase.")
+    : msg('This replaces what is on the phone. It cannot be undone, and data may be lost.');
+}
+
 function resetSteps(order: Order): Steps {
   return [...dataSteps(order), msg('Restart the phone with the system that it has.')];
 }

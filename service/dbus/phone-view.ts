@@ -5,6 +5,7 @@ import type { Order, PathChoice } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import type { JobOptions } from '../../core/job/context.ts';
 import type { Phone } from '../../core/phone/phone.ts';
+import { startOne } from '../../core/proposal/start.ts';
 import type { Station } from '../../core/station/station.ts';
 import { mergeChoices } from '../system-image/configuration.ts';
 import { noOnlyPhone, type Reading, readPhone } from '../system-image/reading.ts';
@@ -56,7 +57,7 @@ export class PhoneView {
   /** Runs a job to its end, and throws where it fails. `onRebooting` is called for its first reboot. */
   async work(order: Order, onRebooting: () => void, options?: JobOptions): Promise<JobRecord> {
     if (!this.attached) throw noOnlyPhone(this.#station.phones);
-    const job = this.#station.start(this.attached, order, options);
+    const job = await startOne(this.#station, this.attached, order, options);
     const stop = job.progress.progressed.on(({ stage }) => {
       if (stage !== 'rebooting') return;
       stop();

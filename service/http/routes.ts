@@ -8,12 +8,16 @@ import { INSTALL } from './routes/install.ts';
 import { JOBS } from './routes/jobs.ts';
 import { LINE } from './routes/line.ts';
 import { PRACTICE } from './routes/practice.ts';
+import { PROPOSALS } from './routes/proposals.ts';
+import { SAVED_ORDERS } from './routes/saved-orders.ts';
 import { SETTINGS } from './routes/settings.ts';
 
 /** The one table that the server, the OpenAPI file and the window's types are all made from. */
 const ROUTES = {
   ...BENCH,
+  ...PROPOSALS,
   ...JOBS,
+  ...SAVED_ORDERS,
   ...INSTALL,
   ...LINE,
   ...HISTORY,

@@ -1,36 +1,51 @@
 import * as z from 'zod';
 import { SlipwayError } from '../../../core/errors.ts';
 import type { Job } from '../../../core/job/job.ts';
-import { type Order, orderSchema } from '../../../core/order/order.ts';
+import { orderSchema } from '../../../core/order/order.ts';
 import type { JobRecord } from '../../../core/ledger/record.ts';
 import { supportBundle } from '../../../core/reports/support-bundle.ts';
-import { consent, requireConsent } from '../consent.ts';
+import { Phone } from '../../../core/phone/phone.ts';
+import { choosePhones } from '../../../core/proposal/choose.ts';
+import { joinProposals, type Request } from '../../../core/proposal/proposal.ts';
+import { proposeEach } from '../../../core/proposal/propose.ts';
+import { refusalOf, requireConsent, start } from '../../../core/proposal/start.ts';
+import type { Station } from '../../../core/station/station.ts';
+import { msg } from '../../../core/text/message.ts';
+import {
+  consent,
+  model,
+  requireOneOf,
+  requireSameStation,
+  retryOf,
+  savedOrderShape,
+  taskOf,
+} from '../starting.ts';
 import type { StationHost } from '../station-host.ts';
-import { Refusal } from '../refusal.ts';
-import type { JobOptions } from '../../../core/job/context.ts';
 import { vouch } from '../../../core/job/vouch.ts';
 import { attachment, name, route, type Route, serial, serials } from '../route.ts';
 
 const STARTED = 'The record of each job as it starts. Its outcome comes in the state and the history.';
 
-/** Starts all of them or none. */
-function startAll(
-  { station }: StationHost,
-  orders: Map<string, Order>,
+/** Starts all of the phones or none. The consent was given beforehand, so it goes to whatever has each name now. */
+async function startAll(
+  stationHost: StationHost,
+  station: Station,
+  requests: readonly Request[],
   typed: string | undefined,
-  options: (name: string) => JobOptions,
-): Promise<JobRecord[]> {
-  for (const [name, order] of orders) {
-    requireConsent(order, typed);
-    if (station.jobOf(name)) throw new SlipwayError('busy', `A job is already working on ${name}.`);
-  }
-  return Promise.all([...orders].map(([name, order]) => station.start(name, order, options(name)).entered));
+  signal: AbortSignal,
+): Promise<readonly Job[]> {
+  const each = await Promise.all(requests.flatMap((request) => proposeEach(station, request, signal)));
+  const proposal = joinProposals(each);
+  if (proposal.skipped.length > 0) throw refusalOf(proposal.skipped);
+  const busy = proposal.taken.find(({ phone }) => station.jobOf(phone.id));
+  if (busy)
+    throw new SlipwayError('busy', msg('Another job is working on {serial}.', { serial: busy.phone.id }));
+  requireSameStation(stationHost, station);
+  return (await start(station, proposal, typed)).jobs;
 }
 
-function failedOrder({ bench }: StationHost, serial: string): Order {
-  const job = bench.jobOf(serial);
-  if (job?.record.error) return job.order;
-  throw new Refusal(409, `${serial} has no failed job on the bench.`, 'Start a new job for it.');
+function recordsOf(jobs: readonly Job[]): Promise<JobRecord[]> {
+  return Promise.all(jobs.map(({ entered }) => entered));
 }
 
 /** A job that has ended meanwhile is passed over: there is nothing left to do to it. */
@@ -47,24 +62,38 @@ export const JOBS = {
   'POST /jobs': route({
     summary: 'Update or reset phones, or install Ubuntu Touch on them',
     gives: STARTED,
-    input: z.strictObject({ serials, order: orderSchema, consent }),
-    handle: ({ serials, order, consent }, { stationHost }) =>
-      startAll(stationHost, new Map(serials.map((serial) => [serial, order])), consent, () => ({
-        selection: serials.length > 1 ? 'several' : 'one',
-      })),
+    input: z.strictObject({
+      serials: serials.optional(),
+      model,
+      wait: z.number().min(0).max(86_400).optional().describe('Seconds to wait for a free phone of `model`.'),
+      order: orderSchema.optional(),
+      ...savedOrderShape,
+      consent,
+    }),
+    async handle({ serials, model, wait, order, consent, ...saved }, { stationHost, signal }) {
+      const { station } = stationHost;
+      requireOneOf({ serials, model });
+      const task = taskOf(station, order && { order }, saved);
+      requireConsent(task.order, consent);
+      await using held = new AsyncDisposableStack();
+      const chosen = held.use(await choosePhones(station, task, { serials, model, wait }, signal));
+      const jobs = await startAll(stationHost, station, [chosen], consent, signal);
+      const kept = held.move();
+      void Promise.allSettled([Promise.all(jobs.map(({ ended }) => ended)).then(() => kept.disposeAsync())]);
+      return await recordsOf(jobs);
+    },
   }),
   'POST /jobs/retry': route({
     summary: "Run each phone's failed job again, with the same order",
     gives: STARTED,
     input: z.strictObject({ serials, consent }),
-    handle: ({ serials, consent }, { stationHost }) =>
-      startAll(
-        stationHost,
-        new Map(serials.map((serial) => [serial, failedOrder(stationHost, serial)])),
-        consent,
-        // A phone that was refused as another model is not accepted for being retried alone.
-        (serial) => ({ selection: stationHost.bench.jobOf(serial)?.options.selection }),
-      ),
+    async handle({ serials, consent }, { stationHost, signal }) {
+      const { station } = stationHost;
+      const requests = [...new Set(serials)].map((id) =>
+        retryOf(stationHost, id, new Phone(station.phones, id)),
+      );
+      return recordsOf(await startAll(stationHost, station, requests, consent, signal));
+    },
   }),
   'POST /jobs/pause': control('Pause jobs that have not reached the reboot', (job) => job.setPaused(true)),
   'POST /jobs/resume': control('Resume jobs', (job) => job.setPaused(false)),

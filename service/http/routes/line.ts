@@ -2,10 +2,10 @@ import * as z from 'zod';
 import { statsOrOwn } from '../../../core/ledger/ledger.ts';
 import type { Line } from '../../../core/line/line.ts';
 import { checkLineOrder } from '../../../core/line/check-order.ts';
-import { type LineOrder, lineOrderSchema } from '../../../core/order/line-order.ts';
+import { lineOrderSchema } from '../../../core/order/line-order.ts';
 import { nameSlot } from '../../../core/line/slots.ts';
-import { usesServer } from '../../../core/order/order.ts';
-import { consent, requireConsent } from '../consent.ts';
+import { requireConsent } from '../../../core/proposal/start.ts';
+import { consent, requireSameStation, savedOrderShape, taskOf } from '../starting.ts';
 import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
 import { name, nothing, route, serials } from '../route.ts';
@@ -14,11 +14,6 @@ import { addressOf } from '../state.ts';
 function armed({ line }: StationHost): Line {
   if (line?.state === 'armed') return line;
   throw new Refusal(409, 'The line is not running.', 'Start the line first.');
-}
-
-function requireChannel({ order }: LineOrder): void {
-  if (usesServer(order) && !order.channel)
-    throw new Refusal(400, 'A line that updates needs a channel.', 'Name one in the order.');
 }
 
 export const LINE = {
@@ -34,28 +29,24 @@ export const LINE = {
   'POST /line/check': route({
     summary: "Check a line's channel, ports and models as arming does. It starts nothing",
     input: z.strictObject({ recipe: lineOrderSchema }),
-    async handle({ recipe }, { stationHost }) {
-      requireChannel(recipe);
-      await checkLineOrder(stationHost.station, recipe);
-    },
+    handle: async ({ recipe }, { stationHost }) => void (await checkLineOrder(stationHost.station, recipe)),
   }),
   'POST /line/arm': route({
     summary: 'Arm the line: each phone that is or gets plugged in is done once in the batch',
     gives: 'The line, with its batch.',
     input: z.strictObject({
-      recipe: lineOrderSchema,
+      recipe: lineOrderSchema.optional(),
+      ...savedOrderShape,
       newBatch: z.boolean().optional().describe('End the open batch of this recipe, and begin another.'),
       consent,
     }),
-    async handle({ recipe, newBatch, consent }, { stationHost }) {
-      requireChannel(recipe);
-      requireConsent(recipe.order, consent);
+    async handle({ recipe, newBatch, consent, ...saved }, { stationHost }) {
       const { station } = stationHost;
-      await checkLineOrder(station, recipe);
-      // Consent given on the practice bench must never arm the real line.
-      if (stationHost.station !== station)
-        throw new Refusal(409, 'The bench has changed.', 'Start the line again.');
-      return (await stationHost.arm(recipe, newBatch)).view;
+      const task = taskOf(station, recipe, saved);
+      requireConsent(task.order, consent);
+      const checked = await checkLineOrder(station, task);
+      requireSameStation(stationHost, station);
+      return (await stationHost.arm(checked, newBatch)).view;
     },
   }),
   'POST /line/drain': route({

@@ -1,8 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { never } from '../../../core/async/wait.ts';
-import { selectPhones } from '../../../core/job/selection.ts';
 import { Line } from '../../../core/line/line.ts';
-import { Phone } from '../../../core/phone/phone.ts';
 import {
   asking,
   FULL,
@@ -96,24 +93,6 @@ test('a locked screen is named, and the job goes on once it is unlocked', async 
   expect(await asking(job)).toMatchObject({ title: 'Unlock the phone' });
   phone.traits.locked = false;
   expect((await job.ended).outcome).toBe('updated');
-});
-
-test('all phones leaves out Android, and a second link to one phone', async () => {
-  const [linked, android] = [add({}, { networkSerial: 'phone:5555' }), add({}, { android: true })];
-  const { phones } = story.station;
-  const [taken, skipped] = [[], {}];
-  await selectPhones(
-    phones.list().map(({ id }) => new Phone(phones, id)),
-    UPDATE,
-    never(),
-    ({ serial }) => taken.push(serial),
-    ({ serial }, reason) => (skipped[serial] = reason),
-  );
-  expect(taken).toEqual([linked.serial]);
-  expect(skipped).toEqual({
-    'phone:5555': expect.stringContaining('second link'),
-    [android.serial]: expect.stringContaining('does not run Ubuntu Touch'),
-  });
 });
 
 test.each(['several', 'all'])("one of %s phones does not get another model's images", async (selection) => {

@@ -1,0 +1,98 @@
+import { problemOf } from '../errors.ts';
+import type { Services } from '../job/context.ts';
+import { requireIdle } from '../job/selection.ts';
+import type { Order } from '../order/order.ts';
+import type { Phone } from '../phone/phone.ts';
+import { modelOf } from '../plan/model.ts';
+import { type Candidate, joinProposals, type Proposal, type Request } from './proposal.ts';
+import { review, whyNotNow } from './review.ts';
+import {
+  type Skip,
+  unreadable,
+  whyNotThisModel,
+  whyNotThisPort,
+  whyNotThisSystem,
+  whySamePhone,
+} from './takes.ts';
+
+/** Reads every phone, and says what the order would do to it, for a person to agree to. */
+export async function propose(services: Services, request: Request, signal: AbortSignal): Promise<Proposal> {
+  const skipped = request.phones.flatMap((phone) => {
+    const skip = whyNotNow(services, phone);
+    return skip ? { phone, skip } : [];
+  });
+  const phones = request.phones.filter((phone) => !skipped.some((one) => one.phone === phone));
+  const each = proposeEach(services, { ...request, phones }, signal, { readsEvery: true });
+  const reviewed = await Promise.all(each.map(async (one) => review(services, await one, signal)));
+  signal.throwIfAborted();
+  return joinProposals([...reviewed, { taken: [], skipped }]);
+}
+
+interface Options {
+  /** Default: a phone is read only where that decides whether it is taken. */
+  readonly readsEvery?: boolean;
+  /** Phones that are taken already, to which one of these may be a second link. */
+  readonly alreadyTaken?: () => Iterable<Phone>;
+}
+
+/**
+ * A proposal for each phone, without warnings, as soon as that phone is read. One that cannot be read is taken,
+ * and its job says why. Of two links to one phone, the cable is taken.
+ */
+export function proposeEach(
+  services: Services,
+  request: Request,
+  signal: AbortSignal,
+  { readsEvery = false, alreadyTaken = () => [] }: Options = {},
+): Promise<Proposal>[] {
+  const { order, phones, selection, claim } = request;
+  const taken: Phone[] = [];
+  const proposeOne = async (phone: Phone, after?: Promise<unknown>): Promise<Proposal> => {
+    const { port } = phone;
+    const wrongPort = whyNotThisPort(request, port, port && services.stores.slots.get(port));
+    const isRead = !wrongPort && (readsEvery || mustBeRead(request, phone));
+    const candidate = isRead ? await read(services, phone, signal) : { phone };
+    if (selection === 'all') await after;
+    const skip =
+      wrongPort ??
+      whyNotTaken(services, request, candidate) ??
+      (selection === 'all' ? whySamePhone(phone, [...alreadyTaken(), ...taken]) : undefined);
+    if (skip) return { taken: [], skipped: [{ ...candidate, skip }] };
+    taken.push(phone);
+    return { taken: [{ ...candidate, order, selection, claim }], skipped: [] };
+  };
+  const byCable = new Map(phones.filter(({ port }) => port).map((phone) => [phone, proposeOne(phone)]));
+  const cablesDone = Promise.allSettled(byCable.values());
+  return phones.map((phone) => byCable.get(phone) ?? proposeOne(phone, cablesDone));
+}
+
+/** Only a booted phone shows which system it runs, or a second link. */
+function mustBeRead({ models = [], selection }: Request, { attachment }: Phone): boolean {
+  return models.length > 0 || (selection === 'all' && attachment?.state === 'booted');
+}
+
+async function read({ stores }: Services, phone: Phone, signal: AbortSignal): Promise<Candidate> {
+  try {
+    requireIdle(stores, phone);
+    return { phone, reading: await phone.readAnyMode(signal) };
+  } catch (error) {
+    return { phone, problem: problemOf(error) };
+  }
+}
+
+function whyNotTaken(services: Services, request: Request, candidate: Candidate): Skip | undefined {
+  const { order, selection, models = [] } = request;
+  const { phone, reading, problem } = candidate;
+  const otherSystem = reading && 'session' in reading ? Boolean(reading.otherSystem) : undefined;
+  const state = phone.attachment?.state;
+  const wrongSystem = selection === 'all' && state && whyNotThisSystem(order, state, otherSystem);
+  if (wrongSystem) return wrongSystem;
+  if (problem && models.length > 0) return unreadable(problem);
+  return whyNotThisModel(request, modelFor(services, order, candidate));
+}
+
+/** An install goes by the recipes, which know the other names that Android or a bootloader gives a model. */
+export function modelFor({ stores }: Services, { kind }: Order, { reading }: Candidate): string | undefined {
+  const said = reading && modelOf(stores, { installed: {}, ...reading });
+  return (kind === 'install' && said && stores.modelNames.codenameOf(said)) || said;
+}

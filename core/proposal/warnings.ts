@@ -1,0 +1,126 @@
+import { abortable } from '../async/wait.ts';
+import { causeOf, problemOf } from '../errors.ts';
+import type { Check } from '../job/check.ts';
+import type { Services } from '../job/context.ts';
+import { type InstallOrder, type Order, type UpdateOrder, wipes } from '../order/order.ts';
+import { checkBattery } from '../ota/checks.ts';
+import { expectationFrom } from '../ota/command-file.ts';
+import { knownOf } from '../ota/note-reading.ts';
+import { offerFor } from '../ota/preview.ts';
+import { leadsTo } from '../plan/offer.ts';
+import { nameOfBuild } from '../plan/releases.ts';
+import { type Message, msg, sentences } from '../text/message.ts';
+import { textOf, warningsOf } from '../text/worded.ts';
+import type { Review, Taken } from './proposal.ts';
+
+/** Gives nothing, or false, where there is nothing to say. */
+type Warning = (taken: Taken, services: Services) => Message | false | undefined;
+
+/** Warnings that follow from the phone and the order alone, in the order in which they are shown. */
+const WARNINGS: readonly Warning[] = [unreadable, otherSystem, waitingWipe, incompleteSystem, lowBattery];
+
+type Planner<O> = (order: O, taken: Taken, services: Services, signal: AbortSignal) => Promise<Review>;
+
+/** For a kind that must ask a server or read files to know what it would do. What it throws becomes a warning. */
+const PLANNERS: { readonly [K in Order['kind']]?: Planner<Order & { kind: K }> } = {
+  update: planUpdate,
+  install: planInstall,
+};
+
+/** A question must not wait for a server that is down. */
+const PLAN_MS = 10_000;
+
+/** What a person must know before they agree to an order for one phone. */
+export async function reviewOf(services: Services, taken: Taken, signal: AbortSignal): Promise<Review> {
+  const planned = await plan(services, taken, signal);
+  const general = WARNINGS.flatMap((warning) => warning(taken, services) || []);
+  return { ...planned, warnings: [...general, ...planned.warnings] };
+}
+
+async function plan(services: Services, taken: Taken, signal: AbortSignal): Promise<Review> {
+  const planner = PLANNERS[taken.order.kind] as Planner<Order> | undefined;
+  if (!planner || !taken.reading) return { warnings: [] };
+  const inTime = AbortSignal.any([signal, AbortSignal.timeout(PLAN_MS)]);
+  try {
+    return await abortable(planner(taken.order, taken, services, inTime), inTime);
+  } catch (error) {
+    const warning = inTime.aborted
+      ? msg('The server did not answer in time, so Slipway cannot say yet what this phone would get.')
+      : sentences(msg('The job will probably fail.'), causeOf(error), textOf(problemOf(error), 'remedy'));
+    return { warnings: [warning] };
+  }
+}
+
+function unreadable({ problem }: Taken): Message | undefined {
+  return (
+    problem &&
+    sentences(msg('Slipway cannot read this phone.'), textOf(problem, 'message'), textOf(problem, 'remedy'))
+  );
+}
+
+function otherSystem({ order, reading }: Taken): Message | false | undefined {
+  const runsOther = reading && 'session' in reading && reading.otherSystem;
+  return runsOther && order.kind !== 'install' && msg('This phone does not run Ubuntu Touch.');
+}
+
+function waitingWipe({ reading }: Taken): Message | false | undefined {
+  return (
+    reading &&
+    'session' in reading &&
+    expectationFrom(reading.upgrader.pending).wipe &&
+    msg('A wipe is still set on this phone. It will run the next time recovery starts.')
+  );
+}
+
+function incompleteSystem({ phone, order }: Taken, { stores }: Services): Message | false | undefined {
+  return (
+    stores.phoneRecords.get(phone).needsFullImage &&
+    wipes(order) &&
+    msg('The system on this phone may be incomplete.')
+  );
+}
+
+function lowBattery({ order, reading }: Taken, { stores }: Services): Message | undefined {
+  // An install's own checks have the battery, also that of a bootloader.
+  if (!reading || !('session' in reading) || order.kind === 'install') return undefined;
+  const least = stores.settings.value('apply_min_battery');
+  return warningsIn([checkBattery(reading, least, order.ignoreBattery)])[0];
+}
+
+function warningsIn(checks: readonly Check[]): Message[] {
+  return checks
+    .filter(({ status }) => status === 'warn' || status === 'fail')
+    .map((check) => sentences(textOf(check, 'detail'), check.problem && textOf(check.problem, 'remedy')));
+}
+
+async function planUpdate(
+  order: UpdateOrder,
+  { phone, reading }: Taken,
+  services: Services,
+): Promise<Review> {
+  if (!reading || !('session' in reading)) return { warnings: [] };
+  const known = knownOf(services.stores.phoneRecords, phone, reading);
+  const { deviceIndex, path } = await offerFor(services, order, known);
+  const build = path.plan.target;
+  const buildName = nameOfBuild(deviceIndex.index.images, build) ?? null;
+  return { warnings: warningsOf(path), target: { channel: leadsTo(deviceIndex), build, buildName } };
+}
+
+async function planInstall(
+  order: InstallOrder,
+  { phone, reading }: Taken,
+  services: Services,
+  signal: AbortSignal,
+): Promise<Review> {
+  const { previewInstall } = await import('../install/preview.ts');
+  const preview = await previewInstall(services, phone, order, signal);
+  const { channel, target: build, targetName: buildName, notes, checks } = preview;
+  const unlocks = order.unlock && reading && 'bootloader' in reading && reading.locked;
+  const warnings = [
+    ...warningsOf(preview),
+    ...warningsIn(checks),
+    unlocks && msg('The bootloader is locked. Slipway unlocks it, which deletes all data.'),
+    !wipes(order) && msg('The data is kept where the recipe allows, but Ubuntu Touch may not start on it.'),
+  ];
+  return { warnings: warnings.flatMap((one) => one || []), notes, target: { channel, build, buildName } };
+}
