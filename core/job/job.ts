@@ -4,6 +4,7 @@ import { SlipwayError } from '../errors.ts';
 import type { JobRecord, Result, Stage } from '../ledger/record.ts';
 import type { Order } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
+import { msg } from '../text/message.ts';
 import { textOf, worded, wordedWarnings } from '../text/worded.ts';
 import type { Check } from './check.ts';
 import type { JobOptions } from './context.ts';
@@ -102,7 +103,7 @@ export class Job {
   }
 
   /** Before the reboot this leaves the phone as it was. After it, Slipway only stops watching. */
-  cancel(reason = new SlipwayError('cancelled', 'The job was cancelled.')): void {
+  cancel(reason = new SlipwayError('cancelled', msg('The job was cancelled.'))): void {
     this.#cancelling.abort(reason);
   }
 

@@ -1,6 +1,7 @@
 import { SlipwayError } from '../errors.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { Locks } from '../store/locks.ts';
+import { msg } from '../text/message.ts';
 import type { Services } from './context.ts';
 
 /**
@@ -55,7 +56,10 @@ export class PhoneLock implements Disposable {
   }
 
   #busy(): SlipwayError {
-    return new SlipwayError('busy', `Another job is working on ${this.#phone.serial}.`);
+    return new SlipwayError(
+      'busy',
+      msg('Another job is working on {serial}.', { serial: this.#phone.serial }),
+    );
   }
 }
 

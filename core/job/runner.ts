@@ -4,6 +4,7 @@ import type { OrderOf } from '../order/kinds.ts';
 import { type Order, orderSchema } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
+import { msg } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import type { Awake } from '../host/awake.ts';
 import type { JobKind, JobOptions, Services } from './context.ts';
@@ -48,7 +49,7 @@ export class JobRunner {
    */
   start(target: Phone | string, given: Order, options: JobOptions = {}): Job {
     this.closing.throwIfAborted();
-    const order = validate(given, orderSchema, 'The order');
+    const order = validate(given, orderSchema, msg('The order'));
     const phone = typeof target === 'string' ? new Phone(this.#services.phones, target) : target;
     return this.launch(this.#kinds[order.kind], phone, order, options);
   }
@@ -72,7 +73,7 @@ export class JobRunner {
 
   /** Cancels what is running, and waits until each phone has been left safe. */
   async close(): Promise<void> {
-    const closed = new SlipwayError('cancelled', 'The station was closed.');
+    const closed = new SlipwayError('cancelled', msg('The station was closed.'));
     this.#closing.abort(closed);
     for (const job of this.#jobs) job.cancel(closed);
     await Promise.all(this.running.map(({ ended }) => ended));

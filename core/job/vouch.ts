@@ -6,7 +6,7 @@ import { standingOf } from '../ledger/known/known.ts';
 import { lastJobsOf } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import { wipes } from '../order/order.ts';
-import { msg } from '../text/message.ts';
+import { msg, withTerminalText } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
 import type { Stores } from '../home/stores.ts';
 
@@ -26,14 +26,25 @@ export async function vouch(
   const { own } = stores.ledger;
   const [job, another] = (await lastJobsOf(own.history, phone)).filter(({ awaited }) => awaited);
   if (!job) {
-    throw new SlipwayError('usage', `The last job of ${phone} has no unseen end to confirm.`, {
-      remedy: 'Run `slipway history` to see how it ended. If it failed, run it again.',
-    });
+    throw new SlipwayError(
+      'usage',
+      msg('The last job of {phone} does not need to be confirmed.', { phone }),
+      {
+        remedy: withTerminalText(
+          msg('History shows how it ended. If it failed, run it again.'),
+          'Run `slipway history` to see how it ended. If it failed, run it again.',
+        ),
+      },
+    );
   }
   if (another) {
     throw new SlipwayError(
       'duplicate-serial',
-      `More than one phone with the serial ${phone} waits to be confirmed. One is ${job.serial}@${job.port}.`,
+      msg('More than one phone with the serial {phone} waits to be confirmed. One is {serial}@{port}.', {
+        phone,
+        serial: job.serial,
+        port: job.port ?? '',
+      }),
     );
   }
   const ended = await stopWaiting(stores, job, signal);
@@ -82,7 +93,7 @@ async function stopWaiting(
   } finally {
     requests.take(`job ${job.id}`);
   }
-  throw new SlipwayError('busy', `Slipway is still following ${job.serial}.`, {
+  throw new SlipwayError('busy', msg('Slipway is still following {serial}.', { serial: job.serial }), {
     remedy: remedyFor('busy', 'stillWatching'),
   });
 }

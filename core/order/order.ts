@@ -36,7 +36,9 @@ const recoveryShape = {
     .string()
     .regex(
       /^[A-Za-z0-9._+@%,:=/-]{1,128}$/,
-      "recovery's shell takes only letters, digits and . _ + @ % , : = / -",
+      rule(
+        msg('The password may hold only letters, digits and the signs . _ + @ % , : = / - and no spaces.'),
+      ),
     )
     .optional(),
   ignoreBattery: z.boolean().optional(),
@@ -60,7 +62,7 @@ export const updateSchema = z
     ignoreSystemSize: z.boolean().optional(),
   })
   .refine(({ wipe, adbOnlock, password }) => wipe || !(adbOnlock || password), {
-    message: 'recovery sets a password or adb on the lock screen only after a wipe',
+    message: rule(msg('Recovery sets a password or adb on the lock screen only after a wipe.')),
   })
   .refine(
     ({ previous, channel, revision, maximage, upgrade }) =>
@@ -91,7 +93,7 @@ export const installSchema = z
     /** The maker's code for one phone, where its bootloader asks for one. */
     unlockCode: z
       .string()
-      .regex(/^\w{1,128}$/, 'expected only letters and digits')
+      .regex(/^\w{1,128}$/, rule(msg('The unlock code may hold only letters and digits.')))
       .optional(),
     /** Paths of the files that the recipe has a person download. */
     files: z.array(z.string().min(1).max(4096)).max(20).optional(),
@@ -99,7 +101,9 @@ export const installSchema = z
   })
   .refine(({ wipe, adbOnlock, password, unlock }) => wipe !== false || !(adbOnlock || password || unlock), {
     path: ['wipe'],
-    message: 'unlocking the bootloader, a password and adb on the lock screen all need the wipe',
+    message: rule(
+      msg('To unlock the bootloader, set a password or allow adb on the lock screen, you need the wipe.'),
+    ),
   });
 
 /** What a job is to do. */
@@ -118,8 +122,9 @@ export type Order = UpdateOrder | ResetOrder | InstallOrder;
 
 /** What a person types to consent to a wipe, having been told `WIPE_WARNING`. */
 export const CONSENT_WORD = 'wipe';
-export const WIPE_WARNING =
-  "It deletes the owner's files, apps and settings, and cannot be undone. It is not a secure erase.";
+export const WIPE_WARNING = msg(
+  "It deletes the owner's files, apps and settings, and cannot be undone. It is not a secure erase.",
+);
 
 /** Such an order is not started without a person's explicit consent. */
 export function needsConsent(order: Order): boolean {

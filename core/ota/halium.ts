@@ -28,6 +28,6 @@ export function flagsAfterRun(
   return Object.fromEntries(flagsOf(changes).map((flag) => [flag, stateOf(flag)]));
 }
 
-export function flagsThatAre(state: FlagStates[Flag], flags: FlagStates = {}): string[] {
-  return Object.entries(flags).flatMap(([flag, actual]) => (actual === state ? [flag] : []));
+export function flagsThatAre(state: FlagStates[Flag], flags: FlagStates = {}): Flag[] {
+  return (Object.keys(flags) as Flag[]).filter((flag) => flags[flag] === state);
 }

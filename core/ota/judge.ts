@@ -4,6 +4,7 @@ import type { Timings } from '../job/timings.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Effects } from '../ledger/record.ts';
 import { isAtWork, type Mode } from '../phone/session.ts';
+import { type Message, msg } from '../text/message.ts';
 import { WRONG_RECOVERY } from './checks.ts';
 import { type Absent, isPresent, type Observation, type Present, type Seen } from './observation.ts';
 import {
@@ -52,7 +53,7 @@ function judgeRecovery(
 ): Verdict {
   if (isAtWork(upgrader)) {
     if (lastingMs > limits.runMs)
-      return unknown('Recovery still runs, but it has shown no progress for a long time.');
+      return unknown(msg('Recovery still runs, but it has shown no progress for a long time.'));
     return wait(lastingMs > limits.runMs / 3 && prompts.QUIET_RECOVERY);
   }
   if (!upgrader.installed && !seen.began) return fail(new SlipwayError('wrong-recovery', WRONG_RECOVERY));
@@ -67,7 +68,7 @@ function judgeRecovery(
     if (lastingMs <= (connection === seen.askedOn ? limits.recoveryMs : limits.settleMs)) return wait();
     const error = new SlipwayError(
       'does-not-start',
-      'Recovery finished, but the phone does not leave it for its system.',
+      msg('Recovery finished, but the phone does not leave it for its system.'),
     );
     return fail(error, effectsIn(seen.log, expected));
   }
@@ -76,11 +77,16 @@ function judgeRecovery(
     return fail(failureIn(seen.log, expected), effectsIn(seen.log, expected));
   }
   if (lastingMs <= limits.promptMs) return wait();
-  if (seen.began) return unknown('The phone is in recovery again, and nothing shows that its run finished.');
+  if (seen.began)
+    return unknown(msg('The phone is in recovery again, and nothing shows that its run finished.'));
   return fail(
-    new SlipwayError('cache-unusable', "Recovery does not find the update: its cache is not the system's.", {
-      remedy: remedyFor('cache-unusable', 'otherCache'),
-    }),
+    new SlipwayError(
+      'cache-unusable',
+      msg("Recovery does not find the update: its cache is not the system's."),
+      {
+        remedy: remedyFor('cache-unusable', 'otherCache'),
+      },
+    ),
   );
 }
 
@@ -103,7 +109,9 @@ function judgeSystem(
     return fail(
       new SlipwayError(
         expected.target === undefined ? 'wrong-recovery' : 'wrong-build',
-        `The phone started build ${build ?? 'unknown'} again, and its recovery never ran the commands.`,
+        msg('The phone started build {build} again, and its recovery never ran the commands.', {
+          build: build ?? msg('unknown'),
+        }),
         {
           remedy: remedyFor('wrong-build', 'neverRan'),
         },
@@ -117,11 +125,14 @@ function judgeSystem(
   const over = seen.began ? effectsIn(seen.finished ? seen.log : '', expected) : undefined;
   if (build !== undefined && expected.target !== undefined && build !== expected.target)
     return fail(
-      new SlipwayError('wrong-build', `The phone started build ${build}, not ${expected.target}.`),
+      new SlipwayError(
+        'wrong-build',
+        msg('The phone started build {build}, not {target}.', { build, target: expected.target }),
+      ),
       over,
     );
   if (!reachedEnd(expected, seen) && !showsNewSystem(expected, observation))
-    return unknown('The phone has started, but nothing shows that recovery finished its commands.');
+    return unknown(msg('The phone has started, but nothing shows that recovery finished its commands.'));
   return { action: 'done', confirmed: expected.updates ? build !== undefined : seen.finished, build };
 }
 
@@ -157,16 +168,19 @@ function judgeAbsence(
   }
 
   if (place === 'replaced' && lastingMs > limits.reconnectMs)
-    return unknown('Another phone took its place before the end was seen. That phone was left alone.');
+    return unknown(msg('Another phone took its place before the end was seen. That phone was left alone.'));
   if (!seen.began) {
-    if (lastingMs > limits.runMs) return unknown('The phone left, and was not seen to apply the commands.');
+    if (lastingMs > limits.runMs)
+      return unknown(msg('The phone left, and was not seen to apply the commands.'));
     return wait(
       prompt ? lastingMs > limits.settleMs && prompt : lastingMs > limits.unseenMs && prompts.UNSEEN_RECOVERY,
     );
   }
   if (lastingMs > limits.bootMs)
     return unknown(
-      `The phone left recovery ${seen.finished ? 'after' : 'during'} its run, and has not come back.`,
+      seen.finished
+        ? msg('The phone left recovery after its run, and has not come back.')
+        : msg('The phone left recovery during its run, and has not come back.'),
     );
   if (prompt) return wait(lastingMs > limits.settleMs && prompt);
   return wait(!proven && lastingMs > limits.promptMs && prompts.LEFT_RECOVERY);
@@ -202,7 +216,7 @@ function hasStopped({ stopped, wasRunning, log }: Seen): boolean {
 }
 
 function awaitRestart(lastingMs: number, { promptMs, personMs }: Limits): Verdict {
-  if (lastingMs > personMs) return unknown('The phone never restarted into recovery.');
+  if (lastingMs > personMs) return unknown(msg('The phone never restarted into recovery.'));
   return wait(lastingMs > promptMs && prompts.HOLD_KEYS);
 }
 
@@ -214,6 +228,6 @@ function fail(error: SlipwayError, left?: Effects): Verdict {
   return { action: 'fail', error, left };
 }
 
-function unknown(message: string): Verdict {
+function unknown(message: Message): Verdict {
   return fail(new SlipwayError('outcome-unknown', message));
 }

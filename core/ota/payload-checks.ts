@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { tarEntries } from '../archive/tar.ts';
 import { unpackedSize, unxz } from '../archive/xz.ts';
 import { Memo } from '../async/memo.ts';
-import { type Check, failedCheck } from '../job/check.ts';
+import { type Check, check, failedCheck } from '../job/check.ts';
 import { MiB } from '../limits.ts';
 import type { StagingOptions } from '../order/order.ts';
 import type { InstallPass } from '../plan/install-plan.ts';
@@ -11,7 +11,7 @@ import type { Payload } from '../plan/payload.ts';
 import { isFull, onDisk } from '../plan/space.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
-import { formatBytes } from '../text/units.ts';
+import { msg, size } from '../text/message.ts';
 import type { Preflight } from './preflight.ts';
 
 /** A payload that lies whole in the station's cache. */
@@ -56,11 +56,14 @@ export async function checkPayloads(
     const room = capacity - payloads.slice(at).reduce((sum, { size }) => sum + onDisk(size), 0);
     const needed = payload.unpacked > room ? (await contentsOf(database, payload)).partitionBytes : 0;
     if (needed === 0 || needed <= room) continue;
-    const detail = `${payload.name} holds ${formatBytes(needed)} of partition images. Recovery unpacks them in the phone's cache, which has ${formatBytes(Math.max(room, 0))} left.`;
-    checks.push(failedCheck('Partition images', 'no-space', detail));
+    const detail = msg(
+      "{name} holds {needed} of partition images. Recovery unpacks them in the phone's cache, which has {room} left.",
+      { name: payload.name, needed: size(needed), room: size(Math.max(room, 0)) },
+    );
+    checks.push(failedCheck(msg('Partition images'), 'no-space', detail));
   }
-  const size = await checkSystemSize(database, pass, payloads, systemBytes, order);
-  return size ? [...checks, size] : checks;
+  const system = await checkSystemSize(database, pass, payloads, systemBytes, order);
+  return system ? [...checks, system] : checks;
 }
 
 /** A delta mostly replaces files, so it is known not to fit only where it is too large by itself. */
@@ -71,11 +74,11 @@ export async function checkSystemSize(
   systemBytes: number,
   order: StagingOptions,
 ): Promise<Check | undefined> {
-  const name = 'System size';
+  const name = msg('System size');
   const full = isFull(images);
   if (systemBytes === Infinity) {
-    const detail = 'The phone does not tell the size of its system partition.';
-    return full ? { name, status: 'unknown', detail } : undefined;
+    const detail = msg('The phone does not tell the size of its system partition.');
+    return full ? check(name, 'unknown', detail) : undefined;
   }
   const sizeOf = async (some: readonly CachedPayload[]): Promise<number> => {
     const atMost = some.reduce((sum, { unpacked }) => sum + unpacked, 0);
@@ -86,10 +89,13 @@ export async function checkSystemSize(
   const firstDelta = full ? payloads.length - images.slice(1).flatMap(({ files }) => files).length : 0;
   const parts = [payloads.slice(0, firstDelta), ...payloads.slice(firstDelta).map((payload) => [payload])];
   const needed = Math.max(...(await Promise.all(parts.map(sizeOf))));
-  const detail = `The image unpacks to ${formatBytes(needed)}, and the system partition holds ${formatBytes(systemBytes)}.`;
-  if (needed <= systemBytes) return full ? { name, status: 'pass', detail } : undefined;
+  const detail = msg('The image unpacks to {needed}, and the system partition holds {systemBytes}.', {
+    needed: size(needed),
+    systemBytes: size(systemBytes),
+  });
+  if (needed <= systemBytes) return full ? check(name, 'pass', detail) : undefined;
   const accepted = order.ignoreSystemSize;
-  return accepted ? { name, status: 'warn', detail } : failedCheck(name, 'system-too-small', detail);
+  return accepted ? check(name, 'warn', detail) : failedCheck(name, 'system-too-small', detail);
 }
 
 /** Only for a payload whose whole unpacked size would not fit. A rootfs takes minutes to unpack, and holds the system alone. */

@@ -11,7 +11,7 @@ import { withPrevious } from '../plan/previous.ts';
 import { nameOfBuild, seriesOf } from '../plan/releases.ts';
 import { RESTARTS } from '../plan/upgrade-path.ts';
 import { msg, sentences, withTerminalText } from '../text/message.ts';
-import { worded } from '../text/worded.ts';
+import { textOf, worded } from '../text/worded.ts';
 import type { Applied } from './apply.ts';
 import { expectationFrom } from './command-file.ts';
 import type { JobServer } from './job-server.ts';
@@ -71,7 +71,7 @@ export class Planner {
     job.note({ model: device, channel: channel.name, target, targetName: nameOfBuild(index.images, target) });
     // Such a phone does not have what was asked for, so "up to date" would be untrue.
     if (plan.target === null && ((restart && restart !== 'alias') || hasLocalTarballs(this.order)))
-      throw new SlipwayError('unknown-build', sentences(restart && RESTARTS[restart], plan.why));
+      throw new SlipwayError('unknown-build', sentences(restart && RESTARTS[restart], textOf(plan, 'why')));
     return offer;
   }
 
@@ -106,7 +106,7 @@ export class Planner {
       outcome: 'up-to-date',
       build,
       confirmed: mode === 'booted' && build !== null,
-      ...worded({ note: sentences(path.plan.why, newer) }),
+      ...worded({ note: sentences(textOf(path.plan, 'why'), newer) }),
     };
   }
 

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { abortable } from '../async/wait.ts';
 import { hasCode } from '../errors.ts';
-import { type Check, failedCheck } from '../job/check.ts';
+import { type Check, check, failedCheck } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import type { DataChanges } from '../order/flags.ts';
 import type { StagingOptions } from '../order/order.ts';
@@ -12,7 +12,7 @@ import { effectOf, type LocalTarballs } from '../plan/local-tarballs.ts';
 import { leadsTo, type Offer } from '../plan/offer.ts';
 import { spaceFor } from '../plan/space.ts';
 import type { MissingFile } from '../repository/source.ts';
-import { formatBytes, plural } from '../text/units.ts';
+import { type Message, msg, sentences, size } from '../text/message.ts';
 import {
   checkCache,
   checkFlags,
@@ -110,37 +110,45 @@ async function checkSpace(
   capacity: number,
   swap: number,
 ): Promise<{ plan?: InstallPlan; check: Check }> {
-  const name = 'Space';
-  const beside = swap > 0 ? ` An older recovery takes ${formatBytes(swap)} of the cache for itself.` : '';
-  const noSpace = (detail: string): { check: Check } => ({
-    check: failedCheck(name, 'no-space', detail + beside),
+  const name = msg('Space');
+  const beside =
+    swap > 0 && msg('An older recovery takes {swap} of the cache for itself.', { swap: size(swap) });
+  const noSpace = (detail: Message): { check: Check } => ({
+    check: failedCheck(name, 'no-space', sentences(detail, beside)),
   });
-  if (!offer && capacity < 0) return noSpace("The phone's cache has too little room for recovery to run.");
+  if (!offer && capacity < 0)
+    return noSpace(msg("The phone's cache has too little room for recovery to run."));
   const { addedBytes } = effectOf(local ?? [], offer?.path.plan.images ?? []);
   let plan: InstallPlan | undefined;
   try {
     plan = offer && (await planInstall(offer, { capacity: capacity - addedBytes, missing }));
   } catch (error) {
-    if (hasCode(error, 'no-space')) return noSpace(error.message);
+    if (hasCode(error, 'no-space')) return noSpace(error.messageMsg);
     throw error;
   }
   if (capacity === Infinity)
     return {
       plan,
-      check: { name, status: 'unknown', detail: "The cache's free space cannot be read in this mode." },
+      check: check(name, 'unknown', msg("The cache's free space cannot be read in this mode.")),
     };
   const passes = plan?.passes ?? [];
   const needed = Math.max(0, ...passes.map(({ images, chain }) => spaceFor(images, chain) + addedBytes));
   const split =
-    plan && passes.length > plan.plan.reboots
-      ? ` It is split over ${plural(passes.length, 'reboot')} to fit.`
-      : '';
+    plan &&
+    passes.length > plan.plan.reboots &&
+    msg('It is split over {count} reboots to fit.', { count: passes.length });
   return {
     plan,
-    check: {
+    check: check(
       name,
-      status: 'pass',
-      detail: `The job needs ${formatBytes(needed)} of ${formatBytes(Math.max(capacity, 0))}.${split}`,
-    },
+      'pass',
+      sentences(
+        msg('The job needs {needed} of {capacity}.', {
+          needed: size(needed),
+          capacity: size(Math.max(capacity, 0)),
+        }),
+        split,
+      ),
+    ),
   };
 }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { abortable } from '../async/wait.ts';
 import { problemOf } from '../errors.ts';
-import type { Check } from '../job/check.ts';
+import { type Check, check, checkFailedBy } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import { dataChangesOf, type UpdateOrder } from '../order/order.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
@@ -20,14 +20,15 @@ import { nameOfBuild, tagOf } from '../plan/releases.ts';
 import type { Plan } from '../plan/resolver/resolve.ts';
 import { RESTARTS } from '../plan/upgrade-path.ts';
 import type { Image } from '../repository/image-index.ts';
-import { formatBytes } from '../text/units.ts';
+import { english, msg, size } from '../text/message.ts';
+import { type Warnings, warningsOf, wordedWarnings } from '../text/worded.ts';
 import { type KeyringSummary, summariseChain } from '../trust/chain.ts';
 import { knownOf } from './note-reading.ts';
 import { allAsCached, checkPayloads } from './payload-checks.ts';
 import { type Preflight, preflight } from './preflight.ts';
 
 /** What an update would do. Making one changes nothing on the phone. */
-export interface Preview {
+export interface Preview extends Warnings {
   readonly serial: string | null;
   readonly server: string;
   readonly device: string;
@@ -55,7 +56,6 @@ export interface Preview {
   readonly chain: readonly KeyringSummary[];
   /** The preflight checklist. Empty where there is no phone. */
   readonly checks: readonly Check[];
-  readonly warnings: readonly string[];
 }
 
 /** The path on the station's server for a phone or, with none, for any phone of the order's model. */
@@ -80,7 +80,7 @@ export async function preview(
   const offer = await abortable(offerFor(services, choice, known), signal);
   const local = await readLocalTarballs(services, order, offer.deviceIndex.chain, signal);
   const { path, checks } = reading
-    ? await check(services, reading, { order, offer, local }, signal)
+    ? await checkOffer(services, reading, { order, offer, local }, signal)
     : { path: offer.path, checks: [] };
   const { device, channel, entry, index, chain } = offer.deviceIndex;
   const { localFiles, remaining } = effectOf(local, path.plan.images);
@@ -98,17 +98,17 @@ export async function preview(
     installedName: tagOf(reading?.installed.versionDetail) ?? null,
     targetName: nameOfBuild(index.images, path.plan.target) ?? null,
     plan: path.plan,
-    restart: phone && path.restart ? RESTARTS[path.restart] : null,
+    restart: phone && path.restart ? english(RESTARTS[path.restart]) : null,
     localFiles,
     toDownload: services.cache.missingBytes(remaining),
     images: index.images,
     chain: summariseChain(chain),
     checks,
-    warnings: path.warnings,
+    ...wordedWarnings(warningsOf(path)),
   };
 }
 
-async function check(
+async function checkOffer(
   services: Services,
   reading: Reading,
   { order, offer, local }: { order: UpdateOrder; offer: Offer; local: LocalTarballs },
@@ -145,12 +145,12 @@ async function checkCached(
 }
 
 function checkDisk({ cache }: Services, { images }: Plan): Check {
-  const name = 'Host disk';
+  const name = msg('Host disk');
   try {
     const free = cache.checkDisk(images.flatMap(({ files }) => files));
-    return { name, status: 'pass', detail: `${formatBytes(free)} are free for downloads.` };
+    return check(name, 'pass', msg('{free} are free for downloads.', { free: size(free) }));
   } catch (error) {
     const problem = problemOf(error);
-    return { name, status: 'fail', detail: problem.message, problem };
+    return checkFailedBy(name, problem);
   }
 }

@@ -8,7 +8,7 @@ import type { InstallPass } from '../plan/install-plan.ts';
 import { readLocalTarballs, swapIn } from '../plan/local-tarballs.ts';
 import { leadsTo, type Offer } from '../plan/offer.ts';
 import { nameOfBuild } from '../plan/releases.ts';
-import { textOf } from '../text/worded.ts';
+import { textOf, warningsOf } from '../text/worded.ts';
 import type { Planner } from './planner.ts';
 import { type Preflight, preflight } from './preflight.ts';
 
@@ -59,7 +59,7 @@ export async function checkReady(
   // In recovery the checks are made again, and may come out better.
   if (!found.needsRecovery) {
     for (const check of found.checks) if (check.status === 'warn') report.warn(textOf(check, 'detail'));
-    for (const warning of plan?.warnings ?? []) report.warn(warning);
+    for (const warning of plan ? warningsOf(plan) : []) report.warn(warning);
   }
   if (plan) job.note({ target: plan.plan.target, targetName: nameOfBuild(plan.images, plan.plan.target) });
   const [pass, ...later] = plan?.passes ?? [];

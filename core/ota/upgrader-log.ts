@@ -1,6 +1,7 @@
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Effects } from '../ledger/record.ts';
+import { msg } from '../text/message.ts';
 
 const HARMLESS =
   /^Keyring doesn't exist|Invalid sparse file format|Failed to read sparse file|^mv: bad 'data\/\*'|^umount: .*Invalid argument/;
@@ -22,7 +23,10 @@ export function skippedFiles(log: string): SlipwayError | undefined {
   const lines = log.match(/Skipping missing file.*/g)?.slice(0, 8);
   return (
     lines &&
-    new SlipwayError('upgrader-failed', `Recovery left out part of the update: "${lines.join(' | ')}".`)
+    new SlipwayError(
+      'upgrader-failed',
+      msg('Recovery left out part of the update: "{quoted}".', { quoted: lines.join(' | ') }),
+    )
   );
 }
 
@@ -57,8 +61,8 @@ export function changedNothing(log: string, expected: Expectation): boolean {
 export function failureIn(log: string, expected: Expectation): SlipwayError {
   const quoted = tellingLines(log).slice(-QUOTED_LINES).join(' | ').slice(-600);
   const message = quoted
-    ? `Recovery stopped with: "${quoted}".`
-    : 'The upgrader stopped before it was done, and left no log.';
+    ? msg('Recovery stopped with: "{quoted}".', { quoted })
+    : msg('The upgrader stopped before it was done, and left no log.');
   if (!changedNothing(log, expected)) {
     const remedy = expected.updates ? undefined : remedyFor('upgrader-failed', 'duringWipe');
     return new SlipwayError('upgrader-failed', message, { remedy });

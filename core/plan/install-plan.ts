@@ -1,12 +1,12 @@
 import { SlipwayError } from '../errors.ts';
 import type { Image } from '../repository/image-index.ts';
 import { MissingFile } from '../repository/source.ts';
-import { formatBytes } from '../text/units.ts';
+import { type Message, msg, sentences, size } from '../text/message.ts';
 import type { Chain } from '../trust/chain.ts';
 import type { Offer } from './offer.ts';
 import { nameOnPhone, type Payload, payloadOf } from './payload.ts';
 import { spaceFor, splitIntoPasses } from './space.ts';
-import { type UpgradePath, without } from './upgrade-path.ts';
+import { type UpgradePath, without, withWarnings } from './upgrade-path.ts';
 
 /** The images of one reboot. */
 export interface InstallPass {
@@ -50,16 +50,19 @@ export async function planInstall(offer: Offer, limits: PlanLimits = {}): Promis
     );
     const passes = fetched.flatMap((pass) => (pass.status === 'fulfilled' ? [pass.value] : []));
     if (passes.length === fetched.length)
-      return { ...path, passes, warnings: [...path.warnings, ...passes.flatMap(warningsOf)] };
+      return { ...withWarnings(path, passes.flatMap(warningsOf)), passes };
     for (const pass of fetched) if (pass.status === 'rejected') missing = withMissing(missing, pass.reason);
   }
 }
 
 /** Recovery deletes nothing in a run that has formatted the system. */
-function warningsOf({ images: [first, ...deltas] }: InstallPass): string[] {
+function warningsOf({ images: [first, ...deltas] }: InstallPass): Message[] {
   if (first?.type !== 'full' || deltas.length === 0) return [];
   return [
-    `This update starts from the full image of build ${first.version}. Files that later builds deleted stay on the phone.`,
+    msg(
+      'This update starts from the full image of build {version}. Files that later builds deleted stay on the phone.',
+      { version: first.version },
+    ),
   ];
 }
 
@@ -79,8 +82,14 @@ function available(best: UpgradePath, missing: readonly MissingFile[]): UpgradeP
   const { target } = path.plan;
   if (target === null) throw first;
   if (target === best.plan.target) return path;
-  const warning = `${first.message} The best path that it has ends on build ${target}, not ${best.plan.target}.`;
-  return { ...path, warnings: [...path.warnings, warning] };
+  const warning = sentences(
+    first.messageMsg,
+    msg('The best path that it has ends on build {target}, not {best}.', {
+      target,
+      best: String(best.plan.target),
+    }),
+  );
+  return withWarnings(path, [warning]);
 }
 
 function fitting(best: UpgradePath, chain: Chain, capacity: number): UpgradePath {
@@ -89,11 +98,16 @@ function fitting(best: UpgradePath, chain: Chain, capacity: number): UpgradePath
   if (!tooLarge) return best;
   const path = without(best, overflows);
   if (path.plan.target === best.plan.target) return path;
-  const [needed, room] = [spaceFor([tooLarge], chain), Math.max(capacity, 0)].map((bytes) =>
-    formatBytes(bytes),
-  );
+  const [needed, room] = [size(spaceFor([tooLarge], chain)), size(Math.max(capacity, 0))];
   throw new SlipwayError(
     'no-space',
-    `The ${tooLarge.type} image of build ${tooLarge.version} needs ${needed} in the phone's cache, which can give ${room}, and no other path fits.`,
+    msg("{image} needs {needed} in the phone's cache, which can give {room}, and no other path fits.", {
+      image:
+        tooLarge.type === 'full'
+          ? msg('The full image of build {version}', { version: tooLarge.version })
+          : msg('The delta image of build {version}', { version: tooLarge.version }),
+      needed,
+      room,
+    }),
   );
 }

@@ -4,6 +4,7 @@ import type { PhoneRecord } from '../ledger/known/known.ts';
 import type { PathChoice } from '../order/order.ts';
 import type { Installed } from '../phone/session.ts';
 import { type Channels, suggestChannel } from '../repository/channels.ts';
+import { msg, sentences } from '../text/message.ts';
 import { channelMeant, nextRelease } from './releases.ts';
 
 /** What is known of a phone before the server is asked. With no serial, it stands for any phone of a model. */
@@ -48,9 +49,9 @@ export function chooseChannel(
   const channel = choice.channel === undefined ? own : channelMeant(channels, choice.channel, device, own);
   if (channel) return (choice.upgrade && nextRelease(channels, channel, device)) || channel;
   const suggestion = suggestChannel(channels, device);
-  const hint = suggestion ? ` The server has ${suggestion} for this model.` : '';
+  const hint = suggestion && msg('The server has {suggestion} for this model.', { suggestion });
   throw new SlipwayError(
     'unknown-channel',
-    `The phone names no channel. A phone in recovery never does.${hint}`,
+    sentences(msg('The phone names no channel. A phone in recovery never does.'), hint),
   );
 }

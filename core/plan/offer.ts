@@ -2,11 +2,12 @@ import type { Config } from '../config/config.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { UpdateOrder } from '../order/order.ts';
 import type { DeviceIndex, Repository } from '../repository/repository.ts';
+import { type Message, msg } from '../text/message.ts';
 import { hasLocalTarballs } from './local-tarballs.ts';
 import { channelOf, chooseChannel, isOnServer, type KnownPhone, ownModelOf } from './model.ts';
 import { refusePrevious } from './previous.ts';
 import { compareReleases, nextRelease, seriesOf } from './releases.ts';
-import { chooseFullImage, choosePath, type UpgradePath, without } from './upgrade-path.ts';
+import { chooseFullImage, choosePath, type UpgradePath, without, withWarnings } from './upgrade-path.ts';
 
 /** What a server has for one phone. */
 export interface Offer {
@@ -31,7 +32,7 @@ export async function findOffer(
   const { channels } = await repository.catalogue();
   const own = ownModelOf(config, channels, phone);
   const device = order.device ?? own;
-  if (!device) throw new SlipwayError('unknown-device', 'The phone does not say which model it is.');
+  if (!device) throw new SlipwayError('unknown-device', msg('The phone does not say which model it is.'));
   const deviceIndex = await repository.track(chooseChannel(channels, device, phone, order), device);
 
   const choice = { ...order, policy: order.policy ?? config.settings.value('policy') };
@@ -46,7 +47,7 @@ export async function findOffer(
   return {
     repository,
     deviceIndex,
-    path: { ...path, warnings: [...warnings, ...path.warnings] },
+    path: withWarnings(path, warnings),
     ownModel,
     newerRelease: nextRelease(channels, leadsTo(deviceIndex), device),
   };
@@ -62,24 +63,38 @@ function upTo(pinned: number, newest: UpgradePath): UpgradePath {
   if ((path.plan.target ?? path.query.build) >= pinned) return path;
   throw new SlipwayError(
     'unknown-build',
-    `This batch is pinned to build ${pinned}, which the server no longer offers to this phone.`,
+    msg('This batch is pinned to build {pinned}, which the server no longer offers to this phone.', {
+      pinned,
+    }),
     { remedy: remedyFor('unknown-build', 'pinned') },
   );
 }
 
-function warningsOf(index: DeviceIndex, phone: KnownPhone, order: UpdateOrder, ownModel?: string): string[] {
+function warningsOf(index: DeviceIndex, phone: KnownPhone, order: UpdateOrder, ownModel?: string): Message[] {
   const { device, channel, entry } = index;
   const [from, to] = [channelOf(phone), leadsTo(index)];
   const had = phone.installed.device;
   return [
     had && had !== device
-      ? `The phone has images for ${had}, and gets those for ${device}. It may not start with another model's images.`
+      ? msg(
+          "The phone has images for {had}, and gets those for {device}. It may not start with another model's images.",
+          { had, device },
+        )
       : ownModel &&
-        `The phone is a ${ownModel}, and gets the images for ${device}. It may not start with them.`,
+        msg('The phone is a {ownModel}, and gets the images for {device}. It may not start with them.', {
+          ownModel,
+          device,
+        }),
     entry.redirect &&
-      `The channel ${channel.name} now leads to ${entry.redirect}, which is installed in its place.`,
+      msg('The channel {name} now leads to {redirect}, which is installed in its place.', {
+        name: channel.name,
+        redirect: entry.redirect,
+      }),
     !order.wipe &&
       compareReleases(to, from) < 0 &&
-      `${seriesOf(to)} is older than the phone's ${seriesOf(from)}. It may not start with the data that is kept. Back the data up, or wipe.`,
+      msg(
+        "{to} is older than the phone's {from}. It may not start with the data that is kept. Back the data up, or wipe.",
+        { to: seriesOf(to) ?? to, from: seriesOf(from) ?? '' },
+      ),
   ].flatMap((warning) => warning || []);
 }

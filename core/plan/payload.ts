@@ -4,6 +4,7 @@ import { COMMAND_FILE } from '../phone/session.ts';
 import type { ImageFile } from '../repository/image-index.ts';
 import type { Repository } from '../repository/repository.ts';
 import { isUrl, parseHttpUrl } from '../repository/source.ts';
+import { msg } from '../text/message.ts';
 import { type Chain, keysForImages } from '../trust/chain.ts';
 import { type ParsedSignature, parseSignature } from '../trust/signature.ts';
 
@@ -22,7 +23,10 @@ const SAFE = /^[A-Za-z0-9_+][A-Za-z0-9._+-]{0,229}$/;
 export function nameOnPhone({ path }: Pick<ImageFile, 'path'>): string {
   const name = (isUrl(path) ? parseHttpUrl(path).pathname : path).split('/').at(-1) ?? '';
   if (SAFE.test(name) && !RESERVED.test(name) && !name.startsWith(COMMAND_FILE)) return name;
-  throw new SlipwayError('bad-index', `The index names a file that recovery cannot take safely: ${path}.`);
+  throw new SlipwayError(
+    'bad-index',
+    msg('The index names a file that recovery cannot take safely: {path}.', { path }),
+  );
 }
 
 /** Fetches the file's signature and checks who made it. The file itself is checked as it arrives. */

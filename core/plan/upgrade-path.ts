@@ -1,4 +1,6 @@
 import { SlipwayError } from '../errors.ts';
+import { list, type Message, msg, sentences } from '../text/message.ts';
+import { textOf, type Warnings, warningsOf, worded, wordedWarnings } from '../text/worded.ts';
 import type { KnownPhone } from './model.ts';
 import type { Image } from '../repository/image-index.ts';
 import type { DeviceIndex } from '../repository/repository.ts';
@@ -8,23 +10,23 @@ import { type Plan, type Query, resolve } from './resolver/resolve.ts';
 import type { PathChoice } from '../order/order.ts';
 
 /** A plan, with what it was resolved from, so that it can be resolved again without some images. */
-export interface UpgradePath {
+export interface UpgradePath extends Warnings {
   readonly plan: Plan;
   readonly images: readonly Image[];
   readonly query: Query;
   /** Why the path starts from nothing, where it does although nobody asked for that. */
   readonly restart?: Restart;
-  readonly warnings: readonly string[];
 }
 
 export const RESTARTS = {
-  unknown: 'The installed build is unknown, so the path starts with a full image.',
-  needsFullImage:
+  unknown: msg('The installed build is unknown, so the path starts with a full image.'),
+  needsFullImage: msg(
     'An earlier update may have left the system half written, so the path starts with a full image.',
-  model: 'The installed images are for another model, so the path starts with a full image.',
-  channel: 'The channel changes, so the path starts with a full image.',
-  redirect: 'The channel now leads to another, so the path starts with a full image.',
-  alias: "The channel's alias has moved, so the path starts with a full image.",
+  ),
+  model: msg('The installed images are for another model, so the path starts with a full image.'),
+  channel: msg('The channel changes, so the path starts with a full image.'),
+  redirect: msg('The channel now leads to another, so the path starts with a full image.'),
+  alias: msg("The channel's alias has moved, so the path starts with a full image."),
 } as const;
 export type Restart = keyof typeof RESTARTS;
 
@@ -93,18 +95,27 @@ function toRevision(all: readonly Image[], asked: Query, revision: number, insta
   const builds = [...new Set(all.map(({ version }) => version))].sort((a, b) => b - a);
   const target = revision === -1 ? builds[1] : builds.find((build) => build === revision);
   if (target === undefined) {
-    const wanted = revision === -1 ? 'build before its newest' : `build ${revision}`;
+    const lacks =
+      revision === -1
+        ? msg('The channel has no build before its newest.')
+        : msg('The channel has no build {revision}.', { revision });
     throw new SlipwayError(
       'unknown-build',
-      `The channel has no ${wanted}. Its newest are: ${builds.slice(0, 10).join(', ') || 'none'}.`,
+      sentences(
+        lacks,
+        builds.length > 0 && msg('Its newest are: {builds}.', { builds: list(builds.slice(0, 10)) }),
+      ),
     );
   }
   const older = target < asked.build || (asked.build === 0 && target < installed);
   const pulled = all.some(({ version, phasedPercentage }) => version === target && phasedPercentage === 0);
   const warnings = [
     older &&
-      `Build ${target} is older than the phone's ${installed}. Data written by the newer build may not open: back it up, or wipe.`,
-    pulled && `Build ${target} has been pulled by its publisher.`,
+      msg(
+        "Build {target} is older than the phone's {installed}. Data written by the newer build may not open: back it up, or wipe.",
+        { target, installed },
+      ),
+    pulled && msg('Build {target} has been pulled by its publisher.', { target }),
   ].filter((text) => text !== false);
   const images = all
     .filter(({ version }) => version <= target)
@@ -114,11 +125,18 @@ function toRevision(all: readonly Image[], asked: Query, revision: number, insta
   if (plan.target !== target && query.build !== target) {
     throw new SlipwayError(
       'unknown-build',
-      `No path leads from build ${query.build} to exactly build ${target}.`,
+      msg('No path leads from build {build} to exactly build {target}.', { build: query.build, target }),
     );
   }
-  const why = plan.target === null ? plan.why : `Build ${target} was asked for. This is the best path to it.`;
-  return { plan: { ...plan, why }, images, query, warnings };
+  const why =
+    plan.target === null
+      ? textOf(plan, 'why')
+      : msg('Build {target} was asked for. This is the best path to it.', { target });
+  return { plan: { ...plan, ...worded({ why }) }, images, query, ...wordedWarnings(warnings) };
+}
+
+export function withWarnings(path: UpgradePath, more: readonly Message[]): UpgradePath {
+  return { ...path, ...wordedWarnings([...warningsOf(path), ...more]) };
 }
 
 /** Resolves again without some images. The phase stays, since it belongs to the build that is on offer. */

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
 import { nameOfBuild } from '../../core/plan/releases.ts';
 import type { Preview } from '../../core/ota/preview.ts';
+import { textOf, warningsOf } from '../../core/text/worded.ts';
 import { t, tn, translated } from '../i18n.ts';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Keyrings } from '../parts/Keyrings.tsx';
@@ -28,7 +29,7 @@ function withheldFrom({ runnersUp, target }: Plan): string | undefined {
 const nameInPath = (path: string): string => path.replace(/^.*[/\\]/, '');
 
 export function PlanReport({ preview }: { preview: Preview }): ReactNode {
-  const { plan, channel, redirect, alias, toDownload, restart, warnings, checks, chain, server } = preview;
+  const { plan, channel, redirect, alias, toDownload, restart, checks, chain, server } = preview;
   const notes = plan.images
     .map(
       (image) =>
@@ -63,8 +64,8 @@ export function PlanReport({ preview }: { preview: Preview }): ReactNode {
           {channel} {(redirect ?? alias) && `→ ${redirect ?? alias}`}
         </p>
       </div>
-      {warnings.map((warning) => (
-        <Warning key={warning}>{warning}</Warning>
+      {warningsOf(preview).map((warning, at) => (
+        <Warning key={at}>{translated(warning)}</Warning>
       ))}
       {withheld && <Warning>{withheld}</Warning>}
       {preview.localFiles.length > 0 && (
@@ -99,7 +100,7 @@ export function PlanReport({ preview }: { preview: Preview }): ReactNode {
       <details>
         <summary>{t('Why these images')}</summary>
         <p>
-          {restart && translated(restart)} {plan.why}
+          {restart && translated(restart)} {translated(textOf(plan, 'why'))}
         </p>
         <UpgradeGraph preview={preview} />
       </details>

@@ -1,7 +1,6 @@
 import { globSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { allAdvice, ERRORS, remedyIn } from '../../core/errors.ts';
-import { RESTARTS } from '../../core/plan/upgrade-path.ts';
 
 export interface Message {
   readonly text: string;
@@ -42,7 +41,6 @@ const SENT: Record<string, readonly string[]> = {
     ...Object.values(ERRORS).map(({ title }) => title),
     ...allAdvice().map((advice) => remedyIn(advice).key),
   ],
-  'core/plan/upgrade-path.ts': Object.values(RESTARTS),
 };
 
 const CHECKS = [

@@ -100,7 +100,7 @@ test('a person can vouch for an end that was not seen, and for no other', async 
     vouched: { by: 'Ana' },
   });
   expect(hookRan()).toBe(false);
-  await expect(confirm()).rejects.toThrow(failure('usage', 'no unseen end'));
+  await expect(confirm()).rejects.toThrow(failure('usage', 'does not need to be confirmed'));
 });
 
 test("an earlier run of the same order is this order's result", async () => {
