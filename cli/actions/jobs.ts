@@ -1,7 +1,8 @@
 import { SlipwayError } from '../../core/errors.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
+import { kindOf } from '../../core/order/kinds.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
-import { CONSENT_WORD, needsConsent, type Order, usesServer } from '../../core/order/order.ts';
+import { CONSENT_WORD, describeOrder, needsConsent, type Order, usesServer } from '../../core/order/order.ts';
 import { choosePhones } from '../../core/proposal/choose.ts';
 import type { Proposal, Request, Skipped } from '../../core/proposal/proposal.ts';
 import { propose } from '../../core/proposal/propose.ts';
@@ -59,7 +60,7 @@ export async function runTask(
     });
   }
   const asks = needsConsent(order) && !yes;
-  if (asks) requireTerminal(order.kind === 'install' ? 'A first install' : 'A wipe');
+  if (asks) requireTerminal(kindOf(order).destroys ? `"${describeOrder(order)}"` : 'A wipe');
   if (call.options.ledger && !call.isPractice) requireLedgerAddress(call.options.ledger);
   const station = await call.station();
   if (usesServer(order)) {

@@ -1,6 +1,6 @@
 import { SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
-import { NOT_UBUNTU_TOUCH } from '../job/selection.ts';
+import { whyUnfit } from '../job/selection.ts';
 import { standingOf } from '../ledger/known/known.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import { isAtWork } from '../phone/session.ts';
@@ -19,8 +19,8 @@ const HIDDEN_WIPE = msg(
 export async function identify(phone: Phone, job: JobContext): Promise<Reading> {
   job.report.enter('checking');
   const reading = await readMounted(phone, job.signal);
-  if (reading.otherSystem && job.options.selection === 'all')
-    throw new SlipwayError('not-ubuntu-touch', NOT_UBUNTU_TOUCH);
+  const unfit = job.options.selection === 'all' && reading.otherSystem && whyUnfit(job.order, reading);
+  if (unfit) throw new SlipwayError('not-ubuntu-touch', unfit);
   if (job.record.model === null) job.note({ model: modelOf(job.stores, reading) ?? null });
   if (!job.known.inJob) await noteEarlierJobs(job.stores, phone, reading);
   return reading;

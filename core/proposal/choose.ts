@@ -3,6 +3,7 @@ import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import { claimPhone } from '../job/claim.ts';
 import type { JobServices } from '../job/runner.ts';
 import { phonesNamed } from '../monitor/devices.ts';
+import { usesBootloader } from '../order/kinds.ts';
 import type { LineOrder } from '../order/line-order.ts';
 import { Phone } from '../phone/phone.ts';
 import { isAtWork } from '../phone/session.ts';
@@ -32,9 +33,9 @@ export async function choosePhones(
   { serials, all, model, wait = 0 }: PhoneChoice,
   signal: AbortSignal,
 ): Promise<Chosen> {
-  if (task.order.kind === 'install') await abortable(services.phones.watchBootloaders(), signal);
+  if (usesBootloader(task.order)) await abortable(services.phones.watchBootloaders(), signal);
   const limited = model === undefined ? task : limitTo(model, task);
-  if (limited.models?.length && task.order.kind === 'install')
+  if (limited.models?.length && usesBootloader(task.order))
     await abortable(services.recipes.learnNames(), signal);
   if (model !== undefined && !all) return awaitFreePhone(services, limited, model, wait, signal);
   // An adb server that has just started takes a moment to list its phones.

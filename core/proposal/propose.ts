@@ -1,19 +1,14 @@
 import { problemOf } from '../errors.ts';
 import type { Services } from '../job/context.ts';
 import { requireIdle } from '../job/selection.ts';
+import { usesBootloader } from '../order/kinds.ts';
 import type { Order } from '../order/order.ts';
+import { whyNotFrom } from '../order/starts-from.ts';
 import type { Phone } from '../phone/phone.ts';
 import { modelOf } from '../plan/model.ts';
 import { type Candidate, joinProposals, type Proposal, type Request } from './proposal.ts';
 import { review, whyNotNow } from './review.ts';
-import {
-  type Skip,
-  unreadable,
-  whyNotThisModel,
-  whyNotThisPort,
-  whyNotThisSystem,
-  whySamePhone,
-} from './takes.ts';
+import { type Skip, unreadable, whyNotThisModel, whyNotThisPort, skip, whySamePhone } from './takes.ts';
 
 /** Reads every phone, and says what the order would do to it, for a person to agree to. */
 export async function propose(services: Services, request: Request, signal: AbortSignal): Promise<Proposal> {
@@ -84,15 +79,14 @@ function whyNotTaken(services: Services, request: Request, candidate: Candidate)
   const { order, selection, models = [] } = request;
   const { phone, reading, problem } = candidate;
   const otherSystem = reading && 'session' in reading ? Boolean(reading.otherSystem) : undefined;
-  const state = phone.attachment?.state;
-  const wrongSystem = selection === 'all' && state && whyNotThisSystem(order, state, otherSystem);
-  if (wrongSystem) return wrongSystem;
+  const wrongStart = selection === 'all' && whyNotFrom(order, phone.attachment?.state, otherSystem);
+  if (wrongStart) return skip(wrongStart.code, wrongStart.reason);
   if (problem && models.length > 0) return unreadable(problem);
   return whyNotThisModel(request, modelFor(services, order, candidate));
 }
 
-/** An install goes by the recipes, which know the other names that Android or a bootloader gives a model. */
-export function modelFor({ stores }: Services, { kind }: Order, { reading }: Candidate): string | undefined {
+/** Android and a bootloader may give another name for a model, which the install recipes know. */
+export function modelFor({ stores }: Services, order: Order, { reading }: Candidate): string | undefined {
   const said = reading && modelOf(stores, { installed: {}, ...reading });
-  return (kind === 'install' && said && stores.modelNames.codenameOf(said)) || said;
+  return (usesBootloader(order) && said && stores.modelNames.codenameOf(said)) || said;
 }

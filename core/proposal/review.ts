@@ -1,6 +1,7 @@
 import type { Services } from '../job/context.ts';
+import { isHeldByJob } from '../job/phone-lock.ts';
 import { factsOf, type PhoneFacts } from '../monitor/card.ts';
-import { knownOf } from '../ota/note-reading.ts';
+import { knownOf, noteReading } from '../ota/note-reading.ts';
 import type { Phone } from '../phone/phone.ts';
 import { msg } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
@@ -15,17 +16,17 @@ export function whyNotNow({ stores: { locks } }: Services, phone: Phone): Skip |
       'unplugged',
       msg('It was unplugged or restarted after you chose it. Another phone may be in its place.'),
     );
-  if (locks.isHeld(`phone ${phone.id}`) || locks.isHeld(`port ${phone.port}`))
-    return skip('busy', msg('Another job is working on it.'));
+  if (isHeldByJob(locks, phone)) return skip('busy', msg('Another job is working on it.'));
   return phone.isConnected ? undefined : skip('absent', textOf(phone.whyUnreachable().toJSON(), 'message'));
 }
 
 /** Adds what a person must know about each phone that is taken. */
 export async function review(services: Services, proposal: Proposal, signal: AbortSignal): Promise<Proposal> {
-  const shown = async (taken: Taken): Promise<Taken> => ({
-    ...taken,
-    shown: { ...(await reviewOf(services, taken, signal)), facts: factsOfCandidate(services, taken) },
-  });
+  const shown = async (taken: Taken): Promise<Taken> => {
+    if (taken.reading) await noteReading(services.stores, taken.phone, taken.reading);
+    const facts = factsOfCandidate(services, taken);
+    return { ...taken, shown: { ...(await reviewOf(services, taken, signal)), facts } };
+  };
   return { ...proposal, taken: await Promise.all(proposal.taken.map(shown)) };
 }
 

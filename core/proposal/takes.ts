@@ -1,18 +1,15 @@
 import type { Problem } from '../errors.ts';
 import type { LineOrder } from '../order/line-order.ts';
-import type { Order } from '../order/order.ts';
+import type { WrongStart } from '../order/starts-from.ts';
 import { areTwoLinks } from '../phone/identity.ts';
 import type { Phone } from '../phone/phone.ts';
-import type { PhoneState } from '../phone/transport.ts';
 import { msg, sentences, type Text, withTerminalText } from '../text/message.ts';
 import { textOf, type Worded, worded } from '../text/worded.ts';
 
 export type SkipCode =
   | 'other-port'
   | 'other-model'
-  | 'other-system'
-  | 'has-ubuntu-touch'
-  | 'in-bootloader'
+  | WrongStart['code']
   | 'second-link'
   | 'unreadable'
   | 'absent'
@@ -50,25 +47,6 @@ export function whyNotThisModel({ models = [] }: LineOrder, model: string | unde
   if (models.length === 0 || (model && models.includes(model))) return undefined;
   const detail = `Its model, ${model ?? 'unknown'}, is not one of the chosen models: ${models.join(', ')}.`;
   return skip('other-model', withTerminalText(msg('This model is not one of the chosen models.'), detail));
-}
-
-/**
- * Whether an order is for the system that a phone runs. `otherSystem` is undefined for a phone that was not read.
- * A phone that a person names is not asked this: they may know better.
- */
-export function whyNotThisSystem(
-  { kind }: Order,
-  mode: PhoneState,
-  otherSystem: boolean | undefined,
-): Skip | undefined {
-  if (kind === 'install') {
-    const hasUbuntuTouch = mode === 'booted' && otherSystem === false;
-    return hasUbuntuTouch
-      ? skip('has-ubuntu-touch', msg('This phone already runs Ubuntu Touch.'))
-      : undefined;
-  }
-  if (mode === 'bootloader') return skip('in-bootloader', msg('This phone is in its bootloader.'));
-  return otherSystem ? skip('other-system', msg('This phone does not run Ubuntu Touch.')) : undefined;
 }
 
 /** A phone may be attached by cable and by network at once. */

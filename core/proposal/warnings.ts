@@ -2,14 +2,14 @@ import { abortable } from '../async/wait.ts';
 import { causeOf, problemOf } from '../errors.ts';
 import type { Check } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
-import { type InstallOrder, type Order, type UpdateOrder, wipes } from '../order/order.ts';
+import { type InstallOrder, type Order, type UpdateOrder, usesServer, wipes } from '../order/order.ts';
+import { whyNotFrom } from '../order/starts-from.ts';
 import { checkBattery } from '../ota/checks.ts';
-import { expectationFrom } from '../ota/command-file.ts';
 import { knownOf } from '../ota/note-reading.ts';
 import { offerFor } from '../ota/preview.ts';
 import { leadsTo } from '../plan/offer.ts';
 import { nameOfBuild } from '../plan/releases.ts';
-import { type Message, msg, sentences } from '../text/message.ts';
+import { english, type Message, msg, sentences } from '../text/message.ts';
 import { textOf, warningsOf } from '../text/worded.ts';
 import type { Review, Taken } from './proposal.ts';
 
@@ -17,7 +17,14 @@ import type { Review, Taken } from './proposal.ts';
 type Warning = (taken: Taken, services: Services) => Message | false | undefined;
 
 /** Warnings that follow from the phone and the order alone, in the order in which they are shown. */
-const WARNINGS: readonly Warning[] = [unreadable, otherSystem, waitingWipe, incompleteSystem, lowBattery];
+const WARNINGS: readonly Warning[] = [
+  unreadable,
+  wrongStart,
+  waitingWipe,
+  incompleteSystem,
+  unfinishedWipe,
+  lowBattery,
+];
 
 type Planner<O> = (order: O, taken: Taken, services: Services, signal: AbortSignal) => Promise<Review>;
 
@@ -34,7 +41,8 @@ const PLAN_MS = 10_000;
 export async function reviewOf(services: Services, taken: Taken, signal: AbortSignal): Promise<Review> {
   const planned = await plan(services, taken, signal);
   const general = WARNINGS.flatMap((warning) => warning(taken, services) || []);
-  return { ...planned, warnings: [...general, ...planned.warnings] };
+  const byText = new Map([...general, ...planned.warnings].map((warning) => [english(warning), warning]));
+  return { ...planned, warnings: [...byText.values()] };
 }
 
 async function plan(services: Services, taken: Taken, signal: AbortSignal): Promise<Review> {
@@ -58,33 +66,50 @@ function unreadable({ problem }: Taken): Message | undefined {
   );
 }
 
-function otherSystem({ order, reading }: Taken): Message | false | undefined {
-  const runsOther = reading && 'session' in reading && reading.otherSystem;
-  return runsOther && order.kind !== 'install' && msg('This phone does not run Ubuntu Touch.');
+/** Only a phone that a person has named gets this far. */
+function wrongStart({ order, phone, reading }: Taken): Message | undefined {
+  const otherSystem = reading && 'session' in reading ? Boolean(reading.otherSystem) : undefined;
+  return whyNotFrom(order, phone.attachment?.state, otherSystem)?.reason;
 }
 
-function waitingWipe({ reading }: Taken): Message | false | undefined {
+function waitingWipe({ phone }: Taken, { stores }: Services): Message | false {
+  const { wipeIsSet } = stores.phoneRecords.viewOf(phone);
+  return wipeIsSet && msg('A wipe is still set on this phone. It will run the next time recovery starts.');
+}
+
+function incompleteSystem({ phone, order }: Taken, { stores }: Services): Message | false {
+  if (stores.phoneRecords.viewOf(phone).system !== 'unknown') return false;
+  return usesServer(order)
+    ? msg('The system on this phone may be incomplete, so the whole system is installed.')
+    : msg(
+        'The system on this phone may be incomplete. This order does not repair it, so the phone may not start.',
+      );
+}
+
+function unfinishedWipe({ phone, order }: Taken, { stores }: Services): Message | false {
+  const { unfinished, data, wipeIsSet } = stores.phoneRecords.viewOf(phone);
+  if (!unfinished || !wipes(unfinished.order)) return false;
+  if (wipes(order))
+    return (
+      hasPassword(unfinished.order) &&
+      !hasPassword(order) &&
+      msg('The failed job had a password. These options set none.')
+    );
   return (
-    reading &&
-    'session' in reading &&
-    expectationFrom(reading.upgrader.pending).wipe &&
-    msg('A wipe is still set on this phone. It will run the next time recovery starts.')
+    data !== 'wiped' &&
+    !wipeIsSet &&
+    msg("A wipe failed on this phone. With these options, the owner's data is not wiped.")
   );
 }
 
-function incompleteSystem({ phone, order }: Taken, { stores }: Services): Message | false | undefined {
-  return (
-    stores.phoneRecords.get(phone).needsFullImage &&
-    wipes(order) &&
-    msg('The system on this phone may be incomplete.')
-  );
+function hasPassword(order: Order): boolean {
+  return 'password' in order && order.password !== undefined;
 }
 
 function lowBattery({ order, reading }: Taken, { stores }: Services): Message | undefined {
-  // An install's own checks have the battery, also that of a bootloader.
-  if (!reading || !('session' in reading) || order.kind === 'install') return undefined;
-  const least = stores.settings.value('apply_min_battery');
-  return warningsIn([checkBattery(reading, least, order.ignoreBattery)])[0];
+  if (!reading || !('session' in reading)) return undefined;
+  const ignores = 'ignoreBattery' in order && order.ignoreBattery;
+  return warningsIn([checkBattery(reading, stores.settings.value('apply_min_battery'), ignores)])[0];
 }
 
 function warningsIn(checks: readonly Check[]): Message[] {
