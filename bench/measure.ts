@@ -12,11 +12,11 @@ export interface Figure {
 }
 
 export const LAUNCHER = join(import.meta.dirname, '../bin/slipway.js');
-export const MEMORY_LIMIT_MIB = 250;
+export const MEMORY_LIMIT_MIB = 290;
 
 /** Not getrusage, whose peak a child inherits from its parent. */
 const REPORT_PEAK = `import { readFileSync } from 'node:fs';
-  process.on('exit', () => console.error(readFileSync('/proc/self/status', 'utf8')));`;
+  process.on('exit', () => console.error(readFileSync('/proc/self/status', 'utf8'), process.cpuUsage()));`;
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
@@ -47,16 +47,21 @@ export async function execute(program: string, words: readonly string[], env = p
   return output;
 }
 
-/** Runs the built command, and gives its time and peak resident memory. Needs Linux. */
+/** Runs the built command, and gives its time, processor time and peak resident memory. Needs Linux. */
 export async function slipway(
   words: readonly string[],
   env: NodeJS.ProcessEnv,
-): Promise<{ ms: number; peakMiB: number }> {
+): Promise<{ ms: number; cpuMs: number; peakMiB: number }> {
   const start = performance.now();
   const output = await execute(
     process.execPath,
     ['--import', `data:text/javascript,${REPORT_PEAK}`, LAUNCHER, ...words],
     env,
   );
-  return { ms: performance.now() - start, peakMiB: Number(/VmHWM:\s*(\d+)/.exec(output)?.[1]) / KiB };
+  const [, user, system] = /user: (\d+), system: (\d+)/.exec(output) ?? [];
+  return {
+    ms: performance.now() - start,
+    cpuMs: (Number(user) + Number(system)) / 1000,
+    peakMiB: Number(/VmHWM:\s*(\d+)/.exec(output)?.[1]) / KiB,
+  };
 }

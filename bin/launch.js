@@ -1,5 +1,6 @@
-// Plain JavaScript for Node 20. Slipway needs Node 24, so an older Node hands over to the one it ships.
+// Plain JavaScript for Node 20. Slipway needs Node 24, so an older Node hands over to the one that its install added.
 import module from 'node:module';
+import { OWN_NODE } from './own-node.js';
 
 const { existsSync } = module.createRequire(import.meta.url)('node:fs');
 
@@ -10,14 +11,10 @@ function stop(message) {
 
 function handOver(entry) {
   const require = module.createRequire(import.meta.url);
-  let node;
-  try {
-    node = require.resolve(`node/bin/node${process.platform === 'win32' ? '.exe' : ''}`);
-  } catch {
-    stop('Node 24 is missing. Install it, or run `npm rebuild node` with install scripts allowed.');
-  }
+  if (!existsSync(OWN_NODE))
+    stop('Node 24 is missing. Install it, or install Slipway again and allow its install script.');
   // The IPC channel closes when this process dies, which is how the child learns of a SIGKILL.
-  const child = require('node:child_process').spawn(node, [entry, ...process.argv.slice(2)], {
+  const child = require('node:child_process').spawn(OWN_NODE, [entry, ...process.argv.slice(2)], {
     stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
   });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {

@@ -19,5 +19,7 @@ export const LIMITS = {
   firmwareBytes: 16_384 * MiB,
   archiveEntries: 10_000,
   archiveUnpackedBytes: 32_768 * MiB,
+  /** Twice that of `xz -9`. */
+  xzDictionaryBytes: 128 * MiB,
   phoneOutputBytes: 2 * MiB,
 } as const;

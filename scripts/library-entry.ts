@@ -8,7 +8,7 @@ export function libraryEntry(names: readonly string[]): string {
 if (Number.parseInt(process.versions.node) < 24) {
   throw new Error(
     \`The slipway library needs Node 24 or later, and this is Node \${process.versions.node}. \` +
-      'Start your program with a newer Node. \`npx node\` starts the one that came with slipway.',
+      'Start your program with a newer Node.',
   );
 }
 

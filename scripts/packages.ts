@@ -3,9 +3,9 @@ import { dirname, join } from 'node:path';
 
 /**
  * Loaded from node_modules. Native modules cannot be bundled, and openpgp is LGPL: it stays replaceable.
- * xz-decompress is the one package in `bundleDependencies`, which scripts/prepare.js needs.
+ * @napi-rs/lzma is the one package in `bundleDependencies`, which scripts/prepare.js needs.
  */
-export const UNBUNDLED = ['lzma-native', 'usb', 'xz-decompress', 'openpgp'];
+export const UNBUNDLED = ['@napi-rs/lzma', 'usb', 'openpgp'];
 
 export interface Manifest {
   readonly name: string;
@@ -24,7 +24,6 @@ export function manifestOf(folder: string): Manifest {
 
 /** The folders of the unbundled packages and of all that they depend on, from the project's root. */
 export function unbundledFolders(): string[] {
-  // npm leaves lzma-native out where its binary does not load.
   const folders = new Set(UNBUNDLED.flatMap((name) => find(name, '.') ?? []));
   for (const folder of folders) {
     const { dependencies, optionalDependencies } = manifestOf(folder);

@@ -27,4 +27,6 @@ function isInstalled() {
 const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
 
 if (!isInstalled()) run('npm ci --include=dev --loglevel=error');
+// Quick where nothing is missing. npm skips it where scripts are off, and `npm install NAME` undoes a part of it.
+await import('./install/main.js');
 if (changedAt('dist/slipway.js') < Math.max(...SOURCES.map(changedAt))) run('npm run --silent build');

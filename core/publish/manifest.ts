@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Header } from 'tar-stream';
 import { tarEntries } from '../archive/tar.ts';
-import { unxz } from '../archive/xz.ts';
-import { messageOf, SlipwayError } from '../errors.ts';
+import { type Chunks, unxz } from '../archive/xz.ts';
+import { hasCode, messageOf, SlipwayError } from '../errors.ts';
 import { readRegular } from '../store/regular-file.ts';
 
 /** What one tar entry does, in little memory: a rootfs has a hundred thousand of them. */
@@ -30,10 +30,14 @@ export function normalPath(name: string): string {
 }
 
 /** Reads a whole tarball, and refuses one that a recovery could not apply. */
-export async function readManifest(file: string, name: string, signal: AbortSignal): Promise<Manifest> {
+export function readManifest(file: string, name: string, signal: AbortSignal): Promise<Manifest> {
+  return manifestOf(unxz(readRegular(file, { signal })), name, signal);
+}
+
+export async function manifestOf(tar: Chunks, name: string, signal: AbortSignal): Promise<Manifest> {
   const members: Member[] = [];
   try {
-    for await (const { header, body } of tarEntries(unxz(readRegular(file, { signal })))) {
+    for await (const { header, body } of tarEntries(tar)) {
       const fault = faultOf(header);
       if (fault) throw new Error(fault);
       const hash = createHash('sha256').update(attributesOf(header));
@@ -54,6 +58,7 @@ export async function readManifest(file: string, name: string, signal: AbortSign
     return members;
   } catch (cause) {
     signal.throwIfAborted();
+    if (hasCode(cause, 'usage')) throw cause;
     throw new SlipwayError('usage', `${name} is not an update tarball: ${messageOf(cause)}.`, {
       cause,
       remedy: HOW_TO_PACK,

@@ -1,9 +1,11 @@
+import { xz } from '../archive/xz.ts';
+import { tee } from '../async/tee.ts';
 import { hasCode, remedyFor, SlipwayError, systemCode } from '../errors.ts';
 import type { Image } from '../repository/image-index.ts';
 import type { BuiltFile } from './built/file.ts';
-import { asPayload, stemFor } from './built/pack.ts';
+import { asPayload, asTar, isPayload, stemFor } from './built/pack.ts';
 import type { Editor } from './editor.ts';
-import { type Manifest, readManifest } from './manifest.ts';
+import { type Manifest, manifestOf, readManifest } from './manifest.ts';
 import { type Described, describeTarball } from './parts.ts';
 import { addToPool, checkPayload, type Payload, stemOf } from './pool.ts';
 
@@ -22,17 +24,36 @@ export async function addTarballs(
 ): Promise<Tarball[]> {
   const tarballs: Tarball[] = [];
   for (const file of files) {
-    const payload = await addToPool(editor, stemFor(file), asPayload(file, signal));
+    const { payload, manifest } = await (isPayload(file) ? copyToPool : packToPool)(editor, file, signal);
     if (tarballs.some((other) => other.payload.checksum === payload.checksum)) {
       throw new SlipwayError('usage', `${file.path} is the same as another tarball of this build.`, {
         remedy: 'Give each file once.',
       });
     }
-    // The copy is what gets checked, since a build system may still be writing the original.
-    const manifest = await readManifest(editor.files.locate(payload.path), file.path, signal);
     tarballs.push({ ...describeTarball(stemOf(payload.path), manifest), payload, manifest });
   }
   return tarballs;
+}
+
+type Added = Pick<Tarball, 'payload' | 'manifest'>;
+
+async function copyToPool(editor: Editor, file: BuiltFile, signal: AbortSignal): Promise<Added> {
+  const payload = await addToPool(editor, stemFor(file), asPayload(file, signal));
+  // The copy is what gets checked, since a build system may still be writing the original.
+  return { payload, manifest: await readManifest(editor.files.locate(payload.path), file.path, signal) };
+}
+
+/** The tar is checked on its way into the compressor. Unpacking it afterwards would use only one core. */
+async function packToPool(editor: Editor, file: BuiltFile, caller: AbortSignal): Promise<Added> {
+  const failure = new AbortController();
+  const signal = AbortSignal.any([caller, failure.signal]);
+  const [toPack, toCheck] = tee(asTar(file, signal), signal);
+  const payload = addToPool(editor, stemFor(file), xz(toPack));
+  const manifest = manifestOf(toCheck, file.path, signal);
+  // Both must have stopped before the tree's edit is undone.
+  await Promise.all([payload, manifest].map((work) => work.catch((error: unknown) => failure.abort(error))));
+  signal.throwIfAborted();
+  return { payload: await payload, manifest: await manifest };
 }
 
 /** All of a full image but its version file. What is among `known` is not read again. */

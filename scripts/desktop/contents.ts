@@ -34,15 +34,9 @@ const LAYOUTS: Record<string, Layout> = {
   },
 };
 
-/** Lists what is kept, so that the `node` package and a clone's other files cannot get in. */
+/** Lists what is kept, so that the added Node and a clone's other files cannot get in. */
 export function isLeftOut(platform: string, arch: string): (path: string) => boolean {
-  const unused = [
-    /^\/dist\/types/,
-    /^\/node_modules\/@types/,
-    /^\/node_modules\/lzma-native\/(deps|src)/,
-    new RegExp(`/prebuilds/(?!${platform}-${arch})`),
-    /\.map$/,
-  ];
+  const unused = [/^\/dist\/types/, /^\/node_modules\/@types/, /\.map$/];
   const tools = androidToolsFolder(platform, arch);
   const kept = [
     ...['package.json', 'bin', 'dist', 'assets/icons/icon.png', ...unbundledFolders()],

@@ -1,9 +1,9 @@
 // What an install gets on each system and processor, read from the lockfile and the binaries themselves.
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { NATIVE_HOSTS } from '../../core/archive/xz.ts';
 import lockfile from '../../package-lock.json' with { type: 'json' };
 import { androidToolsFolder } from '../../scripts/android-tools.ts';
+import { LZMA_BINARIES } from '../../scripts/install/pinned.js';
 
 const HOSTS = ['linux', 'darwin', 'win32'].flatMap((os) => ['x64', 'arm64'].map((cpu) => [os, cpu]));
 const PACKAGES = Object.entries(lockfile.packages).map(([path, entry]) => ({
@@ -11,9 +11,6 @@ const PACKAGES = Object.entries(lockfile.packages).map(([path, entry]) => ({
   name: path.split('node_modules/').at(-1),
   path,
 }));
-
-/** The start of the CRC32 table that liblzma holds. */
-const LIBLZMA_MARK = Buffer.from('963007772c610eee', 'hex');
 
 const ELF = { 0x3e: 'x64', 0xb7: 'arm64', 0x28: 'arm' };
 const MACH_O = { 0x100_0007: 'x64', 0x100_000c: 'arm64' };
@@ -35,8 +32,8 @@ function hostsOf(path) {
 
 test('no package that an install needs runs a compiler', () => {
   const needed = PACKAGES.filter(({ hasInstallScript, optional }) => hasInstallScript && !optional);
-  // These print a notice, or choose a binary that npm has.
-  expect(needed.map(({ name }) => name)).toEqual(['core-js', 'esbuild', 'node']);
+  // Slipway's own, which has no name here, and two that print a notice or choose a binary that npm has.
+  expect(needed.map(({ name }) => name)).toEqual(['', 'core-js', 'esbuild']);
   expect(needed.filter(({ path }) => existsSync(`${path}/binding.gyp`))).toEqual([]);
 });
 
@@ -47,24 +44,18 @@ describe.each(HOSTS)('%s on %s', (os, cpu) => {
     const binariesOf = ({ optionalDependencies = {} }) =>
       PACKAGES.filter((other) => other.cpu && other.os && other.name in optionalDependencies);
     const families = PACKAGES.filter((parent) => binariesOf(parent).length > 1);
-    expect(families.map(({ name }) => name)).toEqual(expect.arrayContaining(['usb', 'esbuild', 'rolldown']));
+    expect(families.map(({ name }) => name)).toEqual(
+      expect.arrayContaining(['@napi-rs/lzma', 'usb', 'esbuild', 'rolldown']),
+    );
     const lacking = families.filter(
       (parent) => !binariesOf(parent).some((binary) => binary.os.includes(os) && binary.cpu.includes(cpu)),
     );
     expect(lacking.map(({ name }) => name)).toEqual([]);
   });
 
-  test.skipIf(!existsSync('node_modules/lzma-native'))('lzma-native is used only where it is sound', () => {
-    const folder = `node_modules/lzma-native/prebuilds/${host}`;
-    const isSound = (binary) => {
-      const liblzma = os === 'win32' ? `${folder}/liblzma.dll` : binary;
-      return (
-        [binary, liblzma].every((path) => existsSync(path) && hostsOf(path).includes(host)) &&
-        readFileSync(liblzma).includes(LIBLZMA_MARK)
-      );
-    };
-    const sound = ['node', 'electron'].every((runtime) => isSound(`${folder}/${runtime}.napi.node`));
-    expect(NATIVE_HOSTS.includes(host)).toBe(sound);
+  test('the xz binary that an install on an older Node fetches is the one in the lockfile', () => {
+    const { name, ...pinned } = LZMA_BINARIES[host];
+    expect(lockfile.packages[`node_modules/${name}`]).toMatchObject({ ...pinned, os: [os], cpu: [cpu] });
   });
 
   test.runIf(androidToolsFolder(os, cpu))('it can run the adb and fastboot that it gets', () => {

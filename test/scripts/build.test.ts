@@ -21,7 +21,7 @@ test("the library's declarations stand alone, and fit its example", () => {
 });
 
 test('npm installs what is not bundled', () => {
-  const installed = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+  const installed = Object.keys(manifest.dependencies);
   expect(installed).toEqual(expect.arrayContaining(UNBUNDLED));
 });
 
@@ -38,8 +38,8 @@ test('the library loads by import and by require, and tells an older Node what i
 test('the notices give a licence text for each package', () => {
   const [, ...sections] = readFileSync('dist/NOTICES.txt', 'utf8').split(/^-{80}\n\n/m);
   const bare = sections.filter((section) => !section.trim().includes('\n'));
-  // Those are the binaries of usb, whose text is there.
-  expect(bare.filter((section) => !section.startsWith('@node-usb/'))).toEqual([]);
+  // Those are the binaries of usb and of the xz library, whose texts are there.
+  expect(bare.filter((section) => !/^(@node-usb\/|@napi-rs\/lzma-)/.test(section))).toEqual([]);
   expect(sections.find((section) => section.startsWith('openpgp '))).toMatch(
     /GNU LESSER GENERAL PUBLIC LICENSE[^]*GNU GENERAL PUBLIC LICENSE/,
   );

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { MessageError } from '../../errors/message-error.ts';
 import { KiB, MiB } from '../../limits.ts';
 import { msg } from '../../text/message.ts';
-import { FOOTER_MAGIC, STREAM_MAGIC } from './codec.ts';
+import { FOOTER_MAGIC, STREAM_MAGIC } from './format.ts';
 
 /** A stream's header and its footer are this long. */
 const EDGE = 12;

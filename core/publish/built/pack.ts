@@ -22,7 +22,7 @@ export function asPayload(file: BuiltFile, signal: AbortSignal): AsyncIterable<B
   return isPayload(file) ? readRegular(file.path, { highWaterMark: MiB, signal }) : xz(asTar(file, signal));
 }
 
-async function* asTar(file: BuiltFile, signal: AbortSignal): AsyncGenerator<Buffer> {
+export async function* asTar(file: BuiltFile, signal: AbortSignal): AsyncGenerator<Buffer> {
   if (!('compression' in file)) {
     const image = await readFile(file.path, { signal });
     return yield* [await packEntries({ [`partitions/${file.form}`]: image }), END_OF_TAR];

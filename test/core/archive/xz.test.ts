@@ -2,10 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { crc32 } from 'node:zlib';
 import * as fc from 'fast-check';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { NATIVE_HOSTS, unpackedSize } from '../../../core/archive/xz.ts';
-import { PORTABLE } from '../../../core/archive/xz/portable.ts';
+import { describe, expect, test, vi } from 'vitest';
+import { unpackedSize, unxz, xz } from '../../../core/archive/xz.ts';
 import { collect } from '../../../core/async/collect.ts';
 import { MiB } from '../../../core/limits.ts';
 import { failure } from '../../support/failure.ts';
@@ -14,10 +14,6 @@ import { holds } from '../../support/property.ts';
 import { scratch } from '../../support/scratch.ts';
 import { noise } from '../../support/tree/tarball.ts';
 import { sha256 } from '../../support/tree/tree.ts';
-
-const CODECS = { portable: PORTABLE };
-if (NATIVE_HOSTS.includes(`${process.platform}-${process.arch}`))
-  CODECS.native = (await import('../../../core/archive/xz/native.ts')).NATIVE;
 
 const TEXT = readFileSync('package-lock.json');
 const FEW = TEXT.subarray(0, 500);
@@ -35,13 +31,13 @@ const pieces = (bytes, size) =>
 const twoStreams = () =>
   Buffer.concat([realXz(TEXT, '-0'), Buffer.alloc(8), realXz(FEW, '-0'), Buffer.alloc(4)]);
 
-describe.skipIf(lacks('xz')).each(Object.entries(CODECS))('the %s xz', (_, { xz, unxz }) => {
+describe.skipIf(lacks('xz'))('xz', () => {
   test.each([
     ['nothing', Buffer.alloc(0)],
     ['one byte', Buffer.from('a')],
     ['text', TEXT],
     ['noise between text', Buffer.concat([noise(70_000), TEXT, noise(150_000, 'b'), TEXT])],
-    ['more than a window', Buffer.concat([Buffer.alloc(4 * MiB - 1000, 'abc'), TEXT])],
+    ['exactly one block', Buffer.alloc(12 * MiB, 'abc')],
   ])('packs %s so that xz reads it, with CRC32', async (_, data) => {
     const packed = await buffer(xz(pieces(data, 100_001)));
     expect(sha256(realXz(packed, '-d'))).toBe(sha256(data));
@@ -50,9 +46,22 @@ describe.skipIf(lacks('xz')).each(Object.entries(CODECS))('the %s xz', (_, { xz,
   });
 
   test('makes text small, and noise no larger', async () => {
-    expect((await buffer(xz([TEXT]))).length).toBeLessThan(1.2 * realXz(TEXT, '-3').length);
+    expect((await buffer(xz([TEXT]))).length).toBeLessThan(1.02 * realXz(TEXT, '-3').length);
     expect((await buffer(xz([noise(200_000)]))).length).toBeLessThan(200_200);
   });
+
+  test.skipIf(lacks('busybox'))(
+    'packs many blocks so that BusyBox reads them, however the data is cut',
+    async () => {
+      const blocks = [1, 2, 3, 4].flatMap((nth) => [noise(9000, `${nth}`), Buffer.alloc(10 * MiB, nth)]);
+      const data = Buffer.concat(blocks);
+      const packed = await buffer(xz(pieces(data, 70_001)));
+      const { stdout } = spawnSync('busybox', ['xzcat'], { input: packed, maxBuffer: Infinity });
+      expect(sha256(stdout)).toBe(sha256(data));
+      expect(sha256(realXz(packed, '-d'))).toBe(sha256(data));
+      expect(sha256(await buffer(xz([data])))).toBe(sha256(packed));
+    },
+  );
 
   test('gives back any mix of repeats', async () => {
     const run = fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 40 }), fc.nat(700));
@@ -68,12 +77,16 @@ describe.skipIf(lacks('xz')).each(Object.entries(CODECS))('the %s xz', (_, { xz,
     );
   });
 
-  test.each([['-9e'], ['--check=crc32'], ['--check=none'], ['-T2', '--block-size=50000']])(
-    'reads what xz %s packs',
-    async (...flags) => {
-      expect(sha256(await buffer(unxz(pieces(realXz(TEXT, ...flags), 999))))).toBe(sha256(TEXT));
-    },
-  );
+  test.each([
+    ['-9e'],
+    ['--check=crc32'],
+    ['--check=none'],
+    ['--check=sha256'],
+    ['--x86', '--delta', '--lzma2'],
+    ['-T2', '--block-size=50000'],
+  ])('reads what xz %s packs', async (...flags) => {
+    expect(sha256(await buffer(unxz(pieces(realXz(TEXT, ...flags), 999))))).toBe(sha256(TEXT));
+  });
 
   test('reads each stream of a file, as pxz writes them', async () => {
     for (const size of [37, MiB])
@@ -87,13 +100,41 @@ describe.skipIf(lacks('xz')).each(Object.entries(CODECS))('the %s xz', (_, { xz,
     expect(sha256(Buffer.concat([start, await buffer(first)]))).toBe(sha256(TEXT));
   });
 
-  test('refuses a file that is empty, cut, changed, followed by more, or asks for a huge dictionary', async () => {
+  test('refuses a file that is empty, cut, changed, or followed by more', async () => {
     const whole = realXz(FEW, '-0');
     const changed = (at) => Buffer.from(whole.with(at, whole.at(at) ^ 1));
     const bad = [0, 5, 100, -13, -1].flatMap((at) => [whole.subarray(0, at), changed(at)]);
-    const huge = realXz(FEW, '--lzma2=dict=192MiB,mf=hc3');
-    for (const bytes of [...bad, FEW, Buffer.concat([whole, FEW]), huge])
+    for (const bytes of [...bad, FEW, Buffer.concat([whole, FEW])])
       await expect(buffer(unxz([bytes]))).rejects.toThrow();
+  });
+
+  test('refuses a dictionary that needs too much memory, in any block of any stream', async () => {
+    const huge = realXz(FEW, '--lzma2=dict=192MiB,mf=hc3');
+    const mixed = Buffer.concat([noise(70_000), TEXT]);
+    const blocks = realXz(mixed, '-0', '-T1', `--block-list=${mixed.length - 100},100`);
+    // The second block's header is the same as the first one's, with the dictionary's size in its fifth byte.
+    const at = blocks.lastIndexOf(blocks.subarray(12, 24));
+    expect(at).toBeGreaterThan(12);
+    blocks[at + 4] = 40;
+    blocks.writeUInt32LE(crc32(blocks.subarray(at, at + 8)), at + 8);
+    for (const bytes of [huge, Buffer.concat([twoStreams(), huge]), blocks])
+      await expect(buffer(unxz(pieces(bytes, 4999)))).rejects.toThrow('more than 128 MiB');
+  });
+
+  test('closes its source when its reader stops', async () => {
+    const stream = realXz(TEXT, '-0');
+    let isClosed = false;
+    async function* endless() {
+      try {
+        for (;;) yield stream;
+      } finally {
+        isClosed = true;
+      }
+    }
+    const chunks = unxz(endless());
+    await chunks.next();
+    await chunks.return();
+    await vi.waitUntil(() => isClosed, 30_000);
   });
 
   test('stops unpacking when a cap is reached', async () => {
@@ -130,12 +171,4 @@ describe.skipIf(lacks('xz'))('the unpacked size', () => {
     for (const bytes of ['', FEW, Buffer.alloc(100_000), Buffer.concat([FEW, whole]), ...cut])
       await expect(sizeOf(bytes)).rejects.toThrow('not a whole xz file');
   });
-});
-
-test('the portable xz takes over where lzma-native does not load', async () => {
-  vi.resetModules();
-  vi.doMock('lzma-native', () => Promise.reject(new Error('invalid ELF header')));
-  onTestFinished(() => vi.doUnmock('lzma-native'));
-  const { xz } = await import('../../../core/archive/xz.ts');
-  expect(await buffer(xz([FEW]))).toEqual(await buffer(PORTABLE.xz([FEW])));
 });
