@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Stores } from '../core/home/stores.ts';
-import type { HistoryQuery } from '../core/ledger/ledger.ts';
+import type { HistoryQuery } from '../core/ledger/query.ts';
 import { remove, temporaryFolder } from '../test/support/files.ts';
 import { startPostgres } from '../test/support/postgres.ts';
 import { execute, type Figure, median, msOf, repeat } from './measure.ts';

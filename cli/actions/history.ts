@@ -4,12 +4,8 @@ import { SlipwayError } from '../../core/errors.ts';
 import { batchReport } from '../../core/reports/batch-report.ts';
 import type { Language } from '../../core/text/languages.ts';
 import { EXPORTS } from '../../core/reports/export.ts';
-import {
-  type Batch,
-  batchesWithStats,
-  type BatchStats,
-  type HistoryQuery,
-} from '../../core/ledger/ledger.ts';
+import { type Batch, batchesWithStats, type BatchStats } from '../../core/ledger/ledger.ts';
+import type { HistoryQuery } from '../../core/ledger/query.ts';
 import { describeOrder } from '../../core/order/order.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';

@@ -28,9 +28,10 @@ export async function getSetting(call: Invocation, key: string): Promise<void> {
 }
 
 export async function setSetting(call: Invocation, key: string, value: string | undefined): Promise<void> {
-  const { settings } = await call.stores();
+  const stores = await call.stores();
+  const { settings } = stores;
   if (value === undefined) settings.delete(key);
-  else settings.set(key, value);
+  else await stores.changeSetting(key, value);
   call.out.record('setting', { key, value: settings.get(key) }, `${key} is now "${settings.get(key)}".`);
   if (value !== undefined && !Object.hasOwn(SETTINGS, key))
     call.out.note(

@@ -1,9 +1,11 @@
 import { hostname } from 'node:os';
 import * as z from 'zod';
 import { type Server, serverSchema } from '../repository/server.ts';
+import { ChangeLog } from '../store/change-log.ts';
 import type { Database } from '../store/database.ts';
 import { Records } from '../store/records.ts';
 import { type Hook, hookSchema } from './hooks.ts';
+import { describeHook, describeSavedOrder, describeServer } from './for-the-record.ts';
 import { ModelNames } from './model-names.ts';
 import { type SavedOrder, savedOrderSchema } from './saved-orders.ts';
 import { Settings } from './settings.ts';
@@ -13,6 +15,8 @@ const label = z.string().trim().min(1).max(100);
 /** All that a person has set on a station. */
 export class Config {
   readonly database: Database;
+  /** Each change to what follows is recorded here. */
+  readonly changes: ChangeLog;
   readonly settings: Settings;
   /** Servers, by name. */
   readonly profiles: Records<Server>;
@@ -28,12 +32,22 @@ export class Config {
 
   constructor(database: Database) {
     this.database = database;
-    this.settings = new Settings(database);
-    this.profiles = new Records(database, 'profile', serverSchema);
-    this.overrides = new Records(database, 'override', label);
-    this.slots = new Records(database, 'slot', label);
-    this.hooks = new Records(database, 'hook', hookSchema);
-    this.savedOrders = new Records(database, 'saved order', savedOrderSchema);
+    const changes = new ChangeLog(database, () => ({
+      by: this.settings.value('operator') || null,
+      station: this.stationName,
+    }));
+    this.changes = changes;
+    this.settings = new Settings(database, changes);
+    this.profiles = new Records(database, 'profile', serverSchema, changes.of('server', describeServer));
+    this.overrides = new Records(database, 'override', label, changes.of<string>('override', String));
+    this.slots = new Records(database, 'slot', label, changes.of<string>('slot', String));
+    this.hooks = new Records(database, 'hook', hookSchema, changes.of('hook', describeHook));
+    this.savedOrders = new Records(
+      database,
+      'saved order',
+      savedOrderSchema,
+      changes.of('saved-order', describeSavedOrder),
+    );
     this.modelNames = new ModelNames(database);
   }
 

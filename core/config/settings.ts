@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { POLICIES } from '../order/policy.ts';
+import type { ChangeLog } from '../store/change-log.ts';
 import type { Database } from '../store/database.ts';
 import { LEDGER_FORM, MASK, maskLedgerAddress, parseLedgerAddress } from '../store/ledger-address.ts';
 import { Records } from '../store/records.ts';
@@ -118,6 +119,12 @@ function known(key: string): Setting<unknown> | undefined {
   return Object.hasOwn(SETTINGS, key) ? SETTINGS[key as SettingKey] : undefined;
 }
 
+/** Slipway cannot tell whether the value of a key that it only stores is a secret, so that stays out of the record. */
+function forTheRecord(value: string, key: string): string {
+  const setting = known(key);
+  return setting ? (setting.mask?.(value) ?? value) : MASK;
+}
+
 /** Why a key cannot take a value, where it cannot. */
 export function settingProblem(key: string, value: string): SlipwayError | undefined {
   const setting = known(key);
@@ -135,8 +142,13 @@ export class Settings {
   readonly changed = new Emitter<{ key: string; value: string }>();
   readonly #stored: Records<string>;
 
-  constructor(database: Database) {
-    this.#stored = new Records(database, 'setting', z.string().max(65_536));
+  constructor(database: Database, changes?: ChangeLog) {
+    this.#stored = new Records(
+      database,
+      'setting',
+      z.string().max(65_536),
+      changes?.of('setting', forTheRecord),
+    );
   }
 
   value<K extends SettingKey>(key: K): ValueOf<K> {

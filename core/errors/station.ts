@@ -139,12 +139,17 @@ export const STATION_ERRORS = {
       notAdmitted: {
         cause: 'PostgreSQL does not let this computer in.',
         remedy:
-          "Add this computer to pg_hba.conf on the server. If that asks for TLS, add sslmode=verify-full to the ledger's address.",
+          "Add this computer to pg_hba.conf on the server. If that asks for TLS, take sslmode=disable out of the ledger's address.",
       },
       certificate: {
         cause: "The server's certificate is not trusted, or the server has no TLS.",
         remedy:
-          "Check that the server has TLS turned on, and that its certificate is valid and names this host. Give the certificate authority's file as sslrootcert in the ledger's address.",
+          "Check that the server has TLS turned on, and that its certificate is valid and names this host. Give the certificate authority's file as sslrootcert in the ledger's address. If the server signed its own certificate, give that file, or use sslmode=require.",
+      },
+      sslmode: {
+        cause: "The TLS options in the ledger's address do not go together.",
+        remedy:
+          "Set sslmode in the ledger's address to disable, allow, prefer, require, verify-ca or verify-full. For verify-ca, also give sslrootcert as a file.",
       },
       database: {
         cause: 'The database does not exist, or is not in UTF-8.',

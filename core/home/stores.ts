@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { Backups } from '../backup/backups.ts';
 import { Config } from '../config/config.ts';
+import { SlipwayError } from '../errors.ts';
 import { LEDGER_TIMINGS } from '../ledger/floor.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import { PhoneRecords } from '../ledger/phone-records.ts';
@@ -9,6 +10,7 @@ import { sqliteLedger } from '../ledger/sqlite/ledger.ts';
 import { Database } from '../store/database.ts';
 import { findHome, type Home } from '../store/home.ts';
 import { Locks } from '../store/locks.ts';
+import { msg } from '../text/message.ts';
 import { Requests } from './requests.ts';
 import { Traces } from './traces.ts';
 
@@ -37,12 +39,31 @@ export class Stores extends Config implements AsyncDisposable {
     const address = ledger ?? this.settings.value('ledger');
     const station = (): string => this.stationName;
     this.ledger = address
-      ? new SharedLedger({ address, timings, database, locks, phoneRecords, station })
-      : sqliteLedger(database, locks);
+      ? new SharedLedger({
+          address,
+          timings,
+          database,
+          locks,
+          changeLog: this.changes,
+          phoneRecords,
+          station,
+        })
+      : sqliteLedger(database, locks, this.changes);
     this.requests = new Requests(database);
     this.traces = new Traces(database);
     const backupFolder = (): string => this.settings.value('backup_folder') || join(home.data, 'backups');
     this.backups = new Backups(database, locks, backupFolder);
+  }
+
+  /** For a value from a person. It also asks a shared ledger whether a station's name is free. */
+  async changeSetting(key: string, value: string): Promise<void> {
+    const isNewName = key === 'station_name' && value !== this.stationName;
+    if (isNewName && (await this.ledger.floor?.isNameTaken(value))) {
+      throw new SlipwayError('usage', msg('Another station has the name {name}.', { name: value }), {
+        remedy: msg('Choose another name.'),
+      });
+    }
+    this.settings.set(key, value);
   }
 
   /** Applies `keep_logs_days`, at most once an hour. */

@@ -1,16 +1,21 @@
-import * as z from 'zod';
 import type { ErrorCode } from '../errors.ts';
-import { type JobRecord, OUTCOMES, STAGES } from './record.ts';
+import type { BatchCount, Figure } from './batch-counts.ts';
+import { type JobRecord, STAGES } from './record.ts';
 
 export interface BatchStats {
   /** Phones, each by its last job in the batch. */
   readonly passed: number;
   readonly failed: number;
+  /** The phones that passed, over the time from the batch's first start to its last end. */
   readonly perHour: number | null;
   /** The mean length of a job that passed. */
   readonly cycleSeconds: number | null;
   /** The share of phones, from 0 to 1, whose first job passed. Null before any job has ended. */
   readonly firstPassYield: number | null;
+  /** Jobs by the verdict of the `check` hook. */
+  readonly checks: { readonly passed: number; readonly failed: number };
+  /** Jobs in which another hook failed. */
+  readonly jobsWithFailedHook: number;
   /** Jobs by the hour in which they ended, oldest first: the last 48 hours that had any. */
   readonly byHour: readonly { readonly hour: string; readonly passed: number; readonly failed: number }[];
   /** The mean length of each stage in the last 100 jobs that changed a phone and passed. */
@@ -36,63 +41,61 @@ export interface Conflict {
 }
 
 export const MAX_CONFLICTS = 100;
-const MAX_HOURS = 48;
+export const MAX_HOURS = 48;
 export const TIMED_JOBS = 100;
+/** The timed jobs are sought among this many of the batch's newest. */
+export const RECENT_JOBS = 1000;
 
-/** Ended jobs that are alike. The database counts them, so that a large batch is never read whole. */
-export const jobGroupSchema = z.object({
-  /** Such as 2026-03-02T10, in UTC. */
-  hour: z.string(),
-  station: z.string(),
-  outcome: z.enum(OUTCOMES),
-  code: z.custom<ErrorCode>().nullable(),
-  slot: z.string().nullable(),
-  /** Among the jobs of its phone in the batch. */
-  isFirst: z.coerce.boolean(),
-  isLast: z.coerce.boolean(),
-  jobs: z.number(),
-  seconds: z.number(),
-  startedAt: z.string(),
-  endedAt: z.string(),
-});
-
-type JobGroup = z.infer<typeof jobGroupSchema>;
+/** The figures that have a few rows in any batch. The others grow with it, and are read in part. */
+export const SMALL_FIGURES: readonly Figure[] = [
+  'all',
+  'first',
+  'last',
+  'check',
+  'failed hook',
+  'cause',
+  'slot',
+];
+export const HOURLY_FIGURES: readonly Figure[] = ['passed in hour', 'failed in hour'];
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-const count = (groups: JobGroup[]): number => sum(groups.map(({ jobs }) => jobs));
-const passing = (groups: JobGroup[]): JobGroup[] => groups.filter(({ outcome }) => outcome !== 'failed');
-const failing = (groups: JobGroup[]): JobGroup[] => groups.filter(({ outcome }) => outcome === 'failed');
+const jobsIn = (counts: readonly BatchCount[]): number => sum(counts.map(({ jobs }) => jobs));
 const tenths = (value: number): number => Number(value.toFixed(1));
 
-export function hasConflicts(groups: JobGroup[]): boolean {
-  return passing(groups).some(({ isLast }) => !isLast);
-}
-
 export function batchStats(
-  all: JobGroup[],
+  counts: readonly BatchCount[],
   timed: JobRecord['stageSeconds'][],
   conflicts: Conflict[],
   only: string | undefined,
 ): BatchStats {
-  const groups = all.filter(({ station }) => (only ?? station) === station);
-  const first = groups.filter(({ isFirst }) => isFirst);
-  const last = groups.filter(({ isLast }) => isLast);
-  const passed = count(passing(last));
-  const times = last.flatMap(({ startedAt, endedAt }) => [startedAt, endedAt]).sort();
+  const of = (figure: Figure, name?: string): BatchCount[] =>
+    counts.filter((one) => one.figure === figure && (name ?? one.name) === one.name);
+  const passed = jobsIn(of('last', 'passed'));
+  const phones = jobsIn(of('first'));
+  const times = of('all')
+    .flatMap(({ startedAt, endedAt }) => [startedAt, endedAt])
+    .sort();
   const hours = (Date.parse(times.at(-1) ?? '') - Date.parse(times[0] ?? '')) / 3_600_000;
   return {
     passed,
-    failed: count(failing(last)),
+    failed: jobsIn(of('last', 'failed')),
     perHour: passed > 0 && hours > 0 ? Math.round(passed / hours) : null,
-    cycleSeconds: passed > 0 ? tenths(sum(passing(last).map(({ seconds }) => seconds)) / passed) : null,
-    firstPassYield: first.length > 0 ? count(passing(first)) / count(first) : null,
-    byHour: [...Map.groupBy(groups, ({ hour }) => `${hour}:00:00.000Z`)]
-      .sort(([a], [b]) => a.localeCompare(b))
+    cycleSeconds:
+      passed > 0 ? tenths(sum(of('last', 'passed').map(({ seconds }) => seconds)) / passed) : null,
+    firstPassYield: phones > 0 ? jobsIn(of('first', 'passed')) / phones : null,
+    checks: { passed: jobsIn(of('check', 'passed')), failed: jobsIn(of('check', 'failed')) },
+    jobsWithFailedHook: jobsIn(of('failed hook')),
+    byHour: [...new Set(HOURLY_FIGURES.flatMap((figure) => of(figure)).map(({ name }) => name))]
+      .sort()
       .slice(-MAX_HOURS)
-      .map(([hour, its]) => ({ hour, passed: count(passing(its)), failed: count(failing(its)) })),
+      .map((hour) => ({
+        hour: `${hour}:00:00.000Z`,
+        passed: jobsIn(of('passed in hour', hour)),
+        failed: jobsIn(of('failed in hour', hour)),
+      })),
     stageSeconds: meanOfEachStage(timed),
-    failuresByCause: countBy(failing(groups), ({ code }) => ({ code: code ?? 'internal' })),
-    failuresBySlot: countBy(failing(groups), ({ station, slot }) => ({ station, slot })),
+    failuresByCause: countBy(of('cause'), ({ name }) => ({ code: name as ErrorCode })),
+    failuresBySlot: countBy(of('slot'), ({ station, name }) => ({ station, slot: name || null })),
     conflicts: conflicts.filter(({ stations }) => only === undefined || stations.includes(only)),
   };
 }
@@ -106,8 +109,8 @@ function meanOfEachStage(timed: JobRecord['stageSeconds'][]): JobRecord['stageSe
   );
 }
 
-function countBy<Key>(groups: JobGroup[], keyOf: (group: JobGroup) => Key): (Key & { jobs: number })[] {
-  return [...Map.groupBy(groups, (group) => JSON.stringify(keyOf(group)))]
-    .sort(([a, its], [b, others]) => count(others) - count(its) || a.localeCompare(b))
-    .map(([key, its]) => ({ ...(JSON.parse(key) as Key), jobs: count(its) }));
+function countBy<Key>(counts: BatchCount[], keyOf: (count: BatchCount) => Key): (Key & { jobs: number })[] {
+  return [...Map.groupBy(counts, (count) => JSON.stringify(keyOf(count)))]
+    .sort(([a, its], [b, others]) => jobsIn(others) - jobsIn(its) || a.localeCompare(b))
+    .map(([key, its]) => ({ ...(JSON.parse(key) as Key), jobs: jobsIn(its) }));
 }

@@ -16,6 +16,9 @@ export interface LedgerTimings {
 
 export const LEDGER_TIMINGS: LedgerTimings = { beatMs: 3000, leaseMs: 30_000, answerMs: 10_000 };
 
+/** How long after a station was last heard no other may take its name. */
+export const NAME_KEPT_DAYS = 7;
+
 export const floorPhoneSchema = z.object({
   serial: z.string(),
   /** The port where that has no name. */
@@ -45,8 +48,10 @@ export interface LedgerStatus {
   readonly address: string;
   /** Why the ledger cannot be used now. */
   readonly problem: Problem | null;
-  /** Jobs whose newest record has not reached it yet. */
+  /** Jobs whose newest record has not reached it yet, also from before the station had a ledger. */
   readonly waiting: number;
+  /** Another station is working under this station's name. */
+  readonly isNameTaken: boolean;
 }
 
 /** Disposing of it sends the job's record first, so that whoever claims the phone next sees it. It never throws. */
@@ -71,8 +76,10 @@ export interface Floor {
   /** Keeps other stations off a phone, under all these names. Throws `busy` where one has it. */
   claim(names: readonly string[]): Promise<Claim>;
   stations(): Promise<FloorStation[]>;
-  /** Sends all that the ledger lacks, also from before this station had it. Gives the number of jobs sent. */
+  /** Whether another station has this name. In an outage nobody knows, and it gives false. */
+  isNameTaken(name: string): Promise<boolean>;
+  /** Sends all that the ledger lacks, also what it has lost. Gives the number of jobs sent. */
   sync(): Promise<number>;
   /** Throws where the station could not work with the ledger. */
-  examine(): Promise<{ readonly clockAheadMs: number; readonly unshared: number }>;
+  examine(): Promise<{ readonly clockAheadMs: number; readonly isNameTaken: boolean }>;
 }

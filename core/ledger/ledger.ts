@@ -4,9 +4,12 @@ import type { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
 import { allowedSchema, type LineOrder } from '../order/line-order.ts';
 import { type Order, withoutPassword } from '../order/order.ts';
+import type { Change } from '../store/change-log.ts';
+import { msg, withTerminalText } from '../text/message.ts';
 import type { BatchStats } from './batch-stats.ts';
 import type { Floor } from './floor.ts';
-import { type JobRecord, OUTCOMES } from './record.ts';
+import type { ChangeQuery, JobQuery } from './query.ts';
+import type { Fields, JobRecord } from './record.ts';
 
 export type { BatchStats };
 
@@ -14,8 +17,9 @@ export type { BatchStats };
 export interface Ledger {
   readonly history: History;
   readonly batches: Batches;
+  readonly changes: Changes;
   /** What this station did itself. It needs no network, and is all there is where no ledger is shared. */
-  readonly own: Pick<Ledger, 'history' | 'batches'>;
+  readonly own: Pick<Ledger, 'history' | 'batches' | 'changes'>;
   /** Only where the ledger is shared. */
   readonly floor?: Floor;
   /** Sends what still waits, where it can. */
@@ -29,22 +33,6 @@ export function requireFloor({ floor }: Ledger): Floor {
       'Give --ledger postgres://USER:PASSWORD@HOST/DATABASE, or set SLIPWAY_LEDGER or the setting `ledger`.',
   });
 }
-
-export const historyQuerySchema = z.object({
-  /** Words that must all occur in a job's serial, model, slot, operator, batch, channel, build or error. */
-  search: z.string().max(200).optional(),
-  serial: z.string().optional(),
-  /** The `phone` of a record, which tells apart phones that share a serial. */
-  phone: z.string().optional(),
-  batch: z.string().optional(),
-  outcome: z.enum(OUTCOMES).optional(),
-  station: z.string().optional(),
-  /** Only jobs that come after the one with this id: the next page. */
-  before: z.int().optional(),
-  limit: z.int().min(1).optional(),
-});
-
-export type HistoryQuery = z.infer<typeof historyQuerySchema>;
 
 /** A job counts as running until this is disposed of, or its station dies. */
 export interface Lease extends AsyncDisposable {
@@ -63,8 +51,10 @@ export interface History {
   begin(record: Omit<JobRecord, 'id'>): Promise<Lease>;
   /** The record is durable once this resolves. With no log, the stored one stays. */
   save(record: JobRecord, log?: string): Promise<void>;
+  /** Sets fields of one of this station's jobs, also while another process runs it. An empty value removes one. */
+  attach(id: number, fields: Fields): Promise<JobRecord>;
   /** Newest first, a page at a time, so that an export of any size takes little memory. */
-  find(query?: HistoryQuery): AsyncIterable<JobRecord>;
+  find(query?: JobQuery): AsyncIterable<JobRecord>;
   get(id: number): Promise<JobRecord | undefined>;
   /** The recovery log of a job, or ''. */
   log(id: number): Promise<string>;
@@ -80,11 +70,22 @@ export interface History {
   pruneLogs(days: number): Promise<void>;
 }
 
+export interface Changes {
+  /** Newest first, a page at a time. */
+  find(query?: ChangeQuery): AsyncIterable<Change>;
+}
+
+export function noSuchJob(id: number): SlipwayError {
+  return new SlipwayError('usage', msg('There is no job {id}.', { id: String(id) }), {
+    remedy: withTerminalText(msg('Search for it in History.'), 'Run `slipway history`.'),
+  });
+}
+
 export function daysAgo(days: number): Date {
   return new Date(Date.now() - days * 86_400_000);
 }
 
-export async function lastJob(history: History, query: HistoryQuery): Promise<JobRecord | undefined> {
+export async function lastJob(history: History, query: JobQuery): Promise<JobRecord | undefined> {
   return (await Array.fromAsync(history.find({ ...query, limit: 1 })))[0];
 }
 
@@ -139,6 +140,8 @@ export interface Batches {
   require(id: string): Promise<Batch>;
   /** The open batch with the same order and server or, where there is none or `fresh` ends it, a new one. */
   open(order: LineOrder, server: string | null, fresh: boolean): Promise<Batch>;
+  /** The batch that `open` would go on with. It changes nothing. */
+  findOpen(order: Order, server: string | null): Promise<Batch | undefined>;
   /** Of the batches that could go on with this server, the one that was armed last. */
   lastOpen(server: string | null): Promise<Batch | undefined>;
   end(id: string): Promise<void>;

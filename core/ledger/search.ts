@@ -1,3 +1,4 @@
+import type { JobQuery } from './query.ts';
 import type { JobRecord } from './record.ts';
 
 const MAX_WORDS = 8;
@@ -11,6 +12,16 @@ export interface NumberedName {
 
 export function searchWords(search = ''): string[] {
   return search.toLowerCase().match(/\S+/g)?.slice(0, MAX_WORDS) ?? [];
+}
+
+export function searchTerms({ search, terms }: JobQuery): readonly (readonly string[])[] {
+  return terms ?? searchWords(search).map((word) => [word]);
+}
+
+/** How the search would be spelled as a serial. */
+export function spellingsOf(search = ''): string[] {
+  const text = search.trim();
+  return text ? [...new Set([text, text.toUpperCase(), text.toLowerCase()])] : [];
 }
 
 export function numberedNames(words: readonly string[]): NumberedName[] {
@@ -45,6 +56,7 @@ export function searchText(record: Omit<JobRecord, 'id'>): string {
     order.kind,
     error?.code,
     error?.title,
+    ...Object.entries(record.fields ?? {}).map(([name, value]) => `${name}=${value}`),
     record.startedAt.slice(0, 10),
   ]
     .filter(Boolean)

@@ -1,4 +1,5 @@
-import { type History, historyQuerySchema } from '../ledger/ledger.ts';
+import type { History } from '../ledger/ledger.ts';
+import { historyQuerySchema } from '../ledger/query.ts';
 import { validate } from '../text/validate.ts';
 import type { HistoryOptions, PastJob } from './types.ts';
 

@@ -1,26 +1,51 @@
-import type { Check } from '../job/check.ts';
+import { type Check, check } from '../job/check.ts';
 import type { Floor } from '../ledger/floor.ts';
-import { plural } from '../text/units.ts';
+import { type Message, msg, msgn, sentences, withTerminalText } from '../text/message.ts';
 
 const CLOCK_WARNING_MS = 60_000;
 
 /** Throws where the station could not work with the ledger. */
 export async function checkLedger(floor: Floor | undefined): Promise<Check[]> {
   if (!floor) return [];
-  const { clockAheadMs, unshared } = await floor.examine();
+  const { clockAheadMs, isNameTaken } = await floor.examine();
   const { address, waiting } = floor.status;
-  const unsent = waiting + unshared;
-  const checks: Check[] = [
-    { name: 'Ledger', status: 'pass', detail: `Slipway can read and write ${address}.` },
-  ];
-  if (unsent > 0) {
-    const detail = `The ledger lacks ${plural(unsent, 'job')} of this station. Run \`slipway ledger sync\`.`;
-    checks.push({ name: 'Ledger records', status: 'warn', detail });
+  const checks = [check(msg('Ledger'), 'pass', msg('Slipway can read and write {address}.', { address }))];
+  if (waiting > 0) {
+    const lacks = msgn(
+      waiting,
+      'The ledger lacks {count} job of this station.',
+      'The ledger lacks {count} jobs of this station.',
+    );
+    const remedy = withTerminalText(msg('Slipway is sending what it lacks.'), 'Run `slipway ledger sync`.');
+    checks.push(check(msg('Ledger records'), 'warn', sentences(lacks, remedy)));
   }
-  if (Math.abs(clockAheadMs) > CLOCK_WARNING_MS) {
-    const minutes = plural(Math.round(Math.abs(clockAheadMs) / 60_000), 'minute');
-    const detail = `This computer's clock is ${minutes} ${clockAheadMs > 0 ? 'ahead of' : 'behind'} the ledger's. Set both clocks from the network.`;
-    checks.push({ name: 'Ledger clock', status: 'warn', detail });
-  }
+  if (isNameTaken)
+    checks.push(
+      check(
+        'Station name',
+        'warn',
+        msg('Another station has the same name. Give this one a name of its own.'),
+      ),
+    );
+  if (Math.abs(clockAheadMs) > CLOCK_WARNING_MS)
+    checks.push(check(msg('Ledger clock'), 'warn', describeClock(clockAheadMs)));
   return checks;
+}
+
+function describeClock(aheadMs: number): Message {
+  const minutes = Math.round(Math.abs(aheadMs) / 60_000);
+  return sentences(
+    aheadMs > 0
+      ? msgn(
+          minutes,
+          "This computer's clock is {count} minute ahead of the ledger's.",
+          "This computer's clock is {count} minutes ahead of the ledger's.",
+        )
+      : msgn(
+          minutes,
+          "This computer's clock is {count} minute behind the ledger's.",
+          "This computer's clock is {count} minutes behind the ledger's.",
+        ),
+    msg('Set both clocks from the network.'),
+  );
 }

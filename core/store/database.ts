@@ -1,42 +1,9 @@
-import { mkdirSync } from 'node:fs';
+import { chmodSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DatabaseSync, type SQLInputValue, type SQLOutputValue, type StatementSync } from 'node:sqlite';
 import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import { whyNotWritable } from './disk.ts';
-
-/** Entry N takes the file from format N to N + 1. Released entries never change. */
-const MIGRATIONS = [
-  `CREATE TABLE records (kind TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, name)) WITHOUT ROWID;
-   CREATE TABLE documents (url TEXT PRIMARY KEY, etag TEXT NOT NULL, body BLOB NOT NULL);
-   CREATE TABLE locks (name TEXT NOT NULL, owner TEXT NOT NULL, PRIMARY KEY (name, owner)) WITHOUT ROWID;
-   CREATE TABLE jobs (
-     id INTEGER PRIMARY KEY, serial TEXT NOT NULL, batch TEXT, started_at TEXT NOT NULL,
-     outcome TEXT, search TEXT NOT NULL, record TEXT NOT NULL);
-   CREATE INDEX jobs_by_batch ON jobs (batch, serial);
-   CREATE INDEX jobs_by_serial ON jobs (serial);
-   CREATE INDEX jobs_by_outcome ON jobs (outcome);
-   CREATE TABLE job_logs (id INTEGER PRIMARY KEY REFERENCES jobs, log TEXT NOT NULL);`,
-  // In the order of their ids, so that a page of a batch needs no sorting of the whole.
-  'CREATE INDEX jobs_of_batch ON jobs (batch)',
-  // Jobs name the physical phone. Earlier ones knew only its serial, and did not say what they left on it.
-  // `sent` is the revision that a shared ledger has, and `finished` the job's place in the stream of finished jobs.
-  `ALTER TABLE jobs ADD COLUMN phone TEXT NOT NULL DEFAULT '';
-   UPDATE jobs SET phone = serial,
-     record = json_set(record, '$.key', lower(hex(randomblob(16))), '$.phone', serial, '$.system', NULL, '$.data', NULL);
-   DROP INDEX jobs_by_batch;
-   CREATE INDEX jobs_by_phone ON jobs (batch, phone);
-   ALTER TABLE jobs ADD COLUMN key TEXT AS (record ->> 'key');
-   ALTER TABLE jobs ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
-   ALTER TABLE jobs ADD COLUMN sent INTEGER;
-   ALTER TABLE jobs ADD COLUMN finished INTEGER;
-   UPDATE jobs SET finished = id WHERE outcome IS NOT NULL;
-   CREATE INDEX jobs_by_key ON jobs (key);
-   CREATE INDEX jobs_by_finish ON jobs (finished);
-   CREATE INDEX jobs_waiting ON jobs (id) WHERE sent < revision;
-   CREATE TABLE traces (id INTEGER PRIMARY KEY, job TEXT NOT NULL, trace BLOB NOT NULL);
-   UPDATE records SET value = json_set(json_remove(value, '$.suspect'), '$.needsFullImage', json('true'))
-     WHERE kind = 'phone' AND value ->> 'suspect';`,
-];
+import { MIGRATIONS } from './migrations.ts';
 
 const RESULTS = { busy: 5, readOnly: 8, inputOutput: 10, corrupt: 11, cannotOpen: 14, notADatabase: 26 };
 
@@ -51,6 +18,7 @@ export class Database {
   constructor(folder: string) {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     this.#path = join(folder, 'slipway.db');
+    makePrivate(this.#path);
     this.#sqlite = this.#explaining(() => new DatabaseSync(this.#path, { timeout: 10_000 }));
     try {
       this.#explaining(() => this.#useWal());
@@ -151,6 +119,22 @@ export class Database {
     const statement = this.#statements.get(sql) ?? this.#sqlite.prepare(sql);
     this.#statements.set(sql, statement);
     return statement;
+  }
+}
+
+/**
+ * The database holds passwords, and its folder may have been made by hand. SQLite gives the files that it adds beside it
+ * the same mode. A file that exists is not opened here, since closing it would drop this process's locks on it.
+ */
+function makePrivate(path: string): void {
+  for (const file of [path, `${path}-wal`, `${path}-shm`]) {
+    try {
+      const mode = statSync(file, { throwIfNoEntry: false })?.mode;
+      if (mode === undefined && file === path) writeFileSync(file, '', { flag: 'wx', mode: 0o600 });
+      if (mode !== undefined && mode & 0o077) chmodSync(file, mode & 0o700);
+    } catch {
+      // Another process made it first, or the disk has no modes. SQLite reports a file that cannot be used.
+    }
   }
 }
 

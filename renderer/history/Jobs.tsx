@@ -1,6 +1,6 @@
 import { History, Info, SearchX } from 'lucide-react';
 import { Fragment, type ReactNode, useState } from 'react';
-import type { HistoryQuery } from '../../core/ledger/ledger.ts';
+import type { HistoryQuery } from '../../core/ledger/query.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import { t, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';

@@ -101,34 +101,42 @@ export async function startPostgres(settings = ['fsync=off'], files: Record<stri
 
 /**
  * The network between one station and its ledger. Give the station `url`, and `set` how it behaves: `cut` drops every
- * connection, `frozen` takes all and answers nothing, and `answers-lost` breaks when a job has been stored.
+ * connection, `frozen` takes all and answers nothing, `answers-lost` breaks when a job has been stored, and
+ * `logs-held` stalls a connection that sends recovery logs. `uploads` has the bytes that came between two answers.
  */
 export async function ledgerNetwork(address: string) {
   const url = new URL(address);
   const port = Number(url.port);
   const sockets = new Set<Socket>();
+  const uploads: number[] = [];
   let state = 'up';
   const server = createServer({ noDelay: true }, (station) => {
     if (state === 'cut') return station.destroy();
     const ledger = connect({ port, host: '127.0.0.1', noDelay: true });
     let storing = false;
+    let uploaded = 0;
     for (const socket of [station, ledger]) {
       sockets.add(socket.on('error', () => {}));
       socket.on('close', () => [station, ledger].forEach((end) => sockets.delete(end.destroy())));
     }
     station.on('data', (bytes) => {
       storing ||= bytes.includes('INSERT INTO slipway_jobs');
+      uploaded += bytes.length;
+      if (state === 'logs-held' && bytes.includes('insert into "slipway_logs"')) ledger.cork();
       if (state !== 'frozen') ledger.write(bytes);
     });
     ledger.on('data', (bytes) => {
+      uploads.push(uploaded);
+      uploaded = 0;
       if (state !== 'answers-lost' || !storing) station.write(bytes);
       else if (bytes.includes('INSERT 0')) station.destroy();
     });
   });
   url.port = String(await listen(server));
-  const set = (next: 'up' | 'cut' | 'frozen' | 'answers-lost') => {
+  const set = (next: 'up' | 'cut' | 'frozen' | 'answers-lost' | 'logs-held') => {
     state = next;
+    for (const socket of sockets) while (socket.writableCorked) socket.uncork();
     if (next === 'cut') sockets.forEach((socket) => socket.destroy());
   };
-  return { url: url.href, set, [Symbol.dispose]: () => (set('cut'), void server.close()) };
+  return { url: url.href, set, uploads, [Symbol.dispose]: () => (set('cut'), void server.close()) };
 }

@@ -1,24 +1,14 @@
 import { hash } from 'node:crypto';
 import { type Insertable, sql } from 'kysely';
 import { goalOf, type Order } from '../../order/order.ts';
-import {
-  type BatchStats,
-  batchStats,
-  type Conflict,
-  hasConflicts,
-  jobGroupSchema,
-  MAX_CONFLICTS,
-  TIMED_JOBS,
-} from '../batch-stats.ts';
+import type { BatchStats } from '../batch-stats.ts';
 import type { SharedBatch } from '../ledger.ts';
-import type { JobRecord } from '../record.ts';
+import { statsOf } from './figures.ts';
 import type { Db, Tables } from './schema.ts';
 import { asName, asText } from './values.ts';
 
 export class PostgresBatches {
   readonly #db: Db;
-  /** The figures of ended batches, each with the last event that they are known to hold for. */
-  readonly #counted = new Map<string, { stats: BatchStats; event: number }>();
 
   constructor(db: Db) {
     this.#db = db;
@@ -52,6 +42,10 @@ export class PostgresBatches {
 
   async get(id: string): Promise<SharedBatch | undefined> {
     return (await this.list({ id }))[0];
+  }
+
+  async findOpen(order: Order, server: string | null): Promise<SharedBatch | undefined> {
+    return (await this.list({ goal: hashOf(order, server), open: true }))[0];
   }
 
   /** The open batch with the order and server of `begun`, which itself becomes that where there is none. */
@@ -93,54 +87,8 @@ export class PostgresBatches {
     return known && pins.length === 0 ? known : ((await this.get(own.id)) ?? own);
   }
 
-  /** An ended batch is counted again only where a job of it has come late, so that a list of many stays quick. */
-  async stats(id: string, station?: string): Promise<BatchStats> {
-    const [batch, key] = [asName(id), JSON.stringify([id, station])];
-    const known = this.#counted.get(key);
-    // OFFSET 0 keeps the search to the few newest jobs, and off the batch's many.
-    const { rows } = await sql<{ event: number; ended: boolean; changed: boolean }>`
-      SELECT (SELECT coalesce(max(finished), 0) FROM slipway_jobs) AS event,
-        EXISTS (SELECT FROM slipway_batches WHERE id = ${batch} AND ended_at IS NOT NULL) AS ended,
-        EXISTS (SELECT FROM (
-          SELECT batch FROM slipway_jobs WHERE finished > ${known?.event ?? Number.MAX_SAFE_INTEGER} OFFSET 0) newest
-          WHERE batch = ${batch}) AS changed`.execute(this.#db);
-    const { event = 0, ended, changed } = rows[0] ?? {};
-    const stats = known && !changed ? known.stats : await this.#count(batch, station);
-    if (ended) this.#counted.set(key, { stats, event });
-    return stats;
-  }
-
-  async #count(batch: string, station: string | undefined): Promise<BatchStats> {
-    const { rows } = await sql`
-      SELECT to_char(hour, 'YYYY-MM-DD"T"HH24') AS hour, station, outcome, code, slot, "isFirst", "isLast",
-        count(*) AS jobs, coalesce(sum(seconds), 0) AS seconds,
-        ${iso('min(started_at)')} AS "startedAt", ${iso('max(ended)')} AS "endedAt"
-      FROM (
-        SELECT outcome, code, station, seconds, started_at, coalesce(ended_at, started_at) AS ended,
-          date_trunc('hour', coalesce(ended_at, started_at) AT TIME ZONE 'UTC') AS hour,
-          CASE WHEN outcome = 'failed' THEN slot END AS slot,
-          lag(id) OVER phone IS NULL AS "isFirst", lead(id) OVER phone IS NULL AS "isLast"
-        FROM slipway_jobs WHERE batch = ${batch} WINDOW phone AS (PARTITION BY phone ORDER BY at, id)) jobs
-      WHERE outcome IS NOT NULL GROUP BY jobs.hour, 2, 3, 4, 5, 6, 7`.execute(this.#db);
-    const groups = rows.map((row) => jobGroupSchema.parse(row));
-    const latest = await this.#db
-      .selectFrom('slipway_jobs')
-      .select('record')
-      .where('batch', '=', batch)
-      .where('outcome', 'not in', ['failed', 'up-to-date'])
-      .$if(station !== undefined, (select) => select.where('station', '=', asName(station ?? '')))
-      .orderBy('at', 'desc')
-      .limit(TIMED_JOBS)
-      .execute();
-    const timed = latest.map(({ record }) => (JSON.parse(record) as JobRecord).stageSeconds);
-    return batchStats(groups, timed, hasConflicts(groups) ? await this.#conflicts(batch) : [], station);
-  }
-
-  async #conflicts(batch: string): Promise<Conflict[]> {
-    const { rows } = await sql<Conflict>`
-      SELECT serial, phone, stations FROM floor_conflicts WHERE batch = ${batch}
-      ORDER BY phone LIMIT ${MAX_CONFLICTS}`.execute(this.#db);
-    return rows;
+  stats(id: string, station?: string): Promise<BatchStats> {
+    return statsOf(this.#db, id, station);
   }
 
   /** It does nothing where the id is taken, or where it is open and its goal has an open batch. */
@@ -171,7 +119,7 @@ function rowOf({
 }: SharedBatch): Insertable<Tables['slipway_batches']> {
   return {
     id,
-    goal: hash('sha256', JSON.stringify([goalOf(order), server])),
+    goal: hashOf(order, server),
     job_order: JSON.stringify(order),
     server: server && asText(server),
     started_at: startedAt,
@@ -179,6 +127,6 @@ function rowOf({
   };
 }
 
-function iso(time: string): ReturnType<typeof sql.raw> {
-  return sql.raw(`to_char(${time} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`);
+function hashOf(order: Order, server: string | null): string {
+  return hash('sha256', JSON.stringify([goalOf(order), server]));
 }

@@ -1,9 +1,10 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
 import { SlipwayError } from '../../errors.ts';
 import { wipes } from '../../order/order.ts';
-import type { Finished, HistoryQuery } from '../ledger.ts';
+import type { Finished } from '../ledger.ts';
+import type { JobQuery } from '../query.ts';
 import type { JobRecord } from '../record.ts';
-import { numberedNames, searchText, searchWords } from '../search.ts';
+import { numberedNames, searchTerms, searchText, searchWords, spellingsOf } from '../search.ts';
 import type { Outgoing } from '../sqlite/outbox.ts';
 import type { Db } from './schema.ts';
 import { asName, asText, fromNow, hasExpired } from './values.ts';
@@ -78,23 +79,27 @@ export class PostgresJobs {
       .execute();
   }
 
-  /** Newest first, from the job after `before`. */
-  async page(query: HistoryQuery, before: JobName | undefined, limit: number): Promise<JobRecord[]> {
+  /** In the query's order, from the job after `before`. */
+  async page(query: JobQuery, before: JobName | undefined, limit: number): Promise<JobRecord[]> {
     let select = this.#db.selectFrom('slipway_jobs').select(READ);
     for (const column of ['serial', 'phone', 'batch', 'outcome', 'station'] as const) {
       const value = query[column];
       if (value !== undefined) select = select.where(sql.ref(column), '=', asName(value));
     }
+    if (query.since !== undefined) select = select.where('at', '>=', new Date(query.since));
+    if (query.until !== undefined) select = select.where('at', '<', new Date(query.until));
     // A scanned serial is the usual search, and its index spares reading every job.
-    const serial = asName(query.search?.trim() ?? '');
-    if (serial && (await this.#has(serial))) select = select.where('serial', '=', serial);
-    const words = searchWords(query.search);
-    for (const word of words) select = select.where(mentions(word));
-    for (const { whole, starts } of numberedNames(words))
+    const serial = await this.#firstKnown(spellingsOf(query.search).map(asName));
+    if (serial !== undefined) select = select.where('serial', '=', serial);
+    for (const texts of searchTerms(query)) select = select.where((row) => row.or(texts.map(mentions)));
+    for (const { whole, starts } of numberedNames(searchWords(query.search)))
       select = select.where((row) => row.or([mentions(whole), row.not(row.or(starts.map(mentions)))]));
+    const [order, follows] = query.oldestFirst ? (['asc', sql`>`] as const) : (['desc', sql`<`] as const);
     if (before !== undefined)
-      select = select.where(sql<SqlBool>`(at, id) < (SELECT at, id FROM slipway_jobs WHERE ${is(before)})`);
-    return (await select.orderBy('at', 'desc').orderBy('id', 'desc').limit(limit).execute()).map(recordOf);
+      select = select.where(
+        sql<SqlBool>`(at, id) ${follows} (SELECT at, id FROM slipway_jobs WHERE ${is(before)})`,
+      );
+    return (await select.orderBy('at', order).orderBy('id', order).limit(limit).execute()).map(recordOf);
   }
 
   async get(name: JobName): Promise<JobRecord | undefined> {
@@ -139,9 +144,12 @@ export class PostgresJobs {
       .execute();
   }
 
-  async #has(serial: string): Promise<boolean> {
-    const select = this.#db.selectFrom('slipway_jobs').select('id').where('serial', '=', serial).limit(1);
-    return (await select.executeTakeFirst()) !== undefined;
+  async #firstKnown(serials: readonly string[]): Promise<string | undefined> {
+    for (const serial of serials) {
+      const select = this.#db.selectFrom('slipway_jobs').select('id').where('serial', '=', serial).limit(1);
+      if (await select.executeTakeFirst()) return serial;
+    }
+    return undefined;
   }
 }
 
@@ -167,6 +175,13 @@ function columnsOf(record: JobRecord): object {
     kind: record.order.kind,
     channel: asName(record.channel),
     build_before: record.buildBefore,
+    fields: record.fields
+      ? Object.fromEntries(Object.entries(record.fields).map((pair) => pair.map(asText) as [string, string]))
+      : null,
+    wipe_method: record.wipe?.method ?? null,
+    wipe_verified: record.wipe?.verified ?? null,
+    check_passed: record.check?.passed ?? null,
+    failed_hooks: record.failedHooks?.length ?? 0,
     code: record.error?.code ?? null,
     started_at: record.startedAt,
     ended_at: record.endedAt,

@@ -1,7 +1,7 @@
 import { type ColumnType, type Generated, type Kysely, sql } from 'kysely';
 import { remedyFor, SlipwayError } from '../../errors.ts';
-import { FIRST_SHARED_ID } from '../floor.ts';
 import type { Outcome } from '../record.ts';
+import { LOCKS, MIGRATIONS } from './migrations.ts';
 
 type Time<Null = never> = ColumnType<Date | Null, Date | string | Null, Date | string | Null>;
 
@@ -53,95 +53,51 @@ export interface Tables {
   /** `late` is a build that a station chose in an outage, and that another's had beaten. */
   slipway_pins: { batch: string; model: string; build: number; late: boolean };
   slipway_claims: { name: string; holder: string; station: string; expires_at: Time };
-  /** `expires_at` is null once the station was closed. */
-  slipway_stations: { name: string; heard_at: Time<null>; expires_at: Time<null>; phones: string };
+  /** `expires_at` is null once the station was closed. `home` is the id of the home that has the name. */
+  slipway_stations: {
+    name: string;
+    heard_at: Time<null>;
+    expires_at: Time<null>;
+    phones: string;
+    home: string | null;
+  };
+  slipway_changes: {
+    id: Generated<number>;
+    key: string;
+    /** By the ledger's clock. */
+    at: Time;
+    station: string;
+    operator: string | null;
+    subject: string;
+    name: string;
+    action: string;
+    before: string | null;
+    after: string | null;
+    record: string;
+  };
 }
 
 export type Db = Kysely<Tables>;
 
-/** Keys of advisory locks. The first number spells "slip". */
-const LOCKS = { migrating: '1936484720, 1', finishing: '1936484720, 2' };
-
-/** Entry N takes the ledger from format N to N + 1. Released entries never change, and a view only gains columns. */
-const MIGRATIONS = [
-  `CREATE TABLE slipway_format (format integer NOT NULL);
-   INSERT INTO slipway_format VALUES (0);
-   CREATE TABLE slipway_jobs (
-     id bigint GENERATED ALWAYS AS IDENTITY (START ${FIRST_SHARED_ID}) PRIMARY KEY,
-     key text COLLATE "C" NOT NULL UNIQUE, revision integer NOT NULL, finished bigint UNIQUE,
-     expires_at timestamptz NOT NULL, at timestamptz NOT NULL,
-     serial text COLLATE "C" NOT NULL, phone text COLLATE "C" NOT NULL, station text COLLATE "C" NOT NULL,
-     operator text, batch text COLLATE "C", slot text, model text, kind text NOT NULL, channel text,
-     build_before bigint, build bigint, outcome text, code text, confirmed boolean NOT NULL, data text,
-     started_at timestamptz NOT NULL, ended_at timestamptz, seconds double precision,
-     search text NOT NULL, record text NOT NULL);
-   CREATE INDEX ON slipway_jobs (at, id);
-   CREATE INDEX ON slipway_jobs (serial);
-   CREATE INDEX ON slipway_jobs (batch, at, id);
-   CREATE INDEX ON slipway_jobs (batch, phone);
-   CREATE INDEX ON slipway_jobs (station, at, id);
-   CREATE INDEX ON slipway_jobs (expires_at) WHERE outcome IS NULL;
-   CREATE TABLE slipway_logs (key text PRIMARY KEY, station text NOT NULL, at timestamptz NOT NULL, log text NOT NULL);
-   CREATE INDEX ON slipway_logs (station, at);
-   CREATE TABLE slipway_phones (phone text PRIMARY KEY, changed_at timestamptz NOT NULL, record text NOT NULL);
-   CREATE TABLE slipway_batches (
-     id text COLLATE "C" PRIMARY KEY, goal text NOT NULL, job_order text NOT NULL, server text,
-     started_at timestamptz NOT NULL, ended_at timestamptz);
-   CREATE UNIQUE INDEX ON slipway_batches (goal) WHERE ended_at IS NULL;
-   CREATE TABLE slipway_pins (
-     batch text COLLATE "C" REFERENCES slipway_batches, model text, build bigint, late boolean NOT NULL,
-     PRIMARY KEY (batch, model, build));
-   CREATE UNIQUE INDEX ON slipway_pins (batch, model) WHERE NOT late;
-   CREATE TABLE slipway_claims (
-     name text PRIMARY KEY, holder text NOT NULL, station text NOT NULL, expires_at timestamptz NOT NULL);
-   CREATE TABLE slipway_stations (
-     name text COLLATE "C" PRIMARY KEY, heard_at timestamptz, expires_at timestamptz, phones text NOT NULL);
-
-   -- Writers take turns until they commit, so a reader that has seen number N can never be given a lower one.
-   CREATE SEQUENCE slipway_finished START ${FIRST_SHARED_ID};
-   CREATE FUNCTION slipway_take_turn() RETURNS trigger LANGUAGE plpgsql AS $$
-     BEGIN PERFORM pg_advisory_xact_lock(${LOCKS.finishing}); RETURN NULL; END $$;
-   CREATE TRIGGER take_turn BEFORE INSERT OR UPDATE ON slipway_jobs EXECUTE FUNCTION slipway_take_turn();
-   CREATE FUNCTION slipway_number() RETURNS trigger LANGUAGE plpgsql AS $$
-     BEGIN
-       IF (NEW.outcome, NEW.code) IS DISTINCT FROM (OLD.outcome, OLD.code) THEN
-         NEW.finished := nextval('slipway_finished');
-       END IF;
-       RETURN NEW;
-     END $$;
-   CREATE TRIGGER number BEFORE INSERT OR UPDATE ON slipway_jobs
-     FOR EACH ROW WHEN (NEW.outcome IS NOT NULL) EXECUTE FUNCTION slipway_number();
-
-   CREATE VIEW floor_jobs AS
-     SELECT id, key, serial, phone, model, station, slot, operator, batch, kind, channel, build_before,
-       build AS build_after, outcome, code AS error_code, confirmed, data, started_at, ended_at, seconds
-     FROM slipway_jobs;
-   CREATE VIEW floor_batches AS
-     SELECT id, server, started_at, ended_at, passed, failed,
-       (SELECT jsonb_object_agg(model, build) FROM slipway_pins WHERE batch = id AND NOT late) AS pins
-     FROM slipway_batches b, LATERAL (
-       SELECT count(*) FILTER (WHERE outcome <> 'failed') AS passed, count(*) FILTER (WHERE outcome = 'failed') AS failed
-       FROM (SELECT DISTINCT ON (phone) outcome FROM slipway_jobs WHERE batch = b.id ORDER BY phone, at DESC, id DESC) last
-     ) phones;
-   CREATE VIEW floor_conflicts AS
-     SELECT batch, phone, min(serial) AS serial, array_agg(station ORDER BY at, id) AS stations
-     FROM slipway_jobs WHERE batch IS NOT NULL GROUP BY batch, phone
-     HAVING count(*) FILTER (WHERE outcome <> 'failed') > 1 OR min(at) FILTER (WHERE outcome <> 'failed') < max(at);
-   CREATE VIEW floor_stations AS
-     SELECT name, heard_at,
-       CASE WHEN expires_at IS NULL THEN 'stopped' WHEN expires_at > now() THEN 'online' ELSE 'silent' END AS state,
-       (SELECT count(*) FROM slipway_jobs
-        WHERE station = name AND at > now() - interval '24 hours' AND outcome <> 'failed') AS passed,
-       (SELECT count(*) FROM slipway_jobs
-        WHERE station = name AND at > now() - interval '24 hours' AND outcome = 'failed') AS failed
-     FROM slipway_stations;`,
+const WRITTEN = [
+  'jobs',
+  'logs',
+  'phones',
+  'batches',
+  'pins',
+  'claims',
+  'stations',
+  'changes',
+  'counts',
+  'counted',
 ];
 
-const WRITTEN = ['jobs', 'logs', 'phones', 'batches', 'pins', 'claims', 'stations'];
+export async function needsMigration(db: Db): Promise<boolean> {
+  return (await formatOf(db)) < MIGRATIONS.length;
+}
 
 /** Makes or updates the tables. Stations that start together take turns, and all but the first find it done. */
 export async function migrate(db: Db): Promise<void> {
-  if ((await formatOf(db)) === MIGRATIONS.length) return;
   await db.transaction().execute(async (inside) => {
     await sql.raw(`SELECT pg_advisory_xact_lock(${LOCKS.migrating})`).execute(inside);
     for (const step of MIGRATIONS.slice(await formatOf(inside))) await sql.raw(step).execute(inside);

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
-import { type FloorPhone, floorPhoneSchema, type FloorStation } from '../floor.ts';
-import { type PhoneRecord, phoneRecordSchema } from '../phone-records.ts';
+import { type FloorPhone, floorPhoneSchema, type FloorStation, NAME_KEPT_DAYS } from '../floor.ts';
+import { type PhoneRecord, phoneRecordSchema } from '../known/known.ts';
 import type { Db } from './schema.ts';
 import { asName, fromNow, hasExpired } from './values.ts';
 
@@ -14,18 +14,33 @@ export class PostgresStations {
     this.#leaseMs = leaseMs;
   }
 
-  /** With no phones, the station says that it is closing. */
-  async report(name: string, phones?: readonly FloorPhone[]): Promise<void> {
-    const row = {
-      heard_at: fromNow(0),
-      expires_at: phones ? fromNow(this.#leaseMs) : null,
-      phones: JSON.stringify(phones ?? []),
-    };
-    await this.#db
-      .insertInto('slipway_stations')
-      .values({ name: asName(name), ...row })
-      .onConflict((old) => old.column('name').doUpdateSet(row))
-      .execute();
+  /**
+   * With no phones, the station says that it is closing. A name that its home had before is closed, and free again.
+   * Gives false where another station that is online had the name first.
+   */
+  async report(name: string, home: string, phones?: readonly FloorPhone[]): Promise<boolean> {
+    const { rows } = await sql<{ home: string }>`
+      WITH renamed AS (
+        UPDATE slipway_stations SET home = NULL, expires_at = NULL, phones = '[]'
+        WHERE home = ${home} AND name <> ${asName(name)})
+      INSERT INTO slipway_stations AS old (name, home, heard_at, expires_at, phones)
+      VALUES (${asName(name)}, ${home}, now(), ${phones ? fromNow(this.#leaseMs) : null}, ${JSON.stringify(phones ?? [])})
+      ON CONFLICT (name) DO UPDATE SET heard_at = now(), expires_at = excluded.expires_at, phones = excluded.phones,
+        home = CASE WHEN old.expires_at > now() THEN coalesce(old.home, ${home}) ELSE ${home} END
+      RETURNING home`.execute(this.#db);
+    return rows[0]?.home === home;
+  }
+
+  /** Whether another home has used this name lately. The name of a computer that is gone for good becomes free. */
+  async isTaken(name: string, home: string): Promise<boolean> {
+    const row = await this.#db
+      .selectFrom('slipway_stations')
+      .select('name')
+      .where('name', '=', asName(name))
+      .where('home', '<>', home)
+      .where('heard_at', '>', fromNow(-NAME_KEPT_DAYS * 86_400_000))
+      .executeTakeFirst();
+    return row !== undefined;
   }
 
   /** For the names on jobs, which may be from before a station was renamed. */
@@ -41,7 +56,10 @@ export class PostgresStations {
     type Row = Omit<FloorStation, 'heardAt' | 'phones'> & { heard: Date | null; phones: string };
     const { rows } = await sql<Row>`
       SELECT name, floor_stations.heard_at AS heard, state, passed, failed, phones
-      FROM floor_stations JOIN slipway_stations USING (name) ORDER BY name`.execute(this.#db);
+      FROM floor_stations JOIN slipway_stations USING (name)
+      WHERE home IS NOT NULL OR state <> 'stopped' OR EXISTS (SELECT FROM slipway_jobs WHERE station = name) ORDER BY name`.execute(
+      this.#db,
+    );
     return rows.map(({ heard, phones, ...station }) => ({
       ...station,
       heardAt: heard?.toJSON() ?? null,

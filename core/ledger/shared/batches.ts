@@ -1,4 +1,5 @@
 import type { LineOrder } from '../../order/line-order.ts';
+import { type Order, withoutPassword } from '../../order/order.ts';
 import {
   type Batch,
   type Batches,
@@ -10,7 +11,6 @@ import {
   type SharedBatch,
 } from '../ledger.ts';
 import type { SqliteBatches } from '../sqlite/batches.ts';
-import type { Outbox } from '../sqlite/outbox.ts';
 import { isOutage } from './failure.ts';
 import type { Link } from './link.ts';
 import type { Sender } from './sender.ts';
@@ -18,19 +18,17 @@ import type { Sender } from './sender.ts';
 /** The floor's batches. The station keeps a copy of each that it arms, and goes on with that in an outage. */
 export class SharedBatches implements Batches {
   readonly #own: SqliteBatches;
-  readonly #outbox: Outbox;
   readonly #link: Link;
   readonly #sender: Sender;
   #armed: string | undefined;
 
-  constructor(own: SqliteBatches, outbox: Outbox, link: Link, sender: Sender) {
+  constructor(own: SqliteBatches, link: Link, sender: Sender) {
     this.#own = own;
-    this.#outbox = outbox;
     this.#link = link;
     this.#sender = sender;
   }
 
-  /** Learns the builds that other stations have pinned in the batch that was armed here. */
+  /** Learns the pins of the batch that was armed here, and whether another station has ended it. */
   async refresh(): Promise<void> {
     if (this.#armed !== undefined) await this.#sender.exchange(this.#armed);
   }
@@ -53,12 +51,14 @@ export class SharedBatches implements Batches {
     let batch: SharedBatch;
     try {
       await this.#link.probe((postgres) => postgres.check());
-      if (own) {
-        // A batch from before the station had a ledger goes on, and its finished phones stay finished.
-        this.#outbox.addBatch(own.id);
-        await this.#sender.exchange(own.id);
-      }
-      batch = await this.#link.ask(({ batches }) => batches.open(newBatch(order, server), fresh));
+      // A batch from before the station had a ledger goes on.
+      if (own) await this.#sender.exchange(own.id);
+      const ended =
+        fresh && (await this.#link.ask(({ batches }) => batches.findOpen(withoutPassword(order), server)));
+      const begun = newBatch(order, server);
+      batch = await this.#link.ask(({ batches }) => batches.open(begun, fresh));
+      if (ended) this.#own.recordChange(ended, 'ended');
+      if (batch.id === begun.id) this.#own.recordChange(batch, 'began');
     } catch (error) {
       // With no batch to go on with, the station cannot know which builds the others have pinned.
       if (!own || fresh || !isOutage(error)) throw error;
@@ -66,6 +66,18 @@ export class SharedBatches implements Batches {
     }
     this.#armed = batch.id;
     return this.#own.arm(batch, allowed);
+  }
+
+  async findOpen(order: Order, server: string | null): Promise<Batch | undefined> {
+    const own = this.#own.openFor(order, server);
+    try {
+      if (own) await this.#sender.exchange(own.id);
+      const shared = await this.#link.ask(({ batches }) => batches.findOpen(withoutPassword(order), server));
+      return shared && this.#asArmedHere(shared);
+    } catch (error) {
+      if (own && isOutage(error)) return own;
+      throw error;
+    }
   }
 
   async lastOpen(server: string | null): Promise<Batch | undefined> {
@@ -79,9 +91,10 @@ export class SharedBatches implements Batches {
   }
 
   async end(id: string): Promise<void> {
-    await this.require(id);
+    const batch = await this.require(id);
     await this.#sender.exchange(id);
     await this.#link.ask(({ batches }) => batches.end(id));
+    if (!batch.endedAt) this.#own.recordChange(batch, 'ended');
     await this.#sender.exchange(id);
   }
 
@@ -98,8 +111,9 @@ export class SharedBatches implements Batches {
   }
 
   async stats(id: string, station?: string): Promise<BatchStats> {
-    await this.#sender.flush();
-    return this.#link.search(({ batches }) => batches.stats(id, station));
+    // A line reads them after each phone. Jobs in a long queue are counted as they arrive.
+    await this.#sender.sendFirst();
+    return this.#link.ask(({ batches }) => batches.stats(id, station));
   }
 
   #asArmedHere(batch: SharedBatch): Batch {

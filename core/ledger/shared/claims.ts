@@ -20,7 +20,7 @@ export class Claims {
   readonly #sender: Sender;
   readonly #station: () => string;
   readonly #held = new Set<{ readonly names: readonly string[] }>();
-  /** So that a release never takes away a name that was claimed while it was on its way. */
+  /** So that a release never takes away a name that was claimed while it was on its way. No record is sent in it. */
   readonly #queue = new Queue();
   #life: Disposable | undefined;
 
@@ -38,10 +38,10 @@ export class Claims {
       this.#holders.set(this.#holder, true);
     }
     const hold = { names };
+    await Promise.allSettled([this.#releaseForTheDead()]);
     const [asked] = await Promise.allSettled([
       this.#queue.run(async () => {
         this.#held.add(hold);
-        await this.#releaseForTheDead();
         const rival = await this.#ask(names);
         if (rival !== undefined) this.#held.delete(hold);
         return rival;
@@ -49,9 +49,9 @@ export class Claims {
     ]);
     const release = async (): Promise<void> => {
       // Where the record cannot be sent, the claim stays in the ledger until it can, or until the lease ends.
-      await Promise.allSettled([this.#sender.flush()]);
+      await Promise.allSettled([this.#sender.sendFirst()]);
       this.#held.delete(hold);
-      await Promise.allSettled([this.#queue.run(() => this.#releaseEnded())]);
+      await Promise.allSettled([this.#releaseEnded()]);
     };
     if (asked.status === 'rejected' || asked.value === undefined)
       return { isGranted: asked.status === 'fulfilled', [Symbol.asyncDispose]: release };
@@ -62,11 +62,14 @@ export class Claims {
   /** It also takes the names of phones that were started in an outage. */
   async renew(): Promise<void> {
     await this.#queue.run(async () => {
-      await this.#releaseForTheDead();
-      if (!this.#life) return;
-      await this.#releaseEnded();
       if (this.#held.size > 0) await this.#ask(this.#names());
     });
+  }
+
+  /** Gives up the claims that were left over by an outage, or by a process that was killed. */
+  async releaseLeftovers(): Promise<void> {
+    await this.#releaseForTheDead();
+    if (this.#life) await this.#releaseEnded();
   }
 
   #names(): string[] {
@@ -78,16 +81,19 @@ export class Claims {
   }
 
   async #releaseEnded(): Promise<void> {
-    const keep = this.#names();
-    await this.#sender.flush();
-    await this.#link.ask(({ stations }) => stations.release(this.#holder, keep));
+    // A job that ends meanwhile has a record that this does not send.
+    const unsent = this.#names();
+    await this.#sender.sendFirst();
+    await this.#queue.run(() =>
+      this.#link.ask(({ stations }) => stations.release(this.#holder, [...unsent, ...this.#names()])),
+    );
   }
 
   /** A station that was killed need not wait for its own claims to end. */
   async #releaseForTheDead(): Promise<void> {
     for (const holder of this.#holders.all().keys()) {
       if (this.#locks.isHeld(`claims ${holder}`)) continue;
-      await this.#sender.flush();
+      await this.#sender.sendFirst();
       await this.#link.ask(({ stations }) => stations.release(holder));
       this.#holders.delete(holder);
     }

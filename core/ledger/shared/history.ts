@@ -1,14 +1,16 @@
 import { Emitter } from '../../async/emitter.ts';
-import { hasCode } from '../../errors.ts';
+import { hasCode, SlipwayError } from '../../errors.ts';
+import { msg } from '../../text/message.ts';
 import { FIRST_SHARED_ID } from '../floor.ts';
-import { daysAgo, type Finished, type History, type HistoryQuery, type Lease } from '../ledger.ts';
+import { daysAgo, type Finished, type History, type Lease } from '../ledger.ts';
 import type { JobName } from '../postgres/jobs.ts';
-import type { JobRecord } from '../record.ts';
+import type { JobQuery } from '../query.ts';
+import type { Fields, JobRecord } from '../record.ts';
 import type { SqliteHistory } from '../sqlite/history.ts';
 import type { Link } from './link.ts';
 import type { Sender } from './sender.ts';
 
-const PAGE = 500;
+const PAGE = 200;
 
 /** Writes at the station, and reads from the ledger. The station's own jobs keep the ids that it gave them. */
 export class SharedHistory implements History {
@@ -24,27 +26,37 @@ export class SharedHistory implements History {
     this.#sender = sender;
     this.#station = station;
     own.changed.on(() => this.changed.emit());
+    own.written.on((id) => sender.soon(id));
   }
 
-  async begin(record: Omit<JobRecord, 'id'>): Promise<Lease> {
-    const lease = await this.#own.begin(record);
-    this.#sender.soon();
-    return lease;
+  begin(record: Omit<JobRecord, 'id'>): Promise<Lease> {
+    return this.#own.begin(record);
   }
 
-  async save(record: JobRecord, log?: string): Promise<void> {
-    await this.#own.save(record, log);
-    this.#sender.soon();
+  save(record: JobRecord, log?: string): Promise<void> {
+    return this.#own.save(record, log);
   }
 
-  async *find(query: HistoryQuery = {}): AsyncGenerator<JobRecord> {
+  async attach(id: number, fields: Fields): Promise<JobRecord> {
+    const job = id < FIRST_SHARED_ID ? undefined : await this.get(id);
+    if (!job || job.id < FIRST_SHARED_ID) return this.#own.attach(job?.id ?? id, fields);
+    throw new SlipwayError(
+      'usage',
+      msg('Another station did this job, and only that one can change its record.'),
+      {
+        remedy: msg('Add the field at the station {station}.', { station: job.station }),
+      },
+    );
+  }
+
+  async *find(query: JobQuery = {}): AsyncGenerator<JobRecord> {
     const isOfOnePhone = (query.serial ?? query.phone) !== undefined;
     let { limit = Infinity } = query;
     let before = query.before === undefined ? undefined : await this.#nameOf(query.before);
     for (let isFirst = true; limit > 0; isFirst = false) {
       let page: JobRecord[];
       try {
-        await this.#flush();
+        if (isFirst) await (isOfOnePhone ? this.#sendJobsOf(query) : this.#flush());
         page = await this.#link[isOfOnePhone ? 'ask' : 'search'](({ jobs }) =>
           jobs.page(query, before, Math.min(limit, PAGE)),
         );
@@ -103,6 +115,12 @@ export class SharedHistory implements History {
   async #flush(): Promise<void> {
     this.#own.closeInterrupted();
     await this.#sender.flush();
+  }
+
+  /** A line asks this for each phone, so it must not wait for the whole outbox. */
+  async #sendJobsOf({ serial, phone, batch }: JobQuery): Promise<void> {
+    const own = await Array.fromAsync(this.#own.find({ serial, phone, batch }), ({ id }) => id);
+    await this.#sender.sendFirst(own);
   }
 
   async #nameOf(id: number): Promise<JobName> {

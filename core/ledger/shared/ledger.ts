@@ -1,14 +1,18 @@
+import { randomUUID } from 'node:crypto';
+import * as z from 'zod';
 import type { Emitter } from '../../async/emitter.ts';
+import type { ChangeLog } from '../../store/change-log.ts';
 import type { Database } from '../../store/database.ts';
 import { maskLedgerAddress } from '../../store/ledger-address.ts';
 import type { Locks } from '../../store/locks.ts';
+import { Records } from '../../store/records.ts';
 import type { Claim, Floor, FloorPhone, FloorStation, LedgerStatus, LedgerTimings } from '../floor.ts';
 import type { Ledger } from '../ledger.ts';
 import type { PhoneRecords } from '../phone-records.ts';
-import { SqliteBatches } from '../sqlite/batches.ts';
-import { SqliteHistory } from '../sqlite/history.ts';
+import { type OwnLedger, ownLedger } from '../sqlite/ledger.ts';
 import { Outbox } from '../sqlite/outbox.ts';
 import { SharedBatches } from './batches.ts';
+import { SharedChanges } from './changes.ts';
 import { Claims } from './claims.ts';
 import { SharedHistory } from './history.ts';
 import { Link } from './link.ts';
@@ -19,6 +23,7 @@ export interface SharedLedgerParts {
   readonly timings: LedgerTimings;
   readonly database: Database;
   readonly locks: Locks;
+  readonly changeLog: ChangeLog;
   readonly phoneRecords: PhoneRecords;
   readonly station: () => string;
 }
@@ -27,7 +32,8 @@ export interface SharedLedgerParts {
 export class SharedLedger implements Ledger, Floor {
   readonly history: SharedHistory;
   readonly batches: SharedBatches;
-  readonly own: { readonly history: SqliteHistory; readonly batches: SqliteBatches };
+  readonly changes: SharedChanges;
+  readonly own: OwnLedger;
   readonly floor: Floor = this;
   readonly changed: Emitter;
   phones = (): FloorPhone[] => [];
@@ -36,15 +42,27 @@ export class SharedLedger implements Ledger, Floor {
   readonly #link: Link;
   readonly #sender: Sender;
   readonly #claims: Claims;
+  readonly #notes: Records<string>;
   #timer: NodeJS.Timeout | undefined;
   #beating: Promise<unknown> | undefined;
+  #catchingUp: Promise<unknown> | undefined;
+  #isNameTaken = false;
   #lastFinished: number | undefined;
 
   constructor(parts: SharedLedgerParts) {
-    const { address, timings, database, locks, phoneRecords, station } = parts;
-    const own = { history: new SqliteHistory(database, locks, true), batches: new SqliteBatches(database) };
+    const { address, timings, database, locks, changeLog, phoneRecords, station } = parts;
+    const own = ownLedger(database, locks, changeLog, true);
+    const notes = new Records(database, 'ledger', z.string());
     const [outbox, link] = [new Outbox(database), new Link(address, timings)];
-    const sender = new Sender({ link, outbox, batches: own.batches, phoneRecords });
+    const sender = new Sender({
+      link,
+      outbox,
+      batches: own.batches,
+      phoneRecords,
+      notes,
+      address: maskLedgerAddress(address),
+    });
+    this.#notes = notes;
     this.#parts = parts;
     this.#outbox = outbox;
     this.#link = link;
@@ -53,7 +71,9 @@ export class SharedLedger implements Ledger, Floor {
     this.own = own;
     this.changed = link.changed;
     this.history = new SharedHistory(own.history, link, sender, station);
-    this.batches = new SharedBatches(own.batches, outbox, link, sender);
+    this.batches = new SharedBatches(own.batches, link, sender);
+    this.changes = new SharedChanges(own.changes, link, sender, station);
+    changeLog.changed.on(() => sender.soon());
     link.changed.on(() => this.history.changed.emit());
   }
 
@@ -62,6 +82,7 @@ export class SharedLedger implements Ledger, Floor {
       address: maskLedgerAddress(this.#parts.address),
       problem: this.#link.problem?.toJSON() ?? null,
       waiting: this.#outbox.waiting,
+      isNameTaken: this.#isNameTaken,
     };
   }
 
@@ -91,8 +112,13 @@ export class SharedLedger implements Ledger, Floor {
   }
 
   async stations(): Promise<FloorStation[]> {
-    await this.#sender.flush();
+    await this.#sender.sendFirst();
     return this.#link.search(({ stations }) => stations.list());
+  }
+
+  isNameTaken(name: string): Promise<boolean> {
+    const home = this.#homeId();
+    return this.#link.ask(({ stations }) => stations.isTaken(name, home)).catch(() => false);
   }
 
   async sync(): Promise<number> {
@@ -101,12 +127,12 @@ export class SharedLedger implements Ledger, Floor {
     return this.#sender.sync();
   }
 
-  async examine(): Promise<{ clockAheadMs: number; unshared: number }> {
+  async examine(): Promise<{ clockAheadMs: number; isNameTaken: boolean }> {
     const clockAheadMs = await this.#link.probe(async (postgres) => {
       await postgres.check();
       return postgres.clockAheadMs;
     });
-    return { clockAheadMs, unshared: this.#outbox.unshared };
+    return { clockAheadMs, isNameTaken: await this.isNameTaken(this.#parts.station()) };
   }
 
   async close(): Promise<void> {
@@ -119,23 +145,44 @@ export class SharedLedger implements Ledger, Floor {
   }
 
   async #leave(): Promise<void> {
-    if (!this.#link.problem) await this.#beating;
+    if (!this.#link.problem) await Promise.all([this.#beating, this.#catchingUp]);
     // One more try, for records that would otherwise wait until the next command.
     else if (this.#outbox.waiting > 0) await this.#link.probe((postgres) => postgres.check());
     await this.#sender.flush();
-    if (this.#timer) await this.#link.ask(({ stations }) => stations.report(this.#parts.station()));
+    if (this.#timer)
+      await this.#link.ask(({ stations }) => stations.report(this.#parts.station(), this.#homeId()));
   }
 
+  /** It tells this station from another with the same name, and knows it again under a new one. */
+  #homeId(): string {
+    const stored = (): string | undefined => this.#notes.get('home id');
+    return (
+      stored() ??
+      this.#parts.database.transaction(() => {
+        const id = stored() ?? randomUUID();
+        this.#notes.set('home id', id);
+        return id;
+      })
+    );
+  }
+
+  /** Nothing here waits for the outbox, so a long queue never costs the station its claims. */
   async #beat(): Promise<void> {
-    const [name, phones] = [this.#parts.station(), this.phones()];
-    await this.#link.probe(async (postgres) => {
+    const [name, home, phones] = [this.#parts.station(), this.#homeId(), this.phones()];
+    const hasName = await this.#link.probe(async (postgres) => {
       await postgres.check();
-      await postgres.stations.report(name, phones);
+      return postgres.stations.report(name, home, phones);
     });
+    if (this.#isNameTaken === hasName) {
+      this.#isNameTaken = !hasName;
+      this.history.changed.emit();
+    }
     this.own.history.closeInterrupted();
-    this.#outbox.addRunning();
     await this.#claims.renew();
-    await this.#sender.flush();
+    await this.#sender.sendRunning();
+    this.#catchingUp ??= Promise.allSettled([this.#claims.releaseLeftovers(), this.#sender.flush()]).then(
+      () => (this.#catchingUp = undefined),
+    );
     await this.batches.refresh();
     const last = await this.#link.ask(async ({ jobs }) => {
       await jobs.closeLost();

@@ -11,6 +11,11 @@ import { ledgerFailure } from './failure.ts';
 /** A search may have to read every job. */
 const SEARCH_MS = 120_000;
 
+/** A newer Slipway counts every job of a large ledger once. */
+const MIGRATION_MS = 1_800_000;
+/** 64 kbit/s. A link that is slower than this counts as down. */
+const SLOWEST_BYTES_PER_MS = 8;
+
 type Work<T> = (postgres: Postgres) => Promise<T>;
 
 /** The way to the ledger. It connects when first asked, gives up on a slow answer, and knows whether it is down. */
@@ -45,6 +50,11 @@ export class Link {
     return this.probe(work, ms);
   }
 
+  /** For work that uploads this many bytes. */
+  send(bytes: number, work: Work<void>): Promise<void> {
+    return this.ask(work, this.#timings.answerMs + Math.round(bytes / SLOWEST_BYTES_PER_MS));
+  }
+
   /** One at a time, so that people who search never take all connections from the line. */
   search<T>(work: Work<T>): Promise<T> {
     return this.#searches.run(() => this.ask(work, SEARCH_MS));
@@ -58,7 +68,7 @@ export class Link {
     if (this.#closed) throw new SlipwayError('cancelled', msg('The station was closed.'));
     if (!this.#open) {
       const postgres = new Postgres(url, this.#timings.leaseMs);
-      this.#open = { postgres, ready: within(this.#timings.answerMs, postgres.prepare()) };
+      this.#open = { postgres, ready: this.#prepare(postgres) };
     }
     const open = this.#open;
     try {
@@ -79,6 +89,12 @@ export class Link {
   close(): void {
     this.#closed = true;
     this.#drop();
+  }
+
+  async #prepare(postgres: Postgres): Promise<void> {
+    const { answerMs } = this.#timings;
+    if (await within(answerMs, postgres.needsMigration())) await within(MIGRATION_MS, postgres.migrate());
+    await within(answerMs, postgres.prepare());
   }
 
   #url(): URL {

@@ -2,17 +2,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { LineOrder } from '../../order/line-order.ts';
 import { goalOf, type Order, withoutPassword } from '../../order/order.ts';
+import type { ChangeLog } from '../../store/change-log.ts';
 import type { Database } from '../../store/database.ts';
 import { Records } from '../../store/records.ts';
-import {
-  type BatchStats,
-  batchStats,
-  type Conflict,
-  hasConflicts,
-  jobGroupSchema,
-  MAX_CONFLICTS,
-  TIMED_JOBS,
-} from '../batch-stats.ts';
+import type { BatchStats } from '../batch-stats.ts';
 import {
   type Batch,
   type Batches,
@@ -23,13 +16,17 @@ import {
   pinOf,
   type SharedBatch,
 } from '../ledger.ts';
-import type { JobRecord } from '../record.ts';
+import { SqliteFigures } from './figures.ts';
 
 export class SqliteBatches implements Batches {
   readonly #database: Database;
   readonly #records: Records<Batch>;
+  readonly #figures: SqliteFigures;
+  readonly #changes: ChangeLog;
 
-  constructor(database: Database) {
+  constructor(database: Database, changes: ChangeLog) {
+    this.#changes = changes;
+    this.#figures = new SqliteFigures(database);
     this.#database = database;
     this.#records = new Records(database, 'batch', batchSchema);
   }
@@ -54,9 +51,22 @@ export class SqliteBatches implements Batches {
   }
 
   async open({ order, ...allowed }: LineOrder, server: string | null, fresh: boolean): Promise<Batch> {
-    return this.#database.durably(() =>
-      this.arm((!fresh && this.openFor(order, server)) || newBatch(order, server), allowed),
-    );
+    return this.#database.durably(() => {
+      const open = this.openFor(order, server);
+      if (open && !fresh) return this.arm(open, allowed);
+      if (open) this.recordChange(open, 'ended');
+      const begun = newBatch(order, server);
+      this.recordChange(begun, 'began');
+      return this.arm(begun, allowed);
+    });
+  }
+
+  async findOpen(order: Order, server: string | null): Promise<Batch | undefined> {
+    return this.openFor(order, server);
+  }
+
+  recordChange({ id }: SharedBatch, action: 'began' | 'ended'): void {
+    this.#changes.record({ subject: 'batch', name: id, action });
   }
 
   /** Makes this the station's open batch for its order and server. */
@@ -86,7 +96,11 @@ export class SqliteBatches implements Batches {
   }
 
   async end(id: string): Promise<void> {
-    this.#end(id);
+    this.#database.durably(() => {
+      const batch = this.#require(id);
+      if (!batch.endedAt) this.recordChange(batch, 'ended');
+      this.#end(id);
+    });
   }
 
   async pin(id: string, model: string, offered: number | undefined): Promise<number | undefined> {
@@ -98,48 +112,7 @@ export class SqliteBatches implements Batches {
   }
 
   async stats(id: string, station?: string): Promise<BatchStats> {
-    const rows = this.#database.all(
-      `SELECT substr(at, 1, 13) AS hour, station, outcome, code, slot, "isFirst", "isLast", count(*) AS jobs,
-         total(seconds) AS seconds, min(started_at) AS "startedAt", max(at) AS "endedAt"
-       FROM (
-         SELECT outcome, started_at, coalesce(record ->> 'endedAt', started_at) AS at, record ->> 'station' AS station,
-           record ->> 'seconds' AS seconds, record ->> '$.error.code' AS code,
-           iif(outcome = 'failed', coalesce(record ->> 'slot', record ->> 'port'), NULL) AS slot,
-           lag(id) OVER phone IS NULL AS "isFirst", lead(id) OVER phone IS NULL AS "isLast"
-         FROM jobs WHERE batch = ? WINDOW phone AS (PARTITION BY phone ORDER BY id))
-       WHERE outcome IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 7`,
-      id,
-    );
-    const latest = this.#database.all(
-      `SELECT record -> 'stageSeconds' AS stages FROM jobs
-       WHERE batch = ?1 AND outcome NOT IN ('failed', 'up-to-date') AND (?2 IS NULL OR record ->> 'station' = ?2)
-       ORDER BY id DESC LIMIT ?3`,
-      id,
-      station ?? null,
-      TIMED_JOBS,
-    );
-    const groups = rows.map((row) => jobGroupSchema.parse(row));
-    return batchStats(
-      groups,
-      latest.map(({ stages }) => JSON.parse(String(stages)) as JobRecord['stageSeconds']),
-      hasConflicts(groups) ? this.#conflicts(id) : [],
-      station,
-    );
-  }
-
-  #conflicts(id: string): Conflict[] {
-    return this.#database
-      .all(
-        `SELECT min(serial) AS serial, phone, json_group_array(record ->> 'station' ORDER BY id) AS stations
-         FROM jobs WHERE batch = ? GROUP BY phone HAVING min(id) FILTER (WHERE outcome <> 'failed') < max(id)
-         ORDER BY phone LIMIT ${MAX_CONFLICTS}`,
-        id,
-      )
-      .map(({ serial, phone, stations }) => ({
-        serial: String(serial),
-        phone: String(phone),
-        stations: JSON.parse(String(stations)) as string[],
-      }));
+    return this.#figures.stats(id, station);
   }
 
   #list(): Batch[] {

@@ -1,32 +1,30 @@
 /* eslint-disable @typescript-eslint/require-await -- SQLite answers at once, and its errors must still reject. */
+import { setImmediate } from 'node:timers/promises';
 import { Emitter } from '../../async/emitter.ts';
 import { SlipwayError } from '../../errors.ts';
-import type { Database, Row } from '../../store/database.ts';
+import type { Database } from '../../store/database.ts';
 import type { Locks } from '../../store/locks.ts';
-import { daysAgo, type Finished, type History, type HistoryQuery, type Lease } from '../ledger.ts';
-import type { JobRecord } from '../record.ts';
-import { numberedNames, searchText, searchWords } from '../search.ts';
+import { mergeFields } from '../fields.ts';
+import { daysAgo, type Finished, type History, type Lease, noSuchJob } from '../ledger.ts';
+import type { JobQuery } from '../query.ts';
+import type { Fields, JobRecord } from '../record.ts';
+import { searchText } from '../search.ts';
+import { findJobs } from './find.ts';
+import { recordOf } from './rows.ts';
 
 const PAGE = 500;
-const FILTERS = {
-  serial: 'serial',
-  phone: 'phone',
-  batch: 'batch',
-  outcome: 'outcome',
-  station: "record ->> 'station'",
-};
-const HAS = 'instr(search, ?)';
-/** Rows of an earlier release lack their error's title in `search`. */
-const HAS_WORD = `(${HAS} OR (outcome = 'failed' AND instr(lower(record ->> '$.error.title'), ?)))`;
+const LOGS_AT_ONCE = 100;
 
 /** A job's lease is a lock of its process, so it ends the moment that the process does. */
 export class SqliteHistory implements History {
   readonly changed = new Emitter();
+  /** The id of each job that this process stores. */
+  readonly written = new Emitter<number>();
   readonly #database: Database;
   readonly #locks: Locks;
   readonly #isShared: boolean;
 
-  /** With `isShared`, each new job waits in the outbox for a shared ledger. */
+  /** With `isShared`, the log of each new job is kept until a shared ledger has it. */
   constructor(database: Database, locks: Locks, isShared = false) {
     this.#isShared = isShared;
     this.#database = database;
@@ -46,6 +44,7 @@ export class SqliteHistory implements History {
         this.#isShared ? 0 : null,
       );
       const lock = this.#locks.share(`job ${id}`);
+      this.written.emit(id);
       return { id, [Symbol.asyncDispose]: async () => lock[Symbol.dispose]() };
     });
   }
@@ -58,32 +57,21 @@ export class SqliteHistory implements History {
     if (record.outcome) this.changed.emit();
   }
 
-  async *find(query: HistoryQuery = {}): AsyncGenerator<JobRecord> {
+  async attach(id: number, fields: Fields): Promise<JobRecord> {
+    const record = this.#database.durably(() => {
+      const row = this.#database.get('SELECT id, record FROM jobs WHERE id = ?', id);
+      if (!row) throw noSuchJob(id);
+      const typed = JSON.stringify({ ...this.#typedFields(id), ...fields });
+      this.#database.run('INSERT OR REPLACE INTO typed_fields VALUES (?, ?)', id, typed);
+      return this.#write(recordOf(row));
+    });
+    this.changed.emit();
+    return record;
+  }
+
+  async *find(query: JobQuery = {}): AsyncGenerator<JobRecord> {
     this.closeInterrupted();
-    const words = searchWords(query.search);
-    const names = numberedNames(words);
-    const filters = (Object.keys(FILTERS) as (keyof typeof FILTERS)[]).filter(
-      (column) => query[column] !== undefined,
-    );
-    const where = [
-      'id < ?',
-      ...filters.map((column) => `${FILTERS[column]} = ?`),
-      ...words.map(() => HAS_WORD),
-      ...names.map(({ starts }) => `(${HAS} OR NOT (${starts.map(() => HAS).join(' OR ')}))`),
-    ];
-    const values = [
-      ...filters.map((column) => query[column] ?? null),
-      ...words.flatMap((word) => [word, word]),
-      ...names.flatMap(({ whole, starts }) => [whole, ...starts]),
-    ];
-    const sql = `SELECT id, record FROM jobs WHERE ${where.join(' AND ')} ORDER BY id DESC LIMIT ?`;
-    let { before = Number.MAX_SAFE_INTEGER, limit = Infinity } = query;
-    while (limit > 0) {
-      const page = this.#database.all(sql, before, ...values, Math.min(limit, PAGE)).map(recordOf);
-      yield* page;
-      limit = page.length < PAGE ? 0 : limit - PAGE;
-      before = page.at(-1)?.id ?? 0;
-    }
+    yield* findJobs(this.#database, query);
   }
 
   async get(id: number): Promise<JobRecord | undefined> {
@@ -123,11 +111,23 @@ export class SqliteHistory implements History {
 
   /** A log that a shared ledger still waits for stays. */
   async pruneLogs(days: number): Promise<void> {
-    this.#database.run(
-      `DELETE FROM job_logs WHERE EXISTS (
-         SELECT 1 FROM jobs WHERE id = job_logs.id AND started_at < ? AND (sent < revision) IS NOT TRUE)`,
-      daysAgo(days).toJSON(),
-    );
+    const cutoff = daysAgo(days).toJSON();
+    for (let after = 0; ; await setImmediate()) {
+      const logs = this.#database.all(
+        `SELECT id, started_at < ? AS "isOld", sent < revision AS waits FROM job_logs JOIN jobs USING (id)
+         WHERE id > ? ORDER BY id LIMIT ${LOGS_AT_ONCE}`,
+        cutoff,
+        after,
+      );
+      // Jobs are numbered as they begin, so none after a page of new ones is old.
+      if (!logs.some(({ isOld }) => isOld)) return;
+      const ids = logs.filter(({ isOld, waits }) => isOld && !waits).map(({ id }) => id);
+      this.#database.run(
+        'DELETE FROM job_logs WHERE id IN (SELECT value FROM json_each(?))',
+        JSON.stringify(ids),
+      );
+      after = Number(logs.at(-1)?.id);
+    }
   }
 
   /** A job whose process has died will never end by itself. */
@@ -141,7 +141,14 @@ export class SqliteHistory implements History {
     this.changed.emit();
   }
 
-  #write(record: JobRecord): void {
+  #typedFields(id: number): Fields {
+    const row = this.#database.get('SELECT fields FROM typed_fields WHERE id = ?', id);
+    return row ? (JSON.parse(String(row.fields)) as Fields) : {};
+  }
+
+  /** What a person has typed stays, though the process that runs the job has not heard of it. */
+  #write(given: JobRecord): JobRecord {
+    const record = { ...given, fields: mergeFields(given.fields, this.#typedFields(given.id)) };
     this.#database.run(
       `UPDATE jobs SET serial = ?1, phone = ?2, outcome = ?3, search = ?4, record = ?5, revision = revision + 1,
          finished = iif(outcome IS ?3, finished, (SELECT coalesce(max(finished), 0) + 1 FROM jobs))
@@ -153,13 +160,11 @@ export class SqliteHistory implements History {
       JSON.stringify(record),
       record.id,
     );
+    this.written.emit(record.id);
+    return record;
   }
 
   #unended(): JobRecord[] {
     return this.#database.all('SELECT id, record FROM jobs WHERE outcome IS NULL').map(recordOf);
   }
-}
-
-export function recordOf({ id, record }: Row): JobRecord {
-  return { ...(JSON.parse(String(record)) as JobRecord), id: Number(id) };
 }

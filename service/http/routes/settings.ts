@@ -33,7 +33,7 @@ export const SETTINGS = {
   'PUT /settings/{key}': route({
     summary: 'Change a setting',
     input: z.strictObject({ key: name, value: z.string().max(4096) }),
-    handle: ({ key, value }, { stationHost }) => stationHost.station.stores.settings.set(key, value),
+    handle: ({ key, value }, { stationHost }) => stationHost.station.stores.changeSetting(key, value),
   }),
   'PUT /profiles': route({
     summary: 'Save a server profile',

@@ -9,7 +9,7 @@ const STABLE = { order: { kind: 'update', channel: 'stable' } };
 const SERVER = 'https://images.example';
 
 /** `open` gives a ledger that writes, and one of another process that reads after `settle`. */
-function contract(open: () => Promise<{ ledger; other; settle }>) {
+function contract(open: () => Promise<{ stores; ledger; other; settle }>) {
   const serials = async (ledger, query = {}) => (await jobsIn(ledger, query)).map(({ serial }) => serial);
 
   test('a job runs while it is held, and is interrupted once it is not', async () => {
@@ -134,6 +134,104 @@ function contract(open: () => Promise<{ ledger; other; settle }>) {
     expect(await other.batches.stats(batch)).toMatchObject({ passed: 3 });
   });
 
+  test('each figure is what a count by hand gives, with retries, kills and jobs that come late', async () => {
+    const { ledger, other, settle } = await open();
+    const { id: batch } = await ledger.batches.open(STABLE, SERVER, false);
+    const at = (time) => ({ batch, startedAt: `2026-03-02T${time}:00.000Z` });
+    await recordJob(ledger, 'A', { ...at('09:00'), code: 'low-battery', check: { passed: false } });
+    await recordJob(ledger, 'B', {
+      ...at('09:10'),
+      check: { passed: true },
+      failedHooks: [{ event: 'success' }],
+    });
+    await (await ledger.history.begin(begun('C', at('09:20'))))[Symbol.asyncDispose]();
+    const unseen = await recordJob(ledger, 'D', { ...at('09:30'), code: 'outcome-unknown' });
+    await settle();
+    await jobsIn(ledger);
+    expect(await other.batches.stats(batch)).toMatchObject({ passed: 1, failed: 3, perHour: 2 });
+
+    await ledger.history.save(ended({ ...unseen, error: undefined }));
+    await recordJob(ledger, 'A', { ...at('10:00'), check: { passed: true } });
+    await recordJob(ledger, 'C', at('10:59'));
+    await recordJob(ledger, 'E', { ...at('10:30'), code: 'no-space' });
+    await using _retry = await ledger.history.begin(begun('E', at('10:40')));
+    await settle();
+    expect(await other.batches.stats(batch)).toEqual({
+      // Four phones from 09:00 to 11:00. E is being tried again, so it counts only for the yield.
+      ...{ passed: 4, failed: 0, perHour: 2, cycleSeconds: 60, firstPassYield: 2 / 5 },
+      ...{
+        checks: { passed: 2, failed: 1 },
+        jobsWithFailedHook: 1,
+        stageSeconds: { pushing: 20 },
+        conflicts: [],
+      },
+      byHour: [
+        { hour: '2026-03-02T09:00:00.000Z', passed: 2, failed: 2 },
+        { hour: '2026-03-02T10:00:00.000Z', passed: 1, failed: 1 },
+        { hour: '2026-03-02T11:00:00.000Z', passed: 1, failed: 0 },
+      ],
+      failuresByCause: ['interrupted', 'low-battery', 'no-space'].map((code) => ({ code, jobs: 1 })),
+      failuresBySlot: [{ station: 'north', slot: '1-2', jobs: 3 }],
+    });
+  });
+
+  test('a whole serial comes first, and a period takes the jobs that began in it', async () => {
+    const { ledger, other, settle } = await open();
+    for (const [day, serial] of ['AB1', 'AB10', 'AB1', 'AB11'].entries())
+      await recordJob(ledger, serial, { startedAt: `2026-03-0${day + 1}T10:00:00.000Z` });
+    await settle();
+    const [first, second] = await jobsIn(other, { search: 'ab1', limit: 2 });
+    expect([first.serial, second.serial]).toEqual(['AB1', 'AB1']);
+    expect(await serials(other, { search: 'ab1', before: second.id })).not.toContain('AB1');
+    const period = { since: '2026-03-02T10:00:00.000Z', until: '2026-03-04T10:00:00.000Z' };
+    expect(await serials(other, { ...period, oldestFirst: true })).toEqual(['AB10', 'AB1']);
+  });
+
+  test('a typed field outlasts the next save of a running job, and is found', async () => {
+    const { ledger, other, settle } = await open();
+    const job = begun('A', { fields: { ticket: '17', old: 'x' } });
+    await using lease = await ledger.history.begin(job);
+    await ledger.history.attach(lease.id, { imei: '004400152020000', old: '' });
+    await ledger.history.save(ended({ ...job, id: lease.id }));
+    await settle();
+    const [found] = await jobsIn(other, { search: '004400152020000' });
+    expect(found.fields).toEqual({ ticket: '17', imei: '004400152020000' });
+    await expect(ledger.history.attach(99, { ticket: '1' })).rejects.toThrow(failure('usage', 'no job'));
+  });
+
+  test('changes are on record with who made them, and without secrets', async () => {
+    const { stores, ledger, other, settle } = await open();
+    stores.settings.set('operator', 'Zoë');
+    stores.settings.set('operator', 'Zoë');
+    stores.settings.set('api_key', 'secret-1');
+    stores.hooks.set('success', { command: ['label', '--token', 'secret-2'], timeoutSeconds: 30 });
+    stores.profiles.set('Lab', { address: SERVER, proxy: 'http://secret-3:secret-4@proxy.example:3128' });
+    const { id } = await ledger.batches.open(STABLE, SERVER, false);
+    await ledger.batches.open(STABLE, SERVER, false);
+    stores.settings.set('operator', 'Ana');
+    stores.hooks.delete('success');
+    stores.hooks.delete('success');
+    await ledger.batches.end(id);
+    await settle();
+    const changes = await Array.fromAsync(other.changes.find({ station: 'north' }));
+    expect(
+      changes.map(({ by, action, subject, name }) => `${by} ${action} ${subject} ${name}`).reverse(),
+    ).toEqual([
+      'null set setting station_name',
+      'Zoë set setting operator',
+      'Zoë set setting api_key',
+      'Zoë set hook success',
+      'Zoë set server Lab',
+      `Zoë began batch ${id}`,
+      'Ana set setting operator',
+      'Ana removed hook success',
+      `Ana ended batch ${id}`,
+    ]);
+    expect(changes[2]).toMatchObject({ before: 'Zoë', after: 'Ana' });
+    expect(JSON.stringify(changes)).not.toContain('secret');
+    expect(await Array.fromAsync(other.changes.find({ until: '2020-01-01T00:00:00.000Z' }))).toEqual([]);
+  });
+
   test('finished jobs come in the order of their ends, and again when amended', async () => {
     const { ledger, other, settle } = await open();
     const after = async (event) => (await settle(), other.history.finished(event));
@@ -169,8 +267,8 @@ function contract(open: () => Promise<{ ledger; other; settle }>) {
 
 describe('the ledger in SQLite', () => {
   contract(async () => {
-    const { ledger, home } = storesAt('north');
-    return { ledger, other: storesAt('north', undefined, { home }).ledger, settle: () => {} };
+    const { stores, ledger, home } = storesAt('north');
+    return { stores, ledger, other: storesAt('north', undefined, { home }).ledger, settle: () => {} };
   });
 });
 
@@ -178,7 +276,12 @@ describe.skipIf(lacksPostgres())('the ledger in PostgreSQL', () => {
   const postgres = usePostgres();
   contract(async () => {
     const url = await postgres.database();
-    const { ledger } = storesAt('north', url);
-    return { ledger, other: storesAt('office', url).ledger, settle: () => ledger.history.lastFinished() };
+    const { stores, ledger } = storesAt('north', url);
+    return {
+      stores,
+      ledger,
+      other: storesAt('office', url).ledger,
+      settle: () => ledger.history.lastFinished(),
+    };
   });
 });

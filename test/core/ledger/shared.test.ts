@@ -107,19 +107,22 @@ describe.skipIf(lacksPostgres())('a shared ledger', () => {
     expect((await south.require(id)).otherPins).toEqual([{ model: 'sargo', build: 8 }]);
   });
 
-  test('takes earlier jobs and batches once by sync, and again after it has lost them', async () => {
+  test("takes a station's past when it joins, and again by sync after it has lost it", async () => {
     const url = await postgres.database();
     const alone = storesAt('north');
     const { id: batch } = await alone.ledger.batches.open(STABLE, null, false);
     await alone.ledger.batches.pin(batch, 'mako', 3);
     await recordJob(alone.ledger, 'A', { batch });
-    const [north, office] = [storesAt('north', url, { home: alone.home }), storesAt('office', url)];
-    expect([await seenBy(north), await north.floor.examine()]).toEqual([
-      [],
-      { clockAheadMs: 0, unshared: 1 },
-    ]);
-    expect([await north.floor.sync(), await north.floor.sync()]).toEqual([1, 0]);
-    await postgres.query(url, 'TRUNCATE slipway_jobs, slipway_batches CASCADE');
+    const office = storesAt('office', url);
+    const moved = storesAt('north', await postgres.database(), { home: alone.home });
+    expect([moved.floor.status.waiting, await seenBy(moved)]).toEqual([1, ['A updated']]);
+    await moved.close();
+    const north = storesAt('north', url, { home: alone.home });
+    expect([await seenBy(north), await north.floor.sync()]).toEqual([['A updated'], 0]);
+    await postgres.query(
+      url,
+      'TRUNCATE slipway_jobs, slipway_counts, slipway_counted, slipway_batches CASCADE',
+    );
     expect([await north.floor.sync(), await seenBy(office)]).toEqual([1, ['A updated']]);
     expect(await postgres.query(url, 'SELECT * FROM floor_batches')).toMatchObject([
       { id: batch, ended_at: null, passed: '1', failed: '0', pins: { mako: 3 } },
@@ -144,6 +147,73 @@ describe.skipIf(lacksPostgres())('a shared ledger', () => {
     expect(JSON.stringify(await jobsIn(south.ledger))).not.toContain('token-77');
   });
 
+  test('keeps its claims and serves its line while a long queue cannot get through', async () => {
+    const url = await postgres.database();
+    const network = await networkTo(url);
+    const alone = storesAt('north');
+    const { id: batch } = await alone.ledger.batches.open(STABLE, null, false);
+    for (let at = 0; at < 8; at++)
+      await recordJob(alone.ledger, `Q${at}`, { batch, log: 'x'.repeat(100_000) });
+    await recordJob(alone.ledger, 'last', { batch });
+    network.set('logs-held');
+    const timings = { home: alone.home, leaseMs: 2000 };
+    const [north, south] = [
+      storesAt('north', network.url, timings),
+      storesAt('south', url, { leaseMs: 2000 }),
+    ];
+    await north.floor.claim(['phone A']);
+    await using _running = await north.ledger.history.begin(begun('A'));
+    const expiries = `SELECT least((SELECT expires_at FROM slipway_claims), (SELECT expires_at FROM slipway_jobs)) AS at`;
+    await eventually(async () => expect(await seenBy(south)).toEqual(['A null']));
+    const [{ at: first }] = await postgres.query(url, expiries);
+    await eventually(async () =>
+      expect((await postgres.query(url, expiries))[0].at - first).toBeGreaterThan(2000),
+    );
+    await expect(south.floor.claim(['phone A'])).rejects.toThrow(failure('busy', 'north'));
+    expect(north.floor.status.problem).toBeNull();
+
+    network.set('up');
+    expect(await jobsIn(north.ledger, { batch, phone: 'last' })).toHaveLength(1);
+    expect(await jobsIn(north.ledger)).toHaveLength(10);
+    expect(Math.max(...network.uploads)).toBeLessThan(300_000);
+  });
+
+  test('refuses the name of another station, and closes a name that a station has left', async () => {
+    const url = await postgres.database();
+    const [north, south, twin] = ['north', 'south', 'north'].map((name) => storesAt(name, url));
+    const states = async () => (await south.floor.stations()).map(({ name, state }) => `${name} ${state}`);
+    await recordJob(north.ledger, 'A');
+    north.floor.join();
+    await eventually(async () => expect(await states()).toEqual(['north online']));
+    await expect(south.stores.changeSetting('station_name', 'north')).rejects.toThrow(
+      failure('usage', 'Another station'),
+    );
+    twin.floor.join();
+    await eventually(() => expect(twin.floor.status.isNameTaken).toBe(true));
+    await twin.stores.changeSetting('station_name', 'west');
+
+    for (const name of ['typo', 'east']) {
+      await north.stores.changeSetting('station_name', name);
+      await eventually(async () => expect(await states()).toContain(`${name} online`));
+    }
+    await eventually(async () =>
+      expect(await states()).toEqual(['east online', 'north stopped', 'west online']),
+    );
+    await south.stores.changeSetting('station_name', 'north');
+  });
+
+  test('reads times from a server with another DateStyle', async () => {
+    const url = await postgres.database();
+    await postgres.query(
+      url,
+      `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET DateStyle = 'German, DMY'`,
+    );
+    const { floor, ledger } = storesAt('north', url);
+    const before = new Date().toJSON();
+    expect(await floor.examine()).toMatchObject({ clockAheadMs: 0 });
+    expect((await ledger.batches.open(STABLE, null, false)).startedAt >= before).toBe(true);
+  });
+
   test('names what is wrong with it, and never the password', async () => {
     const url = await postgres.database();
     const newer = await postgres.database();
@@ -158,6 +228,7 @@ describe.skipIf(lacksPostgres())('a shared ledger', () => {
       [await postgres.database("ENCODING 'LATIN1' TEMPLATE template0"), 'database'],
       [`${url}?sslmode=verify-full`, 'certificate'],
       [`${url}?sslmode=verify-full&sslrootcert=/nonexistent.pem`, 'certificate'],
+      [`${url}?sslmode=on`, 'sslmode'],
       [asReader(postgres.urlOf('postgres')), 'privilege'],
       [asReader(url), 'privilege'],
       [newer, 'newer'],
@@ -165,12 +236,14 @@ describe.skipIf(lacksPostgres())('a shared ledger', () => {
     for (const [address, cause] of cases) {
       const { floor, ledger } = storesAt('north', address);
       const error = await floor.sync().catch((thrown) => thrown);
-      expect(error, address).toMatchObject({ remedy: remedyFor('ledger-unreachable', cause) });
+      expect(error, address).toMatchObject({ remedyMsg: remedyFor('ledger-unreachable', cause) });
       await expect(ledger.batches.open(STABLE, null, false)).rejects.toThrow(failure('ledger-unreachable'));
       expect(JSON.stringify([error, error.stack, floor.status])).not.toContain(PASSWORD);
     }
     expect(await postgres.query(newer, 'SELECT * FROM slipway_format')).toEqual([{ format: 99 }]);
-    expect(await jobsIn(storesAt('office', asReader(url)).ledger)).toEqual([]);
+    const office = storesAt('office', asReader(url));
+    await recordJob(office.ledger, 'of its own');
+    expect(await jobsIn(office.ledger)).toEqual([]);
 
     const owner = storesAt('north', asReader(await postgres.database('OWNER reader')));
     await recordJob(owner.ledger, 'A');

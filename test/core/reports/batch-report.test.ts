@@ -1,12 +1,10 @@
 import { expect, test } from 'vitest';
-import { sqliteLedger } from '../../../core/ledger/sqlite/ledger.ts';
 import { batchReport } from '../../../core/reports/batch-report.ts';
+import { storesAt } from '../../support/floor.ts';
 import { begun, ended } from '../../support/records.ts';
-import { openStore } from '../../support/store.ts';
 
 test("the report has the window's words, and marks what was not read back", async () => {
-  const { database, locks } = openStore();
-  const ledger = sqliteLedger(database, locks);
+  const { ledger } = storesAt('north');
   const { id } = await ledger.batches.open({ order: { kind: 'update', channel: 'stable' } }, null, false);
   await ledger.batches.pin(id, 'mako', 3);
   const jobs = [

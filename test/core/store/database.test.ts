@@ -1,4 +1,4 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
@@ -95,3 +95,17 @@ test('processes that start together in a new home lose no write', async () => {
   expect(await Promise.all(others.map(({ status }) => status))).toEqual([0, 0, 0, 0]);
   expect(numbers(openStore(folder).database).get('a')).toBe(100);
 });
+
+test.skipIf(process.platform === 'win32')(
+  'only its owner can read it, also one that an earlier release left open',
+  () => {
+    const { folder, database } = openStore();
+    const files = ['', '-wal', '-shm'].map((end) => join(folder, `slipway.db${end}`));
+    const modes = () => files.map((file) => statSync(file).mode & 0o777);
+    database.run("INSERT INTO records VALUES ('setting', 'ledger', '1')");
+    expect(modes()).toEqual([0o600, 0o600, 0o600]);
+    for (const file of files) chmodSync(file, 0o644);
+    openStore(folder);
+    expect(modes()).toEqual([0o600, 0o600, 0o600]);
+  },
+);
