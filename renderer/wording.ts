@@ -1,7 +1,7 @@
 import type { Problem } from '../core/errors.ts';
 import type { Stage } from '../core/ledger/record.ts';
 import type { Policy } from '../core/order/policy.ts';
-import type { PhoneFacts } from '../core/monitor/card.ts';
+import type { PhoneFacts } from '../core/monitor/facts.ts';
 import type { Order } from '../core/order/order.ts';
 import { describe, type Image } from '../core/repository/image-index.ts';
 import { size, verbatim } from '../core/text/message.ts';

@@ -1,5 +1,7 @@
 import { abortable } from '../../core/async/wait.ts';
 import { readDevices } from '../../core/monitor/devices.ts';
+import { warningsOfPhone } from '../../core/status/phone.ts';
+import { english } from '../../core/text/message.ts';
 import { describeModel } from '../../core/text/model.ts';
 import type { Invocation } from '../invocation.ts';
 
@@ -21,6 +23,8 @@ export async function devices(call: Invocation): Promise<void> {
     },
     'No phone is plugged in. Turn on developer mode and plug one in, or try --practice.',
   );
+  for (const { id, known } of found)
+    for (const warning of warningsOfPhone(known)) call.out.note(`${id}: ${english(warning)}`);
   for (const problem of [...found.map(({ error }) => error), station.phones.problem]) {
     if (problem) call.out.note(`${problem.message} ${problem.remedy}`);
   }

@@ -1,6 +1,6 @@
 import { abortable } from '../../core/async/wait.ts';
 import type { Check } from '../../core/job/check.ts';
-import { byPort } from '../../core/monitor/card.ts';
+import { byPort } from '../../core/monitor/facts.ts';
 import { Phone } from '../../core/phone/phone.ts';
 import { examineHost, examinePhone } from '../../core/reports/doctor.ts';
 import { type PathFlags, resolveSwitch } from '../flags.ts';

@@ -1,7 +1,7 @@
-import type { PhoneFacts } from '../../core/monitor/card.ts';
+import type { PhoneFacts } from '../../core/monitor/facts.ts';
 import type { JobRecord, Stage } from '../../core/ledger/record.ts';
 import type { Order } from '../../core/order/order.ts';
-import { isQueued } from '../../core/monitor/queued.ts';
+import { isQueued } from '../../core/status/progress.ts';
 import type { JobView } from '../../core/job/job.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';

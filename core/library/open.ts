@@ -1,13 +1,14 @@
 import { never } from '../async/wait.ts';
+import type { KnownView } from '../ledger/known/known.ts';
 import { readDevices } from '../monitor/devices.ts';
 import { openStation } from '../station/open.ts';
-import { pathSchema } from '../order/order.ts';
+import { pathSchema, wipes } from '../order/order.ts';
 import { validate } from '../text/validate.ts';
 import { pastJobs } from './history.ts';
 import { run } from './jobs.ts';
 import { armLine } from './line.ts';
 import { ordersOf } from './orders.ts';
-import type { InstallProgress, Slipway, SlipwayOptions, Watch } from './types.ts';
+import type { InstallProgress, Known, Slipway, SlipwayOptions, Watch } from './types.ts';
 
 /** Opens a station. It shares its cache, settings and history with the command and the window. */
 export async function openSlipway({ practice, ...options }: SlipwayOptions = {}): Promise<Slipway> {
@@ -22,13 +23,14 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
       const devices = (await readDevices(station, never())).filter(
         ({ state }) => bootloaders || state !== 'bootloader',
       );
-      return devices.map(
-        ({ id, serial, port, state, model, modelName, otherSystem, channel, build, battery, error }) => {
-          const ubuntuTouch =
-            state === 'booted' && !error ? !otherSystem : state === 'bootloader' ? false : null;
-          return { id, serial, port, model, modelName, ubuntuTouch, channel, build, battery, error };
-        },
-      );
+      return devices.map((device) => {
+        const { id, serial, port, state, model, modelName, otherSystem, channel, build, battery, error } =
+          device;
+        const ubuntuTouch =
+          state === 'booted' && !error ? !otherSystem : state === 'bootloader' ? false : null;
+        const known = knownOf(device.known);
+        return { id, serial, port, model, modelName, ubuntuTouch, channel, build, battery, known, error };
+      });
     },
     async plan(serial, path = {}) {
       const choice = validate(path, pathSchema, 'The path');
@@ -63,5 +65,14 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
         reason,
       })),
     [Symbol.asyncDispose]: () => station[Symbol.asyncDispose](),
+  };
+}
+
+function knownOf({ unfinished, ...standing }: KnownView): Known {
+  if (!unfinished) return { ...standing, unfinished };
+  const { key, order, outcome, error, startedAt } = unfinished;
+  return {
+    ...standing,
+    unfinished: { key, kind: order.kind, wipes: wipes(order), outcome, error, startedAt },
   };
 }

@@ -58,8 +58,22 @@ export interface Phone {
   readonly channel: string | null;
   readonly build: number | null;
   readonly battery: number | null;
+  readonly known: Known;
   /** Why it cannot be read. */
   readonly error?: Problem;
+}
+
+/** What the station knows of a phone. `system` and `data` are as its last job left them. */
+export interface Known extends Pick<Result, 'system' | 'data'> {
+  /** A wipe runs now, or will run the next time recovery starts. */
+  readonly wipeIsSet: boolean;
+  /** A job whose order is not done yet. It may still be running. */
+  readonly unfinished: UnfinishedJob | null;
+}
+
+export interface UnfinishedJob extends Pick<PastJob, 'key' | 'kind' | 'outcome' | 'error' | 'startedAt'> {
+  /** It was to delete the owner's data. */
+  readonly wipes: boolean;
 }
 
 export interface PathOptions {

@@ -15,6 +15,8 @@ export class BatchFigures {
   #next: Promise<void> | undefined;
   #isStale = false;
   #restsUntil = 0;
+  /** The last of this station's ended jobs that was counted. */
+  #countedEvent: number | undefined;
 
   static async of(ledger: Ledger, batch: Batch): Promise<BatchFigures> {
     return new BatchFigures(ledger, { batch, ...(await statsOrOwn(ledger, batch.id)) });
@@ -34,8 +36,10 @@ export class BatchFigures {
     this.#isStale = true;
   }
 
-  countIfDue(): void {
-    if (this.#isStale && performance.now() >= this.#restsUntil) void this.count();
+  /** Also counts after a job was amended, as by Confirm, in any process of this station. */
+  async countIfDue(): Promise<void> {
+    const isStale = this.#isStale || (await this.#lastEvent()) !== this.#countedEvent;
+    if (isStale && performance.now() >= this.#restsUntil) await this.count();
   }
 
   /** One count runs at a time, and all who ask meanwhile share the next. */
@@ -46,11 +50,16 @@ export class BatchFigures {
     }));
   }
 
+  #lastEvent(): Promise<number | undefined> {
+    return this.#ledger.own.history.lastFinished().catch(() => this.#countedEvent);
+  }
+
   async #read(): Promise<void> {
     const { batches } = this.#ledger;
     const { id } = this.#now.batch;
     const began = performance.now();
     this.#isStale = false;
+    this.#countedEvent = await this.#lastEvent();
     const [batch, stats] = await Promise.allSettled([batches.require(id), batches.stats(id)]);
     if (batch.status === 'rejected' || stats.status === 'rejected') return;
     this.#restsUntil = began + (performance.now() - began) / COUNTING_SHARE;

@@ -83,7 +83,7 @@ export class Line {
     figures.changed.on(() => this.changed.emit());
     const held = new DisposableStack();
     if (stores.ledger.floor) held.defer(stores.ledger.history.changed.on(() => figures.markStale()));
-    held.use(setInterval(() => figures.countIfDue(), LOOK_AGAIN_MS));
+    held.use(setInterval(() => void figures.countIfDue(), LOOK_AGAIN_MS));
     held.use(services.awake.hold('screen'));
     held.defer(phones.changed.on(() => this.#look()));
     held.use(setInterval(() => this.#look(true), LOOK_AGAIN_MS));
@@ -109,6 +109,11 @@ export class Line {
       standings: [...this.#entries.values()].flatMap(({ status }) => status ?? []),
       ...this.#figures.now,
     };
+  }
+
+  /** A line that has stopped does not notice by itself that a job of its batch was confirmed. */
+  recount(): Promise<void> {
+    return this.#figures.count();
   }
 
   /** Takes no more phones, and lets running jobs finish. */

@@ -1,37 +1,13 @@
 import type { Config } from '../config/config.ts';
 import type { Problem } from '../errors.ts';
-import type { JobView } from '../job/job.ts';
-import { requireIdle } from '../job/selection.ts';
-import type { Stores } from '../home/stores.ts';
-import { knownOf } from '../ota/identify.ts';
-import type { Phone } from '../phone/phone.ts';
-import type { PhoneInfo } from '../phone/session.ts';
-import type { AttachedPhone } from '../phone/tracker.ts';
-import type { PhoneState } from '../phone/transport.ts';
-import { channelOf, type KnownPhone, modelOf } from '../plan/model.ts';
+import type { Job, JobView } from '../job/job.ts';
+import type { KnownView } from '../ledger/known/known.ts';
+import { type JobRecord, STAGES } from '../ledger/record.ts';
+import { isAtWork } from '../phone/session.ts';
 import type { Offer } from '../plan/offer.ts';
-import { nameOfBuild, tagOf } from '../plan/releases.ts';
+import { nameOfBuild } from '../plan/releases.ts';
 import { isFull } from '../plan/space.ts';
-
-/** What a phone says of itself. From `model` on, each is null where it cannot be read. */
-export interface PhoneFacts {
-  /** Names it in a request: its serial or, where that is not its own, `SERIAL@PORT`. */
-  readonly id: string;
-  readonly serial: string;
-  readonly state: PhoneState | 'absent';
-  readonly port: string | null;
-  readonly slot: string | null;
-  readonly model: string | null;
-  /** What people call that model, such as Google Pixel 3a. */
-  readonly modelName: string | null;
-  readonly channel: string | null;
-  readonly build: number | null;
-  /** What people call that build, such as OTA-12. */
-  readonly buildName: string | null;
-  readonly battery: number | null;
-  /** It is booted into something other than Ubuntu Touch, such as Android. */
-  readonly otherSystem: boolean;
-}
+import { factsOf, type IdleReading, type PhoneFacts, type Place } from './facts.ts';
 
 /** The update that pressing Update would install. */
 export interface OfferView {
@@ -50,50 +26,82 @@ export interface OfferView {
 }
 
 export interface PhoneCard extends PhoneFacts {
+  readonly known: KnownView;
   readonly checking: boolean;
   /** The least charge for an update, where the battery is under it. */
   readonly chargeTo: number | null;
   readonly offer: OfferView | null;
   /** Why the phone cannot be read, or has no offer. */
   readonly problem: Problem | null;
-  /** Its running job, or its last one until that is dismissed. */
+  /** Its running job, else one that failed or is unfinished, else a result that is still true of it. */
   readonly job: JobView | null;
+  /** Who works on it, where that is no job of this process. Recovery does so by itself once it has begun. */
+  readonly busyWith: 'another-process' | 'recovery' | null;
+  /** The good result of the last phone in this place, where nothing shows that this is still that phone. */
+  readonly lastResultHere: JobRecord | null;
 }
 
-export type Place = Pick<AttachedPhone, 'id' | 'serial'> & Partial<AttachedPhone>;
-
-/** Reads a phone that has no job. A bootloader tells only a name for the model. */
-export async function readIdle(
-  stores: Stores,
-  phone: Phone,
-  signal: AbortSignal,
-): Promise<{ info?: PhoneInfo; known: KnownPhone }> {
-  requireIdle(stores, phone);
-  const info = await phone.readAnyMode(signal);
-  if ('bootloader' in info) return { known: { serial: phone.serial, product: info.product, installed: {} } };
-  return { info, known: knownOf(stores.phoneRecords, phone, info) };
+/** All that a card is made from. */
+export interface CardSources {
+  readonly place: Place;
+  readonly known: KnownView;
+  readonly reading?: IdleReading;
+  readonly offer?: OfferView;
+  readonly problem?: Problem;
+  readonly isChecking?: boolean;
+  /** Its last job, with the handle where this process ran it. */
+  readonly last?: { readonly record: JobRecord; readonly handle?: Job };
+  /** The last job may have been on another phone in this place. */
+  readonly isUnproven?: boolean;
 }
 
-export function factsOf(
-  config: Config,
-  { id, serial, state, port }: Place,
-  info?: PhoneInfo,
-  known?: KnownPhone,
-): PhoneFacts {
-  const model = known && modelOf(config, known);
+export function cardOf(config: Config, sources: CardSources): PhoneCard {
+  const { place, known, reading, offer, problem, last, isUnproven } = sources;
+  const facts = factsOf(config, place, reading);
+  const record = recordToShow(sources, facts.build);
+  const handle = record && record === last?.record ? last.handle : undefined;
+  const isRunning = record?.outcome === null;
+  const isRecoveryAtWork = !isRunning && reading?.info !== undefined && isAtWork(reading.info.upgrader);
+  const least = config.settings.value('apply_min_battery');
   return {
-    id,
-    serial,
-    state: state ?? 'absent',
-    port: port ?? null,
-    slot: (port && config.slots.get(port)) ?? null,
-    model: model ?? null,
-    modelName: config.modelNames.nameOf(model) ?? null,
-    channel: (known && channelOf(known)) ?? null,
-    build: info?.installed.build ?? null,
-    buildName: tagOf(info?.installed.versionDetail) ?? null,
-    battery: info?.battery ?? null,
-    otherSystem: info?.otherSystem ?? false,
+    ...facts,
+    model: facts.model ?? record?.model ?? null,
+    modelName: facts.modelName ?? record?.modelName ?? null,
+    known,
+    checking: sources.isChecking ?? false,
+    chargeTo: (facts.battery ?? least) < least ? least : null,
+    offer: offer ?? null,
+    problem: problem ?? null,
+    job: record ? { ...(handle?.view ?? viewOfStored(record)), record } : null,
+    busyWith: isRunning && !handle ? 'another-process' : isRecoveryAtWork ? 'recovery' : null,
+    lastResultHere: isUnproven && last && !record ? last.record : null,
+  };
+}
+
+function recordToShow({ last, known, isUnproven }: CardSources, build: number | null): JobRecord | undefined {
+  const record = last?.record;
+  if (record && (record.outcome === null || record.error)) return record;
+  if (known.unfinished) return known.unfinished;
+  if (!record || isUnproven) return undefined;
+  const buildLeft = record.outcome === 'staged' ? record.buildBefore : record.build;
+  return build === null || buildLeft === null || build === buildLeft ? record : undefined;
+}
+
+function viewOfStored(record: JobRecord): JobView {
+  const timeline = STAGES.flatMap((stage) => {
+    const seconds = record.stageSeconds[stage];
+    return seconds === undefined ? [] : { stage, seconds, at: record.startedAt };
+  });
+  return {
+    record,
+    paused: false,
+    canPause: false,
+    stages: timeline.map(({ stage }) => stage),
+    usualSeconds: {},
+    running: [],
+    timeline,
+    checks: [],
+    attention: null,
   };
 }
 
@@ -113,18 +121,4 @@ export function viewOfOffer(
     reboots,
     why,
   };
-}
-
-const byNumber = new Intl.Collator('en', { numeric: true }).compare;
-
-/** The hub's order, then phones with no port by serial. */
-export function byPort(
-  a: Pick<PhoneFacts, 'port' | 'serial'>,
-  b: Pick<PhoneFacts, 'port' | 'serial'>,
-): number {
-  return (
-    Number(a.port === null) - Number(b.port === null) ||
-    byNumber(a.port ?? '', b.port ?? '') ||
-    byNumber(a.serial, b.serial)
-  );
 }

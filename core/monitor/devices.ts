@@ -1,10 +1,14 @@
 import { abortable } from '../async/wait.ts';
 import { type Problem, problemOf } from '../errors.ts';
 import type { Services } from '../job/context.ts';
+import type { KnownView } from '../ledger/known/known.ts';
 import { Phone } from '../phone/phone.ts';
-import { byPort, factsOf, type PhoneFacts, readIdle } from './card.ts';
+import { byPort, factsOf, type PhoneFacts, readIdle } from './facts.ts';
 
-export type Device = PhoneFacts & { readonly error?: Problem };
+export interface Device extends PhoneFacts {
+  readonly known: KnownView;
+  readonly error?: Problem;
+}
 
 /** A list of phones waits this long for the models' names, which are fetched once a day. */
 const NAMES_MS = 1000;
@@ -33,12 +37,16 @@ export async function readDevices(
     (phones ?? (await phonesNamed(services, signal))).map(async (phone): Promise<Device> => {
       const place = { id: phone.id, serial: phone.serial, ...phone.attachment };
       try {
-        const { info, known } = await readIdle(stores, phone, signal);
+        const reading = await readIdle(stores, phone, signal);
         await names;
-        return factsOf(stores, place, info, known);
+        return { ...factsOf(stores, place, reading), known: stores.phoneRecords.viewOf(phone) };
       } catch (error) {
         signal.throwIfAborted();
-        return { ...factsOf(stores, place), error: problemOf(error) };
+        return {
+          ...factsOf(stores, place),
+          known: stores.phoneRecords.viewOf(phone),
+          error: problemOf(error),
+        };
       }
     }),
   );

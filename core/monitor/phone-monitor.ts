@@ -1,27 +1,20 @@
 import { Emitter } from '../async/emitter.ts';
-import { abortable } from '../async/wait.ts';
-import { hasCode, type Problem, problemOf, SlipwayError } from '../errors.ts';
+import { type Problem, problemOf, SlipwayError } from '../errors.ts';
+import { dismiss } from '../home/remember.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
-import { NOT_UBUNTU_TOUCH } from '../job/selection.ts';
-import { offerFor } from '../ota/preview.ts';
+import { isSafe } from '../ledger/known/safe.ts';
+import { HIDDEN, type Order } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
-import type { PhoneInfo } from '../phone/session.ts';
-import { canBeRead, unreachable } from '../phone/transport.ts';
 import type { UsbDevice, UsbWatch } from '../phone/usb.ts';
-import { channelOf, type KnownPhone, ownModelOf } from '../plan/model.ts';
 import type { Offer } from '../plan/offer.ts';
-import { suggestChannel } from '../repository/channels.ts';
+import { msg } from '../text/message.ts';
 import { AutoDownload } from './auto-download.ts';
-import {
-  byPort,
-  factsOf,
-  type OfferView,
-  type PhoneCard,
-  type Place,
-  readIdle,
-  viewOfOffer,
-} from './card.ts';
+import { BenchJobs } from './bench-jobs.ts';
+import { type CardSources, cardOf, type PhoneCard } from './card.ts';
+import { byPort } from './facts.ts';
+import { IdlePhone, type Surroundings } from './idle-phone.ts';
+import { type BenchOccupant, occupantsOf, sourcesOfCards } from './occupants.ts';
 import type { Prefetch } from './prefetch.ts';
 
 export interface BenchView {
@@ -37,74 +30,102 @@ export interface MonitorServices extends JobServices {
   prefetch(offer: Offer): Prefetch;
 }
 
-interface Entry {
-  place: Place;
-  /** The connection that was last read. */
-  readOn?: string;
-  reading?: AbortController;
-  checking?: boolean;
-  read?: { readonly info?: PhoneInfo; readonly known: KnownPhone };
-  offer?: OfferView;
-  problem?: Problem;
-  job?: Job;
-  /** A phone has come since the job ended, and is not yet known to be the job's. */
-  unproven?: boolean;
-}
-
 const REFRESH_MS = 60_000;
-const LOCKED_MS = 2000;
-/** Results of phones that have been unplugged, which a line would otherwise gather without end. */
-const MAX_DEPARTED = 100;
+/** Nothing tells when another process has changed the store, or a screen has been unlocked. */
+const POLL_MS = 1000;
 
-/** A live card for each phone: it reads phones as they come, finds their updates, and downloads ahead. */
+/** A live card for each phone: it reads phones as they come, finds their updates, and follows runs that nobody watches. */
 export class PhoneMonitor implements Disposable {
   /** Often. A listener should gather these before it asks for the view. */
   readonly changed = new Emitter();
+  /** A job has ended or was amended, in any process. */
+  readonly jobsFinished: Emitter;
+  /** Resolves once the attached phones and the unfinished orders have their cards. */
+  readonly ready: Promise<void>;
   readonly #services: MonitorServices;
   readonly #usb: UsbWatch | undefined;
-  readonly #autoDownload: AutoDownload;
-  /** By the phone's id. */
-  readonly #entries = new Map<string, Entry>();
+  readonly #surroundings: Surroundings;
+  readonly #jobs: BenchJobs;
+  /** By connection. */
+  readonly #idle = new Map<string, IdlePhone>();
   readonly #held = new DisposableStack();
+  #storeProblem: Problem | undefined;
 
   constructor(services: MonitorServices, usb?: UsbWatch) {
     const { phones, servers, stores, runner } = services;
+    const autoDownload = new AutoDownload(stores.settings, (offer) => services.prefetch(offer));
     this.#services = services;
     this.#usb = this.#held.use(usb);
-    this.#autoDownload = this.#held.use(
-      new AutoDownload(stores.settings, (offer) => services.prefetch(offer)),
-    );
+    this.#jobs = new BenchJobs(services);
+    this.jobsFinished = this.#jobs.finished;
+    this.#surroundings = {
+      services,
+      autoDownload: this.#held.use(autoDownload),
+      onChange: () => this.#look(),
+    };
     const subscriptions = [
-      phones.changed.on(() => this.#look()),
       runner.started.on((job) => this.#watch(job)),
-      ...[stores.slots, stores.modelNames, this.#autoDownload, usb].map((source) =>
-        source?.changed.on(() => this.changed.emit()),
+      ...[phones, usb].map((source) => source?.changed.on(() => this.#look())),
+      ...[stores.slots, stores.modelNames, stores.ledger.history, autoDownload].map(({ changed }) =>
+        changed.on(() => this.changed.emit()),
       ),
       ...[servers, stores.overrides, stores.settings].map(({ changed }) => changed.on(() => this.#readAll())),
     ];
     for (const stop of subscriptions) if (stop) this.#held.defer(stop);
     this.#held.use(setInterval(() => this.#readAll(), REFRESH_MS));
-    this.#held.defer(() => this.#entries.forEach(({ reading }) => reading?.abort()));
+    this.#held.use(setInterval(() => void this.#poll(), POLL_MS));
+    this.#held.defer(() => this.#idle.forEach((idle) => idle[Symbol.dispose]()));
     // A failure shows as `problem`, and the tracker keeps trying.
-    void Promise.allSettled([phones.start(), phones.watchBootloaders()]).then(
-      () => this.#held.disposed || this.#look(),
-    );
+    this.ready = Promise.allSettled([phones.start(), phones.watchBootloaders()]).then(() => this.#poll());
   }
 
   get view(): BenchView {
-    const { phones } = this.#services;
+    const { phones, stores } = this.#services;
+    const cards = this.#sources().map((sources) => cardOf(stores, sources));
+    const hasCard = ({ port }: UsbDevice): boolean =>
+      cards.some(
+        (card) =>
+          card.port === port &&
+          card.state === 'absent' &&
+          (card.lastResultHere ?? card.job?.record)?.data === 'wiped',
+      );
     return {
-      phones: [...this.#entries.values()].map((entry) => this.#cardOf(entry)).sort(byPort),
-      sightings: this.#usb?.besides(phones.list()) ?? [],
-      problem: phones.problem ?? null,
-      warning: this.#autoDownload.warning,
+      phones: cards.sort(byPort),
+      // A wiped phone has developer mode off, which needs nobody.
+      sightings:
+        this.#usb?.besides(phones.list()).filter((device) => device.kind !== 'mtp' || !hasCard(device)) ?? [],
+      problem: phones.problem ?? this.#storeProblem ?? null,
+      warning: this.#surroundings.autoDownload.warning,
     };
   }
 
-  /** A phone's running job, or its last. */
-  jobOf(name: string): Job | undefined {
-    const entry = this.#entryNamed(name);
-    return entry?.unproven ? undefined : entry?.job;
+  /** The job on a phone's card, with its handle where this process ran it. */
+  jobOf(name: string): CardSources['last'] {
+    const sources = this.#sourcesOf(name);
+    const record = sources && cardOf(this.#services.stores, sources).job?.record;
+    return record && (record === sources.last?.record ? sources.last : { record });
+  }
+
+  /** What Retry runs on a phone: the order that failed on it. Undefined where none has. */
+  retryOf(name: string): { order: Order; selection: 'one' | 'several' } | undefined {
+    const { record, handle } = this.jobOf(name) ?? {};
+    if (!record?.error) return undefined;
+    const order = handle?.order ?? record.order;
+    if ('password' in order && order.password === HIDDEN) {
+      throw new SlipwayError(
+        'usage',
+        msg('This job sets a password, and Slipway does not store passwords.'),
+        {
+          remedy: msg('Press Options on the card, and type the password again.'),
+        },
+      );
+    }
+    return {
+      order:
+        'unlockCode' in order && order.unlockCode === HIDDEN ? { ...order, unlockCode: undefined } : order,
+      // A phone that may have been refused as another model is not accepted for being retried alone.
+      selection: handle && (handle.options.selection ?? 'one') === 'one' ? 'one' : 'several',
+    };
   }
 
   /** Reads every idle phone and the server again. */
@@ -115,10 +136,22 @@ export class PhoneMonitor implements Disposable {
     this.#readAll();
   }
 
-  /** Clears results from their cards. The history keeps them. */
-  dismiss(names: readonly string[]): void {
-    for (const entry of names.map((name) => this.#entryNamed(name)))
-      if (entry && !entry.job?.isRunning) entry.job = undefined;
+  /**
+   * Clears results and unfinished orders from their cards. The history keeps them.
+   * An attached phone with a waiting wipe or an incomplete system is passed over.
+   */
+  async dismiss(names: readonly string[]): Promise<void> {
+    // Otherwise the next poll would bring back a job that has only just ended.
+    await this.#jobs.catchUp();
+    for (const name of names) {
+      const { last, known, place } = this.#sourcesOf(name) ?? {};
+      if (last?.record.outcome === null || (known && !isSafe(known) && place?.state)) continue;
+      // A failure that hid another unfinished order is dismissed alone, so that the other is seen first.
+      const isHidden = last?.record.error && known?.unfinished?.key !== last.record.key;
+      if (last) this.#jobs.remove(last.record.key);
+      if (known?.unfinished && isHidden) this.#jobs.show(known.unfinished);
+      else if (known?.unfinished) await dismiss(this.#services.stores, known.unfinished.phone);
+    }
     this.#look();
   }
 
@@ -126,143 +159,73 @@ export class PhoneMonitor implements Disposable {
     this.#held.dispose();
   }
 
-  #entryNamed(name: string): Entry | undefined {
-    return this.#entries.get(name) ?? [...this.#entries.values()].find(({ place }) => place.serial === name);
+  #occupants(): BenchOccupant[] {
+    return occupantsOf(this.#services, [...this.#idle.values()], this.#usb);
   }
 
-  #cardOf({
-    place: { id, serial, port },
-    read,
-    offer,
-    problem,
-    checking = false,
-    job: last,
-    unproven,
-  }: Entry): PhoneCard {
-    const { phones, stores } = this.#services;
-    const job = unproven ? undefined : last;
-    const attachment = job?.isRunning ? job.phone.attachment : phones.find(id);
-    const blocked =
-      attachment && !canBeRead(attachment) && !job?.isRunning
-        ? unreachable(serial, attachment).toJSON()
-        : undefined;
-    const facts = factsOf(stores, { port, ...attachment, id, serial }, read?.info, read?.known);
-    const least = stores.settings.value('apply_min_battery');
-    return {
-      ...facts,
-      chargeTo: (facts.battery ?? least) < least ? least : null,
-      model: facts.model ?? job?.record.model ?? null,
-      modelName: facts.modelName ?? job?.record.modelName ?? null,
-      checking,
-      offer: offer ?? null,
-      problem: blocked ?? problem ?? null,
-      job: job?.view ?? null,
-    };
+  #sources(): CardSources[] {
+    const occupants = this.#occupants();
+    return sourcesOfCards(this.#services.stores.phoneRecords, occupants, this.#jobs.locate(occupants));
   }
 
-  #entryAt(place: Place): Entry {
-    const entry = Object.assign(this.#entries.get(place.id) ?? {}, { place });
-    this.#entries.set(place.id, entry);
-    return entry;
+  #sourcesOf(name: string): CardSources | undefined {
+    const all = this.#sources();
+    return all.find(({ place }) => place.id === name) ?? all.find(({ place }) => place.serial === name);
   }
 
   #watch(job: Job): void {
-    const { id, serial, port } = job.phone;
-    // A second job for a phone is refused as busy, and must not hide the first.
-    if (this.#entries.get(id)?.job?.isRunning) return;
-    const entry = this.#entryAt({ id, serial, port });
-    entry.reading?.abort();
-    Object.assign(entry, { job, checking: false, problem: undefined, readOn: undefined, unproven: false });
+    const { reading, offer } = this.#idle.get(job.phone.attachment?.connection ?? '') ?? {};
+    this.#jobs.add(job, { reading, offer });
     job.changed.on(() => this.changed.emit());
-    void job.ended.then(() => {
-      // What was read before the job no longer describes the phone.
-      Object.assign(entry, { offer: undefined, read: undefined });
-      // The result stays with the phone, which may have another serial or port by now.
-      const now = job.phone.isConnected ? job.phone.attachment : undefined;
-      if (now && entry.job === job && this.#entries.get(id) === entry && now.id !== id) {
-        this.#entries.delete(id);
-        this.#entries.set(now.id, entry);
-      }
-      if (!this.#held.disposed) this.#look();
-    });
-    this.changed.emit();
-  }
-
-  #readAll(): void {
-    for (const entry of this.#entries.values()) if (!entry.reading) entry.readOn = undefined;
+    void job.ended.then(() => this.#look(job.phone));
     this.#look();
   }
 
-  #readAgain(entry: Entry): void {
-    entry.readOn = undefined;
-    if (!this.#held.disposed) this.#look();
+  #readAll(): void {
+    for (const idle of this.#idle.values()) idle.markStale();
+    this.#look();
   }
 
-  #look(): void {
-    const { phones, runner } = this.#services;
-    const busy = new Set(runner.running.map(({ phone }) => phone.attachment?.connection));
-    const idle = phones.list().filter(({ connection }) => !busy.has(connection));
-    for (const attachment of idle) {
-      // Another phone in a running job's place is shown once that job has ended.
-      if (this.#entries.get(attachment.id)?.job?.isRunning) continue;
-      const entry = this.#entryAt(attachment);
-      if (entry.readOn === attachment.connection) continue;
-      entry.readOn = attachment.connection;
-      entry.unproven = entry.job?.phone.isConnected === false && !phones.isOwnSerial(attachment.serial);
-      if (canBeRead(attachment)) void this.#read(new Phone(phones, attachment.id), entry);
+  async #poll(): Promise<void> {
+    try {
+      if (this.#held.disposed) return;
+      await this.#jobs.catchUp();
+      for (const idle of this.#idle.values()) idle.poll();
+      this.#storeProblem = undefined;
+    } catch (error) {
+      this.#storeProblem = problemOf(error);
     }
-    const [ids, ports] = [new Set(idle.map(({ id }) => id)), new Set(phones.list().map(({ port }) => port))];
-    const departed = [...this.#entries].filter(([id, { job }]) => !ids.has(id) && !job?.isRunning);
-    for (const [at, [id, entry]] of departed.entries()) {
-      entry.reading?.abort();
-      Object.assign(entry, { offer: undefined, problem: undefined, checking: false, readOn: undefined });
-      // A wiped phone leaves adb, so its result stays until another phone takes its port.
-      const replaced = entry.unproven || (entry.place.port !== undefined && ports.has(entry.place.port));
-      if (!entry.job || replaced || at < departed.length - MAX_DEPARTED) this.#entries.delete(id);
+    this.#look();
+  }
+
+  /** `released` is the phone of a job that has just ended. It knows its ids, which it may no longer show. */
+  #look(released?: Phone): void {
+    if (this.#held.disposed) return;
+    try {
+      this.#matchConnections(released);
+      this.#jobs.update(this.#occupants());
+      for (const idle of this.#idle.values()) idle.readIfStale();
+    } catch (error) {
+      this.#storeProblem = problemOf(error);
     }
     this.changed.emit();
   }
 
-  async #read(phone: Phone, entry: Entry): Promise<void> {
-    const { phoneRecords } = this.#services.stores;
-    void this.#services.recipes.learnNames();
-    entry.reading?.abort();
-    const reading = (entry.reading = new AbortController());
-    const { signal } = reading;
-    entry.checking = entry.offer === undefined && entry.problem === undefined;
-    try {
-      const { info, known } = await abortable(readIdle(this.#services.stores, phone, signal), signal);
-      if (entry.job?.phone.isConnected === false && entry.job.record.phone !== phoneRecords.keyOf(phone))
-        entry.job = undefined;
-      Object.assign(entry, { read: { info, known }, unproven: false });
-      this.changed.emit();
-      if (!info || info.otherSystem) throw new SlipwayError('not-ubuntu-touch', NOT_UBUNTU_TOUCH);
-      const { offer, suggested } = await abortable(this.#findOffer(known), signal);
-      Object.assign(entry, { offer: viewOfOffer(offer, suggested), problem: undefined });
-      void this.#autoDownload.consider(suggested ? undefined : offer, info.battery);
-    } catch (error) {
-      if (signal.aborted) return;
-      Object.assign(entry, { offer: undefined, problem: problemOf(error) });
-      // Nothing tells when a screen has been unlocked, or another process has ended its job.
-      if (hasCode(error, 'screen-locked', 'busy'))
-        setTimeout(() => this.#readAgain(entry), LOCKED_MS).unref();
-      // What is wrong with one phone is on its card, and says nothing of the bench.
-      else if (!hasCode(error, 'disconnected', 'unknown-channel', 'unknown-device', 'not-ubuntu-touch'))
-        this.#autoDownload.fail(error);
-    } finally {
-      if (entry.reading === reading) Object.assign(entry, { reading: undefined, checking: false });
-      this.changed.emit();
+  #matchConnections(released: Phone | undefined): void {
+    const { phones, runner } = this.#services;
+    const busy = new Set(runner.running.map(({ phone }) => phone.attachment?.connection));
+    const own = released?.isConnected ? released.attachment?.connection : undefined;
+    for (const [connection, idle] of this.#idle) {
+      if (phones.onConnection(connection) && !busy.has(connection) && connection !== own) continue;
+      idle[Symbol.dispose]();
+      this.#idle.delete(connection);
     }
-  }
-
-  async #findOffer(known: KnownPhone): Promise<{ offer: Offer; suggested: boolean }> {
-    const { stores, servers } = this.#services;
-    const { channels } = await (await servers.repository()).catalogue();
-    const model = ownModelOf(stores, channels, known);
-    const channel = model && !channelOf(known) ? suggestChannel(channels, model) : undefined;
-    return {
-      offer: await offerFor(this.#services, { kind: 'update', channel }, known),
-      suggested: channel !== undefined,
-    };
+    for (const attachment of phones.list().filter(({ connection }) => !busy.has(connection))) {
+      const { connection, id } = attachment;
+      const phone = (): Phone => (released && connection === own ? released : new Phone(phones, id));
+      const idle = this.#idle.get(connection) ?? new IdlePhone(this.#surroundings, attachment, phone());
+      idle.attachment = attachment;
+      this.#idle.set(connection, idle);
+    }
   }
 }

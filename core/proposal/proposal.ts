@@ -1,7 +1,7 @@
 import type { Problem } from '../errors.ts';
 import type { Note } from '../install/recipe.ts';
 import type { JobOptions } from '../job/context.ts';
-import type { PhoneFacts } from '../monitor/card.ts';
+import type { PhoneFacts } from '../monitor/facts.ts';
 import type { LineOrder } from '../order/line-order.ts';
 import type { BootloaderReading, Phone, Reading } from '../phone/phone.ts';
 import type { Message } from '../text/message.ts';

@@ -1,6 +1,6 @@
 import type { Services } from '../job/context.ts';
 import { isHeldByJob } from '../job/phone-lock.ts';
-import { factsOf, type PhoneFacts } from '../monitor/card.ts';
+import { factsOf, type PhoneFacts } from '../monitor/facts.ts';
 import { knownOf, noteReading } from '../ota/note-reading.ts';
 import type { Phone } from '../phone/phone.ts';
 import { msg } from '../text/message.ts';
@@ -35,6 +35,6 @@ export function factsOfCandidate({ stores }: Services, { phone, reading }: Candi
   const place = { ...(phone.isConnected && phone.attachment), id, serial, port };
   if (!reading) return factsOf(stores, place);
   return 'session' in reading
-    ? factsOf(stores, place, reading, knownOf(stores.phoneRecords, phone, reading))
-    : factsOf(stores, place, undefined, { product: reading.product, installed: {} });
+    ? factsOf(stores, place, { info: reading, known: knownOf(stores.phoneRecords, phone, reading) })
+    : factsOf(stores, place, { known: { product: reading.product, installed: {} } });
 }

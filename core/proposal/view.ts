@@ -1,5 +1,5 @@
 import type { Services } from '../job/context.ts';
-import { byPort, type PhoneFacts } from '../monitor/card.ts';
+import { byPort, type PhoneFacts } from '../monitor/facts.ts';
 import { needsConsent, type Order, withoutPassword } from '../order/order.ts';
 import { stepsOf } from '../order/steps.ts';
 import { english } from '../text/message.ts';

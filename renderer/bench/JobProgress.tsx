@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
 import type { JobView } from '../../core/job/job.ts';
 import type { OfferView, PhoneCard } from '../../core/monitor/card.ts';
+import { stageOf, transferOf } from '../../core/status/progress.ts';
 import { t } from '../i18n.ts';
-import { isRunning, stageOf, transferOf } from '../status.ts';
+import { isRunning } from '../status.ts';
 import { formatRoughly, formatShare, sentences, describeStage } from '../wording.ts';
 import { endsOf, secondsLeftOf, shareDone } from './estimate.ts';
 
@@ -15,7 +16,7 @@ function offerOf({ job, offer }: PhoneCard): OfferView | undefined {
 
 const passesOf = (card: PhoneCard): number => offerOf(card)?.reboots ?? 1;
 
-const runningJob = (card: PhoneCard): JobView | null => (isRunning(card) ? card.job : null);
+const runningJob = (card: PhoneCard): JobView | null => (isRunning(card) && !card.busyWith ? card.job : null);
 
 export function JobBar({ card }: { card: PhoneCard }): ReactNode {
   const job = runningJob(card);

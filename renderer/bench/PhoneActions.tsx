@@ -5,7 +5,7 @@ import { t } from '../i18n.ts';
 import { canInstall } from '../install/status.ts';
 import { IconButton } from '../parts/IconButton.tsx';
 import { attempt } from '../station/action.ts';
-import { canUpdate, canVouch, isFree, isIn, isRunning } from '../status.ts';
+import { canDismiss, canUpdate, canVouch, isFree, isRunning } from '../status.ts';
 import { control, type BenchActions, update } from './commands.ts';
 
 interface Props {
@@ -17,15 +17,12 @@ interface Props {
 export function PhoneActions({ card, actions, children }: Props & { children?: ReactNode }): ReactNode {
   const { job } = card;
   const phones = [card];
-  const guess = !job && card.offer?.suggested && card.offer.channel;
-  const running = isRunning(card);
+  const guess = !job?.record.error && card.offer?.suggested && card.offer.channel;
+  const running = isRunning(card) && !card.busyWith;
   const toggle = job?.paused ? 'resume' : 'pause';
   // A newer build may come out while a result is still on the card.
   const isOffered =
-    canUpdate(card) &&
-    card.chargeTo === null &&
-    (!job || isIn('done', card)) &&
-    job?.record.outcome !== 'staged';
+    canUpdate(card) && card.chargeTo === null && !job?.record.error && job?.record.outcome !== 'staged';
   return (
     <div className="phone-actions">
       {running && job?.canPause && (
@@ -51,7 +48,9 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
       {canVouch(card) && (
         <button onClick={() => actions.open({ dialog: 'vouch', phones })}>{t('Confirm')}</button>
       )}
-      {job?.record.error && <button onClick={() => actions.retry(phones)}>{t('Retry')}</button>}
+      {job?.record.error && !card.busyWith && (
+        <button onClick={() => actions.retry(phones)}>{t('Retry')}</button>
+      )}
       <span className="grow" />
       {running && (
         <button className="quiet" onClick={() => attempt(control('cancel', phones))}>
@@ -82,8 +81,12 @@ export function PhoneIcons({ card, actions }: Props): ReactNode {
         label={t('Details')}
         onClick={() => actions.open({ dialog: 'details', phones })}
       />
-      {card.job && !isRunning(card) && (
-        <IconButton icon={X} label={t('Hide result')} onClick={() => attempt(control('dismiss', phones))} />
+      {canDismiss(card) && (
+        <IconButton
+          icon={X}
+          label={card.known.unfinished ? t('Give up this job') : t('Hide result')}
+          onClick={() => attempt(control('dismiss', phones))}
+        />
       )}
     </>
   );

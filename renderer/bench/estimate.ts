@@ -1,8 +1,7 @@
 import type { JobView } from '../../core/job/job.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import type { Stage } from '../../core/ledger/record.ts';
-import { isQueued } from '../../core/monitor/queued.ts';
-import { stageOf, transferOf } from '../status.ts';
+import { isQueued, stageOf, transferOf } from '../../core/status/progress.ts';
 
 /** How much of the bar a stage gets, where it is not 1. Fixed, so that the bar does not jump back as times are learnt. */
 const WEIGHTS: Partial<Record<Stage, number>> = {

@@ -2,16 +2,18 @@ import { Cable, ChartColumn, CircleStop, Info, Maximize, Minimize, RotateCw } fr
 import { type CSSProperties, type ReactNode, useState } from 'react';
 import type { JobRecord } from '../../core/ledger/record.ts';
 import type { LineView } from '../../core/line/line.ts';
+import { type Tile, tilesOf } from '../../core/status/tiles.ts';
 import { figuresOf, Forecast, JobBar } from '../bench/JobProgress.tsx';
 import { ConflictNote, OutageNote } from '../floor/notes.tsx';
 import { useStationFigures } from '../floor/StationFilter.tsx';
 import { RecordDialog } from '../history/RecordDialog.tsx';
-import { t } from '../i18n.ts';
+import { t, translated } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
+import { inWords } from '../results.ts';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
@@ -20,7 +22,6 @@ import { describeOrder, sentences } from '../wording.ts';
 import { useFullScreen } from './full-screen.ts';
 import { BatchCharts } from './BatchCharts.tsx';
 import { BatchFigures } from './BatchFigures.tsx';
-import { type Tile, tilesOf } from './tiles.ts';
 
 const retry = (serials: string[]): void => attempt(call('POST /line/retry', { serials }));
 
@@ -35,7 +36,6 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
     phones,
     slots: useLive('slots'),
     sightings: useLive('sightings'),
-    modelNames: useLive('modelNames'),
   });
   const [opened, setOpened] = useState<JobRecord>();
   const [isFull, setFull] = useFullScreen();
@@ -122,7 +122,9 @@ interface TileProps {
 }
 
 function SlotTile({ tile, mayRetry, onOpen }: TileProps): ReactNode {
-  const { name, card, look, word, detail, effects, advice, record } = tile;
+  const { card, record } = tile;
+  const name = translated(tile.name);
+  const { look, word, detail, effects, advice } = inWords(tile.status);
   const text = (look === 'attention' && advice) || (card && figuresOf(card)[0]) || detail;
   const lostFlags = look === 'done' && advice;
   return (

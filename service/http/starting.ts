@@ -43,13 +43,11 @@ export function taskOf(
   return given ?? orderToRun(stores.savedOrders, savedOrder ?? '', secrets);
 }
 
-/** A phone's failed order once more. A phone that was refused as another model is not accepted for being retried alone. */
+/** A phone's failed order once more. */
 export function retryOf({ bench }: StationHost, name: string, phone: Phone): Request {
-  const job = bench.jobOf(name);
-  if (!job?.record.error)
-    throw new Refusal(409, `${name} has no failed job on the bench.`, 'Start a new job for it.');
-  const { selection = 'one' } = job.options;
-  return { order: job.order, phones: [phone], selection: selection === 'one' ? 'one' : 'several' };
+  const retry = bench.retryOf(name);
+  if (!retry) throw new Refusal(409, `${name} has no failed job on the bench.`, 'Start a new job for it.');
+  return { ...retry, phones: [phone] };
 }
 
 /** Consent that was given on the practice bench must never start anything on the real one. */

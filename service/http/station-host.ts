@@ -148,6 +148,12 @@ export class StationHost implements AsyncDisposable {
       held.defer(changed.on(() => this.changed.emit()));
     for (const { changed } of [ledger.history, settings, overrides, hooks, station.servers])
       held.defer(changed.on(() => this.#revise()));
+    held.defer(
+      bench.jobsFinished.on(() => {
+        if (active.line?.state === 'stopped') void active.line.recount();
+        this.#revise();
+      }),
+    );
     ledger.floor?.join();
     held.defer(station.started.on((job) => this.started.emit(job)));
     held.defer(() => active.line?.drain());

@@ -30,11 +30,10 @@ describe("the window's remedies", () => {
 });
 
 it.each([
-  ['an update', { outcome: 'updated', data: 'kept' }, null, 'Needs you'],
-  ['a wipe, which makes it forget this computer', { outcome: 'reset', data: 'wiped' }, null, 'Wiped'],
-  ['a wipe and a later reading', { outcome: 'reset', data: 'wiped' }, 3, 'Needs you'],
-])('a phone that does not allow this computer after %s', (_, result, build, word) => {
+  ['an update', { outcome: 'updated', data: 'kept' }, 'Needs you'],
+  ['a wipe, which makes it forget this computer', { outcome: 'reset', data: 'wiped' }, 'Wiped'],
+])('a phone that does not allow this computer after %s', (_, result, word) => {
   const record = { ...result, order: { kind: 'update' }, build: 3, confirmed: true };
   const problem = new SlipwayError('unauthorized', '').toJSON();
-  expect(statusOf({ job: { record }, state: 'unauthorized', problem, build }).word).toBe(word);
+  expect(statusOf({ job: { record }, state: 'unauthorized', problem, known: {} }).word).toBe(word);
 });

@@ -104,16 +104,19 @@ export const JOBS = {
     summary: 'Record that a person looked at a phone whose end was not seen, and found it done',
     gives: "The job's record.",
     input: z.strictObject({ serial, by: name.describe('Who looked at it.') }),
-    async handle({ serial, by }, { stationHost: { station, bench }, signal }) {
-      const job = bench.jobOf(serial);
-      const named = job?.record.port ? `${job.serial}@${job.record.port}` : (job?.serial ?? serial);
-      const record = await vouch(station.stores, named, by, signal);
-      if (job?.record.key === record.key) job.finish(record);
-      return record;
+    handle({ serial, by }, { stationHost: { station, bench }, signal }) {
+      const job = bench.jobOf(serial)?.record;
+      return vouch(
+        station.stores,
+        job?.port ? `${job.serial}@${job.port}` : (job?.serial ?? serial),
+        by,
+        signal,
+      );
     },
   }),
   'POST /jobs/dismiss': route({
-    summary: 'Clear results from the bench. The history keeps them',
+    summary:
+      'Clear results and unfinished orders from the bench. A waiting wipe or an incomplete system stays',
     input: z.strictObject({ serials }),
     handle: ({ serials }, { stationHost }) => stationHost.bench.dismiss(serials),
   }),
@@ -121,9 +124,14 @@ export const JOBS = {
     summary: "The recovery log of a phone's job on the bench, as far as it has come",
     gives: '`log`, which is empty before recovery starts.',
     input: z.strictObject({ serial }),
-    handle: ({ serial }, { stationHost }) => ({
-      log: stationHost.bench.jobOf(serial)?.progress.wholeLog ?? '',
-    }),
+    async handle({ serial }, { stationHost: { station, bench } }) {
+      const { record, handle } = bench.jobOf(serial) ?? {};
+      const stored = record && station.stores.phoneRecords.job(record.key);
+      return {
+        log:
+          handle?.progress.wholeLog ?? (stored ? await station.stores.ledger.own.history.log(stored.id) : ''),
+      };
+    },
   }),
   'GET /phones/{serial}/support-bundle': route({
     summary: "A phone's last jobs and logs, with the station's settings",
