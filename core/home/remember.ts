@@ -22,11 +22,18 @@ export async function remember(
   { database, phoneRecords, ledger }: Stores,
   { key, known, phone, job, log, isDurable }: Remembered,
 ): Promise<void> {
-  const write = (): Promise<void> | undefined => {
+  let saving: Promise<void> | undefined;
+  const write = (): void => {
     phoneRecords.set(key, known, phone);
-    return job && ledger.history.save(job, log);
+    // The station's own file is written before `save` first waits.
+    saving = job && ledger.history.save(job, log);
   };
-  await (isDurable ? database.durably(write) : database.transaction(write));
+  try {
+    if (isDurable) database.durably(write);
+    else database.transaction(write);
+  } finally {
+    await saving;
+  }
 }
 
 /** For a phone that no job holds. `job` is an ended job of this station that the events have amended. */
