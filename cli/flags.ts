@@ -135,6 +135,12 @@ export function withPathFlags(command: Command, noChannel = "default: the phone'
         .argParser(wholeNumber(-1))
         .conflicts('maximage'),
     )
+    .addOption(
+      new Option(
+        '--previous',
+        'go back to the channel and build that the phone had before its last update',
+      ).conflicts(['channel', 'switch', 'upgrade', 'revision', 'maximage']),
+    )
     .option('--allow-stale-index', "accept a list of images that is older than the server's last one");
 }
 

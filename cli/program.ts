@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { VERSION } from '../core/version.ts';
+import { defineBackups } from './commands/backups.ts';
 import { defineCache } from './commands/cache.ts';
 import { defineCompletion } from './commands/completion.ts';
 import { defineControl } from './commands/control.ts';
@@ -24,6 +25,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineInstall,
   defineSavedOrders,
   defineControl,
+  defineBackups,
   defineHistory,
   defineLedger,
   defineCache,

@@ -1,4 +1,5 @@
 import {
+  Archive,
   Factory,
   FolderInput,
   HardDriveDownload,
@@ -11,6 +12,7 @@ import {
 } from 'lucide-react';
 import { type ReactNode, useEffect, useState, useSyncExternalStore } from 'react';
 import icon from '../assets/icon.svg';
+import { BackupsScreen } from './backups/BackupsScreen.tsx';
 import { BenchScreen } from './bench/BenchScreen.tsx';
 import { Fallback } from './Fallback.tsx';
 import { FloorScreen } from './floor/FloorScreen.tsx';
@@ -35,6 +37,7 @@ const SCREENS = [
   { hash: '#floor', name: t('Floor'), Icon: Network, Screen: FloorScreen },
   { hash: '#images', name: t('Images'), Icon: HardDriveDownload, Screen: ImagesScreen },
   { hash: '#side-load', name: t('Side-load'), Icon: FolderInput, Screen: SideloadScreen },
+  { hash: '#backups', name: t('Backups'), Icon: Archive, Screen: BackupsScreen },
   { hash: '#history', name: t('History'), Icon: History, Screen: HistoryScreen },
   { hash: '#settings', name: t('Settings'), Icon: Settings, Screen: SettingsScreen },
 ] as const;

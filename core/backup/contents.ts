@@ -14,6 +14,10 @@ export class Contents {
     this.#digests.set(nameOf(entry), await this.#digestOf(entry));
   }
 
+  has(name: string): boolean {
+    return this.#digests.has(name);
+  }
+
   /** The names that are missing from `entries`, are different there, or are only there. */
   async differences(entries: AsyncIterable<TarEntry>): Promise<string[]> {
     const unseen = new Set(this.#digests.keys());

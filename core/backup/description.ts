@@ -15,9 +15,9 @@ export const descriptionSchema = z.object({
   /** `home` was made on the started phone, and holds the home folder only. */
   scope: z.enum(['all', 'home']),
   serial: text,
-  /** What tells this phone from another: the serials that are its own, and the id in its cache. */
+  /** What tells this phone from another: the serials that are its own, and the ids in its caches. */
   ownSerials: z.array(text).max(10),
-  cacheId: text.nullable(),
+  cacheIds: z.array(text).max(10),
   model: text.nullable(),
   modelName: text.optional(),
   channel: text.nullable(),
@@ -31,18 +31,19 @@ export const descriptionSchema = z.object({
 });
 
 export type BackupDescription = z.infer<typeof descriptionSchema>;
-type Marks = Pick<BackupDescription, 'ownSerials' | 'cacheId'>;
+type Marks = Pick<BackupDescription, 'ownSerials' | 'cacheIds'>;
 
 export function marksOf(identities: readonly Identity[]): Marks {
   return {
     ownSerials: [...new Set(identities.filter(({ ownSerial }) => ownSerial).map(({ serial }) => serial))],
-    cacheId: identities.findLast(({ cacheId }) => cacheId)?.cacheId ?? null,
+    cacheIds: [...new Set(identities.flatMap(({ cacheId }) => cacheId || []))],
   };
 }
 
 /** False where nothing proves it. A machine id proves nothing here: a wipe changes it, and a restore copies it. */
 export function isOfPhone(backup: Marks, identities: readonly Identity[]): boolean {
-  const { ownSerials, cacheId } = marksOf(identities);
-  if (backup.cacheId && cacheId) return identities.some((identity) => identity.cacheId === backup.cacheId);
+  const { ownSerials, cacheIds } = marksOf(identities);
+  if (backup.cacheIds.length > 0 && cacheIds.length > 0)
+    return cacheIds.some((id) => backup.cacheIds.includes(id));
   return ownSerials.some((serial) => backup.ownSerials.includes(serial));
 }

@@ -57,6 +57,8 @@ function download(order: UpdateOrder | InstallOrder): Message {
   const { channel } = order;
   const build = 'revision' in order ? order.revision : undefined;
   const source = channel ?? defaultSource(order);
+  if ('previous' in order && order.previous)
+    return msg('Download and check the version that the phone had before its last update.');
   if (build === -1)
     return msg('Download and check the version before the newest, from {source}.', { source });
   if (build !== undefined)

@@ -8,6 +8,7 @@ import { checkBattery } from '../ota/checks.ts';
 import { knownOf } from '../ota/note-reading.ts';
 import { offerFor } from '../ota/preview.ts';
 import { leadsTo } from '../plan/offer.ts';
+import { withPrevious } from '../plan/previous.ts';
 import { nameOfBuild } from '../plan/releases.ts';
 import { english, type Message, msg, sentences } from '../text/message.ts';
 import { textOf, warningsOf } from '../text/worded.ts';
@@ -125,7 +126,9 @@ async function planUpdate(
 ): Promise<Review> {
   if (!reading || !('session' in reading)) return { warnings: [] };
   const known = knownOf(services.stores.phoneRecords, phone, reading);
-  const { deviceIndex, path } = await offerFor(services, order, known);
+  const { ledger, phoneRecords } = services.stores;
+  const choice = await withPrevious(ledger.history, phoneRecords.keyOf(phone), order);
+  const { deviceIndex, path } = await offerFor(services, choice, known);
   const build = path.plan.target;
   const buildName = nameOfBuild(deviceIndex.index.images, build) ?? null;
   return { warnings: warningsOf(path), target: { channel: leadsTo(deviceIndex), build, buildName } };

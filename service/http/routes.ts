@@ -1,4 +1,5 @@
 import type { Route } from './route.ts';
+import { BACKUPS } from './routes/backups.ts';
 import { BENCH } from './routes/bench.ts';
 import { FILES } from './routes/files.ts';
 import { FLOOR } from './routes/floor.ts';
@@ -21,6 +22,7 @@ const ROUTES = {
   ...INSTALL,
   ...LINE,
   ...HISTORY,
+  ...BACKUPS,
   ...FLOOR,
   ...IMAGES,
   ...FILES,

@@ -12,7 +12,7 @@ export const DESCRIPTION: BackupDescription = {
   scope: 'all',
   serial: 'A1/B2',
   ownSerials: ['A1/B2'],
-  cacheId: null,
+  cacheIds: [],
   model: 'sargo',
   channel: 'stable',
   build: 3,

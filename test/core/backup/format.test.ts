@@ -182,11 +182,11 @@ test("a phone's archive that breaks off is not valid, even between two entries",
 });
 
 test.each([
-  [true, { serial: 'A', ownSerial: true }, { ownSerials: ['A'], cacheId: '1' }],
-  [true, { serial: '0000', ownSerial: false, cacheId: '1' }, { ownSerials: [], cacheId: '1' }],
-  [false, { serial: '0000', ownSerial: false }, { ownSerials: [], cacheId: null }],
-  [false, { serial: 'A', ownSerial: true, cacheId: '2' }, { ownSerials: ['A'], cacheId: '1' }],
-  [false, { serial: 'B', ownSerial: true }, { ownSerials: ['A'], cacheId: null }],
+  [true, { serial: 'A', ownSerial: true }, { ownSerials: ['A'], cacheIds: ['1'] }],
+  [true, { serial: '0000', ownSerial: false, cacheId: '1' }, { ownSerials: [], cacheIds: ['1'] }],
+  [false, { serial: '0000', ownSerial: false }, { ownSerials: [], cacheIds: [] }],
+  [false, { serial: 'A', ownSerial: true, cacheId: '2' }, { ownSerials: ['A'], cacheIds: ['1'] }],
+  [false, { serial: 'B', ownSerial: true }, { ownSerials: ['A'], cacheIds: [] }],
 ])('a backup is of this phone: %s', (expected, identity, marks) => {
   expect(isOfPhone(marks, [{ mode: 'recovery', ...identity }])).toBe(expected);
 });
