@@ -1,4 +1,4 @@
-// The built command, the real adb server and the packaged fastboot, with a simulated bootloader behind TCP.
+// The built command, the real adb server and the packaged fastboot, with simulated bootloaders under its own USB code.
 import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -45,10 +45,10 @@ async function installBench(steps: object[] = [TO_BOOTLOADER, FLASH_BOTH, WIPE],
   Object.assign(bench.env, { SLIPWAY_FASTBOOT: fastboot.program, SLIPWAY_RECIPES: `${bench.server.url}/v2` });
   const add = (traits = {}) =>
     bench.addPhone({ android: true, stockRecovery: true, mode: 'bootloader', fastboot, ...traits });
-  return { ...bench, add };
+  return { ...bench, add, fastboot };
 }
 
-describe.skipIf(lacks(...BENCH_PROGRAMS) || !PACKAGED_FASTBOOT)('slipway install', () => {
+describe.skipIf(lacks(...BENCH_PROGRAMS, 'cc') || !PACKAGED_FASTBOOT)('slipway install', () => {
   test('plans, then flashes in pieces and formats, on phones that share a serial', async () => {
     const vendor = noise(3 * MiB);
     const steps = [
@@ -82,6 +82,32 @@ describe.skipIf(lacks(...BENCH_PROGRAMS) || !PACKAGED_FASTBOOT)('slipway install
       for (const name of ['userdata', 'cache'])
         expect(bootloader.images.get(name).readUInt16LE(EXT4_MAGIC.at)).toBe(EXT4_MAGIC.value);
     }
+  });
+
+  test('outlasts a phone that is busy, a link that breaks inside a large image, and a lost answer to boot', async () => {
+    const vendor = noise(3 * MiB);
+    const boot = step({ 'fastboot:boot': { group: 'firmware', file: 'recovery.img' } });
+    const bench = await installBench([FLASH_BOTH, step(flash({ vendor: 'vendor.img' })), boot], {
+      'vendor.img': vendor,
+    });
+    const phone = await bench.add({ downloadBytes: MiB });
+    const cable = Object.assign(bench.fastboot.cableOf(phone), {
+      breaksInDownloadOf: MiB / 2,
+      losesAnswerTo: 'boot',
+    });
+    phone.bootloader.onWrite = (command) => command === 'flash:boot' && (cable.busyFor = 100);
+    expect((await bench.slipway(INSTALL)).results).toMatchObject([INSTALLED]);
+    expect(phone.bootloader.images.get('vendor').equals(vendor)).toBe(true);
+    expect(phone.bootloader.writes.filter((write) => write !== 'flash:vendor')).toEqual([
+      'flash:boot',
+      'flash:recovery',
+      'boot',
+    ]);
+    expect([cable.busyFor < 0, cable.breaksInDownloadOf, cable.losesAnswerTo]).toEqual([
+      true,
+      Infinity,
+      undefined,
+    ]);
   });
 
   test('doctor lists phones in the order of their ports, and names one in its bootloader', async () => {

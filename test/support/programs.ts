@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
 const PACKAGES = {
+  cc: 'gcc',
   gpg: 'gnupg',
   'dbus-daemon': 'dbus',
   'dbus-send': 'dbus',

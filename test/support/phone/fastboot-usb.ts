@@ -1,50 +1,64 @@
-import { chmodSync, renameSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, mkdirSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { packagedTool } from '../../../core/phone/android-tools.ts';
 import type { Handset } from '../../../core/practice/handset.ts';
 import { remove, temporaryFolder, writeFiles } from '../files.ts';
+import { fixturePath } from '../fixtures.ts';
 import { Pacer } from '../pacer.ts';
 import { listen } from '../ports.ts';
 
 export const PACKAGED_FASTBOOT = packagedTool('fastboot');
 
-/** The real fastboot lists only USB, but talks to TCP too. This script lists the phones, and turns `-s` into a port. */
-const SCRIPT = `#!/bin/sh
-here=\${0%/*}
-case $1 in
-  devices) exec cat "$here/devices" ;;
-  --version) exec "$here/real" --version ;;
-  -s) ;;
-  *) echo 'A call with no serial takes any phone.' >&2; exit 99 ;;
-esac
-wanted=$2
-shift 2
-while read -r serial usb port; do
-  if [ "$wanted" = "$serial" ] || [ "$wanted" = "$usb" ]; then exec "$here/real" -s "tcp:127.0.0.1:$port" "$@"; fi
-done <"$here/ports"
-echo "< waiting for $wanted >" >&2
-exec sleep 600
-`;
-
+/** A device with one interface of fastboot's class, and its two endpoints. */
+const DESCRIPTORS = Buffer.from(
+  '1201000200000040d118e04e000101020301' +
+    '0902200001010080fa' +
+    '0904000002ff420304' +
+    '07058102000200' +
+    '07050102000200',
+  'hex',
+);
+const DEVICES = 'sys/bus/usb/devices';
 const SPARSE = { magic: 0xed26ff3a, raw: 0xcac1, fill: 0xcac2 };
 
-/** Stands in for the USB bus between the real fastboot and simulated bootloaders. `program` is for SLIPWAY_FASTBOOT. */
+function compileUsbFiles() {
+  const library = fixturePath(`usb-files-${process.pid}.so`);
+  if (!existsSync(library))
+    execFileSync('cc', ['-shared', '-fPIC', '-o', library, join(import.meta.dirname, 'usb-files.c'), '-ldl']);
+  return library;
+}
+
+/** A USB bus on which the real fastboot finds simulated bootloaders with its own code. `program` is for SLIPWAY_FASTBOOT. */
 export class FastbootUsb implements Disposable {
   readonly folder = temporaryFolder('slipway-fastboot-');
   readonly program = join(this.folder, 'fastboot');
   readonly #cables = new Set<FastbootCable>();
+  /** The port on which each cable is listed now. */
+  readonly #listed = new Map<FastbootCable, string>();
 
   constructor(real = PACKAGED_FASTBOOT) {
-    writeFiles(this.folder, { fastboot: SCRIPT, real: { symlink: real }, devices: '', ports: '' });
+    const script =
+      '#!/bin/sh\nhere=${0%/*}\nSIMULATED_USB=$here LD_PRELOAD=$here/usb-files.so exec "$here/real" "$@"\n';
+    writeFiles(this.folder, {
+      fastboot: script,
+      real: { symlink: real },
+      'usb-files.so': { symlink: compileUsbFiles() },
+    });
+    mkdirSync(join(this.folder, DEVICES), { recursive: true });
     chmodSync(this.program, 0o755);
   }
 
   async connect(phone: Handset, bytesPerSecond: () => number | undefined) {
-    const cable = new FastbootCable(phone, bytesPerSecond, () => this.#list());
+    const cable: FastbootCable = new FastbootCable(phone, bytesPerSecond, () => this.#list(cable));
     cable.tcpPort = await listen(cable.server);
     this.#cables.add(cable);
     return cable;
+  }
+
+  cableOf(phone: Handset) {
+    return [...this.#cables].find((cable) => cable.phone === phone);
   }
 
   [Symbol.dispose]() {
@@ -53,23 +67,23 @@ export class FastbootUsb implements Disposable {
     remove(this.folder);
   }
 
-  #list() {
-    if (this.#cables.size === 0) return;
-    const listed = [...this.#cables].filter(({ isUp }) => isUp);
-    const lines = (line: (serial: string, usb: string, port: number) => string) =>
-      listed
-        .map(
-          ({ phone, tcpPort }) => `${line(phone.serial, `usb:${phone.port ?? `9-${tcpPort}`}`, tcpPort)}\n`,
-        )
-        .join('');
-    const files = {
-      ports: lines((...words) => words.join(' ')),
-      devices: lines((serial, usb) => `${serial.padEnd(22)} fastboot ${usb}`),
-    };
-    for (const [name, text] of Object.entries(files)) {
-      writeFiles(this.folder, { draft: text });
-      renameSync(join(this.folder, 'draft'), join(this.folder, name));
-    }
+  #list(cable: FastbootCable) {
+    if (!this.#cables.has(cable)) return;
+    const { phone, tcpPort } = cable;
+    const node = `dev/bus/usb/001/${tcpPort}`;
+    if (this.#listed.has(cable))
+      for (const path of [node, `${DEVICES}/${this.#listed.get(cable)}`]) remove(join(this.folder, path));
+    this.#listed.delete(cable);
+    if (!cable.isUp) return;
+    const port = phone.port ?? `9-${tcpPort}`;
+    writeFiles(join(this.folder, DEVICES, port), {
+      busnum: '1\n',
+      devnum: `${tcpPort}\n`,
+      serial: `${phone.serial}\n`,
+      [`${port}:1.0/interface`]: 'Android Bootloader Interface\n',
+    });
+    writeFiles(this.folder, { [node]: DESCRIPTORS });
+    this.#listed.set(cable, port);
   }
 }
 
@@ -81,6 +95,12 @@ export class FastbootCable {
     (socket) => void this.#talk(socket).catch(() => socket.destroy()),
   );
   tcpPort = 0;
+  /** So many of the next tries to claim the phone fail, as while another program has it open. */
+  busyFor = 0;
+  /** The link breaks once, when the phone is sent this command. It obeys, but its answer is lost. */
+  losesAnswerTo: string | undefined;
+  /** The link breaks once, inside the next download that has at least this size. */
+  breaksInDownloadOf = Infinity;
   readonly #bytesPerSecond: () => number | undefined;
   readonly #onChange: () => void;
   readonly #sockets = new Set<Socket>();
@@ -131,6 +151,7 @@ export class FastbootCable {
       socket.write(Buffer.concat([length, Buffer.from(text)]));
     };
     await take(4);
+    if (this.busyFor-- > 0) throw new Error('busy');
     socket.write('FB01');
     const { bootloader, traits } = this.phone;
     for (let data: Buffer = Buffer.alloc(0); ;) {
@@ -146,10 +167,18 @@ export class FastbootCable {
           ({ message }) => `FAIL${message}`,
         );
         if (!this.phone.plugged) throw new Error('unplugged');
+        if (command === this.losesAnswerTo) {
+          this.losesAnswerTo = undefined;
+          throw new Error('no answer');
+        }
         send(answer);
       } else if (size > traits.downloadBytes) send('FAILdata too large');
       else {
         send(`DATA${command.slice(9)}`);
+        if (size >= this.breaksInDownloadOf) {
+          this.breaksInDownloadOf = Infinity;
+          throw new Error('broken');
+        }
         const parts: Buffer[] = [];
         for (let have = 0; have < size; have += parts.at(-1).length) parts.push(await read());
         data = Buffer.concat(parts);

@@ -13,6 +13,7 @@ import { Disk } from './disk.ts';
 import { Endpoint } from './endpoint.ts';
 import type { FastbootCable, FastbootUsb } from './fastboot-usb.ts';
 import { serveExec, serveShell } from './shell.ts';
+import { sideloadService } from './sideload.ts';
 import { serveSync } from './sync.ts';
 import { type Traits, USUAL } from './traits.ts';
 
@@ -180,11 +181,11 @@ export class Phone extends Handset<Traits> {
   }
 
   #adbd(): Device | undefined {
-    if (!this.adbState) return undefined;
+    if (!this.adbState && !this.awaitsSideload) return undefined;
     const { traits } = this;
     const about = ['name', 'model', 'device'].map((name) => `ro.product.${name}=${traits.product};`);
     return {
-      banner: `${this.power === 'recovery' ? 'recovery' : 'device'}::${about.join('')}`,
+      banner: `${this.awaitsSideload ? 'sideload' : this.power === 'recovery' ? 'recovery' : 'device'}::${about.join('')}`,
       old: traits.old,
       allowsHost: () => this.adbState !== 'unauthorized',
       bytesPerSecond: () => traits.bytesPerSecond,
@@ -194,6 +195,7 @@ export class Phone extends Handset<Traits> {
 
   #service(name: string): Service | undefined {
     if (this.power === 'booted' && this.traits.locked) return undefined;
+    if (this.awaitsSideload) return sideloadService(this, name);
     const [, kind, argument] = /^(\w*):?(.*)$/s.exec(name);
     if (kind === 'sync') return (stream) => serveSync(this, stream);
     if (kind === 'shell') return (stream) => serveShell(this, argument, stream);
