@@ -30,7 +30,10 @@ export const PHONE_ERRORS = {
       },
       inBootloader: {
         cause: 'The phone is in its bootloader.',
-        remedy: 'Start the phone. If it has no Ubuntu Touch yet, install that first.',
+        remedy:
+          'Start the phone or its recovery with its keys. If it starts neither, `slipway install --option wipe=false` repairs it and keeps the data. If it has no Ubuntu Touch yet, install that first.',
+        inWindow:
+          'Start the phone or its recovery with its keys. If it starts neither, choose "Install Ubuntu Touch" and turn off the wipe. That repairs it and keeps the data.',
       },
       halfInstalled: {
         cause: 'The phone went away during a first install. It may not start.',
@@ -229,11 +232,16 @@ export const PHONE_ERRORS = {
     },
   },
   'does-not-start': {
-    title: 'The phone starts only into recovery',
+    title: 'The new system does not start',
     cause: 'Recovery finished, but the new system does not start.',
     remedy:
       'Keep the phone in recovery, and install a full image. If that does not help, check that the images are for this model.',
     cases: {
+      inBootloader: {
+        cause: 'The phone shows its bootloader when it should start its new system.',
+        remedy:
+          'Do not lock the bootloader. Check that the images are for this model, and that the phone had the Android version that they need. Then write the right images.',
+      },
       incomplete: {
         cause: 'An earlier job wrote only a part of the system, and this job installed no image.',
         remedy: 'Start the phone in recovery mode, and update it. Slipway then installs a full image.',
@@ -268,7 +276,8 @@ export const PHONE_ERRORS = {
       },
       neverInMode: {
         cause: 'During a first install, the phone never showed up in the mode that the next step needs.',
-        remedy: 'Try another cable or a USB 2 port. Start the phone in its bootloader, and install again.',
+        remedy:
+          'If the phone shows that mode, try another cable or a USB 2 port, and check the USB driver or the udev rules. Start the phone in its bootloader, and try again.',
       },
     },
   },

@@ -10,6 +10,8 @@ export interface Timings {
   readonly promptMs: number;
   /** For a phone that has restarted to show on adb, before the person is told that it does not. */
   readonly unseenMs: number;
+  /** For a bootloader to show progress with a write, before the person is told that it shows none. */
+  readonly stalledWriteMs: number;
   /** For a phone that has gone to show up in recovery. */
   readonly recoveryMs: number;
   /** For an upgrader's process to stay gone before it counts as stopped. */
@@ -27,7 +29,8 @@ export const TIMINGS: Timings = {
   attachMs: 2000,
   reconnectMs: 40_000,
   promptMs: 15_000,
-  unseenMs: 45_000,
+  unseenMs: 40_000,
+  stalledWriteMs: 25_000,
   recoveryMs: 100_000,
   settleMs: 1500,
   graceMs: 3000,

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
-import { compareIdentity } from '../phone/identity.ts';
+import { compareIdentity, type Identity } from '../phone/identity.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { Database } from '../store/database.ts';
 import type { Locks } from '../store/locks.ts';
@@ -46,6 +46,16 @@ export class PhoneRecords {
     const { identities = [] } = this.get(phone);
     const isSame = phone.known.some((seen) => compareIdentity(identities, seen) === 'same');
     return !isSame && identities.some(({ cacheId }) => cacheId);
+  }
+
+  /** Whether a serial or a cache id that was seen leads to another record than the one with this key. */
+  isOtherThan(key: string, { serial, ownSerial, hardwareSerial, cacheId }: Identity): boolean {
+    const serials = [ownSerial && serial, hardwareSerial].flatMap((name) => name || []);
+    const keys = [
+      cacheId && this.#keys.get(cacheId),
+      ...serials.map((name) => this.#keys.get(`serial ${name}`) ?? (this.#records.get(name) && name)),
+    ].filter(Boolean);
+    return keys.length > 0 && !keys.includes(key);
   }
 
   get(phone: Phone): PhoneRecord {

@@ -37,7 +37,8 @@ export const KINDS: { readonly [K in Order['kind']]: Kind<OrderOf<K>> } = {
   'factory-reset': { ...RESET, title: () => 'Factory reset' },
   'production-reset': { ...RESET, title: () => 'Production reset' },
   install: {
-    title: ({ channel }) => `Install Ubuntu Touch${channel ? ` from ${channel}` : ''}`,
+    title: (order) =>
+      `Install ${otherSystemOf(order) ?? `Ubuntu Touch${order.channel ? ` from ${order.channel}` : ''}`}`,
     wipes: ({ wipe }) => wipe !== false,
     destroys: true,
     usesServer: true,
@@ -56,6 +57,13 @@ const UNKNOWN: Kind<Order> = {
 
 export function kindOf({ kind }: Pick<Order, 'kind'>): Kind<Order> {
   return Object.hasOwn(KINDS, kind) ? KINDS[kind] : UNKNOWN;
+}
+
+export const UBUNTU_TOUCH = 'Ubuntu Touch';
+
+/** The system that an order installs in place of Ubuntu Touch, where it does. */
+export function otherSystemOf(order: { readonly kind: string; readonly os?: string }): string | undefined {
+  return order.os?.toLowerCase() === UBUNTU_TOUCH.toLowerCase() ? undefined : order.os;
 }
 
 export function usesBootloader(order: Pick<Order, 'kind'>): boolean {

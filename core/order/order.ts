@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { msg } from '../text/message.ts';
 import { rule } from '../text/validate.ts';
 import type { DataChanges } from './flags.ts';
-import { kindOf } from './kinds.ts';
+import { kindOf, otherSystemOf } from './kinds.ts';
 import { POLICIES } from './policy.ts';
 
 const name = z.string().trim().min(1).max(200);
@@ -76,8 +76,12 @@ const resetSchema = z.strictObject({ kind: z.enum(['factory-reset', 'production-
 export const installSchema = z
   .strictObject({
     kind: z.literal('install'),
-    ...pathSchema.pick({ channel: true, device: true, allowStaleIndex: true }).shape,
+    ...pathSchema.pick({ channel: true, device: true, revision: true, allowStaleIndex: true }).shape,
     ...recoveryShape,
+    /** Another of the systems that the recipe offers, such as the maker's Android. Default: Ubuntu Touch. */
+    os: name.optional(),
+    /** A person has read and accepts that system's terms. */
+    acceptTerms: z.boolean().optional(),
     /** Default: true. */
     wipe: z.boolean().optional(),
     /** The recipe's other options. What is left out takes the recipe's default. */
@@ -104,7 +108,24 @@ export const installSchema = z
     message: rule(
       msg('To unlock the bootloader, set a password or allow adb on the lock screen, you need the wipe.'),
     ),
-  });
+  })
+  .refine(
+    (order) =>
+      !otherSystemOf(order) ||
+      !(
+        order.revision !== undefined ||
+        order.developerMode ||
+        order.mtp ||
+        order.adbOnlock ||
+        order.password
+      ),
+    {
+      path: ['os'],
+      message: rule(
+        msg('A build, developer mode, file transfer and a password can be chosen only for Ubuntu Touch.'),
+      ),
+    },
+  );
 
 /** What a job is to do. */
 export const orderSchema = z.discriminatedUnion('kind', [updateSchema, resetSchema, installSchema]);
@@ -162,6 +183,7 @@ export const MEANS = [
   'files',
   'unlock',
   'unlockCode',
+  'acceptTerms',
 ];
 
 /** The same for any two orders that leave a phone the same. */

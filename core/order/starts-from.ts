@@ -1,5 +1,5 @@
 import { type Message, msg } from '../text/message.ts';
-import { kindOf, type Running } from './kinds.ts';
+import { kindOf, otherSystemOf, type Running } from './kinds.ts';
 import type { Order } from './order.ts';
 
 const REFUSALS = {
@@ -8,6 +8,9 @@ const REFUSALS = {
   recovery: { code: 'in-recovery', reason: msg('This phone is in recovery mode.') },
   bootloader: { code: 'in-bootloader', reason: msg('This phone is in its bootloader.') },
 } as const satisfies Record<Running, { code: string; reason: Message }>;
+
+/** The way back to a maker's Android begins where a first install ends. */
+const TO_OTHER_SYSTEM: readonly Running[] = ['ubuntu-touch', 'recovery', 'bootloader'];
 
 export type WrongStart = (typeof REFUSALS)[Running];
 
@@ -21,7 +24,8 @@ export function whyNotFrom(
   otherSystem?: boolean,
 ): WrongStart | undefined {
   const running = runningIn(state, otherSystem);
-  return running && !kindOf(order).startsFrom.includes(running) ? REFUSALS[running] : undefined;
+  const startsFrom = otherSystemOf(order) ? TO_OTHER_SYSTEM : kindOf(order).startsFrom;
+  return running && !startsFrom.includes(running) ? REFUSALS[running] : undefined;
 }
 
 function runningIn(state: string | undefined, otherSystem: boolean | undefined): Running | undefined {

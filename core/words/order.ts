@@ -1,5 +1,6 @@
 import type { Stage } from '../ledger/record.ts';
 import type { Flag } from '../order/flags.ts';
+import { otherSystemOf } from '../order/kinds.ts';
 import type { Order } from '../order/order.ts';
 import { type Message, msg, withTerminalText } from '../text/message.ts';
 import { describeChannel } from './version.ts';
@@ -13,6 +14,8 @@ const TASKS: Record<Order['kind'], Message> = {
 
 /** "Update · 20.04 stable" */
 export function taskOf(order: Order): Message {
+  const system = otherSystemOf(order);
+  if (system) return msg('Install {system}', { system });
   const task = order.kind === 'update' && order.wipe ? msg('Wipe and update') : TASKS[order.kind];
   const channel = 'channel' in order && order.channel;
   return channel ? msg('{task} · {channel}', { task, channel: describeChannel(channel) }) : task;

@@ -2,6 +2,7 @@ import { type Problem, remedyOf } from '../errors.ts';
 import type { Effects, JobRecord, Outcome } from '../ledger/record.ts';
 import { isUnconfirmed } from '../ledger/unconfirmed.ts';
 import type { Flag } from '../order/flags.ts';
+import { otherSystemOf } from '../order/kinds.ts';
 import { wipes } from '../order/order.ts';
 import { list, type Message, msg, sentences, toMessage } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
@@ -108,7 +109,7 @@ function presentFailure(record: JobRecord, error: Problem): Status {
 function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
   const { confirmed, vouched, system, data } = record;
   const after = versionAfter(record);
-  const version = after ? versionName(after) : 'Ubuntu Touch';
+  const version = after ? versionName(after) : (otherSystemOf(record.order) ?? 'Ubuntu Touch');
   const witness = vouched && msg('{name} looked at the phone and confirmed this.', { name: vouched.by });
   switch (outcome) {
     case 'up-to-date':

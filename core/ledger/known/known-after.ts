@@ -32,6 +32,10 @@ export type KnownEvent =
   | { readonly type: 'run-missed' }
   /** A write that takes hold at once is about to begin. */
   | { readonly type: 'write-began'; readonly system: boolean; readonly data: boolean }
+  /** The same for an image beside the root file system, such as a kernel. What is known of the build still holds. */
+  | { readonly type: 'image-began' }
+  /** Every write of the job has ended well. `isWhole`: they have replaced the root file system too. */
+  | { readonly type: 'written'; readonly isWhole: boolean }
   | { readonly type: 'write-refused'; readonly before: Known }
   | { readonly type: 'wiped' };
 
@@ -82,6 +86,10 @@ export function knownAfter(known: Known, event: KnownEvent): Known {
     }
     case 'write-began':
       return afterWrite(known, event.system, event.data);
+    case 'image-began':
+      return inJob({ ...known, system: 'unknown' }, { leftSystem: undefined });
+    case 'written':
+      return { ...known, system: 'new', ...(event.isWhole && { needsFullImage: false }) };
     case 'write-refused':
       return event.before;
     case 'wiped':
