@@ -3,8 +3,8 @@ import { basename, resolve } from 'node:path';
 import * as z from 'zod';
 import { SlipwayError } from '../errors.ts';
 
-/** `apply` takes the place of the reboot into recovery. */
-export const HOOK_EVENTS = ['before', 'success', 'failure', 'apply'] as const;
+/** `apply` takes the place of the reboot into recovery. `check` runs on the started phone, and can fail it. */
+export const HOOK_EVENTS = ['before', 'success', 'failure', 'apply', 'check'] as const;
 export type HookEvent = (typeof HOOK_EVENTS)[number];
 
 export const hookSchema = z.object({

@@ -81,6 +81,17 @@ export const STATION_ERRORS = {
     remedy: "Fix the hook's command, or remove it with `slipway hook remove`.",
     inWindow: 'Correct the hook, or remove it under "Hooks" in Settings.',
   },
+  'check-failed': {
+    title: 'The phone failed the check',
+    cause: 'The `check` hook found a fault in the started phone.',
+    remedy: 'Put the phone aside. When it is repaired, run the job again.',
+    cases: {
+      noVerdict: {
+        cause: 'The `check` hook could not start, or took too long.',
+        remedy: 'Correct the check hook or give it more time. Then run the job again.',
+      },
+    },
+  },
   'host-disk-full': {
     title: "This computer's disk is full",
     cause: 'There is no space for a download or for the history.',

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { abortable, never } from '../async/wait.ts';
-import type { HookEvent } from '../config/hooks.ts';
+import { abortable } from '../async/wait.ts';
 import { causeOf, type Problem, problemOf } from '../errors.ts';
 import { standingOf } from '../ledger/known/known.ts';
 import type { JobRecord, Result } from '../ledger/record.ts';
@@ -12,7 +11,7 @@ import { msg } from '../text/message.ts';
 import { wordedWarnings } from '../text/worded.ts';
 import { claimPhone } from './claim.ts';
 import type { JobContext, JobKind, JobOptions, Services } from './context.ts';
-import { runHook } from '../hooks/run-hook.ts';
+import { runBeforeHook, runCheck, runLastHook } from './hooks.ts';
 import type { Job } from './job.ts';
 import { Knowledge } from './knowledge.ts';
 import { PhoneLock } from './phone-lock.ts';
@@ -61,10 +60,6 @@ function placeOf({ slots }: Services['stores'], { port }: Phone): Pick<JobRecord
 export async function runJob(services: Services, kind: JobKind<Order>, job: Job): Promise<void> {
   const { stores } = services;
   const { phone, progress } = job;
-  const hook = async (event: HookEvent, record: JobRecord, signal: AbortSignal): Promise<void> => {
-    const found = stores.hooks.get(event);
-    if (found) await runHook(event, found, record, signal);
-  };
   const knowledge = new Knowledge(stores, job);
   const context = contextOf(services, job, knowledge);
   const held = new AsyncDisposableStack();
@@ -87,13 +82,18 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
     if (claim?.isGranted === false)
       progress.warn(msg('The ledger cannot be used, so other stations were not asked about this phone.'));
     if (claim) await knowledge.recall();
-    if (!kind.onlyWatches) await hook('before', job.record, job.signal);
+    if (!kind.onlyWatches) await runBeforeHook(context);
     result = await runOrRollBack(kind, phone, context);
   } catch (error) {
-    result = { outcome: 'failed', build: null, confirmed: false, error: failureOf(error, context) };
+    result = {
+      outcome: 'failed',
+      build: job.record.build,
+      confirmed: false,
+      error: failureOf(error, context),
+    };
   }
 
-  const record = job.concluded(result);
+  let record = job.concluded(result);
   const save = (): Promise<void> =>
     knowledge.end({ ...record, ...wordedWarnings(progress.warningsMsg) }, progress.wholeLog);
   const saveTrace = (): void =>
@@ -103,7 +103,7 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
         .splice(0)
         .map((entry) => ({ ...entry, answer: withoutOwnersData(progress.redact(entry.answer)) })),
     );
-  const lastHook = (): Promise<void> => hook(result.error ? 'failure' : 'success', record, never());
+  const lastHook = async (): Promise<void> => void (record = await runLastHook(record, context));
   for (const step of [save, saveTrace, lastHook, save, () => stores.pruneLogs(), () => held.disposeAsync()]) {
     // What happened to the phone stands, whatever happens to its record.
     await Promise.try<void, []>(step).catch((error: unknown) => progress.warn(causeOf(error)));
@@ -131,7 +131,9 @@ async function awaitPhone(job: Job, knowledge: Knowledge, services: Services): P
 
 async function runOrRollBack(kind: JobKind<Order>, phone: Phone, job: JobContext): Promise<Result> {
   try {
-    return await kind.run(phone, job.order, job);
+    const result = await kind.run(phone, job.order, job);
+    if (!job.record.check) await runCheck(phone, result, job);
+    return result;
   } catch (error) {
     const failure = await kind.rollBack(phone, job.signal.aborted ? job.signal.reason : error, job);
     // Also an order that failed before its first event is unfinished.

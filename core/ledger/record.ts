@@ -66,14 +66,14 @@ export interface Wipe {
 export type Fields = Readonly<Record<string, string>>;
 
 /** The verdict of the `check` hook on the started phone. */
-export interface CheckVerdict {
+export interface CheckVerdict extends Beside<'message'> {
   readonly passed: boolean;
   /** The last line that it printed, or why it gave no verdict. */
   readonly message?: string;
 }
 
 /** A hook that failed without failing the job, such as the one that prints a label. */
-export interface FailedHook {
+export interface FailedHook extends Beside<'message'> {
   readonly event: string;
   readonly message: string;
 }

@@ -6,6 +6,7 @@ import { isPlaceholder } from './identity.ts';
 import type { Session } from './session.ts';
 import type { Trace } from './trace.ts';
 import {
+  type AdbTarget,
   type Attachment,
   type Bootloaders,
   modeOf,
@@ -87,6 +88,10 @@ export class PhoneTracker {
     const mode = modeOf(found?.phone);
     if (!found || !mode) throw unreachable(serial, found?.phone);
     return found.transport.open(found.phone, mode, trace);
+  }
+
+  adbTargetOf(connection: string): AdbTarget | undefined {
+    return this.#attached.get(connection)?.transport.adbTargetOf?.(connection);
   }
 
   openBootloader({ connection, serial }: Attachment, trace: Trace): Bootloader {

@@ -20,6 +20,14 @@ export interface Attachment {
   readonly connection: string;
 }
 
+/** How another program reaches one connection with adb. */
+export interface AdbTarget {
+  /** `HOST:PORT`. */
+  readonly server: string;
+  /** Old adb servers give none. */
+  readonly transportId?: string;
+}
+
 /** A package for recovery to install. */
 export interface Sideload {
   readonly path: string;
@@ -39,6 +47,7 @@ export interface Transport {
   open(attachment: Attachment, mode: Mode, trace?: Trace): Session;
   /** Gives false where recovery says that it failed. Older recoveries never say so. */
   sideload?(attachment: Attachment, sideload: Sideload, trace: Trace, signal: AbortSignal): Promise<boolean>;
+  adbTargetOf?(connection: string): AdbTarget | undefined;
   readonly bootloaders?: Bootloaders;
   close(): Promise<void>;
 }

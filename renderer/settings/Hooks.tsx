@@ -15,6 +15,7 @@ type Entry = Stored['hooks'][number];
 
 const WHEN: Record<HookEvent, string> = {
   before: t('Before a job'),
+  check: t('To check the started phone'),
   success: t('After a success'),
   failure: t('After a failure'),
   apply: t('Instead of the restart'),

@@ -2,7 +2,7 @@ import { Emitter } from '../../async/emitter.ts';
 import { type Problem, SlipwayError } from '../../errors.ts';
 import type { Mode, Session } from '../session.ts';
 import { Trace } from '../trace.ts';
-import { type Attachment, type Sideload, type Transport, unreachable } from '../transport.ts';
+import { type AdbTarget, type Attachment, type Sideload, type Transport, unreachable } from '../transport.ts';
 import { OWN_BUS } from '../usb/ports.ts';
 import type { AdbAddress } from './address.ts';
 import { Link } from './link.ts';
@@ -60,6 +60,14 @@ export class AdbTransport implements Transport {
 
   sideload(attachment: Attachment, offer: Sideload, trace: Trace, signal: AbortSignal): Promise<boolean> {
     return sideload(this.#linkTo(attachment, trace), offer, signal);
+  }
+
+  adbTargetOf(connection: string): AdbTarget | undefined {
+    for (const { name, devices } of this.#servers) {
+      const device = devices.find((listed) => listed.connection === connection);
+      if (device) return { server: name, transportId: device.transportId };
+    }
+    return undefined;
   }
 
   #linkTo({ serial, connection }: Attachment, trace: Trace): Link {
