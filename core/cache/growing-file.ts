@@ -6,13 +6,17 @@ import { KiB, MiB } from '../limits.ts';
 import { isDiskFull } from '../store/disk.ts';
 import { msg } from '../text/message.ts';
 
-/** Large reads cost less for each byte, but every reader holds one. */
-const READ = { least: 128 * KiB, most: MiB, together: 2 * MiB };
+/** Large reads cost less for each byte, but every reader holds one. So many readers get small ones, and share them. */
+const READ = { small: 128 * KiB, large: MiB };
+const FEW_READERS = 2;
+/** How far apart readers may be, and still share. */
+const SHARED_CHUNKS = (16 * MiB) / READ.small;
 
 /** A file that one writer appends to while any number of readers follow it, each at its own pace. */
 export class GrowingFile {
   readonly grown = new Emitter();
   readonly #freeSpace: () => boolean;
+  readonly #shared = new Map<string, Promise<Buffer>>();
   #handle: FileHandle | undefined;
   #length = 0;
   #readers = 0;
@@ -61,21 +65,33 @@ export class GrowingFile {
 
   /** Reads the bytes from `start` up to `end`, waiting for those that are not there yet. */
   async *follow(start: number, end: number, signal: AbortSignal): AsyncGenerator<Buffer> {
-    const share = READ.least * Math.ceil(READ.together / READ.least / ++this.#readers);
+    this.#readers++;
     try {
       for (let at = start; at < end;) {
-        await this.grown.until(() => this.#length >= Math.min(at + READ.least, end), signal);
-        const chunk = await this.#read(at, Math.min(this.#length - at, end - at, share, READ.most));
+        const next = Math.min(at - (at % READ.small) + READ.small, end);
+        await this.grown.until(() => this.#length >= next, signal);
+        const chunk = await (this.#readers > FEW_READERS
+          ? this.#readShared(at, next - at)
+          : this.#read(at, Math.min(this.#length - at, end - at, READ.large)));
         at += chunk.length;
         yield chunk;
       }
     } finally {
-      this.#readers--;
+      if (--this.#readers <= FEW_READERS) this.#shared.clear();
     }
   }
 
   async close(): Promise<void> {
     await this.#handle?.close();
+  }
+
+  #readShared(at: number, length: number): Promise<Buffer> {
+    const key = `${at} ${length}`;
+    const chunk = this.#shared.get(key) ?? this.#read(at, length);
+    this.#shared.set(key, chunk);
+    const [oldest = ''] = this.#shared.keys();
+    if (this.#shared.size > SHARED_CHUNKS) this.#shared.delete(oldest);
+    return chunk;
   }
 
   async #read(at: number, length: number): Promise<Buffer> {

@@ -19,11 +19,9 @@ const DICTIONARY_CODE = 20;
 const BLOCK_BYTES = 3 * dictionarySize(DICTIONARY_CODE);
 /** The library copies some pieces ahead, and each piece costs a call. */
 const PIECE_BYTES = 256 * KiB;
-const MEMORY_FOR_A_BLOCK = 64 * MiB;
+const MEMORY_FOR_A_THREAD = 64 * MiB;
 
 const WITH_CRC32 = Buffer.from([0, 1]);
-/** Its length in words less one, no sizes, one filter with one byte of settings, and padding. */
-const BLOCK_HEADER = withCrc(Buffer.from([2, 0, LZMA2_FILTER, 1, DICTIONARY_CODE, 0, 0, 0]));
 
 interface Block {
   readonly parts: readonly Buffer[];
@@ -46,19 +44,23 @@ export async function* xz(source: Chunks): AsyncGenerator<Buffer> {
 }
 
 async function* compressedBlocks(source: Chunks): AsyncGenerator<Block> {
-  // One more than the cores, so that none is idle while the next block is read.
-  const atOnce = Math.min(availableParallelism() + 1, totalmem() / 4 / MEMORY_FOR_A_BLOCK);
-  const running: Promise<Block>[] = [];
+  const threads = Math.min(availableParallelism(), totalmem() / 4 / MEMORY_FOR_A_THREAD);
+  const inOrder: Promise<Block>[] = [];
+  const running = new Set<Promise<unknown>>();
   const abandoned = new AbortController();
   try {
+    // The next block is read while the threads work, so that none waits for it.
     for await (const pieces of blocksOf(source)) {
+      if (running.size >= threads) await Promise.race(running);
       const block = compressBlock(pieces, abandoned.signal);
+      inOrder.push(block);
       // A failure is thrown when its block's turn comes.
-      block.catch(() => {});
-      running.push(block);
-      if (running.length >= atOnce) yield* running.splice(0, 1);
+      const ended: Promise<unknown> = Promise.allSettled([block]).then(() => running.delete(ended));
+      running.add(ended);
+      // Only so many may pass a slow block, since their output has to wait for it.
+      if (inOrder.length > 2 * threads) yield* inOrder.splice(0, 1);
     }
-    yield* running;
+    yield* inOrder;
   } finally {
     abandoned.abort();
   }
@@ -67,21 +69,26 @@ async function* compressedBlocks(source: Chunks): AsyncGenerator<Block> {
 /** Empties `pieces`, so that each can be freed once the library has it. */
 async function compressBlock(pieces: Buffer[], abandoned: AbortSignal): Promise<Block> {
   const { lzma2 } = await loadLzma();
-  let [unpacked, check] = [0, 0];
+  const unpacked = pieces.reduce((sum, { length }) => sum + length, 0);
+  // A dictionary that is larger than its data only costs memory.
+  let code = DICTIONARY_CODE;
+  while (code > 0 && dictionarySize(code - 1) >= unpacked) code--;
+  // Its length in words less one, no sizes, one filter with one byte of settings, and padding.
+  const header = withCrc(Buffer.from([2, 0, LZMA2_FILTER, 1, code, 0, 0, 0]));
+  let check = 0;
   const input = new ReadableStream<Uint8Array>({
     pull(controller) {
       const piece = pieces.shift();
       if (!piece || abandoned.aborted) return controller.close();
-      unpacked += piece.length;
       check = crc32(piece, check);
       controller.enqueue(piece);
     },
   });
-  const options = { preset: PRESET, dictSize: dictionarySize(DICTIONARY_CODE) };
+  const options = { preset: PRESET, dictSize: dictionarySize(code) };
   const data = await Array.fromAsync(lzma2.compressStream(input, options), asBuffer);
-  const packed = data.reduce((sum, { length }) => sum + length, BLOCK_HEADER.length);
+  const packed = data.reduce((sum, { length }) => sum + length, header.length);
   const ending = Buffer.concat([Buffer.alloc(paddingAfter(packed)), word(check)]);
-  return { parts: [BLOCK_HEADER, ...data, ending], record: [...varint(packed + 4), ...varint(unpacked)] };
+  return { parts: [header, ...data, ending], record: [...varint(packed + 4), ...varint(unpacked)] };
 }
 
 async function* blocksOf(source: Chunks): AsyncGenerator<Buffer[]> {

@@ -99,8 +99,9 @@ function sealed(header: Buffer): Buffer {
 
 /** Its own field counts as spaces. */
 function checksumOf(header: Buffer): number {
-  const counted = (byte: number, at: number): number => (at >= AT.checksum && at < AT.type ? 32 : byte);
-  return header.subarray(0, BLOCK).reduce((sum, byte, at) => sum + counted(byte, at), 0);
+  let sum = 0;
+  for (let at = 0; at < BLOCK; at++) sum += at >= AT.checksum && at < AT.type ? 32 : (header[at] ?? 0);
+  return sum;
 }
 
 const octal = (value: number, digits: number): string => value.toString(8).padStart(digits, '0');
