@@ -64,7 +64,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a hook', () => {
     ];
     await bench.slipway(['hook', 'set', 'check', '--', 'sh', '-c', script.join('\n')]);
     await bench.slipway(['hook', 'set', 'before', '--', 'echo', 'ticket=17']);
-    expect((await bench.slipway(['update', '--all'])).code).toBe(1);
+    expect((await bench.slipway(['update', '--all'])).status).toBe(1);
     const fields = { model: 'mako', ticket: '17', imei: '004400152020001' };
     const last = async ({ serial }) => (await bench.slipway(['history', serial])).records[0];
     expect(await last(good)).toMatchObject({
