@@ -95,6 +95,9 @@ export function noteSilentAdb({ out }: Invocation, { phones: { problem } }: Stat
 
 /** With no phone to agree to, nothing is asked. */
 export async function askAbout(call: Invocation, station: Station, request: Request): Promise<Proposal> {
+  // An adb server that has just started takes a moment to list its phones.
+  const areThere = (): boolean => request.phones.every(({ isConnected }) => isConnected);
+  await station.phones.changed.until(areThere, call.signal, station.timings.attachMs);
   const proposal = await propose(station, request, call.signal);
   if (proposal.taken.length > 0) await askToStart(call, request.order, viewOfProposal(station, proposal));
   return proposal;

@@ -6,15 +6,26 @@ import type { Order } from '../order/order.ts';
 import { whyNotFrom } from '../order/starts-from.ts';
 import type { Phone } from '../phone/phone.ts';
 import { modelOf } from '../plan/model.ts';
+import { msg } from '../text/message.ts';
 import { type Candidate, joinProposals, type Proposal, type Request } from './proposal.ts';
 import { review, whyNotNow } from './review.ts';
 import { type Skip, unreadable, whyNotThisModel, whyNotThisPort, skip, whySamePhone } from './takes.ts';
 
-/** Reads every phone, and says what the order would do to it, for a person to agree to. */
-export async function propose(services: Services, request: Request, signal: AbortSignal): Promise<Proposal> {
+/**
+ * Reads every phone, and says what the order would do to it, for a person to agree to.
+ * `wasAbsent` has the phones that were not there when the person was first asked: their names mean nothing now.
+ */
+export async function propose(
+  services: Services,
+  request: Request,
+  signal: AbortSignal,
+  wasAbsent?: ReadonlySet<Phone>,
+): Promise<Proposal> {
   const skipped = request.phones.flatMap((phone) => {
-    const skip = whyNotNow(services, phone);
-    return skip ? { phone, skip } : [];
+    const why = wasAbsent?.has(phone)
+      ? skip('absent', msg('It was not plugged in when you chose it.'))
+      : whyNotNow(services, phone);
+    return why ? { phone, skip: why } : [];
   });
   const phones = request.phones.filter((phone) => !skipped.some((one) => one.phone === phone));
   const each = proposeEach(services, { ...request, phones }, signal, { readsEvery: true });

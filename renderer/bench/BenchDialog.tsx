@@ -1,18 +1,17 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import { needsConsent, type ResetOrder, usesServer } from '../../core/order/order.ts';
+import { type ResetOrder, usesServer } from '../../core/order/order.ts';
 import { t, tn } from '../i18n.ts';
 import { InstallGuide } from '../install/InstallGuide.tsx';
-import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Tick } from '../parts/fields.tsx';
 import { RecoveryOptions, StagingOptions } from '../plan/options.tsx';
 import { PlanDialog } from '../plan/PlanDialog.tsx';
-import { call } from '../station/api.ts';
+import { requestFor, useProposal } from '../start/proposal.ts';
+import { StartDialog } from '../start/StartDialog.tsx';
 import { useLive } from '../station/live.ts';
-import { type BenchActions, type Opened, retry, idsOf } from './commands.ts';
+import { type BenchActions, type Opened, retry, idsOf, isOnLine } from './commands.ts';
 import { DetailsDialog } from './DetailsDialog.tsx';
 import { failedOrderOf } from './failed-order.ts';
-import { FailureNotes } from './FailureNotes.tsx';
 import { VouchDialog } from './VouchDialog.tsx';
 
 interface Props {
@@ -45,14 +44,16 @@ export function BenchDialog({
 function ResetDialog({ phones, failed, onClose }: Props & { failed: ResetOrder | undefined }): ReactNode {
   const [order, setOrder] = useState<ResetOrder>(failed ?? { kind: 'factory-reset' });
   const change = (part: Partial<Omit<ResetOrder, 'kind'>>): void => setOrder({ ...order, ...part });
-  const verb = tn(phones.length, 'Wipe {count} phone', 'Wipe {count} phones');
+  const proposal = useProposal(requestFor(phones, order));
+  const count = proposal.data?.phones.length || phones.length;
+  const verb = tn(count, 'Wipe {count} phone', 'Wipe {count} phones');
   return (
-    <ConsentDialog
+    <StartDialog
       title={verb}
       lead={t('The installed system stays. The data on these phones is deleted:')}
       verb={verb}
-      phones={phones}
-      onConsent={(consent) => call('POST /jobs', { serials: idsOf(phones), order, consent })}
+      order={order}
+      proposal={proposal}
       onClose={onClose}
     >
       <Tick
@@ -61,25 +62,28 @@ function ResetDialog({ phones, failed, onClose }: Props & { failed: ResetOrder |
         value={order.kind === 'production-reset'}
         onChange={(on) => setOrder({ ...order, kind: on ? 'production-reset' : 'factory-reset' })}
       />
-      <FailureNotes phones={phones} order={order} />
       <details open={failed !== undefined}>
         <summary>{t('More options')}</summary>
         <RecoveryOptions order={order} onChange={change} />
         <StagingOptions order={order} onChange={change} />
       </details>
-    </ConsentDialog>
+    </StartDialog>
   );
 }
 
 function RetryWipeDialog({ phones, onClose }: Props): ReactNode {
   const line = useLive('line');
+  const { lined = [], loose = [] } = Object.groupBy(phones, (card) =>
+    isOnLine(card, line) ? 'lined' : 'loose',
+  );
+  const proposal = useProposal({ serials: idsOf(loose), retry: true });
   return (
-    <ConsentDialog
+    <StartDialog
       title={tn(phones.length, 'Retry {count} phone', 'Retry {count} phones')}
-      lead={t('A retry deletes the data on these phones:')}
+      lead={t('The failed jobs run again on these phones:')}
       verb={t('Retry and wipe')}
-      phones={phones.filter(({ job }) => job && needsConsent(job.record.order))}
-      onConsent={(consent) => retry(phones, line, consent)}
+      proposal={proposal}
+      onStarted={() => retry(lined, line).then(onClose)}
       onClose={onClose}
     />
   );

@@ -1,4 +1,4 @@
-import { LayoutGrid, RefreshCw, Rows3, SearchX } from 'lucide-react';
+import { LayoutGrid, ListOrdered, RefreshCw, Rows3, SearchX } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { needsConsent } from '../../core/order/order.ts';
@@ -8,6 +8,8 @@ import { Tick } from '../parts/fields.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Screen } from '../parts/layout.tsx';
 import { showPhone } from '../scanner.ts';
+import { useSavedOrders } from '../start/saved-orders.tsx';
+import { SavedOrderDialog } from '../start/SavedOrderDialog.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
@@ -19,6 +21,7 @@ import { Card } from './Card.tsx';
 import { type BenchActions, isOnLine, type Opened, retry, idsOf, update } from './commands.ts';
 import { Forecast } from './JobProgress.tsx';
 import { PhoneTable } from './PhoneTable.tsx';
+import { useSelection } from './selection.ts';
 import { Summary } from './Summary.tsx';
 
 /** Past this many phones, the table is shown unless cards are asked for. */
@@ -42,12 +45,14 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
   const [group, setGroup] = useState<Group>();
   const [search, setSearch] = useState(scanned ?? '');
   const [wantsTable, setWantsTable] = useState<boolean>();
-  const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
+  const { selected, select } = useSelection(phones);
+  const savedOrders = useSavedOrders();
+  const [forSavedOrder, setForSavedOrder] = useState<readonly PhoneCard[]>();
   const [opened, setOpened] = useState<Opened>();
   const actions = useMemo<BenchActions>(
     () => ({
       open: setOpened,
-      select: (id, on) => setSelected((before) => before[on ? 'union' : 'difference'](new Set([id]))),
+      select: (id, on) => select([id], on),
       retry(phones) {
         const asks = phones.some(
           (card) => card.job && needsConsent(card.job.record.order) && !isOnLine(card, line),
@@ -56,7 +61,7 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
         else attempt(retry(phones, line));
       },
     }),
-    [line],
+    [line, select],
   );
 
   useEffect(() => void (scanned && showPhone(scanned)), [scanned]);
@@ -100,9 +105,14 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
             <Tick
               label={areSelected ? t('Selected: {count}', { count: chosen.length }) : t('Select all')}
               value={areSelected}
-              onChange={(on) => setSelected(new Set(on ? idsOf(shown) : []))}
+              onChange={(on) => select(idsOf(on ? shown : phones), on)}
             />
             <BulkActions phones={areSelected ? chosen : shown} areSelected={areSelected} actions={actions} />
+            {savedOrders.length > 0 && shown.length > 0 && (
+              <button onClick={() => setForSavedOrder(areSelected ? chosen : shown)}>
+                <ListOrdered /> {t('Saved orders')}
+              </button>
+            )}
             <div className="grow">
               <Forecast phones={phones} />
             </div>
@@ -154,6 +164,13 @@ export function BenchScreen({ scanned }: { scanned?: string }): ReactNode {
         </>
       )}
       {opened && <BenchDialog {...opened} actions={actions} onClose={() => setOpened(undefined)} />}
+      {forSavedOrder && (
+        <SavedOrderDialog
+          orders={savedOrders}
+          phones={forSavedOrder}
+          onClose={() => setForSavedOrder(undefined)}
+        />
+      )}
     </Screen>
   );
 }

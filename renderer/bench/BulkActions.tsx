@@ -15,7 +15,8 @@ interface Props {
 
 /** Each button is there only while it has a phone to act on. */
 export function BulkActions({ phones, areSelected, actions }: Props): ReactNode {
-  const free = areSelected ? phones.filter(isFree) : [];
+  // The dialog gets all that are selected, and says which of them it leaves out.
+  const forDialog = areSelected && phones.some(isFree) ? [...phones] : [];
   const button = (label: ReactNode, targets: PhoneCard[], act: (phones: PhoneCard[]) => void): ReactNode =>
     targets.length > 0 && <button onClick={() => act(targets)}>{label}</button>;
   const send = (action: Parameters<typeof control>[0]) => (targets: PhoneCard[]) =>
@@ -28,14 +29,14 @@ export function BulkActions({ phones, areSelected, actions }: Props): ReactNode 
         <>
           <SlidersHorizontal /> {t('Options')}
         </>,
-        free,
+        forDialog,
         (phones) => actions.open({ dialog: 'plan', phones }),
       )}
       {button(
         <>
           <Eraser /> {t('Wipe selected')}
         </>,
-        free,
+        forDialog,
         (phones) => actions.open({ dialog: 'reset', phones }),
       )}
       {button(

@@ -1,6 +1,7 @@
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
 import type { LineView } from '../../core/line/line.ts';
+import { ignoreSecondClick } from '../start/once.ts';
 import { call } from '../station/api.ts';
 
 /** A dialog that the bench has open, and the phones that it was opened for. */
@@ -20,12 +21,13 @@ export interface BenchActions {
 
 export const idsOf = (cards: readonly PhoneCard[]): string[] => cards.map(({ id }) => id);
 
+/** An update that keeps the data needs no question. */
 export function update(
   cards: readonly PhoneCard[],
   order: UpdateOrder = { kind: 'update' },
-  consent?: string,
 ): Promise<unknown> {
-  return call('POST /jobs', { serials: idsOf(cards), order, consent });
+  ignoreSecondClick();
+  return call('POST /jobs', { serials: idsOf(cards), order });
 }
 
 export function control(
@@ -40,12 +42,10 @@ export function isOnLine({ job }: PhoneCard, line: LineView | null): boolean {
   return line?.state === 'armed' && job?.record.batch === line.batch.id;
 }
 
-export async function retry(
-  cards: readonly PhoneCard[],
-  line: LineView | null,
-  consent?: string,
-): Promise<void> {
+/** For orders that need no consent, or have the line's. */
+export async function retry(cards: readonly PhoneCard[], line: LineView | null): Promise<void> {
+  ignoreSecondClick();
   const { lined, loose } = Object.groupBy(cards, (card) => (isOnLine(card, line) ? 'lined' : 'loose'));
   if (lined) await call('POST /line/retry', { serials: idsOf(lined) });
-  if (loose) await call('POST /jobs/retry', { serials: idsOf(loose), consent });
+  if (loose) await call('POST /jobs/retry', { serials: idsOf(loose) });
 }

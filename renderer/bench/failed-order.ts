@@ -1,5 +1,5 @@
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import { goalOf, type Order, wipes } from '../../core/order/order.ts';
+import { goalOf, type Order } from '../../core/order/order.ts';
 
 /** The order that failed on all of these phones. A record hides its password and code, so those are left out. */
 export function failedOrderOf(phones: readonly PhoneCard[]): Order | undefined {
@@ -10,9 +10,4 @@ export function failedOrderOf(phones: readonly PhoneCard[]): Order | undefined {
   return first.kind === 'install'
     ? { ...first, password: undefined, unlockCode: undefined }
     : { ...first, password: undefined };
-}
-
-/** Its last job was to wipe it, and failed before that was done. */
-export function awaitsWipe({ job }: PhoneCard): boolean {
-  return job?.record.error !== undefined && wipes(job.record.order) && job.record.data !== 'wiped';
 }

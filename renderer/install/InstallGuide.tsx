@@ -2,15 +2,14 @@ import { type ReactNode, useState } from 'react';
 import type { InstallPreview } from '../../core/install/preview.ts';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { type InstallOrder, wipes } from '../../core/order/order.ts';
-import { idsOf } from '../bench/commands.ts';
-import { FailureNotes } from '../bench/FailureNotes.tsx';
 import { t, tn, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
-import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
 import { ChannelPicker } from '../plan/ChannelPicker.tsx';
-import { call } from '../station/api.ts';
+import { LeftOut } from '../start/PhoneLists.tsx';
+import { requestFor, useProposal } from '../start/proposal.ts';
+import { StartDialog } from '../start/StartDialog.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { nameOf } from '../wording.ts';
@@ -51,14 +50,9 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
 
   const hasRead = readFor !== undefined && readFor === preview?.device;
   const lacking = preview && whatIsLacking(preview, order, hasRead);
-  const start = async (phones: readonly PhoneCard[], consent: string): Promise<void> => {
-    await call('POST /jobs', {
-      serials: idsOf(phones),
-      order: { ...order, channel: preview?.channel },
-      consent,
-    });
-    onClose();
-  };
+  const chosen = { ...order, channel: preview?.channel };
+  // It binds the phone from the start. The guide has its own plan, so the order matters only for the question.
+  const proposal = useProposal(asking ? requestFor(asking, chosen) : requestFor([card], initial));
   const footer = (
     <>
       <p className="grow muted">{lacking}</p>
@@ -122,7 +116,7 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
             )}
           </div>
           <div className="stack" aria-busy={query.loading}>
-            <FailureNotes phones={[card]} order={order} />
+            <LeftOut phones={proposal.data?.skipped ?? []} />
             <Answer query={query} waiting={t('Reading the phone and its recipe…')}>
               {(data) => (
                 <InstallReport
@@ -136,7 +130,7 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
         </div>
       </Dialog>
       {asking && (
-        <ConsentDialog
+        <StartDialog
           title={tn(asking.length, 'Erase {count} phone', 'Erase {count} phones')}
           lead={
             wipes(order)
@@ -146,8 +140,9 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
                 )
           }
           verb={t('Erase and install')}
-          phones={asking}
-          onConsent={(consent) => start(asking, consent)}
+          order={chosen}
+          proposal={proposal}
+          onStarted={onClose}
           onClose={() => setAsking(undefined)}
         />
       )}

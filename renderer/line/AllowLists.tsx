@@ -6,7 +6,6 @@ import { TickList } from '../parts/fields.tsx';
 import { useLive } from '../station/live.ts';
 import { byNumber } from '../wording.ts';
 import { usePorts } from './ports.ts';
-import { isModel } from './reach.ts';
 
 export type Allowed = Required<Omit<LineOrder, 'order'>>;
 
@@ -23,7 +22,8 @@ export function AllowLists({ allowed, models, onChange }: Props): ReactNode {
   const ports = new Map(usePorts().map(({ port, name }) => [port, name ?? port]));
   for (const port of allowed.ports) if (!ports.has(port)) ports.set(port, port);
   // A server has many models, so those on the bench come first.
-  const rank = (model: string): number => (phones.some((card) => isModel(card, model, names)) ? 0 : 1);
+  const rank = (codename: string): number =>
+    phones.some(({ model, modelName }) => model === codename || modelName === names[codename]) ? 0 : 1;
   const listed = [...new Set([...models, ...allowed.models])].sort(
     (a, b) => rank(a) - rank(b) || byNumber(named(a), named(b)),
   );

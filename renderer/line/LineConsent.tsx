@@ -1,41 +1,25 @@
 import type { ReactNode } from 'react';
-import type { InstallPreview } from '../../core/install/preview.ts';
-import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
-import type { Order } from '../../core/order/order.ts';
-import { locale, t } from '../i18n.ts';
+import { t } from '../i18n.ts';
 import { RecipeNotes } from '../install/RecipeNotes.tsx';
-import { useModelNames } from '../models.ts';
-import { ConsentDialog } from '../parts/ConsentDialog.tsx';
+import { describeModel } from '../models.ts';
 import { Part } from '../parts/layout.tsx';
-import { call } from '../station/api.ts';
+import { ConsentDialog } from '../start/ConsentDialog.tsx';
+import { useProposal } from '../start/proposal.ts';
+import { useLimits } from '../start/saved-orders.tsx';
 import { describeOrder, sentences } from '../wording.ts';
 
-/** The recipes of these phones that have notes. Where there is no plan, the phone's job says why. */
-export async function recipesToRead(order: Order, phones: readonly PhoneCard[]): Promise<InstallPreview[]> {
-  if (order.kind !== 'install') return [];
-  const oneOfEach = new Map(phones.map(({ model, id }) => [model, id]));
-  const plans = await Promise.allSettled(
-    [...oneOfEach.values()].map((serial) => call('POST /install/plan', { serial, order })),
-  );
-  const found = plans.flatMap((plan) => (plan.status === 'fulfilled' ? plan.value : []));
-  return [...new Map(found.map((plan) => [plan.device, plan])).values()].filter(
-    ({ notes }) => notes.length > 0,
-  );
-}
-
 interface Props {
-  readonly lineOrder: Required<LineOrder>;
-  /** Those that are plugged in, and that the line would take. */
-  readonly phones: readonly PhoneCard[];
-  readonly recipes: readonly InstallPreview[];
+  readonly lineOrder: LineOrder;
   readonly onConsent: (consent: string) => Promise<unknown>;
   readonly onClose: () => void;
 }
 
-export function LineConsent({ lineOrder: { order, ports, models }, recipes, ...props }: Props): ReactNode {
-  const named = useModelNames();
-  const list = new Intl.ListFormat(locale);
+/** A line's consent is for every phone that it will take, so its list follows what is plugged in. */
+export function LineConsent({ lineOrder, onConsent, onClose }: Props): ReactNode {
+  const { order } = lineOrder;
+  const proposal = useProposal({ ...lineOrder, all: true });
+  const phones = proposal.data?.phones ?? [];
   const installs = order.kind === 'install';
   const lead = sentences(
     installs
@@ -43,22 +27,26 @@ export function LineConsent({ lineOrder: { order, ports, models }, recipes, ...p
           'The line wipes every phone that you plug in and replaces its system with Ubuntu Touch, without asking again, until you stop it. It skips a phone that has started Ubuntu Touch.',
         )
       : t('The line wipes every phone that you plug in, without asking again, until you stop it.'),
-    ports.length > 0
-      ? t('It uses only these USB ports: {ports}.', { ports: list.format(ports) })
-      : t('It uses every USB port of this computer.'),
-    models.length > 0 &&
-      t('It takes only these models: {models}.', { models: list.format(models.map(named)) }),
-    props.phones.length > 0 && t('It takes these phones now:'),
+    useLimits(lineOrder),
+    phones.length > 0 && t('It takes these phones now:'),
+  );
+  const withNotes = phones.filter(({ notes }) => notes?.length);
+  const notesByModel = new Map(
+    withNotes.map((phone) => [phone.modelName ?? describeModel(phone), phone.notes]),
   );
   return (
     <ConsentDialog
       title={t('Start the line: {order}', { order: describeOrder(order) })}
       lead={lead ?? ''}
       verb={installs ? t('Erase and install') : t('Start and wipe')}
-      {...props}
+      order={order}
+      proposal={proposal}
+      isReady={proposal.data !== undefined}
+      onConsent={(consent) => onConsent(consent).then(onClose)}
+      onClose={onClose}
     >
-      {recipes.map(({ device, name, notes }) => (
-        <Part key={device} title={t('Read this for the {model}', { model: name })}>
+      {[...notesByModel].map(([model, notes = []]) => (
+        <Part key={model} title={t('Read this for the {model}', { model })}>
           <RecipeNotes notes={notes} />
         </Part>
       ))}

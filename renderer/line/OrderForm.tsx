@@ -1,8 +1,7 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { InstallPreview } from '../../core/install/preview.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
-import { type Order, usesServer, wipes } from '../../core/order/order.ts';
+import { needsConsent, type Order, usesServer, wipes } from '../../core/order/order.ts';
 import { locale, t } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
@@ -12,13 +11,21 @@ import { Panel } from '../parts/layout.tsx';
 import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
 import { ChannelPicker } from '../plan/ChannelPicker.tsx';
 import { type RecoveryChoice, RecoveryOptions, StagingOptions, WITHOUT_WIPE } from '../plan/options.tsx';
+import { ignoreSecondClick } from '../start/once.ts';
+import {
+  type SavedChoice,
+  SavedOrderFields,
+  SaveOrderDialog,
+  taskOf,
+  useSavedOrders,
+} from '../start/saved-orders.tsx';
+import { Steps } from '../start/Steps.tsx';
 import { useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { type Allowed, AllowLists } from './AllowLists.tsx';
-import { LineConsent, recipesToRead } from './LineConsent.tsx';
-import { whyNotTaken } from './reach.ts';
+import { LineConsent } from './LineConsent.tsx';
 
 const WORKS = {
   update: t('Update'),
@@ -68,20 +75,25 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   });
   const [allowed, setAllowed] = useState<Allowed>({ ports: last?.ports ?? [], models: last?.models ?? [] });
   const [newBatch, setNewBatch] = useState(false);
-  const [asking, setAsking] = useState<{ lineOrder: Required<LineOrder>; recipes: InstallPreview[] }>();
+  const [asking, setAsking] = useState<LineOrder>();
+  const [saving, setSaving] = useState(false);
+  const [choice, setChoice] = useState<SavedChoice>({ name: '', secrets: {} });
+  const savedOrders = useSavedOrders();
+  const saved = savedOrders.find(({ name }) => name === choice.name);
   const { busy, problem, run } = useAction();
-  const [phones, names, named] = [useLive('phones'), useLive('modelNames'), useModelNames()];
+  const [phones, named] = [useLive('phones'), useModelNames()];
   const order = orderOf(work, channel, options);
   const channels = useQuery('GET /channels', {});
   const change = (part: RecoveryChoice): void => setOptions({ ...options, ...part });
-  const lineOrder = { order, ...allowed };
-  const takenBy = (line: LineOrder): typeof phones =>
-    phones.filter((card) => card.state !== 'absent' && !whyNotTaken(line, card, names));
-  const arm = (recipe: LineOrder, consent?: string): Promise<unknown> =>
-    call('POST /line/arm', { recipe, newBatch, consent });
-  const ask = async (): Promise<void> => {
-    await call('POST /line/check', { recipe: lineOrder });
-    setAsking({ lineOrder, recipes: await recipesToRead(order, takenBy(lineOrder)) });
+  const lineOrder = saved ? taskOf(saved, choice) : { order, ...allowed };
+  const destroys = needsConsent(saved?.order ?? order);
+  const arm = (recipe: LineOrder, consent?: string): Promise<unknown> => {
+    ignoreSecondClick();
+    return call('POST /line/arm', { recipe, newBatch, consent });
+  };
+  const ask = async (recipe: LineOrder): Promise<void> => {
+    await call('POST /line/check', { recipe });
+    setAsking(recipe);
   };
   const lacksChannels = usesServer(order) && !channels.data;
   const chosen = usesServer(order) ? channels.data?.find(({ name }) => name === channel) : undefined;
@@ -96,31 +108,40 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
       title={t('Task')}
       about={t('In one batch, each phone is done once, and phones of one model get the same version.')}
     >
-      <Form onSubmit={() => run(() => (wipes(order) ? ask() : arm(lineOrder)))}>
-        <SelectField label={t('What to do')} value={work} onChange={setWork}>
-          <Options of={WORKS} />
-        </SelectField>
-        {usesServer(order) && (
-          <Answer query={channels} waiting={t("Reading the server's channels…")}>
-            {(list) => <ChannelPicker channels={list} value={channel} onChange={setChannel} />}
-          </Answer>
+      <Form onSubmit={() => lineOrder && run(() => (destroys ? ask(lineOrder) : arm(lineOrder)))}>
+        {savedOrders.length > 0 && (
+          <SavedOrderFields orders={savedOrders} unchosen={t('None')} value={choice} onChange={setChoice} />
         )}
-        <AllowLists allowed={allowed} models={models} onChange={setAllowed} />
-        {lacking.length > 0 && (
-          <Warning>
-            {t('This channel has no images for {models}. Choose another channel, or other models.', {
-              models: new Intl.ListFormat(locale).format(lacking.map(named)),
-            })}
-          </Warning>
+        {saved ? (
+          <Steps order={saved.order} />
+        ) : (
+          <>
+            <SelectField label={t('What to do')} value={work} onChange={setWork}>
+              <Options of={WORKS} />
+            </SelectField>
+            {usesServer(order) && (
+              <Answer query={channels} waiting={t("Reading the server's channels…")}>
+                {(list) => <ChannelPicker channels={list} value={channel} onChange={setChannel} />}
+              </Answer>
+            )}
+            <AllowLists allowed={allowed} models={models} onChange={setAllowed} />
+            {lacking.length > 0 && (
+              <Warning>
+                {t('This channel has no images for {models}. Choose another channel, or other models.', {
+                  models: new Intl.ListFormat(locale).format(lacking.map(named)),
+                })}
+              </Warning>
+            )}
+            <details open={Boolean(before.password)}>
+              <summary>{t('More options')}</summary>
+              {before.password && (
+                <p className="muted">{t('The line set a password last time. Type it again to keep it.')}</p>
+              )}
+              <RecoveryOptions order={order} onChange={change} />
+              <StagingOptions order={order} onChange={change} />
+            </details>
+          </>
         )}
-        <details open={Boolean(before.password)}>
-          <summary>{t('More options')}</summary>
-          {before.password && (
-            <p className="muted">{t('The line set a password last time. Type it again to keep it.')}</p>
-          )}
-          <RecoveryOptions order={order} onChange={change} />
-          <StagingOptions order={order} onChange={change} />
-        </details>
         <ProblemNote problem={problem} />
         <div className="row">
           <div className="grow">
@@ -131,9 +152,18 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
               onChange={setNewBatch}
             />
           </div>
+          {saved ? (
+            <button type="button" onClick={() => run(() => call('DELETE /orders', { name: saved.name }))}>
+              {t('Remove')}
+            </button>
+          ) : (
+            <button type="button" onClick={() => setSaving(true)}>
+              {t('Save…')}
+            </button>
+          )}
           <button
-            className={wipes(order) ? 'danger' : 'primary'}
-            disabled={busy || lacksChannels || lacking.length > 0}
+            className={destroys ? 'danger' : 'primary'}
+            disabled={busy || (!saved && (lacksChannels || lacking.length > 0))}
           >
             <Play /> {t('Start the line')}
           </button>
@@ -141,12 +171,12 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
       </Form>
       {asking && (
         <LineConsent
-          {...asking}
-          phones={takenBy(asking.lineOrder)}
-          onConsent={(consent) => arm(asking.lineOrder, consent)}
+          lineOrder={asking}
+          onConsent={(consent) => arm(asking, consent)}
           onClose={() => setAsking(undefined)}
         />
       )}
+      {saving && <SaveOrderDialog task={{ order, ...allowed }} onClose={() => setSaving(false)} />}
     </Panel>
   );
 }

@@ -14,6 +14,7 @@ import { Screen } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { inWords } from '../results.ts';
+import { Steps } from '../start/Steps.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
@@ -85,6 +86,7 @@ export function RunningLine({ line }: { line: LineView }): ReactNode {
       actions={actions}
     >
       <ProblemNote problem={useLive('problem')} />
+      {!isFull && <Steps order={line.recipe.order} inRow />}
       <OutageNote />
       <ConflictNote stats={line} batch={line.batch} />
       {figures && <BatchFigures of={figures} />}

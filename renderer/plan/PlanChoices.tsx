@@ -21,7 +21,10 @@ const KINDS = {
 
 interface Props {
   readonly order: UpdateOrder;
-  readonly model: string | undefined;
+  /** Of the chosen phones. */
+  readonly models: readonly string[];
+  /** What the release means for each of several phones. */
+  readonly targets: ReactNode;
   readonly ownChannel: string | undefined;
   /** Several phones never get another model's images. */
   readonly mayChangeModel: boolean;
@@ -31,17 +34,27 @@ interface Props {
 
 export function PlanChoices({
   order,
-  model,
+  models,
+  targets,
   ownChannel,
   mayChangeModel,
   images,
   onChange,
 }: Props): ReactNode {
-  const { data: channels = [] } = useQuery('GET /channels', { device: order.device ?? model });
-  const { data: all = [] } = useQuery('GET /channels', mayChangeModel ? {} : undefined);
+  const { data: all = [] } = useQuery('GET /channels', {});
+  const wanted = order.device ? [order.device] : models;
+  // Where a channel leads may differ from model to model.
+  const { data: own } = useQuery('GET /channels', wanted.length === 1 ? { device: wanted[0] } : undefined);
+  // The chosen channel stays listed, or the field would say that none is chosen.
+  const channels = all
+    .filter(
+      ({ name, devices }) =>
+        wanted.length === 0 || name === order.channel || devices.some((device) => wanted.includes(device)),
+    )
+    .map((channel) => own?.find(({ name }) => name === channel.name) ?? channel);
   const named = useModelNames();
   const otherModels = [...new Set(all.flatMap(({ devices }) => devices))]
-    .filter((other) => other !== model)
+    .filter((other) => !models.includes(other))
     .sort((a, b) => byNumber(named(a), named(b)));
   const builds = [...new Set([...images.map(({ version }) => version), order.revision ?? []].flat())].sort(
     (a, b) => b - a,
@@ -60,8 +73,9 @@ export function PlanChoices({
         channels={channels}
         unchosen={ownChannel}
         value={order.channel}
-        onChange={(channel) => onChange({ channel, revision: undefined })}
+        onChange={(channel) => onChange({ channel, revision: undefined, upgrade: undefined })}
       />
+      {targets}
       <SelectField
         label={t('Version')}
         value={String(order.revision ?? '')}

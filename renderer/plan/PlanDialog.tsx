@@ -1,22 +1,25 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import type { UpdateOrder } from '../../core/order/order.ts';
-import { update } from '../bench/commands.ts';
-import { FailureNotes } from '../bench/FailureNotes.tsx';
+import { needsConsent, type UpdateOrder } from '../../core/order/order.ts';
+import type { ProposedPhone } from '../../core/proposal/view.ts';
 import { t, tn, translated } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
-import { ConsentDialog } from '../parts/ConsentDialog.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { SelectField } from '../parts/fields.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
+import { LeftOut, PhoneWarnings } from '../start/PhoneLists.tsx';
+import { requestFor, useProposal } from '../start/proposal.ts';
+import { PartialStart, StartDialog } from '../start/StartDialog.tsx';
 import { useAction } from '../station/action.ts';
 import { useQuery } from '../station/query.ts';
+import { isFree } from '../status.ts';
 import { describeChannel } from '../versions.ts';
 import { nameOf } from '../wording.ts';
 import { ModelDialog } from './ModelDialog.tsx';
 import { PlanChoices } from './PlanChoices.tsx';
 import { PlanReport } from './PlanReport.tsx';
+import { Targets } from './Targets.tsx';
 
 interface Props {
   readonly phones: readonly PhoneCard[];
@@ -28,7 +31,7 @@ interface Props {
 export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Props): ReactNode {
   const guess = phones.length === 1 && phones[0]?.offer?.suggested ? phones[0].offer.channel : undefined;
   const [order, setOrder] = useState<UpdateOrder>({ ...initial, channel: initial.channel ?? guess });
-  const [id, setId] = useState(phones[0]?.id ?? '');
+  const [id, setId] = useState((phones.find(isFree) ?? phones[0])?.id ?? '');
   const [asking, setAsking] = useState<'model' | 'wipe'>();
   const { busy, problem, run } = useAction();
   const named = useModelNames();
@@ -36,7 +39,13 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
   // What is typed a letter at a time does not change the path, so it is not asked about.
   const typed = { password: undefined };
   const preview = useQuery('POST /plan', card && { serial: id, order: { ...order, ...typed } });
+  const proposal = useProposal(requestFor(phones, order));
+  const finish = (): void => {
+    onClose();
+    location.hash = 'bench';
+  };
   if (!card) return null;
+  if (proposal.partial) return <PartialStart started={proposal.partial} onClose={finish} />;
 
   const alone = phones.length === 1;
   const whom = alone ? nameOf(card) : tn(phones.length, '{count} phone', '{count} phones');
@@ -44,19 +53,23 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
   const hasWork = preview.data && (preview.data.plan.target !== null || order.wipe);
   // With several phones, one that cannot go fails by itself and does not hold back the rest.
   const lacksChannel = !order.channel && phones.some(({ offer }) => offer?.suggested);
-  const blocked = lacksChannel || (alone && (preview.loading || !hasWork || failure !== undefined));
+  const blocked =
+    lacksChannel ||
+    !proposal.data?.phones.length ||
+    (alone && (preview.loading || !hasWork || failure !== undefined));
   const ownModel = preview.data?.ownModel;
-  const start = async (consent?: string): Promise<void> => {
-    await update(phones, order, consent);
-    onClose();
-    location.hash = 'bench';
+  const start = async (): Promise<void> => void ((await proposal.start()) && finish());
+  const goOn = (): void => (needsConsent(order) ? setAsking('wipe') : run(start));
+  const isInPlan = (phone: ProposedPhone, warning: string): boolean => {
+    const { warnings = [], checks = [] } = preview.data ?? {};
+    const said = [...warnings, ...checks.map(({ detail }) => detail), preview.problem?.message];
+    return phone.id === id && said.some((text) => text && warning.includes(text));
   };
-  const goOn = (): void => (order.wipe ? setAsking('wipe') : run(start));
   const stopAsking = (question: typeof asking) => () =>
     setAsking((now) => (now === question ? undefined : now));
   const footer = (
     <>
-      <ProblemNote problem={problem} />
+      <ProblemNote problem={problem ?? (preview.problem ? undefined : proposal.problem)} />
       <p className="grow muted">
         {lacksChannel
           ? t('Choose a release. A phone here does not say which one it uses.')
@@ -82,13 +95,16 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
           <div className="stack">
             <PlanChoices
               order={order}
-              model={card.model ?? undefined}
+              models={[...new Set(phones.flatMap(({ model }) => model ?? []))]}
+              targets={!alone && proposal.data && <Targets phones={proposal.data.phones} />}
               ownChannel={
-                alone
-                  ? card.channel
-                    ? t('Keep: {channel}', { channel: describeChannel(card.channel) })
-                    : undefined
-                  : t('Keep the channel of each phone')
+                order.upgrade
+                  ? t('The next release')
+                  : alone
+                    ? card.channel
+                      ? t('Keep: {channel}', { channel: describeChannel(card.channel) })
+                      : undefined
+                    : t('Keep the channel of each phone')
               }
               mayChangeModel={alone}
               images={preview.data?.images ?? []}
@@ -96,10 +112,11 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
             />
           </div>
           <div className="stack" aria-busy={preview.loading}>
-            <FailureNotes phones={phones} order={order} />
+            <LeftOut phones={proposal.data?.skipped ?? []} />
+            <PhoneWarnings phones={proposal.data?.phones ?? []} isShownElsewhere={isInPlan} />
             {!alone && (
               <SelectField label={t('Show the plan for')} value={id} onChange={setId}>
-                {phones.map((phone) => (
+                {phones.filter(isFree).map((phone) => (
                   <option key={phone.id} value={phone.id}>
                     {nameOf(phone)}
                   </option>
@@ -121,12 +138,13 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
         />
       )}
       {asking === 'wipe' && (
-        <ConsentDialog
+        <StartDialog
           title={t('Wipe {whom}', { whom })}
           lead={t('These phones are wiped, and the system is installed:')}
           verb={t('Wipe and install')}
-          phones={phones}
-          onConsent={start}
+          order={order}
+          proposal={proposal}
+          onStarted={finish}
           onClose={stopAsking('wipe')}
         />
       )}

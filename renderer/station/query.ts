@@ -1,4 +1,9 @@
-import { keepPreviousData, QueryClient, useQuery as useLibraryQuery } from '@tanstack/react-query';
+import {
+  keepPreviousData,
+  QueryClient,
+  useQuery as useLibraryQuery,
+  type UseQueryResult,
+} from '@tanstack/react-query';
 import type { Problem } from '../../core/errors.ts';
 import type { InputOf, OutputOf, RouteKey } from '../../service/http/routes.ts';
 import { call, problemOf } from './api.ts';
@@ -28,13 +33,23 @@ export function useQuery<K extends RouteKey>(
   input: InputOf<K> | undefined,
   freshness?: string | number | { everyMs: number },
 ): Query<OutputOf<K>> {
-  const { data, error, isLoading, isPlaceholderData, refetch } = useLibraryQuery({
+  const result = useLibraryQuery({
     queryKey: [key, input, freshness],
     queryFn: ({ signal }) => call(key, input as InputOf<K>, signal),
     enabled: input !== undefined,
     placeholderData: input && keepPreviousData,
     refetchInterval: typeof freshness === 'object' && freshness.everyMs,
   });
+  return queryOf(result);
+}
+
+export function queryOf<T>({
+  data,
+  error,
+  isLoading,
+  isPlaceholderData,
+  refetch,
+}: UseQueryResult<T>): Query<T> {
   return {
     data: error ? undefined : data,
     problem: error ? problemOf(error) : undefined,

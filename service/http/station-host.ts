@@ -143,10 +143,10 @@ export class StationHost implements AsyncDisposable {
     held.use(station);
     const bench = held.use(new PhoneMonitor(station, usb));
     const tasks = held.use(new Tasks());
-    const { ledger, settings, overrides, hooks } = station.stores;
+    const { ledger, settings, overrides, hooks, savedOrders } = station.stores;
     for (const { changed } of [bench, tasks, station.cache])
       held.defer(changed.on(() => this.changed.emit()));
-    for (const { changed } of [ledger.history, settings, overrides, hooks, station.servers])
+    for (const { changed } of [ledger.history, settings, overrides, hooks, savedOrders, station.servers])
       held.defer(changed.on(() => this.#revise()));
     held.defer(
       bench.jobsFinished.on(() => {

@@ -67,11 +67,15 @@ async function proposalFor(
   { stationHost, signal }: Call,
 ): Promise<Kept> {
   const { station } = stationHost;
-  const phones = new Map(follows === undefined ? [] : find(station, follows).phones);
+  const earlier = follows === undefined ? undefined : find(station, follows);
+  const phones = new Map(earlier?.phones);
   const bind = (phone: Phone): Phone => {
     if (!phones.has(phone.id)) phones.set(phone.id, phone);
     return phones.get(phone.id) ?? phone;
   };
+  const wasAbsent = new Set(
+    earlier?.proposal.skipped.filter(({ skip }) => skip.code === 'absent').map(({ phone }) => phone),
+  );
   requireOneOf({ order, savedOrder, retry });
   if (!order && (ports ?? models))
     throw new Refusal(400, 'ports and models go only with an order.', 'Leave them out.');
@@ -80,7 +84,7 @@ async function proposalFor(
     const requests = [...new Set(choice.serials)].map((id) =>
       retryOf(stationHost, id, bind(new Phone(station.phones, id))),
     );
-    const each = await Promise.all(requests.map((request) => propose(station, request, signal)));
+    const each = await Promise.all(requests.map((request) => propose(station, request, signal, wasAbsent)));
     return { phones, proposal: joinProposals(each) };
   }
   if (!choice.all) requireOneOf({ serials: choice.serials, model: choice.model });
@@ -88,7 +92,7 @@ async function proposalFor(
   // A proposal may never be started, so it reserves no phone.
   await using chosen = await choosePhones(station, task, choice, signal);
   const request = { ...chosen, claim: undefined, phones: chosen.phones.map(bind) };
-  return { phones, proposal: await propose(station, request, signal) };
+  return { phones, proposal: await propose(station, request, signal, wasAbsent) };
 }
 
 export const PROPOSALS = {
