@@ -1,4 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Fields } from '../core/ledger/record.ts';
+import { fieldOption } from './record-flags.ts';
 import type { PathChoice } from '../core/order/order.ts';
 
 export function wholeNumber(least = 0, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -51,6 +53,7 @@ export interface PhoneFlags {
   readonly all?: boolean;
   readonly model?: string;
   readonly wait?: number;
+  readonly field?: Fields;
 }
 
 export function withSerialFlags(command: Command): Command {
@@ -72,13 +75,14 @@ export function withPhoneFlags(command: Command): Command {
       new Option('--wait <seconds>', 'with --model: wait this long for a free phone')
         .argParser(wholeNumber())
         .conflicts(['serial', 'all']),
-    );
+    )
+    .addOption(fieldOption());
 }
 
-/** The flags that choose the phones, and the others. */
+/** The flags that choose the phones or go with their jobs, and those of the order. */
 export function splitPhoneFlags<T extends PhoneFlags>(flags: T): [PhoneFlags, Omit<T, keyof PhoneFlags>] {
-  const { serial, all, model, wait, ...others } = flags;
-  return [{ serial, all, model, wait }, others];
+  const { serial, all, model, wait, field, ...others } = flags;
+  return [{ serial, all, model, wait, field }, others];
 }
 
 export function withLocalFlags(command: Command): Command {

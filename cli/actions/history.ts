@@ -3,11 +3,16 @@ import { Readable } from 'node:stream';
 import { SlipwayError } from '../../core/errors.ts';
 import { batchReport } from '../../core/reports/batch-report.ts';
 import type { Language } from '../../core/text/languages.ts';
-import { EXPORTS } from '../../core/reports/export.ts';
+import { batchCertificates, certificate } from '../../core/reports/certificate.ts';
+import { exportJobs, EXPORTS } from '../../core/reports/export.ts';
+import { searchJobs } from '../../core/reports/search-jobs.ts';
+import { attachFields } from '../../core/job/attach-fields.ts';
+import { english } from '../../core/text/message.ts';
+import { changeWords, NO_LOGIN } from '../../core/words/history.ts';
 import { type Batch, batchesWithStats, type BatchStats } from '../../core/ledger/ledger.ts';
 import type { HistoryQuery } from '../../core/ledger/query.ts';
 import { describeOrder } from '../../core/order/order.ts';
-import type { JobRecord } from '../../core/ledger/record.ts';
+import type { Fields, JobRecord } from '../../core/ledger/record.ts';
 import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import { writeAtomically } from '../../core/store/atomic-write.ts';
 import { printableLine } from '../../core/text/printable.ts';
@@ -16,6 +21,7 @@ import type { Invocation } from '../invocation.ts';
 
 export interface HistoryFlags extends HistoryQuery {
   readonly export?: string;
+  readonly changes?: boolean;
 }
 
 const TABLE_ROWS = 50;
@@ -23,17 +29,18 @@ const TABLE_ROWS = 50;
 export async function history(
   call: Invocation,
   words: string[],
-  { export: file, ...flags }: HistoryFlags,
+  { export: file, changes, ...flags }: HistoryFlags,
 ): Promise<void> {
+  if (changes) return listChanges(call, words, flags);
   const { history, batches, floor } = (await call.storesWithJobs()).ledger;
   // A mistyped batch would otherwise export as an empty one.
   if (flags.batch !== undefined) await batches.require(flags.batch);
   const query = { ...flags, search: words.join(' ') };
   const { out } = call;
   if (file !== undefined)
-    return save(call, file, Readable.from(formatFor(file).write(history.find(query)), { objectMode: false }));
+    return save(call, file, await exportJobs(formatFor(file), () => searchJobs(history, query)));
   if (out.json) {
-    for await (const job of history.find(query)) {
+    for await (const job of searchJobs(history, query)) {
       out.record('job', job);
       if (process.stdout.writableNeedDrain) await new Promise((drained) => process.stdout.write('', drained));
       if (!process.stdout.writable) return;
@@ -42,7 +49,7 @@ export async function history(
   }
   const columns = {
     Job: (job: JobRecord) => job.id,
-    Started: (job: JobRecord) => new Date(job.startedAt).toLocaleString('sv').slice(0, 16),
+    Started: (job: JobRecord) => localTime(job.startedAt),
     ...(floor && { Station: (job: JobRecord) => job.station }),
     Serial: (job: JobRecord) => job.serial,
     Model: (job: JobRecord) => describeModel(job.model, job.modelName),
@@ -51,20 +58,55 @@ export async function history(
       `${job.buildBeforeName ?? job.buildBefore ?? '?'} > ${(job.build === job.target && job.targetName) || (job.system === 'old' && job.build === job.buildBefore && job.buildBeforeName) || (job.build ?? '?')}`,
     Outcome: (job: JobRecord) =>
       job.error
-        ? `failed: ${job.error.code}`
+        ? job.error.code === 'cancelled'
+          ? 'cancelled'
+          : `failed: ${job.error.code}`
         : `${job.outcome ?? 'running'}${job.vouched ? `, confirmed by ${job.vouched.by}` : isUnconfirmed(job) ? ', not confirmed' : ''}`,
   };
   out.list(
     'job',
-    await Array.fromAsync(history.find({ limit: TABLE_ROWS, ...query })),
+    await Array.fromAsync(searchJobs(history, { limit: TABLE_ROWS, ...query })),
     columns,
     'No job matches.',
   );
 }
 
-function formatFor(file: string): (typeof EXPORTS)[keyof typeof EXPORTS] {
-  const [, format] =
-    Object.entries(EXPORTS).find(([name]) => `.${name}` === extname(file).toLowerCase()) ?? [];
+async function listChanges(
+  call: Invocation,
+  words: string[],
+  { station, since, until, limit }: HistoryQuery,
+): Promise<void> {
+  if (words.length > 0) {
+    throw new SlipwayError('usage', 'Changes cannot be searched by words.', {
+      remedy: 'Use --since, --until or --station.',
+    });
+  }
+  const { changes, floor } = (await call.stores()).ledger;
+  const query = { station, since, until, limit: limit ?? (call.out.json ? undefined : TABLE_ROWS) };
+  const found = await Array.fromAsync(changes.find(query));
+  call.out.list(
+    'change',
+    found,
+    {
+      Time: ({ at }) => localTime(at),
+      ...(floor && { Station: ({ station }) => station }),
+      Operator: ({ by }) => by,
+      Change: (change) => english(changeWords(change)),
+      Before: ({ before }) => before,
+      After: ({ after }) => after,
+    },
+    'No change matches.',
+  );
+  if (found.length > 0) call.out.line(english(NO_LOGIN));
+}
+
+function localTime(iso: string): string {
+  return new Date(iso).toLocaleString('sv').slice(0, 16);
+}
+
+function formatFor(file: string): keyof typeof EXPORTS {
+  const formats = Object.keys(EXPORTS) as (keyof typeof EXPORTS)[];
+  const format = formats.find((name) => `.${name}` === extname(file).toLowerCase());
   if (format) return format;
   throw new SlipwayError('usage', `The name ${file} does not say which format to write.`, {
     remedy: 'End it with .csv, .xlsx or .json.',
@@ -123,20 +165,50 @@ export async function endBatch(call: Invocation, id: string): Promise<void> {
   );
 }
 
+export async function setFields(call: Invocation, id: number, fields: Fields): Promise<void> {
+  const record = await attachFields(await call.storesWithJobs(), id, fields);
+  const all = Object.entries(record.fields ?? {}).map(([name, value]) => `${name}=${value}`);
+  call.out.record('job', record, `Job ${id} (${record.serial}) now has ${all.join(', ') || 'no fields'}.`);
+}
+
 export async function report(call: Invocation, id: string, file: string, language?: Language): Promise<void> {
-  if (!['', '.htm', '.html'].includes(extname(file).toLowerCase())) {
-    throw new SlipwayError('usage', `The report is a web page, but ${file} is not the name of one.`, {
-      remedy: 'End the name with .html. A browser can print it to PDF.',
-    });
-  }
-  await save(call, file, await batchReport(await call.stores(), id, language));
+  await save(call, pageName(file), await batchReport((await call.stores()).ledger, id, language));
+}
+
+export async function saveCertificate(
+  call: Invocation,
+  id: number,
+  file: string,
+  language?: Language,
+): Promise<void> {
+  await save(
+    call,
+    pageName(file),
+    await certificate((await call.storesWithJobs()).ledger.history, id, language),
+  );
+}
+
+export async function saveCertificates(
+  call: Invocation,
+  id: string,
+  file: string,
+  language?: Language,
+): Promise<void> {
+  await save(call, pageName(file), await batchCertificates((await call.stores()).ledger, id, language));
+}
+
+function pageName(file: string): string {
+  if (['', '.htm', '.html'].includes(extname(file).toLowerCase())) return file;
+  throw new SlipwayError('usage', `Slipway writes a web page, but ${file} is not the name of one.`, {
+    remedy: 'End the name with .html. A browser can print it to PDF.',
+  });
 }
 
 async function save(
   call: Invocation,
   path: string,
-  data: Parameters<typeof writeAtomically>[1],
+  data: Uint8Array | AsyncIterable<string | Uint8Array>,
 ): Promise<void> {
-  await writeAtomically(path, data);
+  await writeAtomically(path, data instanceof Uint8Array ? data : Readable.from(data, { objectMode: false }));
   call.out.record('file', { path }, `Wrote ${path}.`);
 }

@@ -1,5 +1,6 @@
 import { SlipwayError } from '../../core/errors.ts';
-import type { JobRecord } from '../../core/ledger/record.ts';
+import { checkOrderFields } from '../../core/ledger/fields.ts';
+import type { Fields, JobRecord } from '../../core/ledger/record.ts';
 import { kindOf } from '../../core/order/kinds.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { CONSENT_WORD, describeOrder, needsConsent, type Order, usesServer } from '../../core/order/order.ts';
@@ -59,6 +60,7 @@ export async function runTask(
       remedy: 'Give -s SERIAL, --all or --model MODEL. `slipway devices` lists the serials and models.',
     });
   }
+  const fields = checkOrderFields(phones.field, !phones.all && (phones.serial?.length ?? 1) === 1);
   const asks = needsConsent(order) && !yes;
   if (asks) requireTerminal(kindOf(order).destroys ? `"${describeOrder(order)}"` : 'A wipe');
   if (call.options.ledger && !call.isPractice) requireLedgerAddress(call.options.ledger);
@@ -75,7 +77,7 @@ export async function runTask(
   const agreed = asks ? await askAbout(call, station, chosen) : undefined;
   call.signal.throwIfAborted();
 
-  const { records, skipped } = await runJobs(call, station, chosen, agreed);
+  const { records, skipped } = await runJobs(call, station, chosen, agreed, fields);
   if (records.length > 1) {
     const counts = Map.groupBy(records, ({ outcome }) => outcome);
     call.out.line(
@@ -108,6 +110,7 @@ async function runJobs(
   station: Station,
   request: Request,
   agreed: Proposal | undefined,
+  fields: Fields,
 ): Promise<{ records: JobRecord[]; skipped: readonly Skipped[] }> {
   using board = await reportJobs(call, station);
   void aborted(call.signal).then(() =>
@@ -119,7 +122,7 @@ async function runJobs(
       { serial, port, standing: 'excluded', code, reason },
       printableLine(`${id}: skipped. ${reason}`),
     );
-  const options = { signal: call.signal, onSkipped };
+  const options = { signal: call.signal, onSkipped, fields };
   const { jobs, skipped } = await (agreed
     ? start(station, agreed, CONSENT_WORD, options)
     : startEach(station, request, CONSENT_WORD, options));

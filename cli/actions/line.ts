@@ -1,5 +1,9 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
+import { checkOrderFields } from '../../core/ledger/fields.ts';
+import type { Fields } from '../../core/ledger/record.ts';
+import { batchOutlook } from '../../core/line/batch-outlook.ts';
+import { english } from '../../core/text/message.ts';
 import { checkLineOrder } from '../../core/line/check-order.ts';
 import { Line, type LineView } from '../../core/line/line.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
@@ -22,18 +26,23 @@ export interface LineFlags extends OrderFlags {
   /** The name of a saved order. */
   readonly order?: string;
   readonly newBatch?: boolean;
+  readonly field?: Fields;
 }
 
 export async function line(
   call: Invocation,
-  { order: name, newBatch, yes, ...flags }: LineFlags,
+  { order: name, newBatch, field, yes, ...flags }: LineFlags,
 ): Promise<void> {
   const given = name === undefined ? await fromFlags(flags) : await fromName(call, name, flags);
+  const fields = checkOrderFields(field, false);
   if (!yes) requireTerminal('Starting the line');
   const station = await call.station();
   const lineOrder = await abortable(checkLineOrder(station, given), call.signal);
   await abortable(station.phones.start(), call.signal);
   noteSilentAdb(call, station);
+  const outlook = await abortable(batchOutlook(station, lineOrder.order, newBatch), call.signal);
+  call.out.line(english(outlook.summary));
+  if (outlook.warning) call.out.note(english(outlook.warning));
   if (!yes) await askToArm(call, station, lineOrder);
   else for (const step of numberedSteps(lineOrder.order)) call.out.line(step);
   const secondInterrupt = call.interrupts.next();
@@ -41,7 +50,7 @@ export async function line(
   const armed: { line?: Line } = {};
   using board = await reportJobs(call, station, () => (armed.line ? [summaryOf(armed.line.view)] : []));
   call.signal.throwIfAborted();
-  const line = (armed.line = await Line.arm(station, lineOrder, newBatch));
+  const line = (armed.line = await Line.arm(station, lineOrder, newBatch, fields));
   const tell = (text: string): void => {
     const { state, batch, passed, failed, perHour, cycleSeconds } = line.view;
     board.print('line', { state, batch: batch.id, passed, failed, perHour, cycleSeconds }, text);
@@ -58,7 +67,8 @@ export async function line(
     `The line is running: ${describeOrder(lineOrder.order)}. ${summaryOf(line.view)} Press Ctrl-C to stop it.`,
   );
 
-  await aborted(call.signal);
+  await line.changed.until(() => line.state !== 'armed', call.signal).catch(() => {});
+  if (line.view.batch.endedAt) call.out.note(`Batch ${line.view.batch.id} was ended.`);
   line.drain();
   if (line.state === 'draining')
     tell('The line takes no more phones. Running jobs will finish. Press Ctrl-C again to cancel them.');

@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
-import { OUTCOMES } from '../../core/ledger/record.ts';
+import { type Fields, OUTCOMES } from '../../core/ledger/record.ts';
 import { type Language, LANGUAGE_TAGS } from '../../core/text/languages.ts';
 import type * as Actions from '../actions/history.ts';
 import { examples, wholeNumber } from '../flags.ts';
+import { field, time } from '../record-flags.ts';
 import { act } from '../run.ts';
 
 const actions = (): Promise<typeof Actions> => import('../actions/history.ts');
@@ -19,6 +20,14 @@ export function defineHistory(program: Command): void {
     .option('--batch <id>', 'show only the jobs of this batch')
     .option('--station <name>', 'show only the jobs of this station')
     .addOption(new Option('--outcome <outcome>', 'show only the jobs that ended like this').choices(OUTCOMES))
+    .option('--since <time>', 'show only what began on or after this day or time', time('start'))
+    .option('--until <time>', 'show only what began up to this day or time', time('end'))
+    .addOption(
+      new Option(
+        '--changes',
+        'show who changed settings, hooks, servers, orders and batches, in place of jobs',
+      ).conflicts(['serial', 'batch', 'outcome', 'export']),
+    )
     .option(
       '--limit <count>',
       'show at most this many; default: 50 in a table, otherwise all',
@@ -29,6 +38,7 @@ export function defineHistory(program: Command): void {
       'after',
       examples(
         'slipway history sargo failed',
+        'slipway history --changes --since 2026-03-02',
         'slipway history --batch 2026-03-02-5fa1c0 --export batch.csv',
       ),
     )
@@ -44,6 +54,27 @@ export function defineHistory(program: Command): void {
     .description("print a job's recovery log")
     .addHelpText('after', examples('slipway log 42'))
     .action(act(async (call, id: number) => (await actions()).log(call, id)));
+
+  program
+    .command('certificate')
+    .argument('<job>', "a job's id, from the history", wholeNumber(1))
+    .argument('<file>', 'the .html file to write')
+    .description('write a page to print that says what a job did, and how that was verified')
+    .addOption(languageOption())
+    .addHelpText('after', examples('slipway certificate 42 certificate.html --language de'))
+    .action(
+      act(async (call, id: number, file: string, { language }: { language?: Language }) =>
+        (await actions()).saveCertificate(call, id, file, language),
+      ),
+    );
+
+  program
+    .command('field')
+    .argument('<job>', "a job's id, from the history", wholeNumber(1))
+    .argument('<fields...>', 'each as NAME=VALUE; NAME= removes one', field)
+    .description('attach an IMEI, a ticket or another field to a job that runs or has ended')
+    .addHelpText('after', examples('slipway field 42 imei=490154203237518 ticket=1234'))
+    .action(act(async (call, id: number, fields: Fields) => (await actions()).setFields(call, id, fields)));
 
   program
     .command('support-bundle <serial> <file>')
@@ -67,8 +98,17 @@ export function defineHistory(program: Command): void {
     .action(act(async (call, flags: { station?: string }) => (await actions()).batches(call, flags.station)));
   batch
     .command('end <id>')
-    .description('end a batch; the next line then begins a new one')
+    .description('end a batch; every line that runs it stops, and the next begins a new one')
     .action(act(async (call, id: string) => (await actions()).endBatch(call, id)));
+  batch
+    .command('certificates <id> <file>')
+    .description("write the certificates of a batch's phones as one .html file to print")
+    .addOption(languageOption())
+    .action(
+      act(async (call, id: string, file: string, { language }: { language?: Language }) =>
+        (await actions()).saveCertificates(call, id, file, language),
+      ),
+    );
   batch
     .command('report <id> <file>')
     .description("write a batch's report as an .html page to print")

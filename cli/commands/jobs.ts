@@ -10,6 +10,7 @@ import {
   withRecoveryFlags,
   withResetFlags,
 } from '../flags.ts';
+import { fieldOption } from '../record-flags.ts';
 import { act } from '../run.ts';
 import { unlockOption, withInstallFlags } from './install.ts';
 
@@ -67,6 +68,7 @@ export function defineJobs(program: Command): void {
   )
     .description('update, install or wipe each phone that is plugged in, now or later, once')
     .option('--order <name>', 'run an order that you saved with `slipway order save`')
+    .addOption(fieldOption())
     .option('--new-batch', 'begin a new batch, so that phones from the last one are done again')
     .addHelpText(
       'after',

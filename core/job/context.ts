@@ -5,7 +5,7 @@ import type { Servers } from '../config/servers.ts';
 import type { Claim } from '../ledger/floor.ts';
 import type { KnownEvent } from '../ledger/known/known-after.ts';
 import type { Known } from '../ledger/known/known.ts';
-import type { Effects, JobRecord, Result, Stage } from '../ledger/record.ts';
+import type { Effects, Fields, JobRecord, Result, Stage } from '../ledger/record.ts';
 import type { Order } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
 import type { PhoneTracker } from '../phone/tracker.ts';
@@ -34,6 +34,7 @@ export interface JobOptions {
   /** Default: the station's server when the job first needs one. */
   readonly server?: Server;
   readonly batch?: string;
+  readonly fields?: Fields;
   /** A claim that was won before the job, which the job gives up at its end. Without one, it claims the phone itself. */
   readonly claim?: Claim;
   /** The build that a batch holds a model to. */

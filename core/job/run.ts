@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { abortable } from '../async/wait.ts';
 import { causeOf, type Problem, problemOf } from '../errors.ts';
+import { mergeFields } from '../ledger/fields.ts';
 import { standingOf } from '../ledger/known/known.ts';
 import type { JobRecord, Result } from '../ledger/record.ts';
 import { usesBootloader } from '../order/kinds.ts';
@@ -9,6 +10,8 @@ import type { Phone } from '../phone/phone.ts';
 import { canBeRead, modeOf } from '../phone/transport.ts';
 import { msg } from '../text/message.ts';
 import { wordedWarnings } from '../text/worded.ts';
+import { VERSION } from '../version.ts';
+import { inheritFields } from './attach-fields.ts';
 import { claimPhone } from './claim.ts';
 import type { JobContext, JobKind, JobOptions, Services } from './context.ts';
 import { runBeforeHook, runCheck, runLastHook } from './hooks.ts';
@@ -21,7 +24,7 @@ export function newRecord(
   { stores }: Services,
   phone: Phone,
   order: Order,
-  { batch }: JobOptions,
+  { batch, fields }: JobOptions,
 ): JobRecord {
   return {
     id: 0,
@@ -33,6 +36,8 @@ export function newRecord(
     station: stores.stationName,
     operator: stores.settings.value('operator') || null,
     batch: batch ?? null,
+    fields: mergeFields(fields),
+    slipway: VERSION,
     startedAt: new Date().toJSON(),
     endedAt: null,
     seconds: null,
@@ -82,6 +87,7 @@ export async function runJob(services: Services, kind: JobKind<Order>, job: Job)
     if (claim?.isGranted === false)
       progress.warn(msg('The ledger cannot be used, so other stations were not asked about this phone.'));
     if (claim) await knowledge.recall();
+    inheritFields(stores, job, knowledge.now);
     if (!kind.onlyWatches) await runBeforeHook(context);
     result = await runOrRollBack(kind, phone, context);
   } catch (error) {

@@ -73,6 +73,7 @@ export async function vouch(
     run,
     { type: 'job-changed', job: record },
   ]);
+  stores.changes.record({ subject: 'job', name: record.serial, action: 'confirmed', by: name });
   return record;
 }
 

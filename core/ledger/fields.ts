@@ -19,8 +19,12 @@ export function isImeiField(name: string): boolean {
   return /^imei\d?$/i.test(name);
 }
 
-/** 15 digits, of which the last is the Luhn check digit of the others. */
+/**
+ * 15 digits, of which the last is the Luhn check digit of the others. A prototype's test IMEI begins with 00, and may
+ * have the spare digit 0 in that place, as a phone sends it to the network.
+ */
 export function isImei(text: string): boolean {
+  if (/^00\d{12}0$/.test(text)) return true;
   const digits = [...text].map((digit, at) => Number(digit) * (at % 2 === 1 ? 2 : 1));
   return (
     /^\d{15}$/.test(text) && digits.reduce((sum, value) => sum + value - (value > 9 ? 9 : 0), 0) % 10 === 0
@@ -60,6 +64,15 @@ export function checkFields(given: Fields): Fields {
       : entries.map(([name, value]) => fieldProblem(name, value)).find(Boolean);
   if (problem) throw new SlipwayError('usage', problem, { remedy: msg('Correct the field, and try again.') });
   return Object.fromEntries(entries.map(([name, value]) => tidy(name, value)));
+}
+
+/** The same, for fields that go to every job of an order. */
+export function checkOrderFields(given: Fields = {}, isForOnePhone: boolean): Fields {
+  const fields = checkFields(given);
+  if (isForOnePhone || !Object.keys(fields).some(isImeiField)) return fields;
+  throw new SlipwayError('usage', msg('An IMEI belongs to one phone, and this order may take several.'), {
+    remedy: msg('Name one phone, or add the IMEI to each job afterwards.'),
+  });
 }
 
 /** A later value replaces an earlier one, and an empty one removes it. Undefined where none is left. */

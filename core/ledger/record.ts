@@ -121,6 +121,8 @@ export interface JobRecord extends Facts, Effects, Warnings, Omit<Result, 'outco
   readonly station: string;
   readonly operator: string | null;
   readonly batch: string | null;
+  /** The version of Slipway that ran it. Absent in a record from before that was kept. */
+  readonly slipway?: string;
   readonly startedAt: string;
   readonly endedAt: string | null;
   readonly seconds: number | null;

@@ -1,9 +1,11 @@
 import { SlipwayError } from '../errors.ts';
 import type { Job } from '../job/job.ts';
-import type { JobRecord, Outcome } from '../ledger/record.ts';
+import { fieldsSchema } from '../ledger/fields.ts';
+import type { Fields, JobRecord, Outcome } from '../ledger/record.ts';
 import type { Order } from '../order/order.ts';
 import { startOne } from '../proposal/start.ts';
 import type { Station } from '../station/station.ts';
+import { validate } from '../text/validate.ts';
 import type { RunWatch } from './order-types.ts';
 import type { InstallProgress, Result, Watch } from './types.ts';
 
@@ -12,11 +14,15 @@ type ResultOf<O> = Omit<Result, 'outcome'> & { outcome: O };
 export async function run<O extends Outcome>(
   station: Station,
   serial: string,
-  order: Order,
+  { fields, ...order }: Order & { readonly fields?: Fields },
   outcomes: readonly O[],
   { signal, ...watch }: Watch<InstallProgress>,
 ): Promise<ResultOf<O>> {
-  const job = await startOne(station, serial, order, { signal, onJob: (job) => follow(job, watch) });
+  const job = await startOne(station, serial, order, {
+    fields: validate(fields, fieldsSchema.optional(), 'The fields'),
+    signal,
+    onJob: (job) => follow(job, watch),
+  });
   return resultOf(await job.ended, outcomes);
 }
 

@@ -1,3 +1,4 @@
+import { fieldsSchema } from '../ledger/fields.ts';
 import { OUTCOMES } from '../ledger/record.ts';
 import { checkLineOrder } from '../line/check-order.ts';
 import { Line } from '../line/line.ts';
@@ -9,11 +10,11 @@ import type { LineOptions, LineWatch, RunningLine } from './types.ts';
 
 export async function armLine(
   station: Station,
-  { newBatch, ...options }: LineOptions,
+  { newBatch, fields = {}, ...options }: LineOptions,
   { onProgress, onAttention, onResult, onSkipped, onWarning }: LineWatch,
 ): Promise<RunningLine> {
   const order = await checkLineOrder(station, validate(options, lineOrderSchema, "The line's order"));
-  const line = await Line.arm(station, order, newBatch);
+  const line = await Line.arm(station, order, newBatch, validate(fields, fieldsSchema, 'The fields'));
   const batch = line.view.batch.id;
   const { floor } = station.stores.ledger;
   const warn = (): void => void (floor?.status.problem && onWarning?.(floor.status.problem));

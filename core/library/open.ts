@@ -4,7 +4,7 @@ import { readDevices } from '../monitor/devices.ts';
 import { openStation } from '../station/open.ts';
 import { pathSchema, wipes } from '../order/order.ts';
 import { validate } from '../text/validate.ts';
-import { pastJobs } from './history.ts';
+import { records } from './history.ts';
 import { run } from './jobs.ts';
 import { armLine } from './line.ts';
 import { ordersOf } from './orders.ts';
@@ -17,6 +17,7 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
     : openStation(options);
   return {
     ...ordersOf(station),
+    ...records(station),
     async phones({ bootloaders = false } = {}) {
       if (bootloaders) await station.phones.watchBootloaders();
       await station.phones.awaitAny(never(), station.timings.attachMs);
@@ -55,7 +56,6 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
       const order = { ...options, kind: production ? 'production-reset' : 'factory-reset' } as const;
       return run(station, serial, order, ['reset', 'failed'], watch as Watch<InstallProgress>);
     },
-    history: (options = {}) => pastJobs(station.stores.ledger.history, options),
     line: (options, watch = {}) => armLine(station, options, watch),
     recipes: async () =>
       (await station.listRecipes()).map(({ device, name, supported, reason }) => ({

@@ -1,7 +1,8 @@
+import type { WithFields } from './record-types.ts';
 import type { Attention, InstallProgress, LineOptions, LineResult } from './types.ts';
 
 /** An order, with the ports and models that it is limited to. */
-export type Task = Omit<LineOptions, 'newBatch'>;
+export type Task = Omit<LineOptions, 'newBatch' | 'fields'>;
 
 export type PhoneChoice =
   | { readonly serials: readonly string[] }
@@ -55,7 +56,7 @@ export interface Run {
   readonly skipped: readonly SkippedPhone[];
 }
 
-export interface RunWatch {
+export interface RunWatch extends WithFields {
   /** Cancels the jobs, or the wait for a free phone. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: InstallProgress & { readonly serial: string }) => void;

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { orderToRun, removeOrder, saveOrder } from '../config/saved-orders.ts';
 import { SlipwayError } from '../errors.ts';
+import { fieldsSchema } from '../ledger/fields.ts';
 import { OUTCOMES } from '../ledger/record.ts';
 import { checkOrder } from '../line/check-order.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
@@ -62,5 +63,6 @@ export function ordersOf(station: Station): Orders {
 }
 
 function optionsOf(watch: RunWatch): StartOptions {
-  return { signal: watch.signal, onJob: (job) => followNamed(job, watch) };
+  const fields = validate(watch.fields, fieldsSchema.optional(), 'The fields');
+  return { fields, signal: watch.signal, onJob: (job) => followNamed(job, watch) };
 }

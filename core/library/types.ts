@@ -1,5 +1,6 @@
 // Spelled out, not inferred from the station's schemas: a change inside must not reach users unnoticed.
 import type { Problem } from '../errors.ts';
+import type { CertificateOptions, Change, ChangeOptions, Period, WithFields } from './record-types.ts';
 import type { Orders } from './order-types.ts';
 
 /** What is left out comes from the environment and the saved settings, as for the command. */
@@ -38,6 +39,12 @@ export interface Slipway extends Orders, AsyncDisposable {
   reset(serial: string, options?: ResetOptions, watch?: Watch): Promise<ResetResult>;
   /** Jobs, newest first, of all stations where a ledger is shared. They are read as the caller takes them. */
   history(options?: HistoryOptions): AsyncIterable<PastJob>;
+  /** Who changed settings, hooks, servers, saved orders and batches, newest first. */
+  changes(options?: ChangeOptions): AsyncIterable<Change>;
+  /** Sets fields of a job that runs or has ended, by its `id`. An empty value removes one. */
+  setFields(job: number, fields: Readonly<Record<string, string>>): Promise<PastJob>;
+  /** An HTML page to print, in pieces: for a job that has ended, by its `id`, or for each phone of a batch. */
+  certificate(of: number | { readonly batch: string }, options?: CertificateOptions): AsyncIterable<string>;
   /** Does each phone that is attached or gets plugged in, once in its batch. Nobody is asked, also for a wipe. */
   line(options: LineOptions, watch?: LineWatch): Promise<RunningLine>;
   /** The models that have an install recipe. */
@@ -88,7 +95,7 @@ export interface PathOptions {
   readonly maximage?: number;
 }
 
-export interface UpdateOptions extends PathOptions {
+export interface UpdateOptions extends PathOptions, WithFields {
   /** Deletes the owner's data. Nobody is asked: getting consent is the caller's job. */
   readonly wipe?: boolean;
   readonly developerMode?: boolean;
@@ -96,7 +103,7 @@ export interface UpdateOptions extends PathOptions {
   readonly noApply?: boolean;
 }
 
-export interface InstallOptions {
+export interface InstallOptions extends WithFields {
   /** Default: the newest stable release that has the model. */
   readonly channel?: string;
   /** The model, for a phone that gives a name which no recipe knows. */
@@ -187,7 +194,7 @@ export interface Result {
   readonly error?: Problem;
 }
 
-export interface ResetOptions {
+export interface ResetOptions extends WithFields {
   /** Also set the factory flag. */
   readonly production?: boolean;
 }
@@ -202,8 +209,8 @@ export interface LineResult extends Omit<Result, 'outcome'> {
     Result['outcome'] | 'installed' | 'reset' | 'flashed' | 'backed-up' | 'restored' | 'provisioned';
 }
 
-export interface HistoryOptions {
-  /** Words that must all occur in a job's serial, model, slot, station, operator, batch, channel, build or error. */
+export interface HistoryOptions extends Period {
+  /** Words that must all occur in a job's serial, model, slot, station, operator, batch, channel, build, fields or error. */
   readonly search?: string;
   readonly serial?: string;
   readonly station?: string;
@@ -232,11 +239,11 @@ export interface PastJob extends Omit<Result, 'outcome'> {
   readonly endedAt: string | null;
 }
 
-export interface LineOptions {
+export interface LineOptions extends WithFields {
   /** On a line, an update or an install needs a `channel`. */
   readonly order:
-    | (UpdateOptions & { readonly kind: 'update' })
-    | (InstallOptions & { readonly kind: 'install' })
+    | (Omit<UpdateOptions, 'fields'> & { readonly kind: 'update' })
+    | (Omit<InstallOptions, 'fields'> & { readonly kind: 'install' })
     | { readonly kind: 'factory-reset' | 'production-reset' };
   /** Slots or USB ports. Without `ports` and `models`, the line also takes a personal phone that is only charging. */
   readonly ports?: readonly string[];

@@ -1,5 +1,5 @@
 import { Emitter } from '../async/emitter.ts';
-import { type Batch, type BatchStats, type Ledger, statsOrOwn } from '../ledger/ledger.ts';
+import { type Batch, type Batches, type BatchStats, type Ledger, statsOrOwn } from '../ledger/ledger.ts';
 
 type Figures = BatchStats & { readonly batch: Batch };
 
@@ -38,8 +38,19 @@ export class BatchFigures {
 
   /** Also counts after a job was amended, as by Confirm, in any process of this station. */
   async countIfDue(): Promise<void> {
+    // The station's own copy costs no question, and learns of another station's end within a beat.
+    await this.noticeEnd(this.#ledger.own.batches);
     const isStale = this.#isStale || (await this.#lastEvent()) !== this.#countedEvent;
     if (isStale && performance.now() >= this.#restsUntil) await this.count();
+  }
+
+  /** Looks whether somebody has ended the batch. */
+  async noticeEnd(batches: Batches): Promise<void> {
+    const { batch } = this.#now;
+    const { endedAt } = await batches.require(batch.id).catch(() => batch);
+    if (!endedAt || this.#now.batch.endedAt) return;
+    this.#now = { ...this.#now, batch: { ...this.#now.batch, endedAt } };
+    this.changed.emit();
   }
 
   /** One count runs at a time, and all who ask meanwhile share the next. */

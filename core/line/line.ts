@@ -3,6 +3,8 @@ import { causeOf, problemOf } from '../errors.ts';
 import { claimPhone, recallPhone } from '../job/claim.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
+import { checkOrderFields } from '../ledger/fields.ts';
+import type { Fields } from '../ledger/record.ts';
 import { type Batch, type BatchStats } from '../ledger/ledger.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
 import { CONSENT_WORD, usesServer, withoutPassword } from '../order/order.ts';
@@ -51,6 +53,7 @@ export class Line {
   readonly #order: LineOrder;
   /** A batch's pins are builds of one server, so the line keeps the one that it was armed with. */
   readonly #server: Server | undefined;
+  readonly #fields: Fields;
   readonly #draining = new AbortController();
   readonly #jobs = new Set<Job>();
   /** By connection. */
@@ -59,28 +62,37 @@ export class Line {
   readonly #lastJobs: LastJobs;
 
   /** It goes on with the open batch of the same order, unless `newBatch` ends that. */
-  static async arm(services: JobServices, given: LineOrder, newBatch = false): Promise<Line> {
+  static async arm(
+    services: JobServices,
+    given: LineOrder,
+    newBatch = false,
+    fields?: Fields,
+  ): Promise<Line> {
     const { ledger } = services.stores;
     const order = validate(given, lineOrderSchema, "The line's order");
+    const checked = checkOrderFields(fields, false);
     const server = usesServer(order.order) ? services.servers.current : undefined;
     const batch = await ledger.batches.open(order, server?.address ?? null, newBatch);
     ledger.floor?.join();
-    return new Line(services, order, server, await BatchFigures.of(ledger, batch));
+    return new Line(services, order, server, checked, await BatchFigures.of(ledger, batch));
   }
 
   private constructor(
     services: JobServices,
     order: LineOrder,
     server: Server | undefined,
+    fields: Fields,
     figures: BatchFigures,
   ) {
     const { phones, runner, stores } = services;
     this.#services = services;
     this.#order = order;
     this.#server = server;
+    this.#fields = fields;
     this.#figures = figures;
     this.#lastJobs = new LastJobs(stores);
-    figures.changed.on(() => this.changed.emit());
+    // Whoever ends the batch, at any station, stops this line with it.
+    figures.changed.on(() => (figures.now.batch.endedAt ? this.drain() : this.changed.emit()));
     const held = new DisposableStack();
     if (stores.ledger.floor) held.defer(stores.ledger.history.changed.on(() => figures.markStale()));
     held.use(setInterval(() => void figures.countIfDue(), LOOK_AGAIN_MS));
@@ -172,6 +184,7 @@ export class Line {
     let last = await this.#lastJobs.of(phone, this.#figures.now.batch);
     await using unused = new AsyncDisposableStack();
     const wanted = decide(this.#order.order, last, skip) === 'start';
+    if (wanted) await this.#figures.noticeEnd(stores.ledger.batches);
     const claim = wanted ? unused.use(await claimPhone(stores, phone)) : undefined;
     // Another station may have ended a job on it before this one got the claim.
     if (claim) last = await this.#lastJobs.of(phone, this.#figures.now.batch);
@@ -188,6 +201,7 @@ export class Line {
     await start(this.#services, proposal, CONSENT_WORD, {
       claim,
       server: this.#server,
+      fields: this.#fields,
       batch: this.#figures.now.batch.id,
       pin: (index) => this.#pin(index),
       onJob: (job) => this.#follow(job),

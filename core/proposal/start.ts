@@ -4,6 +4,7 @@ import { claimPhone } from '../job/claim.ts';
 import type { JobOptions } from '../job/context.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
+import { checkOrderFields } from '../ledger/fields.ts';
 import { CONSENT_WORD, needsConsent, type Order } from '../order/order.ts';
 import { consentWarningOf } from '../order/steps.ts';
 import { Phone } from '../phone/phone.ts';
@@ -48,7 +49,8 @@ export async function start(
   options: StartOptions = {},
 ): Promise<Started> {
   for (const { order } of proposal.taken) requireConsent(order, consent);
-  const started = starts.get(proposal) ?? startAll(services, proposal, options);
+  const fields = checkOrderFields(options.fields, proposal.taken.length <= 1);
+  const started = starts.get(proposal) ?? startAll(services, proposal, { ...options, fields });
   starts.set(proposal, started);
   return started;
 }
@@ -61,6 +63,7 @@ export async function startEach(
   options: StartOptions = {},
 ): Promise<Started> {
   requireConsent(request.order, consent);
+  checkOrderFields(options.fields, request.phones.length <= 1);
   const proposals = proposeEach(services, request, options.signal ?? services.runner.closing);
   const each = await Promise.all(proposals.map(async (one) => start(services, await one, consent, options)));
   return { jobs: each.flatMap(({ jobs }) => jobs), skipped: each.flatMap(({ skipped }) => skipped) };

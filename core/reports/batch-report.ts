@@ -1,27 +1,16 @@
 import { html, raw } from 'hono/html';
-import type { Batch, BatchStats } from '../ledger/ledger.ts';
+import type { Batch, BatchStats, Ledger } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
-import type { Stores } from '../home/stores.ts';
+import type { Change } from '../store/change-log.ts';
 import type { Language } from '../text/languages.ts';
-import { loadTranslator } from '../text/load-translator.ts';
 import { list, type Message, msg, type Value, verbatim } from '../text/message.ts';
 import { describeModel } from '../text/model.ts';
+import { changeWords, checkWords, failedHookWords, fieldLabel, NO_LOGIN } from '../words/history.ts';
 import { taskOf } from '../words/order.ts';
 import { versionWithBuild } from '../words/version.ts';
-import { batchCharts, CHART_STYLE } from './batch-charts.ts';
+import { batchCharts } from './batch-charts.ts';
 import { type Column, RESULT_COLUMNS } from './job-words.ts';
-
-/** Apart, so that the window's content security policy can admit it by its hash. */
-export const REPORT_STYLE = `
-  body { font: 10pt/1.4 system-ui, sans-serif; color: #000; background: #fff; max-width: 60rem; margin: 2rem auto; }
-  dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1.5rem; }
-  dt { font-weight: 600; }
-  dd { margin: 0; overflow-wrap: anywhere; }
-  table { border-collapse: collapse; width: 100%; margin-top: 1.5rem; }
-  th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.6rem 0.25rem 0; border-bottom: 1px solid #bbb; }
-  tr { break-inside: avoid; }
-  .failed { font-weight: 700; }
-${CHART_STYLE}`;
+import { type Fact, type Markup, PageWriter, utc } from './page.ts';
 
 const COLUMNS: readonly Column[] = [
   [msg('Start time'), ({ startedAt }) => verbatim(utc(startedAt))],
@@ -43,13 +32,91 @@ const NOTES = [
   msg('A wipe that does not overwrite only deletes files. It is not a secure erase.'),
 ];
 
-/** The headings and values above the charts. One with an empty value is left out. */
-function factsOf(batch: Batch, stats: BatchStats, jobs: readonly JobRecord[]): [Message, Value | null][] {
-  const { passed, failed, firstPassYield, perHour, cycleSeconds, conflicts } = stats;
-  const distinct = (values: (string | null)[]): Value =>
-    list([...new Set(values)].filter((one) => one !== null));
-  const pins = Object.entries(batch.pins).map(([model, build]) => describePin(model, build, jobs));
-  const otherPins = (batch.otherPins ?? []).map(({ model, build }) => describePin(model, build, jobs));
+const CHANGE_COLUMNS: readonly [Message, (change: Change) => Value | null | undefined][] = [
+  [msg('Time'), ({ at }) => utc(at)],
+  [msg('Operator'), ({ by }) => by],
+  [msg('Station'), ({ station }) => station],
+  [msg('Change'), changeWords],
+  [msg('Before'), ({ before }) => before],
+  [msg('After'), ({ after }) => after],
+];
+
+/** What the head of the page says of all jobs. */
+interface Summary {
+  readonly signers: Set<string>;
+  readonly stations: Set<string>;
+  readonly operators: Set<string>;
+  /** The first job that was given each build, by `pinKey`. */
+  readonly builds: Map<string, JobRecord>;
+}
+
+/** A page to print: the batch's figures, what was changed while it ran, and every job in it. */
+export async function batchReport(
+  ledger: Ledger,
+  id: string,
+  language?: Language,
+): Promise<AsyncIterable<string>> {
+  const batch = await ledger.batches.require(id);
+  // The jobs are read twice, so that they are never all in memory.
+  const jobs = (): AsyncIterable<JobRecord> => ledger.history.find({ batch: id, oldestFirst: true });
+  const summary = await summarise(jobs());
+  const stats = await ledger.batches.stats(id);
+  const changes = await changesDuring(ledger, batch);
+  const writer = await PageWriter.in(language);
+  const title = msg('Batch {id}', { id });
+  // prettier-ignore
+  async function* body(): AsyncGenerator<Markup> {
+    yield html`<h1>${writer.say(title)}</h1>${writer.facts(factsOf(batch, stats, summary))}${batchCharts(stats, writer.translator)}`;
+    yield changeTable(changes, writer);
+    yield html`<h2>${writer.say(msg('Jobs'))}</h2>${raw('<table>')}${headings(COLUMNS, writer)}`;
+    for await (const job of jobs()) yield rowOf(job, writer);
+    yield html`${raw('</table>')}${NOTES.map((note) => html`<p>${writer.say(note)}</p>`)}`;
+  }
+  return writer.page(title, body());
+}
+
+async function summarise(jobs: AsyncIterable<JobRecord>): Promise<Summary> {
+  const summary: Summary = {
+    signers: new Set(),
+    stations: new Set(),
+    operators: new Set(),
+    builds: new Map(),
+  };
+  for await (const job of jobs) {
+    const { files, station, operator, model, channel, target } = job;
+    for (const { signer } of files) if (signer) summary.signers.add(signer);
+    summary.stations.add(station);
+    if (operator) summary.operators.add(operator);
+    // A pin's name is a model, which its channel may follow.
+    for (const key of [pinKey(`${model}`, target), pinKey(`${model} ${channel}`, target)])
+      if (!summary.builds.has(key)) summary.builds.set(key, job);
+  }
+  return summary;
+}
+
+function pinKey(pin: string, build: number | null): string {
+  return `${pin} ${build}`;
+}
+
+/** Oldest first. The batch's own end is recorded a moment after it. */
+async function changesDuring({ changes }: Ledger, { id, startedAt, endedAt }: Batch): Promise<Change[]> {
+  const during: Change[] = [];
+  for await (const change of changes.find({ since: startedAt }))
+    if (endedAt === null || change.at <= endedAt || change.name === id) during.push(change);
+  return during.reverse();
+}
+
+function factsOf(batch: Batch, stats: BatchStats, { signers, stations, operators, builds }: Summary): Fact[] {
+  const { passed, failed, firstPassYield, perHour, cycleSeconds, conflicts, checks } = stats;
+  const describePin = (pin: string, build: number): Message => {
+    const job = builds.get(pinKey(pin, build));
+    return msg('{model}: {version}', {
+      model: describeModel(pin, job?.modelName) ?? pin,
+      version: versionWithBuild({ build, name: job?.targetName }),
+    });
+  };
+  const pins = Object.entries(batch.pins).map(([model, build]) => describePin(model, build));
+  const otherPins = (batch.otherPins ?? []).map(({ model, build }) => describePin(model, build));
   const percent = firstPassYield === null ? null : firstPassYield * 100;
   return [
     [msg('Task'), taskOf(batch.order)],
@@ -58,64 +125,45 @@ function factsOf(batch: Batch, stats: BatchStats, jobs: readonly JobRecord[]): [
     [msg('Other builds, pinned during an outage'), list(otherPins)],
     [
       msg('Done twice during an outage'),
-      distinct(conflicts.map(({ serial, stations }) => `${serial} (${stations.join(', ')})`)),
+      list(conflicts.map(({ serial, stations }) => `${serial} (${stations.join(', ')})`)),
     ],
-    [msg('Signing keys'), distinct(jobs.flatMap(({ files }) => files.map(({ signer }) => signer)))],
-    [msg('Stations'), distinct(jobs.map(({ station }) => station))],
-    [msg('Operators'), distinct(jobs.map(({ operator }) => operator))],
+    [msg('Signing keys'), list([...signers])],
+    [msg('Stations'), list([...stations])],
+    [msg('Operators'), list([...operators])],
     [msg('Start time'), utc(batch.startedAt)],
+    [msg('End time'), batch.endedAt && utc(batch.endedAt)],
     [msg('Phones'), msg('{passed} passed, {failed} failed', { passed, failed })],
+    [
+      msg('Checks'),
+      checks.passed + checks.failed > 0 ? msg('{passed} passed, {failed} failed', checks) : null,
+    ],
+    [msg('Jobs with a failed hook'), stats.jobsWithFailedHook || null],
     [msg('First-pass yield'), percent === null ? null : msg('{percent}%', { percent })],
     [msg('Phones an hour'), perHour],
     [msg('Cycle time'), cycleSeconds === null ? null : msg('{seconds} s', { seconds: cycleSeconds })],
   ];
 }
 
-/** A page to print: the batch's figures, and every job in it. `html` escapes all that it is given. */
-export async function batchReport(
-  { ledger: { batches, history } }: Stores,
-  id: string,
-  language?: Language,
-): Promise<string> {
-  const batch = await batches.require(id);
-  const jobs = (await Array.fromAsync(history.find({ batch: id }))).reverse();
-  const stats = await batches.stats(id);
-  const translator = await loadTranslator(language);
-  const say = (value: Value | null): string => translator.say(verbatim(value ?? ''));
-  const title = say(msg('Batch {id}', { id }));
+function headings(columns: readonly (readonly [Message, unknown])[], writer: PageWriter): Markup {
   // prettier-ignore
-  const page = await html`<!doctype html>
-<html lang="${translator.language}">
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title>
-<style>${raw(REPORT_STYLE)}</style>
-<main>
-<h1>${title}</h1>
-<dl>${factsOf(batch, stats, jobs).map(([name, value]) => say(value) && html`<dt>${say(name)}</dt><dd>${say(value)}</dd>`)}</dl>
-${batchCharts(stats, translator)}
-<table>
-<thead><tr>${COLUMNS.map(([heading]) => html`<th scope="col">${say(heading)}</th>`)}</tr></thead>
-<tbody>${jobs.map((job) => html`<tr class="${job.outcome}">${COLUMNS.map(([, cellOf]) => html`<td>${say(cellOf(job))}</td>`)}</tr>`)}</tbody>
-</table>
-${NOTES.map((note) => html`<p>${say(note)}</p>`)}
-</main>
-</html>
-`;
-  return page.toString();
+  return html`<thead><tr>${columns.map(([heading]) => html`<th scope="col">${writer.say(heading)}</th>`)}</tr></thead>`;
 }
 
-/** A pin's name is a model, which its channel may follow. */
-function describePin(pin: string, build: number, jobs: readonly JobRecord[]): Message {
-  const job = jobs.find(
-    ({ model, channel, target }) => target === build && [model, `${model} ${channel}`].includes(pin),
-  );
-  return msg('{model}: {version}', {
-    model: describeModel(pin, job?.modelName) ?? pin,
-    version: versionWithBuild({ build, name: job?.targetName }),
-  });
+function changeTable(changes: readonly Change[], writer: PageWriter): Markup {
+  if (changes.length === 0) return html``;
+  // prettier-ignore
+  return html`<h2>${writer.say(msg('Changes while the batch ran'))}</h2>
+<table class="changes">${headings(CHANGE_COLUMNS, writer)}
+${changes.map((change) => html`<tr>${CHANGE_COLUMNS.map(([, cellOf]) => html`<td>${writer.say(cellOf(change))}</td>`)}</tr>`)}
+</table><p>${writer.say(NO_LOGIN)}</p>`;
 }
 
-function utc(iso: string): string {
-  return `${iso.slice(0, 19).replace('T', ' ')} UTC`;
+function rowOf(job: JobRecord, writer: PageWriter): Markup {
+  const fields = Object.entries(job.fields ?? {}).map(([name, value]) => `${fieldLabel(name)}: ${value}`);
+  const notes = [...fields, checkWords(job) ?? [], ...failedHookWords(job)]
+    .flat()
+    .map((note) => writer.say(note));
+  // prettier-ignore
+  return html`<tr class="${job.outcome}">${COLUMNS.map(([, cellOf]) => html`<td>${writer.say(cellOf(job))}</td>`)}</tr>${
+    notes.length > 0 && html`<tr class="notes"><td colspan="${COLUMNS.length}">${notes.join(' · ')}</td></tr>`}`;
 }

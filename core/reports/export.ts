@@ -38,7 +38,25 @@ const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
   ),
   signing_key: (job) => [...new Set(job.files.map(({ signer }) => signer ?? 'unsigned'))].join(' '),
   checksums: (job) => job.files.map(({ name, checksum }) => `${name}=${checksum}`).join(' '),
+  wipe_method: ({ wipe }) => wipe?.method,
+  wipe_verified: ({ wipe }) => wipe && yesNo(wipe.verified),
+  check: ({ check }) => check && (check.passed ? 'passed' : 'failed'),
+  failed_hooks: ({ failedHooks }) => failedHooks?.map(({ event }) => event).join(' '),
 };
+
+/** A hook may print any number of names. JSON has them all. */
+const MAX_FIELD_COLUMNS = 200;
+
+/** Each field is a column of its own, after the others. */
+function columnsWith(fields: readonly string[]): { headings: string[]; cellsOf: (job: JobRecord) => Cell[] } {
+  return {
+    headings: [...Object.keys(COLUMNS), ...fields.map((name) => `field_${name}`)],
+    cellsOf(job) {
+      const own = new Map(Object.entries(job.fields ?? {}));
+      return [...Object.values(COLUMNS).map((cell) => cell(job)), ...fields.map((name) => own.get(name))];
+    },
+  };
+}
 
 /** A spreadsheet runs a cell that starts like a formula, even after spaces. An apostrophe keeps it text. */
 function inert(cell: Cell): Cell {
@@ -48,19 +66,27 @@ function inert(cell: Cell): Cell {
 }
 
 /** UTF-8 with a byte-order mark, and CRLF, which is what Excel needs. Semicolons are quoted for locales that split on them. */
-async function* toCsv(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
+async function* toCsv(
+  jobs: AsyncIterable<JobRecord>,
+  fields: readonly string[] = [],
+): AsyncGenerator<string> {
+  const { headings, cellsOf } = columnsWith(fields);
   const row = (cells: Cell[]): string =>
     stringify([cells], { record_delimiter: 'windows', quoted_match: /[;\t\r\n]/ });
-  yield `\ufeff${row(Object.keys(COLUMNS))}`;
-  for await (const job of jobs) yield row(Object.values(COLUMNS).map((cell) => inert(cell(job))));
+  yield `\ufeff${row(headings)}`;
+  for await (const job of jobs) yield row(cellsOf(job).map(inert));
 }
 
 /** The columns of the CSV. A serial of digits stays text here, where a spreadsheet would make a number of it. */
-async function* toXlsx(jobs: AsyncIterable<JobRecord>): AsyncGenerator<Uint8Array> {
+async function* toXlsx(
+  jobs: AsyncIterable<JobRecord>,
+  fields: readonly string[] = [],
+): AsyncGenerator<Uint8Array> {
+  const { headings, cellsOf } = columnsWith(fields);
   async function* rows(): AsyncGenerator<Cell[]> {
-    for await (const job of jobs) yield Object.values(COLUMNS).map((cell) => cell(job));
+    for await (const job of jobs) yield cellsOf(job);
   }
-  yield* (await import('./xlsx.ts')).toWorkbook('Jobs', Object.keys(COLUMNS), rows());
+  yield* (await import('./xlsx.ts')).toWorkbook('Jobs', headings, rows());
 }
 
 /** One array, written a job at a time. */
@@ -76,7 +102,7 @@ async function* toJson(jobs: AsyncIterable<JobRecord>): AsyncGenerator<string> {
 
 interface Format {
   readonly type: string;
-  write(jobs: AsyncIterable<JobRecord>): AsyncIterable<string | Uint8Array>;
+  write(jobs: AsyncIterable<JobRecord>, fields?: readonly string[]): AsyncIterable<string | Uint8Array>;
 }
 
 /** By the end of the file's name. */
@@ -85,3 +111,16 @@ export const EXPORTS = {
   json: { type: 'application/json', write: toJson },
   xlsx: { type: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet', write: toXlsx },
 } satisfies Record<string, Format>;
+
+/** A table's head names the fields, so the jobs are read twice. A ledger that is down fails before the first byte. */
+export async function exportJobs(
+  format: keyof typeof EXPORTS,
+  read: () => AsyncIterable<JobRecord>,
+): Promise<AsyncIterable<string | Uint8Array>> {
+  const names = new Set<string>();
+  for await (const { fields = {} } of read()) {
+    if (format === 'json' || names.size >= MAX_FIELD_COLUMNS) break;
+    for (const name of Object.keys(fields)) names.add(name);
+  }
+  return EXPORTS[format].write(read(), [...names].sort());
+}

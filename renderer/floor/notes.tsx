@@ -9,6 +9,16 @@ const MAX_SHOWN = 3;
 
 export function OutageNote(): ReactNode {
   const ledger = useLive('ledger');
+  if (ledger?.isNameTaken && !ledger.problem) {
+    return (
+      <Warning>
+        <p>
+          {t('Another station has the same name. Give this one a name of its own.')}{' '}
+          <a href="#settings">{t('Settings')}</a>
+        </p>
+      </Warning>
+    );
+  }
   return (
     ledger?.problem && (
       <Warning>

@@ -1,30 +1,27 @@
-import { Download, FileText, Printer } from 'lucide-react';
-import { type ReactNode, useRef, useState } from 'react';
+import { Award, Download, FileText } from 'lucide-react';
+import type { ReactNode } from 'react';
 import { language, t } from '../i18n.ts';
-import { Dialog } from '../parts/Dialog.tsx';
 import { attempt } from '../station/action.ts';
 import { save, send } from '../station/api.ts';
+import { PrintButton } from './PrintButton.tsx';
 
 export function BatchActions({ id }: { id: string }): ReactNode {
-  const [report, setReport] = useState<string>();
-  const frame = useRef<HTMLIFrameElement>(null);
-  const open = async (): Promise<void> =>
-    setReport(await (await send('GET /batches/{id}/report', { id, language })).text());
-  const footer = (
-    <>
-      <button onClick={() => attempt(save('GET /batches/{id}/report', { id, language }))}>
-        <Download /> {t('Save')}
-      </button>
-      <button className="primary" onClick={() => frame.current?.contentWindow?.print()}>
-        <Printer /> {t('Print')}
-      </button>
-    </>
-  );
   return (
     <>
-      <button onClick={() => attempt(open())}>
+      <PrintButton
+        title={t('Batch report')}
+        label={t('Report of batch {id}', { id })}
+        load={() => send('GET /batches/{id}/report', { id, language })}
+      >
         <FileText /> {t('Report')}
-      </button>
+      </PrintButton>
+      <PrintButton
+        title={t('Certificates')}
+        label={t('Certificates of batch {id}', { id })}
+        load={() => send('GET /batches/{id}/certificates', { id, language })}
+      >
+        <Award /> {t('Certificates')}
+      </PrintButton>
       {(['xlsx', 'csv'] as const).map((format) => (
         <button
           key={format}
@@ -34,18 +31,6 @@ export function BatchActions({ id }: { id: string }): ReactNode {
           <Download /> {format.toUpperCase()}
         </button>
       ))}
-      {report && (
-        <Dialog wide title={t('Batch report')} footer={footer} onClose={() => setReport(undefined)}>
-          {/* No script may run in it. It shares the origin only so that it can be printed from here. */}
-          <iframe
-            ref={frame}
-            className="report"
-            title={t('Report of batch {id}', { id })}
-            sandbox="allow-same-origin allow-modals"
-            srcDoc={report}
-          />
-        </Dialog>
-      )}
     </>
   );
 }

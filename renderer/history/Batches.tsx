@@ -2,7 +2,7 @@ import { Factory } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { OutputOf } from '../../service/http/routes.ts';
 import { describeConflicts } from '../floor/notes.tsx';
-import { formatNumber, t } from '../i18n.ts';
+import { formatNumber, t, tn } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { Table } from '../parts/Table.tsx';
@@ -41,10 +41,32 @@ export function Batches({ query, onChoose }: Props): ReactNode {
                   {id}
                 </button>
               ),
+              [t('State')]: ({ endedAt }) =>
+                endedAt ? (
+                  <span title={formatTime(endedAt)}>{t('Ended')}</span>
+                ) : (
+                  <strong>{t('Still open')}</strong>
+                ),
               [t('Task')]: ({ order }) => describeOrder(order),
               [t('Start time')]: ({ startedAt }) => formatTime(startedAt),
               [t('Passed')]: ({ passed }) => passed,
-              [t('Failed')]: ({ failed }) => failed,
+              [t('Failed')]: ({ failed, checks, jobsWithFailedHook }) => (
+                <>
+                  {failed}
+                  {checks.failed > 0 && (
+                    <small>{tn(checks.failed, '{count} failed check', '{count} failed checks')}</small>
+                  )}
+                  {jobsWithFailedHook > 0 && (
+                    <small>
+                      {tn(
+                        jobsWithFailedHook,
+                        '{count} job with a failed hook',
+                        '{count} jobs with a failed hook',
+                      )}
+                    </small>
+                  )}
+                </>
+              ),
               [t('First-pass yield')]: ({ firstPassYield }) =>
                 firstPassYield !== null && formatPercent(firstPassYield * 100),
               [t('Phones an hour')]: ({ perHour }) => perHour !== null && formatNumber(perHour),

@@ -1,46 +1,39 @@
 import { Download } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
-import { type Outcome, OUTCOMES } from '../../core/ledger/record.ts';
+import type { ReactNode } from 'react';
+import { MARK_WORDS, MARKS } from '../../core/words/history.ts';
 import { OutageNote } from '../floor/notes.tsx';
 import { StationFilter } from '../floor/StationFilter.tsx';
-import { t } from '../i18n.ts';
-import { Options } from '../parts/fields.tsx';
+import { language, t, translated } from '../i18n.ts';
 import { Screen } from '../parts/layout.tsx';
 import { attempt } from '../station/action.ts';
 import { save } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { Batches } from './Batches.tsx';
-import { type Filters, Jobs } from './Jobs.tsx';
+import { Changes } from './Changes.tsx';
+import { type Choices, markNamed, periodOf, useChoices, VIEWS } from './choices.ts';
+import { Jobs } from './Jobs.tsx';
 
-const OUTCOME_WORDS: Record<Outcome, string> = {
-  updated: t('Updated'),
-  installed: t('Installed'),
-  reset: t('Wiped'),
-  flashed: t('Flashed'),
-  'backed-up': t('Backed up'),
-  restored: t('Restored'),
-  provisioned: t('Set up'),
-  'up-to-date': t('Up to date'),
-  staged: t('Copied, not installed'),
-  failed: t('Failed'),
-};
+const VIEW_NAMES = { jobs: t('Jobs'), batches: t('Batches'), changes: t('Changes') };
 
-const VIEWS = { jobs: t('Jobs'), batches: t('Batches') };
+interface ChoiceProps {
+  readonly choices: Choices;
+  readonly change: (part: Choices) => void;
+}
 
 export function HistoryScreen({ scanned }: { scanned?: string }): ReactNode {
-  const [view, setView] = useState<keyof typeof VIEWS>('jobs');
-  const asked = new URLSearchParams(location.hash.split('?')[1]);
-  const [filters, setFilters] = useState<Filters>({
-    search: scanned ?? asked.get('search') ?? undefined,
-    station: asked.get('station') ?? undefined,
-  });
-  const batches = useQuery('GET /batches', { station: filters.station }, useLive('revision'));
-  const change = (part: Filters): void => setFilters({ ...filters, ...part });
+  const [choices, setChoices] = useChoices(scanned);
+  const { view = 'jobs', search, result, batch, station } = choices;
+  const batches = useQuery('GET /batches', { station }, useLive('revision'));
+  const change = (part: Choices): void => setChoices({ ...choices, ...part });
+  const filters = { search, result, batch, station, ...periodOf(choices) };
   const actions =
     view === 'jobs' &&
     (['xlsx', 'csv', 'json'] as const).map((format) => (
-      <button key={format} onClick={() => attempt(save('GET /history/export', { ...filters, format }))}>
+      <button
+        key={format}
+        onClick={() => attempt(save('GET /history/export', { ...filters, language, format }))}
+      >
         <Download /> {t('Export {format}', { format: format.toUpperCase() })}
       </button>
     ));
@@ -53,58 +46,79 @@ export function HistoryScreen({ scanned }: { scanned?: string }): ReactNode {
       <OutageNote />
       <div className="row">
         <div className="segments" role="group" aria-label={t('Show')}>
-          {(['jobs', 'batches'] as const).map((name) => (
-            <button key={name} aria-pressed={name === view} onClick={() => setView(name)}>
-              {VIEWS[name]}
+          {VIEWS.map((name) => (
+            <button key={name} aria-pressed={name === view} onClick={() => change({ view: name })}>
+              {VIEW_NAMES[name]}
             </button>
           ))}
         </div>
-        {view === 'jobs' && (
-          <>
-            <input
-              type="search"
-              className="grow"
-              aria-label={t('Search')}
-              placeholder={t('Search by serial, model, slot, operator, build or error')}
-              maxLength={200}
-              value={filters.search ?? ''}
-              onChange={({ target }) => change({ search: target.value || undefined })}
-              onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.select()}
-            />
-            <select
-              aria-label={t('Result')}
-              value={filters.outcome ?? ''}
-              onChange={({ target }) =>
-                change({ outcome: OUTCOMES.find((outcome) => outcome === target.value) })
-              }
-            >
-              <Options of={{ '': t('Any result'), ...OUTCOME_WORDS }} />
-            </select>
-            <select
-              aria-label={t('Batch')}
-              value={filters.batch ?? ''}
-              onChange={({ target }) => change({ batch: target.value || undefined })}
-            >
-              <option value="">{t('Any batch')}</option>
-              {batches.data?.map(({ id }) => (
-                <option key={id}>{id}</option>
-              ))}
-            </select>
-          </>
-        )}
-        <StationFilter value={filters.station} onChange={(station) => change({ station })} />
+        <span className="grow" />
+        {view !== 'batches' && <Days choices={choices} change={change} />}
+        <StationFilter value={station} onChange={(station) => change({ station })} />
       </div>
-      {view === 'jobs' ? (
-        <Jobs filters={filters} />
-      ) : (
-        <Batches
-          query={batches}
-          onChoose={(batch) => {
-            setFilters({ batch, station: filters.station });
-            setView('jobs');
-          }}
-        />
+      {view === 'jobs' && (
+        <>
+          <JobFilters choices={choices} change={change} batches={batches.data?.map(({ id }) => id) ?? []} />
+          <Jobs filters={filters} />
+        </>
       )}
+      {view === 'batches' && <Batches query={batches} onChoose={(batch) => setChoices({ batch, station })} />}
+      {view === 'changes' && <Changes query={{ station, ...periodOf(choices) }} />}
     </Screen>
+  );
+}
+
+function Days({ choices, change }: ChoiceProps): ReactNode {
+  return (['from', 'to'] as const).map((edge) => (
+    <label key={edge} className="row muted">
+      {edge === 'from' ? t('First day') : t('Last day')}
+      <input
+        type="date"
+        value={choices[edge] ?? ''}
+        onChange={({ target }) => change({ [edge]: target.value || undefined })}
+      />
+    </label>
+  ));
+}
+
+function JobFilters({ choices, change, batches }: ChoiceProps & { batches: readonly string[] }): ReactNode {
+  return (
+    <div className="row">
+      <input
+        type="search"
+        className="grow"
+        aria-label={t('Search')}
+        placeholder={t('Search by serial, IMEI, ticket, model, slot, operator, result or error')}
+        maxLength={200}
+        value={choices.search ?? ''}
+        onChange={({ target }) => change({ search: target.value || undefined })}
+        onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.select()}
+      />
+      <select
+        aria-label={t('Result')}
+        value={choices.result ?? ''}
+        onChange={({ target }) => change({ result: markNamed(target.value) })}
+      >
+        <option value="">{t('Any result')}</option>
+        {MARKS.map((mark) => (
+          <option key={mark} value={mark}>
+            {translated(MARK_WORDS[mark])}
+          </option>
+        ))}
+      </select>
+      <select
+        aria-label={t('Batch')}
+        value={choices.batch ?? ''}
+        onChange={({ target }) => change({ batch: target.value || undefined })}
+      >
+        <option value="">{t('Any batch')}</option>
+        {[...new Set([choices.batch ?? [], ...batches].flat())]
+          .sort()
+          .reverse()
+          .map((id) => (
+            <option key={id}>{id}</option>
+          ))}
+      </select>
+    </div>
   );
 }

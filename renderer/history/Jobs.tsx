@@ -1,8 +1,9 @@
 import { History, Info, SearchX } from 'lucide-react';
 import { Fragment, type ReactNode, useState } from 'react';
-import type { HistoryQuery } from '../../core/ledger/query.ts';
 import type { JobRecord } from '../../core/ledger/record.ts';
-import { t, translated } from '../i18n.ts';
+import type { JobSearch } from '../../core/reports/search-jobs.ts';
+import { failedHookWords, fieldLabel, MARK_WORDS, marksOf } from '../../core/words/history.ts';
+import { language, t, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Empty } from '../parts/Empty.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
@@ -15,9 +16,10 @@ import { describeChange, versionAfter, versionBefore } from '../versions.ts';
 import { describeOrder, formatSeconds, formatTime } from '../wording.ts';
 import { RecordDialog } from './RecordDialog.tsx';
 
-export type Filters = Pick<HistoryQuery, 'search' | 'outcome' | 'batch' | 'station'>;
+type Filters = Pick<JobSearch, 'search' | 'result' | 'batch' | 'station' | 'since' | 'until'>;
 
 const PAGE = 50;
+const MAX_FIELDS = 2;
 
 const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
   [t('Result')]: (record) => {
@@ -26,10 +28,27 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
       <>
         <Verdict {...status} />
         {status.look === 'failed' && <small>{translated(record.error?.title ?? '')}</small>}
+        {[
+          ...marksOf(record)
+            .slice(1)
+            .map((mark) => MARK_WORDS[mark]),
+          ...failedHookWords(record),
+        ].map((note, at) => (
+          <small key={at}>{translated(note)}</small>
+        ))}
       </>
     );
   },
-  [t('Phone')]: ({ serial }) => <strong className="unbroken">{serial}</strong>,
+  [t('Phone')]: ({ serial, fields = {} }) => (
+    <>
+      <strong className="unbroken">{serial}</strong>
+      {Object.entries(fields)
+        .slice(0, MAX_FIELDS)
+        .map(([name, value]) => (
+          <small key={name}>{`${fieldLabel(name)}: ${value}`}</small>
+        ))}
+    </>
+  ),
   [t('Model')]: ({ model, modelName }) => (
     <>
       {modelName ?? model}
@@ -52,18 +71,19 @@ const COLUMNS: Record<string, (record: JobRecord) => ReactNode> = {
 
 /** A page at a time, so that it is as quick with any length of history. */
 export function Jobs({ filters }: { filters: Filters }): ReactNode {
-  const [paging, setPaging] = useState({ filters, starts: [] as number[] });
+  const asked = JSON.stringify(filters);
+  const [paging, setPaging] = useState({ asked, starts: [] as number[] });
   const [opened, setOpened] = useState<JobRecord>();
-  const starts = paging.filters === filters ? paging.starts : [];
+  const starts = paging.asked === asked ? paging.starts : [];
   // One more than is shown tells whether there is another page.
   const jobs = useQuery(
     'GET /history',
-    { ...filters, before: starts.at(-1), limit: PAGE + 1 },
+    { ...filters, language, before: starts.at(-1), limit: PAGE + 1 },
     useLive('revision'),
   );
   const next = jobs.data?.[PAGE] && jobs.data[PAGE - 1]?.id;
   const station = useLive('ledger') && { [t('Station')]: (record: JobRecord) => record.station };
-  const turnTo = (starts: number[]): void => setPaging({ filters, starts });
+  const turnTo = (starts: number[]): void => setPaging({ asked, starts });
   const details = (record: JobRecord): ReactNode => (
     <IconButton
       icon={Info}

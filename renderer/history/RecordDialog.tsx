@@ -6,11 +6,15 @@ import { t } from '../i18n.ts';
 import { describeModel } from '../models.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { JobStory, Outcome, SupportBundle } from '../parts/JobStory.tsx';
+import { Part } from '../parts/layout.tsx';
+import { call } from '../station/api.ts';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { statusOfRecord } from '../results.ts';
 import { nameOf } from '../wording.ts';
+import { CertificateButton } from './CertificateButton.tsx';
+import { FieldsForm } from './FieldsForm.tsx';
 
 interface Props {
   readonly opened: JobRecord;
@@ -25,6 +29,7 @@ export function RecordDialog({ opened, onRetry, onClose }: Props): ReactNode {
   const footer = (
     <>
       <SupportBundle serial={record.serial} />
+      <CertificateButton record={record} />
       {record.awaited && record.error && <button onClick={() => setVouching(true)}>{t('Confirm')}</button>}
       {onRetry && (
         <button className="primary" onClick={onRetry}>
@@ -46,6 +51,12 @@ export function RecordDialog({ opened, onRetry, onClose }: Props): ReactNode {
     >
       <ProblemNote problem={problem} />
       <Outcome {...statusOfRecord(record)} />
+      <Part title={t('Fields')}>
+        <FieldsForm
+          fields={record.fields}
+          onSet={(fields) => call('PUT /history/{id}/fields', { id: record.id, fields })}
+        />
+      </Part>
       <JobStory record={record} timeline={timeline} log={log} />
       {vouching && (
         <VouchDialog

@@ -63,7 +63,10 @@ const SAVE_MS = 5 * 60_000;
 
 /** Hands a route's file to the browser. A plain link could not carry the token. */
 export async function save<K extends RouteKey>(key: K, input: InputOf<K>): Promise<void> {
-  const response = await send(key, input);
+  await saveResponse(await send(key, input));
+}
+
+export async function saveResponse(response: Response): Promise<void> {
   const download = /filename="(.*)"/.exec(response.headers.get('Content-Disposition') ?? '')?.[1] ?? '';
   const href = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement('a'), { href, download }).click();

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { serveStatic } from '@hono/node-server/serve-static';
 import type { MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
-import { REPORT_STYLE } from '../../core/reports/batch-report.ts';
+import { PAGE_STYLE } from '../../core/reports/page.ts';
 
 /** This file runs from its source, from the bundle in dist/, or from that bundle inside Electron's asar. */
 function packageAround(folder: string): string {
@@ -24,7 +24,7 @@ export function strictHeaders(): MiddlewareHandler {
     contentSecurityPolicy: {
       defaultSrc: none,
       scriptSrc: self,
-      styleSrc: [...self, `'sha256-${createHash('sha256').update(REPORT_STYLE).digest('base64')}'`],
+      styleSrc: [...self, `'sha256-${createHash('sha256').update(PAGE_STYLE).digest('base64')}'`],
       imgSrc: self,
       connectSrc: self,
       baseUri: none,

@@ -5,6 +5,7 @@ import { type PracticeOptions, PracticeStation } from '../../core/practice/stati
 import { watchPracticeUsb } from '../../core/practice/usb.ts';
 import { PhoneMonitor } from '../../core/monitor/phone-monitor.ts';
 import type { Job } from '../../core/job/job.ts';
+import type { Fields } from '../../core/ledger/record.ts';
 import { Line } from '../../core/line/line.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import type { Station } from '../../core/station/station.ts';
@@ -77,24 +78,28 @@ export class StationHost implements AsyncDisposable {
     return this.#revision;
   }
 
-  async arm(order: LineOrder, newBatch?: boolean): Promise<Line> {
+  async arm(order: LineOrder, newBatch?: boolean, fields?: Fields): Promise<Line> {
     if (this.#arming || (this.line && this.line.state !== 'stopped')) throw stillRunning();
     const active = this.#active;
     this.#arming = true;
-    const line = await Line.arm(active.station, order, newBatch).finally(() => (this.#arming = false));
+    const line = await Line.arm(active.station, order, newBatch, fields).finally(
+      () => (this.#arming = false),
+    );
     active.line = line;
     line.changed.on(() => this.changed.emit());
     this.changed.emit();
     return line;
   }
 
-  /** The line that worked on it is forgotten, so that nobody is offered to go on with it. */
+  /** A line that runs it takes no more phones. One that has stopped is forgotten, so that nobody is offered to go on with it. */
   async endBatch(id: string): Promise<void> {
     const active = this.#active;
-    const line = active.line?.view.batch.id === id ? active.line : undefined;
-    if (this.#arming || (line && line.state !== 'stopped')) throw stillRunning();
+    if (this.#arming) throw stillRunning();
     await active.station.stores.ledger.batches.end(id);
-    if (active.line === line) active.line = undefined;
+    const line = active.line?.view.batch.id === id ? active.line : undefined;
+    line?.drain();
+    await line?.recount();
+    if (line?.state === 'stopped' && active.line === line) active.line = undefined;
     this.#revise();
   }
 
@@ -146,7 +151,15 @@ export class StationHost implements AsyncDisposable {
     const { ledger, settings, overrides, hooks, savedOrders } = station.stores;
     for (const { changed } of [bench, tasks, station.cache])
       held.defer(changed.on(() => this.changed.emit()));
-    for (const { changed } of [ledger.history, settings, overrides, hooks, savedOrders, station.servers])
+    for (const { changed } of [
+      ledger.history,
+      station.stores.changes,
+      settings,
+      overrides,
+      hooks,
+      savedOrders,
+      station.servers,
+    ])
       held.defer(changed.on(() => this.#revise()));
     held.defer(
       bench.jobsFinished.on(() => {

@@ -1,9 +1,13 @@
 import * as z from 'zod';
 import { batchReport } from '../../../core/reports/batch-report.ts';
 import { LANGUAGE_TAGS } from '../../../core/text/languages.ts';
-import { EXPORTS } from '../../../core/reports/export.ts';
-import { batchesWithStats, lastJob } from '../../../core/ledger/ledger.ts';
-import { historyQuerySchema } from '../../../core/ledger/query.ts';
+import { batchCertificates, certificate } from '../../../core/reports/certificate.ts';
+import { jobSearchSchema, searchJobs } from '../../../core/reports/search-jobs.ts';
+import { attachFields } from '../../../core/job/attach-fields.ts';
+import { fieldsSchema } from '../../../core/ledger/fields.ts';
+import { exportJobs, EXPORTS } from '../../../core/reports/export.ts';
+import { batchesWithStats } from '../../../core/ledger/ledger.ts';
+import { changeQuerySchema } from '../../../core/ledger/query.ts';
 import { hidingHookOutput } from '../../../core/text/hook-output.ts';
 import type { JobRecord } from '../../../core/ledger/record.ts';
 import { validate } from '../../../core/text/validate.ts';
@@ -13,11 +17,17 @@ import { attachment, name, route, streamed, wholeNumber } from '../route.ts';
 
 const PAGE = 100;
 const MAX_BATCHES = 100;
-const filters = historyQuerySchema.omit({ before: true, limit: true }).shape;
+const filters = jobSearchSchema.omit({ before: true, limit: true }).shape;
+const language = z.enum(LANGUAGE_TAGS).optional();
+const limit = wholeNumber.min(1).max(1000).optional().describe(`Default: ${PAGE}.`);
 const station = z.string().optional().describe('Count only the jobs of this station.');
 
 async function* withoutHooksOutput(jobs: AsyncIterable<JobRecord>): AsyncGenerator<JobRecord> {
   for await (const job of jobs) yield JSON.parse(JSON.stringify(job, hidingHookOutput)) as JobRecord;
+}
+
+function page(name: string, parts: AsyncIterable<string>): Response {
+  return attachment(`slipway-${name}.html`, streamed('text/html', parts));
 }
 
 export const HISTORY = {
@@ -29,10 +39,10 @@ export const HISTORY = {
       before: wholeNumber
         .optional()
         .describe('Only jobs that come after the one with this id: the next page.'),
-      limit: wholeNumber.min(1).max(1000).optional().describe(`Default: ${PAGE}.`),
+      limit,
     }),
     handle: (query, { stationHost }) =>
-      Array.fromAsync(stationHost.station.stores.ledger.history.find({ limit: PAGE, ...query })),
+      Array.fromAsync(searchJobs(stationHost.station.stores.ledger.history, { limit: PAGE, ...query })),
   }),
   'GET /history/export': route({
     summary: 'Export every job that matches',
@@ -42,14 +52,10 @@ export const HISTORY = {
     async handle({ format, ...query }, { stationHost, local }) {
       const { type } = EXPORTS[format];
       const { history } = stationHost.station.stores.ledger;
-      // A ledger that is down is refused here, and not by a file that breaks off.
-      await lastJob(history, query);
-      const jobs = history.find(query);
+      const read = (): AsyncIterable<JobRecord> =>
+        local ? searchJobs(history, query) : withoutHooksOutput(searchJobs(history, query));
       const filename = `slipway-${stationHost.practice ? 'practice-' : ''}${query.batch ?? 'history'}.${format}`;
-      return attachment(
-        filename,
-        streamed(type, EXPORTS[format].write(local ? jobs : withoutHooksOutput(jobs))),
-      );
+      return attachment(filename, streamed(type, await exportJobs(format, read)));
     },
   }),
   'GET /history/events': route({
@@ -81,6 +87,28 @@ export const HISTORY = {
       return { record, log: await history.log(id) };
     },
   }),
+  'PUT /history/{id}/fields': route({
+    summary: 'Set fields of a job that runs or has ended. An empty value removes one',
+    gives: "The job's record.",
+    input: z.strictObject({ id: wholeNumber, fields: fieldsSchema }),
+    handle: ({ id, fields }, { stationHost: { station } }) =>
+      attachFields(station.stores, id, fields, station.jobs),
+  }),
+  'GET /history/{id}/certificate': route({
+    summary: 'The certificate of a job that has ended',
+    gives: 'A page to print.',
+    media: ['text/html'],
+    input: z.strictObject({ id: wholeNumber, language }),
+    handle: async ({ id, language }, { stationHost }) =>
+      page(`certificate-${id}`, await certificate(stationHost.station.stores.ledger.history, id, language)),
+  }),
+  'GET /changes': route({
+    summary: 'Who changed what: settings, hooks, servers, saved orders, batches, and each Confirm',
+    gives: 'Changes, newest first. `by` is the name that was set as the operator, and is no login.',
+    input: z.strictObject({ ...changeQuerySchema.shape, limit }),
+    handle: (query, { stationHost }) =>
+      Array.fromAsync(stationHost.station.stores.ledger.changes.find({ limit: PAGE, ...query })),
+  }),
   'GET /batches': route({
     summary: `The line's last ${MAX_BATCHES} batches`,
     gives: 'Batches with their figures, newest first.',
@@ -101,11 +129,16 @@ export const HISTORY = {
     summary: "A batch's report",
     gives: 'A page to print.',
     media: ['text/html'],
-    input: z.strictObject({ id: name, language: z.enum(LANGUAGE_TAGS).optional() }),
+    input: z.strictObject({ id: name, language }),
     handle: async ({ id, language }, { stationHost }) =>
-      attachment(
-        `slipway-${id}.html`,
-        streamed('text/html', [await batchReport(stationHost.station.stores, id, language)]),
-      ),
+      page(id, await batchReport(stationHost.station.stores.ledger, id, language)),
+  }),
+  'GET /batches/{id}/certificates': route({
+    summary: "The certificates of a batch's phones",
+    gives: 'A page to print for each phone, in one file.',
+    media: ['text/html'],
+    input: z.strictObject({ id: name, language }),
+    handle: async ({ id, language }, { stationHost }) =>
+      page(`certificates-${id}`, await batchCertificates(stationHost.station.stores.ledger, id, language)),
   }),
 };

@@ -1,6 +1,8 @@
 import * as z from 'zod';
+import { fieldsSchema } from '../../../core/ledger/fields.ts';
 import { statsOrOwn } from '../../../core/ledger/ledger.ts';
 import type { Line } from '../../../core/line/line.ts';
+import { batchOutlook } from '../../../core/line/batch-outlook.ts';
 import { checkLineOrder } from '../../../core/line/check-order.ts';
 import { lineOrderSchema } from '../../../core/order/line-order.ts';
 import { nameSlot } from '../../../core/line/slots.ts';
@@ -31,6 +33,18 @@ export const LINE = {
     input: z.strictObject({ recipe: lineOrderSchema }),
     handle: async ({ recipe }, { stationHost }) => void (await checkLineOrder(stationHost.station, recipe)),
   }),
+  'POST /line/outlook': route({
+    summary:
+      'Whether a line would go on with a batch or begin one, and how many finished phones it would do again',
+    gives: 'The `batch` that goes on or null, the counts, and words for a person. It starts nothing.',
+    input: z.strictObject({
+      recipe: lineOrderSchema.optional(),
+      ...savedOrderShape,
+      newBatch: z.boolean().optional(),
+    }),
+    handle: ({ recipe, newBatch, ...saved }, { stationHost: { station } }) =>
+      batchOutlook(station, taskOf(station, recipe, saved).order, newBatch),
+  }),
   'POST /line/arm': route({
     summary: 'Arm the line: each phone that is or gets plugged in is done once in the batch',
     gives: 'The line, with its batch.',
@@ -39,14 +53,15 @@ export const LINE = {
       ...savedOrderShape,
       newBatch: z.boolean().optional().describe('End the open batch of this recipe, and begin another.'),
       consent,
+      fields: fieldsSchema.optional(),
     }),
-    async handle({ recipe, newBatch, consent, ...saved }, { stationHost }) {
+    async handle({ recipe, newBatch, consent, fields, ...saved }, { stationHost }) {
       const { station } = stationHost;
       const task = taskOf(station, recipe, saved);
       requireConsent(task.order, consent);
       const checked = await checkLineOrder(station, task);
       requireSameStation(stationHost, station);
-      return (await stationHost.arm(checked, newBatch)).view;
+      return (await stationHost.arm(checked, newBatch, fields)).view;
     },
   }),
   'POST /line/drain': route({
@@ -55,7 +70,7 @@ export const LINE = {
     handle: (_, { stationHost }) => stationHost.line?.drain(),
   }),
   'POST /line/end-batch': route({
-    summary: 'End a batch, so that the next line with its order begins a new one',
+    summary: 'End a batch. Every line that runs it takes no more phones, and the next begins a new one',
     input: z.strictObject({
       batch: name.optional().describe('Default: the open batch that was armed last.'),
     }),

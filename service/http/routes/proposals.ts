@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { SlipwayError } from '../../../core/errors.ts';
+import { fieldsSchema } from '../../../core/ledger/fields.ts';
 import { allowedSchema } from '../../../core/order/line-order.ts';
 import { orderSchema } from '../../../core/order/order.ts';
 import { Phone } from '../../../core/phone/phone.ts';
@@ -111,9 +112,9 @@ export const PROPOSALS = {
     summary:
       'Start a proposal on each of its phones that has stayed plugged in. A second call starts nothing more',
     gives: 'The record of each job as it starts, and every phone that is left out.',
-    input: z.strictObject({ id: name, consent }),
-    async handle({ id, consent }, { stationHost: { station } }) {
-      const { jobs, skipped } = await start(station, find(station, id).proposal, consent);
+    input: z.strictObject({ id: name, consent, fields: fieldsSchema.optional() }),
+    async handle({ id, consent, fields }, { stationHost: { station } }) {
+      const { jobs, skipped } = await start(station, find(station, id).proposal, consent, { fields });
       return {
         jobs: await Promise.all(jobs.map(({ entered }) => entered)),
         skipped: viewOfSkipped(station, skipped),

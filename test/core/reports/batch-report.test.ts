@@ -24,7 +24,7 @@ test("the report has the window's words, and marks what was not read back", asyn
     await ledger.history.save({ ...ended({ ...job, id: lease.id }, code), ...end });
   }
 
-  const page = await batchReport({ ledger }, id);
+  const page = (await Array.fromAsync(await batchReport(ledger, id))).join('');
   const rows = page.split('<tr class=').slice(1);
   expect(rows.map((row) => row.split('</td><td>').slice(6, 9).join('|'))).toEqual(jobs.map(([, row]) => row));
   expect(page).toContain('Nexus 4 (mako): OTA-12 (build 3)');
