@@ -26,6 +26,8 @@ export interface OfferView {
 }
 
 export interface PhoneCard extends PhoneFacts {
+  /** Changes whenever the phone is plugged in or restarts, or another takes its place. Null while it is away. */
+  readonly connection: string | null;
   readonly known: KnownView;
   readonly checking: boolean;
   /** The least charge for an update, where the battery is under it. */
@@ -67,6 +69,7 @@ export function cardOf(config: Config, sources: CardSources): PhoneCard {
     ...facts,
     model: facts.model ?? record?.model ?? null,
     modelName: facts.modelName ?? record?.modelName ?? null,
+    connection: place.connection ?? null,
     known,
     checking: sources.isChecking ?? false,
     chargeTo: (facts.battery ?? least) < least ? least : null,

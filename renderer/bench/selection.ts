@@ -9,8 +9,9 @@ interface Selection {
   readonly select: (ids: readonly string[], on: boolean) => void;
 }
 
-function endedJobOf(card: PhoneCard | undefined): string | undefined {
-  return card && !isRunning(card) ? card.job?.record.key : undefined;
+/** Changes when a job ends, and when the phone is unplugged. */
+function stateOf({ connection, job }: PhoneCard): string {
+  return `${connection} ${job?.record.outcome ? job.record.key : ''}`;
 }
 
 /**
@@ -18,17 +19,19 @@ function endedJobOf(card: PhoneCard | undefined): string | undefined {
  * finished phone nor the next one in its place is among those of a later wipe.
  */
 export function useSelection(phones: readonly PhoneCard[]): Selection {
-  /** By id, with the result that the card had when it was ticked. */
-  const [ticks, setTicks] = useState<ReadonlyMap<string, string | undefined>>(new Map());
-  const kept = phones.filter((card) => {
-    const ended = endedJobOf(card);
-    const isThere = card.state !== 'absent' || isRunning(card) || ended !== undefined;
-    return ticks.has(card.id) && isThere && (ended === undefined || ended === ticks.get(card.id));
+  /** By id, with the state that the card had when it was ticked. */
+  const [ticks, setTicks] = useState<ReadonlyMap<string, string>>(new Map());
+  const kept = phones.flatMap((card) => {
+    const ticked = ticks.get(card.id);
+    // It stays ticked through its job's restarts, for Pause and Cancel.
+    return ticked !== undefined && (isRunning(card) || ticked === stateOf(card))
+      ? [[card.id, ticked] as const]
+      : [];
   });
-  if (kept.length < ticks.size) setTicks(new Map(kept.map(({ id }) => [id, ticks.get(id)])));
+  if (kept.length < ticks.size) setTicks(new Map(kept));
   const select = useCallback((ids: readonly string[], on: boolean) => {
-    const cards = new Map(stateNow().phones.map((card) => [card.id, card]));
-    const added = on ? ids.map((id) => [id, endedJobOf(cards.get(id))] as const) : [];
+    const cards = on ? stateNow().phones.filter(({ id }) => ids.includes(id)) : [];
+    const added = cards.map((card) => [card.id, stateOf(card)] as const);
     setTicks((before) => new Map([...[...before].filter(([id]) => !ids.includes(id)), ...added]));
   }, []);
   return { selected: useMemo(() => new Set(ticks.keys()), [ticks]), select };

@@ -38,7 +38,7 @@ export function useProposal(request: Request | undefined): Proposing {
   const [starting, setStarting] = useState(false);
   const presence = useLive('phones')
     .filter(({ id }) => request?.serials?.includes(id) ?? true)
-    .map((card) => [card.id, card.state, isRunning(card)]);
+    .map((card) => [card.id, card.connection, isRunning(card)]);
   const ask = async (signal?: AbortSignal): Promise<Answer> => {
     const follows = request?.serials && latest.current;
     const answer = await call('POST /proposals', { ...request, follows }, signal);

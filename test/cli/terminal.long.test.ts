@@ -42,6 +42,18 @@ describe.skipIf(process.platform !== 'linux' || lacks(...BENCH_PROGRAMS, 'script
     expect(hasPhotos(phone)).toBe(false);
   });
 
+  test('a wipe shows its steps and who is left out, and is void for a phone that was unplugged', async () => {
+    await using bench = await stockedBench();
+    const [phone] = await Promise.all([{}, { device: 'flo' }].map(bench.addPhone));
+    const terminal = inTerminal(bench, ['reset', '--factory', '--all', '--model', 'mako']);
+    await terminal.shows(/1\. Delete the owner's data.*Left out:\s+\S+, flo.*chosen models.*Type wipe/s);
+    await phone.setPlugged(false);
+    await phone.setPlugged(true);
+    terminal.type('wipe\n');
+    await terminal.shows(/skipped. It was unplugged/);
+    expect([await terminal.status, hasPhotos(phone)]).toEqual([1, true]);
+  });
+
   test('a line names only the phones that it would wipe', async () => {
     await using bench = await stockedBench();
     const [mako] = await Promise.all([{}, { device: 'flo' }].map(bench.addPhone));

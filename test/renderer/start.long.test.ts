@@ -3,6 +3,7 @@ import { isUntouched, RESET } from '../support/practice-story.ts';
 import { lacks } from '../support/programs.ts';
 import { holdPushes } from '../support/served.ts';
 import { phoneWithSharedSerial } from '../support/swap.ts';
+import { publishOn } from './publish.ts';
 import { expectAccessible, expectText, field, goTo, practiceWindow, press } from './window.ts';
 
 const WORD = 'Type "wipe" to continue';
@@ -59,7 +60,9 @@ describe.skipIf(lacks('chromium'))('starting from the window', () => {
   });
 
   it('says what a release means for each model', async () => {
-    const { page } = await practiceWindow([{}, {}, { model: 'schooner', build: 3 }]);
+    const { page, station, ask } = await practiceWindow([{}, {}, { model: 'schooner', build: 3 }]);
+    await publishOn(station, '20.04/arm64/android9plus/stable', 'Only for the first model.');
+    await ask('POST /refresh');
     await expectText(page.getByRole('main'), /Update all\s+2/);
     await field(page, 'Select all').check();
     await press(page.locator('.toolbar'), 'Options');

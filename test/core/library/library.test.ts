@@ -110,6 +110,29 @@ describe.concurrent('the library', () => {
     await expect(history({ seria: 'x' })).rejects.toMatchObject({ code: 'usage' });
   });
 
+  test('proposes, starts with consent, and runs a saved order on any free phone of a model', async () => {
+    await using slipway = await openSlipway({ practice: true });
+    const [{ serial, model }] = await slipway.phones();
+    const proposal = await slipway.propose(
+      { order: { kind: 'factory-reset' } },
+      { serials: [serial, 'GONE'] },
+    );
+    expect(proposal).toMatchObject({
+      needsConsent: true,
+      phones: [{ serial }],
+      skipped: [{ code: 'absent' }],
+    });
+    await expect(slipway.start(proposal)).rejects.toMatchObject({ code: 'usage' });
+
+    await slipway.saveOrder('copy', { order: { kind: 'update', build: 0, noApply: true } });
+    const wiping = slipway.start(proposal, 'wipe');
+    const { results } = await slipway.run(slipway.savedOrder('copy'), { model });
+    expect(results).toMatchObject([{ outcome: 'staged', serial: expect.not.stringMatching(serial) }]);
+    expect((await wiping).results).toMatchObject([{ serial, outcome: 'reset', data: 'wiped' }]);
+    slipway.removeOrder('copy');
+    expect(slipway.savedOrders()).toEqual([]);
+  });
+
   test('runs its example', async () => {
     const example = join(import.meta.dirname, '../../../examples/update-all.js');
     const lines = String(await run(process.execPath, [example, '--practice']))
