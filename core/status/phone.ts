@@ -23,7 +23,7 @@ export function warningsOfPhone({ system, wipeIsSet, unfinished }: KnownView): M
 }
 
 function notDone({ order }: JobRecord): Message {
-  return msg('Not done yet: {task}.', { task: taskOf(order) });
+  return msg('Unfinished job: {task}.', { task: taskOf(order) });
 }
 
 /** How a phone stands. Cards, the table, tiles and counts all go by this. */

@@ -1,6 +1,7 @@
 import { Info, Pause, Play, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { usesServer } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
 import { canInstall } from '../install/status.ts';
 import { IconButton } from '../parts/IconButton.tsx';
@@ -20,9 +21,13 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
   const guess = !job?.record.error && card.offer?.suggested && card.offer.channel;
   const running = isRunning(card) && !card.busyWith;
   const toggle = job?.paused ? 'resume' : 'pause';
-  // A newer build may come out while a result is still on the card.
+  // A newer build may come out while a result is still on the card. A failed job is retried instead, if that can help.
+  const onlyUpdateHelps = job && card.known.system === 'unknown' && !usesServer(job.record.order);
   const isOffered =
-    canUpdate(card) && card.chargeTo === null && !job?.record.error && job?.record.outcome !== 'staged';
+    canUpdate(card) &&
+    card.chargeTo === null &&
+    (!job?.record.error || onlyUpdateHelps) &&
+    job?.record.outcome !== 'staged';
   return (
     <div className="phone-actions">
       {running && job?.canPause && (
