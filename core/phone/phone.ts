@@ -303,6 +303,8 @@ export class Phone {
       if (verdict !== 'same' && !isConfirmed) return false;
     }
 
+    // An id from before the first reading is random, and nobody else would find the phone's record by it.
+    if (this.#known.length === 0) this.#newCacheId = undefined;
     const kept = cacheId === undefined ? { ...seen, cacheId: before?.cacheId } : seen;
     this.#known = [...this.#known.filter((identity) => identity !== before), kept];
     this.#last = attachment;
