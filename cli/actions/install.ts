@@ -1,5 +1,6 @@
 import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
+import { requireFile } from '../../core/install/checks.ts';
 import type { InstallPreview } from '../../core/install/preview.ts';
 import { fetchInstall, mirroredModels, mirrorInstall } from '../../core/install/take-along.ts';
 import type { InstallOrder } from '../../core/order/order.ts';
@@ -23,7 +24,9 @@ const PROGRESS_MS = 200;
 
 export async function install(call: Invocation, flags: InstallCommandFlags): Promise<number> {
   const [phones, { yes, ...rest }] = splitPhoneFlags(flags);
-  return runOrder(call, await installOrderOf(rest), phones, yes);
+  const order = await installOrderOf(rest);
+  for (const path of order.files ?? []) await requireFile(path);
+  return runOrder(call, order, phones, yes);
 }
 
 export async function recipes(call: Invocation): Promise<void> {
@@ -36,6 +39,8 @@ export async function recipes(call: Invocation): Promise<void> {
       Name: ({ name }) => name,
       Install: ({ reason, byHand }) =>
         reason ? `no. ${reason}` : byHand.length > 0 ? 'yes, with a file that you download' : 'yes',
+      'With --os': ({ otherSystems }) =>
+        otherSystems.flatMap(({ name, supported }) => (supported ? name : [])).join(', '),
     },
     'There are no recipes.',
   );
@@ -55,11 +60,15 @@ export async function planInstall(
     });
   const preview = await (await call.station()).previewInstall(serial, order, call.signal);
   const { out } = call;
-  const why = 'A first install takes the newest full image.';
+  const { target } = preview;
+  const why =
+    target === null
+      ? `The recipe installs ${preview.system} with no system image.`
+      : `A first install takes ${order.revision === undefined ? 'the newest full image' : 'the full image of the build that was asked for'}.`;
   out.record('plan', {
     ...preview,
     install: true,
-    images: [{ type: 'full', version: preview.target }],
+    images: target === null ? [] : [{ type: 'full', version: target }],
     reboots: 1,
     why,
   });
@@ -75,11 +84,20 @@ function describePlan(preview: InstallPreview): (string | Styled)[] {
       : [];
   const build = targetName ? `${targetName} (build ${target})` : `build ${target}`;
   return [
-    Styled.as('bold', printableLine(`${name} (${device}): ${build} of ${channel}`)),
-    ...section('Read first', notes.map(describeNote)),
+    Styled.as(
+      'bold',
+      printableLine(`${name} (${device}): ${channel === null ? preview.system : `${build} of ${channel}`}`),
+    ),
+    ...section('Read first', [
+      ...notes.map(describeNote),
+      ...(preview.androidVersion ? [`This phone runs Android ${preview.androidVersion}.`] : []),
+    ]),
     ...section(
       'Options',
-      options.map(({ name, label, value }) => `${name}=${value ?? ''}: ${label}`),
+      options.map(
+        ({ name, label, value, choices }) =>
+          `${name}=${value ?? ''}: ${label}${choices ? ` (${choices.map((one) => one.value).join(', ')})` : ''}`,
+      ),
     ),
     ...section('Download and check', [
       ...firmware.map(({ name, url, byHand, size }) =>
@@ -87,7 +105,11 @@ function describePlan(preview: InstallPreview): (string | Styled)[] {
           ? `${name}${byHand ? ', which you download and give with --file' : ''}: ${url}`
           : `${name}: ${formatBytes(size)}, in the cache`,
       ),
-      `the system image: ${formatBytes(size)}, ${toDownload > 0 ? `of which ${formatBytes(toDownload)} is not yet` : 'all'} in the cache`,
+      ...(target === null
+        ? []
+        : [
+            `the system image: ${formatBytes(size)}, ${toDownload > 0 ? `of which ${formatBytes(toDownload)} is not yet` : 'all'} in the cache`,
+          ]),
     ]),
     ...section(
       'Then',
@@ -133,14 +155,14 @@ export async function fetchForInstall(call: Invocation, order: InstallOrder): Pr
 export async function mirrorRecipes(
   call: Invocation,
   folder: string,
-  tracks: readonly { channel: string; device: string }[],
+  tracks: readonly { channel: string; device: string; revision?: number }[],
   devices: readonly string[],
   flags: RecipeFlags,
 ): Promise<void> {
   const station = await call.station();
   const wanted = [...devices, ...(await abortable(mirroredModels(folder), call.signal))];
-  for (const { channel, device } of tracks.filter(({ device }) => wanted.includes(device))) {
-    const order = await installOrderOf({ ...flags, channel, device });
+  for (const { channel, device, revision } of tracks.filter(({ device }) => wanted.includes(device))) {
+    const order = await installOrderOf({ ...flags, channel, device, revision });
     const firmware = await withBar(call, (onProgress) =>
       mirrorInstall(station, folder, order, onProgress, call.signal),
     );

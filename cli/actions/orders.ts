@@ -49,7 +49,12 @@ export async function installOrderOf({
   option = [],
   file,
   ...flags
-}: RecipeFlags & Omit<RecoveryFlags, 'yes'> & { channel?: string; device?: string }): Promise<InstallOrder> {
+}: RecipeFlags &
+  Omit<RecoveryFlags, 'yes'> & {
+    channel?: string;
+    device?: string;
+    revision?: number;
+  }): Promise<InstallOrder> {
   const wrong = (message: string, remedy: string): SlipwayError =>
     new SlipwayError('usage', message, { remedy });
   const pairs = option.map((pair): [string, string] => {
@@ -89,6 +94,7 @@ function inFlags(issue: z.core.$ZodIssue, kind: Order['kind']): string {
     return `${kind === 'install' ? 'A first install' : 'A reset'} takes no ${issue.keys.map(flagOf).join(' or ')}.`;
   const [key] = issue.path;
   if (key === 'wipe' && kind === 'install') return `The option wipe cannot be false: ${issue.message}.`;
+  if (key === 'os' && issue.code === 'custom') return issue.message;
   if (key === undefined) return `--wipe is missing: ${issue.message}.`;
   return `${flagOf(key)} is ${issue.code === 'too_small' ? 'empty' : `not valid: ${issue.message}`}.`;
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { InstallCommandFlags } from '../actions/install.ts';
-import { examples, repeated, withPhoneFlags, withRecoveryFlags } from '../flags.ts';
+import { examples, repeated, wholeNumber, withPhoneFlags, withRecoveryFlags } from '../flags.ts';
 import { act } from '../run.ts';
 
 export interface RecipeFlags {
@@ -8,6 +8,7 @@ export interface RecipeFlags {
   readonly file?: string[];
   readonly unlock?: boolean;
   readonly unlockCode?: string;
+  readonly os?: string;
 }
 
 function withRecipeFlags(command: Command): Command {
@@ -33,6 +34,13 @@ export function unlockOption(): Option {
   return new Option('--unlock', 'unlock a locked bootloader; this wipes the phone');
 }
 
+export function osOption(): Option {
+  return new Option(
+    '--os <name>',
+    "another system from the recipe, such as the maker's Android; see `slipway recipes`",
+  );
+}
+
 export function defineInstall(program: Command): void {
   withRecipeFlags(
     withRecoveryFlags(
@@ -43,6 +51,9 @@ export function defineInstall(program: Command): void {
     .description('install Ubuntu Touch on phones that run Android, or are in their bootloader')
     .option('-c, --channel <name>', 'a channel, or a track such as rc; default: the newest stable release')
     .option('-d, --device <model>', 'the model, for a phone that gives a name which no recipe knows')
+    .option('--revision <number>', 'install exactly this build; `slipway builds` lists them', wholeNumber(-1))
+    .addOption(osOption())
+    .option('--accept-terms', "accept that system's terms, which `slipway plan --os` shows")
     .addOption(unlockOption())
     .option('--unlock-code <code>', "the maker's code for this phone, where its bootloader needs one")
     .option('--ignore-system-size', 'install an image that is larger than the system partition')
@@ -53,6 +64,7 @@ export function defineInstall(program: Command): void {
         'slipway plan --install -s 0123ABCD',
         'slipway install -s 0123ABCD',
         'slipway install --all -c stable --unlock --yes',
+        'slipway install -s 0123ABCD --os "Volla OS" --accept-terms',
         'slipway install --practice --all --yes',
       ),
     )
@@ -64,7 +76,7 @@ export function defineInstall(program: Command): void {
 
   program
     .command('recipes')
-    .description('list the models that `install` knows')
+    .description('list the models that `install` knows, and the systems of each')
     .addHelpText('after', examples('slipway recipes', 'slipway recipes --recipes /media/stick/recipes'))
     .action(act(async (call) => (await import('../actions/install.ts')).recipes(call)));
 }

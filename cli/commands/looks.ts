@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { PlanFlags } from '../actions/plan.ts';
 import { examples, type PathFlags, withLocalFlags, withPathFlags } from '../flags.ts';
 import { act } from '../run.ts';
-import { withInstallFlags } from './install.ts';
+import { osOption, withInstallFlags } from './install.ts';
 
 /** The commands that look and change nothing. */
 export function defineLooks(program: Command): void {
@@ -43,6 +43,7 @@ export function defineLooks(program: Command): void {
   )
     .description('show what an update would install, and why')
     .option('-s, --serial <serial>', 'show the plan for this phone')
+    .addOption(osOption().implies({ install: true }))
     .addOption(
       new Option('--index <file>', 'use this index.json, with no server, phone or signature').conflicts([
         'serial',

@@ -27,8 +27,14 @@ export async function askToStart(
     if (lines.length > 0)
       call.out.note([title, ...lines.map((line) => `  ${line}`)].map(printable).join('\n'));
   };
-  for (const [model, [first]] of Map.groupBy(phones, ({ model, modelName }) => modelName ?? model))
-    section(`Read this for the ${model}:`, first?.notes?.map((note) => `- ${describeNote(note)}`) ?? []);
+  for (const [model, alike] of Map.groupBy(phones, ({ model, modelName }) => modelName ?? model)) {
+    section(`Read this for the ${model}:`, [
+      ...(alike[0]?.notes?.map((note) => `- ${describeNote(note)}`) ?? []),
+      ...alike.flatMap(({ id, androidVersion }) =>
+        androidVersion ? `${id} runs Android ${androidVersion}.` : [],
+      ),
+    ]);
+  }
   section('Steps:', numberedSteps(order));
   section(
     later ? 'Left out for now:' : 'Left out:',

@@ -14,6 +14,8 @@ export interface Download {
   readonly url: string;
   /** SHA-256. */
   readonly checksum?: string;
+  /** Some makers give no better checksum for their Android. */
+  readonly md5?: string;
   /** The URL is a page for a person. */
   readonly byHand: boolean;
 }
@@ -24,11 +26,37 @@ export interface Unpack {
   readonly folder: string;
 }
 
+/** What was unpacked into the folder `from` is found in the folder `to` afterwards. */
+export interface Move {
+  readonly verb: 'move';
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface Reboot {
+  readonly verb: 'reboot';
+  readonly by: 'adb' | 'fastboot';
+  readonly into?: InstallMode;
+}
+
+/** A bootloader's variable, or a property that adb reads, must have a value. */
+export interface Assertion {
+  readonly verb: 'assert' | 'assert-property';
+  readonly name: string;
+  readonly expected: string | RegExp;
+}
+
+export interface SideloadAction {
+  readonly verb: 'sideload';
+  readonly file: string;
+}
+
 export type PhoneAction =
   | Write
-  | { readonly verb: 'reboot'; readonly by: 'adb' | 'fastboot'; readonly into?: InstallMode }
+  | Reboot
+  | Assertion
+  | SideloadAction
   | { readonly verb: 'wait' }
-  | { readonly verb: 'assert'; readonly variable: string; readonly expected: string | RegExp }
   | { readonly verb: 'ask'; readonly name: string }
   | { readonly verb: 'unlock'; readonly how: 'oem' | 'flashing'; readonly codeUrl?: string }
   | { readonly verb: 'format-in-recovery'; readonly partition: string }
@@ -38,6 +66,8 @@ export type Action =
   | PhoneAction
   | Download
   | Unpack
+  | Move
+  | { readonly verb: 'start-system' }
   | { readonly verb: 'system-image'; readonly verifyRecovery: boolean }
   | { readonly verb: 'unknown'; readonly name: string };
 
@@ -79,9 +109,19 @@ const remote = z.object({
 });
 
 function download(group: string, { url, name, checksum }: z.infer<typeof remote>, byHand: boolean): Action {
-  const isUsable = checksum?.algorithm.toLowerCase() === 'sha256' && /^[\da-f]{64}$/i.test(checksum.sum);
+  const sumBy = (algorithm: string, digits: RegExp): string | undefined =>
+    checksum?.algorithm.toLowerCase() === algorithm
+      ? digits.exec(checksum.sum.toLowerCase())?.[0]
+      : undefined;
   const path = joined(group, name ?? baseName(url.replace(/[?#].*/, '')));
-  return { verb: 'download', path, url, checksum: isUsable ? checksum.sum.toLowerCase() : undefined, byHand };
+  return {
+    verb: 'download',
+    path,
+    url,
+    checksum: sumBy('sha256', /^[\da-f]{64}$/),
+    md5: sumBy('md5', /^[\da-f]{32}$/),
+    byHand,
+  };
 }
 
 const pattern = z
@@ -97,6 +137,14 @@ const pattern = z
       return z.NEVER;
     }
   });
+
+const valueName = z.string().regex(/^\w[\w.:-]{0,95}$/);
+const expectation = z
+  .object({
+    value: z.union([z.string(), z.number().transform(String)]).optional(),
+    regex: pattern.optional(),
+  })
+  .refine(({ value, regex }) => (value ?? regex) !== undefined, 'expected a value or a regex');
 
 const inGroup = z.object({ group: path, file: path }).transform(({ group, file }) => joined(group, file));
 
@@ -124,6 +172,11 @@ const READERS: Readonly<Record<string, Reader>> = {
         folder: joined(group, dir),
       })),
   ),
+  'core:unpack_move': reader(
+    z.object({ group: path, files: some(z.object({ src: path, dst: relative })) }),
+    ({ group, files }) =>
+      files.map(({ src, dst }) => ({ verb: 'move', from: joined(group, src), to: joined(group, dst) })),
+  ),
   'core:user_action': reader(z.object({ action: z.string().max(200) }), ({ action }) => ({
     verb: 'ask',
     name: action,
@@ -131,8 +184,16 @@ const READERS: Readonly<Record<string, Reader>> = {
   'adb:reboot': reader(z.object({ to_state: z.string().max(100) }), ({ to_state: into }) =>
     into === 'bootloader' || into === 'recovery'
       ? { verb: 'reboot', by: 'adb', into }
-      : { verb: 'unknown', name: `adb:reboot to ${into}` },
+      : into === 'system'
+        ? { verb: 'start-system' }
+        : { verb: 'unknown', name: `adb:reboot to ${into}` },
   ),
+  'adb:assert_prop': reader(expectation.safeExtend({ prop: valueName }), ({ prop, value = '', regex }) => ({
+    verb: 'assert-property',
+    name: prop,
+    expected: regex ?? value,
+  })),
+  'adb:sideload': reader(inGroup, (file) => ({ verb: 'sideload', file })),
   'adb:format': reader(z.object({ partition }), (given) => ({ verb: 'format-in-recovery', ...given })),
   'adb:shell': reader(some(z.string().max(200)).min(1), (words) => ({ verb: 'shell', words })),
   'systemimage:install': reader(z.object({ verify_recovery: z.boolean().nullish() }).nullable(), (given) => ({
@@ -188,14 +249,12 @@ const READERS: Readonly<Record<string, Reader>> = {
   'fastboot:reboot_bootloader': reboot('bootloader'),
   'fastboot:wait': always({ verb: 'wait' }),
   'fastboot:assert_var': reader(
-    z
-      .object({
-        variable: z.string().regex(/^\w[\w.:-]{0,63}$/),
-        value: z.string().optional(),
-        regex: pattern.optional(),
-      })
-      .refine(({ value, regex }) => (value ?? regex) !== undefined, 'expected a value or a regex'),
-    ({ variable, value = '', regex }) => ({ verb: 'assert', variable, expected: regex ?? value }),
+    expectation.safeExtend({ variable: valueName }),
+    ({ variable, value = '', regex }) => ({
+      verb: 'assert',
+      name: variable,
+      expected: regex ?? value,
+    }),
   ),
   'fastboot:oem_unlock': reader(z.object({ code_url: webAddress.optional() }).nullable(), (given) => ({
     verb: 'unlock',

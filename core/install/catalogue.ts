@@ -3,17 +3,19 @@ import { abortable } from '../async/wait.ts';
 import { hasCode, messageOf, remedyFor, SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
 import { LIMITS } from '../limits.ts';
+import { UBUNTU_TOUCH } from '../order/kinds.ts';
 import { Records } from '../store/records.ts';
+import { type Message, msg } from '../text/message.ts';
 import { formatBytes } from '../text/units.ts';
 import { channelsNamed, valuesOf } from './options.ts';
 import { baseName } from './paths.ts';
-import { parseRecipe, type Recipe, unsupported } from './recipe.ts';
+import { parseRecipe, type Recipe, systemsIn, unsupported } from './recipe.ts';
 import { settle } from './steps.ts';
 
 export interface LoadedRecipe {
   readonly recipe: Recipe;
   readonly bytes: Buffer;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Message[];
 }
 
 /** Whether Slipway can follow a model's recipe, with its default options. */
@@ -25,6 +27,14 @@ export interface RecipeSummary {
   readonly reason: string | null;
   /** The files that a person must download. */
   readonly byHand: readonly string[];
+  /** The other systems that the recipe offers, which an order names as `os`. */
+  readonly otherSystems: readonly SystemSummary[];
+}
+
+export interface SystemSummary {
+  readonly name: string;
+  readonly supported: boolean;
+  readonly reason: string | null;
 }
 
 const CODENAME = /^\w[\w.+-]*$/;
@@ -35,7 +45,12 @@ export function recipePath(codename: string): string {
   return `devices/${codename}.json`;
 }
 
-export async function loadRecipe({ recipes }: Services, codename: string): Promise<LoadedRecipe> {
+export async function loadRecipe(services: Services, codename: string, os?: string): Promise<LoadedRecipe> {
+  const file = await loadFile(services, codename);
+  return { ...file, recipe: parseRecipe(codename, file.bytes, os) };
+}
+
+async function loadFile({ recipes }: Services, codename: string): Promise<Omit<LoadedRecipe, 'recipe'>> {
   if (!CODENAME.test(codename)) throw unsupported(codename, 'has a codename that is not a plain name');
   const found = await recipes.document(recipePath(codename)).catch((cause: unknown) => {
     throw hasCode(cause, 'too-large')
@@ -43,8 +58,10 @@ export async function loadRecipe({ recipes }: Services, codename: string): Promi
       : cause;
   });
   if (!found) throw unsupported(codename, `is not in ${recipes.address}`);
-  const warnings = found.offline ? [`This station's last copy of the recipe is used. ${found.offline}`] : [];
-  return { recipe: parseRecipe(codename, found.bytes), bytes: found.bytes, warnings };
+  const warnings = found.offline
+    ? [msg("This station's last copy of the recipe is used. {reason}", { reason: found.offline })]
+    : [];
+  return { bytes: found.bytes, warnings };
 }
 
 /** The recipe as the batch first met it, so that every phone of a model gets the same firmware. */
@@ -95,16 +112,28 @@ export async function listRecipes(services: Services, signal: AbortSignal): Prom
   return summaries;
 }
 
+export function otherSystemsIn(codename: string, bytes: Uint8Array): SystemSummary[] {
+  const others = systemsIn(codename, bytes).filter((name) => name !== UBUNTU_TOUCH);
+  return others.map((name) => {
+    const reason = failureOf(() => whyUnsupported(parseRecipe(codename, bytes, name)));
+    return { name, supported: reason === undefined, reason: reason ?? null };
+  });
+}
+
 async function summarise(services: Services, device: string, name = device): Promise<RecipeSummary> {
+  let otherSystems: SystemSummary[] = [];
   const summary = (reason: string | undefined, byHand: string[] = []): RecipeSummary => ({
     device,
     name,
     supported: reason === undefined,
     reason: reason ?? null,
     byHand,
+    otherSystems,
   });
   try {
-    const { recipe } = await loadRecipe(services, device);
+    const { bytes } = await loadFile(services, device);
+    otherSystems = otherSystemsIn(device, bytes);
+    const recipe = parseRecipe(device, bytes);
     const downloads = recipe.steps
       .flatMap(({ actions }) => actions)
       .filter((action) => action.verb === 'download');
@@ -120,12 +149,17 @@ async function summarise(services: Services, device: string, name = device): Pro
 
 /** One channel that works is enough. */
 function whyUnsupported(recipe: Recipe): string | undefined {
-  const reasons = [...channelsNamed(recipe), undefined].map((channel) => {
-    try {
-      return void settle(recipe, valuesOf(recipe, { kind: 'install' }, channel));
-    } catch (error) {
-      return messageOf(error);
-    }
-  });
+  const reasons = [...channelsNamed(recipe), undefined].map((channel) =>
+    failureOf(() => void settle(recipe, valuesOf(recipe, { kind: 'install' }, channel))),
+  );
   return reasons.includes(undefined) ? undefined : reasons[0];
+}
+
+/** The reason that `attempt` gives or throws. */
+function failureOf(attempt: () => string | undefined): string | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    return messageOf(error);
+  }
 }

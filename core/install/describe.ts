@@ -1,7 +1,8 @@
+import { english } from '../text/message.ts';
 import { formatBytes } from '../text/units.ts';
 import type { PhoneAction } from './actions.ts';
-import { MODE_NAMES } from './modes.ts';
 import { baseName } from './paths.ts';
+import { MODE_NAMES } from './prompts.ts';
 import { modeAfter } from './steps.ts';
 
 /** One action in a few words, for a plan or an error. */
@@ -25,15 +26,18 @@ export function describeAction(action: PhoneAction): string {
     case 'boot':
       return `start ${baseName(action.file)} from memory`;
     case 'reboot':
-      return action.into ? `restart in ${MODE_NAMES[action.into]}` : 'restart';
+      return action.into ? `restart in ${english(MODE_NAMES[action.into])}` : 'restart';
     case 'wait':
       return 'wait for the bootloader';
+    case 'sideload':
+      return `let recovery install ${baseName(action.file)}`;
     case 'assert':
-      return `check that ${action.variable} is ${String(action.expected)}`;
+    case 'assert-property':
+      return `check that ${action.name} is ${String(action.expected)}`;
     case 'ask': {
       const mode = modeAfter(action);
       return mode
-        ? `wait until a person starts the phone in ${MODE_NAMES[mode]}`
+        ? `wait until a person starts the phone in ${english(MODE_NAMES[mode])}`
         : `wait for a person (${action.name})`;
     }
     case 'unlock':

@@ -8,7 +8,7 @@ import { allAsCached, checkSystemSize } from '../ota/payload-checks.ts';
 import { planInstall } from '../plan/install-plan.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { Firmware } from './firmware.ts';
-import type { FirstInstall } from './plan.ts';
+import type { FirstInstall, RecipePlan } from './plan.ts';
 
 export interface FilesRequest {
   /** Paths of files that a person has downloaded. */
@@ -21,7 +21,21 @@ export interface FilesRequest {
 export interface InstallFiles extends Disposable {
   readonly firmware: Firmware;
   /** Throws where the system image is too large for a file system of this size. */
-  readonly requireFit: (systemBytes: number) => Promise<void>;
+  readonly requireFit?: (systemBytes: number) => Promise<void>;
+}
+
+/** For a recipe with no system image. */
+export async function fetchFirmware(
+  services: Services,
+  { steps, mirrored }: RecipePlan,
+  { given = [], ...request }: FilesRequest,
+  signal: AbortSignal,
+): Promise<InstallFiles> {
+  using held = new DisposableStack();
+  const firmware = held.use(new Firmware(services, steps.firmware, { ...request, mirrored, given }));
+  await firmware.fetch(signal);
+  const kept = held.move();
+  return { firmware, [Symbol.dispose]: () => kept.dispose() };
 }
 
 /** Brings the firmware and the system image into the cache side by side. It touches no phone. */

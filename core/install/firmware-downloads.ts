@@ -5,9 +5,10 @@ import type { Services } from '../job/context.ts';
 import { LIMITS } from '../limits.ts';
 import type { Payload } from '../plan/payload.ts';
 import { MissingFile, type Source } from '../repository/source.ts';
+import { msg } from '../text/message.ts';
 import { formatBytes } from '../text/units.ts';
 import { baseName } from './paths.ts';
-import type { CheckedDownload } from './steps.ts';
+import type { CheckedDownload } from './firmware-list.ts';
 
 /** No recipe gives a size. Jobs share one download, and so they share what its server announced. */
 const announced = new Map<string, number>();
@@ -55,6 +56,15 @@ export function firmwarePayload(
       }
     },
   };
+}
+
+export function wrongChecksum({ path, url, checksum }: CheckedDownload, cause?: unknown): SlipwayError {
+  const values = { name: baseName(path), url, checksum };
+  return new SlipwayError(
+    'checksum-mismatch',
+    msg('{name} from {url} does not have the checksum that the recipe gives, {checksum}.', values),
+    { cause, remedy: remedyFor('checksum-mismatch', 'firmware') },
+  );
 }
 
 function asFirmwareFailure(cause: unknown, url: string): unknown {

@@ -1,5 +1,4 @@
 import { createReadStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import * as z from 'zod';
 import type { Pause } from '../async/pause.ts';
@@ -12,10 +11,17 @@ import { Records } from '../store/records.ts';
 import type { Unpack } from './actions.ts';
 import { isArchive, type Member, readArchive } from './archive.ts';
 import { type CachedFile, CachedFiles } from './cached-files.ts';
-import { firmwarePayload } from './firmware-downloads.ts';
+import { requireFile } from './checks.ts';
+import { firmwarePayload, wrongChecksum } from './firmware-downloads.ts';
+import {
+  type CheckedDownload,
+  compressedFormOf,
+  type FirmwareList,
+  namesBeforeMoves,
+} from './firmware-list.ts';
+import { downloadByMd5, hasOnlyMd5 } from './md5-download.ts';
 import { baseName, inside } from './paths.ts';
 import { unsupported } from './recipe.ts';
-import type { CheckedDownload, FirmwareList } from './steps.ts';
 
 export interface FirmwareRequest {
   /** The recipes are a mirror's, which holds their firmware too. */
@@ -58,13 +64,10 @@ export class Firmware implements Disposable {
 
   /** A file by the recipe's name for it. Throws where nothing has provided it. */
   file(path: string): CachedFile {
-    // Where two archives hold a file, the later counts.
-    const file =
-      this.#downloaded.get(path) ??
-      [...this.#unpacked]
-        .map(([{ folder }, files]) => files.get(inside(folder, path) ?? ''))
-        .findLast(Boolean);
-    if (!file) throw unsupported(this.#list.codename, `uses ${path}, which is in none of its archives`);
+    const { codename, moves, unpacks } = this.#list;
+    const names = [...namesBeforeMoves(moves, path), compressedFormOf(unpacks, path) ?? []].flat();
+    const file = names.map((name) => this.#find(name)).find(Boolean);
+    if (!file) throw unsupported(codename, `uses ${path}, which is in none of its archives`);
     return file;
   }
 
@@ -73,15 +76,24 @@ export class Firmware implements Disposable {
     const { downloads, unpacks, used } = this.#list;
     for (const download of downloads) if (download.byHand) await this.#takeByHand(download, signal);
     await this.#download(
-      downloads.filter(({ byHand }) => !byHand),
+      downloads.filter((download) => !download.byHand && !hasOnlyMd5(download)),
       signal,
     );
+    const how = { onProgress: this.#request.onProgress, signal };
+    for (const download of downloads.filter(hasOnlyMd5))
+      this.#downloaded.set(download.path, await downloadByMd5(this.#services, this.#cached, download, how));
     for (const unpack of unpacks) this.#unpacked.set(unpack, await this.#unpack(unpack, signal));
     for (const path of used) this.file(path);
   }
 
   [Symbol.dispose](): void {
     this.#held.dispose();
+  }
+
+  /** Where two archives hold a file, the later counts. */
+  #find(path: string): CachedFile | undefined {
+    const unpacked = [...this.#unpacked].map(([{ folder }, files]) => files.get(inside(folder, path) ?? ''));
+    return this.#downloaded.get(path) ?? unpacked.findLast(Boolean);
   }
 
   async #download(downloads: readonly CheckedDownload[], signal: AbortSignal): Promise<void> {
@@ -96,19 +108,15 @@ export class Firmware implements Disposable {
         onProgress(done, Math.max(done, total)),
       ),
     );
-    for (const { path, url, checksum, payload } of files) {
+    for (const file of files) {
+      const { path, checksum, payload } = file;
       try {
         const blob = await running.use(payload, ({ digests, path }) =>
           abortable(digests, signal).then(() => path),
         );
         this.#downloaded.set(path, { name: payload.name, checksum, size: payload.size, path: blob });
       } catch (cause) {
-        if (!hasCode(cause, 'checksum-mismatch')) throw cause;
-        const message = `${payload.name} from ${url} does not have the checksum that the recipe gives, ${checksum}.`;
-        throw new SlipwayError('checksum-mismatch', message, {
-          cause,
-          remedy: remedyFor('checksum-mismatch', 'firmware'),
-        });
+        throw hasCode(cause, 'checksum-mismatch') ? wrongChecksum(file, cause) : cause;
       }
     }
   }
@@ -150,8 +158,7 @@ export class Firmware implements Disposable {
 
   /** People give the zip where its image is wanted, so an archive is looked into. */
   async #takeGiven(path: string, wanted: readonly string[], signal: AbortSignal): Promise<void> {
-    const found = await stat(path).catch(() => undefined);
-    if (!found?.isFile()) throw new SlipwayError('host-storage', `${path} is not a file that can be read.`);
+    const found = await requireFile(path);
     const take = async ({ name, size, read }: Member): Promise<CachedFile | undefined> =>
       this.#cached.add({ name: baseName(name), size, chunks: await read() }, signal, wanted);
     const whole = {
@@ -203,8 +210,9 @@ export class Firmware implements Disposable {
   }
 
   #namesWantedFrom({ folder, archive }: Unpack): string[] {
-    const { used, unpacks, downloads } = this.#list;
+    const { used, unpacks, moves, downloads } = this.#list;
     return [...used, ...unpacks.map(({ archive }) => archive)]
+      .flatMap((path) => namesBeforeMoves(moves, path))
       .filter((path) => path !== archive && !downloads.some((download) => download.path === path))
       .flatMap((path) => inside(folder, path) ?? []);
   }

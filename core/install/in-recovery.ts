@@ -1,18 +1,7 @@
 import { SlipwayError } from '../errors.ts';
+import { entriesFor, FORMATTERS, FSTABS } from '../phone/fstab.ts';
 import type { Session } from '../phone/session.ts';
 
-const FSTABS = ['/etc/recovery.fstab', '/system/etc/recovery.fstab'];
-/** Each recovery has only some of these. */
-const MAKERS = new Map([
-  ['ext4', [['make_ext4fs'], ['mke2fs', '-F', '-t', 'ext4'], ['mkfs.ext4', '-F']]],
-  [
-    'f2fs',
-    [
-      ['make_f2fs', '-f'],
-      ['mkfs.f2fs', '-f'],
-    ],
-  ],
-]);
 const NO_SUCH_PROGRAM = 127;
 
 export async function runInRecovery(
@@ -37,29 +26,26 @@ export async function formatInRecovery(
   const point = `/${partition}`;
   const fail = (why: string): SlipwayError =>
     new SlipwayError('flash-failed', `Recovery could not format ${partition}: ${why}.`);
-  const entry = entryFor(point, (await session.run(['cat', ...FSTABS], signal)).output);
-  const makers = entry && MAKERS.get(entry.type);
+  const isMounted = async (): Promise<boolean> =>
+    entriesFor(point, (await session.run(['cat', '/proc/mounts'], signal)).output).length > 0;
+  const entries = entriesFor(point, (await session.run(['cat', ...FSTABS], signal)).output);
+  const entry = entries.find(({ type }) => FORMATTERS.has(type));
+  const makers = entry && FORMATTERS.get(entry.type);
   if (!entry || !makers) throw fail('its recovery.fstab names no such ext4 or f2fs partition');
   await session.run(['umount', point], signal);
-  if (entryFor(point, (await session.run(['cat', '/proc/mounts'], signal)).output))
-    throw fail('it is in use');
+  if (await isMounted()) throw fail('it is in use');
   for (const maker of makers) {
     const { status, output } = await session.run([...maker, entry.device], signal);
     if (status === NO_SUCH_PROGRAM) continue;
     if (status !== 0) throw fail(lastLine(output));
-    return runInRecovery(session, ['mount', '-t', entry.type, entry.device, point], signal);
+    return runInRecovery(session, ['mount', '-t', entry.type, entry.device, point], signal).catch(
+      async (error: unknown) => {
+        // Some recoveries mount a new file system by themselves, and the device is then busy.
+        if (!(await isMounted())) throw error;
+      },
+    );
   }
   throw fail(`it has no program that makes ${entry.type}`);
-}
-
-/** A line is `DEVICE POINT TYPE` or, in older recoveries, `POINT TYPE DEVICE`. */
-function entryFor(point: string, table: string): { device: string; type: string } | undefined {
-  for (const line of table.split('\n')) {
-    const [first = '', second = '', third = ''] = line.trim().split(/\s+/);
-    if (second === point && !first.startsWith('#')) return { device: first, type: third };
-    if (first === point) return { device: third, type: second };
-  }
-  return undefined;
 }
 
 function lastLine(output: string): string {

@@ -2,24 +2,32 @@ import { SlipwayError } from '../errors.ts';
 import type { JobOptions, Services } from '../job/context.ts';
 import { type InstallOrder, type UpdateOrder, wipes } from '../order/order.ts';
 import type { FileSystem } from '../phone/bootloader.ts';
+import { channelOnTrack } from '../plan/builds.ts';
 import { findOffer, leadsTo, type Offer } from '../plan/offer.ts';
-import { trackOf } from '../plan/releases.ts';
-import { type Channels, listChannels, suggestChannel } from '../repository/channels.ts';
+import { type Channels, suggestChannel } from '../repository/channels.ts';
 import type { Repository } from '../repository/repository.ts';
+import { msg } from '../text/message.ts';
+import { warningsOf } from '../text/worded.ts';
 import { type LoadedRecipe, loadPinnedRecipe, loadRecipe } from './catalogue.ts';
+import { effectOf } from './effects.ts';
 import { channelsNamed, valuesOf } from './options.ts';
 import { actionsOf, needsFastboot, settle, type Steps } from './steps.ts';
 
-/** All that a first install will do to one model. Making it touches no phone, and downloads no image. */
-export interface FirstInstall extends LoadedRecipe {
+/** A recipe that is settled for an order. Making it touches no phone, and downloads no image. */
+export interface RecipePlan extends LoadedRecipe {
   readonly steps: Steps;
+  /** The recipes are a mirror's, which holds their firmware too. */
+  readonly mirrored: boolean;
+}
+
+/** All that a first install of Ubuntu Touch will do to one model. */
+export interface FirstInstall extends RecipePlan {
   readonly channels: Channels;
   /** The system image. */
   readonly offer: Offer;
   readonly target: number;
   /** The usual job that follows the firmware. */
   readonly update: UpdateOrder;
-  readonly mirrored: boolean;
 }
 
 export interface InstallRequest extends Pick<JobOptions, 'batch' | 'pin'> {
@@ -48,6 +56,7 @@ export async function planFirstInstall(
     channel: channelFor(channels, codename, order.channel),
     build: 0,
     filter: 'full',
+    revision: order.revision,
     wipe: wipes(order),
     ...{ allowStaleIndex, developerMode, mtp, adbOnlock, password, ignoreBattery, ignoreSystemSize },
   };
@@ -59,23 +68,44 @@ export async function planFirstInstall(
   const channel = [leadsTo(offer.deviceIndex), update.channel].find((name) => name && named.includes(name));
   return {
     ...loaded,
-    warnings: [...loaded.warnings, ...offer.path.warnings],
+    warnings: [...loaded.warnings, ...warningsOf(offer.path)],
     steps: settle(recipe, valuesOf(recipe, order, channel ?? update.channel)),
     channels,
     offer,
     target,
     update,
-    mirrored: (await services.recipes.index()).entries.get(codename)?.mirrored ?? false,
+    mirrored: await isMirrored(services, codename),
   };
 }
 
-/** With no system on the phone to go by, a track such as `stable` means the newest release that has the model. */
-function channelFor(channels: Channels, device: string, typed: string | undefined): string {
-  if (typed !== undefined && channels.has(typed)) return typed;
-  const onTrack = listChannels(channels, device).find(
-    ({ name, hidden }) => !hidden && trackOf(name) === typed,
+export async function planOtherSystem(
+  services: Services,
+  codename: string,
+  order: InstallOrder,
+): Promise<RecipePlan> {
+  const loaded = await loadRecipe(services, codename, order.os);
+  const { system } = loaded.recipe;
+  const steps = settle(loaded.recipe, valuesOf(loaded.recipe, order, undefined));
+  const keepsData = wipes(order) && !actionsOf(steps.before).some((action) => effectOf(action) === 'wipe');
+  const noWipe = msg(
+    "The recipe for {system} has no step that deletes the owner's data, so Slipway does not delete it.",
+    { system },
   );
-  const channel = typed === undefined ? suggestChannel(channels, device) : (onTrack?.name ?? typed);
+  return {
+    ...loaded,
+    warnings: [...loaded.warnings, ...(keepsData ? [noWipe] : [])],
+    steps,
+    mirrored: await isMirrored(services, codename),
+  };
+}
+
+async function isMirrored({ recipes }: Services, codename: string): Promise<boolean> {
+  return (await recipes.index()).entries.get(codename)?.mirrored ?? false;
+}
+
+function channelFor(channels: Channels, device: string, typed: string | undefined): string {
+  const channel =
+    typed === undefined ? suggestChannel(channels, device) : channelOnTrack(channels, device, typed);
   if (channel) return channel;
   throw new SlipwayError('unknown-device', `The server has no images for ${device}.`);
 }

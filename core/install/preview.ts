@@ -4,16 +4,27 @@ import { sizeOf } from '../cache/blobs.ts';
 import type { Check } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import { requireIdle } from '../job/selection.ts';
+import { otherSystemOf } from '../order/kinds.ts';
 import type { InstallOrder } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
 import { nameOfBuild } from '../plan/releases.ts';
 import { listChannels } from '../repository/channels.ts';
-import { checked, checkStart, claimOf } from './checks.ts';
+import type { ImageFile } from '../repository/image-index.ts';
+import { msg } from '../text/message.ts';
+import { type Warnings, wordedWarnings } from '../text/worded.ts';
+import { otherSystemsIn, type SystemSummary } from './catalogue.ts';
+import { androidVersionOf, checked, checkOrder, checkStart, claimOf } from './checks.ts';
 import { describeAction } from './describe.ts';
-import { chooseModel } from './model.ts';
+import { chooseModel, type Claim } from './model.ts';
 import { valuesOf } from './options.ts';
 import { baseName } from './paths.ts';
-import { type FirstInstall, planFirstInstall, requireFastboot } from './plan.ts';
+import {
+  type FirstInstall,
+  planFirstInstall,
+  planOtherSystem,
+  type RecipePlan,
+  requireFastboot,
+} from './plan.ts';
 import type { Note, OptionValue } from './recipe.ts';
 import type { Step } from './steps.ts';
 
@@ -35,19 +46,39 @@ export interface FirmwareView {
   readonly size: number | null;
 }
 
+/** The image of Ubuntu Touch. Another system has none, and so no channel and no target. */
+interface SystemImageView {
+  readonly channel: string | null;
+  /** Every channel that has the model, the newest release first. */
+  readonly channels: readonly string[];
+  readonly target: number | null;
+  readonly targetName: string | null;
+  /** In bytes, and how much of that is not in the cache. */
+  readonly size: number;
+  readonly toDownload: number;
+}
+
+const NO_IMAGE: SystemImageView = {
+  channel: null,
+  channels: [],
+  target: null,
+  targetName: null,
+  size: 0,
+  toDownload: 0,
+};
+
 /** What a first install would do. Making one changes nothing on the phone. */
-export interface InstallPreview {
+export interface InstallPreview extends Warnings, SystemImageView {
   readonly serial: string | null;
   readonly device: string;
   readonly name: string;
-  readonly channel: string;
-  /** Every channel that has the model, the newest release first. */
-  readonly channels: readonly string[];
-  readonly target: number;
-  readonly targetName: string | null;
-  /** Of the system image, in bytes, and how much of that is not in the cache. */
-  readonly size: number;
-  readonly toDownload: number;
+  /** The system that is installed, and the others that the recipe offers. */
+  readonly system: string;
+  readonly otherSystems: readonly SystemSummary[];
+  /** Its terms, which the order must accept. They are also among the notes. */
+  readonly terms: Note | null;
+  /** The version of the Android that the phone runs now. */
+  readonly androidVersion: string | null;
   readonly firmware: readonly FirmwareView[];
   /** The recipe's own words, to be read first. */
   readonly notes: readonly Note[];
@@ -56,23 +87,32 @@ export interface InstallPreview {
   readonly unlock: { readonly codeUrl: string | null } | null;
   readonly steps: readonly string[];
   readonly checks: readonly Check[];
-  readonly warnings: readonly string[];
 }
 
-/** The install of a phone or, with none, of any phone of the order's model. */
-export async function planFor(
+/** The install of Ubuntu Touch on a phone or, with none, on any phone of the order's model. */
+export function planFor(
   services: Services,
   order: InstallOrder,
-  claims: Parameters<typeof chooseModel>[2] = [],
+  claims: readonly Claim[] = [],
   serial?: string,
 ): Promise<FirstInstall> {
-  const index = await services.recipes.index();
-  const { codename, warnings } = chooseModel(services.stores, index, [
+  return planForModel(services, order, claims, async (codename) => {
+    const repository = await services.servers.repository(order.allowStaleIndex);
+    return planFirstInstall(services, repository, { codename, order, serial });
+  });
+}
+
+async function planForModel<Plan extends RecipePlan>(
+  { recipes, stores }: Services,
+  order: InstallOrder,
+  claims: readonly Claim[],
+  planOf: (codename: string) => Promise<Plan>,
+): Promise<Plan> {
+  const { codename, warnings } = chooseModel(stores, await recipes.index(), [
     { by: 'order', name: order.device },
     ...claims,
   ]);
-  const repository = await services.servers.repository(order.allowStaleIndex);
-  const plan = await planFirstInstall(services, repository, { codename, order, serial });
+  const plan = await planOf(codename);
   return { ...plan, warnings: [...warnings, ...plan.warnings] };
 }
 
@@ -85,31 +125,30 @@ export async function previewInstall(
   const { stores, cache } = services;
   if (phone) requireIdle(stores, phone);
   const reading = await phone?.readAnyMode(signal);
-  const plan = await abortable(
-    planFor(services, order, reading && [claimOf(reading)], phone?.serial),
-    signal,
-  );
-  const { recipe, steps, offer, target } = plan;
-  const { channel, index } = offer.deviceIndex;
-  const files = offer.path.plan.images.flatMap(({ files }) => files);
-  const values = valuesOf(recipe, order, channel.name);
+  const claims = reading ? [claimOf(reading)] : [];
+  const ubuntuTouch = otherSystemOf(order)
+    ? undefined
+    : await abortable(planFor(services, order, claims, phone?.serial), signal);
+  const plan =
+    ubuntuTouch ??
+    (await abortable(
+      planForModel(services, order, claims, (codename) => planOtherSystem(services, codename, order)),
+      signal,
+    ));
+  const { recipe, steps } = plan;
+  const image = ubuntuTouch ? viewOfImage(ubuntuTouch, services) : NO_IMAGE;
+  const values = valuesOf(recipe, order, image.channel ?? undefined);
   const unlock = recipe.whenLocked.find((action) => action.verb === 'unlock');
-  const described = (some: readonly Step[]): string[] =>
-    some.flatMap(({ actions, optional }) =>
-      actions.map((action) => describeAction(action) + (optional ? ', if possible' : '')),
-    );
+  const checkDisk = (): unknown => ubuntuTouch && cache.checkDisk(filesOf(ubuntuTouch));
   return {
     serial: phone?.serial ?? null,
     device: recipe.codename,
     name: recipe.name,
-    channel: channel.name,
-    channels: listChannels(plan.channels, recipe.codename)
-      .filter(({ name, hidden }) => !hidden || name === channel.name)
-      .map(({ name }) => name),
-    target,
-    targetName: nameOfBuild(index.images, target) ?? null,
-    size: offer.path.plan.size,
-    toDownload: cache.missingBytes(files),
+    system: recipe.system,
+    otherSystems: otherSystemsIn(recipe.codename, plan.bytes),
+    terms: recipe.terms ?? null,
+    androidVersion: (reading && (await androidVersionOf(reading, signal))) ?? null,
+    ...image,
     firmware: steps.firmware.downloads.map(({ path, url, checksum, byHand }) => ({
       name: baseName(path),
       url,
@@ -125,17 +164,48 @@ export async function previewInstall(
       choices: option.values?.map(({ value, label }) => ({ value, label: label ?? String(value) })) ?? null,
     })),
     unlock: unlock ? { codeUrl: unlock.codeUrl ?? null } : null,
-    steps: [
-      ...described(steps.before),
-      'copy the system image to recovery',
-      ...described(steps.after),
-      `${plan.update.wipe ? "wipe the owner's data, and " : ''}install the system image`,
-    ],
+    steps: describeSteps(plan, ubuntuTouch),
     checks: [
-      ...(reading ? await checkStart(stores, reading, recipe, order) : []),
-      await checked('fastboot', 'It can do every step.', () => requireFastboot(services, steps)),
-      await checked('Host disk', 'It has room for the system image.', () => cache.checkDisk(files)),
+      ...(await checkOrder(recipe, order)),
+      ...(reading ? await checkStart(stores, reading, plan, order, signal) : []),
+      await checked('fastboot', msg('It can do every step.'), () => requireFastboot(services, steps)),
+      ...(ubuntuTouch
+        ? [await checked(msg('Host disk'), msg('It has room for the system image.'), checkDisk)]
+        : []),
     ],
-    warnings: plan.warnings,
+    ...wordedWarnings(plan.warnings),
   };
+}
+
+function filesOf({ offer }: FirstInstall): ImageFile[] {
+  return offer.path.plan.images.flatMap(({ files }) => files);
+}
+
+function viewOfImage(plan: FirstInstall, { cache }: Services): SystemImageView {
+  const { recipe, offer, target } = plan;
+  const { channel, index } = offer.deviceIndex;
+  return {
+    channel: channel.name,
+    channels: listChannels(plan.channels, recipe.codename)
+      .filter(({ name, hidden }) => !hidden || name === channel.name)
+      .map(({ name }) => name),
+    target,
+    targetName: nameOfBuild(index.images, target) ?? null,
+    size: offer.path.plan.size,
+    toDownload: cache.missingBytes(filesOf(plan)),
+  };
+}
+
+function describeSteps({ recipe, steps }: RecipePlan, ubuntuTouch: FirstInstall | undefined): string[] {
+  const described = (some: readonly Step[]): string[] =>
+    some.flatMap(({ actions, optional }) =>
+      actions.map((action) => describeAction(action) + (optional ? ', if possible' : '')),
+    );
+  if (!ubuntuTouch) return [...described(steps.before), ...(steps.start ? [`start ${recipe.system}`] : [])];
+  return [
+    ...described(steps.before),
+    'copy the system image to recovery',
+    ...described(steps.after),
+    `${ubuntuTouch.update.wipe ? "wipe the owner's data, and " : ''}install the system image`,
+  ];
 }

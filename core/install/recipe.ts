@@ -2,11 +2,10 @@ import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import type { Message } from '../text/message.ts';
 import { parseRecipeJson } from '../config/recipe-index.ts';
-import { hasCode, SlipwayError } from '../errors.ts';
+import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
+import { UBUNTU_TOUCH } from '../order/kinds.ts';
 import { validate } from '../text/validate.ts';
 import { actionSchema, webAddress } from './actions.ts';
-
-const SYSTEM_NAME = 'Ubuntu Touch';
 
 export type OptionValue = string | number | boolean;
 
@@ -65,7 +64,7 @@ const topSchema = z.object({
   user_actions: z.record(name, noteSchema).nullish(),
   unlock: names,
   handlers: z.object({ bootloader_locked: stepSchema.nullish() }).nullish(),
-  // Only Ubuntu Touch's entry is read, so a fault in another system's costs nothing.
+  // Only the entry that is wanted is read, so a fault in another system's costs nothing.
   operating_systems: z.array(z.looseObject({ name: z.unknown() })).max(200),
 });
 
@@ -81,10 +80,14 @@ export type Note = z.infer<typeof noteSchema>;
 export type RecipeOption = z.infer<typeof optionSchema>;
 export type RecipeStep = z.infer<typeof stepSchema>;
 
-/** How one model gets Ubuntu Touch. */
+/** How one model gets one system. */
 export interface Recipe {
   readonly codename: string;
   readonly name: string;
+  /** The system that it installs. */
+  readonly system: string;
+  /** Another system's terms, which must be accepted. */
+  readonly terms?: Note;
   /** The SHA-256 of its file. */
   readonly digest: string;
   /** To be read before anything starts: the Android version, unlocking, a licence. */
@@ -100,21 +103,27 @@ export function unsupported(codename: string, why: string, remedy?: Message): Sl
   return new SlipwayError('unsupported-recipe', `The recipe for ${codename} ${why}.`, { remedy });
 }
 
-export function parseRecipe(codename: string, bytes: Uint8Array): Recipe {
-  try {
-    return read(codename, bytes);
-  } catch (cause) {
-    if (!hasCode(cause, 'too-large')) throw cause;
-    throw new SlipwayError('unsupported-recipe', cause.message, { cause });
-  }
+/** The names of the systems in a recipe's file. */
+export function systemsIn(codename: string, bytes: Uint8Array): string[] {
+  return namesIn(readTop(codename, bytes));
 }
 
-function read(codename: string, bytes: Uint8Array): Recipe {
+export function parseRecipe(codename: string, bytes: Uint8Array, os = UBUNTU_TOUCH): Recipe {
   const title = `The recipe for ${codename}`;
-  const top = parseRecipeJson(bytes, topSchema, title, 'unsupported-recipe');
-  if (top.codename !== codename) throw unsupported(codename, `says that it is for ${top.codename}`);
-  const at = top.operating_systems.findIndex(({ name }) => name === SYSTEM_NAME);
-  if (at < 0) throw unsupported(codename, `does not install ${SYSTEM_NAME}`);
+  const top = readTop(codename, bytes);
+  const systems = namesIn(top);
+  const wanted =
+    systems.find((name) => name === os) ?? systems.find((name) => name.toLowerCase() === os.toLowerCase());
+  if (wanted === undefined) {
+    throw os !== UBUNTU_TOUCH
+      ? unsupported(
+          codename,
+          `does not install ${os}, only ${systems.join(', ')}`,
+          remedyFor('unsupported-recipe', 'otherSystem'),
+        )
+      : unsupported(codename, `does not install ${UBUNTU_TOUCH}`);
+  }
+  const at = top.operating_systems.findIndex(({ name }) => name === wanted);
   const system = validate(top.operating_systems[at], systemSchema, title, 'unsupported-recipe', [
     'operating_systems',
     at,
@@ -125,6 +134,8 @@ function read(codename: string, bytes: Uint8Array): Recipe {
   return {
     codename,
     name: top.name || codename,
+    system: wanted,
+    terms: (wanted !== UBUNTU_TOUCH && system.eula) || undefined,
     digest: createHash('sha256').update(bytes).digest('hex'),
     notes: [...toRead.map((name) => userActions.get(name)), system.eula].flatMap((note) => note ?? []),
     userActions,
@@ -132,4 +143,19 @@ function read(codename: string, bytes: Uint8Array): Recipe {
     steps: system.steps,
     whenLocked: top.handlers?.bootloader_locked?.actions ?? [],
   };
+}
+
+function readTop(codename: string, bytes: Uint8Array): z.infer<typeof topSchema> {
+  try {
+    const top = parseRecipeJson(bytes, topSchema, `The recipe for ${codename}`, 'unsupported-recipe');
+    if (top.codename === codename) return top;
+    throw unsupported(codename, `says that it is for ${top.codename}`);
+  } catch (cause) {
+    if (!hasCode(cause, 'too-large')) throw cause;
+    throw new SlipwayError('unsupported-recipe', cause.messageMsg, { cause });
+  }
+}
+
+function namesIn({ operating_systems }: z.infer<typeof topSchema>): string[] {
+  return operating_systems.flatMap((system) => name.safeParse(system.name).data ?? []);
 }

@@ -1,44 +1,41 @@
-import { runInNewContext } from 'node:vm';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { Refused } from '../phone/bootloader.ts';
-import type { PhoneAction } from './actions.ts';
+import { msg } from '../text/message.ts';
+import type { PhoneAction, SideloadAction } from './actions.ts';
 import { describeAction } from './describe.ts';
+import { baseName } from './paths.ts';
 
 /** Each maker words it differently. */
-const LOCKED = /lock state|locked state|locked device|is locked|when locked|not unlocked|not allowed/i;
+const LOCKED = /lock state|locked state|locked device|is locked|when locked|not unlocked/i;
+/** Some say no more than this of a lock. Others say it of one partition. */
+const FORBIDDEN = /not allowed|permission denied/i;
+const PROTECTED = /critical|protected/i;
 const LOW_POWER = /low power|battery/i;
-/** A recipe's pattern could otherwise run for ever. */
-const PATTERN_MS = 1000;
 
-export function failureOf(action: PhoneAction, refusal: Refused): SlipwayError {
+/** `isUnlocked`: the bootloader says so, or has taken an image. */
+export function failureOf(action: PhoneAction, refusal: Refused, isUnlocked: boolean): SlipwayError {
   const { message: words } = refusal;
-  const message = `The step "${describeAction(action)}" failed. The bootloader or fastboot says: ${words}`;
-  const code = LOW_POWER.test(words)
-    ? 'low-battery'
-    : LOCKED.test(words)
-      ? 'locked-bootloader'
-      : 'flash-failed';
-  return new SlipwayError(code, message, { cause: refusal });
+  const message = msg('The step "{step}" failed. The bootloader or fastboot says: {words}', {
+    step: describeAction(action),
+    words,
+  });
+  const cause = refusal;
+  if (LOW_POWER.test(words)) return new SlipwayError('low-battery', message, { cause });
+  if (PROTECTED.test(words) || (isUnlocked && FORBIDDEN.test(words) && !LOCKED.test(words)))
+    return new SlipwayError('flash-failed', message, {
+      cause,
+      remedy: remedyFor('flash-failed', 'protectedPartition'),
+    });
+  return new SlipwayError(
+    LOCKED.test(words) || FORBIDDEN.test(words) ? 'locked-bootloader' : 'flash-failed',
+    message,
+    { cause },
+  );
 }
 
-/** Throws unless a bootloader's variable is as the recipe wants it. */
-export function requireValue(
-  { variable, expected }: Extract<PhoneAction, { verb: 'assert' }>,
-  value: string | undefined,
-): void {
-  // Many bootloaders do not tell, and a locked one then refuses the first write.
-  if (variable === 'unlocked' && value === undefined) return;
-  if (typeof expected === 'string' ? value === expected : matches(expected, value ?? '')) return;
-  const message = `The recipe needs ${variable} to be ${String(expected)}, and the bootloader says ${value ?? 'nothing'}.`;
-  if (variable === 'product')
-    throw new SlipwayError('wrong-model', message, { remedy: remedyFor('wrong-model', 'twoRecipes') });
-  throw new SlipwayError('flash-failed', message, { remedy: remedyFor('flash-failed', 'foreseen') });
-}
-
-function matches(pattern: RegExp, value: string): boolean {
-  try {
-    return runInNewContext('pattern.test(value)', { pattern, value }, { timeout: PATTERN_MS }) === true;
-  } catch {
-    return false;
-  }
+export function packageRefused({ file }: SideloadAction): SlipwayError {
+  return new SlipwayError(
+    'flash-failed',
+    msg("Recovery could not install {name}. The phone's screen shows why.", { name: baseName(file) }),
+  );
 }

@@ -1,30 +1,35 @@
 import { never } from '../async/wait.ts';
-import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
+import { hasCode, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
-import type { Attention } from '../job/prompts.ts';
 import { withReconnect } from '../job/reconnect.ts';
-import type { InstallOrder } from '../order/order.ts';
-import { type FastbootMode, Refused } from '../phone/bootloader.ts';
-import type { BootloaderReading, Phone, Reading } from '../phone/phone.ts';
-import type { InstallMode, PhoneAction, Write } from './actions.ts';
-import { askPartitions, checkBootloader } from './bootloader-checks.ts';
+import { type Bootloader, type FastbootMode, Refused } from '../phone/bootloader.ts';
+import type { BootloaderReading, Reading } from '../phone/phone.ts';
+import type { Attachment } from '../phone/transport.ts';
+import { type Message, msg, sentences } from '../text/message.ts';
+import type { InstallMode, PhoneAction, Reboot, SideloadAction, Write } from './actions.ts';
 import { describeAction } from './describe.ts';
-import { effectOf, withEffect } from './effects.ts';
-import type { InstallFiles } from './files.ts';
+import { withEffect } from './effects.ts';
 import { formatInRecovery, runInRecovery } from './in-recovery.ts';
-import { type AnyReading, awaitMode, awaitPerson, promptFor } from './modes.ts';
-import type { FirstInstall } from './plan.ts';
-import { failureOf, requireValue } from './refusals.ts';
+import { ModeChanger, type Trip } from './mode-changer.ts';
+import { type AnyReading, awaitPerson, awaitPhone, findIn } from './modes.ts';
+import { type Destination, promptFor } from './prompts.ts';
+import type { Recipe } from './recipe.ts';
+import { failureOf } from './refusals.ts';
+import { requireProperty, requireVariable, uncheckedProperty } from './requirements.ts';
 import { modeAfter, needsFastboot, type Step } from './steps.ts';
-import { unlock } from './unlock.ts';
+import { SAYS_LOCKED } from './unlock.ts';
+import { type WriteContext, Writer } from './writer.ts';
 
-export interface StepContext {
-  readonly phone: Phone;
-  readonly order: InstallOrder;
-  readonly plan: FirstInstall;
-  readonly files: InstallFiles;
+export interface StepContext extends WriteContext {
+  /** All of the job's steps. They may be run in several parts. */
+  readonly steps: readonly Step[];
+  readonly userActions: Recipe['userActions'];
   /** Throws where a reading shows another model, or a battery that is too low. */
-  readonly check: (reading: AnyReading) => void;
+  readonly checkReading: (reading: AnyReading) => void;
+  /** Throws where the bootloader's answers show that a step would fail. */
+  readonly checkBootloader: (bootloader: Bootloader) => Promise<void>;
+  /** Gives the phone as it is after the unlock, or throws. `why` is how the lock showed. */
+  readonly unlock: (reading: BootloaderReading, why: Message) => Promise<AnyReading>;
 }
 
 /** What an action needs to know of the steps around it. */
@@ -33,91 +38,106 @@ interface Around {
   readonly asks?: string;
   /** The step has a way of its own to go on after a failure. */
   readonly mayFail: boolean;
-  /** The mode that the phone is needed in next. */
-  readonly next: InstallMode;
+  /** Where the phone is needed next. */
+  readonly next?: Destination;
 }
 
-/** Takes one phone through a recipe's steps. After a broken link it repeats only the action that broke. */
+/** Takes one phone through steps. After a broken link it repeats the action that broke, and what Android may have undone. */
 export class StepRunner {
   readonly #context: StepContext;
   readonly #job: JobContext;
-  readonly #total: number;
-  #done = 0;
-  #reading: AnyReading | undefined;
-  /** Where the recipe has last taken the phone for its writes. */
+  readonly #writer: Writer;
+  readonly #modes: ModeChanger;
+  /** Where the steps have last taken the phone for its writes. */
   #fastbootMode: FastbootMode = 'bootloader';
-  #checkedPartitions = false;
-  #triedUnlock = false;
+  #checkedBootloader = false;
+  /** A recovery stays listed for a moment after it has taken a package. */
+  #usedSideload: string | undefined;
 
   constructor(context: StepContext, start: AnyReading, job: JobContext) {
-    const { before, after } = context.plan.steps;
     this.#context = context;
     this.#job = job;
-    this.#reading = start;
-    this.#total = [...before, ...after]
-      .flatMap(({ actions }) => actions)
-      .reduce((sum, one) => sum + this.#bytesOf(one), 0);
+    this.#writer = new Writer(
+      context,
+      context.steps.flatMap(({ actions }) => actions),
+      job,
+    );
+    const hooks = {
+      onArrival: (reading: AnyReading): void => {
+        context.checkReading(reading);
+        this.#fastbootMode = reading.mode === 'fastbootd' ? 'fastbootd' : 'bootloader';
+      },
+      onUnaskedRestart: () => this.#writer.noteUnaskedRestart(),
+      beforeRecovery: async (): Promise<void> => void (this.#writer.toRepeat && (await this.#inFastboot())),
+    };
+    this.#modes = new ModeChanger(context.phone, start, hooks, job);
   }
 
   /** Runs the steps, and leaves the phone in recovery. */
-  async run(steps: readonly Step[]): Promise<Reading> {
-    const { phone } = this.#context;
+  async runIntoRecovery(steps: readonly Step[]): Promise<Reading> {
+    await this.run(steps, 'recovery');
+    return withReconnect(this.#context.phone, this.#job, () => this.#inRecovery());
+  }
+
+  /** `then` is where the phone is needed after the steps. */
+  async run(steps: readonly Step[], then?: Destination): Promise<void> {
     for (const [at, { actions, optional, fallback }] of steps.entries()) {
       const later = steps.slice(at + 1).flatMap((step) => step.actions);
       const asks = fallback.find((action) => action.verb === 'ask');
+      const mayFail = optional || fallback.length > 0;
       try {
         await this.#runAll(actions, later, {
           asks: asks && modeAfter(asks) && asks.name,
-          mayFail: optional || fallback.length > 0,
+          mayFail,
+          next: then,
         });
       } catch (error) {
-        if (!hasCode(error, 'flash-failed') || !(optional || fallback.length > 0)) throw error;
-        if (optional) this.#job.report.warn(`An optional step was left out. ${error.message}`);
-        else await this.#runAll(fallback, later, { mayFail: false });
+        if (!hasCode(error, 'flash-failed') || !mayFail) throw error;
+        this.#job.report.warn(sentences(optional && msg('An optional step was left out.'), error.messageMsg));
+        if (!optional) await this.#runAll(fallback, later, { mayFail: false, next: then });
       }
     }
-    return withReconnect(phone, this.#job, () => this.#inRecovery());
   }
 
-  async #runAll(
-    actions: readonly PhoneAction[],
-    later: readonly PhoneAction[],
-    step: Omit<Around, 'next'>,
-  ): Promise<void> {
+  async #runAll(actions: readonly PhoneAction[], later: readonly PhoneAction[], step: Around): Promise<void> {
     const job = this.#job;
     for (const [at, action] of actions.entries()) {
       await job.pause.over(job.signal);
-      const next =
-        [...actions.slice(at + 1), ...later].map((one) => this.#modeFor(one)).find(Boolean) ?? 'recovery';
+      this.#writer.report();
+      const next = [...actions.slice(at + 1), ...later].map((one) => this.#placeFor(one)).find(Boolean);
+      const around = { ...step, next: next ?? step.next };
       try {
-        await withReconnect(this.#context.phone, job, () => this.#perform(action, { ...step, next }));
+        // Recovery gives up a package whose link breaks, so that step cannot be repeated.
+        if (action.verb === 'sideload') await this.#sideload(action);
+        else await withReconnect(this.#context.phone, job, () => this.#perform(action, around));
       } catch (cause) {
         if (!hasCode(cause, 'disconnected')) throw cause;
-        const message = `${cause.message} The install stopped at the step "${describeAction(action)}".`;
-        throw new SlipwayError('disconnected', message, { cause, remedy: cause.remedy });
+        const where = msg('The job stopped at the step "{step}".', { step: describeAction(action) });
+        throw new SlipwayError('disconnected', sentences(cause.messageMsg, where), {
+          cause,
+          remedy: cause.remedyMsg,
+        });
       }
     }
   }
 
-  async #perform(action: PhoneAction, around: Around): Promise<unknown> {
-    const { phone, plan } = this.#context;
+  async #perform(action: Exclude<PhoneAction, SideloadAction>, around: Around): Promise<unknown> {
+    const { phone, effectOf } = this.#context;
     const job = this.#job;
-    this.#report();
     switch (action.verb) {
       case 'reboot':
         return this.#reboot(action, around);
-      case 'ask': {
-        const [mode, note] = [modeAfter(action), plan.recipe.userActions.get(action.name)];
-        if (mode) return this.#await(mode, promptFor(plan.recipe, mode, action.name));
-        const isThere = phone.isConnected && this.#reading?.mode === around.next;
-        return note && awaitPerson(phone, job, note, isThere ? undefined : around.next);
-      }
+      case 'ask':
+        return this.#ask(action, around);
       case 'wait':
       case 'unlock':
         return this.#inFastboot();
-      case 'assert': {
-        const said = await (await this.#inFastboot()).bootloader.variables([action.variable], job.signal);
-        return requireValue(action, said.get(action.variable));
+      case 'assert':
+        return requireVariable(action, (await this.#inFastboot()).bootloader, job.signal);
+      case 'assert-property': {
+        const now = await this.#modes.look();
+        if ('session' in now) return requireProperty(action, now.session, job.signal);
+        return job.report.warn(uncheckedProperty(action));
       }
       case 'shell':
       case 'format-in-recovery': {
@@ -128,153 +148,103 @@ export class StepRunner {
             : formatInRecovery(session, action.partition, never()),
         );
       }
+      case 'boot':
+        await this.#inFastboot();
+        return this.#goTo('recovery', around.asks, { request: () => this.#write(action).then(() => true) });
       default:
-        return this.#writeOrUnlock(action, around);
+        return this.#write(action);
     }
   }
 
-  async #writeOrUnlock(action: Write, around: Around): Promise<void> {
-    const { phone, plan } = this.#context;
+  async #write(action: Write): Promise<void> {
     const reading = await this.#inFastboot();
-    using _restart = action.verb === 'boot' ? phone.expectRestart() : undefined;
     try {
-      await this.#write(action, reading);
+      await this.#writer.write(action, reading);
     } catch (error) {
       if (!hasCode(error, 'locked-bootloader')) throw error;
-      await this.#unlock(reading, error.message);
-      return this.#writeOrUnlock(action, around);
+      this.#modes.arrive(await this.#context.unlock(reading, error.messageMsg));
+      await this.#write(action);
     }
-    if (action.verb === 'boot')
-      await this.#await('recovery', promptFor(plan.recipe, 'recovery', around.asks), reading.connection);
   }
 
-  async #write(action: Write, { bootloader }: BootloaderReading): Promise<void> {
-    const { phone, files } = this.#context;
-    const job = this.#job;
-    const bytes = this.#bytesOf(action);
-    let command = 'file' in action ? { ...action, file: files.firmware.file(action.file).path } : action;
-    if (command.verb === 'format' && !command.type)
-      command = {
-        ...command,
-        type: (await askPartitions(bootloader, [command.partition], job.signal))(command.partition).type,
-      };
-    const partition = 'partition' in action ? action.partition : undefined;
-    using turn = job.turns.join({ port: phone.port, bytes });
-    await turn.take(job.signal);
-    this.#report(partition);
-    await withEffect(phone, job, effectOf(action), () =>
-      bootloader
-        .run(command, job.signal, (share) => this.#report(partition, share * bytes))
-        .catch((error: unknown) => {
-          throw error instanceof Refused ? failureOf(action, error) : error;
-        }),
-    );
-    this.#done += bytes;
-    this.#report(partition);
-  }
-
-  async #reboot(
-    action: Extract<PhoneAction, { verb: 'reboot' }>,
-    { asks, mayFail, next }: Around,
-  ): Promise<unknown> {
-    const { phone, plan } = this.#context;
+  async #reboot(action: Reboot, { asks, mayFail, next }: Around): Promise<unknown> {
     // Where a plain reboot leads is not known, so the recipe's next step says what to wait for.
-    const mode =
-      action.into ?? (asks === undefined ? undefined : modeAfter({ verb: 'ask', name: asks })) ?? next;
-    const prompt = promptFor(plan.recipe, mode, asks);
-    if (action.by === 'adb') return this.#goTo(mode, prompt);
-    const now = await this.#look();
-    if (now.mode === mode && mode !== 'bootloader') return this.#await(mode, prompt);
-    const { bootloader, connection } =
-      'bootloader' in now && this.#checkedPartitions ? now : await this.#inFastboot();
-    using _restart = phone.expectRestart();
-    try {
-      await bootloader.run({ verb: 'reboot', into: action.into }, this.#job.signal);
-    } catch (error) {
-      if (!(error instanceof Refused)) throw error;
-      if (mayFail) throw new SlipwayError('flash-failed', failureOf(action, error).message);
-      return await this.#await(mode, prompt);
-    }
-    return await this.#await(mode, prompt, connection);
-  }
-
-  /** An old bootloader takes `reboot recovery` for `reboot`, and Android would put its own recovery back. So only a recipe sends that. */
-  async #goTo(mode: InstallMode, prompt: Attention): Promise<AnyReading> {
-    const { signal } = this.#job;
-    const now = await this.#look();
-    if (now.mode === mode) return this.#arrived(now);
-    using _restart = this.#context.phone.expectRestart();
-    let askedOn: string | undefined = now.connection;
-    if (now.mode === 'booted') await this.#job.learn({ type: 'left-system', installed: now.installed });
-    if ('session' in now && mode !== 'fastbootd') await now.session.reboot(mode, signal);
-    else if ('bootloader' in now && mode !== 'recovery') {
-      await now.bootloader.run({ verb: 'reboot', into: mode }, signal).catch((error: unknown) => {
+    const asked = asks === undefined ? undefined : modeAfter({ verb: 'ask', name: asks });
+    const mode = action.into ?? asked ?? (next === 'sideload' ? undefined : next) ?? 'recovery';
+    if (action.by === 'adb') return this.#goTo(mode, asks);
+    const now = await this.#modes.look();
+    if (now.mode === mode && mode !== 'bootloader') return this.#goTo(mode, asks);
+    if (!('bootloader' in now && this.#checkedBootloader)) await this.#inFastboot();
+    const request = async (from: AnyReading): Promise<boolean> => {
+      if ('session' in from) return this.#modes.requestRestart(from, mode);
+      try {
+        await from.bootloader.run({ verb: 'reboot', into: action.into }, this.#job.signal);
+        return true;
+      } catch (error) {
         if (!(error instanceof Refused)) throw error;
-        askedOn = undefined;
-      });
-    } else askedOn = undefined;
-    return await this.#await(mode, prompt, askedOn);
+        const { messageMsg } = failureOf(action, error, true);
+        if (mayFail) throw new SlipwayError('flash-failed', messageMsg);
+        this.#job.report.warn(messageMsg);
+        return false;
+      }
+    };
+    // A maker's recovery has no adb until a person lets it take a package.
+    if (mode === 'recovery' && next === 'sideload') return request(await this.#inFastboot());
+    return this.#goTo(mode, asks, { request, always: true });
   }
 
-  async #await(mode: InstallMode, prompt: Attention, askedOn?: string): Promise<AnyReading> {
-    const found = await awaitMode(this.#context.phone, this.#job, { mode, prompt, askedOn });
-    return this.#arrived(found ?? (await this.#look()));
+  async #ask(action: Extract<PhoneAction, { verb: 'ask' }>, { next }: Around): Promise<unknown> {
+    const { phone, userActions } = this.#context;
+    const job = this.#job;
+    const [mode, note] = [modeAfter(action), userActions.get(action.name)];
+    if (mode) return this.#goTo(mode, action.name, { request: () => Promise.resolve(false) });
+    if (!note) return;
+    if (next === undefined || next === this.#modes.mode) return awaitPerson(phone, job, note);
+    if (next === 'sideload')
+      return awaitPerson(phone, job, note, { mode: next, find: () => this.#findSideload() });
+    return awaitPerson(phone, job, note, { mode: next, find: findIn(phone, job, next) });
   }
 
-  #arrived(reading: AnyReading): AnyReading {
-    this.#context.check(reading);
-    if (reading.mode !== 'booted')
-      this.#fastbootMode = reading.mode === 'fastbootd' ? 'fastbootd' : 'bootloader';
-    return (this.#reading = reading);
+  async #sideload(action: SideloadAction): Promise<void> {
+    const { phone, userActions } = this.#context;
+    const wait = { mode: 'sideload', prompt: promptFor(userActions, 'sideload') } as const;
+    const recovery = await awaitPhone(phone, this.#job, wait, () => this.#findSideload());
+    this.#usedSideload = recovery.connection;
+    await this.#writer.sideload(action, recovery, never());
   }
 
-  async #look(): Promise<AnyReading> {
-    const { phone } = this.#context;
-    const known = this.#reading;
-    if (known && known.connection === phone.attachment?.connection) return known;
-    return (this.#reading = await phone.readAnyMode(this.#job.signal));
+  #findSideload(): Attachment | undefined {
+    const found = this.#context.phone.findSideload();
+    return found?.connection === this.#usedSideload ? undefined : found;
+  }
+
+  /** `asks` names the user action whose words call a person. */
+  #goTo(mode: InstallMode, asks?: string, trip: Omit<Trip, 'prompt'> = {}): Promise<AnyReading> {
+    return this.#modes.goTo(mode, { ...trip, prompt: promptFor(this.#context.userActions, mode, asks) });
   }
 
   async #inRecovery(): Promise<Reading> {
-    const reading = await this.#goTo('recovery', promptFor(this.#context.plan.recipe, 'recovery'));
+    const reading = await this.#goTo('recovery');
     return 'session' in reading ? reading : this.#inRecovery();
   }
 
-  /** The phone in the mode for its writes, unlocked, and with nothing in sight that would make one fail. */
+  /** The phone in the mode for its writes: unlocked, with its earlier writes in place, and with no failure in sight. */
   async #inFastboot(): Promise<BootloaderReading> {
-    const { plan, files } = this.#context;
-    const { phones, signal } = this.#job;
-    const reading = await this.#goTo(this.#fastbootMode, promptFor(plan.recipe, this.#fastbootMode));
+    const reading = await this.#goTo(this.#fastbootMode);
     if (!('bootloader' in reading)) return this.#inFastboot();
-    if (!this.#checkedPartitions && reading.mode === 'bootloader') {
-      const steps = [...plan.steps.before, ...plan.steps.after];
-      await checkBootloader(reading.bootloader, phones.bootloaders, steps, files, signal);
-    }
-    this.#checkedPartitions = true;
-    if (!reading.locked) return reading;
-    await this.#unlock(reading, 'The bootloader says that it is locked.');
+    if (!this.#checkedBootloader && reading.mode === 'bootloader')
+      await this.#context.checkBootloader(reading.bootloader);
+    this.#checkedBootloader = true;
+    const { toRepeat } = this.#writer;
+    if (reading.locked) this.#modes.arrive(await this.#context.unlock(reading, SAYS_LOCKED));
+    else if (toRepeat) await this.#writer.write(toRepeat, reading);
+    else return reading;
     return this.#inFastboot();
   }
 
-  async #unlock(reading: BootloaderReading, why: string): Promise<void> {
-    const { phone, plan, order } = this.#context;
-    if (this.#triedUnlock)
-      throw new SlipwayError('locked-bootloader', why, { remedy: remedyFor('locked-bootloader', 'byHand') });
-    await unlock(phone, reading, { recipe: plan.recipe, order, why }, this.#job);
-    this.#triedUnlock = true;
-    this.#reading = undefined;
-  }
-
-  #modeFor(action: PhoneAction): InstallMode | undefined {
+  #placeFor(action: PhoneAction): Destination | undefined {
     if (needsFastboot(action)) return this.#fastbootMode;
+    if (action.verb === 'sideload') return 'sideload';
     return action.verb === 'shell' || action.verb === 'format-in-recovery' ? 'recovery' : modeAfter(action);
-  }
-
-  #bytesOf(action: PhoneAction): number {
-    return 'file' in action ? this.#context.files.firmware.file(action.file).size : 0;
-  }
-
-  #report(partition?: string, bytes = 0): void {
-    this.#job.report.flashing(partition, Math.min(this.#done + Math.round(bytes), this.#total), this.#total);
   }
 }

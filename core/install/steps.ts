@@ -1,25 +1,15 @@
 import { remedyFor } from '../errors.ts';
-import type { Action, Download, InstallMode, PhoneAction, Unpack } from './actions.ts';
+import { UBUNTU_TOUCH } from '../order/kinds.ts';
+import type { Action, InstallMode, PhoneAction } from './actions.ts';
 import { effectOf } from './effects.ts';
+import { type FirmwareList, listFirmware } from './firmware-list.ts';
 import { channelsNamed, holds, type Values } from './options.ts';
-import { baseName, inside } from './paths.ts';
-import { type Recipe, type RecipeStep, unsupported } from './recipe.ts';
+import { type Note, type Recipe, type RecipeStep, unsupported } from './recipe.ts';
 
 export interface Step {
   readonly actions: readonly PhoneAction[];
   readonly optional: boolean;
   readonly fallback: readonly PhoneAction[];
-}
-
-export type CheckedDownload = Download & { readonly checksum: string };
-
-/** The files of an install, and where each comes from. */
-export interface FirmwareList {
-  readonly codename: string;
-  readonly downloads: readonly CheckedDownload[];
-  readonly unpacks: readonly Unpack[];
-  /** What is sent to the phone. */
-  readonly used: readonly string[];
 }
 
 /** A recipe with its conditions settled, and with every file taken out to come first. */
@@ -30,6 +20,8 @@ export interface Steps {
   /** Between staging that image and the start of recovery that applies it. Nearly always none. */
   readonly after: readonly Step[];
   readonly verifyRecovery: boolean;
+  /** Another system's steps end with a restart into it. `notes` are what the recipe then tells a person. */
+  readonly start?: { readonly notes: readonly Note[] };
 }
 
 const MODES_ASKED = new Map<string, InstallMode>([
@@ -52,7 +44,7 @@ export function actionsOf(steps: readonly Step[]): PhoneAction[] {
 
 export function needsFastboot(action: PhoneAction): boolean {
   if (action.verb === 'reboot') return action.by === 'fastboot';
-  return !['ask', 'shell', 'format-in-recovery'].includes(action.verb);
+  return !['ask', 'assert-property', 'shell', 'format-in-recovery', 'sideload'].includes(action.verb);
 }
 
 /** Throws where the recipe cannot be followed to its end with these options. */
@@ -69,6 +61,13 @@ export function settle(recipe: Recipe, values: Values): Steps {
   if (values.get('wipe') === false && all.some((action) => isOnPhone(action) && effectOf(action) === 'wipe'))
     throw unsupported(codename, "always deletes the owner's data, but the order is to keep it");
 
+  if (recipe.system !== UBUNTU_TOUCH) return settleOtherSystem(recipe, taken, all);
+  const lacking = all.find(({ verb }) => verb === 'start-system' || verb === 'sideload');
+  if (lacking) {
+    const name = lacking.verb === 'sideload' ? 'adb:sideload' : 'adb:reboot to system';
+    throw unsupported(codename, `needs ${name}, which Slipway has only for other systems`);
+  }
+
   const isImage = ({ verb }: Action): boolean => verb === 'system-image';
   const [image, another] = all.filter((action) => action.verb === 'system-image');
   const at = taken.findIndex(({ actions }) => actions.some(isImage));
@@ -81,15 +80,51 @@ export function settle(recipe: Recipe, values: Values): Steps {
   // The usual job ends with this reboot by itself.
   const onlyReboots = actionsOf(after).every((action) => modeAfter(action) === 'recovery');
   return {
-    firmware: firmwareOf(codename, all),
+    firmware: listFirmware(codename, all, false),
     before,
     after: onlyReboots ? [] : after,
     verifyRecovery: image.verifyRecovery,
   };
 }
 
+/** Such a recipe has no system image. What follows its last write starts the system. */
+function settleOtherSystem(recipe: Recipe, taken: readonly RecipeStep[], all: readonly Action[]): Steps {
+  const { codename, system, userActions } = recipe;
+  if (all.some(({ verb }) => verb === 'system-image'))
+    throw unsupported(
+      codename,
+      `needs systemimage:install for ${system}, which Slipway has only for ${UBUNTU_TOUCH}`,
+    );
+  if (!all.some((action) => 'file' in action)) throw unsupported(codename, `writes no image of ${system}`);
+  const isWork = (action: Action): boolean =>
+    action.verb === 'start-system' || (isOnPhone(action) && action.verb !== 'ask');
+  const last = taken.flatMap(({ actions }) => actions).findLast(isWork);
+  const starts = last?.verb === 'start-system' || (last?.verb === 'reboot' && last.into === undefined);
+  if (all.filter(({ verb }) => verb === 'start-system').length > Number(last?.verb === 'start-system'))
+    throw unsupported(codename, `starts ${system} before its last step`);
+
+  const firmware = listFirmware(codename, all, true);
+  const at = taken.findLastIndex(({ actions }) => actions.some(isWork));
+  const step = taken[at];
+  if (!starts || !step) return { firmware, before: stepsOf(taken), after: [], verifyRecovery: false };
+  const cut = step.actions.findLastIndex(isWork);
+  const closing = [...step.actions.slice(cut + 1), ...taken.slice(at + 1).flatMap(({ actions }) => actions)];
+  return {
+    firmware,
+    before: stepsOf([
+      ...taken.slice(0, at),
+      { ...step, actions: step.actions.slice(0, cut), fallback: null },
+    ]),
+    after: [],
+    verifyRecovery: false,
+    start: {
+      notes: closing.flatMap((action) => (action.verb === 'ask' && userActions.get(action.name)) || []),
+    },
+  };
+}
+
 function isOnPhone(action: Action): action is PhoneAction {
-  return !['download', 'unpack', 'system-image', 'unknown'].includes(action.verb);
+  return !['download', 'unpack', 'move', 'start-system', 'system-image', 'unknown'].includes(action.verb);
 }
 
 function stepsOf(steps: readonly RecipeStep[]): Step[] {
@@ -126,24 +161,4 @@ function requireFirmware(recipe: Recipe, values: Values): void {
     `has no firmware for ${values.get('channel')}, only for ${channels.join(', ')}`,
     remedyFor('unsupported-recipe', 'otherChannel'),
   );
-}
-
-function firmwareOf(codename: string, actions: readonly Action[]): FirmwareList {
-  const downloads = new Map<string, CheckedDownload>();
-  for (const download of actions.filter((action) => action.verb === 'download')) {
-    const { path, checksum } = download;
-    if (!checksum) throw unsupported(codename, `gives no SHA-256 checksum for ${baseName(path)}`);
-    if ((downloads.get(path)?.checksum ?? checksum) !== checksum)
-      throw unsupported(codename, `gives two files the name ${path}`);
-    if (!downloads.has(path)) downloads.set(path, { ...download, checksum });
-  }
-  const unpacks = actions.filter((action) => action.verb === 'unpack');
-  const used = [...new Set(actions.flatMap((action) => ('file' in action ? action.file : [])))];
-  const requireFile = (path: string, from: readonly Unpack[]): void => {
-    if (!downloads.has(path) && !from.some(({ folder }) => inside(folder, path)))
-      throw unsupported(codename, `uses ${path}, and does not provide it`);
-  };
-  unpacks.forEach(({ archive }, at) => requireFile(archive, unpacks.slice(0, at)));
-  for (const path of used) requireFile(path, unpacks);
-  return { codename, downloads: [...downloads.values()], unpacks, used };
 }

@@ -5,6 +5,7 @@ import type { Phone } from '../phone/phone.ts';
 import type { Message } from '../text/message.ts';
 import type { JobContext } from './context.ts';
 import { ALLOW_COMPUTER, OTHER_PHONE, PLUG_IN, UNLOCK_SCREEN } from './prompts.ts';
+import { SamePhoneQuestion } from './which-phone.ts';
 
 const MAX_STALLS = 2;
 const MAX_REPLUGS = 20;
@@ -45,7 +46,10 @@ export async function withReconnect<T>(phone: Phone, job: JobContext, work: () =
 }
 
 /** Waits until the phone answers again. Throws where it stays away. */
-async function awaitReturn(phone: Phone, { order, timings, signal, report }: JobContext): Promise<void> {
+async function awaitReturn(phone: Phone, job: JobContext): Promise<void> {
+  const { order, timings, signal, report } = job;
+  // A bootloader with no serial of its own has nothing else to be known by.
+  using question = usesBootloader(order) ? new SamePhoneQuestion(phone, job) : undefined;
   for (const since = performance.now(); ; await sleep(timings.pollMs, signal)) {
     try {
       await (usesBootloader(order) ? phone.readAnyMode(signal) : phone.probe(signal));
@@ -56,7 +60,7 @@ async function awaitReturn(phone: Phone, { order, timings, signal, report }: Job
       if (waitedMs < timings.attachMs) continue;
       if (hasCode(error, 'screen-locked')) report.ask(UNLOCK_SCREEN);
       else if (hasCode(error, 'unauthorized')) report.ask(ALLOW_COMPUTER);
-      else report.ask(phone.replaced ? OTHER_PHONE : PLUG_IN);
+      else report.ask(question?.update() ?? (phone.replaced ? OTHER_PHONE : PLUG_IN));
     }
   }
 }

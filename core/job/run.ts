@@ -129,10 +129,13 @@ async function awaitPhone(job: Job, knowledge: Knowledge, services: Services): P
     signal,
     rebooting ? timings.reconnectMs : timings.attachMs,
   );
+  // Only now is fastboot asked, so that the error can say where a phone is that adb does not list.
+  if (!phone.attachment) await abortable(phones.watchBootloaders(), signal);
   // The job may have been made before adb had listed its phone.
   job.note(placeOf(stores, phone));
   await knowledge.recall();
   if (!there) throw phone.whyUnreachable();
+  phone.isOnRecordAsOther = (seen) => stores.phoneRecords.isOtherThan(job.record.phone, seen);
 }
 
 async function runOrRollBack(kind: JobKind<Order>, phone: Phone, job: JobContext): Promise<Result> {

@@ -3,6 +3,7 @@ import type { KnownView } from '../ledger/known/known.ts';
 import { readDevices } from '../monitor/devices.ts';
 import { openStation } from '../station/open.ts';
 import { pathSchema, wipes } from '../order/order.ts';
+import { listBuilds } from '../plan/builds.ts';
 import { validate } from '../text/validate.ts';
 import { records } from './history.ts';
 import { run } from './jobs.ts';
@@ -58,12 +59,17 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
     },
     line: (options, watch = {}) => armLine(station, options, watch),
     recipes: async () =>
-      (await station.listRecipes()).map(({ device, name, supported, reason }) => ({
+      (await station.listRecipes()).map(({ device, name, supported, reason, otherSystems }) => ({
         device,
         name,
         supported,
         reason,
+        otherSystems,
       })),
+    builds: async (channel, device) =>
+      (await listBuilds(await station.servers.repository(), channel, device)).map(
+        ({ version, name, fullSize }) => ({ version, name, fullSize }),
+      ),
     [Symbol.asyncDispose]: () => station[Symbol.asyncDispose](),
   };
 }

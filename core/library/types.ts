@@ -49,6 +49,8 @@ export interface Slipway extends Orders, AsyncDisposable {
   line(options: LineOptions, watch?: LineWatch): Promise<RunningLine>;
   /** The models that have an install recipe. */
   recipes(): Promise<Recipe[]>;
+  /** A channel's builds for one model, the newest first. */
+  builds(channel: string, device: string): Promise<Build[]>;
 }
 
 /** A fact is null where the phone does not tell it. */
@@ -93,6 +95,8 @@ export interface PathOptions {
   readonly upgrade?: boolean;
   /** Go no higher than this build. */
   readonly maximage?: number;
+  /** Exactly this build, even an older one. -1 is the one before the newest. */
+  readonly revision?: number;
 }
 
 export interface UpdateOptions extends PathOptions, WithFields {
@@ -115,6 +119,12 @@ export interface InstallOptions extends WithFields {
   /** Unlock a locked bootloader, which wipes the phone. */
   readonly unlock?: boolean;
   readonly unlockCode?: string;
+  /** Exactly this build. Default: the newest. */
+  readonly revision?: number;
+  /** Another system that the recipe offers, such as the maker's Android. */
+  readonly os?: string;
+  /** A person has read and accepts that system's terms. */
+  readonly acceptTerms?: boolean;
   /** Paths of the files that the recipe has a person download. */
   readonly files?: string[];
   readonly developerMode?: boolean;
@@ -126,6 +136,21 @@ export interface Recipe {
   readonly supported: boolean;
   /** Why not. */
   readonly reason: string | null;
+  /** The other systems of the recipe, which `os` can name. */
+  readonly otherSystems: readonly {
+    readonly name: string;
+    readonly supported: boolean;
+    readonly reason: string | null;
+  }[];
+}
+
+export interface Build {
+  /** The number that `revision` takes. */
+  readonly version: number;
+  /** The name that people know it by, such as OTA-12. */
+  readonly name: string | null;
+  /** The size of its full image in bytes. Null where it has only deltas. */
+  readonly fullSize: number | null;
 }
 
 export interface Plan {

@@ -160,6 +160,8 @@ function judgeAbsence(
   const prompt = ABSENCE_PROMPTS[place];
   const proven =
     seen.finished || (reachedEnd(expected, seen) && place !== 'adb-down' && !skippedFiles(seen.log));
+  if (place === 'bootloader' && proven)
+    return lastingMs > limits.settleMs ? fellBack(expected, seen) : wait();
   const mayStayAway = expected.adbAfter !== 'on' || place === 'unauthorized' || place === 'screen-locked';
   if (proven && mayStayAway) {
     if (lastingMs >= readBackMs(expected, seen, place, limits))
@@ -186,7 +188,22 @@ function judgeAbsence(
   return wait(!proven && lastingMs > limits.promptMs && prompts.LEFT_RECOVERY);
 }
 
+function fellBack(expected: Expectation, { log }: Seen): Verdict {
+  const error = new SlipwayError(
+    'does-not-start',
+    msg('Recovery finished, but the phone shows its bootloader, and does not start its system.'),
+    { remedy: remedyFor('does-not-start', 'inBootloader') },
+  );
+  return fail(error, effectsIn(log, expected));
+}
+
+const IN_BOOTLOADER: prompts.Attention = {
+  title: 'Start the phone in recovery',
+  instruction: 'The phone shows its bootloader. Choose Recovery with the volume keys, and press Power.',
+};
+
 const ABSENCE_PROMPTS: Partial<Record<Absent['place'], prompts.Attention>> = {
+  bootloader: IN_BOOTLOADER,
   unauthorized: prompts.ALLOW_COMPUTER,
   'screen-locked': prompts.UNLOCK_SCREEN,
   replaced: prompts.OTHER_PHONE,

@@ -14,7 +14,7 @@ export interface Present {
 
 export interface Absent {
   /** `adb-down` is an absence that says nothing about the phone. `replaced` is another phone in its place. */
-  readonly place: 'away' | 'adb-down' | 'replaced' | 'unauthorized' | 'screen-locked';
+  readonly place: 'away' | 'adb-down' | 'replaced' | 'bootloader' | 'unauthorized' | 'screen-locked';
 }
 
 /** One look at a phone that has been given its commands. */

@@ -37,6 +37,8 @@ export interface Review {
   readonly target?: Target;
   /** What the model's recipe asks a person to read first. */
   readonly notes?: readonly Note[];
+  /** The version of the Android that the phone runs, which those notes often speak of. */
+  readonly androidVersion?: string;
 }
 
 export interface Taken extends Candidate, Pick<Request, 'order' | 'selection' | 'claim'> {

@@ -26,9 +26,15 @@ export interface ProposalView {
 
 export function viewOfProposal(services: Services, { taken, skipped }: Proposal): ProposalView {
   const phones = taken.map((one): ProposedPhone => {
-    const { facts = factsOfCandidate(services, one), warnings = [], target, notes } = one.shown ?? {};
+    const {
+      facts = factsOfCandidate(services, one),
+      warnings = [],
+      target,
+      notes,
+      androidVersion,
+    } = one.shown ?? {};
     const [order, steps] = [withoutPassword(one.order), stepsOf(one.order).map(english)];
-    return { ...facts, order, steps, target, notes, ...wordedWarnings(warnings) };
+    return { ...facts, order, steps, target, notes, androidVersion, ...wordedWarnings(warnings) };
   });
   return {
     needsConsent: taken.some(({ order }) => needsConsent(order)),

@@ -148,7 +148,14 @@ async function planInstall(
     ...warningsOf(preview),
     ...warningsIn(checks),
     unlocks && msg('The bootloader is locked. Slipway unlocks it, which deletes all data.'),
-    !wipes(order) && msg('The data is kept where the recipe allows, but Ubuntu Touch may not start on it.'),
+    !wipes(order) &&
+      channel !== null &&
+      msg('The data is kept where the recipe allows, but Ubuntu Touch may not start on it.'),
   ];
-  return { warnings: warnings.flatMap((one) => one || []), notes, target: { channel, build, buildName } };
+  return {
+    warnings: warnings.flatMap((one) => one || []),
+    notes,
+    androidVersion: preview.androidVersion ?? undefined,
+    target: channel === null ? undefined : { channel, build, buildName },
+  };
 }

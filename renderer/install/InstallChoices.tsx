@@ -9,18 +9,22 @@ import { WebLink } from './RecipeNotes.tsx';
 
 interface Props {
   readonly order: InstallOrder;
-  readonly preview: InstallPreview;
+  /** Missing until the recipe has been read once. */
+  readonly preview: InstallPreview | undefined;
   readonly onChange: (part: Partial<InstallOrder>) => void;
+  /** The paths of the files that a person has downloaded, by the recipe's name for each. */
+  readonly paths: Readonly<Record<string, string>>;
+  readonly onPath: (name: string, path: string) => void;
 }
 
 /** What the recipe lets a person choose, and what it asks a person to bring. */
-export function InstallChoices({ order, preview, onChange }: Props): ReactNode {
-  const { options, unlock } = preview;
+export function InstallChoices({ order, preview, onChange, paths, onPath }: Props): ReactNode {
+  const { options = [], unlock } = preview ?? {};
   const wipe = order.wipe ?? true;
   const withoutWipe = { ...WITHOUT_WIPE, wipe: false, unlock: undefined, unlockCode: undefined };
   return (
     <>
-      {missingFiles(preview).map(({ name, url }, at) => (
+      {missingFiles(preview).map(({ name, url }) => (
         <div key={name} className="stack tight">
           <p>
             {t('Download {name} in your browser:', { name })} <WebLink url={url} />
@@ -29,20 +33,18 @@ export function InstallChoices({ order, preview, onChange }: Props): ReactNode {
             kind="file"
             label={t('The downloaded file')}
             hint={t('Choose it as you got it. Slipway checks it before it changes the phone.')}
-            value={order.files?.[at] ?? ''}
-            onChange={(path) =>
-              onChange({
-                files: missingFiles(preview).map((_, other) =>
-                  other === at ? path : (order.files?.[other] ?? ''),
-                ),
-              })
-            }
+            value={paths[name] ?? ''}
+            onChange={(path) => onPath(name, path)}
           />
         </div>
       ))}
       <Tick
         label={t("Wipe the phone's data")}
-        hint={t("Ubuntu Touch usually does not start on Android's data.")}
+        hint={
+          order.os
+            ? t("Android does not start on Ubuntu Touch's data.")
+            : t("Ubuntu Touch usually does not start on Android's data.")
+        }
         value={wipe}
         onChange={(on) => onChange(on ? { wipe: undefined } : withoutWipe)}
       />
@@ -83,8 +85,8 @@ export function InstallChoices({ order, preview, onChange }: Props): ReactNode {
   );
 }
 
-export function missingFiles({ firmware }: InstallPreview): InstallPreview['firmware'] {
-  return firmware.filter(({ byHand, size }) => byHand && size === null);
+export function missingFiles(preview: InstallPreview | undefined): InstallPreview['firmware'] {
+  return preview?.firmware.filter(({ byHand, size }) => byHand && size === null) ?? [];
 }
 
 interface OptionProps {

@@ -2,7 +2,10 @@ import { type ReactNode, useState } from 'react';
 import type { InstallPreview } from '../../core/install/preview.ts';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { type InstallOrder, wipes } from '../../core/order/order.ts';
+import { otherSystemOf, UBUNTU_TOUCH } from '../../core/order/kinds.ts';
+import { textOf } from '../../core/text/worded.ts';
 import { t, tn, translated } from '../i18n.ts';
+import { BuildField } from '../images/BuildField.tsx';
 import { Answer } from '../parts/Answer.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
@@ -15,6 +18,7 @@ import { useQuery } from '../station/query.ts';
 import { nameOf } from '../wording.ts';
 import { InstallChoices, missingFiles } from './InstallChoices.tsx';
 import { InstallReport } from './InstallReport.tsx';
+import { SystemField } from './SystemField.tsx';
 import { canInstall } from './status.ts';
 
 interface Props {
@@ -25,19 +29,29 @@ interface Props {
 
 /** Leads to a first install: the recipe's notes, the release, its options, and consent. */
 export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: Props): ReactNode {
-  const [order, setOrder] = useState(initial);
-  /** The model whose notes were read. */
+  const [order, setOrder] = useState<InstallOrder>({ ...initial, files: undefined });
+  /** The model and the system whose notes were read. */
   const [readFor, setReadFor] = useState<string>();
   const [withAlike, setWithAlike] = useState(false);
   /** The phones that the consent names. Any that come later are not among them. */
   const [asking, setAsking] = useState<readonly PhoneCard[]>();
   const change = (part: Partial<InstallOrder>): void => setOrder({ ...order, ...part });
-  // What is typed a letter at a time does not change the steps.
-  const asked = { ...order, files: undefined, unlockCode: order.unlockCode && '0' };
-  const query = useQuery('POST /install/plan', { serial: card.id, order: asked });
+  const [paths, setPaths] = useState<Readonly<Record<string, string>>>({});
+  /** The last plan that could be made. The choices stay on the screen while one of them cannot be followed. */
+  const [lastPlan, setLastPlan] = useState<InstallPreview>();
+  const files = missingFiles(lastPlan).flatMap(({ name }) => paths[name]?.trim() || []);
+  const whole = { ...order, files: files.length > 0 ? files : undefined };
+  // A code that is typed a letter at a time does not change the steps.
+  const query = useQuery('POST /install/plan', {
+    serial: card.id,
+    order: { ...whole, unlockCode: order.unlockCode && '0' },
+  });
   const preview = query.data;
+  if (preview && preview !== lastPlan) setLastPlan(preview);
+  const system = otherSystemOf(order) ?? UBUNTU_TOUCH;
+  const channel = order.channel ?? lastPlan?.channel ?? undefined;
   const channels = useQuery('GET /channels', {
-    device: preview?.device ?? order.device ?? card.model ?? undefined,
+    device: lastPlan?.device ?? order.device ?? card.model ?? undefined,
   });
   const needsModel = order.device !== undefined || query.problem?.code === 'unknown-device';
   const recipes = useQuery('GET /recipes', needsModel ? {} : undefined);
@@ -48,9 +62,9 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
   // A code is for one phone, and so is a person's word for an unknown name.
   const alike = order.unlockCode || order.device ? [] : others;
 
-  const hasRead = readFor !== undefined && readFor === preview?.device;
-  const lacking = preview && whatIsLacking(preview, order, hasRead);
-  const chosen = { ...order, channel: preview?.channel };
+  const hasRead = preview !== undefined && readFor === subjectOf(preview);
+  const lacking = preview && whatIsLacking(preview, files.length, hasRead);
+  const chosen = { ...whole, channel: preview?.channel ?? undefined };
   // It binds the phone from the start. The guide has its own plan, so the order matters only for the question.
   const proposal = useProposal(asking ? requestFor(asking, chosen) : requestFor([card], initial));
   const footer = (
@@ -70,7 +84,7 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
     <>
       <Dialog
         wide
-        title={t('Install Ubuntu Touch on {whom}', { whom: nameOf(card) })}
+        title={t('Install {system} on {whom}', { system, whom: nameOf(card) })}
         footer={footer}
         onClose={onClose}
       >
@@ -95,14 +109,37 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
                 />
               </SelectField>
             )}
-            {Boolean(channels.data?.length) && (
-              <ChannelPicker
-                channels={channels.data ?? []}
-                value={order.channel ?? preview?.channel}
-                onChange={(channel) => change({ channel })}
+            {lastPlan && (
+              <SystemField
+                systems={lastPlan.otherSystems}
+                value={otherSystemOf(order)}
+                onChange={(os) => setOrder({ kind: 'install', device: order.device, os })}
               />
             )}
-            {preview && <InstallChoices order={order} preview={preview} onChange={change} />}
+            {system === UBUNTU_TOUCH && Boolean(channels.data?.length) && (
+              <ChannelPicker
+                channels={channels.data ?? []}
+                value={channel}
+                onChange={(channel) => change({ channel, revision: undefined })}
+              />
+            )}
+            {system === UBUNTU_TOUCH && lastPlan && channel && (
+              <BuildField
+                channel={channel}
+                device={lastPlan.device}
+                value={order.revision}
+                onChange={(revision) => change({ revision })}
+              />
+            )}
+            {(lastPlan || order.wipe === false) && (
+              <InstallChoices
+                order={order}
+                preview={lastPlan}
+                onChange={change}
+                paths={paths}
+                onPath={(name, path) => setPaths({ ...paths, [name]: path })}
+              />
+            )}
             {preview && alike.length > 0 && (
               <Tick
                 label={tn(
@@ -122,7 +159,9 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
                 <InstallReport
                   preview={data}
                   hasRead={hasRead}
-                  onRead={(on) => setReadFor(on ? data.device : undefined)}
+                  onRead={(on) => setReadFor(on ? subjectOf(data) : undefined)}
+                  acceptsTerms={order.acceptTerms ?? false}
+                  onAccept={(acceptTerms) => change({ acceptTerms })}
                 />
               )}
             </Answer>
@@ -134,9 +173,10 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
           title={tn(asking.length, 'Erase {count} phone', 'Erase {count} phones')}
           lead={
             wipes(order)
-              ? t('These phones are erased. Ubuntu Touch replaces their system:')
+              ? t('These phones are erased. {system} replaces their system:', { system })
               : t(
-                  'Ubuntu Touch replaces the system of these phones. Their data may be lost, even with no wipe:',
+                  '{system} replaces the system of these phones. Their data may be lost, even with no wipe:',
+                  { system },
                 )
           }
           verb={t('Erase and install')}
@@ -150,14 +190,15 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
   );
 }
 
-function whatIsLacking(
-  preview: InstallPreview,
-  { files }: InstallOrder,
-  hasRead: boolean,
-): string | undefined {
+function subjectOf({ device, system }: InstallPreview): string {
+  return `${device} ${system}`;
+}
+
+function whatIsLacking(preview: InstallPreview, filesGiven: number, hasRead: boolean): string | undefined {
   const problem = preview.checks.find((check) => check.problem)?.problem;
+  if (problem?.code === 'usage') return translated(textOf(problem, 'message'));
   if (problem) return t('The install cannot start. {reason}', { reason: translated(problem.title) });
-  if (missingFiles(preview).some((_, at) => !files?.[at])) return t('Choose the file that you downloaded.');
+  if (missingFiles(preview).length > filesGiven) return t('Choose the file that you downloaded.');
   return preview.notes.length > 0 && !hasRead
     ? t('Read the notes first, and tick the box below them.')
     : undefined;

@@ -100,7 +100,7 @@ test('an image to download by hand is asked for with its link, checked, and foun
   expect(await install(phone, { files: [join(folder, 'wrong')] })).toMatchObject(
     untouched('checksum-mismatch'),
   );
-  expect(await install(phone, { files: [folder] })).toMatchObject(untouched('host-storage'));
+  expect(await install(phone, { files: [folder] })).toMatchObject(untouched('usage'));
   expect(await install(phone, { files: [join(folder, 'got (1).zip')] })).toMatchObject(INSTALLED);
   expect(await install(add())).toMatchObject(INSTALLED);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { areTwoLinks, isPlaceholder, recognise } from '../../../core/phone/identity.ts';
 
-const OWN = { mode: 'booted', serial: 'A', ownSerial: true, port: '1-1', product: 'mako', machineId: 'm' };
+const OWN = { mode: 'booted', serial: 'A1', ownSerial: true, port: '1-1', product: 'mako', machineId: 'm' };
 const SHARED = { ...OWN, serial: '0123456789ABCDEF', ownSerial: false };
 const inRecovery = (phone, more = {}) => ({ ...phone, mode: 'recovery', machineId: undefined, ...more });
 
@@ -73,7 +73,7 @@ test.each([
   [
     "another, but the first one's serialno",
     OWN,
-    inBootloader(OWN, { serial: 'B', hardwareSerial: 'A' }),
+    inBootloader(OWN, { serial: 'B', hardwareSerial: 'A1' }),
     {},
     'same',
   ],
