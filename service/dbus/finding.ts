@@ -1,4 +1,5 @@
 import { abortable } from '../../core/async/wait.ts';
+import type { KnownView } from '../../core/ledger/known/known.ts';
 import type { ImageFile } from '../../core/repository/image-index.ts';
 import type { Plan } from '../../core/plan/resolver/resolve.ts';
 import { type Hindrance, hindranceToDownload } from '../../core/monitor/auto-download.ts';
@@ -79,6 +80,11 @@ export function informationOf(
     target_version_detail: target.versionDetail,
     last_check_date: lastCheck,
   };
+}
+
+/** What the station knows of the phone, as more keys of `Information`. */
+export function informationOfKnown({ system, data, wipeIsSet, unfinished }: KnownView): Partial<Information> {
+  return { system, data, wipe_is_set: String(wipeIsSet), unfinished_job: unfinished?.order.kind ?? '' };
 }
 
 function filesOf({ images }: Plan): ImageFile[] {

@@ -3,7 +3,15 @@ import type { PathChoice, ResetOrder } from '../../core/order/order.ts';
 import type { Phone } from '../../core/phone/phone.ts';
 import type { Station } from '../../core/station/station.ts';
 import { utcSeconds } from '../system-image/reading.ts';
-import { asDownloaded, type Finding, findUpdate, HINDRANCES, informationOf, installedOn } from './finding.ts';
+import {
+  asDownloaded,
+  type Finding,
+  findUpdate,
+  HINDRANCES,
+  informationOf,
+  informationOfKnown,
+  installedOn,
+} from './finding.ts';
 import type { Downloaded, Notes } from './notes.ts';
 import { PhoneView } from './phone-view.ts';
 import { type Information, PAUSED, reasonOf, type Send, type Updater } from './protocol.ts';
@@ -104,7 +112,9 @@ export class PhoneUpdater implements Updater {
   }
 
   async information(): Promise<Information> {
-    return informationOf(await this.#phone.read(), this.#finding, this.#notes.now.lastCheck);
+    const information = informationOf(await this.#phone.read(), this.#finding, this.#notes.now.lastCheck);
+    const known = this.phone && this.#station.stores.phoneRecords.viewOf(this.phone);
+    return { ...information, ...(known && informationOfKnown(known)) };
   }
 
   async channels(): Promise<string[]> {

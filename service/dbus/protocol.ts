@@ -62,7 +62,8 @@ export type Information = Readonly<
     | 'version_detail'
     | 'last_check_date',
     string
-  > & { target_version_detail?: string }
+  > &
+    Partial<Record<'target_version_detail' | 'system' | 'data' | 'wipe_is_set' | 'unfinished_job', string>>
 >;
 
 /** What one object on the bus does. A method that gives nothing answers with signals. */

@@ -3,7 +3,7 @@ import { SlipwayError } from '../../core/errors.ts';
 import type { Services } from '../../core/job/context.ts';
 import { lastJob } from '../../core/ledger/ledger.ts';
 import type { PathChoice } from '../../core/order/order.ts';
-import { knownOf } from '../../core/ota/note-reading.ts';
+import { knownOf, noteReading } from '../../core/ota/note-reading.ts';
 import { Phone } from '../../core/phone/phone.ts';
 import type { PhoneInfo } from '../../core/phone/session.ts';
 import type { PhoneTracker } from '../../core/phone/tracker.ts';
@@ -63,6 +63,7 @@ export async function readPhone(
   const phone = typeof named === 'string' ? new Phone(phones, named) : named;
   await phone.waitFor(undefined, signal, timings.attachMs);
   const info = await phone.read(signal);
+  await noteReading(stores, phone, info);
   const { installed } = info;
   const known = knownOf(stores.phoneRecords, phone, info);
   const last = await lastJob(stores.ledger.own.history, {

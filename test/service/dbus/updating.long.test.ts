@@ -65,6 +65,10 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('an update over the bus', () => {
       version_detail: 'version=1',
       target_version_detail: '',
       last_check_date: '',
+      system: 'old',
+      data: 'kept',
+      wipe_is_set: 'false',
+      unfinished_job: '',
     };
     expect(await information()).toEqual(before);
     await call('CheckForUpdate');
