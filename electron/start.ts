@@ -8,10 +8,12 @@ import { withEnvironment } from '../core/config/options.ts';
 import { findHome } from '../core/store/home.ts';
 import { type Launch, LAUNCH_VARIABLE, WINDOW_IS_OPEN } from '../service/desktop/launch.ts';
 import { serveStation } from '../service/http/server.ts';
-import { askBeforeQuitting, showWork } from './manners.ts';
+import { followLanguage } from './language.ts';
 import { menuFor } from './menu.ts';
 import { searchPath } from './platform.ts';
 import { blockSleep } from './power.ts';
+import { askBeforeQuitting } from './quit.ts';
+import { showWork } from './show-work.ts';
 import { runInstallerStep } from './squirrel.ts';
 import { createWindow, raise } from './window.ts';
 
@@ -53,9 +55,10 @@ async function run({ options, practice }: Launch): Promise<void> {
   Menu.setApplicationMenu(Menu.buildFromTemplate(menuFor(process.platform, app.isPackaged)));
   const window = createWindow(served.url);
   app.on('second-instance', () => raise(window));
-  showWork(window, served);
+  const say = followLanguage(window.webContents);
+  showWork(window, served, say);
   blockSleep(window, served);
-  askBeforeQuitting(window, served);
+  askBeforeQuitting(window, served, say);
   await window.loadURL(served.url);
   opening.move();
 }

@@ -16,8 +16,14 @@ export function createWindow(url: string): BrowserWindow {
     // Electron keeps the size and place under this name, and fits them to the displays that there are.
     name: 'bench',
     windowStatePersistence: true,
-    // The spell checker would fetch dictionaries from the internet.
-    webPreferences: { sandbox: true, contextIsolation: true, nodeIntegration: false, spellcheck: false },
+    webPreferences: {
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+      preload: join(app.getAppPath(), 'dist', 'preload.cjs'),
+      // The spell checker would fetch dictionaries from the internet.
+      spellcheck: false,
+    },
   });
   confine(window.webContents, url);
   reloadAfterCrash(window.webContents, url);

@@ -1,12 +1,12 @@
-import type { Stage } from '../core/ledger/record.ts';
-import { type Evidence, isUnconfirmed } from '../core/ledger/unconfirmed.ts';
 import type { Progress } from '../core/job/progress.ts';
-import { plural } from '../core/text/units.ts';
+import type { JobRecord, Stage } from '../core/ledger/record.ts';
+import { list, type Message, msg, msgn, verbatim } from '../core/text/message.ts';
+import { presentResult } from '../core/words/result.ts';
 
 /** The part of a job that the desktop shows. */
 export interface Work {
   readonly isRunning: boolean;
-  readonly record: Evidence;
+  readonly record: JobRecord;
   readonly progress: { readonly running: readonly Progress[] };
 }
 
@@ -37,30 +37,16 @@ function fractionOf({ progress }: Work): number {
   return Math.max(0, ...fractions);
 }
 
-export function noticeOf(batch: readonly Work[]): { title: string; body: string } {
-  const groups = Map.groupBy(batch, ({ record }) =>
-    isUnconfirmed(record) ? `${record.outcome} but not confirmed` : record.outcome,
+export function noticeOf(batch: readonly Work[]): { title: Message; body: Message } {
+  const results = batch.map(({ record }) => presentResult(record));
+  const failed = results.filter(({ look }) => look === 'failed').length;
+  const counts = [...Map.groupBy(results, ({ word }) => word.key).values()].flatMap(([first, ...others]) =>
+    first ? [msg('{word}: {count}', { word: first.word, count: 1 + others.length })] : [],
   );
-  const failed = groups.get('failed')?.length;
   return {
-    title: failed ? `${plural(failed, 'phone')} failed` : `${plural(batch.length, 'phone')} finished`,
-    body: `${[...groups].map(([outcome, { length }]) => `${length} ${outcome}`).join(', ')}.`,
+    title: failed
+      ? msgn(failed, '{count} phone failed', '{count} phones failed')
+      : msgn(batch.length, '{count} phone finished', '{count} phones finished'),
+    body: verbatim(list(counts)),
   };
-}
-
-/** Undefined where quitting would interrupt nothing. */
-export function quitWarning(
-  running: number,
-  lineIsArmed: boolean,
-): { message: string; detail: string } | undefined {
-  if (running > 0) {
-    return {
-      message: `Slipway is working on ${plural(running, 'phone')}.`,
-      detail:
-        'A phone that has not restarted yet is left as it was. A phone that is installing will continue, but its result is not recorded.',
-    };
-  }
-  return lineIsArmed
-    ? { message: 'The line is running.', detail: 'Phones that are plugged in later will not be done.' }
-    : undefined;
 }

@@ -35,6 +35,15 @@ const { metafile } = await build({
   logLevel: 'warning',
 });
 
+// A sandboxed preload cannot be an ES module.
+await build({
+  entryPoints: ['electron/preload.ts'],
+  outfile: 'dist/preload.cjs',
+  bundle: true,
+  format: 'cjs',
+  external: ['electron'],
+});
+
 const rendererFiles = [await buildRenderer()]
   .flat()
   .flatMap((built) => ('output' in built ? built.output : []))

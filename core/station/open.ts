@@ -12,6 +12,6 @@ export function openStation(options: StationOptions = {}): Station {
   const { home, ledger, server, recipes, adb } = withEnvironment(options);
   const fastboot = new FastbootTransport(process.env.SLIPWAY_FASTBOOT?.trim() || undefined);
   const phones = new PhoneTracker(new AdbTransport(adb.map(parseAdbAddress)), fastboot);
-  const inhibit: Inhibit = async (need) => (await import('../host/inhibit.ts')).inhibit(need);
+  const inhibit: Inhibit = async (...request) => (await import('../host/inhibit.ts')).inhibit(...request);
   return new Station({ inhibit, stores: new Stores(home, ledger), phones, server, recipes });
 }

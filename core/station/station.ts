@@ -75,7 +75,12 @@ export class Station implements MonitorServices, AsyncDisposable {
     });
     this.runner = new JobRunner(this, STEPS);
     this.awake = this.#parts.use(new Awake(inhibit));
-    this.runner.started.on(({ ended }) => this.#stayUpFor(ended));
+    this.awake.refused.on((warning) => this.jobs.forEach(({ progress }) => progress.warn(warning)));
+    this.runner.started.on(({ ended, progress }) => {
+      this.#stayUpFor(ended);
+      // Once the job's other listeners are in place.
+      queueMicrotask(() => this.awake.refusals.forEach((warning) => progress.warn(warning)));
+    });
     if (stores.ledger.floor) stores.ledger.floor.phones = () => phonesForFloor(this);
     this.#parts.use(stores);
     for (const part of [phones, this.servers, this.recipes, this.cache])

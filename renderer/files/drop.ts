@@ -3,8 +3,9 @@ import { t } from '../i18n.ts';
 import { call, problemOf } from '../station/api.ts';
 import type { PathKind } from './PickerDialog.tsx';
 
-/** A page is never told a dropped file's path, so the station finds it by what the page is told. */
+/** A browser does not tell a dropped file's path. There, the station searches for it by what the page is told. */
 async function pathsOf(file: File, isFolder: boolean): Promise<string[]> {
+  if (window.pathOfDroppedFile) return [window.pathOfDroppedFile(file)];
   const { name, size, lastModified } = file;
   return call('POST /paths/find', { name, modified: lastModified, size: isFolder ? undefined : size });
 }

@@ -1,17 +1,20 @@
 import { describe, expect, test } from 'vitest';
+import { problemOf, SlipwayError } from '../../core/errors.ts';
+import { english } from '../../core/text/message.ts';
 import { menuFor } from '../../electron/menu.ts';
 import { searchPath } from '../../electron/platform.ts';
 import { mayNavigate } from '../../electron/policy.ts';
-import { noticeOf, progressOf, quitWarning } from '../../electron/workload.ts';
+import { quitWarning } from '../../electron/quit-warning.ts';
+import { noticeOf, progressOf } from '../../electron/workload.ts';
 
 const at = (...running) => ({
   isRunning: true,
   record: { outcome: null, confirmed: false },
   progress: { running },
 });
-const ended = (outcome, confirmed = true) => ({
+const ended = (outcome, confirmed = true, more = {}) => ({
   isRunning: false,
-  record: { outcome, confirmed },
+  record: { outcome, confirmed, order: { kind: 'update' }, ...more },
   progress: { running: [] },
 });
 
@@ -36,23 +39,54 @@ describe('taskbar progress', () => {
   });
 });
 
-test('a notification leads with failures, and tells unconfirmed from confirmed', () => {
-  expect(noticeOf([ended('updated')])).toEqual({ title: '1 phone finished', body: '1 updated.' });
-  expect(noticeOf([ended('updated'), ended('updated', false), ended('failed', false)])).toEqual({
-    title: '1 phone failed',
-    body: '1 updated, 1 updated but not confirmed, 1 failed.',
+function notice(...batch) {
+  const { title, body } = noticeOf(batch);
+  return [english(title), english(body)];
+}
+
+test('a notification leads with failures, and tells them from what is cancelled or not confirmed', () => {
+  const failed = (code) => ended('failed', false, { error: problemOf(new SlipwayError(code, 'No.')) });
+  expect(notice(ended('updated'), failed('cancelled'))).toEqual([
+    '2 phones finished',
+    'Updated: 1, Cancelled: 1',
+  ]);
+  expect(notice(ended('updated'), ended('updated', false), failed('network'), ended('updated'))).toEqual([
+    '1 phone failed',
+    'Updated: 2, Not confirmed: 1, Failed: 1',
+  ]);
+});
+
+describe('the question before quitting', () => {
+  const job = (serial, more) => ({
+    record: { serial, system: 'old', data: 'kept', stageSeconds: { checking: 1 }, ...more },
   });
-});
+  const details = (...jobs) => quitWarning(jobs, false).details.map(english);
 
-test('a notification counts a finished wipe as a pass, though the phone cannot be read back', () => {
-  const wiped = { ...ended('updated'), record: { outcome: 'updated', confirmed: false, data: 'wiped' } };
-  expect(noticeOf([wiped]).body).toBe('1 updated.');
-});
+  test('is asked only in mid-job and with the line armed', () => {
+    expect(quitWarning([], false)).toBeUndefined();
+    expect(english(quitWarning([], true).message)).toBe('The line is running.');
+    expect(english(quitWarning([job('A'), job('B')], true).message)).toBe('Slipway is working on 2 phones.');
+  });
 
-test('quitting is questioned in mid-job and with the line armed', () => {
-  expect(quitWarning(0, false)).toBeUndefined();
-  expect(quitWarning(0, true).message).toBe('The line is running.');
-  expect(quitWarning(2, true).message).toBe('Slipway is working on 2 phones.');
+  test.each([
+    [{ stageSeconds: { flashing: 0 } }],
+    [{ system: 'unknown' }],
+    [{ data: 'unknown' }],
+    [{ data: 'wiped' }],
+  ])('says that a phone with %j may not start', (more) => {
+    expect(details(job('A', more))).toEqual([expect.stringMatching(/: A\. .*may not start/)]);
+  });
+
+  test('names the phones of each kind, the worst first', () => {
+    const installing = Array.from({ length: 8 }, (_, at) =>
+      job(`B${at}`, { system: 'unknown', awaited: 'updated' }),
+    );
+    expect(details(job('A'), ...installing, job('C', { system: 'unknown' }))).toEqual([
+      expect.stringContaining('being changed: C.'),
+      expect.stringContaining('by themselves: B0, B1, B2, B3, B4, B5 and 2 more.'),
+      expect.stringContaining('their data: A.'),
+    ]);
+  });
 });
 
 test.each([

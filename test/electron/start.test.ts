@@ -1,5 +1,7 @@
 // The shell's wiring, on a real station, with a stand-in for Electron. smoke.test.ts runs the real one.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { systemProxyFor } from '../../core/repository/proxy.ts';
 import { start } from '../../electron/start.ts';
@@ -16,7 +18,7 @@ const SOON = { timeout: 30_000 };
 async function launch({ practice = { phones: 2 } as unknown, adb = [], hasLock = true } = {}) {
   Object.assign(seen, { windows: [], notifications: [], questions: [], exit: undefined, hasLock });
   app.removeAllListeners();
-  powerMonitor.removeAllListeners();
+  powerMonitor.restart();
   seen.blockers.clear();
   vi.mocked(serveStation).mockClear();
   const home = scratch();
@@ -43,6 +45,28 @@ test('opens the station in a window that is confined to it', async () => {
   expect(seen.opened).toEqual([links[0]]);
   expect(contents.session.check(contents, 'usb')).toBe(false);
   expect(await new Promise((answer) => contents.session.request(contents, 'media', answer))).toBe(false);
+});
+
+test("the preload gives the page a dropped file's path, and nothing else", async () => {
+  const { window } = await launch();
+  const page = {};
+  // A sandboxed preload is a plain script, whose `require` has little more than this.
+  const electron = {
+    contextBridge: { exposeInMainWorld: (name, value) => (page[name] = value) },
+    webUtils: { getPathForFile: ({ name }) => `/media/${name}` },
+  };
+  const script = readFileSync(window.options.webPreferences.preload, 'utf8');
+  runInNewContext(script, { require: (name) => ({ electron })[name] });
+  expect(Object.keys(page)).toEqual(['pathOfDroppedFile']);
+  expect(page.pathOfDroppedFile(new File([], 'boot.img'))).toBe('/media/boot.img');
+});
+
+test("notifies in the page's language", async () => {
+  const { window, served, updateAll } = await launch({ practice: { phones: 1 } });
+  window.webContents.language = 'de';
+  await window.loadURL(served.url);
+  await updateAll()[0].ended;
+  expect(seen.notifications).toMatchObject([{ body: expect.stringContaining('Aktualisiert') }]);
 });
 
 test('loads a crashed page again, and comes forward for a second start', async () => {
@@ -79,7 +103,11 @@ test('shows progress, stays awake, notifies once, and then quits unasked', async
   expect(window.progress.filter((value) => value > 0 && value < 1).length).toBeGreaterThan(3);
   expect(window.progress.at(-1)).toBe(-1);
   expect(seen.blockers.size).toBe(0);
-  expect(seen.notifications).toEqual([{ title: 'Practice: 2 phones finished', body: '2 updated.' }]);
+  expect(seen.notifications).toEqual([{ title: 'Practice: 2 phones finished', body: 'Updated: 2' }]);
+  expect(window.titles.slice(-2)).toEqual([expect.stringMatching(/^\d\d% · Slipway$/), 'Slipway']);
+  expect(window.flashes).toBe(true);
+  window.emit('focus');
+  expect(window.flashes).toBe(false);
 
   app.quit();
   await expect.poll(() => seen.exit, SOON).toBe(0);
@@ -93,7 +121,9 @@ test('asks before quitting in mid-job, and ends the jobs first', async () => {
 
   expect(goesThrough(window, 'close')).toBe(false);
   app.quit();
-  expect(seen.questions).toMatchObject([{ message: 'Slipway is working on 2 phones.' }]);
+  expect(seen.questions).toMatchObject([
+    { message: 'Slipway is working on 2 phones.', detail: expect.stringContaining('keep their system') },
+  ]);
   seen.questions[0].answer('Keep working');
   await new Promise(setImmediate);
   expect([seen.exit, ...jobs.map(({ isRunning }) => isRunning)]).toEqual([undefined, true, true]);
@@ -106,7 +136,7 @@ test('asks before quitting in mid-job, and ends the jobs first', async () => {
 
 test.each([
   ['Windows', (window) => goesThrough(window, 'query-session-end')],
-  ['Linux and macOS', () => goesThrough(powerMonitor, 'shutdown')],
+  ['Linux and macOS', () => !powerMonitor.delaysShutdown || goesThrough(powerMonitor, 'shutdown')],
 ])('holds a shutdown of %s until the jobs have ended, and asks nothing', async (_system, shutDown) => {
   const { window, updateAll } = await launch();
   const jobs = updateAll();

@@ -12,18 +12,26 @@ import { lacks } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 import { eventually, gate, stockedBench } from '../support/story.ts';
 
-function standIn(name) {
+/** `refused` is a pattern of words, for which it fails as systemd-inhibit does where polkit says no. */
+function standIn(name, refused = 'none', complaint = 'Failed to inhibit: Access denied') {
   const folder = scratch();
   const log = join(folder, 'log');
-  writeFiles(folder, { [name]: `#!/bin/sh\necho "$*" >>'${log}'; cat; echo ended >>'${log}'\n` });
+  const script = [
+    '#!/bin/sh',
+    `case "$*" in ${refused}) echo '${complaint}' >&2; exit 1;; esac`,
+    `echo "$*" >>'${log}'; cat; echo ended >>'${log}'`,
+  ];
+  writeFiles(folder, { [name]: script.join('\n') });
   chmodSync(join(folder, name), 0o755);
-  const lines = () => (existsSync(log) ? readFileSync(log, 'utf8').trim().split('\n') : []);
+  const lines = () => (existsSync(log) ? readFileSync(log, 'utf8').trim().split('\n').sort() : []);
   return {
     PATH: `${folder}${delimiter}${process.env.PATH}`,
     notes: (...texts) =>
       eventually(() => expect(lines()).toEqual(texts.map((text) => expect.stringContaining(text)))),
   };
 }
+
+const LOCKS = ['--what=handle-lid-switch ', '--what=sleep '];
 
 test('asks once for any number of jobs, and not between two of them', async () => {
   vi.useFakeTimers();
@@ -53,7 +61,7 @@ describe.runIf(process.platform === 'linux')('the system', () => {
     vi.stubEnv('PATH', PATH);
     onTestFinished(() => void vi.unstubAllEnvs());
     {
-      using _held = await inhibit(need, platform);
+      using _held = await inhibit(need, () => {}, platform);
       await notes(words);
     }
     await notes(words, 'ended');
@@ -67,11 +75,40 @@ describe.runIf(process.platform === 'linux')('the system', () => {
     bench.server.fault = ({ path }) =>
       path === bench.rootfs.path && { silentAfter: 1, resume: download.pass() };
     const run = bench.start(['update', '--all', '-b', '0'], { PATH });
-    await notes('--what=sleep ');
+    await notes(...LOCKS);
     run.child.kill('SIGKILL');
-    await notes('--what=sleep ', 'ended');
+    await notes(...LOCKS, 'ended', 'ended');
     download.open();
   });
+
+  test('says which lock logind has refused, and keeps the other', async () => {
+    const { PATH, notes } = standIn('systemd-inhibit', '*lid*');
+    vi.stubEnv('PATH', PATH);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const warnings = [];
+    using _held = await inhibit('system', ({ key }) => warnings.push(key));
+    await notes('--what=sleep ');
+    await eventually(() => expect(warnings).toEqual([expect.stringContaining('Closing the lid')]));
+  });
+
+  test.skipIf(lacks(...BENCH_PROGRAMS))(
+    'that refuses every lock, as over SSH, is named by the job',
+    async () => {
+      await using bench = await stockedBench();
+      await bench.addPhone();
+      const complaint = 'Failed to inhibit: Interactive authentication required.';
+      const { PATH } = standIn('systemd-inhibit', '*', complaint);
+      const download = gate();
+      bench.server.fault = ({ path }) =>
+        path === bench.rootfs.path && { silentAfter: 1, resume: download.pass() };
+      const run = bench.start(['update', '--all', '-b', '0', '-g'], { PATH });
+      await run.until(
+        ({ type, message }) => type === 'warning' && message.includes('Turn off automatic sleep'),
+      );
+      download.open();
+      expect(await run.done).toMatchObject({ status: 0 });
+    },
+  );
 
   test.skipIf(lacks(...BENCH_PROGRAMS, ...BUS_PROGRAMS))(
     'keeps its screen on while a line is armed',
@@ -92,11 +129,12 @@ describe.runIf(process.platform === 'linux')('the system', () => {
 
       const { PATH, notes } = standIn('systemd-inhibit');
       const run = bench.start(['line', '-c', 'stable', '--yes'], { PATH, DBUS_SESSION_BUS_ADDRESS });
-      await notes('--what=sleep:idle');
+      const locks = [LOCKS[0], '--what=idle ', LOCKS[1]];
+      await notes(...locks);
       await eventually(() => expect(Inhibit.mock.calls[0]?.[0]).toBe('Slipway'));
       run.child.kill('SIGINT');
       await run.done;
-      await notes('--what=sleep:idle', 'ended');
+      await notes(...locks, 'ended', 'ended', 'ended');
     },
   );
 });

@@ -73,6 +73,20 @@ describe.skipIf(lacks('chromium'))('input', () => {
     await page.getByRole('heading', { name: 'No job matches' }).waitFor();
   });
 
+  it("takes a dropped file's path from Electron, and does not search the disk", async () => {
+    const { page } = await practiceWindow([]);
+    const file = join(scratch(), 'boot.img');
+    writeFileSync(file, '');
+    const requests = [];
+    page.on('request', (request) => requests.push(request.url()));
+    // What the preload exposes. The path is one that no search could find.
+    await page.evaluate('window.pathOfDroppedFile = ({ name }) => `/nowhere/${name}`; undefined');
+    await goTo(page, 'Side-load');
+    await drop(page, page.getByRole('heading', { level: 1 }), file);
+    await expect.poll(() => field(page, 'Folder or file').inputValue(), SOON).toBe('/nowhere/boot.img');
+    expect(requests.filter((url) => url.includes('/paths/find'))).toEqual([]);
+  });
+
   it('takes a folder or a file that is picked or dropped', async () => {
     const { page, station } = await practiceWindow([]);
     const [folder, path] = [scratch(), field(page, 'Folder or file')];

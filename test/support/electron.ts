@@ -1,12 +1,13 @@
 // Stands in for the `electron` module where its binary cannot run. It records what the shell asks of it.
 import { EventEmitter } from 'node:events';
+import { runInNewContext } from 'node:vm';
 
 export const seen = {
   opened: [],
   paths: {} as Record<string, string>,
   windows: [] as BrowserWindow[],
   notifications: [] as { title: string; body: string }[],
-  questions: [] as { message: string; answer: (button: string) => void }[],
+  questions: [] as { message: string; detail: string; answer: (button: string) => void }[],
   errors: [] as string[],
   blockers: new Map<number, string>(),
   exit: undefined as number | undefined,
@@ -48,6 +49,11 @@ class WebContents extends EventEmitter {
     setPermissionRequestHandler: (handler) => (this.session.request = handler),
   };
 
+  language = 'en';
+  getTitle = () => 'Slipway';
+  executeJavaScript = async (code: string) =>
+    runInNewContext(code, { document: { documentElement: { lang: this.language } } });
+
   setWindowOpenHandler(handler) {
     this.openWindow = handler;
   }
@@ -64,7 +70,9 @@ export class BrowserWindow extends EventEmitter {
   webContents = new WebContents();
   options;
   progress: number[] = [];
+  titles: string[] = [];
   minimized = false;
+  flashes = false;
 
   constructor(options) {
     super();
@@ -74,6 +82,9 @@ export class BrowserWindow extends EventEmitter {
 
   loadURL = (url: string) => this.webContents.loadURL(url);
   setProgressBar = (value: number) => this.progress.push(value);
+  setTitle = (title: string) => this.titles.push(title);
+  isFocused = () => false;
+  flashFrame = (flashes: boolean) => (this.flashes = flashes);
   isMinimized = () => this.minimized;
   restore = () => (this.minimized = false);
   show() {}
@@ -95,9 +106,13 @@ export const Menu = { buildFromTemplate: (template) => template, setApplicationM
 
 export const dialog = {
   showErrorBox: (_title: string, text: string) => seen.errors.push(text),
-  showMessageBox: (_window, { message, buttons }) =>
+  showMessageBox: (_window, { message, detail, buttons }) =>
     new Promise((resolve) =>
-      seen.questions.push({ message, answer: (button) => resolve({ response: buttons.indexOf(button) }) }),
+      seen.questions.push({
+        message,
+        detail,
+        answer: (button) => resolve({ response: buttons.indexOf(button) }),
+      }),
     ),
 };
 
@@ -105,7 +120,19 @@ export const session = { defaultSession: { resolveProxy: async () => seen.system
 
 export const shell = { openExternal: async (url) => void seen.opened.push(url) };
 
-export const powerMonitor = new EventEmitter();
+/**
+ * As on Linux: it starts to watch for `shutdown` listeners only while its first listener is being added, and that
+ * one is not counted yet.
+ */
+export const powerMonitor = Object.assign(new EventEmitter(), {
+  delaysShutdown: false,
+  restart() {
+    powerMonitor.removeAllListeners().delaysShutdown = false;
+    powerMonitor.once('newListener', () =>
+      powerMonitor.on('newListener', (name) => (powerMonitor.delaysShutdown ||= name === 'shutdown')),
+    );
+  },
+});
 
 let blockers = 0;
 export const powerSaveBlocker = {
