@@ -71,6 +71,8 @@ export async function runTask(
     // Fetched while the phones are found. Each job meets a failure itself.
     repository.then((opened) => opened.catalogue()).catch(() => {});
   }
+  // An adb server that has just started takes a moment to list its phones.
+  if (phones.all) await station.phones.awaitAny(call.signal, station.timings.attachMs);
   await using chosen = await choosePhones(station, task, { ...phones, serials: phones.serial }, call.signal);
   if (chosen.phones.length === 0) throw new SlipwayError('disconnected', 'No phone is plugged in.');
   noteSilentAdb(call, station);

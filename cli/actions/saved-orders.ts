@@ -3,6 +3,7 @@ import { SlipwayError } from '../../core/errors.ts';
 import { checkOrder } from '../../core/line/check-order.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { stepsOf } from '../../core/order/steps.ts';
+import { withHiddenSecrets } from '../../core/words/saved-order.ts';
 import { english } from '../../core/text/message.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { abortable } from '../../core/async/wait.ts';
@@ -51,7 +52,8 @@ export async function savedOrderOf(call: Invocation, name: string, flags: Secret
 }
 
 function show({ out }: Invocation, name: string, saved: SavedOrder): void {
-  const { order, ports = [], models = [], secrets } = saved;
+  const { ports = [], models = [], secrets } = saved;
+  const order = withHiddenSecrets(saved);
   out.record('order', { name, ...saved, steps: stepsOf(order).map(english) });
   out.line(Styled.as('bold', printableLine(name)));
   const lines = [

@@ -46,7 +46,7 @@ export interface Proposal {
 export interface SkippedPhone {
   readonly id: string;
   readonly serial: string;
-  /** Such as `unplugged`, `busy`, `other-model` or `other-system`. docs/api.md has them all. */
+  /** Such as `unplugged`, `busy`, `other-model` or `other-system`. docs/orders.md has them all. */
   readonly code: string;
   readonly reason: string;
 }

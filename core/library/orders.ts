@@ -29,6 +29,8 @@ export function ordersOf(station: Station): Orders {
   const valid = (task: Task): LineOrder => validate(task, lineOrderSchema, 'The order');
   const choose = async (task: Task, phones: PhoneChoice, signal = closing): Promise<Chosen> => {
     const choice = validate(phones, choiceSchema, 'The choice of phones');
+    // An adb server that has just started takes a moment to list its phones.
+    if (!('model' in choice)) await station.phones.awaitAny(signal, station.timings.attachMs);
     return choosePhones(station, valid(task), choice, AbortSignal.any([signal, closing]));
   };
   const toEnd = async ({ jobs, skipped }: Started): Promise<Run> => ({

@@ -38,8 +38,6 @@ export async function choosePhones(
   if (limited.models?.length && usesBootloader(task.order))
     await abortable(services.recipes.learnNames(), signal);
   if (model !== undefined && !all) return awaitFreePhone(services, limited, model, wait, signal);
-  // An adb server that has just started takes a moment to list its phones.
-  if (!serials) await services.phones.awaitAny(signal, services.timings.attachMs);
   const phones = await phonesNamed(services, signal, serials);
   const selection = all ? 'all' : phones.length > 1 ? 'several' : 'one';
   return { ...limited, phones, selection, [Symbol.asyncDispose]: () => Promise.resolve() };

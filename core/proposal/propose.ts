@@ -1,5 +1,6 @@
 import { problemOf } from '../errors.ts';
 import type { Services } from '../job/context.ts';
+import type { JobServices } from '../job/runner.ts';
 import { requireIdle } from '../job/selection.ts';
 import { usesBootloader } from '../order/kinds.ts';
 import type { Order } from '../order/order.ts';
@@ -16,7 +17,7 @@ import { type Skip, unreadable, whyNotThisModel, whyNotThisPort, skip, whySamePh
  * `wasAbsent` has the phones that were not there when the person was first asked: their names mean nothing now.
  */
 export async function propose(
-  services: Services,
+  services: JobServices,
   request: Request,
   signal: AbortSignal,
   wasAbsent?: ReadonlySet<Phone>,

@@ -1,5 +1,6 @@
 import type { Services } from '../job/context.ts';
 import { isHeldByJob } from '../job/phone-lock.ts';
+import type { JobServices } from '../job/runner.ts';
 import { factsOf, type PhoneFacts } from '../monitor/facts.ts';
 import { knownOf, noteReading } from '../ota/note-reading.ts';
 import type { Phone } from '../phone/phone.ts';
@@ -10,13 +11,14 @@ import { type Skip, skip } from './takes.ts';
 import { reviewOf } from './warnings.ts';
 
 /** Why a phone cannot be shown for consent now, or why the consent for it no longer holds. */
-export function whyNotNow({ stores: { locks } }: Services, phone: Phone): Skip | undefined {
+export function whyNotNow({ stores: { locks }, runner }: JobServices, phone: Phone): Skip | undefined {
   if (phone.hasLeftSinceNamed)
     return skip(
       'unplugged',
       msg('It was unplugged or restarted after you chose it. Another phone may be in its place.'),
     );
-  if (isHeldByJob(locks, phone)) return skip('busy', msg('Another job is working on it.'));
+  if (isHeldByJob(locks, phone) || runner.running.some((job) => job.isFor(phone.id)))
+    return skip('busy', msg('Another job is working on it.'));
   return phone.isConnected ? undefined : skip('absent', textOf(phone.whyUnreachable().toJSON(), 'message'));
 }
 

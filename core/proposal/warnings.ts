@@ -81,7 +81,7 @@ function waitingWipe({ phone }: Taken, { stores }: Services): Message | false {
 function incompleteSystem({ phone, order }: Taken, { stores }: Services): Message | false {
   if (stores.phoneRecords.viewOf(phone).system !== 'unknown') return false;
   return usesServer(order)
-    ? msg('The system on this phone may be incomplete, so the whole system is installed.')
+    ? msg('The system on this phone may be incomplete.')
     : msg(
         'The system on this phone may be incomplete. This order does not repair it, so the phone may not start.',
       );

@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { CONSENT_WORD, needsConsent, type Order, wipes } from '../../core/order/order.ts';
 import { consentWarningOf, stepsOf } from '../../core/order/steps.ts';
 import type { ProposalView } from '../../core/proposal/view.ts';
-import { t, translated } from '../i18n.ts';
+import { t, tn, translated } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { TextField } from '../parts/fields.tsx';
@@ -47,6 +47,8 @@ export function ConsentDialog(props: Props): ReactNode {
   const gravest = all.find(wipes) ?? all.find(needsConsent);
   const asksWord = !order || gravest !== undefined;
   const agreed = !asksWord || typed.trim().toLowerCase() === CONSENT_WORD;
+  // A long dialog scrolls, and the field for the word does not.
+  const warned = proposal.data?.phones.filter(({ warnings }) => warnings.length > 0).length ?? 0;
   const footer = (
     <Form className="row bottom grow" onSubmit={() => run(() => onConsent(typed))}>
       {asksWord ? (
@@ -71,7 +73,20 @@ export function ConsentDialog(props: Props): ReactNode {
     </Form>
   );
   return (
-    <Dialog title={title} footer={footer} onClose={onClose}>
+    <Dialog
+      title={title}
+      footer={
+        <>
+          {warned > 0 && (
+            <p className="warned">
+              {tn(warned, '{count} phone has a warning.', '{count} phones have warnings.')}
+            </p>
+          )}
+          {footer}
+        </>
+      }
+      onClose={onClose}
+    >
       <ProblemNote problem={problem} />
       {header}
       {gravest && <Warning>{translated(consentWarningOf(gravest))}</Warning>}
@@ -86,8 +101,8 @@ export function ConsentDialog(props: Props): ReactNode {
             {!isReady && (
               <p className="nothing">{t('No phone is left. Close this, and choose the phones again.')}</p>
             )}
-            <LeftOut phones={skipped} />
             <PhoneWarnings phones={phones} />
+            <LeftOut phones={skipped} />
           </div>
         )}
       </Answer>

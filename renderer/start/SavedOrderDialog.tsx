@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
+import { withHiddenSecrets } from '../../core/words/saved-order.ts';
 import { t, tn } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { SelectField } from '../parts/fields.tsx';
@@ -30,11 +31,11 @@ export function SavedOrderDialog({ orders, phones, onClose }: Props): ReactNode 
       title={t('Run a saved order')}
       lead={t('It runs on these phones:')}
       verb={t('Start')}
-      order={shown?.order}
+      order={saved && withHiddenSecrets(saved)}
       proposal={proposal}
       isIncomplete={!task}
       header={
-        <>
+        <div className="saved-order">
           <SavedOrderFields orders={orders} value={choice} onChange={setChoice} />
           <SelectField label={t('Which phones')} value={model} onChange={setModel}>
             <option value="">{tn(phones.length, '{count} phone', '{count} phones')}</option>
@@ -44,7 +45,7 @@ export function SavedOrderDialog({ orders, phones, onClose }: Props): ReactNode 
               </option>
             ))}
           </SelectField>
-        </>
+        </div>
       }
       onClose={onClose}
     />

@@ -40,9 +40,9 @@ export function useProposal(request: Request | undefined): Proposing {
     .filter(({ id }) => request?.serials?.includes(id) ?? true)
     .map((card) => [card.id, card.connection, isRunning(card)]);
   const ask = async (signal?: AbortSignal): Promise<Answer> => {
-    const follows = request?.serials && latest.current;
-    const answer = await call('POST /proposals', { ...request, follows }, signal);
-    if (request?.serials) latest.current = answer.id;
+    const answer = await call('POST /proposals', { ...request, follows: latest.current }, signal);
+    // A request for all that are attached, as a line makes, follows the bench.
+    if (request?.serials ?? request?.model) latest.current = answer.id;
     return answer;
   };
   const result = useQuery({

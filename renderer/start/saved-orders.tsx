@@ -94,6 +94,38 @@ export function useLimits(task: LineOrder | undefined): string | undefined {
   );
 }
 
+/** Saves the order that a form holds or, where a saved one is chosen, removes that. */
+export function SaveOrRemove({ task, saved }: { task: LineOrder; saved: NamedOrder | undefined }): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  const close = (): void => setOpen(false);
+  return (
+    <>
+      <button type="button" onClick={() => setOpen(true)}>
+        {saved ? t('Remove…') : t('Save…')}
+      </button>
+      {isOpen &&
+        (saved ? (
+          <RemoveOrderDialog name={saved.name} onClose={close} />
+        ) : (
+          <SaveOrderDialog task={task} onClose={close} />
+        ))}
+    </>
+  );
+}
+
+function RemoveOrderDialog({ name, onClose }: { name: string; onClose: () => void }): ReactNode {
+  return (
+    <FormDialog
+      title={t('Remove {name}', { name })}
+      verb={t('Remove')}
+      onSubmit={() => call('DELETE /orders', { name })}
+      onClose={onClose}
+    >
+      <p>{t('A script that starts this order by its name will then fail.')}</p>
+    </FormDialog>
+  );
+}
+
 export function SaveOrderDialog({ task, onClose }: { task: LineOrder; onClose: () => void }): ReactNode {
   const [name, setName] = useState('');
   const isTaken = useSavedOrders().some((saved) => saved.name === name.trim());

@@ -106,7 +106,7 @@ describe.skipIf(lacks('chromium'))('the line', () => {
     await page.keyboard.type('wipe\n');
 
     await expectText(tile('1-1.1'), /Failed\s+The battery is too low/);
-    await expectText(tile('1-1.2'), /Skipped\s+The line does not use this port/);
+    await expectText(tile('1-1.2'), /Skipped\s+This port is not one of the chosen ports/);
     station.phones.setFault('PRACTICE-01', undefined);
     await press(tile('1-1.1'), 'Retry');
     await expectText(tile('1-1.1'), /Wiped/);

@@ -100,7 +100,7 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
     if (order.kind === 'update') {
       await page.getByText('The failed job had a password').waitFor();
       await field(page, "Wipe the phone's data").uncheck();
-      await page.getByText('A wipe failed on PRACTICE-01').waitFor();
+      await page.getByText('PRACTICE-01: A wipe failed on this phone').waitFor();
       await field(page, "Wipe the phone's data").check();
       await page.getByText('Advanced').click();
     }

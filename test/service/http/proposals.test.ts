@@ -46,6 +46,7 @@ describe('consent', () => {
     const proposal = await propose({ serials, order: RESET });
     await handsets[0].setPlugged(false);
     for (const handset of handsets) await handset.setPlugged(true);
+    expect((await propose({ serials, order: RESET, follows: proposal.id })).phones).toEqual([]);
     const { body } = await start(proposal);
     expect([body.jobs, codesOf(body)]).toEqual([[], { [serials[0]]: 'unplugged', [serials[1]]: 'absent' }]);
   });
@@ -124,6 +125,14 @@ describe('a proposal', () => {
       expect.stringMatching(warning),
     );
     expect(handsets[0].reboots).toEqual([]);
+  });
+
+  it('warns that a wipe does not repair a system that is half written', async () => {
+    const { ask, serials, propose, ended } = await bench([{ fault: 'failing-upgrader' }]);
+    await ask('POST /jobs', { serials, order: { ...UPDATE, build: 0 } });
+    expect(await ended()).toMatchObject([{ system: 'unknown' }]);
+    const { phones } = await propose({ serials, order: RESET });
+    expect(phones[0].warnings).toContainEqual(expect.stringMatching('does not repair'));
   });
 
   it('warns of a wipe that waits, and of nothing on a healthy phone', async () => {
