@@ -2,9 +2,15 @@
 // With --check it changes nothing: npm run locales [-- --check]
 import { globSync, readFileSync, writeFileSync } from 'node:fs';
 import { faultsOf, updated } from './locales/catalogue.ts';
-import { allMessages } from './locales/extract.ts';
+import { allMessages, isForTerminal } from './locales/extract.ts';
 
 const messages = allMessages();
+for (const { file, text } of messages.filter(isForTerminal)) {
+  console.error(
+    `${file}: names a flag or a command, which only withTerminalText or a remedy with inWindow may: ${text}`,
+  );
+  process.exitCode = 1;
+}
 for (const path of globSync('core/text/locales/*.po')) {
   const catalogue = updated(readFileSync(path, 'utf8'), messages);
   if (!process.argv.includes('--check')) writeFileSync(path, catalogue);

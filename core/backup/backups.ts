@@ -133,7 +133,7 @@ export class Backups {
   async make(backup: NewBackup, fill: (draft: Draft) => Promise<void>): Promise<string> {
     const { folder, description, passphrase, bytes } = backup;
     // A restore would refuse it.
-    validate(description, descriptionSchema, 'The description of the backup', 'backup-incomplete');
+    validate(description, descriptionSchema, msg('The description of the backup'), 'backup-incomplete');
     this.checkRoom(folder, bytes);
     await using cleanUp = new AsyncDisposableStack();
     const draft = new Draft(folder, description, passphrase);

@@ -60,7 +60,7 @@ export async function readDescription(source: BackupSource): Promise<BackupDescr
 export async function descriptionIn({ header, body }: TarEntry, path: string): Promise<BackupDescription> {
   if (header.name !== DESCRIPTION_ENTRY || header.size > DESCRIPTION_BYTES) throw notABackup(path);
   const bytes = await buffer(body);
-  const name = `The description in ${path}`;
+  const name = msg('The description in {path}', { path });
   if (parseJson(bytes, z.object({ format: z.int() }), name, 'bad-backup').format > FORMAT) {
     throw new SlipwayError('bad-backup', msg('A newer version of Slipway made {path}.', { path }), {
       remedy: remedyFor('bad-backup', 'newerFormat'),

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import * as z from 'zod';
 import { SlipwayError } from '../errors.ts';
+import { msg } from '../text/message.ts';
 
 /** `apply` takes the place of the reboot into recovery. `check` runs on the started phone, and can fail it. */
 export const HOOK_EVENTS = ['before', 'success', 'failure', 'apply', 'check'] as const;
@@ -18,8 +19,10 @@ export type Hook = z.infer<typeof hookSchema>;
 /** The hook as it is kept: it will be run from other folders. */
 export function hookToKeep({ command: [program, ...words], timeoutSeconds }: Hook): Hook {
   if (words.length === 0 && /\s/.test(program) && !existsSync(program)) {
-    throw new SlipwayError('usage', `There is no program named "${program}".`, {
-      remedy: 'No shell reads a hook: give the program and each argument as words of their own.',
+    throw new SlipwayError('usage', msg('There is no program named "{program}".', { program }), {
+      remedy: msg(
+        'Give the program by itself, and each argument apart from it. A hook is not run by a shell.',
+      ),
     });
   }
   return { command: [basename(program) === program ? program : resolve(program), ...words], timeoutSeconds };

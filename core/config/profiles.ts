@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { SlipwayError } from '../errors.ts';
 import { type Server, serverSchema, spelledOut } from '../repository/server.ts';
+import { msg } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import { asFingerprint } from '../trust/fingerprint.ts';
 import { HIDDEN } from '../order/order.ts';
@@ -8,8 +9,8 @@ import type { Config } from './config.ts';
 
 /** Paths are made absolute, since the profile will be used from other folders. */
 export function saveProfile({ profiles }: Config, name: string, given: Server): Server {
-  if (name.trim() === '') throw new SlipwayError('usage', 'A profile needs a name.');
-  const { address, archiveMaster, ca, ...rest } = validate(given, serverSchema, 'The server');
+  if (name.trim() === '') throw new SlipwayError('usage', msg('A profile needs a name.'));
+  const { address, archiveMaster, ca, ...rest } = validate(given, serverSchema, msg('The server'));
   const server = {
     ...rest,
     address: spelledOut(address),

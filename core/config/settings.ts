@@ -7,6 +7,7 @@ import type { ChangeLog } from '../store/change-log.ts';
 import type { Database } from '../store/database.ts';
 import { LEDGER_FORM, MASK, maskLedgerAddress, parseLedgerAddress } from '../store/ledger-address.ts';
 import { Records } from '../store/records.ts';
+import { list, msg, type Value, withTerminalText } from '../text/message.ts';
 import { parseBytes } from '../text/units.ts';
 
 interface Range {
@@ -17,7 +18,7 @@ interface Range {
 interface Setting<T> {
   readonly initial: string;
   readonly about: string;
-  readonly expects: string;
+  readonly expects: Value;
   readonly parse: (text: string) => T | undefined;
   readonly range?: Range;
   /** For a value that holds a password: what is shown in its place. */
@@ -27,33 +28,43 @@ interface Setting<T> {
 function whole(initial: number, least: number, most: number, about: string): Setting<number> {
   const parse = (text: string): number | undefined =>
     /^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined;
-  const expects = `a whole number from ${least} to ${most}`;
+  const expects = msg('a whole number from {least} to {most}', { least, most });
   return { initial: String(initial), about, expects, parse, range: { least, most } };
 }
 
 function orAuto(setting: Setting<number>): Setting<number | 'auto'> {
   const parse = (text: string): number | 'auto' | undefined =>
     text.trim() === 'auto' ? 'auto' : setting.parse(text);
-  return { ...setting, initial: 'auto', expects: `auto, or ${setting.expects}`, parse };
+  return {
+    ...setting,
+    initial: 'auto',
+    expects: msg('auto, or {expects}', { expects: setting.expects }),
+    parse,
+  };
 }
 
 function size(initial: string, about: string): Setting<number> {
-  return { initial, about, expects: 'a size such as 500K, 20M or 8G, or 0 for no limit', parse: parseBytes };
+  return {
+    initial,
+    about,
+    expects: msg('a size such as 500K, 20M or 8G, or 0 for no limit'),
+    parse: parseBytes,
+  };
 }
 
 function oneOf<const T extends string>(choices: readonly T[], about: string): Setting<T> {
   const parse = (text: string): T | undefined => choices.find((choice) => choice === text);
-  return { initial: choices[0] ?? '', about, expects: choices.join(', '), parse };
+  return { initial: choices[0] ?? '', about, expects: list(choices), parse };
 }
 
 function free(about: string): Setting<string> {
-  return { initial: '', about, expects: 'text', parse: (text) => text };
+  return { initial: '', about, expects: msg('text'), parse: (text) => text };
 }
 
 function folder(about: string): Setting<string> {
   const parse = (text: string): string | undefined =>
     text.trim() === '' || isAbsolute(text.trim()) ? text.trim() : undefined;
-  return { initial: '', about, expects: 'the full path of a folder', parse };
+  return { initial: '', about, expects: msg('the full path of a folder'), parse };
 }
 
 function ledgerAddress(about: string): Setting<string> {
@@ -129,11 +140,18 @@ function forTheRecord(value: string, key: string): string {
 export function settingProblem(key: string, value: string): SlipwayError | undefined {
   const setting = known(key);
   if (key === '' || key.length > MAX_KEY_LENGTH) {
-    return new SlipwayError('usage', `A setting's key has 1 to ${MAX_KEY_LENGTH} characters.`);
+    return new SlipwayError(
+      'usage',
+      msg("A setting's key has 1 to {maxKeyLength} characters.", { maxKeyLength: MAX_KEY_LENGTH }),
+    );
   }
   if (!setting || setting.parse(value) !== undefined) return undefined;
   const shown = setting.mask?.(value) ?? value;
-  return new SlipwayError('usage', `${key} cannot be "${shown}".`, { remedy: `Give ${setting.expects}.` });
+  return new SlipwayError(
+    'usage',
+    withTerminalText(msg('This setting cannot be "{shown}".', { shown }), `${key} cannot be "${shown}".`),
+    { remedy: msg('Give {expects}.', { expects: setting.expects }) },
+  );
 }
 
 /** Read from the database at each use, so that a change made by another process holds at once. */

@@ -28,9 +28,11 @@ export interface Ledger {
 
 export function requireFloor({ floor }: Ledger): Floor {
   if (floor) return floor;
-  throw new SlipwayError('usage', 'This station has no shared ledger.', {
-    remedy:
+  throw new SlipwayError('usage', msg('This station has no shared ledger.'), {
+    remedy: withTerminalText(
+      msg('Give its address as "Shared ledger" in Settings.'),
       'Give --ledger postgres://USER:PASSWORD@HOST/DATABASE, or set SLIPWAY_LEDGER or the setting `ledger`.',
+    ),
   });
 }
 
@@ -158,7 +160,9 @@ export function newBatch(order: Order, server: string | null): SharedBatch {
 }
 
 export function noSuchBatch(id: string): SlipwayError {
-  return new SlipwayError('usage', `There is no batch ${id}.`, { remedy: 'Run `slipway batch list`.' });
+  return new SlipwayError('usage', msg('There is no batch {id}.', { id }), {
+    remedy: withTerminalText(msg('History lists the batches.'), 'Run `slipway batch list`.'),
+  });
 }
 
 export function pinOf({ pins }: Batch, model: string): number | undefined {

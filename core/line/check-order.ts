@@ -5,7 +5,7 @@ import type { LineOrder } from '../order/line-order.ts';
 import { usesServer } from '../order/order.ts';
 import { trackOf } from '../plan/releases.ts';
 import { findChannel, findEntry } from '../repository/channels.ts';
-import { msg } from '../text/message.ts';
+import { list, msg, sentences } from '../text/message.ts';
 import { isPortPath, requirePorts } from './slots.ts';
 
 const SERVER_ANSWER_MS = 5000;
@@ -51,8 +51,11 @@ async function checkPorts(
 ): Promise<void> {
   const unknown = ports.find((port) => !slots.includes(port) && !isPortPath(port));
   if (unknown !== undefined) {
-    throw new SlipwayError('usage', `There is no slot named ${unknown}.`, {
-      remedy: `Give a port such as 1-2.1, or name the slot first. The slots are: ${slots.join(', ') || 'none'}.`,
+    throw new SlipwayError('usage', msg('There is no slot named {unknown}.', { unknown }), {
+      remedy: sentences(
+        msg('Give a port such as 1-2.1, or name the slot first.'),
+        slots.length > 0 && msg('The slots are: {slots}.', { slots: list(slots) }),
+      ),
     });
   }
   if (ports.length > 0) await Promise.allSettled([phones.start()]).then(() => requirePorts(phones.list()));

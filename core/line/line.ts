@@ -18,6 +18,7 @@ import { start } from '../proposal/start.ts';
 import { type Skip, unreadable, whySamePhone } from '../proposal/takes.ts';
 import type { DeviceIndex } from '../repository/repository.ts';
 import type { Server } from '../repository/server.ts';
+import { msg } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import { worded } from '../text/worded.ts';
 import { BatchFigures } from './batch-figures.ts';
@@ -69,7 +70,7 @@ export class Line {
     fields?: Fields,
   ): Promise<Line> {
     const { ledger } = services.stores;
-    const order = validate(given, lineOrderSchema, "The line's order");
+    const order = validate(given, lineOrderSchema, msg("The line's order"));
     const checked = checkOrderFields(fields, false);
     const server = usesServer(order.order) ? services.servers.current : undefined;
     const batch = await ledger.batches.open(order, server?.address ?? null, newBatch);

@@ -3,6 +3,7 @@ import { SlipwayError } from '../errors.ts';
 import type { PhoneTracker } from '../phone/tracker.ts';
 import type { Attachment } from '../phone/transport.ts';
 import { isOnNetwork, whyNoPort } from '../phone/usb/ports.ts';
+import { msg } from '../text/message.ts';
 
 /** adb's start with a digit on every system. One behind another adb server starts with its address. */
 export function isPortPath(text: string): boolean {
@@ -12,8 +13,8 @@ export function isPortPath(text: string): boolean {
 /** A name stands for one port only, since an allow-list may go by it: naming another port moves the name. */
 export function nameSlot({ slots, database }: Config, port: string, name: string): void {
   if (!isPortPath(port)) {
-    throw new SlipwayError('usage', `"${port}" is not a USB port.`, {
-      remedy: "Give the slot's name, then a port such as 1-2.1.",
+    throw new SlipwayError('usage', msg('"{port}" is not a USB port.', { port }), {
+      remedy: msg("Give the slot's name, then a port such as 1-2.1."),
     });
   }
   database.transaction(() => {
@@ -45,7 +46,8 @@ export function requirePorts(attached: readonly Attachment[]): void {
 
 function noPort(serial: string): SlipwayError {
   return new SlipwayError('usage', whyNoPort(serial), {
-    remedy:
+    remedy: msg(
       'Connect the phone to this computer by USB, with no other phone that has its serial. Or do not use ports and slots.',
+    ),
   });
 }

@@ -2,8 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Header } from 'tar-stream';
 import { tarEntries } from '../archive/tar.ts';
 import { type Chunks, unxz } from '../archive/xz.ts';
-import { hasCode, messageOf, SlipwayError } from '../errors.ts';
+import { causeOf, hasCode, SlipwayError } from '../errors.ts';
+import { MessageError } from '../errors/message-error.ts';
 import { readRegular } from '../store/regular-file.ts';
+import { type Message, msg, withTerminalText } from '../text/message.ts';
 
 /** What one tar entry does, in little memory: a rootfs has a hundred thousand of them. */
 interface Member {
@@ -18,7 +20,10 @@ interface Member {
 
 export type Manifest = readonly Member[];
 
-const HOW_TO_PACK = 'Pack it with `tar -cJf NAME.tar.xz system`, from the folder that holds system/.';
+const HOW_TO_PACK = withTerminalText(
+  msg('Pack the folder system/ as a .tar.xz, from the folder that holds it.'),
+  'Pack it with `tar -cJf NAME.tar.xz system`, from the folder that holds system/.',
+);
 
 const BLOCK = 512;
 
@@ -39,7 +44,7 @@ export async function manifestOf(tar: Chunks, name: string, signal: AbortSignal)
   try {
     for await (const { header, body } of tarEntries(tar)) {
       const fault = faultOf(header);
-      if (fault) throw new Error(fault);
+      if (fault) throw new MessageError(fault);
       const hash = createHash('sha256').update(attributesOf(header));
       for await (const chunk of body) hash.update(chunk);
       const isFolder = header.type === 'directory';
@@ -53,24 +58,31 @@ export async function manifestOf(tar: Chunks, name: string, signal: AbortSignal)
       });
     }
     if (!members.some(({ path }) => /^(system|partitions|data)(\/|$)/.test(path))) {
-      throw new Error('it holds nothing under system/, partitions/ or data/');
+      throw new MessageError(msg('it holds nothing under system/, partitions/ or data/'));
     }
     return members;
   } catch (cause) {
     signal.throwIfAborted();
     if (hasCode(cause, 'usage')) throw cause;
-    throw new SlipwayError('usage', `${name} is not an update tarball: ${messageOf(cause)}.`, {
-      cause,
-      remedy: HOW_TO_PACK,
-    });
+    throw new SlipwayError(
+      'usage',
+      msg('{name} is not an update tarball: {cause}.', { name, cause: causeOf(cause) }),
+      {
+        cause,
+        remedy: HOW_TO_PACK,
+      },
+    );
   }
 }
 
 /** Why a recovery could not, or should not, unpack an entry. */
-export function faultOf({ name, type, pax }: Header): string | undefined {
-  if (name.startsWith('/') || name.split('/').includes('..')) return `${name} leads out of the image`;
+export function faultOf({ name, type, pax }: Header): Message | undefined {
+  if (name.startsWith('/') || name.split('/').includes('..'))
+    return msg('{name} leads out of the image', { name });
   const isSparse = Object.keys(pax ?? {}).some((key) => key.startsWith('GNU.sparse'));
-  return type && !isSparse ? undefined : `${name} is sparse, or of another kind that BusyBox cannot unpack`;
+  return type && !isSparse
+    ? undefined
+    : msg('{name} is sparse, or of another kind that BusyBox cannot unpack', { name });
 }
 
 function attributesOf({

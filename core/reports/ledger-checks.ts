@@ -22,7 +22,7 @@ export async function checkLedger(floor: Floor | undefined): Promise<Check[]> {
   if (isNameTaken)
     checks.push(
       check(
-        'Station name',
+        msg('Station name'),
         'warn',
         msg('Another station has the same name. Give this one a name of its own.'),
       ),

@@ -1,7 +1,8 @@
 import { chmodSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DatabaseSync, type SQLInputValue, type SQLOutputValue, type StatementSync } from 'node:sqlite';
-import { messageOf, remedyFor, SlipwayError } from '../errors.ts';
+import { causeOf, remedyFor, SlipwayError } from '../errors.ts';
+import { msg } from '../text/message.ts';
 import { whyNotWritable } from './disk.ts';
 import { MIGRATIONS } from './migrations.ts';
 
@@ -80,13 +81,20 @@ export class Database {
     } catch (cause) {
       if (hasResult(cause, 'corrupt', 'notADatabase')) {
         const remedy = remedyFor('host-storage', 'damagedDatabase');
-        throw new SlipwayError('host-storage', `${this.#path} is damaged.`, { cause, remedy });
+        throw new SlipwayError('host-storage', msg('{path} is damaged.', { path: this.#path }), {
+          cause,
+          remedy,
+        });
       }
       if (!hasResult(cause, 'cannotOpen', 'readOnly', 'inputOutput')) throw cause;
       // Where the files beside its own cannot grow, SQLite says only "disk I/O error".
       const unwritable = whyNotWritable(dirname(this.#path));
       if (unwritable?.code === 'host-disk-full') throw unwritable;
-      throw new SlipwayError('host-storage', `${this.#path} cannot be used: ${messageOf(cause)}.`, { cause });
+      throw new SlipwayError(
+        'host-storage',
+        msg('{path} cannot be used: {cause}.', { path: this.#path, cause: causeOf(cause) }),
+        { cause },
+      );
     }
   }
 
@@ -109,7 +117,11 @@ export class Database {
   #migrate(): void {
     if (this.#format() > MIGRATIONS.length) {
       const remedy = remedyFor('host-storage', 'newerDatabase');
-      throw new SlipwayError('host-storage', `${this.#path} was written by a newer Slipway.`, { remedy });
+      throw new SlipwayError(
+        'host-storage',
+        msg('{path} was written by a newer Slipway.', { path: this.#path }),
+        { remedy },
+      );
     }
     for (const step of MIGRATIONS.slice(this.#format())) this.#sqlite.exec(step);
     this.#sqlite.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);

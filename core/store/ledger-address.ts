@@ -1,10 +1,9 @@
 import { SlipwayError } from '../errors.ts';
-import { english, msg } from '../text/message.ts';
+import { msg } from '../text/message.ts';
 
-const FORM = msg(
+export const LEDGER_FORM = msg(
   'an address such as postgres://USER:PASSWORD@HOST/DATABASE. In the password, write # as %23, / as %2F, ? as %3F and % as %25',
 );
-export const LEDGER_FORM = english(FORM);
 export const MASK = '********';
 
 /** Undefined for text that is no address. A stray # or / in a password would make its start pass for the host. */
@@ -21,7 +20,7 @@ export function requireLedgerAddress(text: string): URL {
   if (url) return url;
   // It is not quoted, since nobody can tell which part of it is the password.
   throw new SlipwayError('usage', msg("The ledger's address is not valid."), {
-    remedy: msg('Give {expects}.', { expects: FORM }),
+    remedy: msg('Give {expects}.', { expects: LEDGER_FORM }),
   });
 }
 

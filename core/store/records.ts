@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type * as z from 'zod';
 import { Emitter } from '../async/emitter.ts';
+import { verbatim, withTerminalText } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import type { Database } from './database.ts';
 
@@ -37,7 +38,9 @@ export class Records<T> {
   }
 
   set(name: string, value: T): void {
-    const json = JSON.stringify(validate(value, this.#schema, `The ${this.#kind} ${name}`));
+    const json = JSON.stringify(
+      validate(value, this.#schema, withTerminalText(verbatim(name), `The ${this.#kind} ${name}`)),
+    );
     this.#write(name, () =>
       this.#database.run('INSERT OR REPLACE INTO records VALUES (?, ?, ?)', this.#kind, name, json),
     );

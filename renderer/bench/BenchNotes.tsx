@@ -1,5 +1,6 @@
 import { Cable } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { textOf } from '../../core/text/worded.ts';
 import { t, translated } from '../i18n.ts';
 import { Empty } from '../parts/Empty.tsx';
 import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
@@ -7,7 +8,7 @@ import { PracticeButton } from '../practice/PracticeButton.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
-import { describeOrder, remedyOf } from '../wording.ts';
+import { describeOrder, describeProblem } from '../wording.ts';
 
 /** What concerns the whole bench, and phones on a cable that adb cannot see. */
 export function BenchNotes(): ReactNode {
@@ -19,7 +20,7 @@ export function BenchNotes(): ReactNode {
       {warning && (
         <Warning>
           <strong>{t('Automatic checks or downloads keep failing.')}</strong> {translated(warning.title)}:{' '}
-          {warning.message} {remedyOf(warning)}
+          {describeProblem(warning)}
         </Warning>
       )}
       {useLive('offline') && (
@@ -34,12 +35,16 @@ export function BenchNotes(): ReactNode {
           {t('It starts work on each phone that you plug in.')} <a href="#line">{t('Go to the line')}</a>
         </Warning>
       )}
-      {useLive('sightings').map(({ port, name, title, instruction }) => (
+      {useLive('sightings').map(({ port, name, ...advice }) => (
         <Warning key={port}>
           <strong>
-            {t('{title}: {name}, on USB port {port}.', { title: translated(title), name, port })}
+            {t('{title}: {name}, on USB port {port}.', {
+              title: translated(textOf(advice, 'title')),
+              name,
+              port,
+            })}
           </strong>{' '}
-          {translated(instruction)}
+          {translated(textOf(advice, 'instruction'))}
         </Warning>
       ))}
     </>

@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { needsConsent, type UpdateOrder } from '../../core/order/order.ts';
 import type { ProposedPhone } from '../../core/proposal/view.ts';
+import { textOf } from '../../core/text/worded.ts';
 import { t, tn, translated } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
@@ -75,7 +76,7 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
           ? t('Choose a release. A phone here does not say which one it uses.')
           : failure &&
             t('The update cannot start. {reason}', {
-              reason: failure.problem ? translated(failure.problem.title) : failure.detail,
+              reason: translated(failure.problem?.title ?? textOf(failure, 'detail')),
             })}
       </p>
       <button onClick={onClose}>{t('Cancel')}</button>

@@ -19,7 +19,7 @@ function nodesOf(file: string, source: string): ts.Node[] {
   return nodes;
 }
 
-/** The texts that a file of the window gives to `t` and `tn`. */
+/** The texts that a file gives to `msg`, `msgn`, `t` and `tn`. */
 export function messagesIn(file: string, source: string): Message[] {
   return nodesOf(file, source)
     .filter(ts.isCallExpression)
@@ -35,50 +35,21 @@ export function messagesIn(file: string, source: string): Message[] {
     });
 }
 
-/** Fixed texts that the station sends, which the window gives to `translated`. */
-const SENT: Record<string, readonly string[]> = {
-  'core/errors.ts': [
-    ...Object.values(ERRORS).map(({ title }) => title),
-    ...allAdvice().map((advice) => remedyIn(advice).key),
-  ],
-};
-
-const CHECKS = [
-  'core/ota/{checks,payload-checks,preflight,preview}.ts',
-  'core/install/checks.ts',
-  'core/reports/{doctor,ledger-checks}.ts',
+/** The catalogue's texts are keys as they stand. */
+const CATALOGUE = [
+  ...Object.values(ERRORS).map(({ title }) => title),
+  ...allAdvice().map((advice) => remedyIn(advice).key),
 ];
 
-/** The texts that an expression can give. A template must begin with words of its own, and name each value plainly. */
-function textsOf(node: ts.Expression): string[] {
-  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(textsOf);
-  if (ts.isStringLiteralLike(node)) return [node.text];
-  if (!ts.isTemplateExpression(node)) return [];
-  const { head, templateSpans: spans } = node;
-  if (!head.text || !spans.every(({ expression }) => ts.isIdentifier(expression))) return [];
-  return [
-    head.text + spans.map(({ expression, literal }) => `{${expression.getText()}}${literal.text}`).join(''),
-  ];
-}
-
-/** The name and the details of each check in a file. Only a whole sentence may hold values. */
-export function checksIn(file: string, source: string): Message[] {
-  return nodesOf(file, source)
-    .filter((node) => ts.isVariableDeclaration(node) || ts.isPropertyAssignment(node))
-    .flatMap(({ name, initializer }) =>
-      ['name', 'detail'].includes(name.getText()) && initializer ? textsOf(initializer) : [],
-    )
-    .filter((text) => text.endsWith('.') || !text.includes('{'))
-    .map((text) => ({ text, file }));
-}
-
-/** Every text that the window translates. */
+/** Every text that is translated. */
 export function allMessages(): Message[] {
-  const from = (files: string | string[], find: typeof messagesIn): Message[] =>
-    globSync(files).flatMap((path) => find(path.replaceAll('\\', '/'), readFileSync(path, 'utf8')));
-  return [
-    ...from('{core,service,electron,renderer}/**/*.{ts,tsx}', messagesIn),
-    ...from(CHECKS, checksIn),
-    ...Object.entries(SENT).flatMap(([file, texts]) => texts.map((text) => ({ text, file }))),
-  ];
+  const inSource = globSync('{core,service,electron,renderer}/**/*.{ts,tsx}').flatMap((path) =>
+    messagesIn(path.replaceAll('\\', '/'), readFileSync(path, 'utf8')),
+  );
+  return [...inSource, ...CATALOGUE.map((text) => ({ text, file: 'core/errors.ts' }))];
+}
+
+/** The window has no flags, commands or routes, so a text that names one is no help there. */
+export function isForTerminal({ text }: Message): boolean {
+  return /(^|[\s(`])--[a-z]|`slipway|SLIPWAY_|\/api\//.test(text);
 }

@@ -1,5 +1,6 @@
 import { FIRST_SHARED_ID } from '../../core/ledger/floor.ts';
 import type { History, Ledger } from '../../core/ledger/ledger.ts';
+import { msg, withTerminalText } from '../../core/text/message.ts';
 import { Refusal } from './refusal.ts';
 import { type Call, toJson } from './route.ts';
 
@@ -14,8 +15,13 @@ export async function startOf({ history, floor }: Ledger, after: number | undefi
   if (after === undefined || after <= last || (floor && after < FIRST_SHARED_ID)) return after ?? last;
   throw new Refusal(
     409,
-    `This history has no event ${after}. It is another history, or was restored from a backup.`,
-    'Begin again with after=0, and pass over the jobs whose `key` you have.',
+    msg('This history has no event {after}. It is another history, or was restored from a backup.', {
+      after,
+    }),
+    withTerminalText(
+      msg('Begin again from the first event.'),
+      'Begin again with after=0, and pass over the jobs whose `key` you have.',
+    ),
   );
 }
 

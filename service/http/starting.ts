@@ -5,6 +5,7 @@ import { CONSENT_WORD } from '../../core/order/order.ts';
 import type { Phone } from '../../core/phone/phone.ts';
 import type { Request } from '../../core/proposal/proposal.ts';
 import type { Station } from '../../core/station/station.ts';
+import { msg } from '../../core/text/message.ts';
 import { Refusal } from './refusal.ts';
 import { name } from './route.ts';
 import type { StationHost } from './station-host.ts';
@@ -28,8 +29,8 @@ export function requireOneOf(fields: Readonly<Record<string, unknown>>): void {
   const names = Object.keys(fields).join(', ');
   throw new Refusal(
     400,
-    `The request needs exactly one of these: ${names}.`,
-    'Send one, and leave the others out.',
+    msg('The request needs exactly one of these: {names}.', { names }),
+    msg('Send one, and leave the others out.'),
   );
 }
 
@@ -46,11 +47,17 @@ export function taskOf(
 /** A phone's failed order once more. */
 export function retryOf({ bench }: StationHost, name: string, phone: Phone): Request {
   const retry = bench.retryOf(name);
-  if (!retry) throw new Refusal(409, `${name} has no failed job on the bench.`, 'Start a new job for it.');
+  if (!retry)
+    throw new Refusal(
+      409,
+      msg('{name} has no failed job on the bench.', { name }),
+      msg('Start a new job for it.'),
+    );
   return { ...retry, phones: [phone] };
 }
 
 /** Consent that was given on the practice bench must never start anything on the real one. */
 export function requireSameStation(stationHost: StationHost, station: Station): void {
-  if (stationHost.station !== station) throw new Refusal(409, 'The bench has changed.', 'Start again.');
+  if (stationHost.station !== station)
+    throw new Refusal(409, msg('The bench has changed.'), msg('Start again.'));
 }

@@ -9,6 +9,7 @@ import type { Fields } from '../../core/ledger/record.ts';
 import { Line } from '../../core/line/line.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import type { Station } from '../../core/station/station.ts';
+import { msg } from '../../core/text/message.ts';
 import { Tasks } from './tasks.ts';
 
 export interface StationHostOptions {
@@ -131,7 +132,7 @@ export class StationHost implements AsyncDisposable {
     const working =
       this.station.jobs.length > 0 || this.#arming || this.line?.state === 'armed' || this.tasks.anyRunning;
     if (this.practice || !working) return;
-    throw new SlipwayError('busy', 'The practice bench would hide real work that is going on.', {
+    throw new SlipwayError('busy', msg('The practice bench would hide real work that is going on.'), {
       remedy: remedyFor('busy', 'stationAtWork'),
     });
   }
@@ -181,7 +182,7 @@ export class StationHost implements AsyncDisposable {
 }
 
 function stillRunning(): SlipwayError {
-  return new SlipwayError('busy', 'The line is still running.', {
+  return new SlipwayError('busy', msg('The line is still running.'), {
     remedy: remedyFor('busy', 'stationAtWork'),
   });
 }

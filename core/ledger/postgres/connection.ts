@@ -3,6 +3,7 @@ import { CompiledQuery, Kysely, PostgresDialect, sql } from 'kysely';
 import pg from 'pg';
 import { remedyFor, SlipwayError, systemCode } from '../../errors.ts';
 import { allowSlowLinks } from '../../slow-links.ts';
+import { list, msg } from '../../text/message.ts';
 import { PostgresBatches } from './batches.ts';
 import { PostgresChanges } from './changes.ts';
 import { PostgresJobs } from './jobs.ts';
@@ -77,9 +78,13 @@ export class Postgres {
     const names = await unwritable(this.#db);
     this.#isWritable = names.length === 0;
     if (this.#isWritable) return;
-    throw new SlipwayError('ledger-unreachable', `This user may not write to ${names.join(', ')}.`, {
-      remedy: remedyFor('ledger-unreachable', 'privilege'),
-    });
+    throw new SlipwayError(
+      'ledger-unreachable',
+      msg('This user may not write to {names}.', { names: list(names) }),
+      {
+        remedy: remedyFor('ledger-unreachable', 'privilege'),
+      },
+    );
   }
 
   /** It does not wait for the server, which may never answer. */

@@ -1,6 +1,7 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
 import { SlipwayError } from '../../errors.ts';
 import { wipes } from '../../order/order.ts';
+import { msg } from '../../text/message.ts';
 import type { Finished } from '../ledger.ts';
 import type { JobQuery } from '../query.ts';
 import type { JobRecord } from '../record.ts';
@@ -13,7 +14,10 @@ import { asName, asText, fromNow, hasExpired } from './values.ts';
 export type JobName = number | string;
 
 const READ = ['id', 'outcome', 'record'] as const;
-const LOST = new SlipwayError('interrupted', 'The station stopped answering before this job ended.').toJSON();
+const LOST = new SlipwayError(
+  'interrupted',
+  msg('The station stopped answering before this job ended.'),
+).toJSON();
 
 export class PostgresJobs {
   readonly #db: Db;

@@ -1,5 +1,6 @@
 import { type ColumnType, type Generated, type Kysely, sql } from 'kysely';
 import { remedyFor, SlipwayError } from '../../errors.ts';
+import { msg } from '../../text/message.ts';
 import type { Outcome } from '../record.ts';
 import { LOCKS, MIGRATIONS } from './migrations.ts';
 
@@ -115,14 +116,18 @@ export async function formatOf(db: Db): Promise<number> {
   const { made, encoding = '' } = rows[0] ?? {};
   // SQL_ASCII stores any bytes as they come.
   if (!['UTF8', 'SQL_ASCII'].includes(encoding)) {
-    throw new SlipwayError('ledger-unreachable', `Its database has the encoding ${encoding}.`, {
-      remedy: remedyFor('ledger-unreachable', 'database'),
-    });
+    throw new SlipwayError(
+      'ledger-unreachable',
+      msg('Its database has the encoding {encoding}.', { encoding }),
+      {
+        remedy: remedyFor('ledger-unreachable', 'database'),
+      },
+    );
   }
   if (!made) return 0;
   const { format } = await db.selectFrom('slipway_format').select('format').executeTakeFirstOrThrow();
   if (format <= MIGRATIONS.length) return format;
-  throw new SlipwayError('ledger-unreachable', 'A newer Slipway has changed its tables.', {
+  throw new SlipwayError('ledger-unreachable', msg('A newer Slipway has changed its tables.'), {
     remedy: remedyFor('ledger-unreachable', 'newer'),
   });
 }

@@ -4,6 +4,7 @@ import { Emitter } from '../../async/emitter.ts';
 import { SlipwayError } from '../../errors.ts';
 import type { Database } from '../../store/database.ts';
 import type { Locks } from '../../store/locks.ts';
+import { msg } from '../../text/message.ts';
 import { mergeFields } from '../fields.ts';
 import { daysAgo, type Finished, type History, type Lease, noSuchJob } from '../ledger.ts';
 import type { JobQuery } from '../query.ts';
@@ -134,7 +135,7 @@ export class SqliteHistory implements History {
   closeInterrupted(): void {
     const open = (): JobRecord[] => this.#unended().filter(({ id }) => !this.#locks.isHeld(`job ${id}`));
     if (open().length === 0) return;
-    const error = new SlipwayError('interrupted', 'The station stopped before this job ended.').toJSON();
+    const error = new SlipwayError('interrupted', msg('The station stopped before this job ended.')).toJSON();
     this.#database.durably(() => {
       for (const record of open()) this.#write({ ...record, outcome: 'failed', error });
     });

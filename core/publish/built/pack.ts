@@ -1,9 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { END_OF_TAR, packEntries } from '../../archive/pack.ts';
 import { xz } from '../../archive/xz.ts';
-import { messageOf } from '../../errors.ts';
+import { causeOf } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import { readRegular } from '../../store/regular-file.ts';
+import { msg } from '../../text/message.ts';
 import { stemOf } from '../pool.ts';
 import { type BuiltFile, decompress, wrongKind } from './file.ts';
 import { moveUnderSystem } from './under-system.ts';
@@ -32,6 +33,9 @@ export async function* asTar(file: BuiltFile, signal: AbortSignal): AsyncGenerat
     yield* file.form === 'rootfs' ? moveUnderSystem(tar) : tar;
   } catch (error) {
     signal.throwIfAborted();
-    throw wrongKind(file.path, `a tarball that is damaged or cut short (${messageOf(error)})`);
+    throw wrongKind(
+      file.path,
+      msg('a tarball that is damaged or cut short ({cause})', { cause: causeOf(error) }),
+    );
   }
 }

@@ -7,6 +7,7 @@ import { checkLineOrder } from '../../../core/line/check-order.ts';
 import { lineOrderSchema } from '../../../core/order/line-order.ts';
 import { nameSlot } from '../../../core/line/slots.ts';
 import { requireConsent } from '../../../core/proposal/start.ts';
+import { msg } from '../../../core/text/message.ts';
 import { consent, requireSameStation, savedOrderShape, taskOf } from '../starting.ts';
 import type { StationHost } from '../station-host.ts';
 import { Refusal } from '../refusal.ts';
@@ -15,7 +16,7 @@ import { addressOf } from '../state.ts';
 
 function armed({ line }: StationHost): Line {
   if (line?.state === 'armed') return line;
-  throw new Refusal(409, 'The line is not running.', 'Start the line first.');
+  throw new Refusal(409, msg('The line is not running.'), msg('Start the line first.'));
 }
 
 export const LINE = {
@@ -77,7 +78,8 @@ export const LINE = {
     async handle({ batch }, { stationHost }) {
       const { station } = stationHost;
       const id = batch ?? (await station.stores.ledger.batches.lastOpen(addressOf(station)))?.id;
-      if (id === undefined) throw new Refusal(409, 'No batch is open.', 'Start the line to begin one.');
+      if (id === undefined)
+        throw new Refusal(409, msg('No batch is open.'), msg('Start the line to begin one.'));
       await stationHost.endBatch(id);
     },
   }),

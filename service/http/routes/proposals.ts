@@ -79,7 +79,7 @@ async function proposalFor(
   );
   requireOneOf({ order, savedOrder, retry });
   if (!order && (ports ?? models))
-    throw new Refusal(400, 'ports and models go only with an order.', 'Leave them out.');
+    throw new Refusal(400, msg('Ports and models go only with an order.'), msg('Leave them out.'));
   if (retry) {
     requireOneOf({ serials: choice.serials });
     const requests = [...new Set(choice.serials)].map((id) =>
