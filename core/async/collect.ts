@@ -1,11 +1,11 @@
 import { SlipwayError } from '../errors.ts';
-import { msg, size, type Text } from '../text/message.ts';
+import { msg, size, type Value } from '../text/message.ts';
 
 /** Passes chunks on, and refuses as soon as there are more than `limit` bytes. */
 export async function* capped<T extends Uint8Array>(
   chunks: AsyncIterable<T>,
   limit: number,
-  name: Text,
+  name: Value,
 ): AsyncGenerator<T> {
   let total = 0;
   for await (const chunk of chunks) {
@@ -19,6 +19,10 @@ export async function* capped<T extends Uint8Array>(
   }
 }
 
-export async function collect(chunks: AsyncIterable<Uint8Array>, limit: number, name: Text): Promise<Buffer> {
+export async function collect(
+  chunks: AsyncIterable<Uint8Array>,
+  limit: number,
+  name: Value,
+): Promise<Buffer> {
   return Buffer.concat(await Array.fromAsync(capped(chunks, limit, name)));
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { type ErrorCode, remedyFor, SlipwayError } from '../errors.ts';
 import { isUnicode } from '../text/decode.ts';
-import { msg, type Text } from '../text/message.ts';
+import { msg, type Value } from '../text/message.ts';
 import { parseJson } from '../text/json.ts';
 
 const entrySchema = z.object({
@@ -22,7 +22,7 @@ export interface RecipeIndex {
 }
 
 /** People edit recipes, and read their words. So one that was saved in an old code page is refused, and not misread. */
-export function parseRecipeJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: Text, code: ErrorCode): T {
+export function parseRecipeJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: Value, code: ErrorCode): T {
   const parsed = parseJson(bytes, schema, name, code);
   if (isUnicode(bytes)) return parsed;
   throw new SlipwayError(code, msg('{name} is not saved as UTF-8.', { name }), {

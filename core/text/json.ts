@@ -2,10 +2,10 @@ import type * as z from 'zod';
 import { causeOf, type ErrorCode, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { decodeText } from './decode.ts';
-import { type Message, msg, size, type Text, type Value, verbatim, withTerminalText } from './message.ts';
+import { type Message, msg, size, type Value, verbatim, withTerminalText } from './message.ts';
 import { validate } from './validate.ts';
 
-export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: Text, code: ErrorCode): T {
+export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: Value, code: ErrorCode): T {
   if (bytes.length > LIMITS.jsonBytes) {
     throw new SlipwayError(
       'too-large',
@@ -24,7 +24,7 @@ export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, name: Text
   return validate(value, schema, name, code);
 }
 
-function whyNotJson(text: string, name: Text, cause: unknown): Message {
+function whyNotJson(text: string, name: Value, cause: unknown): Message {
   if (text === '') return msg('{name} is empty.', { name });
   if (text.includes('\0')) return msg('{name} is not plain text: unpack it, or save it as UTF-8.', { name });
   return text.includes('\ufffd')
@@ -33,7 +33,7 @@ function whyNotJson(text: string, name: Text, cause: unknown): Message {
 }
 
 /** Counted on the text, because once parsed, the three bytes `{},` take a hundred. */
-function excessIn(text: string, name: Text): Message | undefined {
+function excessIn(text: string, name: Value): Message | undefined {
   const over = (limit: number): Record<string, Value> => ({
     name,
     limit: withTerminalText(verbatim(limit), limit.toLocaleString('en')),

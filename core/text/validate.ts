@@ -6,8 +6,8 @@ import {
   type Message,
   msg,
   sentences,
-  type Text,
   toMessage,
+  type Value,
   withTerminalText,
 } from './message.ts';
 
@@ -23,7 +23,7 @@ export function rule({ key }: Message): string {
 export function validate<T>(
   value: unknown,
   schema: z.ZodType<T>,
-  name: Text,
+  name: Value,
   code: ErrorCode = 'usage',
   at: readonly (string | number)[] = [],
 ): T {

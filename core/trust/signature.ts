@@ -10,7 +10,7 @@ import {
 } from 'openpgp';
 import { causeOf, SlipwayError } from '../errors.ts';
 import { MessageError } from '../errors/message-error.ts';
-import { list, msg, type Text } from '../text/message.ts';
+import { list, msg, type Value } from '../text/message.ts';
 import { dearmour } from './armour.ts';
 import { fingerprintOf, type Keyring } from './keyring.ts';
 
@@ -23,7 +23,7 @@ export interface TrustedKeys {
 
 /** A signature whose makers are trusted, but which has not yet been held against any data. */
 export interface ParsedSignature {
-  readonly name: Text;
+  readonly name: Value;
   readonly signature: Signature;
   readonly keys: readonly Key[];
   /** The fingerprint of the key that signed. */
@@ -40,7 +40,7 @@ const config: PartialConfig = { rejectMessageHashAlgorithms: new Set([enums.hash
 export async function parseSignature(
   detached: Uint8Array,
   trusted: TrustedKeys,
-  name: Text,
+  name: Value,
 ): Promise<ParsedSignature> {
   const signature = await parse(detached, name);
   // `date: null`, below, also makes openpgp overlook this. Recovery's gpg does not.
@@ -73,12 +73,12 @@ export async function parseSignature(
 }
 
 /** Who a signature says made it. Nothing is checked. */
-export async function signingKeyIds(detached: Uint8Array, name: Text): Promise<string[]> {
+export async function signingKeyIds(detached: Uint8Array, name: Value): Promise<string[]> {
   return (await parse(detached, name)).getSigningKeyIDs().map((id) => id.toHex().toUpperCase());
 }
 
 /** Whether GnuPG 1.4, which recoveries have, can check a signature. It knows only RSA and DSA, and no SHA-3. */
-export async function isForOldGnupg(detached: Uint8Array, name: Text): Promise<boolean> {
+export async function isForOldGnupg(detached: Uint8Array, name: Value): Promise<boolean> {
   const keys: unknown[] = [enums.publicKey.rsaEncryptSign, enums.publicKey.rsaSign, enums.publicKey.dsa];
   const newHashes: unknown[] = [enums.hash.sha3_256, enums.hash.sha3_512];
   return (await parse(detached, name)).packets.every(
@@ -87,7 +87,7 @@ export async function isForOldGnupg(detached: Uint8Array, name: Text): Promise<b
   );
 }
 
-async function parse(detached: Uint8Array, name: Text): Promise<Signature> {
+async function parse(detached: Uint8Array, name: Value): Promise<Signature> {
   const text = Buffer.from(detached).toString();
   try {
     const binarySignature = text.includes('-----BEGIN') ? dearmour(text) : detached;
@@ -166,7 +166,7 @@ export async function verifyBytes(
   data: Uint8Array,
   detached: Uint8Array,
   trusted: TrustedKeys,
-  name: Text,
+  name: Value,
 ): Promise<string> {
   const parsed = await parseSignature(detached, trusted, name);
   await verifyMessage(parsed, data);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { negotiate } from '../../renderer/language.ts';
 import { faultsOf, updated } from '../../scripts/locales/catalogue.ts';
-import { messagesIn } from '../../scripts/locales/extract.ts';
+import { isForTerminal, messagesIn } from '../../scripts/locales/extract.ts';
 
 const HEADER = 'msgid ""\nmsgstr ""\n"Plural-Forms: nplurals=2; plural=(n != 1);\\n"\n\n';
 const SOURCE = `<p title={t('Remove {name}', { name })}>{tn(n, 'One phone', '{count} phones')}</p>`;
@@ -20,6 +20,11 @@ describe('the check of a gettext file', () => {
     expect(faultsWith(WHOLE.replace('{name} ent', '{Name} ent'))).toEqual([
       'the {placeholders} differ: Remove {name}',
     ]);
+  });
+
+  it("finds a flag in a key, and lets one stand in the terminal's text", () => {
+    const source = "withTerminalText(msg('Tick it.'), 'Use --wipe.'); msg('Use --yes.')";
+    expect(messagesIn('a.ts', source).filter(isForTerminal)).toMatchObject([{ text: 'Use --yes.' }]);
   });
 
   it('refuses a text that is put together', () => {

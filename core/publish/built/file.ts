@@ -8,7 +8,7 @@ import { unxz } from '../../archive/xz.ts';
 import { causeOf, SlipwayError } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import { readRegular, specialKindOf } from '../../store/regular-file.ts';
-import { list, type Message, msg, type Text } from '../../text/message.ts';
+import { list, type Message, msg } from '../../text/message.ts';
 import { normalPath } from '../manifest.ts';
 import { type ImagePart, marksRootfs } from '../parts.ts';
 import { guessKind, hasMagic, HEAD_BYTES, promisedSize } from './magic.ts';
@@ -32,7 +32,7 @@ const UPDATE_PATH = /^(system|partitions|data|removed)(\/|$)/;
 /** So much of an update's layout settles it, and a large tarball is not unpacked twice. */
 const ENOUGH = { entries: 1000, bytes: 32 * MiB };
 
-export function wrongKind(path: string, seems: Text): SlipwayError {
+export function wrongKind(path: string, seems: Message): SlipwayError {
   return new SlipwayError(
     'usage',
     msg('{path} cannot be installed. It seems to be {seems}.', { path, seems }),
