@@ -6,7 +6,7 @@ import { LIMITS } from '../limits.ts';
 import { OfflineSource } from '../repository/offline-source.ts';
 import { DEFAULT_SERVER, openSource, serverSchema, spelledOut } from '../repository/server.ts';
 import { isUrl, type Source } from '../repository/source.ts';
-import { msg } from '../text/message.ts';
+import { type Message, msg } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import type { Config } from './config.ts';
 import { parseRecipeIndex, type RecipeIndex } from './recipe-index.ts';
@@ -21,7 +21,7 @@ const KEEP_MS = 60_000;
 export interface RecipeDocument {
   readonly bytes: Buffer;
   /** Why the station's own copy was taken, where the service could not be reached. */
-  readonly offline?: string;
+  readonly offline?: Message;
 }
 
 /** Where install recipes come from. Nothing there is signed, so it is read over HTTPS or from a folder only. */
@@ -122,7 +122,7 @@ export class Recipes {
       if (!hasCode(error, 'network') || !isUrl(address)) throw error;
       const bytes = await new OfflineSource(address, this.#config.database).document(path);
       if (!bytes) throw error;
-      return { bytes, offline: error.message };
+      return { bytes, offline: error.messageMsg };
     }
   }
 }

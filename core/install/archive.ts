@@ -5,9 +5,9 @@ import { createGunzip } from 'node:zlib';
 import yauzl from 'yauzl';
 import { tarEntries } from '../archive/tar.ts';
 import { type Chunks, unxz } from '../archive/xz.ts';
-import { messageOf, SlipwayError, toSlipwayError } from '../errors.ts';
+import { causeOf, SlipwayError, toSlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { formatBytes } from '../text/units.ts';
+import { type Message, msg, size, type Value } from '../text/message.ts';
 import { confined } from './paths.ts';
 
 export interface Member {
@@ -28,28 +28,43 @@ const UNIX_KINDS: Record<number, Entry['kind']> = { 0: 'file', 0o04: 'folder', 0
  */
 export async function readArchive(
   path: string,
-  title: string,
+  title: Value,
   visit: (member: Member) => Promise<void>,
   limits: Limits = LIMITS,
 ): Promise<void> {
-  const refuse = (why: string): SlipwayError => new SlipwayError('unsupported-recipe', `${title} ${why}.`);
+  const refuse = (message: Message): SlipwayError => new SlipwayError('unsupported-recipe', message);
   const entries = await entriesOf(path);
-  if (!entries) throw refuse('is not a zip or tar archive');
+  if (!entries) throw refuse(msg('{title} is not a zip or tar archive.', { title }));
   let [count, bytes] = [0, 0];
   try {
     for await (const entry of entries) {
       const name = confined(entry.name);
-      if (name === undefined) throw refuse(`holds ${entry.name}, which leads out of its folder`);
-      if (entry.kind === 'other') throw refuse(`holds ${name}, which is a link or a device`);
-      if (++count > limits.archiveEntries) throw refuse(`has more than ${limits.archiveEntries} entries`);
+      if (name === undefined)
+        throw refuse(
+          msg('{title} holds {name}, which leads out of its folder.', { title, name: entry.name }),
+        );
+      if (entry.kind === 'other')
+        throw refuse(msg('{title} holds {name}, which is a link or a device.', { title, name }));
+      if (++count > limits.archiveEntries)
+        throw refuse(
+          msg('{title} has more than {archiveEntries} entries.', {
+            title,
+            archiveEntries: limits.archiveEntries,
+          }),
+        );
       if ((bytes += entry.size) > limits.archiveUnpackedBytes)
-        throw refuse(`unpacks to more than ${formatBytes(limits.archiveUnpackedBytes)}`);
+        throw refuse(
+          msg('{title} unpacks to more than {archiveUnpackedBytes}.', {
+            title,
+            archiveUnpackedBytes: size(limits.archiveUnpackedBytes),
+          }),
+        );
       if (entry.kind === 'file') await visit({ ...entry, name });
     }
   } catch (cause) {
     // A full disk or a cancel is no fault of the archive.
     if (toSlipwayError(cause).code !== 'internal') throw cause;
-    throw refuse(`cannot be unpacked: ${messageOf(cause)}`);
+    throw refuse(msg('{title} cannot be unpacked: {cause}.', { title, cause: causeOf(cause) }));
   }
 }
 

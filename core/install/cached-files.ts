@@ -7,6 +7,7 @@ import type { Cache } from '../cache/cache.ts';
 import { hasCode, SlipwayError } from '../errors.ts';
 import type { Locks } from '../store/locks.ts';
 import { replaceFile } from '../store/replace-file.ts';
+import { msg } from '../text/message.ts';
 
 /** A file that lies whole in the cache, and was held against its checksum. */
 export interface CachedFile {
@@ -42,7 +43,7 @@ export class CachedFiles implements Disposable {
     const size = sizeOf(path);
     if (size === undefined) return undefined;
     const open = (): never => {
-      throw new SlipwayError('checksum-mismatch', `${name} was removed from the cache.`);
+      throw new SlipwayError('checksum-mismatch', msg('{name} was removed from the cache.', { name }));
     };
     try {
       await abortable(

@@ -5,8 +5,7 @@ import type { Services } from '../job/context.ts';
 import { LIMITS } from '../limits.ts';
 import { UBUNTU_TOUCH } from '../order/kinds.ts';
 import { Records } from '../store/records.ts';
-import { type Message, msg } from '../text/message.ts';
-import { formatBytes } from '../text/units.ts';
+import { type Message, msg, size } from '../text/message.ts';
 import { channelsNamed, valuesOf } from './options.ts';
 import { baseName } from './paths.ts';
 import { parseRecipe, type Recipe, systemsIn, unsupported } from './recipe.ts';
@@ -51,13 +50,24 @@ export async function loadRecipe(services: Services, codename: string, os?: stri
 }
 
 async function loadFile({ recipes }: Services, codename: string): Promise<Omit<LoadedRecipe, 'recipe'>> {
-  if (!CODENAME.test(codename)) throw unsupported(codename, 'has a codename that is not a plain name');
+  if (!CODENAME.test(codename))
+    throw unsupported(
+      msg('The recipe for {codename} has a codename that is not a plain name.', { codename }),
+    );
   const found = await recipes.document(recipePath(codename)).catch((cause: unknown) => {
     throw hasCode(cause, 'too-large')
-      ? unsupported(codename, `is too large: it has more than ${formatBytes(LIMITS.recipeBytes)}`)
+      ? unsupported(
+          msg('The recipe for {codename} is too large: it has more than {recipeBytes}.', {
+            codename,
+            recipeBytes: size(LIMITS.recipeBytes),
+          }),
+        )
       : cause;
   });
-  if (!found) throw unsupported(codename, `is not in ${recipes.address}`);
+  if (!found)
+    throw unsupported(
+      msg('The recipe for {codename} is not in {address}.', { codename, address: recipes.address }),
+    );
   const warnings = found.offline
     ? [msg("This station's last copy of the recipe is used. {reason}", { reason: found.offline })]
     : [];
@@ -88,8 +98,7 @@ export async function loadPinnedRecipe(
   })) {
     if (model === codename && recipe !== undefined && recipe !== loaded.recipe.digest && !pinned())
       throw unsupported(
-        codename,
-        'is not the one that this batch began with',
+        msg('The recipe for {codename} is not the one that this batch began with.', { codename }),
         remedyFor('unsupported-recipe', 'changedInBatch'),
       );
   }

@@ -1,14 +1,14 @@
 import type { Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import type { Config } from '../config/config.ts';
-import { problemOf, remedyFor, SlipwayError } from '../errors.ts';
-import { type Check, check, failedCheck } from '../job/check.ts';
+import { problemOf, remedyFor, remedyOf, SlipwayError } from '../errors.ts';
+import { type Check, check, checkFailedBy, failedCheck } from '../job/check.ts';
 import { isLinkFailure } from '../job/reconnect.ts';
 import type { InstallOrder } from '../order/order.ts';
 import { checkBattery } from '../ota/checks.ts';
 import { isAtWork, type Session } from '../phone/session.ts';
 import { msg, sentences, type Text, withTerminalText } from '../text/message.ts';
-import { textOf, worded } from '../text/worded.ts';
+import { textOf } from '../text/worded.ts';
 import type { Assertion } from './actions.ts';
 import type { Claim } from './model.ts';
 import type { AnyReading } from './modes.ts';
@@ -40,7 +40,7 @@ export async function checked(name: Text, detail: Text, step: () => unknown): Pr
   } catch (error) {
     if (isLinkFailure(error)) throw error;
     const problem = problemOf(error);
-    return { ...worded({ name, detail: textOf(problem, 'message') }), status: 'fail', problem };
+    return checkFailedBy(name, problem);
   }
 }
 
@@ -124,7 +124,7 @@ async function checkLock(
   const said = msg('Android says that the bootloader is locked.');
   const { problem } = await checked(BOOTLOADER, said, () => unlockActions(recipe, order, said));
   const then = problem
-    ? sentences(msg('If it is, the job stops before it writes anything.'), textOf(problem, 'remedy'))
+    ? sentences(msg('If it is, the job stops before it writes anything.'), remedyOf(problem))
     : msg('Slipway unlocks it, which deletes all data.');
   return check(BOOTLOADER, 'warn', sentences(said, then));
 }

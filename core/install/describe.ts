@@ -1,48 +1,47 @@
-import { english } from '../text/message.ts';
-import { formatBytes } from '../text/units.ts';
+import { type Message, msg, size } from '../text/message.ts';
 import type { PhoneAction } from './actions.ts';
 import { baseName } from './paths.ts';
 import { MODE_NAMES } from './prompts.ts';
 import { modeAfter } from './steps.ts';
 
 /** One action in a few words, for a plan or an error. */
-export function describeAction(action: PhoneAction): string {
+export function describeAction(action: PhoneAction): Message {
   switch (action.verb) {
     case 'flash':
-      return `write ${baseName(action.file)} to ${action.partition}`;
+      return msg('write {file} to {partition}', { file: baseName(action.file), partition: action.partition });
     case 'format':
     case 'format-in-recovery':
-      return `format ${action.partition}`;
+      return msg('format {partition}', { partition: action.partition });
     case 'erase':
-      return `erase ${action.partition}`;
+      return msg('erase {partition}', { partition: action.partition });
     case 'delete-logical-partition':
-      return `delete the partition ${action.partition}`;
+      return msg('delete the partition {partition}', { partition: action.partition });
     case 'resize-logical-partition':
-      return `resize ${action.partition} to ${formatBytes(action.size)}`;
+      return msg('resize {partition} to {size}', { partition: action.partition, size: size(action.size) });
     case 'wipe-super':
-      return `lay out super anew from ${baseName(action.file)}`;
+      return msg('lay out super anew from {file}', { file: baseName(action.file) });
     case 'set-active':
-      return `change to slot ${action.slot}`;
+      return msg('change to slot {slot}', { slot: action.slot });
     case 'boot':
-      return `start ${baseName(action.file)} from memory`;
+      return msg('start {file} from memory', { file: baseName(action.file) });
     case 'reboot':
-      return action.into ? `restart in ${english(MODE_NAMES[action.into])}` : 'restart';
+      return action.into ? msg('restart in {mode}', { mode: MODE_NAMES[action.into] }) : msg('restart');
     case 'wait':
-      return 'wait for the bootloader';
+      return msg('wait for the bootloader');
     case 'sideload':
-      return `let recovery install ${baseName(action.file)}`;
+      return msg('let recovery install {file}', { file: baseName(action.file) });
     case 'assert':
     case 'assert-property':
-      return `check that ${action.name} is ${String(action.expected)}`;
+      return msg('check that {name} is {expected}', { name: action.name, expected: String(action.expected) });
     case 'ask': {
       const mode = modeAfter(action);
       return mode
-        ? `wait until a person starts the phone in ${english(MODE_NAMES[mode])}`
-        : `wait for a person (${action.name})`;
+        ? msg('wait until a person starts the phone in {mode}', { mode: MODE_NAMES[mode] })
+        : msg('wait for a person ({name})', { name: action.name });
     }
     case 'unlock':
-      return 'unlock the bootloader';
+      return msg('unlock the bootloader');
     case 'shell':
-      return `run ${action.words.join(' ')} in recovery`;
+      return msg('run {words} in recovery', { words: action.words.join(' ') });
   }
 }

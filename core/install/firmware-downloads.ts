@@ -5,8 +5,7 @@ import type { Services } from '../job/context.ts';
 import { LIMITS } from '../limits.ts';
 import type { Payload } from '../plan/payload.ts';
 import { MissingFile, type Source } from '../repository/source.ts';
-import { msg } from '../text/message.ts';
-import { formatBytes } from '../text/units.ts';
+import { msg, size } from '../text/message.ts';
 import { baseName } from './paths.ts';
 import type { CheckedDownload } from './firmware-list.ts';
 
@@ -70,14 +69,16 @@ export function wrongChecksum({ path, url, checksum }: CheckedDownload, cause?: 
 function asFirmwareFailure(cause: unknown, url: string): unknown {
   const options = { cause, remedy: remedyFor('network', 'firmware') };
   if (cause instanceof MissingFile)
-    return new SlipwayError('network', `${url} is not on its server.`, options);
+    return new SlipwayError('network', msg('{url} is not on its server.', { url }), options);
   if (hasCode(cause, 'too-large'))
     return new SlipwayError(
       'too-large',
-      `${url} is larger than ${formatBytes(LIMITS.firmwareBytes)}.`,
+      msg('{url} is larger than {firmwareBytes}.', { url, firmwareBytes: size(LIMITS.firmwareBytes) }),
       options,
     );
   if (hasCode(cause, 'tls'))
-    return new SlipwayError('network', cause.message, { cause, remedy: cause.remedy });
-  return hasCode(cause, 'network', 'bad-index') ? new SlipwayError('network', cause.message, options) : cause;
+    return new SlipwayError('network', cause.messageMsg, { cause, remedy: cause.remedyMsg });
+  return hasCode(cause, 'network', 'bad-index')
+    ? new SlipwayError('network', cause.messageMsg, options)
+    : cause;
 }

@@ -1,3 +1,4 @@
+import { msg } from '../text/message.ts';
 import type { Action, Download, Move, Unpack } from './actions.ts';
 import { baseName, inside } from './paths.ts';
 import { unsupported } from './recipe.ts';
@@ -21,9 +22,17 @@ export function listFirmware(codename: string, actions: readonly Action[], takes
   for (const download of actions.filter((action) => action.verb === 'download')) {
     const { path, md5, byHand } = download;
     const checksum = download.checksum ?? (takesMd5 && !byHand ? md5 : undefined);
-    if (!checksum) throw unsupported(codename, `gives no SHA-256 checksum for ${baseName(path)}`);
+    if (!checksum)
+      throw unsupported(
+        msg('The recipe for {codename} gives no SHA-256 checksum for {path}.', {
+          codename,
+          path: baseName(path),
+        }),
+      );
     if ((downloads.get(path)?.checksum ?? checksum) !== checksum)
-      throw unsupported(codename, `gives two files the name ${path}`);
+      throw unsupported(
+        msg('The recipe for {codename} gives two files the name {path}.', { codename, path }),
+      );
     if (!downloads.has(path)) downloads.set(path, { ...download, checksum });
   }
   const unpacks = actions.filter((action) => action.verb === 'unpack');
@@ -33,7 +42,9 @@ export function listFirmware(codename: string, actions: readonly Action[], takes
     const isProvided = (name: string): boolean =>
       downloads.has(name) || from.some(({ folder }) => inside(folder, name));
     if (!namesBeforeMoves(moves, path).some(isProvided))
-      throw unsupported(codename, `uses ${path}, and does not provide it`);
+      throw unsupported(
+        msg('The recipe for {codename} uses {path}, and does not provide it.', { codename, path }),
+      );
   };
   unpacks.forEach(({ archive }, at) => requireFile(archive, unpacks.slice(0, at)));
   for (const path of used) requireFile(path, unpacks);

@@ -5,6 +5,7 @@ import type { Pause } from '../async/pause.ts';
 import { abortable } from '../async/wait.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
+import { list, msg } from '../text/message.ts';
 import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import { MissingFile } from '../repository/source.ts';
 import { Records } from '../store/records.ts';
@@ -67,7 +68,10 @@ export class Firmware implements Disposable {
     const { codename, moves, unpacks } = this.#list;
     const names = [...namesBeforeMoves(moves, path), compressedFormOf(unpacks, path) ?? []].flat();
     const file = names.map((name) => this.#find(name)).find(Boolean);
-    if (!file) throw unsupported(codename, `uses ${path}, which is in none of its archives`);
+    if (!file)
+      throw unsupported(
+        msg('The recipe for {codename} uses {path}, which is in none of its archives.', { codename, path }),
+      );
     return file;
   }
 
@@ -145,13 +149,27 @@ export class Firmware implements Disposable {
     }
     if (given.length === 0)
       throw unsupported(
-        this.#list.codename,
-        `needs ${name}, which you must download from ${url} in a browser`,
+        msg('The recipe for {codename} needs {name}, which you must download from {url} in a browser.', {
+          codename: this.#list.codename,
+          name,
+          url,
+        }),
         remedyFor('unsupported-recipe', 'byHand'),
       );
     throw new SlipwayError(
       'checksum-mismatch',
-      `The recipe needs ${name} from ${url} with the checksum ${checksum}. That is not ${given.map((file) => basename(file)).join(' or ')}, nor anything inside.`,
+      msg(
+        'The recipe needs {name} from {url} with the checksum {checksum}. That is not {given}, nor anything inside.',
+        {
+          name,
+          url,
+          checksum,
+          given: list(
+            given.map((file) => basename(file)),
+            'or',
+          ),
+        },
+      ),
       { remedy: remedyFor('checksum-mismatch', 'byHand') },
     );
   }
@@ -192,14 +210,20 @@ export class Firmware implements Disposable {
     const files = new Map<string, CachedFile>();
     await readArchive(
       path,
-      `${baseName(unpack.archive)}, in the recipe for ${this.#list.codename},`,
+      msg('{archive}, in the recipe for {codename},', {
+        archive: baseName(unpack.archive),
+        codename: this.#list.codename,
+      }),
       async ({ name, size, read }) => {
         signal.throwIfAborted();
         const file =
           names.includes(name) &&
           (await this.#cached.add({ name: baseName(name), size, chunks: await read() }, signal));
         if (file === undefined)
-          throw new SlipwayError('host-storage', `${name} was damaged as it was stored in the cache.`);
+          throw new SlipwayError(
+            'host-storage',
+            msg('{name} was damaged as it was stored in the cache.', { name }),
+          );
         if (file) files.set(name, file);
       },
     );

@@ -1,6 +1,7 @@
 import { SlipwayError } from '../errors.ts';
 import { entriesFor, FORMATTERS, FSTABS } from '../phone/fstab.ts';
 import type { Session } from '../phone/session.ts';
+import { msg, type Value } from '../text/message.ts';
 
 const NO_SUCH_PROGRAM = 127;
 
@@ -13,7 +14,10 @@ export async function runInRecovery(
   if (status !== 0)
     throw new SlipwayError(
       'flash-failed',
-      `In recovery, ${words.join(' ')} failed: ${lastLine(output) || status}.`,
+      msg('In recovery, {words} failed: {output}.', {
+        words: words.join(' '),
+        output: lastLine(output) || String(status),
+      }),
     );
 }
 
@@ -24,16 +28,19 @@ export async function formatInRecovery(
   signal: AbortSignal,
 ): Promise<void> {
   const point = `/${partition}`;
-  const fail = (why: string): SlipwayError =>
-    new SlipwayError('flash-failed', `Recovery could not format ${partition}: ${why}.`);
+  const fail = (why: Value): SlipwayError =>
+    new SlipwayError(
+      'flash-failed',
+      msg('Recovery could not format {partition}: {why}.', { partition, why }),
+    );
   const isMounted = async (): Promise<boolean> =>
     entriesFor(point, (await session.run(['cat', '/proc/mounts'], signal)).output).length > 0;
   const entries = entriesFor(point, (await session.run(['cat', ...FSTABS], signal)).output);
   const entry = entries.find(({ type }) => FORMATTERS.has(type));
   const makers = entry && FORMATTERS.get(entry.type);
-  if (!entry || !makers) throw fail('its recovery.fstab names no such ext4 or f2fs partition');
+  if (!entry || !makers) throw fail(msg('its recovery.fstab names no such ext4 or f2fs partition'));
   await session.run(['umount', point], signal);
-  if (await isMounted()) throw fail('it is in use');
+  if (await isMounted()) throw fail(msg('it is in use'));
   for (const maker of makers) {
     const { status, output } = await session.run([...maker, entry.device], signal);
     if (status === NO_SUCH_PROGRAM) continue;
@@ -45,7 +52,7 @@ export async function formatInRecovery(
       },
     );
   }
-  throw fail(`it has no program that makes ${entry.type}`);
+  throw fail(msg('it has no program that makes {type}', { type: entry.type }));
 }
 
 function lastLine(output: string): string {

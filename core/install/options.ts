@@ -1,5 +1,6 @@
 import { SlipwayError } from '../errors.ts';
 import { type InstallOrder, wipes } from '../order/order.ts';
+import { list, msg } from '../text/message.ts';
 import type { Condition, OptionValue, Recipe, RecipeOption } from './recipe.ts';
 
 export type Values = ReadonlyMap<string, OptionValue | undefined>;
@@ -10,9 +11,15 @@ export function valuesOf(recipe: Recipe, order: InstallOrder, channel: string | 
   for (const [name, given] of Object.entries(order.options ?? {})) {
     const option = recipe.options.find((option) => option.var === name);
     if (!option) {
-      throw new SlipwayError('usage', `The recipe for ${recipe.codename} has no option ${name}.`, {
-        remedy: `Its options are: ${['wipe', ...recipe.options.map((option) => option.var)].join(', ')}.`,
-      });
+      throw new SlipwayError(
+        'usage',
+        msg('The recipe for {codename} has no option {name}.', { codename: recipe.codename, name }),
+        {
+          remedy: msg('Its options are: {names}.', {
+            names: list(['wipe', ...recipe.options.map((option) => option.var)]),
+          }),
+        },
+      );
     }
     values.set(name, chosen(option, given));
   }
@@ -28,9 +35,13 @@ function chosen(option: RecipeOption, given: OptionValue): OptionValue {
   const allowed = option.type === 'checkbox' ? [true, false] : option.values?.map(({ value }) => value);
   const value = allowed ? allowed.find((value) => String(value) === String(given)) : given;
   if (value !== undefined) return value;
-  throw new SlipwayError('usage', `The option ${option.var} cannot be ${given}.`, {
-    remedy: `Give one of: ${allowed?.join(', ')}.`,
-  });
+  throw new SlipwayError(
+    'usage',
+    msg('The option {name} cannot be {given}.', { name: option.var, given: String(given) }),
+    {
+      remedy: msg('Give one of: {allowed}.', { allowed: list((allowed ?? []).map(String)) }),
+    },
+  );
 }
 
 export function holds(condition: Condition | null | undefined, values: Values): boolean {

@@ -10,7 +10,7 @@ import type { Phone } from '../phone/phone.ts';
 import { nameOfBuild } from '../plan/releases.ts';
 import { listChannels } from '../repository/channels.ts';
 import type { ImageFile } from '../repository/image-index.ts';
-import { msg } from '../text/message.ts';
+import { english, type Message, msg } from '../text/message.ts';
 import { type Warnings, wordedWarnings } from '../text/worded.ts';
 import { otherSystemsIn, type SystemSummary } from './catalogue.ts';
 import { androidVersionOf, checked, checkOrder, checkStart, claimOf } from './checks.ts';
@@ -86,6 +86,8 @@ export interface InstallPreview extends Warnings, SystemImageView {
   /** How the recipe unlocks a bootloader, where it can. `codeUrl` is where its maker gives a code. */
   readonly unlock: { readonly codeUrl: string | null } | null;
   readonly steps: readonly string[];
+  /** The same steps, in the same order. */
+  readonly stepsMsg: readonly Message[];
   readonly checks: readonly Check[];
 }
 
@@ -139,6 +141,7 @@ export async function previewInstall(
   const image = ubuntuTouch ? viewOfImage(ubuntuTouch, services) : NO_IMAGE;
   const values = valuesOf(recipe, order, image.channel ?? undefined);
   const unlock = recipe.whenLocked.find((action) => action.verb === 'unlock');
+  const described = describeSteps(plan, ubuntuTouch);
   const checkDisk = (): unknown => ubuntuTouch && cache.checkDisk(filesOf(ubuntuTouch));
   return {
     serial: phone?.serial ?? null,
@@ -164,7 +167,8 @@ export async function previewInstall(
       choices: option.values?.map(({ value, label }) => ({ value, label: label ?? String(value) })) ?? null,
     })),
     unlock: unlock ? { codeUrl: unlock.codeUrl ?? null } : null,
-    steps: describeSteps(plan, ubuntuTouch),
+    steps: described.map(english),
+    stepsMsg: described,
     checks: [
       ...(await checkOrder(recipe, order)),
       ...(reading ? await checkStart(stores, reading, plan, order, signal) : []),
@@ -196,16 +200,24 @@ function viewOfImage(plan: FirstInstall, { cache }: Services): SystemImageView {
   };
 }
 
-function describeSteps({ recipe, steps }: RecipePlan, ubuntuTouch: FirstInstall | undefined): string[] {
-  const described = (some: readonly Step[]): string[] =>
+function describeSteps({ recipe, steps }: RecipePlan, ubuntuTouch: FirstInstall | undefined): Message[] {
+  const described = (some: readonly Step[]): Message[] =>
     some.flatMap(({ actions, optional }) =>
-      actions.map((action) => describeAction(action) + (optional ? ', if possible' : '')),
+      actions.map((action) =>
+        optional ? msg('{step}, if possible', { step: describeAction(action) }) : describeAction(action),
+      ),
     );
-  if (!ubuntuTouch) return [...described(steps.before), ...(steps.start ? [`start ${recipe.system}`] : [])];
+  if (!ubuntuTouch)
+    return [
+      ...described(steps.before),
+      ...(steps.start ? [msg('start {system}', { system: recipe.system })] : []),
+    ];
   return [
     ...described(steps.before),
-    'copy the system image to recovery',
+    msg('copy the system image to recovery'),
     ...described(steps.after),
-    `${ubuntuTouch.update.wipe ? "wipe the owner's data, and " : ''}install the system image`,
+    ubuntuTouch.update.wipe
+      ? msg("wipe the owner's data, and install the system image")
+      : msg('install the system image'),
   ];
 }

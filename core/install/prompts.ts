@@ -1,6 +1,6 @@
-import { ERRORS } from '../errors.ts';
+import { ERRORS, remedyIn } from '../errors.ts';
 import type { Attention } from '../job/prompts.ts';
-import { type Message, msg } from '../text/message.ts';
+import { type Message, msg, toMessage } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
 import type { InstallMode } from './actions.ts';
 import type { Note, Recipe } from './recipe.ts';
@@ -39,10 +39,10 @@ const USUAL_PROMPTS: Record<Destination, Attention> = {
   }),
 };
 
-export const NO_ACCESS: Attention = {
-  title: ERRORS['no-permissions'].title,
-  instruction: ERRORS['no-permissions'].remedy,
-};
+export const NO_ACCESS: Attention = worded({
+  title: toMessage(ERRORS['no-permissions'].title),
+  instruction: remedyIn(ERRORS['no-permissions']),
+});
 
 export const STALLED_WRITE: Attention = worded({
   title: msg('The phone shows no progress'),

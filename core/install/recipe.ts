@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import type { Message } from '../text/message.ts';
+import { list, type Message, msg } from '../text/message.ts';
 import { parseRecipeJson } from '../config/recipe-index.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import { UBUNTU_TOUCH } from '../order/kinds.ts';
@@ -99,8 +99,8 @@ export interface Recipe {
   readonly whenLocked: RecipeStep['actions'];
 }
 
-export function unsupported(codename: string, why: string, remedy?: Message): SlipwayError {
-  return new SlipwayError('unsupported-recipe', `The recipe for ${codename} ${why}.`, { remedy });
+export function unsupported(message: Message, remedy?: Message): SlipwayError {
+  return new SlipwayError('unsupported-recipe', message, { remedy });
 }
 
 /** The names of the systems in a recipe's file. */
@@ -109,7 +109,7 @@ export function systemsIn(codename: string, bytes: Uint8Array): string[] {
 }
 
 export function parseRecipe(codename: string, bytes: Uint8Array, os = UBUNTU_TOUCH): Recipe {
-  const title = `The recipe for ${codename}`;
+  const title = msg('The recipe for {codename}', { codename });
   const top = readTop(codename, bytes);
   const systems = namesIn(top);
   const wanted =
@@ -117,11 +117,19 @@ export function parseRecipe(codename: string, bytes: Uint8Array, os = UBUNTU_TOU
   if (wanted === undefined) {
     throw os !== UBUNTU_TOUCH
       ? unsupported(
-          codename,
-          `does not install ${os}, only ${systems.join(', ')}`,
+          msg('The recipe for {codename} does not install {os}, only {systems}.', {
+            codename,
+            os,
+            systems: list(systems),
+          }),
           remedyFor('unsupported-recipe', 'otherSystem'),
         )
-      : unsupported(codename, `does not install ${UBUNTU_TOUCH}`);
+      : unsupported(
+          msg('The recipe for {codename} does not install {ubuntuTouch}.', {
+            codename,
+            ubuntuTouch: UBUNTU_TOUCH,
+          }),
+        );
   }
   const at = top.operating_systems.findIndex(({ name }) => name === wanted);
   const system = validate(top.operating_systems[at], systemSchema, title, 'unsupported-recipe', [
@@ -147,9 +155,19 @@ export function parseRecipe(codename: string, bytes: Uint8Array, os = UBUNTU_TOU
 
 function readTop(codename: string, bytes: Uint8Array): z.infer<typeof topSchema> {
   try {
-    const top = parseRecipeJson(bytes, topSchema, `The recipe for ${codename}`, 'unsupported-recipe');
+    const top = parseRecipeJson(
+      bytes,
+      topSchema,
+      msg('The recipe for {codename}', { codename }),
+      'unsupported-recipe',
+    );
     if (top.codename === codename) return top;
-    throw unsupported(codename, `says that it is for ${top.codename}`);
+    throw unsupported(
+      msg('The recipe for {codename} says that it is for {codename2}.', {
+        codename,
+        codename2: top.codename,
+      }),
+    );
   } catch (cause) {
     if (!hasCode(cause, 'too-large')) throw cause;
     throw new SlipwayError('unsupported-recipe', cause.messageMsg, { cause });

@@ -40,7 +40,9 @@ async function sendBack(phone: Phone, { report }: JobContext): Promise<void> {
       await reading.session.reboot('booted', signal);
   } catch {
     report.warn(
-      'Nothing was written, but the phone could not be sent back to its system. Restart it with its keys.',
+      msg(
+        'Nothing was written, but the phone could not be sent back to its system. Restart it with its keys.',
+      ),
     );
   }
 }

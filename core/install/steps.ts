@@ -1,5 +1,6 @@
 import { remedyFor } from '../errors.ts';
 import { UBUNTU_TOUCH } from '../order/kinds.ts';
+import { list, msg } from '../text/message.ts';
 import type { Action, InstallMode, PhoneAction } from './actions.ts';
 import { effectOf } from './effects.ts';
 import { type FirmwareList, listFirmware } from './firmware-list.ts';
@@ -59,21 +60,34 @@ export function settle(recipe: Recipe, values: Values): Steps {
   for (const action of all) requireAction(recipe, action);
   requireFirmware(recipe, values);
   if (values.get('wipe') === false && all.some((action) => isOnPhone(action) && effectOf(action) === 'wipe'))
-    throw unsupported(codename, "always deletes the owner's data, but the order is to keep it");
+    throw unsupported(
+      msg("The recipe for {codename} always deletes the owner's data, but the order is to keep it.", {
+        codename,
+      }),
+    );
 
   if (recipe.system !== UBUNTU_TOUCH) return settleOtherSystem(recipe, taken, all);
   const lacking = all.find(({ verb }) => verb === 'start-system' || verb === 'sideload');
   if (lacking) {
     const name = lacking.verb === 'sideload' ? 'adb:sideload' : 'adb:reboot to system';
-    throw unsupported(codename, `needs ${name}, which Slipway has only for other systems`);
+    throw unsupported(
+      msg('The recipe for {codename} needs {name}, which Slipway has only for other systems.', {
+        codename,
+        name,
+      }),
+    );
   }
 
   const isImage = ({ verb }: Action): boolean => verb === 'system-image';
   const [image, another] = all.filter((action) => action.verb === 'system-image');
   const at = taken.findIndex(({ actions }) => actions.some(isImage));
   const step = taken[at];
-  if (!image || !step) throw unsupported(codename, 'installs no system image (systemimage:install)');
-  if (another) throw unsupported(codename, 'installs more than one system image');
+  if (!image || !step)
+    throw unsupported(
+      msg('The recipe for {codename} installs no system image (systemimage:install).', { codename }),
+    );
+  if (another)
+    throw unsupported(msg('The recipe for {codename} installs more than one system image.', { codename }));
   const cut = step.actions.findIndex(isImage);
   const before = stepsOf([...taken.slice(0, at), { ...step, actions: step.actions.slice(0, cut) }]);
   const after = stepsOf([{ ...step, actions: step.actions.slice(cut + 1) }, ...taken.slice(at + 1)]);
@@ -92,16 +106,21 @@ function settleOtherSystem(recipe: Recipe, taken: readonly RecipeStep[], all: re
   const { codename, system, userActions } = recipe;
   if (all.some(({ verb }) => verb === 'system-image'))
     throw unsupported(
-      codename,
-      `needs systemimage:install for ${system}, which Slipway has only for ${UBUNTU_TOUCH}`,
+      msg(
+        'The recipe for {codename} needs systemimage:install for {system}, which Slipway has only for {ubuntuTouch}.',
+        { codename, system, ubuntuTouch: UBUNTU_TOUCH },
+      ),
     );
-  if (!all.some((action) => 'file' in action)) throw unsupported(codename, `writes no image of ${system}`);
+  if (!all.some((action) => 'file' in action))
+    throw unsupported(msg('The recipe for {codename} writes no image of {system}.', { codename, system }));
   const isWork = (action: Action): boolean =>
     action.verb === 'start-system' || (isOnPhone(action) && action.verb !== 'ask');
   const last = taken.flatMap(({ actions }) => actions).findLast(isWork);
   const starts = last?.verb === 'start-system' || (last?.verb === 'reboot' && last.into === undefined);
   if (all.filter(({ verb }) => verb === 'start-system').length > Number(last?.verb === 'start-system'))
-    throw unsupported(codename, `starts ${system} before its last step`);
+    throw unsupported(
+      msg('The recipe for {codename} starts {system} before its last step.', { codename, system }),
+    );
 
   const firmware = listFirmware(codename, all, true);
   const at = taken.findLastIndex(({ actions }) => actions.some(isWork));
@@ -139,10 +158,23 @@ function stepsOf(steps: readonly RecipeStep[]): Step[] {
 
 function requireAction({ codename, userActions }: Recipe, action: Action): void {
   if (action.verb === 'unknown')
-    throw unsupported(codename, `needs ${action.name}, which Slipway does not have`);
-  if (action.verb === 'unlock') throw unsupported(codename, 'unlocks the bootloader without being asked to');
+    throw unsupported(
+      msg('The recipe for {codename} needs {name}, which Slipway does not have.', {
+        codename,
+        name: action.name,
+      }),
+    );
+  if (action.verb === 'unlock')
+    throw unsupported(
+      msg('The recipe for {codename} unlocks the bootloader without being asked to.', { codename }),
+    );
   if (action.verb === 'ask' && !modeAfter(action) && !userActions.has(action.name))
-    throw unsupported(codename, `has no words for its user action ${action.name}`);
+    throw unsupported(
+      msg('The recipe for {codename} has no words for its user action {name}.', {
+        codename,
+        name: action.name,
+      }),
+    );
 }
 
 /** A recipe that picks its firmware by channel would otherwise go on with none. */
@@ -157,8 +189,11 @@ function requireFirmware(recipe: Recipe, values: Values): void {
   );
   if (channels.length === 0) return;
   throw unsupported(
-    recipe.codename,
-    `has no firmware for ${values.get('channel')}, only for ${channels.join(', ')}`,
+    msg('The recipe for {codename} has no firmware for {channel}, only for {channels}.', {
+      codename: recipe.codename,
+      channel: String(values.get('channel')),
+      channels: list(channels),
+    }),
     remedyFor('unsupported-recipe', 'otherChannel'),
   );
 }

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { InstallPreview, OptionView } from '../../core/install/preview.ts';
 import type { InstallOrder } from '../../core/order/order.ts';
 import { PathField } from '../files/PathField.tsx';
-import { t } from '../i18n.ts';
+import { t, translated } from '../i18n.ts';
 import { Options, SelectField, TextField, Tick } from '../parts/fields.tsx';
 import { WITHOUT_WIPE } from '../plan/options.tsx';
 import { WebLink } from './RecipeNotes.tsx';
@@ -96,7 +96,7 @@ interface OptionProps {
 }
 
 function RecipeOption({ option: { label, hint, choices }, value, onChange }: OptionProps): ReactNode {
-  const shared = { label, hint: hint ?? undefined, onChange };
+  const shared = { label: translated(label), hint: hint ?? undefined, onChange };
   if (choices) {
     return (
       <SelectField<string> {...shared} value={String(value)}>

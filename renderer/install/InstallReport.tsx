@@ -19,7 +19,7 @@ interface Props {
 
 /** What the install will do, and what the recipe asks a person to read first. */
 export function InstallReport({ preview, hasRead, onRead, acceptsTerms, onAccept }: Props): ReactNode {
-  const { name, target, targetName, size, firmware, notes, steps, checks } = preview;
+  const { name, target, targetName, size, firmware, notes, stepsMsg, checks } = preview;
   const { system, terms, androidVersion } = preview;
   const faults = checks.filter(({ status }) => status === 'fail' || status === 'warn');
   return (
@@ -68,9 +68,9 @@ export function InstallReport({ preview, hasRead, onRead, acceptsTerms, onAccept
       )}
       <details>
         <summary>{t('All steps')}</summary>
-        <ol className="install-steps" lang="en">
-          {steps.map((step, at) => (
-            <li key={at}>{step}</li>
+        <ol className="install-steps">
+          {stepsMsg.map((step, at) => (
+            <li key={at}>{translated(step)}</li>
           ))}
         </ol>
       </details>

@@ -1,6 +1,7 @@
 import { ExternalLink } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Note } from '../../core/install/recipe.ts';
+import { translated } from '../i18n.ts';
 
 /** The station passes on only http and https links. It shows the host, so that a person sees where it leads. */
 export function WebLink({ url }: { url: string }): ReactNode {
@@ -11,15 +12,15 @@ export function WebLink({ url }: { url: string }): ReactNode {
   );
 }
 
-/** A recipe's own words, which are in English. */
+/** A recipe's own words, which are in English. Those of the practice bench have translations. */
 export function RecipeNotes({ notes }: { notes: readonly Note[] }): ReactNode {
   return (
-    <ol className="recipe-notes" lang="en">
+    <ol className="recipe-notes">
       {notes.map(({ title, description, link }, at) => (
-        <li key={at}>
-          <strong>{title}</strong>
+        <li key={at} lang={translated(description) === description ? 'en' : undefined}>
+          <strong>{translated(title)}</strong>
           <p>
-            {description} {link && <WebLink url={link} />}
+            {translated(description)} {link && <WebLink url={link} />}
           </p>
         </li>
       ))}
