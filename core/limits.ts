@@ -15,6 +15,7 @@ export const LIMITS = {
   keyringBytes: 1 * MiB,
   keyringUnpackedBytes: 4 * MiB,
   iniBytes: 256 * KiB,
+  releasesBytes: 1 * MiB,
   recipeBytes: 1 * MiB,
   firmwareBytes: 16_384 * MiB,
   archiveEntries: 10_000,

@@ -58,11 +58,19 @@ export const TRUST_ERRORS = {
     remedy: "Check the server's address and the root key. If both are right, tell the server's owner.",
     cases: {
       noRoot: {
-        cause: "The root key was not found. Only UBports' root key is built in.",
+        cause: 'The file that was given as the root key is not one.',
         remedy:
           "Give the server's root key with --archive-master: its file archive-master.tar.xz, or the key's fingerprint.",
         inWindow:
           'Give the server\'s "Root key" in Settings: its file archive-master.tar.xz, or the key\'s fingerprint.',
+      },
+      rootNotServed: {
+        cause:
+          'The server does not offer the root key, and no Ubuntu Touch phone was plugged in to read it from.',
+        remedy:
+          "Plug in any Ubuntu Touch phone with developer mode on, and run `slipway doctor` once: Slipway keeps its key. Or copy /usr/share/system-image/archive-master.tar.xz from such a phone, and give it with --archive-master. A server other than UBports' needs its own root key there.",
+        inWindow:
+          'Plug in any Ubuntu Touch phone with developer mode on, and try again: Slipway keeps its key. Or copy /usr/share/system-image/archive-master.tar.xz from such a phone, and give it as the "Root key" in Settings. A server other than UBports\' needs its own root key there.',
       },
       noPrivateKey: {
         cause: 'A private key of a tree that you publish is missing.',

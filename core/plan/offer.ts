@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { UpdateOrder } from '../order/order.ts';
+import type { EndedReleases } from '../repository/release-support.ts';
 import type { DeviceIndex, Repository } from '../repository/repository.ts';
 import { type Message, msg } from '../text/message.ts';
 import { hasLocalTarballs } from './local-tarballs.ts';
@@ -18,6 +19,8 @@ export interface Offer {
   readonly ownModel?: string;
   /** The channel of the next release that has this model and track. */
   readonly newerRelease?: string;
+  /** The warning that the channel's release gets no more updates, where the server says so. */
+  readonly endOfLife?: Message;
 }
 
 /** `pin` gives the build that a batch holds the model to. */
@@ -29,6 +32,7 @@ export async function findOffer(
   pin?: (index: DeviceIndex) => Promise<number | undefined>,
 ): Promise<Offer> {
   refusePrevious(order);
+  const endedReleases = repository.releases.ended();
   const { channels } = await repository.catalogue();
   const own = ownModelOf(config, channels, phone);
   const device = order.device ?? own;
@@ -44,10 +48,12 @@ export async function findOffer(
       : upTo(pinned, choose(deviceIndex, phone, { ...choice, percentage: 0 }));
   const ownModel = own !== device && isOnServer(channels, own) ? own : undefined;
   const warnings = path.plan.target === null ? [] : warningsOf(deviceIndex, phone, order, ownModel);
+  const endOfLife = endOfLifeOf(deviceIndex, await endedReleases);
   return {
     repository,
     deviceIndex,
-    path: withWarnings(path, warnings),
+    path: withWarnings(path, endOfLife ? [...warnings, endOfLife] : warnings),
+    endOfLife,
     ownModel,
     newerRelease: nextRelease(channels, leadsTo(deviceIndex), device),
   };
@@ -56,6 +62,17 @@ export async function findOffer(
 /** The channel whose images an index lists. */
 export function leadsTo({ channel, entry }: DeviceIndex): string {
   return entry.redirect ?? channel.name;
+}
+
+function endOfLifeOf(index: DeviceIndex, ended: EndedReleases): Message | undefined {
+  const names = [leadsTo(index), ...(index.entry.redirect ? [] : [index.channel.alias ?? []].flat())];
+  const name = names.find((name) =>
+    ended.some(({ series, channels }) => channels.includes(name) || series === seriesOf(name)),
+  );
+  if (name === undefined) return undefined;
+  return msg('The release {release} gets no more updates, not even for security.', {
+    release: seriesOf(name) ?? name,
+  });
 }
 
 function upTo(pinned: number, newest: UpgradePath): UpgradePath {

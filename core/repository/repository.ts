@@ -26,6 +26,7 @@ import {
   withSignature,
 } from './channels.ts';
 import { type ImageFile, type ImageIndex, parseIndex } from './image-index.ts';
+import { ReleaseSupport } from './release-support.ts';
 import { MissingFile, type Source } from './source.ts';
 
 /** A server's channels, verified. */
@@ -59,6 +60,7 @@ const SHARED_FOR_MS = 5000;
 /** A source, seen through its chain of trust: nothing unverified comes out of it, save payloads. */
 export class Repository {
   readonly source: Source;
+  readonly releases: ReleaseSupport;
   readonly #options: RepositoryOptions;
   readonly #banned: Records<string[]>;
   readonly #roots: Records<string>;
@@ -69,6 +71,7 @@ export class Repository {
 
   constructor(source: Source, database: Database, options: RepositoryOptions) {
     this.source = source;
+    this.releases = new ReleaseSupport(source, database);
     this.#options = options;
     this.#banned = new Records(database, 'blacklist', z.array(z.string()));
     this.#roots = new Records(database, 'root', z.base64());

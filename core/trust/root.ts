@@ -42,7 +42,7 @@ export async function rootFromPin(
   const message = msg('Neither the server nor an attached phone has the root key {fingerprint}.', {
     fingerprint,
   });
-  throw new SlipwayError('bad-keyring', message, { remedy: remedyFor('bad-keyring', 'noRoot') });
+  throw new SlipwayError('bad-keyring', message, { remedy: remedyFor('bad-keyring', 'rootNotServed') });
 }
 
 export async function readKeyringIfSound(tarball: Buffer): Promise<Keyring | undefined> {
