@@ -48,6 +48,8 @@ const CORE_TIERS = [
   ['proposal'],
   ['monitor', 'reports'],
   ['install'],
+  ['update'],
+  ['data'],
   ['ota'],
   ['job'],
   ['home', 'hooks', 'host', 'transfer'],

@@ -154,6 +154,8 @@ export function resolveSwitch<T extends PathFlags>({ switch: channel, ...flags }
 }
 
 export interface RecoveryFlags {
+  readonly erase?: boolean;
+  readonly powerOff?: boolean;
   readonly developerMode?: boolean;
   readonly mtp?: boolean;
   readonly adbOnlock?: boolean;
@@ -167,8 +169,13 @@ export interface RecoveryFlags {
 export function withRecoveryFlags(command: Command, yes = 'wipe without asking first'): Command {
   return command
     .option('-y, --yes', yes)
-    .option('--developer-mode', 'turn on developer mode (adb), if the recovery can')
-    .option('--mtp', 'turn on file transfer, if the recovery can')
+    .option(
+      '--erase',
+      'overwrite the whole data partition, and read it back; only with a wipe; takes many minutes',
+    )
+    .option('--power-off', 'leave the phone switched off; only with a wipe')
+    .option('--developer-mode', 'turn on developer mode (adb)')
+    .option('--mtp', 'turn on file transfer; only 16.04 obeys this')
     .option('--adb-onlock', 'allow adb while the screen is locked; only with a wipe')
     .option('--password <text>', "set the phone's password; only with a wipe")
     .addOption(

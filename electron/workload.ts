@@ -17,6 +17,7 @@ const SPANS: Record<Stage, readonly [from: number, to: number]> = {
   flashing: [0.3, 0.3],
   pushing: [0, 0.55],
   verifying: [0.55, 0.55],
+  wiping: [0.55, 0.6],
   rebooting: [0.6, 0.6],
   applying: [0.65, 0.95],
   confirming: [0.95, 0.95],

@@ -100,6 +100,11 @@ export const PHONE_ERRORS = {
     inWindow:
       'Choose a smaller image, or install a recovery that makes the partition larger. If this recovery does that, tick "Ignore the size of the system partition" in Options.',
   },
+  'cannot-unpack': {
+    title: 'Recovery may not be able to unpack the image',
+    cause: 'A file of the image is not plain xz. Recovery would leave it out, and still say that it is done.',
+    remedy: 'Choose another version, or ask the owner of the server to compress the file with plain xz.',
+  },
   'cache-unusable': {
     title: "The phone's cache cannot be used",
     cause: 'The cache cannot be mounted or written, or it is only in memory.',
@@ -135,6 +140,10 @@ export const PHONE_ERRORS = {
     remedy:
       'Restart the phone, and try again. If that fails too, install Ubuntu Touch again with a wipe. That makes a new data partition.',
     cases: {
+      halfErased: {
+        cause: 'An earlier erase was interrupted, so the data partition has no file system.',
+        remedy: 'Keep the phone in recovery mode, and erase it again. It cannot start until then.',
+      },
       noAdb: {
         cause: 'The recovery of this phone has no adb, so Slipway cannot reach the data.',
         remedy: 'Install a newer Ubuntu Touch recovery on the phone. Then try again.',
@@ -163,12 +172,21 @@ export const PHONE_ERRORS = {
         remedy:
           'Nothing was deleted. Wipe the phone together with an update to a full image, which installs the system again.',
       },
+      unattended: {
+        cause: 'The wipe is left to recovery, which would delete the system on this phone.',
+        remedy: 'Nothing was deleted. Let Slipway wipe the phone now, from a recovery that has adb.',
+      },
       password: {
         cause:
           'Recovery sets a password only during its own wipe, which would delete the system on this phone.',
         remedy: 'Nothing was deleted. Try again without a password.',
       },
     },
+  },
+  'stays-in-recovery': {
+    title: 'The phone stays in recovery mode',
+    cause: 'The work is done, but the phone did not restart or switch off when it was asked to.',
+    remedy: "Restart the phone or switch it off, with its keys or from recovery's menu.",
   },
   'wrong-recovery': {
     title: 'The phone has no Ubuntu Touch recovery',

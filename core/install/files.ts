@@ -4,7 +4,7 @@ import { enforce } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import { checkSignatures } from '../ota/checks.ts';
-import { allAsCached, checkSystemSize } from '../ota/payload-checks.ts';
+import { allAsCached, checkCompression, checkSystemSize } from '../ota/payload-checks.ts';
 import { planInstall } from '../plan/install-plan.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { Firmware } from './firmware.ts';
@@ -71,6 +71,8 @@ export async function fetchFiles(
     async (signal) => void (await image.verifyAll(signal)),
   );
   const cached = await allAsCached(payloads, image.paths);
+  const undecodable = await checkCompression(cached);
+  if (undecodable) enforce(undecodable);
   const requireFit = async (systemBytes: number): Promise<void> => {
     const [pass] = passes;
     const check =

@@ -9,7 +9,7 @@ import { concludeRun, rebootAndConfirm } from '../ota/apply.ts';
 import { isForThisOrder, takeOver } from '../ota/earlier-run.ts';
 import { expectationOfRun } from '../ota/evidence.ts';
 import { JobServer } from '../ota/job-server.ts';
-import { applyWork, commitWork } from '../ota/passes.ts';
+import { commitWork } from '../ota/passes.ts';
 import { Planner } from '../ota/planner.ts';
 import type { RecoveryWork } from '../ota/ready.ts';
 import { watchUpgrader } from '../ota/watch-upgrader.ts';
@@ -17,6 +17,7 @@ import type { Phone, Reading } from '../phone/phone.ts';
 import { nameOfBuild } from '../plan/releases.ts';
 import { MissingFile } from '../repository/source.ts';
 import { msg } from '../text/message.ts';
+import { afterImages, applyWithData } from '../update/with-data.ts';
 import { fetchFiles, type InstallFiles } from './files.ts';
 import type { AnyReading } from './modes.ts';
 import { installOtherSystem } from './other-system.ts';
@@ -34,7 +35,10 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
   const server = await JobServer.open(order, job);
   if ('session' in first && first.upgrader.running) {
     const expected = expectationOfRun(job.known, first);
-    if (isForThisOrder(expected, job)) return (await takeOver(phone, first, expected, job)).result;
+    if (isForThisOrder(expected, job)) {
+      const { result } = await takeOver(phone, first, expected, job);
+      return await afterImages(phone, dataChangesOf(order), result, job);
+    }
   }
 
   const { plan, files } = await server.retrying(() => planAndFetch(phone, order, { recipeJob, server }, job));
@@ -47,8 +51,10 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
   const recovery = await runSteps(plan.steps.before);
   if (plan.steps.verifyRecovery) await withReconnect(phone, job, () => requireUbuntuRecovery(phone, job));
   const work = imageWork(plan, server, first, job);
-  if (plan.steps.after.length === 0) return await applyWork(phone, work, job);
-  return await applyAfterSteps(phone, recovery, work, () => runSteps(plan.steps.after), job);
+  if (plan.steps.after.length === 0) return await applyWithData(phone, work, job);
+  return await applyWithData(phone, work, job, (rest) =>
+    applyAfterSteps(phone, recovery, rest, () => runSteps(plan.steps.after), job),
+  );
 }
 
 async function planAndFetch(
@@ -104,7 +110,7 @@ function imageWork(plan: FirstInstall, server: JobServer, first: AnyReading, job
   return {
     order,
     planner: new Planner(server, order, job, options),
-    changes: dataChangesOf(order),
+    changes: dataChangesOf(job.order),
     outcome: 'installed',
     startsWithoutAdb: !('installed' in first) || first.installed.build === undefined,
   };

@@ -59,3 +59,20 @@ export const OTHER_PHONE: Attention = worded({
   title: msg('Plug the first phone in again'),
   instruction: msg('Another phone is in its place. Slipway leaves that one alone.'),
 });
+
+export const RECOVERY_NOT_SEEN: Attention = worded({
+  title: msg('Look at the phone'),
+  instruction: msg(
+    "Slipway cannot see the phone in recovery mode. Check its cable. If the screen shows recovery's menu, choose Reboot system now: that recovery has no adb, and Slipway goes on another way. If the phone is off, start it in recovery.",
+  ),
+});
+
+export const RESTART_BY_HAND: Attention = worded({
+  title: msg('Restart the phone'),
+  instruction: msg("It did not restart by itself. In recovery's menu, choose Reboot system now."),
+});
+
+export const SWITCH_OFF_BY_HAND: Attention = worded({
+  title: msg('Switch the phone off'),
+  instruction: msg("It did not switch off by itself. In recovery's menu, choose Power off."),
+});

@@ -9,6 +9,7 @@ export const STAGES = [
   'flashing',
   'pushing',
   'verifying',
+  'wiping',
   'rebooting',
   'applying',
   'confirming',
@@ -60,6 +61,8 @@ export interface Wipe {
   readonly method: 'delete' | 'overwrite';
   /** The data partition was read back. False where only recovery's log tells of the wipe, or nothing does. */
   readonly verified: boolean;
+  /** The storage also took a secure discard. Nothing can read back what that did. */
+  readonly secureDiscard?: true;
 }
 
 /** What a person, a hook or the phone attached to a job, such as an IMEI or a ticket, by name. */

@@ -76,6 +76,8 @@ export interface Phone {
 export interface Known extends Pick<Result, 'system' | 'data'> {
   /** A wipe runs now, or will run the next time recovery starts. */
   readonly wipeIsSet: boolean;
+  /** An erase runs now, or was interrupted. The phone cannot start until one has finished. */
+  readonly eraseBegun?: true;
   /** A job whose order is not done yet. It may still be running. */
   readonly unfinished: UnfinishedJob | null;
 }
@@ -99,7 +101,15 @@ export interface PathOptions {
   readonly revision?: number;
 }
 
-export interface UpdateOptions extends PathOptions, WithFields {
+/** These go with a wipe. */
+export interface WipeOptions {
+  /** Overwrite the whole data partition, and read it back. */
+  readonly erase?: boolean;
+  /** Leave the phone switched off. */
+  readonly powerOff?: boolean;
+}
+
+export interface UpdateOptions extends PathOptions, WipeOptions, WithFields {
   /** Deletes the owner's data. Nobody is asked: getting consent is the caller's job. */
   readonly wipe?: boolean;
   readonly developerMode?: boolean;
@@ -107,7 +117,7 @@ export interface UpdateOptions extends PathOptions, WithFields {
   readonly noApply?: boolean;
 }
 
-export interface InstallOptions extends WithFields {
+export interface InstallOptions extends WipeOptions, WithFields {
   /** Default: the newest stable release that has the model. */
   readonly channel?: string;
   /** The model, for a phone that gives a name which no recipe knows. */
@@ -181,7 +191,7 @@ export interface Attention {
 
 export interface Progress {
   readonly stage:
-    'checking' | 'downloading' | 'pushing' | 'verifying' | 'rebooting' | 'applying' | 'confirming';
+    'checking' | 'downloading' | 'pushing' | 'verifying' | 'wiping' | 'rebooting' | 'applying' | 'confirming';
   /** In bytes, where they apply. */
   readonly done?: number;
   readonly total?: number;
@@ -207,7 +217,11 @@ export interface Result {
   readonly system: 'old' | 'new' | 'unknown';
   readonly data: 'kept' | 'wiped' | 'unknown';
   /** How the owner's data was removed, and whether the data partition was read back. */
-  readonly wipe?: { readonly method: 'delete' | 'overwrite'; readonly verified: boolean };
+  readonly wipe?: {
+    readonly method: 'delete' | 'overwrite';
+    readonly verified: boolean;
+    readonly secureDiscard?: true;
+  };
   /** The path of the backup that the job made or restored. */
   readonly backup?: string;
   /** What was attached to the job, such as an IMEI or a ticket. */
@@ -219,12 +233,12 @@ export interface Result {
   readonly error?: Problem;
 }
 
-export interface ResetOptions extends WithFields {
+export interface ResetOptions extends WipeOptions, WithFields {
   /** Also set the factory flag. */
   readonly production?: boolean;
 }
 
-/** `confirmed` says that recovery's log was seen to finish. */
+/** `confirmed` says that the data partition was read back. */
 export interface ResetResult extends Omit<Result, 'outcome'> {
   readonly outcome: 'reset' | 'failed';
 }
@@ -269,7 +283,7 @@ export interface LineOptions extends WithFields {
   readonly order:
     | (Omit<UpdateOptions, 'fields'> & { readonly kind: 'update' })
     | (Omit<InstallOptions, 'fields'> & { readonly kind: 'install' })
-    | { readonly kind: 'factory-reset' | 'production-reset' };
+    | (WipeOptions & { readonly kind: 'factory-reset' | 'production-reset' });
   /** Slots or USB ports. Without `ports` and `models`, the line also takes a personal phone that is only charging. */
   readonly ports?: readonly string[];
   readonly models?: readonly string[];

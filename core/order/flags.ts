@@ -1,11 +1,15 @@
-/** What recovery does to the data partition. */
+/** What an order does to the data partition. */
 export interface DataChanges {
   readonly wipe?: boolean;
+  /** The wipe overwrites the whole partition. */
+  readonly erase?: boolean;
   readonly factoryWipe?: boolean;
   readonly developerMode?: boolean;
   readonly mtp?: boolean;
   readonly adbOnlock?: boolean;
   readonly password?: string;
+  /** The phone ends switched off. */
+  readonly powerOff?: boolean;
 }
 
 /** Recovery's names for what it can enable. */

@@ -29,6 +29,10 @@ export const pathSchema = z.object({
 });
 
 const recoveryShape = {
+  /** With a wipe: overwrite the whole data partition, and read it back. */
+  erase: z.boolean().optional(),
+  /** With a wipe: leave the phone switched off. */
+  powerOff: z.boolean().optional(),
   developerMode: z.boolean().optional(),
   mtp: z.boolean().optional(),
   adbOnlock: z.boolean().optional(),
@@ -45,6 +49,8 @@ const recoveryShape = {
   /** Stage from recovery even where the booted system would do. */
   fromRecovery: z.boolean().optional(),
 };
+
+const NEEDS_WIPE = rule(msg('Slipway erases a phone or switches it off only together with a wipe.'));
 
 export const updateSchema = z
   .strictObject({
@@ -64,6 +70,11 @@ export const updateSchema = z
   .refine(({ wipe, adbOnlock, password }) => wipe || !(adbOnlock || password), {
     message: rule(msg('Recovery sets a password or adb on the lock screen only after a wipe.')),
   })
+  .refine(({ wipe, erase, powerOff }) => wipe || !(erase || powerOff), NEEDS_WIPE)
+  .refine(
+    ({ noApply, erase, powerOff }) => !noApply || !(erase || powerOff),
+    rule(msg('An update that is only copied cannot erase the phone or switch it off.')),
+  )
   .refine(
     ({ previous, channel, revision, maximage, upgrade }) =>
       !previous || (!upgrade && [channel, revision, maximage].every((value) => value === undefined)),
@@ -103,6 +114,7 @@ export const installSchema = z
     files: z.array(z.string().min(1).max(4096)).max(20).optional(),
     ignoreSystemSize: z.boolean().optional(),
   })
+  .refine(({ wipe, erase, powerOff }) => wipe !== false || !(erase || powerOff), NEEDS_WIPE)
   .refine(({ wipe, adbOnlock, password, unlock }) => wipe !== false || !(adbOnlock || password || unlock), {
     path: ['wipe'],
     message: rule(
@@ -114,6 +126,8 @@ export const installSchema = z
       !otherSystemOf(order) ||
       !(
         order.revision !== undefined ||
+        order.erase ||
+        order.powerOff ||
         order.developerMode ||
         order.mtp ||
         order.adbOnlock ||
@@ -122,7 +136,7 @@ export const installSchema = z
     {
       path: ['os'],
       message: rule(
-        msg('A build, developer mode, file transfer and a password can be chosen only for Ubuntu Touch.'),
+        msg('A build, an erase and the settings for the phone can be chosen only for Ubuntu Touch.'),
       ),
     },
   );
@@ -162,14 +176,16 @@ export function wipes(order: Order): boolean {
 }
 
 export function dataChangesOf(order: Order): DataChanges {
-  const { developerMode, mtp, adbOnlock, password } = order;
+  const { erase, developerMode, mtp, adbOnlock, password, powerOff } = order;
   return {
     wipe: wipes(order),
+    erase,
     factoryWipe: order.kind === 'production-reset',
     developerMode,
     mtp,
     adbOnlock,
     password,
+    powerOff,
   };
 }
 

@@ -4,6 +4,8 @@ import { type InstallOrder, type Order, type UpdateOrder, wipes } from './order.
 /** A step that an order does not have is given as false. */
 type Steps = readonly (Message | false | undefined)[];
 
+const SWITCH_OFF = msg('Switch the phone off.');
+
 /** Each kind's steps, in the order in which its job does them. */
 const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => Steps } = {
   update: (order) => [
@@ -12,6 +14,7 @@ const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => St
     order.noApply
       ? msg('Copy the update to the phone. It is installed the next time recovery starts.')
       : msg('Install the system, and restart the phone.'),
+    ...offAfterStart(order),
   ],
   install: (order) => [
     download(order),
@@ -19,6 +22,7 @@ const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => St
     msg('Write the firmware for the model.'),
     ...dataSteps(order),
     msg("Replace the phone's system with Ubuntu Touch, and restart the phone."),
+    ...offAfterStart(order),
   ],
   'factory-reset': resetSteps,
   'production-reset': resetSteps,
@@ -32,25 +36,42 @@ export function stepsOf(order: Order): Message[] {
 
 /** What a person is told last, before they type the word for consent. */
 export function consentWarningOf(order: Order): Message {
+  if (order.erase) return msg("This overwrites the owner's files, apps and settings. It cannot be undone.");
   return wipes(order)
     ? msg("This deletes the owner's files, apps and settings. It cannot be undone. It is not a secure erase.")
     : msg('This replaces what is on the phone. It cannot be undone, and data may be lost.');
 }
 
 function resetSteps(order: Order): Steps {
-  return [...dataSteps(order), msg('Restart the phone with the system that it has.')];
+  return [
+    ...dataSteps(order),
+    order.powerOff ? SWITCH_OFF : msg('Restart the phone with the system that it has.'),
+  ];
 }
 
 /** What the options do to the data, in every kind that takes them. */
 function dataSteps(order: Order): Steps {
   return [
-    wipes(order) && msg("Delete the owner's data."),
+    wipes(order) && wipeStep(order),
     order.developerMode && msg('Turn on developer mode.'),
     order.mtp && msg('Turn on file transfer.'),
     order.adbOnlock && msg('Allow adb while the screen is locked.'),
     order.password !== undefined && msg("Set the phone's password."),
     order.kind === 'production-reset' && msg('Mark the phone as new from the factory.'),
   ];
+}
+
+function wipeStep(order: Order): Message {
+  if (order.erase)
+    return msg('Overwrite the whole data partition, and read it back. This can take many minutes.');
+  return 'noApply' in order && order.noApply
+    ? msg("Set a wipe that deletes the owner's data the next time recovery starts. Slipway cannot check it.")
+    : msg("Delete the owner's data, and check that it is gone.");
+}
+
+/** Recovery starts a new system by itself, so the phone can be switched off only after that start. */
+function offAfterStart(order: Order): Steps {
+  return order.powerOff ? [msg('Wipe the phone again after its first start.'), SWITCH_OFF] : [];
 }
 
 function download(order: UpdateOrder | InstallOrder): Message {

@@ -3,7 +3,7 @@ import type { JobContext } from '../job/context.ts';
 import { runHook } from '../hooks/run-hook.ts';
 import { AdbIsOff } from '../job/reconnect.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
-import type { Effects, Result } from '../ledger/record.ts';
+import type { Effects, Result, Wipe } from '../ledger/record.ts';
 import type { FlagStates } from '../order/flags.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import { list, type Message, msg, sentences } from '../text/message.ts';
@@ -54,7 +54,7 @@ export async function concludeRun(
 
   const flags = flagsAfter(expected, run);
   const build = verdict.build ?? expected.target ?? expected.from ?? null;
-  if (flags) job.note({ flags });
+  if (flags) job.note({ flags: { ...job.record.flags, ...flags } });
   if (expected.more && !answers)
     throw new AdbIsOff(
       msg(
@@ -64,9 +64,11 @@ export async function concludeRun(
         },
       ),
     );
-  const { confirmed } = verdict;
+  const { wipe } = job.record;
+  const isUnverified = wipe?.verified === false;
+  const confirmed = !isUnverified && (verdict.confirmed || (wipe !== undefined && !expected.updates));
   const outcome = expected.outcome ?? (expected.updates ? 'updated' : 'reset');
-  const notes = notesOn(expected, confirmed, flags);
+  const notes = notesOn(wipe, confirmed, flags);
   return {
     expected,
     result: { outcome, build, confirmed, ...(notes.length > 0 && worded({ note: sentences(...notes) })) },
@@ -101,11 +103,13 @@ function flagsAfter({ flags }: Expectation, { seen, answers }: UpgraderResult): 
   return Object.fromEntries(states) as FlagStates;
 }
 
-function notesOn({ wipe }: Expectation, confirmed: boolean, flags: FlagStates | undefined): Message[] {
+function notesOn(wipe: Wipe | undefined, confirmed: boolean, flags: FlagStates | undefined): Message[] {
   const [lost, unknown] = [flagsThatAre('lost', flags), flagsThatAre('unknown', flags)];
-  const unread = wipe
-    ? msg('A wipe turns adb off, so its build was not read back.')
-    : msg('The phone does not answer over adb, so its build was not read back.');
+  const unread = !wipe
+    ? msg('The phone does not answer over adb, so its build was not read back.')
+    : wipe.verified
+      ? msg('A wipe turns adb off, so its build was not read back.')
+      : msg('Recovery did the wipe by itself, so the data partition was not read back.');
   return [
     !confirmed && unread,
     lost.length > 0 && msg('This phone does not keep {flags}.', { flags: list(lost) }),

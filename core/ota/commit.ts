@@ -38,12 +38,18 @@ export async function commit(
 
   const expected = { ...expectationOf(ready, staged.payloads, job), oldLogStays: now.upgrader.log !== '' };
   const channel = (expected.updates && job.record.channel) || undefined;
-  if (expected.wipe) phone.expectWipe();
+  if (expected.wipe) noteUnreadWipe(phone, job);
   await job.learn({ type: 'committed', expected, channel });
   const { oldLogStays } = await now.stagingDir.commit(signal);
   if (oldLogStays !== expected.oldLogStays)
     await job.learn({ type: 'committed', expected: { ...expected, oldLogStays } });
   return { ...expected, oldLogStays };
+}
+
+/** Nothing reads back what a command file's wipe does. It takes nothing from a wipe that was read back before it. */
+export function noteUnreadWipe(phone: Phone, job: JobContext): void {
+  phone.expectWipe();
+  job.note({ wipe: job.record.wipe ?? { method: 'delete', verified: false } });
 }
 
 /** Neither a password nor a local file's contents is stored, so two orders with one cannot be compared. */
@@ -66,6 +72,7 @@ function expectationOf(
   // Developer mode is on where the system was read.
   const kept = installed.build === undefined ? 'unknown' : 'on';
   const mayAnswer = pass && flags.developer_mode && flags.developer_mode !== 'lost';
+  const byCommands = changes.wipe || work.startsWithoutAdb ? (mayAnswer ? 'unknown' : 'off') : kept;
   return {
     target: pass?.images.at(-1)?.version,
     channel,
@@ -77,7 +84,7 @@ function expectationOf(
     wipe: changes.wipe ?? false,
     payloads,
     flags,
-    adbAfter: changes.wipe || work.startsWithoutAdb ? (mayAnswer ? 'unknown' : 'off') : kept,
+    adbAfter: (more ? undefined : work.adbAfter) ?? byCommands,
     newRelease: compareReleases(channel, installed.channel) !== 0,
     goal: goalOfRun(job),
     job: job.record.key,

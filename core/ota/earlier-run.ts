@@ -8,7 +8,8 @@ import type { Phone, Reading } from '../phone/phone.ts';
 import { modeOf } from '../phone/transport.ts';
 import { msg } from '../text/message.ts';
 import { type Applied, concludeRun, noteRun } from './apply.ts';
-import { goalOfRun } from './commit.ts';
+import { goalOfRun, noteUnreadWipe } from './commit.ts';
+import { followTask } from './data-task.ts';
 import { expectationOfRun } from './evidence.ts';
 import { identify, noteIdle } from './identify.ts';
 import { NOTHING_SEEN, observe } from './observation.ts';
@@ -27,6 +28,10 @@ export async function awaitIdle(phone: Phone, job: JobContext): Promise<Found> {
     const reading = await identify(phone, job);
     if (reading.upgrader.migrating) {
       await awaitMigration(phone, job);
+      continue;
+    }
+    if (reading.upgrader.dataTask) {
+      await followTask(reading.session, job);
       continue;
     }
     if (!(await showsRun(phone, reading, job))) return { reading: await noteIdle(reading, job) };
@@ -75,6 +80,7 @@ export async function takeOver(
       ...(earlier && doneBy(earlier)),
     });
   }
+  if (expected.wipe) noteUnreadWipe(phone, job);
   return concludeRun(expected, await watch(phone, reading, expected, job), job);
 }
 

@@ -1,7 +1,7 @@
 import { sleep } from '../async/wait.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
-import { HOLD_KEYS, OTHER_PHONE } from '../job/prompts.ts';
+import { HOLD_KEYS, OTHER_PHONE, RECOVERY_NOT_SEEN } from '../job/prompts.ts';
 import { isLinkFailure } from '../job/reconnect.ts';
 import { standingOf } from '../ledger/known/known.ts';
 import { wipes } from '../order/order.ts';
@@ -10,9 +10,30 @@ import { modeOf } from '../phone/transport.ts';
 import { msg } from '../text/message.ts';
 import { removeCommandFile } from './roll-back.ts';
 
-/** Takes a booted phone into recovery with nothing to do there. */
-export async function enterRecovery(phone: Phone, booted: Reading, job: JobContext): Promise<void> {
-  const { report, signal, timings } = job;
+/** The phone was away for as long as recovery takes to start, was never seen there, and runs its system again. */
+export class RecoveryWithoutAdb extends SlipwayError {
+  constructor() {
+    super('data-unusable', msg('Slipway cannot reach this phone in recovery mode.'), {
+      remedy: remedyFor('data-unusable', 'noAdb'),
+    });
+  }
+}
+
+/**
+ * Takes a booted phone into recovery with nothing to do there. A recovery with no adb then waits in its menu.
+ * With `mayLackAdb` a person gets the time to restart it from there, which throws `RecoveryWithoutAdb`.
+ */
+export async function enterRecovery(
+  phone: Phone,
+  booted: Reading,
+  job: JobContext,
+  { mayLackAdb = false } = {},
+): Promise<void> {
+  const { report, signal, stores, timings } = job;
+  const awayMs = Math.max(
+    timings.recoveryMs,
+    mayLackAdb ? stores.settings.value('recovery_timeout') * 1000 : 0,
+  );
   await removeCommandFile(booted, [], job);
   refuseHiddenWipe(job);
   using _restart = phone.expectRestart();
@@ -22,12 +43,19 @@ export async function enterRecovery(phone: Phone, booted: Reading, job: JobConte
   const started = performance.now();
   for (
     let bootedAt = started;
-    performance.now() - started < timings.personMs && performance.now() - bootedAt < timings.recoveryMs;
+    performance.now() - started < timings.personMs && performance.now() - bootedAt < awayMs;
   ) {
+    const wasUnseen = report.attention === RECOVERY_NOT_SEEN;
     if (await showsInRecovery(phone, job)) return report.ask(undefined);
     const stuck = modeOf(phone.attachment) === 'booted';
+    if (stuck && wasUnseen && mayLackAdb) {
+      report.ask(undefined);
+      await job.learn({ type: 'sent-back' });
+      throw new RecoveryWithoutAdb();
+    }
     if (stuck) bootedAt = performance.now();
-    report.ask(stuck ? HOLD_KEYS : phone.replaced ? OTHER_PHONE : undefined);
+    const isUnseen = mayLackAdb && performance.now() - bootedAt > timings.unseenMs - timings.promptMs;
+    report.ask(stuck ? HOLD_KEYS : phone.replaced ? OTHER_PHONE : isUnseen ? RECOVERY_NOT_SEEN : undefined);
   }
   throw new SlipwayError(
     'outcome-unknown',

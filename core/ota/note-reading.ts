@@ -67,7 +67,13 @@ function resolved(
   const note = msg('Slipway did not see the end of this job. It read the new version from the phone later.');
   return {
     ...(records.job(job.key) ?? job),
-    ...{ outcome, system, data, build: info.installed.build ?? null, confirmed: true },
+    ...{
+      outcome,
+      system,
+      data,
+      build: info.installed.build ?? null,
+      confirmed: job.wipe?.verified !== false,
+    },
     ...{ awaited: undefined, error: undefined, ...worded({ note }) },
   };
 }

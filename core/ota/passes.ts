@@ -40,6 +40,19 @@ export function commitWork(
   }));
 }
 
+/** Does every pass but the last. That one is only staged and checked, so the phone is still safe to unplug. */
+export function stageWork(
+  phone: Phone,
+  work: RecoveryWork,
+  job: JobContext,
+): Promise<Finished | { readonly ready: Ready }> {
+  return runPasses<{ ready: Ready }>(phone, work, job, async (ready) => {
+    if (ready.more) return applyPass(phone, ready, job);
+    await stage(phone, ready, job);
+    return { ready };
+  });
+}
+
 async function applyPass(phone: Phone, ready: Ready, job: JobContext): Promise<{ applied: Applied }> {
   const staged = await stage(phone, ready, job);
   const expected = await commit(phone, ready, staged, job);

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import * as z from 'zod';
 import { tarEntries } from '../archive/tar.ts';
 import { unpackedSize, unxz } from '../archive/xz.ts';
+import { findXzObstacle } from '../archive/xz/plain-lzma2.ts';
 import { Memo } from '../async/memo.ts';
 import { type Check, check, failedCheck } from '../job/check.ts';
 import { MiB } from '../limits.ts';
@@ -42,7 +43,7 @@ export async function asCached({ name, checksum, size }: Payload, path: string):
   return { name, checksum, size, path, unpacked: unpacked.status === 'fulfilled' ? unpacked.value : size };
 }
 
-/** The checks that need the payloads themselves. Recovery would meet either failure only after its format. */
+/** The checks that need the payloads themselves. Recovery would meet any of these failures only after its format. */
 export async function checkPayloads(
   database: Database,
   pass: InstallPass,
@@ -50,6 +51,8 @@ export async function checkPayloads(
   { capacity, stagingDir: { systemBytes = Infinity } }: Pick<Preflight, 'capacity' | 'stagingDir'>,
   order: StagingOptions,
 ): Promise<Check[]> {
+  const undecodable = await checkCompression(payloads);
+  if (undecodable) return [undecodable];
   const checks: Check[] = [];
   for (const [at, payload] of payloads.entries()) {
     // Recovery deletes each payload once it is applied.
@@ -64,6 +67,21 @@ export async function checkPayloads(
   }
   const system = await checkSystemSize(database, pass, payloads, systemBytes, order);
   return system ? [...checks, system] : checks;
+}
+
+/** Recovery passes over a payload that its xzcat cannot decode, and still ends well. */
+export async function checkCompression(payloads: readonly CachedPayload[]): Promise<Check | undefined> {
+  for (const { name, path } of payloads) {
+    const obstacle = await findXzObstacle(path);
+    if (!obstacle) continue;
+    const details = {
+      'not-xz': msg('{name} is not a whole xz file.', { name }),
+      filter: msg('{name} is compressed with an xz filter that recovery may not have.', { name }),
+      dictionary: msg('{name} is compressed with a larger xz dictionary than recovery can use.', { name }),
+    };
+    return failedCheck(msg('Compression'), 'cannot-unpack', details[obstacle]);
+  }
+  return undefined;
 }
 
 /** A delta mostly replaces files, so it is known not to fit only where it is too large by itself. */

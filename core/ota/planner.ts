@@ -92,7 +92,7 @@ export class Planner {
     const { report } = this.#job;
     if (upgrader.pending !== undefined && !expectationFrom(upgrader.pending).wipe)
       report.warn(msg('An update is still set on this phone. It will run the next time recovery starts.'));
-    if (this.order.developerMode || this.order.mtp)
+    if (this.order.noApply && (this.order.developerMode || this.order.mtp))
       report.warn(msg('With no update and no wipe, the recovery options were not set.'));
     const release = seriesOf(newerRelease) ?? '';
     const newer =

@@ -114,7 +114,8 @@ async function checkOffer(
   { order, offer, local }: { order: UpdateOrder; offer: Offer; local: LocalTarballs },
   signal: AbortSignal,
 ): Promise<{ path: Offer['path']; checks: Check[] }> {
-  const changes = dataChangesOf(order);
+  // Only these are left to the command file. A job that applies the update writes its flags itself.
+  const changes = order.noApply ? dataChangesOf(order) : {};
   const found = await preflight(services, reading, { order, changes, offer, local }, signal);
   const { plan: fitted } = found;
   const path = fitted ? { ...fitted, plan: { ...fitted.plan, reboots: fitted.passes.length } } : offer.path;

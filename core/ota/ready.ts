@@ -1,5 +1,6 @@
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
+import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Outcome } from '../ledger/record.ts';
 import type { DataChanges } from '../order/flags.ts';
 import type { StagingOptions } from '../order/order.ts';
@@ -24,6 +25,8 @@ export interface RecoveryWork {
   readonly hasLaterSteps?: boolean;
   /** The system that it installs starts with adb off, even though the command file has no wipe. */
   readonly startsWithoutAdb?: boolean;
+  /** What the job's earlier work on the data has made of adb. It outweighs `startsWithoutAdb`. */
+  readonly adbAfter?: Expectation['adbAfter'];
 }
 
 /** A phone that has passed its checks, with what its next reboot is to do. */

@@ -12,10 +12,14 @@ import { changedNothing, isFinished } from './upgrader-log.ts';
 /** Short, since a person who pressed Ctrl-C is waiting. */
 const CANCEL_MS = 5000;
 
+const STAYS_IN_RECOVERY = msg(
+  'The phone stays in recovery mode, so that you can try again. After a restart it would have no adb.',
+);
+
 /** Leaves a phone whose job has failed so that a reboot does it no harm. It takes back only what this job wrote. */
 export async function rollBack(phone: Phone, error: unknown, job: JobContext): Promise<unknown> {
-  const { staged, leftSystem, watches } = job.known.inJob ?? {};
-  if (staged || leftSystem) await takeBack(phone, error, job);
+  const { staged, leftSystem, watches, wipes } = job.known.inJob ?? {};
+  if (staged || leftSystem || wipes) await takeBack(phone, error, job);
   if (!watches || !hasCode(error, 'cancelled')) return error;
   if (hasCommands(job)) {
     return new SlipwayError(
@@ -42,7 +46,10 @@ export async function takeBack(phone: Phone, cause: unknown, job: JobContext): P
     // A recovery that has finished restarts by itself, or has been asked to already.
     const finished =
       hasCode(cause, 'does-not-start') || (hasCommands(job) && isFinished(reading.upgrader.log));
-    if (isSound && reading.mode === 'recovery' && job.known.inJob?.leftSystem && !finished) {
+    const { leftSystem, wipes } = job.known.inJob ?? {};
+    if (wipes) {
+      if (reading.mode === 'recovery' && !hasCommands(job)) report.warn(STAYS_IN_RECOVERY);
+    } else if (isSound && reading.mode === 'recovery' && leftSystem && !finished) {
       await reading.session.reboot('booted', soon());
       await job.learn({ type: 'sent-back' });
       // A recovery with a cache of its own hides the command that the system has.
@@ -72,7 +79,8 @@ async function removeOwnFiles(
 
   // Sound payloads stay for the next run, and what a failed run left stays as evidence for any station.
   const useless =
-    isDistrust(cause) || hasCode(cause, 'checksum-mismatch', 'too-large', 'no-space', 'system-too-small');
+    isDistrust(cause) ||
+    hasCode(cause, 'checksum-mismatch', 'too-large', 'no-space', 'system-too-small', 'cannot-unpack');
   const refused = (hasCommands(job) || applying !== undefined) && !hasCode(cause, 'cancelled');
   const names = [...(await stagingDir.list(signal)).keys()].filter(
     isSound && (useless || refused) ? isUpdateFile : isDraft,

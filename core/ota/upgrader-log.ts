@@ -7,6 +7,8 @@ const HARMLESS =
   /^Keyring doesn't exist|Invalid sparse file format|Failed to read sparse file|^mv: bad 'data\/\*'|^umount: .*Invalid argument/;
 /** Lines that are followed by silence in a healthy run. */
 const BEGINS_WORK = /^(System Image Upgrader|Loading keyring|Formatting|Applying update|Enabling)/;
+/** A partition that is busy is mounted already. */
+const SKIPPED_WIPE = /^Formatting: data\n(mount: (?!.*busy).*\/data\b.*)/m;
 const QUOTED_LINES = 3;
 
 export function isFinished(log: string): boolean {
@@ -18,16 +20,26 @@ export function payloadsBegun(log: string): string[] {
   return [...log.matchAll(/^Applying update: (\S+)/gm)].map(([, name = '']) => name);
 }
 
-/** Recovery passes over a file that is missing, and still says that it is done. */
+/** Recovery passes over a missing file, one that it cannot decode, and a wipe that it cannot do. It still says that it is done. */
 export function skippedFiles(log: string): SlipwayError | undefined {
-  const lines = log.match(/Skipping missing file.*/g)?.slice(0, 8);
-  return (
-    lines &&
-    new SlipwayError(
+  const lines = [...(log.match(/Skipping missing file.*/g) ?? []), ...undecodedPayloads(log)].slice(0, 8);
+  if (lines.length > 0)
+    return new SlipwayError(
       'upgrader-failed',
       msg('Recovery left out part of the update: "{quoted}".', { quoted: lines.join(' | ') }),
-    )
-  );
+    );
+  const quoted = SKIPPED_WIPE.exec(log)?.[1];
+  if (quoted === undefined) return undefined;
+  return new SlipwayError('data-unusable', msg('Recovery left out the wipe: "{quoted}".', { quoted }));
+}
+
+/** Halium 9 has an xzcat complain before its first payload, and a pipe breaks where tar has found what it wants. */
+function undecodedPayloads(log: string): string[] {
+  const sections = log.split(/^Applying update: /m).slice(1);
+  return sections.flatMap((section) => {
+    const complaint = /^xzcat: (?!.*Broken pipe).*/m.exec(section)?.[0];
+    return complaint ? [`${section.split(/\s/, 1).join()}: ${complaint}`] : [];
+  });
 }
 
 /** Whether the log's last word is something other than the start of more work. */
@@ -45,7 +57,8 @@ export function effectsIn(log: string, { updates, wipe }: Expectation): Effects 
   const blank = log.trim() === '';
   const touchedSystem = blank || /^(Formatting(?!: data)|Applying update)/m.test(log);
   const wipeBegan = blank || /^Formatting(?!: system)/m.test(log);
-  const wipeEnded = isFinished(log) || /^Formatting: data[^]*^(Applying update|Enabling)/m.test(log);
+  const wentOn = isFinished(log) || /^Formatting: data[^]*^(Applying update|Enabling)/m.test(log);
+  const wipeEnded = wentOn && !SKIPPED_WIPE.test(log);
   return {
     system: updates && touchedSystem ? 'unknown' : 'old',
     data: wipe && wipeEnded ? 'wiped' : wipe && wipeBegan ? 'unknown' : 'kept',

@@ -61,7 +61,8 @@ export async function watchUpgrader(
         };
       }
       // The end of the log is all the proof that a wiped phone gives, and it shows only for a moment.
-      const nearEnd = expected.wipe && !seen.finished && (!expected.updates || reachedEnd(expected, seen));
+      const losesAdb = expected.wipe || expected.adbAfter === 'off';
+      const nearEnd = losesAdb && !seen.finished && (!expected.updates || reachedEnd(expected, seen));
       const moved = (): boolean => phone.attachment?.connection !== before;
       await phones.changed.until(moved, signal, timings.pollMs / (nearEnd ? 4 : 1));
     }

@@ -81,8 +81,8 @@ export interface TaskState {
   readonly status: number | undefined;
   /** The end of what it printed. */
   readonly output: string;
-  /** The bytes that an erase has written, plus those that it has read back. */
-  readonly doneBytes: number;
+  /** Of an erase, in bytes of the device. Writing is the first half, and reading back the second. */
+  readonly progress?: { readonly done: number; readonly total: number };
 }
 
 /**

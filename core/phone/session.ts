@@ -82,6 +82,8 @@ export interface Session {
   rootKeyring(signal: AbortSignal): Promise<Buffer | undefined>;
   /** Throws only where the request certainly did not reach the phone. */
   reboot(into: Mode | 'bootloader', signal: AbortSignal): Promise<void>;
+  /** The public key by which adb on a phone knows this computer, as one line. Undefined where there is none. */
+  hostKey(): Promise<string | undefined>;
   /** Asks recovery to switch the phone off. Throws only where the request certainly did not reach it. */
   powerOff(signal: AbortSignal): Promise<void>;
   /** Runs one program, whose words the phone's shell takes as they are. */

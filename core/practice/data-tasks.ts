@@ -22,15 +22,15 @@ export function startTask(phone: MemoryHandset, task: DataTask): void {
   const work = (): Promise<Ending> => {
     if (task.type === 'upgrader') return phone.runUpgrader(task.commands);
     if (task.type === 'unpack') return unpack(phone, task.archive, power);
-    return erase(phone, (doneBytes) => report({ doneBytes }), power);
+    return erase(phone, (progress) => report({ progress }), power);
   };
-  phone.task = { type: task.type, status: undefined, output: '', doneBytes: 0 };
+  phone.task = { type: task.type, status: undefined, output: '' };
   work().then(report, (error: unknown) => report({ status: 1, output: messageOf(error) }));
 }
 
 async function erase(
   phone: MemoryHandset,
-  onProgress: (doneBytes: number) => void,
+  onProgress: (progress: TaskState['progress']) => void,
   power: AbortSignal,
 ): Promise<Ending> {
   const { traits, data, device } = phone;
@@ -40,7 +40,7 @@ async function erase(
     await phone.onErase?.(piece / (2 * PIECES));
     await sleep(phone.delayMs('command'), power);
     if (piece === PIECES) device.holdsOwnerData &&= traits.ignoresOverwrite;
-    onProgress((traits.dataBytes * piece) / PIECES);
+    onProgress({ done: (traits.dataBytes * piece) / (2 * PIECES), total: traits.dataBytes });
   }
   if (!traits.formatsData) return { status: 1, output: '' };
   data.makeFileSystem();

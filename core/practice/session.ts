@@ -87,6 +87,10 @@ export class PracticeSession implements Session, StagingDir {
     if (!handset.traits.ignoresReboot) void handset.restart(into);
   }
 
+  hostKey(): Promise<string> {
+    return Promise.resolve('UHJhY3RpY2UgYmVuY2g= practice@bench');
+  }
+
   async powerOff(signal: AbortSignal): Promise<void> {
     const handset = await this.#reach(signal);
     if (!handset.traits.ignoresPowerOff) await handset.switchOff();

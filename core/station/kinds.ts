@@ -1,11 +1,11 @@
 import type { JobKinds } from '../job/runner.ts';
 import { STAGES } from '../ledger/record.ts';
-import { reset } from '../ota/reset.ts';
+import { reset } from '../update/reset.ts';
 import { rollBack } from '../ota/roll-back.ts';
-import { update } from '../ota/update.ts';
+import { update } from '../update/update.ts';
 
 const UPDATE_STAGES = STAGES.filter((stage) => stage !== 'flashing');
-const RESET = { stages: UPDATE_STAGES.filter((stage) => stage !== 'downloading'), run: reset, rollBack };
+const RESET = { stages: ['checking', 'wiping', 'rebooting'] as const, run: reset, rollBack };
 
 /** The steps of every kind of job. What a kind destroys and starts from is in `order/kinds.ts`, which the window shares. */
 export const STEPS: JobKinds = {

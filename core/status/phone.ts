@@ -6,7 +6,7 @@ import type { PhoneCard } from '../monitor/card.ts';
 import { type Message, msg, sentences, size, verbatim } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
 import { stageName, taskOf } from '../words/order.ts';
-import { explain, presentResult, type Status } from '../words/result.ts';
+import { FINISH_ERASE, explain, presentResult, type Status } from '../words/result.ts';
 import { isQueued, stageOf } from './progress.ts';
 
 const NEEDS_YOU = { look: 'attention', word: msg('Needs you') } as const;
@@ -14,9 +14,10 @@ const INCOMPLETE = msg('The system may be incomplete.');
 const LEAVE_IT = msg('Leave it plugged in.');
 
 /** What a person must know of a phone before they use it, whatever else is shown. */
-export function warningsOfPhone({ system, wipeIsSet, unfinished }: KnownView): Message[] {
+export function warningsOfPhone({ system, wipeIsSet, eraseBegun, unfinished }: KnownView): Message[] {
   return [
     system === 'unknown' && INCOMPLETE,
+    eraseBegun && msg('An erase is not finished. The phone cannot start until it is.'),
     wipeIsSet && msg('A wipe is set. It runs the next time the phone starts in recovery mode.'),
     unfinished?.error && notDone(unfinished),
   ].filter((warning) => !!warning);
@@ -107,6 +108,7 @@ function adviceOnDanger({ known, problem, offer, state, otherSystem }: PhoneCard
       : msg('Start the phone in recovery mode, and plug it in.');
   }
   if (problem && state !== 'booted' && state !== 'recovery') return explain(problem).advice;
+  if (known.eraseBegun) return FINISH_ERASE;
   if (known.system !== 'unknown')
     return msg('To wipe it now, press Wipe. To keep the data, install a version from Options.');
   return offer?.target && !offer.suggested

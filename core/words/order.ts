@@ -28,6 +28,7 @@ const STAGES: Record<Stage, Message> = {
   flashing: withTerminalText(msg('Writing firmware'), 'Flashing'),
   pushing: msg('Copying'),
   verifying: msg('Verifying'),
+  wiping: msg('Wiping'),
   rebooting: msg('Restarting'),
   applying: msg('Installing'),
   confirming: msg('Starting'),
@@ -35,6 +36,7 @@ const STAGES: Record<Stage, Message> = {
 
 /** For a reset, recovery installs nothing. */
 export function stageName(stage: Stage, order?: Order): Message {
+  if (stage === 'wiping' && order?.erase) return msg('Erasing');
   return stage === 'applying' && order?.kind.endsWith('-reset') ? msg('Wiping') : STAGES[stage];
 }
 

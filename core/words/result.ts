@@ -57,6 +57,8 @@ const SYSTEM: Record<NonNullable<Effects['system']>, Message> = {
   unknown: msg('The system may be incomplete.'),
 };
 
+export const FINISH_ERASE = msg('Keep the phone in recovery mode, and run the same erase again.');
+
 /** These titles say too little by themselves. */
 const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy'];
 
@@ -80,6 +82,19 @@ export function presentResult(record: JobRecord): Status {
   if (error) return presentFailure(record, error);
   if (outcome === null) return { look: 'working', word: msg('Running') };
   const cause = textOf(record, 'note');
+  if (isUnconfirmed(record) && record.wipe?.verified === false) {
+    return {
+      look: 'unconfirmed',
+      word: msg('Wipe not verified'),
+      detail: msg('Slipway could not check on the phone that the data is gone.'),
+      cause,
+      effects: effectsOf(record),
+      advice: sentences(
+        msg('Start the phone, and check that it shows the setup wizard.'),
+        unsetFlagsOf(record),
+      ),
+    };
+  }
   if (isUnconfirmed(record)) {
     return {
       look: 'unconfirmed',
@@ -91,7 +106,9 @@ export function presentResult(record: JobRecord): Status {
     };
   }
   const look = outcome === 'staged' ? 'staged' : 'done';
-  return { look, word: outcomeWord(outcome, data), cause, ...explainSuccess(record, outcome) };
+  const isVouchedWipe = look === 'done' && record.wipe?.verified === false;
+  const word = isVouchedWipe ? msg('Wiped, not verified') : outcomeWord(outcome, data);
+  return { look, word, cause, ...explainSuccess(record, outcome) };
 }
 
 function presentFailure(record: JobRecord, error: Problem): Status {
@@ -102,7 +119,8 @@ function presentFailure(record: JobRecord, error: Problem): Status {
   // Recovery goes on by itself, but a first install that has stopped must be run again.
   const isHalfInstalled = record.order.kind === 'install' && !record.awaited;
   const whatNext = isHalfInstalled ? explanation.advice : msg('Leave it plugged in.');
-  const advice = record.system === 'unknown' ? whatNext : undefined;
+  const isErasing = record.wipe?.method === 'overwrite' && record.data === 'unknown';
+  const advice = isErasing ? FINISH_ERASE : record.system === 'unknown' ? whatNext : undefined;
   return { look: 'cancelled', word: msg('Cancelled'), cause: explanation.cause, effects, advice };
 }
 
@@ -120,7 +138,9 @@ function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
     case 'staged':
       return {
         detail: msg('{version} is installed the next time the phone starts in recovery mode.', { version }),
-        advice: wipes(record.order) ? msg('The phone will then also be wiped.') : undefined,
+        advice: wipes(record.order)
+          ? msg('The phone will then also be wiped. Slipway cannot check that wipe.')
+          : undefined,
       };
     case 'updated':
     case 'installed': {
@@ -142,7 +162,7 @@ function effectsOf(record: JobRecord): Message | undefined {
 function dataOf({ data, order, error, wipe }: JobRecord): Message | undefined {
   if (data === 'wiped') {
     if (!wipe) return msg('The data was wiped.');
-    if (!wipe.verified) return msg('The data was wiped, but Slipway could not check this on the phone.');
+    if (!wipe.verified) return msg('Recovery ran its wipe, but Slipway could not check this on the phone.');
     return wipe.method === 'overwrite'
       ? msg('The data was overwritten, and Slipway checked this on the phone.')
       : msg('The data was wiped, and Slipway checked this on the phone.');
@@ -150,6 +170,8 @@ function dataOf({ data, order, error, wipe }: JobRecord): Message | undefined {
   if (data === 'kept')
     return error && wipes(order) ? msg("The owner's data is still on the phone.") : msg('The data was kept.');
   if (data === null) return undefined;
+  if (wipe?.method === 'overwrite')
+    return msg("The erase is not finished. Some of the owner's data may remain.");
   return wipes(order)
     ? msg("The owner's data may remain, and a wipe may still be set on the phone.")
     : msg('The data may be lost. A wipe may still be set on the phone.');

@@ -9,10 +9,21 @@ import { FOOTER_MAGIC, STREAM_MAGIC } from './format.ts';
 const EDGE = 12;
 const MAX_INDEX = 16 * MiB;
 
-/** The size that an .xz file unpacks to, from the index at the end of each of its streams. */
+export interface Block {
+  /** Of its header, in the file. */
+  readonly offset: number;
+  readonly unpacked: number;
+}
+
+/** The size that an .xz file unpacks to. */
 export async function unpackedSize(path: string): Promise<number> {
   await using file = await open(path);
-  let total = 0;
+  return (await blocksOf(file)).reduce((sum, { unpacked }) => sum + unpacked, 0);
+}
+
+/** From the index at the end of each of the file's streams, the last stream first. */
+export async function blocksOf(file: FileHandle): Promise<Block[]> {
+  const all: Block[] = [];
   let end = await withoutPadding(file, (await file.stat()).size);
   do {
     const footer = await bytesBefore(file, end, EDGE);
@@ -20,18 +31,18 @@ export async function unpackedSize(path: string): Promise<number> {
       footer.subarray(10).equals(FOOTER_MAGIC) && footer.readUInt32LE() === crc32(footer.subarray(4, 10));
     const indexSize = (footer.readUInt32LE(4) + 1) * 4;
     if (!isFooter || indexSize > MAX_INDEX) throw notWhole();
-    const { packed, unpacked } = readIndex(await bytesBefore(file, end - EDGE, indexSize));
+    const { packed, blocks } = readIndex(await bytesBefore(file, end - EDGE, indexSize));
     const headerEnd = end - EDGE - indexSize - packed;
     const header = await bytesBefore(file, headerEnd, EDGE);
     if (!header.subarray(0, STREAM_MAGIC.length).equals(STREAM_MAGIC)) throw notWhole();
-    total += unpacked;
+    for (const { offset, unpacked } of blocks) all.push({ offset: headerEnd + offset, unpacked });
     end = await withoutPadding(file, headerEnd - EDGE);
   } while (end > 0);
-  return total;
+  return all;
 }
 
-/** What the blocks of a stream take in the file, and what they hold. */
-function readIndex(index: Buffer): { packed: number; unpacked: number } {
+/** What the blocks of a stream take in the file, and where each begins, counted from the first. */
+function readIndex(index: Buffer): { packed: number; blocks: Block[] } {
   const body = index.subarray(0, -4);
   if (body[0] !== 0 || index.readUInt32LE(body.length) !== crc32(body)) throw notWhole();
   let at = 1;
@@ -43,12 +54,14 @@ function readIndex(index: Buffer): { packed: number; unpacked: number } {
       if (byte < 128) return value;
     }
   };
-  let [packed, unpacked] = [0, 0];
-  for (let blocks = number(); blocks > 0; blocks--) {
+  const blocks: Block[] = [];
+  let packed = 0;
+  for (let left = number(); left > 0; left--) {
+    const offset = packed;
     packed += Math.ceil(number() / 4) * 4;
-    unpacked += number();
+    blocks.push({ offset, unpacked: number() });
   }
-  return { packed, unpacked };
+  return { packed, blocks };
 }
 
 /** Zeros may follow a stream, four at a time. */

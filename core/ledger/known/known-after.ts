@@ -37,6 +37,9 @@ export type KnownEvent =
   /** Every write of the job has ended well. `isWhole`: they have replaced the root file system too. */
   | { readonly type: 'written'; readonly isWhole: boolean }
   | { readonly type: 'write-refused'; readonly before: Known }
+  /** A job is about to delete or overwrite the data from an idle recovery. */
+  | { readonly type: 'wipe-began' }
+  | { readonly type: 'erase-began'; readonly takesSystem: boolean }
   | { readonly type: 'wiped' };
 
 /** What is known of a phone after an event. No other code decides that. */
@@ -61,7 +64,7 @@ export function knownAfter(known: Known, event: KnownEvent): Known {
     case 'left-system':
       return inJob(known, { leftSystem: event.installed });
     case 'sent-back':
-      return inJob(known, { leftSystem: undefined });
+      return inJob(known, { leftSystem: undefined, wipes: undefined });
     case 'staging':
       return inJob(known, { staged: true });
     case 'committed': {
@@ -92,8 +95,19 @@ export function knownAfter(known: Known, event: KnownEvent): Known {
       return { ...known, system: 'new', ...(event.isWhole && { needsFullImage: false }) };
     case 'write-refused':
       return event.before;
+    case 'wipe-began':
+      return inJob(
+        { ...withoutMachineId(known), data: known.data === 'wiped' ? 'wiped' : 'unknown' },
+        { wipes: true },
+      );
+    case 'erase-began':
+      return {
+        ...known,
+        eraseBegun: true,
+        ...(event.takesSystem && { system: 'unknown', needsFullImage: true }),
+      };
     case 'wiped':
-      return { ...known, data: 'wiped' };
+      return { ...known, data: 'wiped', eraseBegun: undefined };
   }
 }
 
@@ -125,6 +139,7 @@ function afterBoot(known: Known, { channel, device }: Installed, otherSystem: bo
   if (known.needsFullImage && !otherSystem) return known;
   return {
     ...known,
+    ...(known.eraseBegun && { eraseBegun: undefined }),
     ...(known.system === 'unknown' && { system: 'old' }),
     ...(known.needsFullImage && { needsFullImage: false }),
     ...(channel !== undefined && { channel, device }),
@@ -132,11 +147,16 @@ function afterBoot(known: Known, { channel, device }: Installed, otherSystem: bo
 }
 
 function withRun(known: Known, expected: Expectation): Known {
-  // A wipe makes a new machine id, so the old one must not disprove the phone afterwards.
-  const identities = expected.wipe
-    ? known.identities?.map((identity) => ({ ...identity, machineId: undefined }))
-    : known.identities;
-  return { ...known, identities, expected: { ...expected, waits: undefined }, wipeSeen: undefined };
+  const before = expected.wipe ? withoutMachineId(known) : known;
+  return { ...before, expected: { ...expected, waits: undefined }, wipeSeen: undefined };
+}
+
+/** A wipe makes a new machine id, so the old one must not disprove the phone afterwards. */
+function withoutMachineId(known: Known): Known {
+  return {
+    ...known,
+    identities: known.identities?.map((identity) => ({ ...identity, machineId: undefined })),
+  };
 }
 
 function withoutRun(known: Known): Known {

@@ -17,6 +17,8 @@ export const phoneRecordSchema = z.object({
   data: z.enum(['kept', 'wiped', 'unknown']).optional(),
   /** The system may be half written, and only a full image is sure to mend it. */
   needsFullImage: z.boolean().optional(),
+  /** An erase was not seen to end, so the data partition may have no file system. */
+  eraseBegun: z.boolean().optional(),
   /** A command file was committed, and nobody has seen what came of it. */
   expected: expectationSchema.optional(),
   /** At the last look, a command file with a wipe waited in the cache, whoever put it there. */
@@ -38,6 +40,8 @@ export interface InJob {
   readonly leftSystem?: Installed;
   /** The job has begun to write into the staging folder. */
   readonly staged?: boolean;
+  /** The job has begun to wipe the phone from its recovery. Once started, the phone would have no adb. */
+  readonly wipes?: boolean;
   /** The job has committed `expected`, or follows its run. */
   readonly watches?: boolean;
 }
@@ -51,6 +55,8 @@ export interface Standing {
   readonly data: 'kept' | 'wiped' | 'unknown';
   /** A wipe runs now, or will run the next time recovery starts. */
   readonly wipeIsSet: boolean;
+  /** An erase runs now, or was interrupted. The phone cannot start until one has finished. */
+  readonly eraseBegun?: true;
 }
 
 /** The `known` of a device record. */
@@ -68,5 +74,6 @@ export function standingOf(known: Known): Standing {
     // An install formats the partition before its wipe, and that data is gone either way.
     data: wipeSeen || (wipeIsExpected && data !== 'wiped') ? 'unknown' : data,
     wipeIsSet: wipeSeen || wipeIsExpected,
+    ...(known.eraseBegun && { eraseBegun: true }),
   };
 }

@@ -7,6 +7,7 @@ import type { DataPartition } from '../data-partition.ts';
 import { installedFrom, readConfiguration } from '../installed.ts';
 import type { Mode, PhoneInfo, Probe, Ran, Session } from '../session.ts';
 import { AdbDataPartition } from './data/partition.ts';
+import { readHostKey } from './host-key.ts';
 import type { Link } from './link.ts';
 import { quote, Script, type Sections } from './script.ts';
 import { AdbStagingDir } from './staging-dir.ts';
@@ -105,6 +106,10 @@ export class AdbSession implements Session {
 
   reboot(into: Mode | 'bootloader', signal: AbortSignal): Promise<void> {
     return this.#link.reboot(into === 'booted' ? '' : into, signal);
+  }
+
+  hostKey(): Promise<string | undefined> {
+    return readHostKey();
   }
 
   async powerOff(signal: AbortSignal): Promise<void> {

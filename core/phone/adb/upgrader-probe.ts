@@ -59,7 +59,7 @@ export function askUpgrader(mode: Mode, folder: string): string[] {
     '[ -e "$command" ] && { section pending; lines "$command"; }',
     '[ -e "$command.applying" ] && { section applying; lines "$command.applying"; }',
     `[ -f ${main} ] && { section log; tail -c ${LOG_TAIL_BYTES} <${main}`,
-    `section steps; grep -e '^Formatting' -e '^Applying update' -e 'Skipping missing file' <${main}; }`,
+    `section steps; grep -e '^Formatting' -e '^Applying update' -e 'Skipping missing file' -e '^xzcat:' <${main}; }`,
     `[ -f ${second} ] && { section second; tail -c ${LOG_TAIL_BYTES} <${second}; }`,
     '[ -n "$work" -a -d "$cache/system/usr" ] && { section system; df -k "$cache/system"; }',
     `[ -n "$work" ] || { ${lookForWork}; }`,

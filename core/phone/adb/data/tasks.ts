@@ -48,10 +48,11 @@ export async function startTask(
     `echo $? >${TASK_FOLDER}/ended; mv ${TASK_FOLDER}/ended ${TASK_FOLDER}/status\n`,
   ];
   await put(RUN, script.join('\n'));
+  // `$0` is adb's own shell. Given `sh`, BusyBox's setsid would start its own, which has other programs.
   // This shell stays until the task has left its session, since adbd then hangs that session up.
   const answer = await link.run(
     new Script(
-      `setsid sh ${RUN} </dev/null >/dev/null 2>&1 &`,
+      `setsid "$0" ${RUN} </dev/null >/dev/null 2>&1 &`,
       `tries=100; until [ -s ${TASK_FOLDER}/type -o $tries = 0 ]; do tries=$((tries - 1)); sleep 0.05 || sleep 1; done`,
       `[ -s ${TASK_FOLDER}/type ] && section started`,
     ),
@@ -64,14 +65,16 @@ export async function startTask(
 export async function readTask(link: Link, signal: AbortSignal): Promise<TaskState | undefined> {
   // The status first, so that the output of a task which has ended is whole.
   const script = new Script(
-    ...['type', 'status', 'progress'].map((name) => `section ${name}; cat ${TASK_FOLDER}/${name}`),
+    ...['type', 'status', 'progress', 'total'].map((name) => `section ${name}; cat ${TASK_FOLDER}/${name}`),
     `section output; tail -c ${OUTPUT_BYTES} <${TASK_FOLDER}/output`,
   );
   const answer = await link.runPrivately('follow the work on the data', script, signal);
   const type = TASK_TYPES.find((one) => one === answer.value('type'));
   if (!type) return undefined;
-  const doneBytes = (answer.number('progress') ?? 0) * PIECE_BYTES;
-  return { type, status: answer.number('status'), output: answer.text('output'), doneBytes };
+  const [done, total] = [((answer.number('progress') ?? 0) * PIECE_BYTES) / 2, answer.number('total')];
+  const status = answer.number('status');
+  const progress = total === undefined ? undefined : { done: status === 0 ? total : done, total };
+  return { type, status, output: answer.text('output'), progress };
 }
 
 function linesOf(task: DataTask): string[] {
@@ -87,6 +90,6 @@ function linesOf(task: DataTask): string[] {
       return [byNumber, `grep -q ' /data ' /proc/mounts && cd /data && ${unpack} && sync`];
     }
     case 'erase':
-      return eraseScript(task.device, PROGRESS);
+      return [`echo ${task.device.bytes} >${TASK_FOLDER}/total`, ...eraseScript(task.device, PROGRESS)];
   }
 }

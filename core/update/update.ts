@@ -5,15 +5,18 @@ import { dataChangesOf, type UpdateOrder } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
 import { msg } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
-import { JobServer } from './job-server.ts';
-import { applyWork, commitWork } from './passes.ts';
-import { Planner } from './planner.ts';
+import { JobServer } from '../ota/job-server.ts';
+import { commitWork } from '../ota/passes.ts';
+import { Planner } from '../ota/planner.ts';
+import { checkUnattended } from './by-command-file.ts';
+import { applyWithData } from './with-data.ts';
 
 /** Brings one phone to the build that its order names. */
 export async function update(phone: Phone, order: UpdateOrder, job: JobContext): Promise<Result> {
   const planner = new Planner(await JobServer.open(order, job), order, job);
   const work = { order, planner, changes: dataChangesOf(order) };
-  if (!order.noApply) return applyWork(phone, work, job);
+  if (!order.noApply) return applyWithData(phone, work, job);
+  await checkUnattended(phone, work.changes, job);
   const committed = await commitWork(phone, work, job);
   return 'result' in committed ? committed.result : leaveStaged(committed.expected, order, job);
 }
