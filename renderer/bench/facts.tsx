@@ -9,8 +9,10 @@ import { formatPercent, MODE_WORDS } from '../wording.ts';
 
 /** A phone is absent with its cable in while it restarts, and after a wipe, which turns adb off. */
 export function unusualModeOf(card: PhoneCard): string | undefined {
-  const { state, job } = card;
-  const mayBeAbsent = isRunning(card) ? !job?.attention : job?.record.data === 'wiped';
+  const { state, job, lastResultHere } = card;
+  const mayBeAbsent = isRunning(card)
+    ? !job?.attention
+    : lastResultHere !== null || job?.record.data === 'wiped';
   return state === 'booted' || (state === 'absent' && mayBeAbsent) ? undefined : MODE_WORDS[state];
 }
 
