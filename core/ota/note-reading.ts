@@ -7,6 +7,7 @@ import { knownAfter, type KnownEvent } from '../ledger/known/known-after.ts';
 import { type Known, standingOf } from '../ledger/known/known.ts';
 import type { PhoneRecords } from '../ledger/phone-records.ts';
 import type { JobRecord } from '../ledger/record.ts';
+import { type Identity, recognise } from '../phone/identity.ts';
 import type { BootloaderReading, Phone } from '../phone/phone.ts';
 import type { PhoneInfo } from '../phone/session.ts';
 import type { KnownPhone } from '../plan/model.ts';
@@ -31,8 +32,15 @@ export async function noteReading(
   reading: PhoneInfo | BootloaderReading,
 ): Promise<void> {
   await Promise.allSettled([abortable(recallPhone(stores, phone), AbortSignal.timeout(RECALL_MS))]);
-  if ('upgrader' in reading && !isHeldByJob(stores.locks, phone))
+  if ('upgrader' in reading && !isHeldByJob(stores.locks, phone) && !mayBeAnother(stores.phoneRecords, phone))
     await noteEarlierJobs(stores, phone, reading);
+}
+
+/** A serial alone finds a record. To settle a run that nobody saw, a phone must show as much as its job would have asked. */
+function mayBeAnother(records: PhoneRecords, phone: Phone): boolean {
+  const { expected, identities = [] } = records.get(phone);
+  const isOther = (seen: Identity): boolean => recognise(identities, seen, { restart: 'late' }) === 'other';
+  return expected !== undefined && identities.length > 0 && phone.known.every(isOther);
 }
 
 /** Notes what has become of the phone's earlier jobs. One whose new build is read now has ended well after all. */
