@@ -51,9 +51,12 @@ describe.skipIf(lacks('chromium'))('the line', () => {
       .waitFor();
     await expectAccessible(page);
     station.phones.setPlugged('PRACTICE-03', false);
-    await expectText(tile('Slot 1'), /PRACTICE-03[^]*Updated/);
+    await expectText(tile('Slot 1'), 'Empty');
+    const between = station.phones.add({ android: 'booted' }, { port: '1-1.1' });
+    await expectText(tile('Slot 1'), /Skipped\s+This phone does not run Ubuntu Touch/);
+    station.phones.remove(between);
     station.phones.setPlugged('PRACTICE-03', true);
-    await expectText(tile('Slot 1'), /Skipped\s+It was already done on .*\d{4}/);
+    await expectText(tile('Slot 1'), /Skipped\s+It was already done .*\d{4}/);
     await press(page, 'Full screen');
     await page.getByRole('navigation').waitFor({ state: 'hidden' });
     await expectAccessible(page);

@@ -14,8 +14,9 @@ test.each(Object.keys(JOBS))(
     let next = Object.keys(JOBS).indexOf(job);
     const stories = (await stepsOf(job)).flatMap((at) => {
       const fitting = names.filter((name) => FAULTS[name].fits(at));
-      return Array.from({ length: FAULTS_A_STEP }, () => ({
+      return Array.from({ length: FAULTS_A_STEP }, (_, nth) => ({
         job,
+        window: nth === 0,
         faults: [{ fault: fitting[next++ % fitting.length], at }],
       }));
     });

@@ -11,6 +11,7 @@ import { writePracticeRecipes } from '../../core/practice/recipes.ts';
 import { findHome } from '../../core/store/home.ts';
 import { JOBS } from './jobs.ts';
 import { stopSharedLedger } from './shared-ledger.ts';
+import { checkShown } from './shown.ts';
 import { checkCommandFile, checkMended, checkRecord, checkUntouched, sha256, stateOf } from './truth.ts';
 import { World } from './world.ts';
 
@@ -62,24 +63,33 @@ function publishOnce() {
 }
 
 /**
- * Runs the story's order until its faults have struck, and then again with none. It throws where a record says
+ * Runs the story's order until its faults have struck, and then again with none. It throws where a record or a card says
  * more than is so, where another phone was touched, or where the rerun does not mend the phone.
  */
-export async function play({ job, traits, faults }, tell = () => {}) {
+export async function play({ job, traits, faults, window }, tell = () => {}) {
   const { order, build, android, traits: ofJob } = JOBS[job];
   const channel = await publishOnce();
-  await using world = await World.open(channel, { build, android, traits: { ...ofJob, ...traits } }, faults);
+  const start = { build, android, window, traits: { ...ofJob, ...traits } };
+  await using world = await World.open(channel, start, faults);
   const { phone } = world;
   // So that clearing the staging folder is among the steps.
   phone.storage.inbox.set('stale.tar.xz', Buffer.alloc(1));
+  const began = stateOf(phone);
   let unsound;
   world.onStep = () => {
     try {
       checkCommandFile(phone, channel.served);
+      if (world.monitor && world.station.jobs.length > 0) checkShown(world, began);
     } catch (error) {
       unsound ??= error;
     }
   };
+
+  async function lookAtWindow() {
+    await world.settleWindow(MAX_JOB_MS);
+    if (unsound) throw unsound;
+    if (world.monitor) checkShown(world, began);
+  }
 
   async function runJob(timings, given = order) {
     const [before, from] = [stateOf(phone), world.steps.length];
@@ -93,6 +103,10 @@ export async function play({ job, traits, faults }, tell = () => {}) {
     tell(world.steps.slice(from), world.killed ? undefined : record, phone);
     if (unsound) throw unsound;
     if (!world.killed) checkRecord(record, world, before);
+    const hasReached = world.requests.some((request) => request !== 'read');
+    if (hasReached) world.firstKey ??= record.phone;
+    world.openOrder = record.error || world.killed ? (hasReached ? given : world.openOrder) : undefined;
+    await lookAtWindow();
     world.strangers.forEach(checkUntouched);
     return record;
   }
@@ -103,6 +117,8 @@ export async function play({ job, traits, faults }, tell = () => {}) {
     await world.mend();
     // A station that was killed is started again at once, whatever the phone is doing.
     if (!killed) await makeReachable(world, order);
+    await lookAtWindow();
+    await world.mend();
     if (!error) break;
   }
   const struck = faults.length - world.faults.length;
@@ -121,9 +137,11 @@ export async function play({ job, traits, faults }, tell = () => {}) {
     if (record?.error.remedy.includes(remedyFor('cache-unusable', 'oldCommandFile').terminal))
       phone.storage.inbox.delete(COMMAND_FILE);
     await makeReachable(world, order);
+    await lookAtWindow();
     record = await runJob(PATIENT, order.noApply ? { ...order, noApply: false } : order);
   }
   await phone.settled();
+  await lookAtWindow();
   checkMended(phone, JOBS[job], record);
   await world.ledger?.checkAgainst(world.station.stores.ledger);
   return { steps: world.steps, struck };

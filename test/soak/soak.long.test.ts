@@ -11,6 +11,13 @@ const FINDS = [
   swapped('a wipe and a full image', 'a phone in recovery', 'push 2'),
   swapped('a factory reset', 'a phone in recovery', 'line 1'),
   { job: 'deltas staged from recovery', faults: [{ fault: 'the phone restarts', at: 'reboot 2' }] },
+  { ...swapped('a first install with an unlock', 'a booted phone', 'reboot 1'), window: true },
+  {
+    job: 'a production reset from recovery',
+    traits: { serial: '0123456789ABCDEF' },
+    faults: [{ fault: 'the station is killed', at: 'prepare 1' }],
+    window: true,
+  },
 ];
 
 test('no find comes back', { retry: 0, timeout: 300_000 }, async () => {

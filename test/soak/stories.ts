@@ -4,6 +4,7 @@ import { JOBS } from './jobs.ts';
 import { stepsOf } from './play.ts';
 
 // A story is a phone, an order, and faults that each strike at a named step. It is plain JSON.
+// With `window`, the station also watches its bench as the window does, and what it shows is checked.
 
 const GENERATIONS = [5.1, 7.1, 9, 11];
 const QUIRKS = [
@@ -31,5 +32,5 @@ export async function storyOf(seed) {
     // A later fault may also meet the roll-back or the rerun, which take a step once more.
     return { fault, at: `${name} ${Number(count) + (nth > 0 ? pick([0, 0, 1]) : 0)}` };
   });
-  return { job, traits, faults };
+  return { job, traits, faults, window: pick([false, true]) };
 }

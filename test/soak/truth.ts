@@ -7,11 +7,11 @@ import { CACHE_ID_FILE, COMMAND_FILE } from '../../core/phone/session.ts';
 
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
-const changesSystem = (line) => /^(format system|update )/.test(line);
-const wipesData = (line) => line === 'format data';
+export const changesSystem = (line) => /^(format system|update )/.test(line);
+export const wipesData = (line) => line === 'format data';
 
 /** The lines that recovery is running, or will run when it next starts. */
-function linesToCome(phone) {
+export function linesToCome(phone) {
   const waiting = phone.storage.inbox.get(COMMAND_FILE)?.toString().split('\n') ?? [];
   return [...(phone.upgrading ? phone.runs.at(-1) : []), ...waiting];
 }
@@ -24,7 +24,7 @@ export function stateOf(phone) {
 }
 
 /** The last payload only names the build. A phone that cannot be read back may pass once that has begun. */
-function hasAllButLastPayload(phone) {
+export function hasAllButLastPayload(phone) {
   const last = phone.runs.at(-1)?.findLast(changesSystem)?.split(' ')[1];
   return last !== undefined && [...phone.missingPayloads].every((name) => name === last);
 }

@@ -2,11 +2,14 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { never } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import { Stores } from '../../core/home/stores.ts';
+import { PhoneMonitor } from '../../core/monitor/phone-monitor.ts';
 import { isPlaceholder } from '../../core/phone/identity.ts';
 import { PRACTICE_MODELS } from '../../core/practice/channel.ts';
 import { PracticePhones } from '../../core/practice/phones.ts';
+import { watchPracticeUsb } from '../../core/practice/usb.ts';
 import { Station } from '../../core/station/station.ts';
 import { FAULTS } from './faults.ts';
 import { LEDGER_TIMINGS, openSharedLedger } from './shared-ledger.ts';
@@ -58,6 +61,12 @@ export class World {
   damages = 0;
   /** The shared ledger, where a fault needs one. */
   ledger;
+  /** What the window shows, in a story that has one. It ends with its station. */
+  monitor;
+  /** The order of a job that has reached `phone`, until a job has ended well. */
+  openOrder;
+  /** The key of the record that the first such job kept of it. */
+  firstKey;
   /** Called after every step. */
   onStep = () => {};
   #channel;
@@ -66,6 +75,7 @@ export class World {
   #station;
   #timings = {};
   #pending = [];
+  #hasWindow;
 
   static async open(channel, start, faults) {
     const world = new World(channel, await mkdtemp(join(tmpdir(), 'slipway-soak-')), start, faults);
@@ -73,7 +83,8 @@ export class World {
     return world;
   }
 
-  constructor(channel, home, { build, android, traits }, faults) {
+  constructor(channel, home, { build, android, traits, window }, faults) {
+    this.#hasWindow = window;
     this.#channel = channel;
     this.#home = home;
     this.faults = [...faults];
@@ -85,9 +96,11 @@ export class World {
     this.phone.bootloader.onWrite = () => this.#step('write');
     for (const name of ['open', 'openBootloader']) {
       const open = phones[name].bind(phones);
-      phones[name] = (attachment) => {
+      phones[name] = (attachment, trace) => {
         const isOwn = this.phone.attachments.some(({ connection }) => connection === attachment.connection);
-        return this.#intercept(open(attachment), isOwn);
+        // The window's readings are no steps of a job.
+        const isOfJob = this.job?.isRunning && trace === this.job.phone.trace;
+        return this.#intercept(open(attachment), isOwn && isOfJob);
       };
     }
     // The phones outlive each station.
@@ -114,6 +127,7 @@ export class World {
   /** From here on the station reaches neither its phone nor its disk. */
   kill() {
     this.killed = true;
+    this.#closeWindow();
     this.job.cancel();
   }
 
@@ -139,6 +153,17 @@ export class World {
     this.strangers.push(this.stranger);
   }
 
+  /** Waits until the window has read what is attached, and has followed to its end any run that it found. */
+  async settleWindow(timeoutMs) {
+    if (!this.#hasWindow || this.killed) return;
+    const { station } = this;
+    const { monitor } = this;
+    await monitor.ready;
+    const isRead = () => station.jobs.length === 0 && monitor.view.phones.every(({ checking }) => !checking);
+    const hasSettled = await monitor.changed.until(() => this.killed || isRead(), never(), timeoutMs);
+    if (!hasSettled && !this.killed) throw new Error('the window does not come to rest');
+  }
+
   later(work) {
     this.#pending.push(work);
   }
@@ -162,7 +187,13 @@ export class World {
     await rm(this.#home, { recursive: true, force: true });
   }
 
+  #closeWindow() {
+    this.monitor?.[Symbol.dispose]();
+    this.monitor = undefined;
+  }
+
   async #closeStation() {
+    this.#closeWindow();
     await this.#station?.[Symbol.asyncDispose]();
     this.#station = undefined;
   }
@@ -232,6 +263,10 @@ export class World {
       wrapSource: (source) => this.#throughNetwork(source),
     });
     station.started.on((job) => (this.job = job));
+    if (this.#hasWindow) {
+      stores.settings.set('auto_download', '0');
+      this.monitor = new PhoneMonitor(station, watchPracticeUsb(this.#phones));
+    }
     return station;
   }
 
@@ -245,7 +280,10 @@ export class World {
       address: source.address,
       lacks: (file) => source.lacks(file),
       close: () => source.close(),
-      document: (...words) => this.#step('fetch', () => reach() ?? source.document(...words)),
+      document: async (...words) => {
+        const fetch = () => reach() ?? source.document(...words);
+        return this.job?.isRunning ? this.#step('fetch', fetch) : fetch();
+      },
       async *payload(...words) {
         await download();
         for await (const chunk of source.payload(...words)) {
