@@ -3,6 +3,7 @@ import type { RecipeIndex } from '../config/recipe-index.ts';
 import { SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
+import { noteImei } from '../job/read-imei.ts';
 import { withReconnect } from '../job/reconnect.ts';
 import type { InstallOrder } from '../order/order.ts';
 import { refuseHiddenWipe } from '../ota/enter-recovery.ts';
@@ -105,6 +106,7 @@ export class RecipeJob {
       await removeEarlierCommands(phone, reading, job);
       return reading;
     });
+    if ('session' in start) await noteImei(start, job);
     phone.expectNewSystem();
 
     const { recipe } = plan;
@@ -115,8 +117,10 @@ export class RecipeJob {
     return new StepRunner(
       {
         ...{ phone, steps, fileOf, effectOf, checkReading, userActions: recipe.userActions },
-        checkBootloader: (bootloader) =>
-          checkBootloader(bootloader, job.phones.bootloaders, foresight, job.signal),
+        async checkBootloader(bootloader) {
+          await checkBootloader(bootloader, job.phones.bootloaders, foresight, job.signal);
+          await noteImei({ bootloader }, job);
+        },
         async unlock(reading, why) {
           if (wasUnlocked) throw staysLocked(why);
           const unlocked = await unlock(phone, reading, { recipe, order, why }, job);

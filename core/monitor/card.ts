@@ -2,7 +2,7 @@ import type { Config } from '../config/config.ts';
 import type { Problem } from '../errors.ts';
 import type { Job, JobView } from '../job/job.ts';
 import type { KnownView } from '../ledger/known/known.ts';
-import { type JobRecord, STAGES } from '../ledger/record.ts';
+import { type Fields, type JobRecord, STAGES } from '../ledger/record.ts';
 import { isAtWork } from '../phone/session.ts';
 import type { Offer } from '../plan/offer.ts';
 import { nameOfBuild } from '../plan/releases.ts';
@@ -37,6 +37,8 @@ export interface PhoneCard extends PhoneFacts {
   readonly problem: Problem | null;
   /** Its running job, else one that failed or is unfinished, else a result that is still true of it. */
   readonly job: JobView | null;
+  /** Typed for its next job. */
+  readonly nextFields: Fields | null;
   /** Who works on it, where that is no job of this process. Recovery does so by itself once it has begun. */
   readonly busyWith: 'another-process' | 'recovery' | null;
   /** The good result of the last phone in this place, where nothing shows that this is still that phone. */
@@ -51,6 +53,7 @@ export interface CardSources {
   readonly offer?: OfferView;
   readonly problem?: Problem;
   readonly isChecking?: boolean;
+  readonly nextFields?: Fields;
   /** Its last job, with the handle where this process ran it. */
   readonly last?: { readonly record: JobRecord; readonly handle?: Job };
   /** The last job may have been on another phone in this place. */
@@ -76,6 +79,7 @@ export function cardOf(config: Config, sources: CardSources): PhoneCard {
     offer: offer ?? null,
     problem: problem ?? null,
     job: record ? { ...(handle?.view ?? viewOfStored(record)), record } : null,
+    nextFields: sources.nextFields ?? null,
     busyWith: isRunning && !handle ? 'another-process' : isRecoveryAtWork ? 'recovery' : null,
     lastResultHere: isUnproven && last && !record ? last.record : null,
   };

@@ -12,6 +12,7 @@ import { channelOf, type KnownPhone, ownModelOf } from '../plan/model.ts';
 import { suggestChannel } from '../repository/channels.ts';
 import type { AutoDownload } from './auto-download.ts';
 import { type OfferView, viewOfOffer } from './card.ts';
+import type { Fields } from '../ledger/record.ts';
 import { type IdleReading, readIdle } from './facts.ts';
 
 export interface Surroundings {
@@ -28,6 +29,8 @@ export class IdlePhone implements Disposable {
   reading: IdleReading | undefined;
   offer: OfferView | undefined;
   problem: Problem | undefined;
+  /** Typed for its next job. They go with the connection, so that another phone never gets them. */
+  nextFields: Fields | undefined;
   readonly #phone: Phone;
   readonly #surroundings: Surroundings;
   /** A job has just ended on this connection. Another that followed the same run would end the same way. */

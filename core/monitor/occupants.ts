@@ -84,7 +84,7 @@ export function sourcesOfCards(
   });
   const idle = occupants.flatMap((occupant) => {
     if (!occupant.idle) return [];
-    const { attachment, key, reading, offer, problem, isChecking } = occupant.idle;
+    const { attachment, key, reading, offer, problem, isChecking, nextFields } = occupant.idle;
     // One that is about to be read will soon show which phone it is.
     const willTell = canBeRead(attachment) && !reading && !problem;
     const its = jobs.filter(({ whereabouts }) => whereabouts.occupant === occupant);
@@ -93,7 +93,7 @@ export function sourcesOfCards(
       its.find(({ whereabouts }) => whereabouts.is === 'unproven' && !willTell);
     return {
       ...(located ? ofJob(located) : { known: knownOf(key) }),
-      ...{ place: attachment, reading, offer, isChecking },
+      ...{ place: attachment, reading, offer, isChecking, nextFields },
       problem: canBeRead(attachment) ? problem : unreachable(attachment.serial, attachment).toJSON(),
     };
   });

@@ -3,6 +3,8 @@ import { type Problem, problemOf, SlipwayError } from '../errors.ts';
 import { dismiss } from '../home/remember.ts';
 import type { Job } from '../job/job.ts';
 import type { JobServices } from '../job/runner.ts';
+import { checkFields, mergeFields } from '../ledger/fields.ts';
+import type { Fields } from '../ledger/record.ts';
 import { isSafe } from '../ledger/known/safe.ts';
 import { HIDDEN, type Order } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
@@ -128,6 +130,23 @@ export class PhoneMonitor implements Disposable {
     };
   }
 
+  /** Keeps fields for the next job of an idle phone, while it stays plugged in. An empty value removes one. */
+  setNextFields(name: string, fields: Fields): void {
+    const id = this.#sourcesOf(name)?.place.id;
+    const idle = [...this.#idle.values()].find(({ attachment }) => attachment.id === id);
+    if (!idle) {
+      throw new SlipwayError(
+        'usage',
+        msg('{phone} is not plugged in, or its job has begun.', { phone: name }),
+        {
+          remedy: msg('Add the field to its job.'),
+        },
+      );
+    }
+    idle.nextFields = mergeFields(idle.nextFields, checkFields(fields));
+    this.changed.emit();
+  }
+
   /** Reads every idle phone and the server again. */
   async refresh(): Promise<void> {
     const [repository] = await Promise.allSettled([Promise.try(() => this.#services.servers.repository())]);
@@ -174,7 +193,8 @@ export class PhoneMonitor implements Disposable {
   }
 
   #watch(job: Job): void {
-    const { reading, offer } = this.#idle.get(job.phone.attachment?.connection ?? '') ?? {};
+    const { reading, offer, nextFields } = this.#idle.get(job.phone.attachment?.connection ?? '') ?? {};
+    if (nextFields) job.note({ fields: mergeFields(nextFields, job.record.fields) });
     this.#jobs.add(job, { reading, offer });
     job.changed.on(() => this.changed.emit());
     void job.ended.then(() => this.#look(job.phone));

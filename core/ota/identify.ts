@@ -1,5 +1,6 @@
 import { SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
+import { noteImei } from '../job/read-imei.ts';
 import { whyUnfit } from '../job/selection.ts';
 import { standingOf } from '../ledger/known/known.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
@@ -22,7 +23,10 @@ export async function identify(phone: Phone, job: JobContext): Promise<Reading> 
   const unfit = job.options.selection === 'all' && reading.otherSystem && whyUnfit(job.order, reading);
   if (unfit) throw new SlipwayError('not-ubuntu-touch', unfit);
   if (job.record.model === null) job.note({ model: modelOf(job.stores, reading) ?? null });
-  if (!job.known.inJob) await noteEarlierJobs(job.stores, phone, reading);
+  if (!job.known.inJob) {
+    await noteEarlierJobs(job.stores, phone, reading);
+    await noteImei(reading, job);
+  }
   return reading;
 }
 

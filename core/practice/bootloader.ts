@@ -167,6 +167,7 @@ export class HandsetBootloader {
     const size = this.#sizeOf(name);
     return new Map([
       ['serialno', traits.serial],
+      ['imei', traits.imei],
       ['unlocked', yes(traits.unlocked)],
       ['battery-soc-ok', yes(traits.battery >= 20)],
       ['max-download-size', `0x${traits.downloadBytes.toString(16)}`],

@@ -9,6 +9,8 @@ export interface HandsetTraits {
   recoverySerial?: string;
   /** Its booted system is also listed under this name, as with adb over the network. */
   networkSerial?: string;
+  /** Where its started system and its bootloader tell it. */
+  imei?: string;
   /** A wipe renews it. */
   machineId: string;
   battery: number;

@@ -41,6 +41,8 @@ const PRACTICE_TIMINGS: Timings = {
   graceMs: 2000,
   blindMs: 5000,
 };
+/** One phone tells its IMEI, and the others have it typed or scanned. It is from the range for test devices. */
+const IMEI = '001010123456798';
 const RECIPES = 'practice-recipes';
 const SLICE = 16 * KiB;
 
@@ -74,7 +76,7 @@ export class PracticeStation extends Station {
     const phones = new PracticePhones(channel.root, pace);
     for (let at = 0; at < count; at++) {
       const traits = USUAL[at % USUAL.length];
-      const id = phones.add(traits);
+      const id = phones.add(traits, at === 0 ? { imei: IMEI } : {});
       // A phone in recovery names no channel. This one is known from the time when it still started.
       if (traits?.build === 0) stores.phoneRecords.set(new Phone(phones, id).serial, { channel: 'stable' });
     }

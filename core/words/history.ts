@@ -2,6 +2,7 @@ import { type JobRecord, OUTCOMES } from '../ledger/record.ts';
 import { wipes } from '../order/order.ts';
 import type { Change } from '../store/change-log.ts';
 import { type Message, msg } from '../text/message.ts';
+import { textOf } from '../text/worded.ts';
 import { OUTCOME_WORDS, presentResult } from './result.ts';
 
 /** What a job is marked as on a screen. It says more than its `outcome`. */
@@ -33,7 +34,7 @@ export function fieldLabel(name: string): string {
 export function checkWords({ check }: JobRecord): Message | undefined {
   if (!check) return undefined;
   if (!check.message) return check.passed ? msg('The check passed.') : msg('The check failed.');
-  const { message } = check;
+  const message = textOf(check, 'message') ?? '';
   return check.passed
     ? msg('The check passed: {message}', { message })
     : msg('The check failed: {message}', { message });

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { type ResetOrder, usesServer } from '../../core/order/order.ts';
+import { CardFieldsDialog } from '../history/CardFields.tsx';
 import { t, tn } from '../i18n.ts';
 import { InstallGuide } from '../install/InstallGuide.tsx';
 import { Tick } from '../parts/fields.tsx';
@@ -28,6 +29,7 @@ export function BenchDialog({
   const [first] = props.phones;
   if (dialog === 'details')
     return first && <DetailsDialog opened={first} actions={actions} onClose={props.onClose} />;
+  if (dialog === 'fields') return first && <CardFieldsDialog opened={first} onClose={props.onClose} />;
   if (dialog === 'vouch')
     return first?.job && <VouchDialog id={first.id} record={first.job.record} onClose={props.onClose} />;
   if (dialog === 'retry') return <RetryWipeDialog {...props} />;

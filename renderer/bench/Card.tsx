@@ -1,6 +1,7 @@
 import { memo, type ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { seriesOf } from '../../core/plan/releases.ts';
+import { CardRecord } from '../history/CardFields.tsx';
 import { t } from '../i18n.ts';
 import { describeModel } from '../models.ts';
 import { Verdict } from '../parts/Verdict.tsx';
@@ -84,6 +85,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
         <Track card={card} />
         <Battery card={card} />
       </p>
+      <CardRecord card={card} onFields={() => actions.open({ dialog: 'fields', phones: [card] })} />
       {newerRelease && (
         <button
           className="inviting"

@@ -1,7 +1,8 @@
-import { Eraser } from 'lucide-react';
+import { Eraser, ScanBarcode } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { JobView } from '../../core/job/job.ts';
+import { CertificateButton } from '../history/CertificateButton.tsx';
 import { t } from '../i18n.ts';
 import { describeModel } from '../models.ts';
 import { Checklist } from '../parts/Checklist.tsx';
@@ -31,6 +32,10 @@ export function DetailsDialog({ opened, actions, onClose }: Props): ReactNode {
   const footer = (
     <>
       <SupportBundle serial={card.serial} />
+      <button onClick={() => actions.open({ dialog: 'fields', phones: [card] })}>
+        <ScanBarcode /> {t('Fields')}
+      </button>
+      {card.job && <CertificateButton record={card.job.record} />}
       <button disabled={!isFree(card)} onClick={() => actions.open({ dialog: 'reset', phones: [card] })}>
         <Eraser /> {t('Wipe this phone')}
       </button>

@@ -6,7 +6,7 @@ import { call } from '../station/api.ts';
 
 /** A dialog that the bench has open, and the phones that it was opened for. */
 export interface Opened {
-  readonly dialog: 'details' | 'install' | 'plan' | 'reset' | 'retry' | 'vouch';
+  readonly dialog: 'details' | 'fields' | 'install' | 'plan' | 'reset' | 'retry' | 'vouch';
   /** The channel that the plan starts with. */
   readonly channel?: string;
   readonly phones: readonly PhoneCard[];

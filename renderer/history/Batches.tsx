@@ -76,7 +76,11 @@ export function Batches({ query, onChoose }: Props): ReactNode {
                     .slice(0, MAX_CONFLICTS)
                     .map((text) => <small key={text}>{text}</small>),
               }),
-              actions: ({ id }) => <BatchActions id={id} />,
+              actions: ({ id }) => (
+                <div className="batch-actions">
+                  <BatchActions id={id} />
+                </div>
+              ),
             }}
           />
         </div>

@@ -6,10 +6,17 @@ import { send } from '../station/api.ts';
 import { PrintButton } from './PrintButton.tsx';
 
 /** Nothing while the job runs. */
-export function CertificateButton({ record: { id, serial, outcome } }: { record: JobRecord }): ReactNode {
+export function CertificateButton({
+  record: { id, serial, outcome },
+  className,
+}: {
+  record: JobRecord;
+  className?: string;
+}): ReactNode {
   return (
     outcome !== null && (
       <PrintButton
+        className={className}
         title={t('Certificate')}
         label={t('Certificate for {serial}', { serial })}
         load={() => send('GET /history/{id}/certificate', { id, language })}

@@ -1,5 +1,6 @@
 import { Download, Printer } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
+import { createPortal } from 'react-dom';
 import { t } from '../i18n.ts';
 import { Dialog } from '../parts/Dialog.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
@@ -11,11 +12,12 @@ interface Props {
   /** Names the page for a screen reader. */
   readonly label: string;
   readonly load: () => Promise<Response>;
+  readonly className?: string;
   readonly children: ReactNode;
 }
 
 /** A button that shows a page of the station's, to print or to save. */
-export function PrintButton({ title, label, load, children }: Props): ReactNode {
+export function PrintButton({ title, label, load, className, children }: Props): ReactNode {
   const [page, setPage] = useState<string>();
   const { busy, problem, run } = useAction();
   const [isOpen, setOpen] = useState(false);
@@ -38,30 +40,35 @@ export function PrintButton({ title, label, load, children }: Props): ReactNode 
   );
   return (
     <>
-      <button onClick={open}>{children}</button>
-      {isOpen && (
-        <Dialog wide title={title} footer={footer} onClose={close}>
-          <ProblemNote problem={problem} />
-          {busy && <p className="muted">{t('Making the page…')}</p>}
-          {/* No script may run in it. It shares the origin only so that it can be printed from here. */}
-          {page && (
-            <iframe
-              ref={frame}
-              className="report"
-              title={label}
-              sandbox="allow-same-origin allow-modals"
-              srcDoc={page}
-              // After a click in the page, keys go to it and not to the dialog.
-              onLoad={({ currentTarget }) =>
-                currentTarget.contentDocument?.addEventListener(
-                  'keydown',
-                  ({ key }) => key === 'Escape' && close(),
-                )
-              }
-            />
-          )}
-        </Dialog>
-      )}
+      <button className={className} onClick={open}>
+        {children}
+      </button>
+      {/* Outside its button's card or table, whose sizes it would take on. */}
+      {isOpen &&
+        createPortal(
+          <Dialog wide title={title} footer={footer} onClose={close}>
+            <ProblemNote problem={problem} />
+            {busy && <p className="muted">{t('Making the page…')}</p>}
+            {/* No script may run in it. It shares the origin only so that it can be printed from here. */}
+            {page && (
+              <iframe
+                ref={frame}
+                className="report"
+                title={label}
+                sandbox="allow-same-origin allow-modals"
+                srcDoc={page}
+                // After a click in the page, keys go to it and not to the dialog.
+                onLoad={({ currentTarget }) =>
+                  currentTarget.contentDocument?.addEventListener(
+                    'keydown',
+                    ({ key }) => key === 'Escape' && close(),
+                  )
+                }
+              />
+            )}
+          </Dialog>,
+          document.body,
+        )}
     </>
   );
 }

@@ -5,7 +5,7 @@ import { Verdict } from '../parts/Verdict.tsx';
 import { formatPercent, formatSeconds } from '../wording.ts';
 
 export function BatchFigures({
-  of: { passed, failed, firstPassYield, perHour, cycleSeconds },
+  of: { passed, failed, firstPassYield, perHour, cycleSeconds, checks, jobsWithFailedHook },
 }: {
   of: BatchStats;
 }): ReactNode {
@@ -27,6 +27,17 @@ export function BatchFigures({
       <li title={t('The mean length of a job that passed')}>
         <strong>{cycleSeconds === null ? '–' : formatSeconds(cycleSeconds)}</strong> {t('Cycle time')}
       </li>
+      {checks.passed + checks.failed > 0 && (
+        <li>
+          <strong>{checks.failed}</strong> {t('Failed checks')}
+        </li>
+      )}
+      {jobsWithFailedHook > 0 && (
+        <li>
+          <strong>{jobsWithFailedHook}</strong>{' '}
+          <Verdict look="attention" word={t('Jobs with a failed hook')} />
+        </li>
+      )}
     </ul>
   );
 }

@@ -24,6 +24,7 @@ export function EndBatch({ id }: { id: string }): ReactNode {
               'The next time you start the line, a new batch begins. A phone from this batch is then done again if you plug it in.',
             )}
           </p>
+          <p>{t('Every station that is running this batch stops taking phones. Running jobs finish.')}</p>
           <p>{t('The report and the jobs of this batch stay in History.')}</p>
         </FormDialog>
       )}

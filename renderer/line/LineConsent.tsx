@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import type { BatchOutlook } from '../../core/line/batch-outlook.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { t } from '../i18n.ts';
 import { RecipeNotes } from '../install/RecipeNotes.tsx';
@@ -8,15 +9,17 @@ import { ConsentDialog } from '../start/ConsentDialog.tsx';
 import { useProposal } from '../start/proposal.ts';
 import { useLimits } from '../start/saved-orders.tsx';
 import { describeOrder, sentences } from '../wording.ts';
+import { BatchOutlookNote } from './BatchOutlook.tsx';
 
 interface Props {
   readonly lineOrder: LineOrder;
+  readonly outlook: BatchOutlook;
   readonly onConsent: (consent: string) => Promise<unknown>;
   readonly onClose: () => void;
 }
 
 /** A line's consent is for every phone that it will take, so its list follows what is plugged in. */
-export function LineConsent({ lineOrder, onConsent, onClose }: Props): ReactNode {
+export function LineConsent({ lineOrder, outlook, onConsent, onClose }: Props): ReactNode {
   const { order } = lineOrder;
   const proposal = useProposal({ ...lineOrder, all: true });
   const phones = proposal.data?.phones ?? [];
@@ -40,6 +43,7 @@ export function LineConsent({ lineOrder, onConsent, onClose }: Props): ReactNode
       lead={lead ?? ''}
       verb={installs ? t('Erase and install') : t('Start and wipe')}
       order={order}
+      header={<BatchOutlookNote outlook={outlook} />}
       proposal={proposal}
       isReady={proposal.data !== undefined}
       onConsent={(consent) => onConsent(consent).then(onClose)}

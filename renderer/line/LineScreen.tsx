@@ -1,4 +1,5 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import type { LineView } from '../../core/line/line.ts';
 import type { Batch, BatchStats } from '../../core/ledger/ledger.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { ConflictNote, OutageNote } from '../floor/notes.tsx';
@@ -27,41 +28,41 @@ export function LineScreen(): ReactNode {
       about={t('Start the line once. It then works on each phone that you plug in, with no click.')}
     >
       <OutageNote />
-      {line ? (
-        <>
-          <BatchPanel title={t('The line has stopped')} batch={line.batch} figures={line} />
-          <SetUp last={line.recipe} />
-        </>
-      ) : (
-        <NotYetArmed />
-      )}
+      <Stopped line={line} />
     </Screen>
   );
 }
 
-/** A batch outlives the station, so there may be one to go on with. */
-function NotYetArmed(): ReactNode {
-  return (
-    <Answer query={useQuery('GET /line/batch', {}, useLive('revision'))}>
-      {(batch) => (batch ? <Resumption batch={batch} /> : <SetUp />)}
-    </Answer>
-  );
-}
-
-function Resumption({ batch }: { batch: Batch & BatchStats }): ReactNode {
-  const { order, allowed } = batch;
-  const fits = fitsForm(order);
+/** A batch outlives the station, so there may be one to go on with. The form stays as it is when that ends. */
+function Stopped({ line }: { line: LineView | null }): ReactNode {
+  const open = useQuery('GET /line/batch', line ? undefined : {}, useLive('revision'));
+  const batch = line ? undefined : open.data;
+  const isKnown = line !== null || open.data !== undefined;
+  const [hasForm, setHasForm] = useState(isKnown);
+  if (isKnown && !hasForm) setHasForm(true);
+  const fits = batch && fitsForm(batch.order);
   return (
     <>
-      <BatchPanel title={t('A batch is still open')} batch={batch} figures={batch} />
-      {!fits && (
+      {line && (
+        <BatchPanel
+          title={line.batch.endedAt ? t('The batch was ended') : t('The line has stopped')}
+          batch={line.batch}
+          figures={line}
+        />
+      )}
+      {batch && <BatchPanel title={t('A batch is still open')} batch={batch} figures={batch} />}
+      {batch && !fits && (
         <Warning>
           {t(
             'This batch uses options that this form does not have. Continue it from the command line. If you start the line here, a new batch begins and the same phones are done again.',
           )}
         </Warning>
       )}
-      <SetUp last={fits ? { order, ...allowed } : undefined} />
+      {hasForm ? (
+        <SetUp last={line?.recipe ?? (fits ? { order: batch.order, ...batch.allowed } : undefined)} />
+      ) : (
+        <Answer query={open}>{() => null}</Answer>
+      )}
     </>
   );
 }
@@ -84,7 +85,7 @@ function BatchPanel({
         <>
           {stationFilter}
           <BatchActions id={batch.id} />
-          <EndBatch id={batch.id} />
+          {!batch.endedAt && <EndBatch id={batch.id} />}
         </>
       }
     >

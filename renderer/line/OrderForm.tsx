@@ -1,5 +1,6 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { BatchOutlook } from '../../core/line/batch-outlook.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { needsConsent, type Order, usesServer, wipes } from '../../core/order/order.ts';
 import { locale, t } from '../i18n.ts';
@@ -7,6 +8,7 @@ import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
 import { Form } from '../parts/Form.tsx';
+import { FormDialog } from '../parts/FormDialog.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
 import { ChannelPicker } from '../plan/ChannelPicker.tsx';
@@ -25,6 +27,7 @@ import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { type Allowed, AllowLists } from './AllowLists.tsx';
+import { BatchOutlookNote } from './BatchOutlook.tsx';
 import { LineConsent } from './LineConsent.tsx';
 
 const WORKS = {
@@ -75,7 +78,7 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   });
   const [allowed, setAllowed] = useState<Allowed>({ ports: last?.ports ?? [], models: last?.models ?? [] });
   const [newBatch, setNewBatch] = useState(false);
-  const [asking, setAsking] = useState<LineOrder>();
+  const [asking, setAsking] = useState<{ recipe: LineOrder; outlook: BatchOutlook }>();
   const [saving, setSaving] = useState(false);
   const [choice, setChoice] = useState<SavedChoice>({ name: '', secrets: {} });
   const savedOrders = useSavedOrders();
@@ -93,7 +96,9 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   };
   const ask = async (recipe: LineOrder): Promise<void> => {
     await call('POST /line/check', { recipe });
-    setAsking(recipe);
+    const outlook = await call('POST /line/outlook', { recipe, newBatch });
+    if (destroys || outlook.doneAgainNow > 0) setAsking({ recipe, outlook });
+    else await arm(recipe);
   };
   const lacksChannels = usesServer(order) && !channels.data;
   const chosen = usesServer(order) ? channels.data?.find(({ name }) => name === channel) : undefined;
@@ -108,7 +113,7 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
       title={t('Task')}
       about={t('In one batch, each phone is done once, and phones of one model get the same version.')}
     >
-      <Form onSubmit={() => lineOrder && run(() => (destroys ? ask(lineOrder) : arm(lineOrder)))}>
+      <Form onSubmit={() => lineOrder && run(() => ask(lineOrder))}>
         {savedOrders.length > 0 && (
           <SavedOrderFields orders={savedOrders} unchosen={t('None')} value={choice} onChange={setChoice} />
         )}
@@ -169,12 +174,23 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
           </button>
         </div>
       </Form>
-      {asking && (
+      {asking && destroys && (
         <LineConsent
-          lineOrder={asking}
-          onConsent={(consent) => arm(asking, consent)}
+          lineOrder={asking.recipe}
+          outlook={asking.outlook}
+          onConsent={(consent) => arm(asking.recipe, consent)}
           onClose={() => setAsking(undefined)}
         />
+      )}
+      {asking && !destroys && (
+        <FormDialog
+          title={t('Start the line')}
+          verb={t('Start the line')}
+          onSubmit={() => arm(asking.recipe)}
+          onClose={() => setAsking(undefined)}
+        >
+          <BatchOutlookNote outlook={asking.outlook} />
+        </FormDialog>
       )}
       {saving && <SaveOrderDialog task={{ order, ...allowed }} onClose={() => setSaving(false)} />}
     </Panel>

@@ -13,7 +13,7 @@ test.skipIf(lacks(...BENCH_PROGRAMS))(
     const operator = '=Zoë <b>';
     await bench.slipway(['settings', 'set', 'operator', operator]);
     const [sound, flat] = await Promise.all([{ mode: 'recovery' }, { battery: 1 }].map(bench.addPhone));
-    const line = bench.start(['line', '-c', 'stable', '--yes']);
+    const line = bench.start(['line', '-c', 'stable', '--field', 'order=WO=7', '--yes']);
     await line.until(({ outcome }) => outcome === 'failed');
     const { batch } = await line.until(({ outcome }) => outcome === 'updated');
     line.child.kill('SIGINT');
@@ -48,5 +48,22 @@ test.skipIf(lacks(...BENCH_PROGRAMS))(
     const report = await written(['batch', 'report', batch], 'report.html');
     for (const text of ['1 passed, 1 failed', 'mako: Build 3', '=Zoë &lt;b&gt;'])
       expect(report).toContain(text);
+
+    const [{ id }] = (await bench.slipway(['history', '-s', sound.serial, 'wo=7'])).records;
+    expect((await bench.slipway(['field', String(id), 'imei=490154203237519'])).status).toBe(2);
+    await bench.slipway(['field', String(id), 'imei=490154203237518']);
+    expect(await written(['certificate', String(id)], 'slip.html')).toMatch(
+      /WO=7.*490154203237518[^]*Slipway \d/,
+    );
+    expect((await written(['batch', 'certificates', batch], 'slips.html')).split('<article')).toHaveLength(3);
+
+    const today = new Date().toLocaleDateString('sv');
+    const listed = async (...words) => (await bench.slipway(['history', ...words])).records;
+    expect(await listed('--since', '2020-01-01 08:30', '--until', today)).toHaveLength(2);
+    expect(await listed('--until', '2020-01-01')).toEqual([]);
+    expect((await bench.text(['history', '--since', '2026-02-30'])).status).toBe(2);
+    expect(await listed('--changes')).toMatchObject(
+      ['field', 'batch', 'setting'].map((subject) => ({ type: 'change', subject, by: operator })),
+    );
   },
 );

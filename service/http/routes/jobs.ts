@@ -2,7 +2,8 @@ import * as z from 'zod';
 import { SlipwayError } from '../../../core/errors.ts';
 import type { Job } from '../../../core/job/job.ts';
 import { orderSchema } from '../../../core/order/order.ts';
-import type { JobRecord } from '../../../core/ledger/record.ts';
+import { fieldsSchema } from '../../../core/ledger/fields.ts';
+import type { Fields, JobRecord } from '../../../core/ledger/record.ts';
 import { supportBundle } from '../../../core/reports/support-bundle.ts';
 import { Phone } from '../../../core/phone/phone.ts';
 import { choosePhones } from '../../../core/proposal/choose.ts';
@@ -33,6 +34,7 @@ async function startAll(
   requests: readonly Request[],
   typed: string | undefined,
   signal: AbortSignal,
+  fields?: Fields,
 ): Promise<readonly Job[]> {
   const each = await Promise.all(requests.flatMap((request) => proposeEach(station, request, signal)));
   const proposal = joinProposals(each);
@@ -41,7 +43,7 @@ async function startAll(
   if (busy)
     throw new SlipwayError('busy', msg('Another job is working on {serial}.', { serial: busy.phone.id }));
   requireSameStation(stationHost, station);
-  return (await start(station, proposal, typed)).jobs;
+  return (await start(station, proposal, typed, { fields })).jobs;
 }
 
 function recordsOf(jobs: readonly Job[]): Promise<JobRecord[]> {
@@ -69,15 +71,16 @@ export const JOBS = {
       order: orderSchema.optional(),
       ...savedOrderShape,
       consent,
+      fields: fieldsSchema.optional(),
     }),
-    async handle({ serials, model, wait, order, consent, ...saved }, { stationHost, signal }) {
+    async handle({ serials, model, wait, order, consent, fields, ...saved }, { stationHost, signal }) {
       const { station } = stationHost;
       requireOneOf({ serials, model });
       const task = taskOf(station, order && { order }, saved);
       requireConsent(task.order, consent);
       await using held = new AsyncDisposableStack();
       const chosen = held.use(await choosePhones(station, task, { serials, model, wait }, signal));
-      const jobs = await startAll(stationHost, station, [chosen], consent, signal);
+      const jobs = await startAll(stationHost, station, [chosen], consent, signal, fields);
       const kept = held.move();
       void Promise.allSettled([Promise.all(jobs.map(({ ended }) => ended)).then(() => kept.disposeAsync())]);
       return await recordsOf(jobs);
@@ -119,6 +122,12 @@ export const JOBS = {
       'Clear results and unfinished orders from the bench. A waiting wipe or an incomplete system stays',
     input: z.strictObject({ serials }),
     handle: ({ serials }, { stationHost }) => stationHost.bench.dismiss(serials),
+  }),
+  'PUT /phones/{serial}/fields': route({
+    summary:
+      "Keep fields for an idle phone's next job, while it stays plugged in. An empty value removes one",
+    input: z.strictObject({ serial, fields: fieldsSchema }),
+    handle: ({ serial, fields }, { stationHost }) => stationHost.bench.setNextFields(serial, fields),
   }),
   'GET /phones/{serial}/log': route({
     summary: "The recovery log of a phone's job on the bench, as far as it has come",

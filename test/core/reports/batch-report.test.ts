@@ -1,7 +1,8 @@
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { batchReport } from '../../../core/reports/batch-report.ts';
 import { storesAt } from '../../support/floor.ts';
-import { begun, ended } from '../../support/records.ts';
+import { begun, ended, recordJob } from '../../support/records.ts';
 
 test("the report has the window's words, and marks what was not read back", async () => {
   const { ledger } = storesAt('north');
@@ -29,4 +30,32 @@ test("the report has the window's words, and marks what was not read back", asyn
   expect(rows.map((row) => row.split('</td><td>').slice(6, 9).join('|'))).toEqual(jobs.map(([, row]) => row));
   expect(page).toContain('Nexus 4 (mako): OTA-12 (build 3)');
   expect(page).toMatch(/<dt>Phones an hour<[^]*<h2>Jobs in each hour/);
+});
+
+test('the report has the checks, failed hooks and fields, and the changes that were made while the batch ran', async () => {
+  const { ledger, stores } = storesAt('north');
+  const tick = () => setTimeout(2);
+  stores.settings.set('operator', 'Zoë');
+  await tick();
+  const { id: batch } = await ledger.batches.open({ order: { kind: 'update' } }, null, false);
+  await recordJob(ledger, 'A', {
+    batch,
+    fields: { ticket: '17' },
+    failedHooks: [{ event: 'success', message: 'token-7' }],
+  });
+  await recordJob(ledger, 'B', {
+    batch,
+    code: 'check-failed',
+    check: { passed: false, message: 'no modem' },
+  });
+  stores.settings.set('boot_timeout', '5');
+  await ledger.batches.end(batch);
+  await tick();
+  stores.settings.set('cache_limit', '1G');
+
+  const page = (await Array.fromAsync(await batchReport(ledger, batch))).join('');
+  expect(page).toMatch(/Checks<.dt><dd>0 passed, 1 failed.*failed hook<.dt><dd>1</);
+  expect(page).toMatch(/Zoë.*Began the batch.*setting boot_timeout.*Ended the batch[^]*not a login/);
+  expect(page).toMatch(/ticket: 17 · The success hook failed[^]*check failed: no modem/);
+  expect(page).not.toMatch(/setting operator|cache_limit|token-7/);
 });
