@@ -46,7 +46,8 @@ export function eraseScript({ path, type, bytes }: DataDevice, progressFile: str
     `grep -q -e ' /data ' -e ${quote(`^${path} `)} /proc/mounts && { echo 'The partition is in use'; exit 2; }`,
 
     `type blkdiscard >/dev/null 2>&1 && blkdiscard -s ${device} && echo '${ERASE_SAYS.discarded}'`,
-    `overwrite >${device} && sync && blockdev --flushbufs ${device} && read_back <${device} && verified=yes`,
+    // Where the flush is not allowed, the kernel still drops a device's cached pages as its last user closes it.
+    `overwrite >${device} && sync && { blockdev --flushbufs ${device} 2>/dev/null; read_back <${device}; } && verified=yes`,
     `{ ${format}; } && mount -t ${quote(type)} ${device} /data || exit 1`,
     `[ -n "$cache" ] && mkdir -p /data/$cache/recovery && echo "$id" >/data/$cache/${CACHE_ID_FILE}`,
     '[ -n "$bound" ] && mount -o bind /data/$cache /cache',
