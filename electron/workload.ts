@@ -17,6 +17,8 @@ const SPANS: Record<Stage, readonly [from: number, to: number]> = {
   flashing: [0.3, 0.3],
   pushing: [0, 0.55],
   verifying: [0.55, 0.55],
+  'backing-up': [0, 0.5],
+  restoring: [0, 0.5],
   wiping: [0.55, 0.6],
   rebooting: [0.6, 0.6],
   applying: [0.65, 0.95],

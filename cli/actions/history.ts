@@ -123,7 +123,8 @@ export async function log(call: Invocation, id: number): Promise<void> {
 
 export async function saveBundle(call: Invocation, serial: string, file: string): Promise<void> {
   const { supportBundle } = await import('../../core/reports/support-bundle.ts');
-  await save(call, file, await supportBundle(await call.storesWithJobs(), serial));
+  if (call.isPractice) await call.storesWithJobs();
+  await save(call, file, await supportBundle(await call.station(), serial, call.signal));
 }
 
 export async function batches(call: Invocation, station?: string): Promise<void> {

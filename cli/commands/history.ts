@@ -78,7 +78,7 @@ export function defineHistory(program: Command): void {
 
   program
     .command('support-bundle <serial> <file>')
-    .description("save a phone's last jobs and logs as a .tar.xz")
+    .description("save a phone's last jobs and its own logs as a .tar.xz; the phone is not restarted")
     .addHelpText('after', examples('slipway support-bundle 0123ABCD support.tar.xz'))
     .action(
       act(async (call, serial: string, file: string) => (await actions()).saveBundle(call, serial, file)),

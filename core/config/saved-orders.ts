@@ -3,7 +3,7 @@ import { SlipwayError } from '../errors.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
 import { type Order, withoutPassword } from '../order/order.ts';
 import type { Records } from '../store/records.ts';
-import { list, msg, withTerminalText } from '../text/message.ts';
+import { list, type Message, msg, withTerminalText } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 
 /** An order with its allow-lists. `secrets` names the fields that were left out, and must be given at each start. */
@@ -13,6 +13,7 @@ export type SavedOrder = z.infer<typeof savedOrderSchema>;
 
 export const secretsSchema = z.strictObject({
   password: z.string().max(200).optional(),
+  passphrase: z.string().max(1000).optional(),
   unlockCode: z.string().max(200).optional(),
 });
 
@@ -72,10 +73,23 @@ export function orderToRun(saved: Records<SavedOrder>, name: string, given: Secr
 }
 
 function missingSecret(name: string, key: string): SlipwayError {
-  const [message, flag] =
-    key === 'unlockCode'
-      ? [msg('The order {name} needs an unlock code, which is never saved.', { name }), '--unlock-code']
-      : [msg('The order {name} sets a password, which is never saved.', { name }), '--password-file'];
+  const needs = new Map<string, [Message, string]>([
+    [
+      'unlockCode',
+      [msg('The order {name} needs an unlock code, which is never saved.', { name }), '--unlock-code'],
+    ],
+    [
+      'passphrase',
+      [
+        msg('The order {name} needs a passphrase for its backups, which is never saved.', { name }),
+        '--passphrase-file',
+      ],
+    ],
+  ]);
+  const [message, flag] = needs.get(key) ?? [
+    msg('The order {name} sets a password, which is never saved.', { name }),
+    '--password-file',
+  ];
   const remedy = withTerminalText(
     msg('Type it each time you start the order.'),
     `Give it each time you start the order: with ${flag}, or in a request as secrets.${key}.`,

@@ -17,6 +17,11 @@ export const BACKUP_ERRORS = {
         cause: 'A backup of the home folder only was asked of a phone that is not started.',
         remedy: 'Start the phone, unlock it, and turn on developer mode. Then try again.',
       },
+      inBootloader: {
+        cause: 'The phone is in its bootloader.',
+        remedy:
+          "Choose Recovery mode in the bootloader's menu, with the volume and power keys. Then try again.",
+      },
       changedOnTheWay: {
         cause: 'The bytes that arrived are not those that the phone sent.',
         remedy: 'Use another cable or another USB port, and try again.',
@@ -43,11 +48,5 @@ export const BACKUP_ERRORS = {
     title: 'The data was not restored',
     cause: 'The phone could not store the files, or they were different when Slipway read them back.',
     remedy: 'Restore the backup again. The backup itself was not changed.',
-    cases: {
-      noRoom: {
-        cause: "The backup is larger than the phone's data partition. Nothing on the phone was changed.",
-        remedy: 'Use a phone with more storage, or open the backup on this computer and copy single files.',
-      },
-    },
   },
 } as const satisfies Catalogue;

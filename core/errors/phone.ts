@@ -85,12 +85,18 @@ export const PHONE_ERRORS = {
     inWindow: 'Charge the phone, or tick "Ignore a low battery" in Options.',
   },
   'no-space': {
-    title: "The phone's cache is too small",
+    title: 'The phone has too little space',
     cause: "The update does not fit in the phone's cache, even in several steps.",
     remedy:
       "Free some space in the phone's cache. Recovery may have a larger cache, so you can also try again with --from-recovery.",
     inWindow:
       'Free some space in the phone\'s cache. Recovery may have a larger cache, so you can also tick "Copy the files in recovery mode" in Options.',
+    cases: {
+      restore: {
+        cause: "A backup does not fit on the phone's data partition.",
+        remedy: 'Use a phone with more storage, or open the backup on this computer and copy single files.',
+      },
+    },
   },
   'system-too-small': {
     title: "The image does not fit the phone's system partition",

@@ -1,5 +1,6 @@
 import { Emitter } from '../async/emitter.ts';
 import { SlipwayError } from '../errors.ts';
+import type { Stage } from '../ledger/record.ts';
 import type { OrderOf } from '../order/kinds.ts';
 import { type Order, orderSchema } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
@@ -56,7 +57,10 @@ export class JobRunner {
 
   /** Starts a job whose steps are not those of its order's kind. */
   launch(kind: JobKind<Order>, phone: Phone, order: Order, options: JobOptions): Job {
-    const job = new Job(phone, order, options, kind.stages, newRecord(this.#services, phone, order, options));
+    const stages = kind.stages.flatMap((stage): Stage[] =>
+      stage === 'checking' && order.backup ? [stage, 'backing-up'] : [stage],
+    );
+    const job = new Job(phone, order, options, stages, newRecord(this.#services, phone, order, options));
     this.#jobs.add(job);
     job.changed.on(() => job.isRunning || this.#jobs.delete(job));
     void job.ended.then(({ key, error, system, data }) => {

@@ -5,9 +5,11 @@ import type { Beside, Warnings } from '../text/worded.ts';
 
 export const STAGES = [
   'checking',
+  'backing-up',
   'downloading',
   'flashing',
   'pushing',
+  'restoring',
   'verifying',
   'wiping',
   'rebooting',

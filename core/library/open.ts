@@ -5,6 +5,7 @@ import { openStation } from '../station/open.ts';
 import { pathSchema, wipes } from '../order/order.ts';
 import { listBuilds } from '../plan/builds.ts';
 import { validate } from '../text/validate.ts';
+import { backupsOf } from './backups.ts';
 import { records } from './history.ts';
 import { run } from './jobs.ts';
 import { armLine } from './line.ts';
@@ -19,6 +20,7 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
   return {
     ...ordersOf(station),
     ...records(station),
+    ...backupsOf(station),
     async phones({ bootloaders = false } = {}) {
       if (bootloaders) await station.phones.watchBootloaders();
       await station.phones.awaitAny(never(), station.timings.attachMs);

@@ -26,7 +26,10 @@ export interface Orders {
   /** The names of the saved orders. */
   savedOrders(): string[];
   /** A saved order, for `propose`, `run` or `line`. One that was saved with a secret needs it again. */
-  savedOrder(name: string, secrets?: { readonly password?: string; readonly unlockCode?: string }): Task;
+  savedOrder(
+    name: string,
+    secrets?: { readonly password?: string; readonly passphrase?: string; readonly unlockCode?: string },
+  ): Task;
   removeOrder(name: string): void;
 }
 

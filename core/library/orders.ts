@@ -59,7 +59,8 @@ export function ordersOf(station: Station): Orders {
     saveOrder: async (name, task) =>
       void saveOrder(savedOrders, name, await checkOrder(station, valid(task))),
     savedOrders: () => [...savedOrders.all().keys()],
-    savedOrder: (name, secrets) => orderToRun(savedOrders, name, secrets),
+    // `checkOrder` has kept out the kinds that a task cannot have.
+    savedOrder: (name, secrets) => orderToRun(savedOrders, name, secrets) as Task,
     removeOrder: (name) => removeOrder(savedOrders, name),
   };
 }

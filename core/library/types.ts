@@ -1,5 +1,6 @@
 // Spelled out, not inferred from the station's schemas: a change inside must not reach users unnoticed.
 import type { Problem } from '../errors.ts';
+import type { BackupFirst, Backups } from './backup-types.ts';
 import type { CertificateOptions, Change, ChangeOptions, Period, WithFields } from './record-types.ts';
 import type { Orders } from './order-types.ts';
 
@@ -26,7 +27,7 @@ export interface SlipwayOptions {
 }
 
 /** Closing it cancels what is running, and waits until each phone has been left safe. */
-export interface Slipway extends Orders, AsyncDisposable {
+export interface Slipway extends Orders, Backups, AsyncDisposable {
   /** The phones that are attached now. Those in their bootloader are listed only where `bootloaders` asks for them. */
   phones(options?: { readonly bootloaders?: boolean }): Promise<Phone[]>;
   /** What `update` would install. It changes nothing on the phone. */
@@ -99,6 +100,8 @@ export interface PathOptions {
   readonly maximage?: number;
   /** Exactly this build, even an older one. -1 is the one before the newest. */
   readonly revision?: number;
+  /** Go back to the channel and build that the phone had before its last update. */
+  readonly previous?: boolean;
 }
 
 /** These go with a wipe. */
@@ -109,7 +112,7 @@ export interface WipeOptions {
   readonly powerOff?: boolean;
 }
 
-export interface UpdateOptions extends PathOptions, WipeOptions, WithFields {
+export interface UpdateOptions extends BackupFirst, PathOptions, WipeOptions, WithFields {
   /** Deletes the owner's data. Nobody is asked: getting consent is the caller's job. */
   readonly wipe?: boolean;
   readonly developerMode?: boolean;
@@ -117,7 +120,7 @@ export interface UpdateOptions extends PathOptions, WipeOptions, WithFields {
   readonly noApply?: boolean;
 }
 
-export interface InstallOptions extends WipeOptions, WithFields {
+export interface InstallOptions extends BackupFirst, WipeOptions, WithFields {
   /** Default: the newest stable release that has the model. */
   readonly channel?: string;
   /** The model, for a phone that gives a name which no recipe knows. */
@@ -191,7 +194,16 @@ export interface Attention {
 
 export interface Progress {
   readonly stage:
-    'checking' | 'downloading' | 'pushing' | 'verifying' | 'wiping' | 'rebooting' | 'applying' | 'confirming';
+    | 'checking'
+    | 'backing-up'
+    | 'restoring'
+    | 'downloading'
+    | 'pushing'
+    | 'verifying'
+    | 'wiping'
+    | 'rebooting'
+    | 'applying'
+    | 'confirming';
   /** In bytes, where they apply. */
   readonly done?: number;
   readonly total?: number;
@@ -233,7 +245,7 @@ export interface Result {
   readonly error?: Problem;
 }
 
-export interface ResetOptions extends WipeOptions, WithFields {
+export interface ResetOptions extends BackupFirst, WipeOptions, WithFields {
   /** Also set the factory flag. */
   readonly production?: boolean;
 }
@@ -264,7 +276,7 @@ export interface PastJob extends Omit<Result, 'outcome'> {
   readonly id: number;
   /** The same at every station. */
   readonly key: string;
-  readonly kind: LineOptions['order']['kind'];
+  readonly kind: LineOptions['order']['kind'] | 'backup' | 'restore';
   /** Null while it runs. */
   readonly outcome: LineResult['outcome'] | null;
   readonly model: string | null;
@@ -283,7 +295,7 @@ export interface LineOptions extends WithFields {
   readonly order:
     | (Omit<UpdateOptions, 'fields'> & { readonly kind: 'update' })
     | (Omit<InstallOptions, 'fields'> & { readonly kind: 'install' })
-    | (WipeOptions & { readonly kind: 'factory-reset' | 'production-reset' });
+    | (WipeOptions & BackupFirst & { readonly kind: 'factory-reset' | 'production-reset' });
   /** Slots or USB ports. Without `ports` and `models`, the line also takes a personal phone that is only charging. */
   readonly ports?: readonly string[];
   readonly models?: readonly string[];

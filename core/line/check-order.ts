@@ -23,6 +23,14 @@ export async function checkLineOrder(services: Services, given: LineOrder): Prom
  * It gives the order with lists such as `1-1,1-2` taken apart.
  */
 export async function checkOrder(services: Services, given: LineOrder): Promise<LineOrder> {
+  if (given.order.kind === 'backup' || given.order.kind === 'restore')
+    throw new SlipwayError(
+      'usage',
+      msg('A backup or a restore alone cannot be saved as an order, or run on a line.'),
+      {
+        remedy: msg('Start it for the phones themselves, or add a backup to another order.'),
+      },
+    );
   const slots = [...services.stores.slots.all().values()];
   const ports = given.ports?.flatMap((text) =>
     slots.includes(text)

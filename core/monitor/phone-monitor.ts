@@ -113,6 +113,15 @@ export class PhoneMonitor implements Disposable {
     const { record, handle } = this.jobOf(name) ?? {};
     if (!record?.error) return undefined;
     const order = handle?.order ?? record.order;
+    if (order.passphrase === HIDDEN) {
+      throw new SlipwayError(
+        'usage',
+        msg('This job needs a passphrase, and Slipway does not store passphrases.'),
+        {
+          remedy: msg('Press Options on the card, and type the passphrase again.'),
+        },
+      );
+    }
     if ('password' in order && order.password === HIDDEN) {
       throw new SlipwayError(
         'usage',

@@ -44,6 +44,12 @@ export const KINDS: { readonly [K in Order['kind']]: Kind<OrderOf<K>> } = {
     usesServer: true,
     startsFrom: ['other-system', 'recovery', 'bootloader'],
   },
+  backup: {
+    ...RESET,
+    title: ({ homeOnly }) => (homeOnly ? 'Back up the home' : 'Back up'),
+    wipes: () => false,
+  },
+  restore: { ...RESET, title: () => 'Restore a backup', wipes: () => false, destroys: true },
 };
 
 /** For a job that a later release has put into a shared ledger. Nothing is claimed of it, and it takes no phone. */

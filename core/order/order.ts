@@ -28,7 +28,29 @@ export const pathSchema = z.object({
   allowStaleIndex: z.boolean().optional(),
 });
 
+const hostPath = z.string().min(1).max(4096);
+
+const passphrase = z
+  .string()
+  .min(1, rule(msg('Enter the passphrase for the backup.')))
+  .max(1000)
+  .regex(
+    /^(?!\*{8}$).*$/,
+    rule(msg('The passphrase must be one line, and not the stars that a record shows.')),
+  );
+
+const backupShape = {
+  /** Default: the setting `backup_folder`. */
+  backupFolder: hostPath.optional(),
+  /** It encrypts the backup. */
+  passphrase: passphrase.optional(),
+  ignoreBattery: z.boolean().optional(),
+};
+
 const recoveryShape = {
+  /** Make a backup first. Where it is not whole, nothing else is done. */
+  backup: z.boolean().optional(),
+  ...backupShape,
   /** With a wipe: overwrite the whole data partition, and read it back. */
   erase: z.boolean().optional(),
   /** With a wipe: leave the phone switched off. */
@@ -45,7 +67,6 @@ const recoveryShape = {
       ),
     )
     .optional(),
-  ignoreBattery: z.boolean().optional(),
   /** Stage from recovery even where the booted system would do. */
   fromRecovery: z.boolean().optional(),
 };
@@ -141,19 +162,45 @@ export const installSchema = z
     },
   );
 
+const backupSchema = z.strictObject({
+  kind: z.literal('backup'),
+  ...backupShape,
+  /** From the started phone, which can read encrypted folders. It has no apps and no system settings. */
+  homeOnly: z.boolean().optional(),
+});
+
+const restoreSchema = backupSchema
+  .pick({ passphrase: true, ignoreBattery: true })
+  .extend({ kind: z.literal('restore'), file: hostPath });
+
 /** What a job is to do. */
-export const orderSchema = z.discriminatedUnion('kind', [updateSchema, resetSchema, installSchema]);
+export const orderSchema: z.ZodType<Order> = z
+  .discriminatedUnion('kind', [updateSchema, resetSchema, installSchema, backupSchema, restoreSchema])
+  .refine((order: Order) => order.backup || !needsBackupOption(order), {
+    path: ['backup'],
+    message: rule(msg('A folder or a passphrase is only for an order that makes a backup.')),
+  });
+
+function needsBackupOption({ kind, backupFolder, passphrase }: Order): boolean {
+  return kind !== 'backup' && kind !== 'restore' && (backupFolder ?? passphrase) !== undefined;
+}
+
+/** So that any order may be asked for an option that only some kinds have. */
+type WithOptionsAbsent<T> = T & { [K in Exclude<keyof typeof recoveryShape, keyof T>]?: undefined };
 
 export type PathChoice = z.infer<typeof pathSchema>;
 export type UpdateOrder = z.infer<typeof updateSchema>;
 export type ResetOrder = z.infer<typeof resetSchema>;
 export type InstallOrder = z.infer<typeof installSchema>;
+export type BackupOrder = WithOptionsAbsent<z.infer<typeof backupSchema>>;
+export type RestoreOrder = WithOptionsAbsent<z.infer<typeof restoreSchema>>;
+export type BackupChoice = Pick<BackupOrder, keyof typeof backupShape>;
 /** How an order wants the phone checked and its files staged. */
 export type StagingOptions = Pick<
   UpdateOrder,
   'ignoreBattery' | 'fromRecovery' | 'acceptUnverified' | 'ignoreSystemSize'
 >;
-export type Order = UpdateOrder | ResetOrder | InstallOrder;
+export type Order = UpdateOrder | ResetOrder | InstallOrder | BackupOrder | RestoreOrder;
 
 /** What a person types to consent to a wipe, having been told `WIPE_WARNING`. */
 export const CONSENT_WORD = 'wipe';
@@ -200,6 +247,9 @@ export const MEANS = [
   'unlock',
   'unlockCode',
   'acceptTerms',
+  'backup',
+  'backupFolder',
+  'passphrase',
 ];
 
 /** The same for any two orders that leave a phone the same. */
@@ -215,7 +265,12 @@ export const HIDDEN = '********';
 /** The order as it may be shown and stored. */
 export function withoutPassword<T extends Order>(order: T): T {
   const hasCode = 'unlockCode' in order && order.unlockCode !== undefined;
-  return { ...order, ...(order.password && { password: HIDDEN }), ...(hasCode && { unlockCode: HIDDEN }) };
+  return {
+    ...order,
+    ...(order.password && { password: HIDDEN }),
+    ...(order.passphrase && { passphrase: HIDDEN }),
+    ...(hasCode && { unlockCode: HIDDEN }),
+  };
 }
 
 export function describeOrder(order: Order): string {

@@ -4,6 +4,7 @@ import { type InstallOrder, type Order, type UpdateOrder, wipes } from './order.
 /** A step that an order does not have is given as false. */
 type Steps = readonly (Message | false | undefined)[];
 
+const BACK_UP = msg("Copy the owner's data to this computer, and check the copy.");
 const SWITCH_OFF = msg('Switch the phone off.');
 
 /** Each kind's steps, in the order in which its job does them. */
@@ -26,16 +27,31 @@ const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => St
   ],
   'factory-reset': resetSteps,
   'production-reset': resetSteps,
+  backup: ({ homeOnly }) =>
+    homeOnly
+      ? [msg('Copy the home folder from the started phone to this computer, and check the copy.')]
+      : [
+          msg('Restart the phone in recovery mode.'),
+          BACK_UP,
+          msg('Start the phone again, if it was started before.'),
+        ],
+  restore: () => [
+    msg('Check the whole backup, and that the phone has room for it.'),
+    msg("Replace the owner's data with the data of the backup."),
+    msg('Read every file back, and restart the phone.'),
+  ],
 };
 
 /** What an order does to a phone, for people to read as a numbered list. */
 export function stepsOf(order: Order): Message[] {
   const ofKind = STEPS[order.kind] as (order: Order) => Steps;
-  return ofKind(order).flatMap((step) => step || []);
+  return [order.backup && BACK_UP, ...ofKind(order)].flatMap((step) => step || []);
 }
 
 /** What a person is told last, before they type the word for consent. */
 export function consentWarningOf(order: Order): Message {
+  if (order.kind === 'restore')
+    return msg('This replaces the files, apps and settings that are on the phone now. It cannot be undone.');
   if (order.erase) return msg("This overwrites the owner's files, apps and settings. It cannot be undone.");
   return wipes(order)
     ? msg("This deletes the owner's files, apps and settings. It cannot be undone. It is not a secure erase.")

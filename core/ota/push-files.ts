@@ -1,5 +1,6 @@
 import { together } from '../async/wait.ts';
 import type { JobContext } from '../job/context.ts';
+import { takeTurn } from '../transfer/push-turns.ts';
 import type { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import type { StagingDir } from '../phone/session.ts';
 import type { Payload } from '../plan/payload.ts';
@@ -39,21 +40,13 @@ export async function pushFiles(
     [...(await stagingDir.list(signal)).values()].reduce((sum, size) => sum + size, 0);
   using turn = turns.join({ port, bytes: total - done, stored });
 
-  async function awaitTurn(signal: AbortSignal): Promise<void> {
-    do {
-      if (pause.on) turn.release();
-      await pause.over(signal);
-      await turn.take(signal);
-    } while (pause.on);
-  }
-
   async function* inTurns(chunks: AsyncIterable<Buffer>, signal: AbortSignal): AsyncGenerator<Buffer> {
     const releaseSoon = (): NodeJS.Timeout => setTimeout(() => turn.release(), SOURCE_WAIT_MS);
     let release = releaseSoon();
     try {
       for await (const chunk of chunks) {
         clearTimeout(release);
-        await awaitTurn(signal);
+        await takeTurn(turn, pause, signal);
         yield chunk;
         release = releaseSoon();
       }
@@ -78,7 +71,7 @@ export async function pushFiles(
   }
 
   report.leave('checking');
-  await awaitTurn(signal);
+  await takeTurn(turn, pause, signal);
   report.progress('pushing', done, total);
   await together(
     signal,

@@ -1,8 +1,17 @@
 import { abortable } from '../async/wait.ts';
+import { readDescription } from '../backup/read.ts';
+import { restoreWarnings } from '../data/restore-plan.ts';
 import { causeOf, problemOf } from '../errors.ts';
 import type { Check } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
-import { type InstallOrder, type Order, type UpdateOrder, usesServer, wipes } from '../order/order.ts';
+import {
+  type InstallOrder,
+  type Order,
+  type RestoreOrder,
+  type UpdateOrder,
+  usesServer,
+  wipes,
+} from '../order/order.ts';
 import { whyNotFrom } from '../order/starts-from.ts';
 import { checkBattery } from '../ota/checks.ts';
 import { knownOf } from '../ota/note-reading.ts';
@@ -33,6 +42,7 @@ type Planner<O> = (order: O, taken: Taken, services: Services, signal: AbortSign
 const PLANNERS: { readonly [K in Order['kind']]?: Planner<Order & { kind: K }> } = {
   update: planUpdate,
   install: planInstall,
+  restore: planRestore,
 };
 
 /** A question must not wait for a server that is down. */
@@ -132,6 +142,16 @@ async function planUpdate(
   const build = path.plan.target;
   const buildName = nameOfBuild(deviceIndex.index.images, build) ?? null;
   return { warnings: warningsOf(path), target: { channel: leadsTo(deviceIndex), build, buildName } };
+}
+
+async function planRestore(
+  order: RestoreOrder,
+  { phone, reading }: Taken,
+  { stores }: Services,
+): Promise<Review> {
+  if (!reading || !('session' in reading)) return { warnings: [] };
+  const backup = await readDescription({ path: order.file, passphrase: order.passphrase });
+  return { warnings: restoreWarnings(backup, phone, knownOf(stores.phoneRecords, phone, reading)) };
 }
 
 async function planInstall(

@@ -1,4 +1,5 @@
 import { Emitter } from '../async/emitter.ts';
+import type { Pause } from '../async/pause.ts';
 import { never, sleep } from '../async/wait.ts';
 import type { Settings } from '../config/settings.ts';
 import { MiB } from '../limits.ts';
@@ -35,6 +36,15 @@ const ANSWER_MS = 1000;
 const STALL_MS = 2500;
 /** Bytes a millisecond. A transfer is passed only by those that come within the time that it would take at this rate. */
 const SLOW_RATE = (4 * MiB) / 1000;
+
+/** Waits until a job that is not paused may send its next piece. A paused one lets others go first. */
+export async function takeTurn(turn: Turn, pause: Pause, signal: AbortSignal): Promise<void> {
+  do {
+    if (pause.on) turn.release();
+    await pause.over(signal);
+    await turn.take(signal);
+  } while (pause.on);
+}
 
 /** `1-2.3` is on bus `1`. A phone on the network is on none. */
 function busOf(port: string | undefined): string | undefined {

@@ -2,7 +2,7 @@ import type { JobContext } from '../job/context.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Result } from '../ledger/record.ts';
 import { dataChangesOf, type UpdateOrder } from '../order/order.ts';
-import type { Phone } from '../phone/phone.ts';
+import type { Phone, Reading } from '../phone/phone.ts';
 import { msg } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
 import { JobServer } from '../ota/job-server.ts';
@@ -19,6 +19,16 @@ export async function update(phone: Phone, order: UpdateOrder, job: JobContext):
   await checkUnattended(phone, work.changes, job);
   const committed = await commitWork(phone, work, job);
   return 'result' in committed ? committed.result : leaveStaged(committed.expected, order, job);
+}
+
+/** Throws where the server has no path for this order. It changes nothing. */
+export async function checkPath(
+  phone: Phone,
+  reading: Reading,
+  order: UpdateOrder,
+  job: JobContext,
+): Promise<void> {
+  await new Planner(await JobServer.open(order, job), order, job).plan(phone, reading);
 }
 
 async function leaveStaged(expected: Expectation, order: UpdateOrder, job: JobContext): Promise<Result> {

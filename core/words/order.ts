@@ -8,6 +8,8 @@ import { describeChannel } from './version.ts';
 const TASKS: Record<Order['kind'], Message> = {
   update: msg('Update'),
   install: msg('Install Ubuntu Touch'),
+  backup: msg('Back up'),
+  restore: msg('Restore a backup'),
   'factory-reset': msg('Wipe (factory reset)'),
   'production-reset': msg('Wipe (production reset)'),
 };
@@ -28,6 +30,8 @@ const STAGES: Record<Stage, Message> = {
   flashing: withTerminalText(msg('Writing firmware'), 'Flashing'),
   pushing: msg('Copying'),
   verifying: msg('Verifying'),
+  'backing-up': msg('Backing up'),
+  restoring: msg('Restoring'),
   wiping: msg('Wiping'),
   rebooting: msg('Restarting'),
   applying: msg('Installing'),

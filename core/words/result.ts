@@ -4,7 +4,7 @@ import { isUnconfirmed } from '../ledger/unconfirmed.ts';
 import type { Flag } from '../order/flags.ts';
 import { otherSystemOf } from '../order/kinds.ts';
 import { wipes } from '../order/order.ts';
-import { list, type Message, msg, sentences, toMessage } from '../text/message.ts';
+import { list, type Message, msg, sentences, toMessage, withTerminalText } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
 import { FLAG_NAMES } from './order.ts';
 import { versionAfter, versionName } from './version.ts';
@@ -58,6 +58,10 @@ const SYSTEM: Record<NonNullable<Effects['system']>, Message> = {
 };
 
 export const FINISH_ERASE = msg('Keep the phone in recovery mode, and run the same erase again.');
+
+export const HALF_RESTORED = msg(
+  'The data on the phone is incomplete. Keep the phone in recovery mode, and restore the backup again.',
+);
 
 /** These titles say too little by themselves. */
 const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy'];
@@ -125,7 +129,7 @@ function presentFailure(record: JobRecord, error: Problem): Status {
 }
 
 function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
-  const { confirmed, vouched, system, data } = record;
+  const { confirmed, vouched, system, data, order } = record;
   const after = versionAfter(record);
   const version = after ? versionName(after) : (otherSystemOf(record.order) ?? 'Ubuntu Touch');
   const witness = vouched && msg('{name} looked at the phone and confirmed this.', { name: vouched.by });
@@ -133,11 +137,15 @@ function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
     case 'up-to-date':
       return {
         detail: msg('There is no newer version than {version} for this phone.', { version }),
-        effects: system === 'old' && data === 'kept' ? msg('Nothing was changed.') : effectsOf(record),
+        effects:
+          system === 'old' && data === 'kept'
+            ? sentences(msg('Nothing was changed.'), backupOf(record))
+            : effectsOf(record),
       };
     case 'staged':
       return {
         detail: msg('{version} is installed the next time the phone starts in recovery mode.', { version }),
+        effects: backupOf(record),
         advice: wipes(record.order)
           ? msg('The phone will then also be wiped. Slipway cannot check that wipe.')
           : undefined,
@@ -149,6 +157,16 @@ function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
         : msg('{version} was installed.', { version });
       return { detail: sentences(installed, witness), effects: dataOf(record), advice: unsetFlagsOf(record) };
     }
+    case 'backed-up':
+      return {
+        detail:
+          order.kind === 'backup' && order.homeOnly
+            ? msg('Only the home folder is saved, with no apps and no system settings.')
+            : msg("The owner's files, apps and settings are saved."),
+        effects: backupOf(record),
+      };
+    case 'restored':
+      return { detail: msg('The phone has the data of the backup. Slipway read every file back.') };
     default:
       return { detail: witness, effects: effectsOf(record), advice: unsetFlagsOf(record) };
   }
@@ -159,7 +177,17 @@ function effectsOf(record: JobRecord): Message | undefined {
   return system || data ? sentences(system && SYSTEM[system], dataOf(record)) : undefined;
 }
 
-function dataOf({ data, order, error, wipe }: JobRecord): Message | undefined {
+function dataOf(record: JobRecord): Message | undefined {
+  const fate = fateOfData(record);
+  return fate && sentences(fate, backupOf(record));
+}
+
+function backupOf({ backup, order }: JobRecord): Message | undefined {
+  if (!backup || order.kind === 'restore') return undefined;
+  return withTerminalText(msg('The backup is listed in Backups.'), `The backup is ${backup}`);
+}
+
+function fateOfData({ data, order, error, wipe }: JobRecord): Message | undefined {
   if (data === 'wiped') {
     if (!wipe) return msg('The data was wiped.');
     if (!wipe.verified) return msg('Recovery ran its wipe, but Slipway could not check this on the phone.');
@@ -170,6 +198,7 @@ function dataOf({ data, order, error, wipe }: JobRecord): Message | undefined {
   if (data === 'kept')
     return error && wipes(order) ? msg("The owner's data is still on the phone.") : msg('The data was kept.');
   if (data === null) return undefined;
+  if (order.kind === 'restore') return HALF_RESTORED;
   if (wipe?.method === 'overwrite')
     return msg("The erase is not finished. Some of the owner's data may remain.");
   return wipes(order)

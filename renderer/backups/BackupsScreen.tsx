@@ -15,12 +15,14 @@ import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
 import { formatBytes, formatTime } from '../wording.ts';
 import { BackupFacts, contentsOf, ownerOf } from './facts.tsx';
+import { RestoreDialog } from './RestoreDialog.tsx';
 
 const POLL_MS = 3000;
 
 export function BackupsScreen(): ReactNode {
   const query = useQuery('GET /backups', {}, { everyMs: POLL_MS });
   const [deleting, setDeleting] = useState<Backup>();
+  const [restoring, setRestoring] = useState<Partial<Backup>>();
   const folder = query.data?.folder;
   const columns = {
     [t('Phone')]: (backup: Backup) => (
@@ -44,6 +46,7 @@ export function BackupsScreen(): ReactNode {
     ),
     actions: (backup: Backup) => (
       <>
+        <button onClick={() => setRestoring(backup)}>{t('Restore')}</button>
         <IconButton
           icon={FolderOpen}
           label={t('Show in folder')}
@@ -56,6 +59,7 @@ export function BackupsScreen(): ReactNode {
   return (
     <Screen
       title={t('Backups')}
+      actions={<button onClick={() => setRestoring({})}>{t('Restore another file')}</button>}
       about={folder && t('New backups are saved in {folder}. They stay until you delete them.', { folder })}
     >
       <Answer query={query}>
@@ -74,6 +78,13 @@ export function BackupsScreen(): ReactNode {
           )
         }
       </Answer>
+      {restoring && (
+        <RestoreDialog
+          initial={{ kind: 'restore', file: restoring.path ?? '' }}
+          serial={restoring.description?.serial}
+          onClose={() => setRestoring(undefined)}
+        />
+      )}
       {deleting && (
         <FormDialog
           title={t('Delete this backup?')}

@@ -1,6 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
-import { type ResetOrder, usesServer } from '../../core/order/order.ts';
+import type { ResetOrder } from '../../core/order/order.ts';
+import { BackupDialog } from '../backups/BackupDialog.tsx';
+import { BackupFirst } from '../backups/BackupOptions.tsx';
+import { RestoreDialog } from '../backups/RestoreDialog.tsx';
 import { CardFieldsDialog } from '../history/CardFields.tsx';
 import { t, tn } from '../i18n.ts';
 import { InstallGuide } from '../install/InstallGuide.tsx';
@@ -13,6 +16,8 @@ import { useLive } from '../station/live.ts';
 import { type BenchActions, type Opened, retry, idsOf, isOnLine } from './commands.ts';
 import { DetailsDialog } from './DetailsDialog.tsx';
 import { failedOrderOf } from './failed-order.ts';
+import { PreviousDialog } from './PreviousDialog.tsx';
+import { RescueDialog } from './RescueDialog.tsx';
 import { VouchDialog } from './VouchDialog.tsx';
 
 interface Props {
@@ -23,6 +28,7 @@ interface Props {
 export function BenchDialog({
   dialog,
   channel,
+  order,
   actions,
   ...props
 }: Opened & Props & { actions: BenchActions }): ReactNode {
@@ -33,10 +39,21 @@ export function BenchDialog({
   if (dialog === 'vouch')
     return first?.job && <VouchDialog id={first.id} record={first.job.record} onClose={props.onClose} />;
   if (dialog === 'retry') return <RetryWipeDialog {...props} />;
+  if (dialog === 'rescue')
+    return first && <RescueDialog opened={first} actions={actions} onClose={props.onClose} />;
+  if (dialog === 'previous') return <PreviousDialog {...props} />;
+  if (order) return <PlanDialog {...props} initial={order} />;
   // A remedy sends people to Options, which must then do what the failed job was to do.
   const failed = channel ? undefined : failedOrderOf(props.phones);
   const install = failed?.kind === 'install' ? failed : undefined;
-  const reset = failed && !usesServer(failed) ? failed : undefined;
+  const reset = failed?.kind === 'factory-reset' || failed?.kind === 'production-reset' ? failed : undefined;
+  const backup = failed?.kind === 'backup' ? failed : undefined;
+  if (dialog === 'backup' || (dialog === 'plan' && backup))
+    return <BackupDialog {...props} initial={backup} />;
+  if (dialog === 'plan' && failed?.kind === 'restore')
+    return <RestoreDialog initial={failed} serial={first?.serial} onClose={props.onClose} />;
+  if (dialog === 'plan' && failed?.kind === 'update' && failed.previous)
+    return <PreviousDialog {...props} initial={failed} />;
   if (dialog === 'install' || (dialog === 'plan' && install && props.phones.length === 1))
     return first && <InstallGuide card={first} initial={install} onClose={props.onClose} />;
   if (dialog === 'reset' || reset) return <ResetDialog {...props} failed={reset} />;
@@ -58,6 +75,7 @@ function ResetDialog({ phones, failed, onClose }: Props & { failed: ResetOrder |
       proposal={proposal}
       onClose={onClose}
     >
+      <BackupFirst order={order} onChange={change} />
       <Tick
         label={t('Production reset')}
         hint={t('Also marks the phone as new from the factory.')}

@@ -6,9 +6,21 @@ import { call } from '../station/api.ts';
 
 /** A dialog that the bench has open, and the phones that it was opened for. */
 export interface Opened {
-  readonly dialog: 'details' | 'fields' | 'install' | 'plan' | 'reset' | 'retry' | 'vouch';
+  readonly dialog:
+    | 'backup'
+    | 'details'
+    | 'fields'
+    | 'install'
+    | 'plan'
+    | 'previous'
+    | 'rescue'
+    | 'reset'
+    | 'retry'
+    | 'vouch';
   /** The channel that the plan starts with. */
   readonly channel?: string;
+  /** The whole order that it starts with. */
+  readonly order?: UpdateOrder;
   readonly phones: readonly PhoneCard[];
 }
 

@@ -5,6 +5,8 @@ import { isQueued, stageOf, transferOf } from '../../core/status/progress.ts';
 
 /** How much of the bar a stage gets, where it is not 1. Fixed, so that the bar does not jump back as times are learnt. */
 const WEIGHTS: Partial<Record<Stage, number>> = {
+  'backing-up': 20,
+  restoring: 20,
   downloading: 4,
   flashing: 4,
   pushing: 6,

@@ -7,7 +7,7 @@ export function failedOrderOf(phones: readonly PhoneCard[]): Order | undefined {
   if (!first || others.some((order) => !order || goalOf(order) !== goalOf(first))) return undefined;
   // Another model's images are chosen for one phone at a time.
   if (others.length > 0 && 'device' in first && first.device) return undefined;
-  return first.kind === 'install'
-    ? { ...first, password: undefined, unlockCode: undefined }
-    : { ...first, password: undefined };
+  // An empty passphrase must be typed again, so the backup is not made without one.
+  const order = { ...first, password: undefined, passphrase: first.passphrase && '' };
+  return order.kind === 'install' ? { ...order, unlockCode: undefined } : order;
 }

@@ -3,6 +3,7 @@ import { type ReactNode, useState } from 'react';
 import type { BatchOutlook } from '../../core/line/batch-outlook.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { needsConsent, type Order, usesServer, wipes } from '../../core/order/order.ts';
+import { BackupFirst, NO_BACKUP } from '../backups/BackupOptions.tsx';
 import { locale, t } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
@@ -41,14 +42,23 @@ type Work = keyof typeof WORKS;
 
 function orderOf(work: Work, channel: string | undefined, options: RecoveryChoice): Order {
   if (work === 'update') return { ...options, ...WITHOUT_WIPE, kind: 'update', channel };
-  if (work === 'install') return { ...options, kind: 'install', channel };
+  // A line installs only on phones that run Android, which cannot be backed up.
+  if (work === 'install') return { ...options, ...NO_BACKUP, kind: 'install', channel };
   return work === 'wipe' ? { ...options, kind: 'update', channel, wipe: true } : { ...options, kind: work };
+}
+
+function workOf(order: Order): Work {
+  if (order.kind === 'update' && order.wipe) return 'wipe';
+  return Object.hasOwn(WORKS, order.kind) ? (order.kind as Work) : 'update';
 }
 
 const FIELDS = [
   'kind',
   'channel',
   'wipe',
+  'backup',
+  'backupFolder',
+  'passphrase',
   'developerMode',
   'mtp',
   'adbOnlock',
@@ -67,9 +77,13 @@ export function fitsForm(order: Order): boolean {
 export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode {
   const before = last?.order ?? { kind: 'update' };
   const { developerMode, mtp, adbOnlock, ignoreBattery, fromRecovery } = before;
-  const [work, setWork] = useState<Work>(before.kind === 'update' && before.wipe ? 'wipe' : before.kind);
+  const [work, setWork] = useState(workOf(before));
   const [channel, setChannel] = useState(usesServer(before) ? before.channel : undefined);
   const [options, setOptions] = useState<RecoveryChoice>({
+    backup: before.backup,
+    backupFolder: before.backupFolder,
+    // It is not stored, so the form asks for it again.
+    passphrase: before.passphrase && '',
     developerMode,
     mtp,
     adbOnlock,
@@ -137,6 +151,7 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
                 })}
               </Warning>
             )}
+            {work !== 'install' && <BackupFirst order={order} onChange={change} />}
             <details open={Boolean(before.password)}>
               <summary>{t('More options')}</summary>
               {before.password && (

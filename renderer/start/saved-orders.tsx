@@ -21,6 +21,7 @@ export interface SavedChoice {
 
 const SECRET_LABELS = new Map([
   ['password', t("Phone's password")],
+  ['passphrase', t('Passphrase for the backups')],
   ['unlockCode', t('Unlock code')],
 ]);
 

@@ -40,7 +40,9 @@ export type KnownEvent =
   /** A job is about to delete or overwrite the data from an idle recovery. */
   | { readonly type: 'wipe-began' }
   | { readonly type: 'erase-began'; readonly takesSystem: boolean }
-  | { readonly type: 'wiped' };
+  | { readonly type: 'wiped' }
+  | { readonly type: 'restore-began' }
+  | { readonly type: 'restored' };
 
 /** What is known of a phone after an event. No other code decides that. */
 export function knownAfter(known: Known, event: KnownEvent): Known {
@@ -100,6 +102,11 @@ export function knownAfter(known: Known, event: KnownEvent): Known {
         { ...withoutMachineId(known), data: known.data === 'wiped' ? 'wiped' : 'unknown' },
         { wipes: true },
       );
+    // With half of its data, a phone is not sent back to its system.
+    case 'restore-began':
+      return inJob({ ...withoutMachineId(known), data: 'unknown' }, { leftSystem: undefined });
+    case 'restored':
+      return { ...known, data: 'kept' };
     case 'erase-began':
       return {
         ...known,

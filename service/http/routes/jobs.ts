@@ -143,12 +143,12 @@ export const JOBS = {
     },
   }),
   'GET /phones/{serial}/support-bundle': route({
-    summary: "A phone's last jobs and logs, with the station's settings",
+    summary: "A phone's last jobs and its own logs, with the station's settings",
     gives: 'A .tar.xz.',
     media: ['application/x-xz'],
     input: z.strictObject({ serial }),
-    async handle({ serial }, { stationHost }) {
-      const bundle = new Uint8Array(await supportBundle(stationHost.station.stores, serial));
+    async handle({ serial }, { stationHost, signal }) {
+      const bundle = new Uint8Array(await supportBundle(stationHost.station, serial, signal));
       const headers = { 'Content-Type': 'application/x-xz' };
       return attachment(`slipway-support-${serial}.tar.xz`, new Response(bundle, { headers }));
     },

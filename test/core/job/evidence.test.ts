@@ -167,7 +167,7 @@ test("a support bundle holds neither a hook's arguments nor its output", async (
   const phone = add();
   setHook('apply', 'console.error("printed", process.argv[1]); process.exit(1)', 'secret-token');
   expect((await run(phone, UPDATE)).error.message).toContain('secret-token');
-  const bundle = String(await buffer(unxz([await supportBundle(story.station.stores, phone.serial)])));
+  const bundle = String(await buffer(unxz([await supportBundle(story.station, phone.serial, never())])));
   expect(bundle).toContain('hook-failed');
   expect(bundle).not.toContain('secret-token');
 });
