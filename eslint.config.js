@@ -15,6 +15,7 @@ const PURE = [
   'order/flags',
   'order/steps',
   'plan/releases',
+  'ledger/fields',
   'ledger/record',
   'ledger/unconfirmed',
   'ledger/known/safe',
