@@ -4,6 +4,7 @@ import type { BatchOutlook } from '../../core/line/batch-outlook.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { needsConsent, type Order, usesServer, wipes } from '../../core/order/order.ts';
 import { BackupFirst, NO_BACKUP } from '../backups/BackupOptions.tsx';
+import { withHiddenSecrets } from '../../core/words/saved-order.ts';
 import { locale, t } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
@@ -18,7 +19,7 @@ import { ignoreSecondClick } from '../start/once.ts';
 import {
   type SavedChoice,
   SavedOrderFields,
-  SaveOrderDialog,
+  SaveOrRemove,
   taskOf,
   useSavedOrders,
 } from '../start/saved-orders.tsx';
@@ -93,7 +94,6 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   const [allowed, setAllowed] = useState<Allowed>({ ports: last?.ports ?? [], models: last?.models ?? [] });
   const [newBatch, setNewBatch] = useState(false);
   const [asking, setAsking] = useState<{ recipe: LineOrder; outlook: BatchOutlook }>();
-  const [saving, setSaving] = useState(false);
   const [choice, setChoice] = useState<SavedChoice>({ name: '', secrets: {} });
   const savedOrders = useSavedOrders();
   const saved = savedOrders.find(({ name }) => name === choice.name);
@@ -125,6 +125,7 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
   return (
     <Panel
       title={t('Task')}
+      actions={<SaveOrRemove task={{ order, ...allowed }} saved={saved} />}
       about={t('In one batch, each phone is done once, and phones of one model get the same version.')}
     >
       <Form onSubmit={() => lineOrder && run(() => ask(lineOrder))}>
@@ -132,7 +133,7 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
           <SavedOrderFields orders={savedOrders} unchosen={t('None')} value={choice} onChange={setChoice} />
         )}
         {saved ? (
-          <Steps order={saved.order} />
+          <Steps order={withHiddenSecrets(saved)} />
         ) : (
           <>
             <SelectField label={t('What to do')} value={work} onChange={setWork}>
@@ -172,15 +173,6 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
               onChange={setNewBatch}
             />
           </div>
-          {saved ? (
-            <button type="button" onClick={() => run(() => call('DELETE /orders', { name: saved.name }))}>
-              {t('Remove')}
-            </button>
-          ) : (
-            <button type="button" onClick={() => setSaving(true)}>
-              {t('Save…')}
-            </button>
-          )}
           <button
             className={destroys ? 'danger' : 'primary'}
             disabled={busy || (!saved && (lacksChannels || lacking.length > 0))}
@@ -207,7 +199,6 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
           <BatchOutlookNote outlook={asking.outlook} />
         </FormDialog>
       )}
-      {saving && <SaveOrderDialog task={{ order, ...allowed }} onClose={() => setSaving(false)} />}
     </Panel>
   );
 }

@@ -3,7 +3,8 @@ import { useRef, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { Order } from '../../core/order/order.ts';
 import type { InputOf, OutputOf } from '../../service/http/routes.ts';
-import { call } from '../station/api.ts';
+import { t } from '../i18n.ts';
+import { ApiError, call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { type Query, queryOf } from '../station/query.ts';
 import { isRunning } from '../status.ts';
@@ -14,7 +15,7 @@ type Answer = OutputOf<'POST /proposals'>;
 export type Started = OutputOf<'POST /proposals/{id}/start'>;
 
 export interface Proposing extends Query<Answer> {
-  /** Starts what is shown. It gives false where the dialog has something new to show, and must stay open. */
+  /** Starts what is shown. It gives false where a phone was left out after all, and the dialog must say so. */
   readonly start: (consent?: string) => Promise<boolean>;
   /** What came of a start that left out a phone which was shown as taken. */
   readonly partial?: Started;
@@ -62,7 +63,7 @@ export function useProposal(request: Request | undefined): Proposing {
     const shown = query.data;
     if (!shown) return false;
     const current = query.loading ? await ask() : shown;
-    if (!isCoveredBy(current, shown)) return false;
+    if (!isCoveredBy(current, shown)) throw changedMeanwhile();
     const started = await call('POST /proposals/{id}/start', { id: current.id, consent });
     const isWhole = started.jobs.length === shown.phones.length;
     if (!isWhole) setPartial(started);
@@ -76,10 +77,15 @@ export function useProposal(request: Request | undefined): Proposing {
   return { ...query, start, partial };
 }
 
+function changedMeanwhile(): ApiError {
+  const [title, message] = [t('Nothing was started'), t('The phones or their warnings have just changed.')];
+  return new ApiError({ code: 'usage', title, message, remedy: t('Read them again, then start.') }, 409);
+}
+
 /** It has no phone and no warning that the person has not seen. */
 function isCoveredBy(current: Answer, shown: Answer): boolean {
   return current.phones.every(({ id, warnings }) => {
     const seen = shown.phones.find((phone) => phone.id === id);
-    return seen && warnings.every((warning) => seen.warnings.includes(warning));
+    return seen && warnings.every((warning) => seen.warnings.some((old) => old.includes(warning)));
   });
 }

@@ -127,7 +127,7 @@ function RemoveOrderDialog({ name, onClose }: { name: string; onClose: () => voi
   );
 }
 
-export function SaveOrderDialog({ task, onClose }: { task: LineOrder; onClose: () => void }): ReactNode {
+function SaveOrderDialog({ task, onClose }: { task: LineOrder; onClose: () => void }): ReactNode {
   const [name, setName] = useState('');
   const isTaken = useSavedOrders().some((saved) => saved.name === name.trim());
   return (

@@ -102,10 +102,12 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
       await field(page, "Wipe the phone's data").uncheck();
       await page.getByText('PRACTICE-01: A wipe failed on this phone').waitFor();
       await field(page, "Wipe the phone's data").check();
+      await field(page, "Phone's password").fill('secret');
       await page.getByText('Advanced').click();
     }
     await field(page, 'Ignore a low battery').check();
     if (order.kind === 'update') await press(page, 'Wipe and install…');
+    await field(page, 'Phones to wipe').waitFor();
     await field(page, 'Type "wipe" to continue').fill('wipe');
     await page.keyboard.press('Enter');
     await expectText(cards[0], result);
