@@ -153,7 +153,24 @@ export function resolveSwitch<T extends PathFlags>({ switch: channel, ...flags }
   return channel === undefined ? flags : { build: 0, ...flags, channel };
 }
 
-export interface RecoveryFlags {
+export interface BackupFlags {
+  readonly to?: string;
+  readonly encrypt?: boolean;
+  readonly passphraseFile?: string;
+}
+
+export function withBackupFlags(command: Command): Command {
+  return command
+    .option('--to <folder>', 'save the backup in this folder; default: the setting backup_folder')
+    .option('--encrypt', 'ask for a passphrase, and encrypt the backup with it')
+    .option(
+      '--passphrase-file <file>',
+      'encrypt the backup with the passphrase on the first line of this file',
+    );
+}
+
+export interface RecoveryFlags extends BackupFlags {
+  readonly backup?: boolean;
   readonly erase?: boolean;
   readonly powerOff?: boolean;
   readonly developerMode?: boolean;
@@ -167,8 +184,10 @@ export interface RecoveryFlags {
 }
 
 export function withRecoveryFlags(command: Command, yes = 'wipe without asking first'): Command {
-  return command
+  command
     .option('-y, --yes', yes)
+    .option('--backup', "back up the owner's data first; if the backup is not whole, do nothing else");
+  return withBackupFlags(command)
     .option(
       '--erase',
       'overwrite the whole data partition, and read it back; only with a wipe; takes many minutes',

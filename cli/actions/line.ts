@@ -89,10 +89,11 @@ function fromFlags(flags: OrderFlags): Promise<LineOrder> {
 function fromName(
   call: Invocation,
   name: string,
-  { password, passwordFile, ...others }: OrderFlags,
+  { password, passwordFile, encrypt, passphraseFile, ...others }: OrderFlags,
 ): Promise<LineOrder> {
   const [other] = Object.keys(others);
-  if (other === undefined) return savedOrderOf(call, name, { password, passwordFile });
+  if (other === undefined)
+    return savedOrderOf(call, name, { password, passwordFile, encrypt, passphraseFile });
   throw new SlipwayError('usage', `A saved order is run as it was saved, so it takes no ${flagOf(other)}.`, {
     remedy: 'Leave it out, or save another order with it.',
   });

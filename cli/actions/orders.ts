@@ -8,6 +8,7 @@ import { readGivenFile } from '../../core/store/given-file.ts';
 import { decodeText } from '../../core/text/decode.ts';
 import type { RecipeFlags } from '../commands/install.ts';
 import { type PathFlags, type RecoveryFlags, type ResetFlags, resolveSwitch } from '../flags.ts';
+import { passphraseOf } from '../terminal/passphrase.ts';
 
 /** An order of any kind with its allow-lists, as `line` and `order save` take it. */
 export interface OrderFlags extends PathFlags, ResetFlags, RecoveryFlags, RecipeFlags {
@@ -36,10 +37,14 @@ export async function passwordOf({ password, passwordFile }: RecoveryFlags): Pro
 
 export async function orderOf(
   kind: Order['kind'],
-  { passwordFile, ...flags }: Omit<RecoveryFlags, 'yes'>,
+  { passwordFile, to, encrypt, passphraseFile, ...flags }: Omit<RecoveryFlags, 'yes'>,
 ): Promise<Order> {
   const password = await passwordOf({ ...flags, passwordFile });
-  const { data, error } = orderSchema.safeParse({ ...flags, kind, password });
+  const secrets = { password, passphrase: await passphraseOf({ encrypt, passphraseFile }) };
+  const fields = Object.entries({ ...flags, ...secrets, kind, backupFolder: to && resolve(to) });
+  const { data, error } = orderSchema.safeParse(
+    Object.fromEntries(fields.filter(([, value]) => value !== undefined)),
+  );
   if (data) return data;
   throw new SlipwayError('usage', error.issues.map((issue) => inFlags(issue, kind)).join(' '));
 }
@@ -94,6 +99,9 @@ function inFlags(issue: z.core.$ZodIssue, kind: Order['kind']): string {
     return `${kind === 'install' ? 'A first install' : 'A reset'} takes no ${issue.keys.map(flagOf).join(' or ')}.`;
   const [key] = issue.path;
   if (key === 'wipe' && kind === 'install') return `The option wipe cannot be false: ${issue.message}.`;
+  if (key === 'backup') return `--backup is missing: ${issue.message}`;
+  if (key === 'backupFolder') return '--to must name a folder.';
+  if (key === 'passphrase') return issue.message;
   if (key === 'os' && issue.code === 'custom') return issue.message;
   if (key === undefined) return `--wipe is missing: ${issue.message}.`;
   return `${flagOf(key)} is ${issue.code === 'too_small' ? 'empty' : `not valid: ${issue.message}`}.`;

@@ -10,11 +10,14 @@ import { abortable } from '../../core/async/wait.ts';
 import { type PhoneFlags, type RecoveryFlags, splitPhoneFlags } from '../flags.ts';
 import type { Invocation } from '../invocation.ts';
 import { Styled } from '../terminal/output.ts';
+import { passphraseOf } from '../terminal/passphrase.ts';
 import { numberedSteps } from '../terminal/proposal.ts';
 import { runTask } from './jobs.ts';
 import { lineOrderOf, type OrderFlags, passwordOf } from './orders.ts';
 
-type SecretFlags = Pick<RecoveryFlags, 'password' | 'passwordFile'> & { readonly unlockCode?: string };
+type SecretFlags = Pick<RecoveryFlags, 'password' | 'passwordFile' | 'encrypt' | 'passphraseFile'> & {
+  readonly unlockCode?: string;
+};
 export type RunFlags = PhoneFlags & SecretFlags & { readonly yes?: boolean };
 
 export async function list(call: Invocation): Promise<void> {
@@ -47,7 +50,11 @@ export async function run(call: Invocation, name: string, flags: RunFlags): Prom
 }
 
 export async function savedOrderOf(call: Invocation, name: string, flags: SecretFlags): Promise<LineOrder> {
-  const secrets = { password: await passwordOf(flags), unlockCode: flags.unlockCode };
+  const secrets = {
+    password: await passwordOf(flags),
+    passphrase: await passphraseOf(flags),
+    unlockCode: flags.unlockCode,
+  };
   return orderToRun((await call.station()).stores.savedOrders, name, secrets);
 }
 
@@ -62,6 +69,8 @@ function show({ out }: Invocation, name: string, saved: SavedOrder): void {
     models.length > 0 && `Only these models: ${models.join(', ')}`,
     secrets.includes('password') &&
       'It sets a password, which is not saved. Give --password-file at each start.',
+    secrets.includes('passphrase') &&
+      'The passphrase of its backups is not saved. Give --passphrase-file at each start.',
     secrets.includes('unlockCode') && 'Its unlock code is not saved. Give --unlock-code at each start.',
   ];
   for (const line of lines) if (line) out.line(`  ${printableLine(line)}`);

@@ -34,6 +34,7 @@ export function defineSavedOrders(program: Command): void {
     .description('run a saved order on phones that are plugged in now')
     .option('-y, --yes', 'wipe without asking first')
     .option('--password-file <file>', 'the password, for an order that sets one')
+    .option('--passphrase-file <file>', 'the passphrase, for an order that encrypts its backups')
     .option('--unlock-code <code>', "the maker's code, for an order that needs one")
     .action(
       act(async (call, name: string, flags: Actions.RunFlags) => (await actions()).run(call, name, flags)),

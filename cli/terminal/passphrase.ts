@@ -4,9 +4,15 @@ import { SlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { decodeText } from '../../core/text/decode.ts';
+import type { BackupFlags } from '../flags.ts';
+
+export async function passphraseOf({ encrypt, passphraseFile }: BackupFlags): Promise<string | undefined> {
+  if (passphraseFile !== undefined) return readPassphrase(passphraseFile);
+  return encrypt ? askNewPassphrase() : undefined;
+}
 
 /** The first line, as gpg reads such a file. */
-export async function readPassphrase(file: string): Promise<string> {
+async function readPassphrase(file: string): Promise<string> {
   const [line = ''] = decodeText(await readGivenFile(file, 4 * KiB)).split(/\r?\n/);
   if (line !== '') return line;
   throw new SlipwayError('usage', `The first line of ${file} is empty.`, {
@@ -19,7 +25,7 @@ export function canAsk(): boolean {
 }
 
 /** It is typed twice, since nobody can open a backup whose passphrase was mistyped. */
-export async function askNewPassphrase(): Promise<string> {
+async function askNewPassphrase(): Promise<string> {
   if (!canAsk()) {
     throw new SlipwayError('usage', 'There is no terminal to ask for the passphrase in.', {
       remedy: 'Give it with --passphrase-file.',
