@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type * as Jobs from '../actions/backup-jobs.ts';
 import type * as Actions from '../actions/backups.ts';
-import { examples, fieldOption, withBackupFlags, withPhoneFlags } from '../flags.ts';
+import { examples, withBackupFlags, withPhoneFlags } from '../flags.ts';
+import { fieldOption } from '../record-flags.ts';
 import { act } from '../run.ts';
 
 const actions = (): Promise<typeof Actions> => import('../actions/backups.ts');
