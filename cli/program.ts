@@ -5,6 +5,7 @@ import { defineCache } from './commands/cache.ts';
 import { defineCompletion } from './commands/completion.ts';
 import { defineControl } from './commands/control.ts';
 import { defineDbus } from './commands/dbus.ts';
+import { defineFlash } from './commands/flash.ts';
 import { defineHistory } from './commands/history.ts';
 import { defineInstall } from './commands/install.ts';
 import { defineJobs } from './commands/jobs.ts';
@@ -23,6 +24,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   defineLooks,
   defineJobs,
   defineInstall,
+  defineFlash,
   defineSavedOrders,
   defineControl,
   defineBackups,

@@ -298,6 +298,11 @@ export const PHONE_ERRORS = {
         remedy:
           'Nothing on the phone was changed. Hold Power until it is off. Then hold Power and Volume Up (on some models Volume Down) to start recovery, and try again.',
       },
+      afterFlash: {
+        cause: 'The phone had adb before its images were written, and has not come back with it.',
+        remedy:
+          "Look at the phone's screen. If it does not start, start it in its bootloader, and write images that work.",
+      },
       neverInMode: {
         cause: 'During a first install, the phone never showed up in the mode that the next step needs.',
         remedy:

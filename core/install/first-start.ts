@@ -1,13 +1,22 @@
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
+import { ALLOW_COMPUTER, type Attention } from '../job/prompts.ts';
 import { isLinkFailure } from '../job/reconnect.ts';
 import { Refused } from '../phone/bootloader.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import { canBeRead } from '../phone/transport.ts';
 import { msg } from '../text/message.ts';
+import { worded } from '../text/worded.ts';
 import { type AnyReading, tryReading } from './modes.ts';
 
 const MAX_REQUESTS = 2;
+
+const NOT_STARTED: Attention = worded({
+  title: msg('Look at the phone'),
+  instruction: msg(
+    'The phone was restarted, and Slipway does not see it yet. If it has started, unlock its screen, and check developer mode and the cable.',
+  ),
+});
 
 /**
  * Sends a phone from its bootloader or recovery to its system, and watches it for `watchMs`. Gives the reading
@@ -25,7 +34,7 @@ export async function startSystem(
     const from = await tryReading(phone, signal);
     if (from?.mode === 'booted') return from;
     if (!from || !(await requestStart(from, job))) break;
-    const found = await watch(phone, from.connection, watchMs, job);
+    const found = await watch(phone, from.connection, watchMs, job).finally(() => report.ask(undefined));
     if (!found || 'session' in found) return found;
   }
   // A request may have been lost, so only a phone that is back after the second has fallen back.
@@ -65,12 +74,14 @@ async function watch(
   watchMs: number,
   job: JobContext,
 ): Promise<AnyReading | undefined> {
-  const { phones, signal, timings } = job;
+  const { phones, report, signal, timings } = job;
   for (const since = performance.now(); performance.now() - since < watchMs;) {
     const { attachment } = phone;
     const isLeaving = attachment?.connection === askedOn && performance.now() - since < timings.promptMs / 2;
     const found = canBeRead(attachment) && !isLeaving ? await tryReading(phone, signal) : undefined;
     if (found) return found;
+    const isLate = performance.now() - since > timings.unseenMs;
+    report.ask(attachment?.state === 'unauthorized' ? ALLOW_COMPUTER : isLate ? NOT_STARTED : undefined);
     await phones.changed.until(
       () => phone.attachment?.connection !== attachment?.connection,
       signal,

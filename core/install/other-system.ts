@@ -28,9 +28,9 @@ export async function installOtherSystem(
     using _noSystem = phone.expectNoSystem();
     await runner.run(steps.before);
   }
+  await job.learn({ type: 'written', isWhole: true });
   // A new Android has no adb, so the wait is only for a fall back into the bootloader.
   if (steps.start) await startSystem(phone, job.timings.promptMs, job);
-  await job.learn({ type: 'written', isWhole: true });
   for (const note of steps.start?.notes ?? []) job.report.warn(verbatim(note.description));
   const note = msg('Slipway cannot read the version of {system} from the phone.', { system: recipe.system });
   return { outcome: 'installed', build: null, confirmed: false, ...worded({ note }) };

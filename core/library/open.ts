@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { never } from '../async/wait.ts';
 import type { KnownView } from '../ledger/known/known.ts';
 import { readDevices } from '../monitor/devices.ts';
@@ -55,6 +56,14 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
     },
     install: (serial, options = {}, watch = {}) =>
       run(station, serial, { ...options, kind: 'install' }, ['installed', 'failed'], watch),
+    flash: (serial, images, options = {}, watch = {}) =>
+      run(
+        station,
+        serial,
+        { ...options, kind: 'flash', images: images.map((path) => resolve(path)) },
+        ['flashed', 'failed'],
+        watch,
+      ),
     reset: (serial, { production, ...options } = {}, watch = {}) => {
       const order = { ...options, kind: production ? 'production-reset' : 'factory-reset' } as const;
       return run(station, serial, order, ['reset', 'failed'], watch as Watch<InstallProgress>);

@@ -36,6 +36,13 @@ export interface Slipway extends Orders, Backups, AsyncDisposable {
   update(serial: string, options?: UpdateOptions, watch?: Watch): Promise<Result>;
   /** Replaces the phone's system by its model's recipe. Nobody is asked: getting consent is the caller's job. */
   install(serial: string, options?: InstallOptions, watch?: Watch<InstallProgress>): Promise<InstallResult>;
+  /** Writes each `NAME.img`, or each in a folder, to the partition `NAME`. The data stays. Nobody is asked. */
+  flash(
+    serial: string,
+    images: readonly string[],
+    options?: FlashOptions,
+    watch?: Watch<InstallProgress>,
+  ): Promise<FlashResult>;
   /** Deletes the owner's data. Nobody is asked: getting consent is the caller's job. */
   reset(serial: string, options?: ResetOptions, watch?: Watch): Promise<ResetResult>;
   /** Jobs, newest first, of all stations where a ledger is shared. They are read as the caller takes them. */
@@ -215,6 +222,14 @@ export interface InstallProgress extends Omit<Progress, 'stage'> {
   readonly partition?: string;
 }
 
+export interface FlashOptions {
+  readonly ignoreBattery?: boolean;
+}
+
+export interface FlashResult extends Omit<Result, 'outcome'> {
+  readonly outcome: 'flashed' | 'failed';
+}
+
 export interface InstallResult extends Omit<Result, 'outcome'> {
   readonly outcome: 'installed' | 'failed';
 }
@@ -276,7 +291,7 @@ export interface PastJob extends Omit<Result, 'outcome'> {
   readonly id: number;
   /** The same at every station. */
   readonly key: string;
-  readonly kind: LineOptions['order']['kind'] | 'backup' | 'restore';
+  readonly kind: LineOptions['order']['kind'] | 'flash' | 'backup' | 'restore';
   /** Null while it runs. */
   readonly outcome: LineResult['outcome'] | null;
   readonly model: string | null;

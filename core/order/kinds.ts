@@ -44,6 +44,13 @@ export const KINDS: { readonly [K in Order['kind']]: Kind<OrderOf<K>> } = {
     usesServer: true,
     startsFrom: ['other-system', 'recovery', 'bootloader'],
   },
+  flash: {
+    title: () => 'Write images',
+    wipes: () => false,
+    destroys: true,
+    usesServer: false,
+    startsFrom: ['ubuntu-touch', 'recovery', 'bootloader'],
+  },
   backup: {
     ...RESET,
     title: ({ homeOnly }) => (homeOnly ? 'Back up the home' : 'Back up'),

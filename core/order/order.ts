@@ -162,6 +162,13 @@ export const installSchema = z
     },
   );
 
+const flashSchema = z.strictObject({
+  kind: z.literal('flash'),
+  /** Each is a `NAME.img` for the partition `NAME`, or a folder of such images. */
+  images: z.array(hostPath).min(1).max(50),
+  ignoreBattery: z.boolean().optional(),
+});
+
 const backupSchema = z.strictObject({
   kind: z.literal('backup'),
   ...backupShape,
@@ -175,7 +182,14 @@ const restoreSchema = backupSchema
 
 /** What a job is to do. */
 export const orderSchema: z.ZodType<Order> = z
-  .discriminatedUnion('kind', [updateSchema, resetSchema, installSchema, backupSchema, restoreSchema])
+  .discriminatedUnion('kind', [
+    updateSchema,
+    resetSchema,
+    installSchema,
+    flashSchema,
+    backupSchema,
+    restoreSchema,
+  ])
   .refine((order: Order) => order.backup || !needsBackupOption(order), {
     path: ['backup'],
     message: rule(msg('A folder or a passphrase is only for an order that makes a backup.')),
@@ -192,6 +206,7 @@ export type PathChoice = z.infer<typeof pathSchema>;
 export type UpdateOrder = z.infer<typeof updateSchema>;
 export type ResetOrder = z.infer<typeof resetSchema>;
 export type InstallOrder = z.infer<typeof installSchema>;
+export type FlashOrder = WithOptionsAbsent<z.infer<typeof flashSchema>>;
 export type BackupOrder = WithOptionsAbsent<z.infer<typeof backupSchema>>;
 export type RestoreOrder = WithOptionsAbsent<z.infer<typeof restoreSchema>>;
 export type BackupChoice = Pick<BackupOrder, keyof typeof backupShape>;
@@ -200,7 +215,7 @@ export type StagingOptions = Pick<
   UpdateOrder,
   'ignoreBattery' | 'fromRecovery' | 'acceptUnverified' | 'ignoreSystemSize'
 >;
-export type Order = UpdateOrder | ResetOrder | InstallOrder | BackupOrder | RestoreOrder;
+export type Order = UpdateOrder | ResetOrder | InstallOrder | FlashOrder | BackupOrder | RestoreOrder;
 
 /** What a person types to consent to a wipe, having been told `WIPE_WARNING`. */
 export const CONSENT_WORD = 'wipe';

@@ -1,4 +1,5 @@
-import { type Message, msg } from '../text/message.ts';
+import { list, type Message, msg } from '../text/message.ts';
+import { otherSystemOf } from './kinds.ts';
 import { type InstallOrder, type Order, type UpdateOrder, wipes } from './order.ts';
 
 /** A step that an order does not have is given as false. */
@@ -17,13 +18,11 @@ const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => St
       : msg('Install the system, and restart the phone.'),
     ...offAfterStart(order),
   ],
-  install: (order) => [
-    download(order),
-    order.unlock && msg('Unlock the bootloader, if it is locked.'),
-    msg('Write the firmware for the model.'),
-    ...dataSteps(order),
-    msg("Replace the phone's system with Ubuntu Touch, and restart the phone."),
-    ...offAfterStart(order),
+  install: installSteps,
+  flash: ({ images }) => [
+    msg('Check the images in {paths}.', { paths: list(images, 'and') }),
+    msg('Restart the phone in its bootloader, and write each image to its partition.'),
+    msg('Start the phone, and read its version if it has adb.'),
   ],
   'factory-reset': resetSteps,
   'production-reset': resetSteps,
@@ -52,10 +51,34 @@ export function stepsOf(order: Order): Message[] {
 export function consentWarningOf(order: Order): Message {
   if (order.kind === 'restore')
     return msg('This replaces the files, apps and settings that are on the phone now. It cannot be undone.');
+  if (order.kind === 'flash')
+    return msg('This replaces partitions of the phone, and cannot be undone. The data is kept.');
   if (order.erase) return msg("This overwrites the owner's files, apps and settings. It cannot be undone.");
   return wipes(order)
     ? msg("This deletes the owner's files, apps and settings. It cannot be undone. It is not a secure erase.")
     : msg('This replaces what is on the phone. It cannot be undone, and data may be lost.');
+}
+
+function installSteps(order: InstallOrder): Steps {
+  const unlock = order.unlock && msg('Unlock the bootloader, if it is locked.');
+  const system = otherSystemOf(order);
+  if (system) {
+    return [
+      msg('Download and check {system}.', { system }),
+      unlock,
+      msg("Replace the phone's system with {system}.", { system }),
+      wipes(order) &&
+        msg("Delete the owner's data as the recipe says. Slipway cannot check this on the phone."),
+    ];
+  }
+  return [
+    download(order),
+    unlock,
+    msg('Write the firmware for the model.'),
+    ...dataSteps(order),
+    msg("Replace the phone's system with Ubuntu Touch, and restart the phone."),
+    ...offAfterStart(order),
+  ];
 }
 
 function resetSteps(order: Order): Steps {

@@ -3,6 +3,7 @@ import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { HOLD_KEYS, OTHER_PHONE, RECOVERY_NOT_SEEN } from '../job/prompts.ts';
 import { isLinkFailure } from '../job/reconnect.ts';
+import { SamePhoneQuestion } from '../job/which-phone.ts';
 import { standingOf } from '../ledger/known/known.ts';
 import { wipes } from '../order/order.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
@@ -37,6 +38,7 @@ export async function enterRecovery(
   await removeCommandFile(booted, [], job);
   refuseHiddenWipe(job);
   using _restart = phone.expectRestart();
+  using question = new SamePhoneQuestion(phone, job);
   report.enter('rebooting');
   await job.learn({ type: 'left-system', installed: booted.installed });
   await booted.session.reboot('recovery', signal);
@@ -55,7 +57,8 @@ export async function enterRecovery(
     }
     if (stuck) bootedAt = performance.now();
     const isUnseen = mayLackAdb && performance.now() - bootedAt > timings.unseenMs - timings.promptMs;
-    report.ask(stuck ? HOLD_KEYS : phone.replaced ? OTHER_PHONE : isUnseen ? RECOVERY_NOT_SEEN : undefined);
+    const whileAway = phone.replaced ? OTHER_PHONE : isUnseen ? RECOVERY_NOT_SEEN : undefined;
+    report.ask(question.update() ?? (stuck ? HOLD_KEYS : whileAway));
   }
   throw new SlipwayError(
     'outcome-unknown',
@@ -79,7 +82,7 @@ export function refuseHiddenWipe({ known, order }: JobContext): void {
 async function showsInRecovery(phone: Phone, { signal, timings }: JobContext): Promise<boolean> {
   try {
     return (
-      (await phone.waitFor('recovery', signal, timings.promptMs)) &&
+      (await phone.waitFor('recovery', signal, phone.doubted ? timings.pollMs : timings.promptMs)) &&
       (await phone.probe(signal)).session.mode === 'recovery'
     );
   } catch (error) {

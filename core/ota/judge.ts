@@ -211,12 +211,14 @@ const ABSENCE_PROMPTS: Partial<Record<Absent['place'], prompts.Attention>> = {
 
 /** How long a phone whose run was seen to reach its end gets to show that it can be read after all. */
 function readBackMs(
-  { adbAfter, wipe }: Expectation,
+  { adbAfter, wipe, outcome }: Expectation,
   seen: Seen,
   place: Absent['place'],
   limits: Limits,
 ): number {
-  if (adbAfter === 'off' || place === 'replaced') return seen.finished ? 0 : limits.graceMs;
+  // After a first install, a bootloader that rejects the new firmware shows itself within moments.
+  if (adbAfter === 'off' || place === 'replaced')
+    return seen.finished && outcome !== 'installed' ? 0 : limits.graceMs;
   return wipe && place === 'unauthorized' ? limits.settleMs : Math.min(limits.blindMs, limits.bootMs);
 }
 

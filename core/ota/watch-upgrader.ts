@@ -81,10 +81,15 @@ export function presenceOf(
   return { place: session.mode, connection, upgrader, installed, otherCache, mayBeOldLog };
 }
 
-function absenceOf(phone: Phone, error: unknown, { phones }: JobContext): Absent {
+async function absenceOf(phone: Phone, error: unknown, { phones, signal }: JobContext): Promise<Absent> {
   if (!isLinkFailure(error)) throw error;
   if (hasCode(error, 'unauthorized')) return { place: 'unauthorized' };
   if (hasCode(error, 'screen-locked')) return { place: 'screen-locked' };
+  if (phone.attachment?.state === 'bootloader') {
+    // Reading it tells whether it is this phone, and not another on its port.
+    if (!phone.isConnected) await Promise.allSettled([phone.readAnyMode(signal)]);
+    if (phone.isConnected && phone.attachment?.state === 'bootloader') return { place: 'bootloader' };
+  }
   return { place: phone.replaced ? 'replaced' : phones.problem ? 'adb-down' : 'away' };
 }
 

@@ -2,9 +2,11 @@ import { abortable } from '../async/wait.ts';
 import { readDescription } from '../backup/read.ts';
 import { restoreWarnings } from '../data/restore-plan.ts';
 import { causeOf, problemOf } from '../errors.ts';
+import { readImages } from '../inspect/partition-images.ts';
 import type { Check } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
 import {
+  type FlashOrder,
   type InstallOrder,
   type Order,
   type RestoreOrder,
@@ -42,6 +44,7 @@ type Planner<O> = (order: O, taken: Taken, services: Services, signal: AbortSign
 const PLANNERS: { readonly [K in Order['kind']]?: Planner<Order & { kind: K }> } = {
   update: planUpdate,
   install: planInstall,
+  flash: planFlash,
   restore: planRestore,
 };
 
@@ -178,4 +181,10 @@ async function planInstall(
     androidVersion: preview.androidVersion ?? undefined,
     target: channel === null ? undefined : { channel, build, buildName },
   };
+}
+
+async function planFlash({ images }: FlashOrder, { reading }: Taken): Promise<Review> {
+  await readImages(images);
+  const isLocked = reading && 'bootloader' in reading && reading.locked;
+  return { warnings: isLocked ? [msg('The bootloader is locked, so nothing can be written.')] : [] };
 }

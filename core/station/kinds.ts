@@ -17,7 +17,12 @@ export const STEPS: JobKinds = {
   'production-reset': RESET,
   backup: { stages: ['checking', 'backing-up', 'rebooting'], run: backUpPhone, rollBack },
   restore: { stages: ['checking', 'restoring', 'verifying', 'rebooting'], run: restore, rollBack },
-  // Loaded when it is needed, so that an update starts without it.
+  // These are loaded when they are needed, so that an update starts without them.
+  flash: {
+    stages: ['checking', 'flashing', 'confirming'],
+    run: async (...given) => (await import('../install/flash.ts')).flash(...given),
+    rollBack: async (...given) => (await import('../install/roll-back.ts')).rollBackInstall(...given),
+  },
   install: {
     stages: INSTALL_STAGES,
     run: withBackup(async (...given) => (await import('../install/install.ts')).install(...given)),

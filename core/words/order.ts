@@ -8,6 +8,7 @@ import { describeChannel } from './version.ts';
 const TASKS: Record<Order['kind'], Message> = {
   update: msg('Update'),
   install: msg('Install Ubuntu Touch'),
+  flash: msg('Write images'),
   backup: msg('Back up'),
   restore: msg('Restore a backup'),
   'factory-reset': msg('Wipe (factory reset)'),

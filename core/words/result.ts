@@ -2,7 +2,7 @@ import { type Problem, remedyOf } from '../errors.ts';
 import type { Effects, JobRecord, Outcome } from '../ledger/record.ts';
 import { isUnconfirmed } from '../ledger/unconfirmed.ts';
 import type { Flag } from '../order/flags.ts';
-import { otherSystemOf } from '../order/kinds.ts';
+import { otherSystemOf, usesBootloader } from '../order/kinds.ts';
 import { wipes } from '../order/order.ts';
 import { list, type Message, msg, sentences, toMessage, withTerminalText } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
@@ -121,7 +121,7 @@ function presentFailure(record: JobRecord, error: Problem): Status {
   if (error.code !== 'cancelled')
     return { look: 'failed', word: OUTCOME_WORDS.failed, ...explanation, effects };
   // Recovery goes on by itself, but a first install that has stopped must be run again.
-  const isHalfInstalled = record.order.kind === 'install' && !record.awaited;
+  const isHalfInstalled = usesBootloader(record.order) && !record.awaited;
   const whatNext = isHalfInstalled ? explanation.advice : msg('Leave it plugged in.');
   const isErasing = record.wipe?.method === 'overwrite' && record.data === 'unknown';
   const advice = isErasing ? FINISH_ERASE : record.system === 'unknown' ? whatNext : undefined;
@@ -149,6 +149,11 @@ function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
         advice: wipes(record.order)
           ? msg('The phone will then also be wiped. Slipway cannot check that wipe.')
           : undefined,
+      };
+    case 'flashed':
+      return {
+        detail: sentences(confirmed && msg('The phone runs {version}.', { version }), witness),
+        effects: dataOf(record),
       };
     case 'updated':
     case 'installed': {

@@ -10,6 +10,7 @@ import { InstallGuide } from '../install/InstallGuide.tsx';
 import { Tick } from '../parts/fields.tsx';
 import { RecoveryOptions, StagingOptions } from '../plan/options.tsx';
 import { PlanDialog } from '../plan/PlanDialog.tsx';
+import { FlashDialog } from '../sideload/FlashPanel.tsx';
 import { requestFor, useProposal } from '../start/proposal.ts';
 import { StartDialog } from '../start/StartDialog.tsx';
 import { useLive } from '../station/live.ts';
@@ -54,6 +55,7 @@ export function BenchDialog({
     return <RestoreDialog initial={failed} serial={first?.serial} onClose={props.onClose} />;
   if (dialog === 'plan' && failed?.kind === 'update' && failed.previous)
     return <PreviousDialog {...props} initial={failed} />;
+  if (dialog === 'plan' && failed?.kind === 'flash') return <FlashDialog {...props} initial={failed} />;
   if (dialog === 'install' || (dialog === 'plan' && install && props.phones.length === 1))
     return first && <InstallGuide card={first} initial={install} onClose={props.onClose} />;
   if (dialog === 'reset' || reset) return <ResetDialog {...props} failed={reset} />;

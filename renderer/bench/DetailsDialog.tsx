@@ -4,6 +4,7 @@ import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { JobView } from '../../core/job/job.ts';
 import { CertificateButton } from '../history/CertificateButton.tsx';
 import { t } from '../i18n.ts';
+import { canInstall } from '../install/status.ts';
 import { describeModel } from '../models.ts';
 import { Checklist } from '../parts/Checklist.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
@@ -36,6 +37,12 @@ export function DetailsDialog({ opened, actions, onClose }: Props): ReactNode {
         <ScanBarcode /> {t('Fields')}
       </button>
       {card.job && <CertificateButton record={card.job.record} />}
+      <button
+        disabled={!isFree(card) && !canInstall(card)}
+        onClick={() => actions.open({ dialog: 'install', phones: [card] })}
+      >
+        {t('Install a system')}
+      </button>
       <button disabled={!isFree(card)} onClick={() => actions.open({ dialog: 'reset', phones: [card] })}>
         <Eraser /> {t('Wipe this phone')}
       </button>

@@ -9,6 +9,7 @@ import { useLive } from '../station/live.ts';
 import { isFree } from '../status.ts';
 import { nameOf } from '../wording.ts';
 import { FileReport, Findings } from './FileReport.tsx';
+import { FlashPanel } from './FlashPanel.tsx';
 
 const TITLES: Record<TarballReport['part'], string> = {
   rootfs: t('Root filesystem'),
@@ -29,6 +30,7 @@ export function PortFiles({ report }: { report: TarballReport | FolderReport }):
       {report.problems.length === 0 && (
         <Install path={report.path} signed={report.kind === 'tarball' && report.claimedSigners.length > 0} />
       )}
+      {report.kind === 'tarball' && report.part.endsWith('.img') && <FlashPanel path={report.path} />}
       {files.map((file, at) => (
         <Panel key={at} title={TITLES[file.part]} about={file.path}>
           <FileReport report={file} />

@@ -1,8 +1,9 @@
 // The built command, the real adb server and the packaged fastboot, with simulated bootloaders under its own USB code.
-import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { MiB } from '../../core/limits.ts';
+import { bootImage } from '../../core/practice/bootloader.ts';
 import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
 import { writeFiles } from '../support/files.ts';
 import { FastbootUsb, PACKAGED_FASTBOOT } from '../support/phone/fastboot-usb.ts';
@@ -215,6 +216,72 @@ describe.skipIf(lacks(...BENCH_PROGRAMS, 'cc') || !PACKAGED_FASTBOOT)('slipway i
     expect(bench.server.requests.length).toBe(asked);
   });
 
+  test("offers a package to the maker's recovery, through the real adb server", async () => {
+    const bench = await installBench();
+    const download = serveFirmware(bench.tree.folder, bench.server.url, {
+      'update.zip': bootImage(DEVICE, 'stock', noise(MiB)),
+    });
+    const steps = [
+      step(download),
+      TO_RECOVERY,
+      step({ 'adb:sideload': { group: 'firmware', file: 'update.zip' } }),
+    ];
+    writeRecipes(
+      join(bench.tree.folder, 'v2'),
+      recipeOf(DEVICE, [], { operating_systems: [{ name: 'Maker OS', steps }] }),
+    );
+    const phone = await bench.add({ android: false });
+    expect((await bench.text(['recipes'])).stdout).toContain('Maker OS');
+    const run = bench.start(['install', '-s', phone.serial, '--os', 'Maker OS', '--yes']);
+    await run.until(({ type }) => type === 'attention');
+    await phone.settled();
+    await phone.startSideload();
+    expect((await run.done).results).toMatchObject([
+      { outcome: 'installed', data: 'kept', confirmed: false },
+    ]);
+    expect(phone.os).toBe('android');
+  });
+
+  test("flashes a porter's images, and reads the build back", async () => {
+    const bench = await installBench();
+    const phone = await bench.add({ android: false, mode: 'booted', system: bench.tree.files(1) });
+    writeFiles(bench.folder, { 'images/boot.img': IMAGES['boot.img'] });
+    const words = ['flash', '-s', phone.serial, join(bench.folder, 'images')];
+    expect((await bench.slipway(words)).status).toBe(2);
+    expect((await bench.slipway([...words, '--yes'])).results).toMatchObject([
+      { outcome: 'flashed', build: 1, confirmed: true, data: 'kept' },
+    ]);
+    expect([...phone.bootloader.images]).toEqual([['boot', IMAGES['boot.img']]]);
+  });
+
+  test('lists the builds, and installs an older one from a mirror that holds only that', async () => {
+    const bench = await installBench();
+    const [newest] = await bench.tree.publish({ version: 2 });
+    const track = ['-c', 'stable', '-d', DEVICE];
+    expect((await bench.slipway(['builds', ...track])).records).toMatchObject([
+      { type: 'build', version: 2 },
+      { type: 'build', version: 1 },
+    ]);
+    const mirror = join(bench.folder, 'stick');
+    expect((await bench.slipway(['mirror', mirror, ...track, '--revision', '7'])).records).toMatchObject([
+      { code: 'unknown-build' },
+    ]);
+    expect((await bench.slipway(['mirror', mirror, '--install', ...track, '--revision', '1'])).status).toBe(
+      0,
+    );
+    expect((await bench.slipway(['mirror', mirror])).status).toBe(0);
+    expect(existsSync(join(mirror, newest.files[0].path))).toBe(false);
+    await bench.add();
+    const fromMirror = {
+      SLIPWAY_HOME: join(bench.folder, 'other home'),
+      SLIPWAY_SERVER: mirror,
+      SLIPWAY_RECIPES: '',
+    };
+    expect((await bench.slipway([...INSTALL, '--revision', '1'], fromMirror)).results).toMatchObject([
+      INSTALLED,
+    ]);
+  });
+
   test('recipes do not come over plain HTTP, and wrong flags are wrong calls', async () => {
     const bench = await installBench();
     const plain = await bench.slipway([
@@ -228,6 +295,8 @@ describe.skipIf(lacks(...BENCH_PROGRAMS, 'cc') || !PACKAGED_FASTBOOT)('slipway i
       'install --all',
       'install --all -y --option wipe=no',
       'install --all -y --unlock --option wipe=false',
+      'install --all -y --file no-such-file.zip',
+      'install --all -y --os Android --developer-mode',
       'line -c stable -y --unlock',
       'line --install -c stable -y -b 2',
     ])

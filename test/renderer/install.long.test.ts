@@ -14,7 +14,7 @@ import {
   writeRecipes,
 } from '../support/recipes.ts';
 import { scratch } from '../support/scratch.ts';
-import { expectAccessible, expectText, field, practiceWindow, press } from './window.ts';
+import { expectAccessible, expectText, field, goTo, practiceWindow, press, SOON } from './window.ts';
 
 const READ = 'I have read this, and the phone is ready';
 
@@ -80,6 +80,8 @@ describe.skipIf(lacks('chromium'))('a first install', () => {
       .getByRole('link')
       .evaluateAll((all) => all.map((link) => link.getAttribute('href')));
     expect(new Set(links)).toEqual(new Set(['https://maker.invalid/page', 'https://maker.invalid/11']));
+    await field(guide, 'The downloaded file').first().fill(join(folder, 'absent.img'));
+    await expectText(guide, 'There is no file');
     for (const [at, name] of Object.keys(images).entries())
       await field(guide, 'The downloaded file').nth(at).fill(join(folder, name));
     await field(guide, READ).check();
@@ -87,5 +89,44 @@ describe.skipIf(lacks('chromium'))('a first install', () => {
     await field(page, 'Phones to wipe').waitFor();
     await page.keyboard.type('wipe\n');
     await expectText(card, 'Installed');
+  });
+
+  it('keeps the choices on the screen while one of them cannot be followed', async () => {
+    const { page, cards } = await practiceWindow([{}]);
+    await press(cards[0], 'Details');
+    await press(page, 'Install a system');
+    const guide = page.getByRole('dialog', { name: /^Install/ });
+    await field(guide, 'System').selectOption('Practice Android');
+    await expectText(guide, 'The terms of Practice Android have not been accepted');
+    await field(guide, "Wipe the phone's data").uncheck();
+    await expectText(guide, "always deletes the owner's data");
+    await field(guide, "Wipe the phone's data").check();
+    await field(guide, 'I accept the terms').check();
+    await field(guide, READ).check();
+    await expectAccessible(page);
+    await press(guide, 'Erase and install…');
+    await expectText(
+      page.getByRole('dialog', { name: 'Erase 1 phone' }),
+      /PRACTICE-01[^]*Practice Android|Practice Android[^]*PRACTICE-01/,
+    );
+    await page.keyboard.type('wipe\n');
+    await expect
+      .poll(() => cards[0].textContent(), { timeout: 60_000 })
+      .toContain('Practice Android was installed');
+  });
+
+  it("writes a build's images from Side-load", async () => {
+    const { page, handsets } = await practiceWindow([{}]);
+    const folder = scratch();
+    writeFiles(folder, { 'boot.img': imagesOf('dinghy')['boot.img'] });
+    await goTo(page, 'Side-load');
+    await field(page, 'Folder or file').fill(folder);
+    await press(page, 'Open');
+    await press(page, 'Write images…');
+    await expectText(page.getByRole('dialog', { name: 'Write images' }), 'PRACTICE-01');
+    await page.keyboard.type('wipe\n');
+    await expect.poll(() => handsets[0].bootloader.writes, SOON).toEqual(['flash:boot']);
+    await goTo(page, 'Bench');
+    await expectText(page.getByRole('article'), 'Flashed');
   });
 });

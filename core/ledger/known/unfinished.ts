@@ -1,3 +1,4 @@
+import { otherSystemOf } from '../../order/kinds.ts';
 import { goalOf, MEANS, type Order, wipes } from '../../order/order.ts';
 import type { JobRecord } from '../record.ts';
 
@@ -28,6 +29,12 @@ export function mostUrgent(unfinished: readonly JobRecord[]): JobRecord | undefi
 function fulfils(done: JobRecord, other: JobRecord): boolean {
   if (done.outcome === 'staged') return false;
   if (wipes(other.order) && !wipes(done.order)) return false;
+  // A person who has since written other images, or installed another system, no longer wants the first.
+  if (
+    done.order.kind === other.order.kind &&
+    (done.outcome === 'flashed' || otherSystemOf(done.order) !== otherSystemOf(other.order))
+  )
+    return true;
   // Every wipe is at least a factory reset.
   if (other.order.kind === 'factory-reset') return asksNoMore(other.order, done.order, ['kind']);
   const isSameChannel = other.target !== null && other.channel === done.channel;

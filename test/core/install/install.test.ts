@@ -15,10 +15,7 @@ import {
   WIPE,
   writeRecipes,
 } from '../../support/recipes.ts';
-import { IMAGES, INSTALLED, untouched, workbench } from './workbench.ts';
-
-const next = (emitter) => new Promise<{ instruction: string }>((resolve) => emitter.on(resolve));
-const wasLeftAlone = (handset) => handset.bootloader.writes.length === 0 && handset.hasOwnerData;
+import { IMAGES, INSTALLED, next, untouched, wasLeftAlone, workbench } from './workbench.ts';
 
 describe('an install', () => {
   test('takes phones from Android and from the bootloader, and downloads each file once, first', async () => {

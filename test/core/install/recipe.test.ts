@@ -115,3 +115,9 @@ test('a broken recipe or entry hides no other', async () => {
     { device: 'wren', supported: true, byHand: ['boot.img'] },
   ]);
 });
+
+test('a recipe that was saved as Windows-1252 is refused, and not misread', () => {
+  const text = SOUND.replace('Test wren', 'Test Wrén');
+  expect(parseRecipe('wren', Buffer.from(text)).name).toBe('Test Wrén');
+  expect(() => parseRecipe('wren', Buffer.from(text, 'latin1'))).toThrow(/not saved as UTF-8/);
+});

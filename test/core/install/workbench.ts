@@ -58,3 +58,6 @@ export const untouched = (code: string) => ({
   data: 'kept',
   error: { code },
 });
+
+export const next = (emitter) => new Promise<{ instruction: string }>((resolve) => emitter.on(resolve));
+export const wasLeftAlone = (handset) => handset.bootloader.writes.length === 0 && handset.hasOwnerData;
