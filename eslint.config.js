@@ -3,8 +3,16 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { messages } from './scripts/lint/messages.js';
 
 const SOURCE = ['{core,service,cli,renderer,electron}/**/*.{ts,tsx}'];
+
+/** What these say reaches only a terminal or a program, so it stays English. */
+const ENGLISH_ONLY = [
+  'core/library/**',
+  'core/publish/{builds,channel-links,difference,edit,private-keys,publish,rekey,signer,tarballs}.ts',
+  'service/{dbus,system-image}/**',
+];
 
 /** Modules of the core with no I/O, whose words and rules the window shares. From any other it takes only types. */
 const PURE = [
@@ -106,6 +114,12 @@ export default defineConfig(
         })),
       ],
     },
+  },
+  {
+    files: ['{core,service,electron}/**/*.ts'],
+    ignores: ENGLISH_ONLY,
+    plugins: { slipway: { rules: { messages } } },
+    rules: { 'slipway/messages': 'error' },
   },
   { files: ['renderer/**'], extends: [reactHooks.configs.flat.recommended] },
   layer('core', ABOVE_CORE),

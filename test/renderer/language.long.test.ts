@@ -58,7 +58,7 @@ async function expectGermanDialog(
   const dialog = page.getByRole('dialog').last();
   await expectText(dialog, shown);
   await expectGerman(page);
-  await press(dialog.locator('header'), say('Close'));
+  await press(dialog.locator('.dialog-head'), say('Close'));
 }
 
 describe.skipIf(lacks('chromium'))('the window in German', () => {
@@ -101,12 +101,12 @@ describe.skipIf(lacks('chromium'))('the window in German', () => {
   });
 
   it("has none on the line, or in a batch's report and certificates", async () => {
-    const { page, ask } = await practiceWindow([{}, { fault: 'low-battery' }, { android: 'booted' }], {
+    const { page, send } = await practiceWindow([{}, { fault: 'low-battery' }, { android: 'booted' }], {
       locale: 'de',
     });
     await goTo(page, say('Line'));
     await expectGerman(page);
-    await ask('POST /line/arm', {
+    await send('POST /line/arm', {
       recipe: { order: { kind: 'update', channel: 'stable', wipe: true } },
       consent: 'wipe',
     });
@@ -118,16 +118,16 @@ describe.skipIf(lacks('chromium'))('the window in German', () => {
       await press(page, button);
       await expectText(page.frameLocator('iframe').locator('body'), 'PRACTICE-02');
       await expectGerman(page);
-      await press(page.getByRole('dialog').locator('header'), say('Close'));
+      await press(page.getByRole('dialog').locator('.dialog-head'), say('Close'));
     }
   });
 
   it("has none on the other screens, in a download's result, a refusal or the check of this computer", async () => {
-    const { page, ask } = await practiceWindow([{}], { locale: 'de' });
-    await ask('POST /cache/fetch', { channel: 'stable', device: 'dinghy' });
-    await ask('POST /cache/fetch', { channel: 'stable', device: 'wren' });
-    await ask('POST /mirror', { folder: scratch(), channels: ['stable'], devices: ['dinghy'] });
-    await ask('POST /mirror', { folder: import.meta.filename, channels: ['stable'], devices: ['dinghy'] });
+    const { page, send } = await practiceWindow([{}], { locale: 'de' });
+    await send('POST /cache/fetch', { channel: 'stable', device: 'dinghy' });
+    await send('POST /cache/fetch', { channel: 'stable', device: 'wren' });
+    await send('POST /mirror', { folder: scratch(), channels: ['stable'], devices: ['dinghy'] });
+    await send('POST /mirror', { folder: import.meta.filename, channels: ['stable'], devices: ['dinghy'] });
     await goTo(page, say('Images'));
     await expect.poll(() => page.locator('.transfers [role=status]').count(), SOON).toBe(4);
     for (const link of await page.getByRole('navigation').getByRole('link').all()) {
