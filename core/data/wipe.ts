@@ -90,7 +90,7 @@ async function runRecoverysWipe(
   data: OpenData,
   { hasSystem, hasContainerCache }: Layout,
   password: string | undefined,
-  { signal }: JobContext,
+  { report, signal }: JobContext,
 ): Promise<boolean> {
   const sdk = await data.use(async (partition, reading) => {
     // These two are spared later, so the owner's must go now. Swap holds what was in memory.
@@ -99,10 +99,11 @@ async function runRecoverysWipe(
   });
   if (password === undefined && (hasSystem || hasContainerCache)) return false;
   const commands = commandFile({ wipe: true, password, keyrings: [], formatSystem: false, updates: [] });
-  const { status } = await data.run(
+  const { status, output } = await data.run(
     { type: 'upgrader', commands },
     wipesUnmounted(sdk) ? 'unmounted' : 'mounted',
   );
+  report.log(output);
   return status === 0;
 }
 

@@ -53,3 +53,13 @@ export function holdEnd(phone, job) {
 
 export const isUntouched = ({ reboots, runs, storage, hasOwnerData }) =>
   reboots.length + runs.length + storage.inbox.bytes === 0 && hasOwnerData;
+
+/** Does what a person is asked to where recovery has no adb: restarts the phone from recovery's menu. */
+export async function leaveMenu(story, phone, job) {
+  Object.assign(story.timings, { unseenMs: 200, promptMs: 100 });
+  await job.changed.until(
+    () => job.progress.attention?.instruction.includes('Reboot system now'),
+    job.signal,
+  );
+  await phone.restart('booted');
+}

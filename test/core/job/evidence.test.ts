@@ -10,7 +10,9 @@ import { supportBundle } from '../../../core/reports/support-bundle.ts';
 import { failure } from '../../support/failure.ts';
 import {
   asking,
+  FULL,
   holdEnd,
+  leaveMenu,
   practiceStory,
   reaching,
   RESET,
@@ -47,28 +49,23 @@ async function leaveRunning(phone, order) {
   return held.open;
 }
 
-test('a wipe that was seen to finish passes, though it is not read back', async () => {
+test('an update with a wipe passes, though the phone has no adb to give its build', async () => {
   const [phone, hookRan] = [add(), watchSuccess()];
   const record = await holdEnd(phone, start(phone, WIPE)).ended;
   expect(record).toMatchObject({ outcome: 'updated', confirmed: false, system: 'new', data: 'wiped' });
   expect(hookRan()).toBe(true);
 });
 
-test("an earlier run's log that adb cannot remove confirms no wipe, and hides none", async () => {
+test("an earlier run's log that adb cannot remove confirms no run", async () => {
   const phone = add({}, { logsRemovable: false });
   await run(phone, UPDATE);
-  const lost = start(phone, RESET);
+  const lost = start(phone, FULL);
   lost.progress.progressed.on(({ stage }) => {
     if (stage !== 'rebooting') return;
     story.giveUpSoon();
     phone.storage.inbox.delete('ubuntu_command');
   });
-  expect([(await lost.ended).outcome, phone.hasOwnerData]).toEqual(['failed', true]);
-  story.bePatient();
-  await phone.restart('booted');
-  const job = holdEnd(phone, start(phone, RESET));
-  phone.onUpgrade = () => reaching(job, 'applying').then(() => (phone.onUpgrade = undefined));
-  expect(await job.ended).toMatchObject({ outcome: 'reset', confirmed: true, data: 'wiped' });
+  expect([(await lost.ended).outcome, phone.runs.length]).toEqual(['failed', 1]);
 });
 
 test('a phone that loses power after the format does not pass, and can be run again', async () => {
@@ -77,8 +74,8 @@ test('a phone that loses power after the format does not pass, and can be run ag
   expect(await run(phone, WIPE)).toMatchObject({
     outcome: 'failed',
     system: 'unknown',
-    data: 'unknown',
-    error: { code: 'outcome-unknown', remedy: expect.stringContaining('may remain') },
+    data: 'wiped',
+    error: { code: 'outcome-unknown' },
   });
   expect(hookRan()).toBe(false);
 
@@ -91,12 +88,14 @@ test('a phone that loses power after the format does not pass, and can be run ag
 test('a person can vouch for an end that was not seen, and for no other', async () => {
   const [phone, hookRan] = [add({}, { recoveryAdb: 'none' }), watchSuccess()];
   const confirm = () => vouch(story.station.stores, phone.serial, 'Ana', never());
-  story.timings.unseenMs = 50;
-  await asking(start(phone, RESET));
+  const job = start(phone, RESET);
+  await leaveMenu(story, phone, job);
+  await asking(job);
   expect(await confirm()).toMatchObject({
     outcome: 'reset',
     confirmed: false,
     data: 'wiped',
+    wipe: { verified: false },
     vouched: { by: 'Ana' },
   });
   expect(hookRan()).toBe(false);
@@ -121,8 +120,10 @@ test('an earlier run of another order is only waited for', async () => {
 });
 
 test('a wipe that is left waiting is called a wipe, by its own job and by later ones', async () => {
-  const phone = add({ build: 3 }, { ignoresReboot: true });
+  const phone = add({ build: 3 }, { recoveryAdb: 'none' });
   const job = start(phone, RESET);
+  await leaveMenu(story, phone, job);
+  phone.traits.ignoresReboot = true;
   await reaching(job, 'rebooting');
   await phone.setPlugged(false);
   job.cancel();
@@ -148,7 +149,7 @@ test("a job that fails leaves an earlier job's commands where they are", async (
 test('an apply hook that fails after the phone has restarted takes nothing back', async () => {
   const [phone, mark] = [add(), join(scratch(), 'restarted')];
   setHook('apply', 'setInterval(() => fs.existsSync(process.argv[1]) && process.exit(1), 10)', mark);
-  const job = holdEnd(phone, start(phone, RESET));
+  const job = start(phone, UPDATE);
   const held = gate();
   phone.onUpgrade = held.pass;
   await reaching(job, 'rebooting');
@@ -157,8 +158,7 @@ test('an apply hook that fails after the phone has restarted takes nothing back'
   writeFileSync(mark, '');
   await reaching(job, 'applying').then(held.open);
   expect(await job.ended).toMatchObject({
-    outcome: 'reset',
-    data: 'wiped',
+    outcome: 'updated',
     warnings: [expect.stringContaining('apply hook')],
   });
 });

@@ -141,7 +141,7 @@ describe('a wiping line', () => {
       story.station.phones.remove(first.id);
       const second = add({ build: 0 }, details);
       await eventually(() => expect(line.view.passed).toBe(2));
-      expect([first.runs.length, second.hasOwnerData]).toEqual([1, false]);
+      expect([first.reboots, second.hasOwnerData]).toEqual([['booted', 'recovery'], false]);
     },
   );
 

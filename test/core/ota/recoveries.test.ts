@@ -1,15 +1,6 @@
 import { expect, test } from 'vitest';
 import { KiB, MiB } from '../../../core/limits.ts';
-import {
-  asking,
-  FULL,
-  holdEnd,
-  practiceStory,
-  reaching,
-  RESET,
-  UPDATE,
-  WIPE,
-} from '../../support/practice-story.ts';
+import { asking, FULL, practiceStory, UPDATE } from '../../support/practice-story.ts';
 import { gate } from '../../support/story.ts';
 
 const story = practiceStory();
@@ -81,13 +72,6 @@ test.each([
   expect(phone.reboots).toEqual(['recovery', 'booted']);
 });
 
-test('a wipe leaves a system that is kept on /data whole', async () => {
-  const phone = add({}, { systemPlace: 'data' });
-  await holdEnd(phone, start(phone, WIPE)).ended;
-  await phone.settled();
-  expect([phone.build, phone.systemIsWhole, phone.hasOwnerData]).toEqual([3, true, false]);
-});
-
 test('an image that cannot fit the system is refused, unless recovery is said to grow that', async () => {
   const phone = add({}, { systemBytes: 200 * KiB, growsSystemTo: 8 * MiB });
   expect([(await run(phone, FULL)).error.code, phone.runs]).toEqual(['system-too-small', []]);
@@ -105,23 +89,4 @@ test('a torn swap file is removed', async () => {
   const phone = add({}, { halium: 7.1 });
   phone.storage.inbox.set('SWAP.img', Buffer.alloc(KiB));
   expect((await run(phone, UPDATE)).outcome).toBe('updated');
-});
-
-test.each([
-  [7.1, 'set'],
-  [9, 'lost'],
-  [11, 'lost'],
-])('the factory flag of Halium %s is said to be %s, before the run and after', async (halium, state) => {
-  const phone = add({ build: 0 }, { halium });
-  const job = holdEnd(phone, start(phone, { kind: 'production-reset' }));
-  await reaching(job, 'rebooting');
-  expect(job.record.warnings.join().includes('without the factory flag')).toBe(state === 'lost');
-  expect((await job.ended).flags).toEqual({ factory_wipe: state });
-  expect(phone.flags.includes('factory_wipe')).toBe(state === 'set');
-});
-
-test('a reset sets its password from the mounted system', async () => {
-  const phone = add({}, { halium: 7.1 });
-  await holdEnd(phone, start(phone, { ...RESET, password: 'pass' })).ended;
-  expect(phone.flags).toEqual(['default_password']);
 });

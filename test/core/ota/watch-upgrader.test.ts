@@ -19,6 +19,9 @@ import {
 } from '../../support/story.ts';
 
 const UPDATE = { kind: 'update' };
+const WIPE = { ...UPDATE, wipe: true };
+/** Recovery sets a password only in a run that wipes. */
+const BY_COMMAND_FILE = { kind: 'factory-reset', password: '1234' };
 
 /** One phone on the real adb server, and a station whose long waits a test can cut short when it chooses. */
 async function setUp(traits = {}) {
@@ -70,7 +73,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
     const upgrade = holdUpgrade(phone, 'format');
     const { onUpgraded } = phone;
     phone.onUpgraded = undefined;
-    const first = start({ kind: 'factory-reset' });
+    const first = start(BY_COMMAND_FILE);
     await reaches(first, 'applying');
     first.cancel();
     await first.ended;
@@ -81,7 +84,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
 
     phone.onUpgraded = onUpgraded;
     timings.promptMs = 1000;
-    expect((await start({ kind: 'factory-reset' }).ended).outcome).toBe('reset');
+    expect((await start(BY_COMMAND_FILE).ended).outcome).toBe('reset');
     expect([phone.runs.length, hasPhotos(phone)]).toEqual([2, false]);
   });
 
@@ -104,22 +107,22 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a phone that', () => {
     const { phone, start } = await setUp();
     const end = gate();
     phone.onUpgraded = end.pass;
-    const first = start({ kind: 'factory-reset' });
+    const first = start(WIPE);
     await Promise.all([end.reached, reaches(first, 'applying')]);
     first.cancel();
     await first.ended;
 
-    const second = start({ kind: 'factory-reset' });
+    const second = start(WIPE);
     await new Promise((resolve) => second.phone.reconnected.on(resolve));
     end.open();
-    expect(await second.ended).toMatchObject({ outcome: 'reset', confirmed: true });
+    expect(await second.ended).toMatchObject({ outcome: 'updated', wipe: { verified: true } });
     expect(phone.runs).toHaveLength(1);
   });
 
-  test('leaves and is never seen applying has an unknown outcome, also after a wipe', async () => {
+  test('leaves and is never seen applying has an unknown outcome', async () => {
     const { station, start } = await setUp({ bootMs: 600_000 });
     station.stores.settings.set('recovery_timeout', '1');
-    expect((await start({ ...UPDATE, wipe: true }).ended).error.code).toBe('outcome-unknown');
+    expect((await start().ended).error.code).toBe('outcome-unknown');
   });
 
   test('has adb off after an update from recovery is updated, but not confirmed', async () => {

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { packTarXz } from '../../../core/archive/pack.ts';
 import { never } from '../../../core/async/wait.ts';
 import { MiB } from '../../../core/limits.ts';
+import { OWNER_PHOTO } from '../../../core/practice/handset-data.ts';
 import { PracticePhones } from '../../../core/practice/phones.ts';
 import { OLDER_LOG, UPDATER_LOG } from '../../../core/practice/storage.ts';
 
@@ -52,17 +53,17 @@ test.each([
 });
 
 test.each([
-  [{ halium: 7.1 }, true, ['developer_mode'], 'booted'],
-  [{ halium: 7.1, readsDeveloperFlag: false }, true, ['developer_mode'], undefined],
-  [{ halium: 9 }, true, [], undefined],
-  [{ halium: 9 }, false, ['developer_mode'], 'booted'],
+  [{ halium: 7.1 }, true, ['developer_mode', 'mtp'], 'booted'],
+  [{ halium: 7.1, readsDeveloperFlag: false }, true, ['developer_mode', 'mtp'], undefined],
+  [{ halium: 9 }, true, ['mtp'], undefined],
+  [{ halium: 9 }, false, [], 'booted'],
   [{ halium: 11 }, false, [], 'booted'],
 ])('%j, with a wipe: %s, keeps the flags %j', async (details, wipes, flags, adbState) => {
   const { phone, run } = await staged([...(wipes ? ['format data'] : []), 'enable developer_mode'], details);
   const { machineId } = phone.traits;
   phone.storage.cache.set('id', Buffer.from('1'));
   await run();
-  expect(phone).toMatchObject({ flags, adbState, hasOwnerData: !wipes });
+  expect([phone.flags, phone.adbState, phone.hasOwnerData]).toEqual([flags, adbState, !wipes]);
   expect([phone.traits.machineId === machineId, phone.storage.cache.has('id')]).toEqual([!wipes, true]);
 });
 
@@ -71,7 +72,7 @@ test.each([[[]], [['mount system']]])('a password needs the mounted system: %j',
     halium: 7.1,
   });
   await run();
-  expect(phone.flags).toEqual(before.length ? ['default_password'] : []);
+  expect(phone.flags.includes('default_password')).toBe(before.length > 0);
 });
 
 test.each([
@@ -101,12 +102,26 @@ test('a torn swap file stops a run before it changes anything', async () => {
 });
 
 test.each([
-  [['format data', ...FULL], 1],
-  [['format system', 'mount system', 'format data', ...UPDATES.slice(1)], 9],
-])('a system on /data ends well after %j, with build %s', async (lines, build) => {
-  const { phone, run } = await staged(lines, { systemPlace: 'data' });
+  [7.1, ['format data', ...FULL], 1],
+  [7.1, ['format system', 'mount system', 'format data', ...UPDATES.slice(1)], 9],
+  [9, ['format data'], undefined],
+  [11, ['format system', 'mount system', 'format data', ...UPDATES.slice(1)], undefined],
+])('on Halium %s, a system on /data is left by %j with build %s', async (halium, lines, build) => {
+  const { phone, log, run } = await staged(lines, { halium, systemPlace: 'data' });
   await run();
-  expect(phone).toMatchObject({ power: 'booted', build, systemIsWhole: true });
+  expect(log(halium < 9 ? OLDER_LOG : UPDATER_LOG)).toContain('Done upgrading');
+  expect([phone.power, phone.os && phone.build]).toEqual([build ? 'booted' : 'dead', build]);
+});
+
+test.each([
+  [{ halium: 7.1 }, 'booted', ['.force-ssh']],
+  [{ halium: 11 }, 'booted', ['.force-ssh']],
+  [{ halium: 9, dataMounts: false }, 'booted', expect.arrayContaining([OWNER_PHOTO])],
+  [{ halium: 11, dataMounts: false }, 'recovery', expect.arrayContaining([OWNER_PHOTO])],
+])('`format data` on %j ends %s, and leaves %j', async (details, power, left) => {
+  const { phone, run } = await staged(['format data'], details);
+  await run();
+  expect([phone.power, phone.data.leftovers, phone.device.holdsOwnerData]).toEqual([power, left, true]);
 });
 
 test('`removed` is split, unescaped and expanded', async () => {
