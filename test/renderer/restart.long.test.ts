@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { never } from '../../core/async/wait.ts';
+import { rememberEvents } from '../../core/home/remember.ts';
+import { RECOVERY_NOT_SEEN } from '../../core/job/prompts.ts';
 import { usePostgres } from '../support/floor.ts';
 import { lacksPostgres } from '../support/postgres.ts';
 import { lacks } from '../support/programs.ts';
@@ -117,12 +119,33 @@ describe.skipIf(lacks('chromium'))('the real bench', () => {
     await expectText(card, /Updated\s+The phone runs OTA-11/);
   });
 
+  it("does not take a person's word for a wipe as word that the system is whole", async () => {
+    const { handsets, open } = await lastingPhones([{}]);
+    const [handset] = handsets;
+    // Only the wipe of a phone whose recovery has no adb has an end that cannot be seen.
+    handset.traits.recoveryAdb = 'none';
+    const { page, card, station } = await windowOn(open({ timings: { promptMs: 200, unseenMs: 300 } }));
+    await rememberEvents(station.stores, { key: SERIAL }, [{ type: 'seen-incomplete' }]);
+    await expectText(card, /Incomplete\s+The system may be incomplete/);
+    const job = station.start(SERIAL, { kind: 'factory-reset' });
+    await job.changed.until(() => job.progress.attention === RECOVERY_NOT_SEEN, never());
+    await handset.restart('booted');
+
+    await press(card, 'Confirm');
+    await field(page, 'Your name').fill('Ada');
+    await page.getByRole('dialog').getByRole('checkbox').check();
+    await press(page.getByRole('dialog'), 'Confirm');
+    await expectText(card, /Incomplete[^]*Last result: Wiped/);
+    expect(station.stores.phoneRecords.job(job.record.key)).toMatchObject({
+      system: 'unknown',
+      data: 'wiped',
+    });
+  });
+
   it('keeps its cards during a visit to Practice', async () => {
-    const { page, card } = await (async () => {
-      const shown = await windowOn((await lastingPhones([{ fault: 'failing-upgrader' }, {}])).open());
-      await press(shown.page, 'Update all 2');
-      return shown;
-    })();
+    const { open } = await lastingPhones([{ fault: 'failing-upgrader' }, {}]);
+    const { page, card } = await windowOn(open());
+    await press(page, 'Update all 2');
     const other = page.getByRole('article', { name: 'PRACTICE-02' });
     await expectText(card, 'Failed');
     await expectText(other, 'Updated');

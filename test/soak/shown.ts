@@ -39,16 +39,11 @@ function checkStranger(check, look, { build, known }, { stranger, phone }) {
   check(known.data !== 'wiped' || look === 'failed' || look === 'cancelled', 'another phone is called wiped');
 }
 
-function checkOwn(check, look, text, card, { phone, openOrder, firstKey }, began) {
+function checkOwn(check, look, text, card, { phone, openOrder, firstKey, job: lastJob }, began) {
   const { known, job, state, build } = card;
   // Where a phone shows no serial of its own and no id, as in a bootloader, a later job meets it as a new one.
-  if (
-    job &&
-    job.record.phone !== (firstKey ?? job.record.phone) &&
-    !GREEN.includes(look) &&
-    hasPlaceholder(phone)
-  )
-    return;
+  const isMetAsNew = job && firstKey && [job, lastJob].some(({ record }) => record.phone !== firstKey);
+  if (isMetAsNew && hasPlaceholder(phone) && !GREEN.includes(look)) return;
   const toCome = linesToCome(phone);
   const isUntouched = stateOf(phone).system === began.system;
   const isWhole = phone.systemIsWhole || (phone.upgrading && hasAllButLastPayload(phone));

@@ -20,11 +20,11 @@ export async function lastingPhones(traits: object[]) {
   onTestFinished(switchOff);
   phones.close = async () => {};
 
-  function open({ home = sharedHome, ledger = undefined } = {}) {
+  function open({ home = sharedHome, ledger = undefined, timings = {} } = {}) {
     const stores = new Stores(home, ledger);
     stores.settings.set('auto_download', '0');
     const server = { address: channel.folder, archiveMaster: channel.rootPath };
-    const station = new Station({ stores, phones, server, recipes, timings: QUICK });
+    const station = new Station({ stores, phones, server, recipes, timings: { ...QUICK, ...timings } });
     onTestFinished(() => station[Symbol.asyncDispose]());
     return station;
   }
