@@ -1,4 +1,4 @@
-import { msg, type Text } from '../text/message.ts';
+import { msg, type Value } from '../text/message.ts';
 import type { Ran } from './run.ts';
 
 export interface ListedBootloader {
@@ -60,7 +60,7 @@ export function shareWritten(output: string): number | undefined {
 }
 
 /** Why the link broke, where it did. Only a failure that starts with `remote` is the bootloader's answer. */
-export function linkFailureIn({ status, output }: Ran): Text | undefined {
+export function linkFailureIn({ status, output }: Ran): Value | undefined {
   if (isWaiting(output)) return msg('fastboot does not find it');
   return (
     /FAILED \((?!remote)(.*)\)/.exec(output)?.[1] ?? (status === null ? msg('it does not answer') : undefined)

@@ -6,8 +6,8 @@ import { channelOnTrack } from '../plan/builds.ts';
 import { findOffer, leadsTo, type Offer } from '../plan/offer.ts';
 import { type Channels, suggestChannel } from '../repository/channels.ts';
 import type { Repository } from '../repository/repository.ts';
-import { msg } from '../text/message.ts';
-import { warningsOf } from '../text/worded.ts';
+import { msg, sentences } from '../text/message.ts';
+import { textOf, warningsOf } from '../text/worded.ts';
 import { type LoadedRecipe, loadPinnedRecipe, loadRecipe } from './catalogue.ts';
 import { effectOf } from './effects.ts';
 import { channelsNamed, valuesOf } from './options.ts';
@@ -61,9 +61,15 @@ export async function planFirstInstall(
     ...{ allowStaleIndex, developerMode, mtp, adbOnlock, password, ignoreBattery, ignoreSystemSize },
   };
   const offer = await findOffer(services.stores, repository, { serial, installed: {} }, update, pin);
-  const { target, why } = offer.path.plan;
+  const { target } = offer.path.plan;
   if (target === null)
-    throw new SlipwayError('unknown-build', `${update.channel} has no full image to install. ${why}`);
+    throw new SlipwayError(
+      'unknown-build',
+      sentences(
+        msg('{channel} has no full image to install.', { channel: offer.deviceIndex.channel.name }),
+        textOf(offer.path.plan, 'why'),
+      ),
+    );
   // The firmware must fit the images, which a redirected channel takes from another.
   const channel = [leadsTo(offer.deviceIndex), update.channel].find((name) => name && named.includes(name));
   return {
@@ -107,7 +113,7 @@ function channelFor(channels: Channels, device: string, typed: string | undefine
   const channel =
     typed === undefined ? suggestChannel(channels, device) : channelOnTrack(channels, device, typed);
   if (channel) return channel;
-  throw new SlipwayError('unknown-device', `The server has no images for ${device}.`);
+  throw new SlipwayError('unknown-device', msg('The server has no images for {device}.', { device }));
 }
 
 /** Throws unless this computer has a fastboot that can do all the steps. */

@@ -1,4 +1,4 @@
-import { ERRORS } from '../errors.ts';
+import { ERRORS, remedyIn } from '../errors.ts';
 import { msg } from '../text/message.ts';
 import { type Beside, worded } from '../text/worded.ts';
 
@@ -26,12 +26,12 @@ export const PLUG_IN: Attention = worded({
 
 export const ALLOW_COMPUTER: Attention = worded({
   title: msg('Allow this computer'),
-  instruction: ERRORS.unauthorized.remedy,
+  instruction: remedyIn(ERRORS.unauthorized),
 });
 
 export const UNLOCK_SCREEN: Attention = worded({
   title: msg('Unlock the phone'),
-  instruction: ERRORS['screen-locked'].remedy,
+  instruction: remedyIn(ERRORS['screen-locked']),
 });
 
 export const QUIET_RECOVERY: Attention = worded({

@@ -35,7 +35,7 @@ export async function nextPluggedPort(phones: PhoneTracker, signal: AbortSignal)
     return found !== undefined;
   }, signal);
   if (found?.port) return found.port;
-  throw noPort(found?.serial ?? 'The phone');
+  throw noPort(found?.serial ?? '');
 }
 
 /** Refuses to choose phones by port where the phones on cables show that this station cannot tell ports. */

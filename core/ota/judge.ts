@@ -5,6 +5,7 @@ import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Effects } from '../ledger/record.ts';
 import { isAtWork, type Mode } from '../phone/session.ts';
 import { type Message, msg } from '../text/message.ts';
+import { worded } from '../text/worded.ts';
 import { WRONG_RECOVERY } from './checks.ts';
 import { type Absent, isPresent, type Observation, type Present, type Seen } from './observation.ts';
 import {
@@ -197,10 +198,10 @@ function fellBack(expected: Expectation, { log }: Seen): Verdict {
   return fail(error, effectsIn(log, expected));
 }
 
-const IN_BOOTLOADER: prompts.Attention = {
-  title: 'Start the phone in recovery',
-  instruction: 'The phone shows its bootloader. Choose Recovery with the volume keys, and press Power.',
-};
+const IN_BOOTLOADER: prompts.Attention = worded({
+  title: msg('Start the phone in recovery'),
+  instruction: msg('The phone shows its bootloader. Choose Recovery with the volume keys, and press Power.'),
+});
 
 const ABSENCE_PROMPTS: Partial<Record<Absent['place'], prompts.Attention>> = {
   bootloader: IN_BOOTLOADER,

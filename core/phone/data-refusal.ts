@@ -1,5 +1,5 @@
 import { SlipwayError } from '../errors.ts';
-import { msg, type Text } from '../text/message.ts';
+import { type Message, msg } from '../text/message.ts';
 
 const FAILURES = {
   'list a folder': msg('The phone could not list a folder of its data.'),
@@ -16,7 +16,10 @@ const FAILURES = {
 export type DataRequest = keyof typeof FAILURES;
 
 /** Only the end of the phone's complaint is kept, because its start names the owner's file. */
-export function dataRefusal(request: DataRequest, complaint: Text = ''): SlipwayError {
+export function dataRefusal(request: DataRequest, complaint?: string): SlipwayError;
+/** For a reason in Slipway's own words. */
+export function dataRefusal(request: DataRequest, reason: Message): SlipwayError;
+export function dataRefusal(request: DataRequest, complaint: string | Message = ''): SlipwayError {
   const failure = FAILURES[request];
   const reason = typeof complaint === 'string' ? complaint.split(': ').at(-1)?.replace(/\.$/, '') : complaint;
   return new SlipwayError(

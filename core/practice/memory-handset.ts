@@ -63,7 +63,7 @@ export class MemoryHandset extends Handset {
     return verdicts.get(contentKey(binaryKeys, file, signature), async () => {
       try {
         const keyrings = [{ type: 'loaded', keys: await readKeys({ binaryKeys }) }];
-        await verifyBytes(file, signature, { keyrings, blacklist: new Set() }, 'The file');
+        await verifyBytes(file, signature, { keyrings, blacklist: new Set() }, 'payload');
         return true;
       } catch {
         return false;

@@ -2,7 +2,7 @@ import { html } from 'hono/html';
 import { ERRORS } from '../errors.ts';
 import type { BatchStats } from '../ledger/ledger.ts';
 import { STAGES } from '../ledger/record.ts';
-import { msg } from '../text/message.ts';
+import { msg, toMessage } from '../text/message.ts';
 import type { Translator } from '../text/translator.ts';
 import { stageName } from '../words/order.ts';
 
@@ -46,7 +46,7 @@ export function batchCharts(
         : { label: say(stageName(stage)), text: say(msg('{seconds} s', { seconds: good })), good };
     }),
     [say(msg('Failures by cause'))]: failuresByCause.map(({ code, jobs }) => ({
-      label: code in ERRORS ? say(ERRORS[code].title) : code,
+      label: code in ERRORS ? say(toMessage(ERRORS[code].title)) : code,
       text: jobs,
       bad: jobs,
     })),

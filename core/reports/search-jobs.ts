@@ -8,7 +8,7 @@ import { KINDS } from '../order/kinds.ts';
 import type { Order } from '../order/order.ts';
 import { LANGUAGE_TAGS } from '../text/languages.ts';
 import { loadTranslator } from '../text/load-translator.ts';
-import { msg, type Text } from '../text/message.ts';
+import { msg, type Text, toMessage } from '../text/message.ts';
 import { type Mark, MARK_WORDS, MARKS, marksOf } from '../words/history.ts';
 import { taskOf } from '../words/order.ts';
 import { presentResult } from '../words/result.ts';
@@ -41,7 +41,7 @@ function vocabulary(): [Text, readonly string[]][] {
   return [
     ...MARKS.map((mark): [Text, readonly string[]] => [MARK_WORDS[mark], storedAs(mark)]),
     ...orders.map((order): [Text, string[]] => [taskOf(order), [order.kind]]),
-    ...Object.entries(ERRORS).map(([code, { title }]): [Text, string[]] => [title, [code]]),
+    ...Object.entries(ERRORS).map(([code, { title }]): [Text, string[]] => [toMessage(title), [code]]),
     [BUILD, ['build']],
   ];
 }

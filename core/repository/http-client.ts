@@ -138,5 +138,5 @@ export function headerOf({ headers }: Response, name: string): string | undefine
 
 /** Frees the connection for the next request without waiting on a body that nobody wants. */
 export function discard({ body }: Response): void {
-  collect(body, MAX_DISCARDED, 'An answer').catch(() => {});
+  collect(body, MAX_DISCARDED, 'answer').catch(() => {});
 }

@@ -10,15 +10,12 @@ export type Worded<Field extends string> = Readonly<Record<Field, string>> & Bes
 
 /** `worded({ note })` gives `note` in English, and `noteMsg`. */
 export function worded<Field extends string>(texts: Readonly<Record<Field, Text>>): Worded<Field> {
-  const fields = Object.entries<Text>(texts).flatMap(([field, text]): [string, Text][] => {
+  const fields = new Map<string, unknown>();
+  for (const [field, text] of Object.entries<Text>(texts)) {
     const plain = english(text);
-    return plain === toMessage(text).key
-      ? [[field, plain]]
-      : [
-          [field, plain],
-          [`${field}Msg`, text],
-        ];
-  });
+    fields.set(field, plain);
+    if (plain !== toMessage(text).key) fields.set(`${field}Msg`, text);
+  }
   return Object.fromEntries(fields) as Worded<Field>;
 }
 

@@ -1,6 +1,7 @@
 import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
 import { t } from '../i18n.ts';
 import { call, problemOf } from '../station/api.ts';
+import { describeProblem } from '../wording.ts';
 import type { PathKind } from './PickerDialog.tsx';
 
 /** A browser does not tell a dropped file's path. There, the station searches for it by what the page is told. */
@@ -44,7 +45,7 @@ export function useDrop(
       setOver(false);
       const item = [...(event.dataTransfer?.items ?? [])].find(({ kind }) => kind === 'file');
       if (item && isMine(event))
-        take(item).then(setMessage, (error: unknown) => setMessage(problemOf(error).message));
+        take(item).then(setMessage, (error: unknown) => setMessage(describeProblem(problemOf(error))));
     };
     addEventListener('drop', drop, { signal });
     return () => listening.abort();

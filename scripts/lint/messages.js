@@ -12,8 +12,8 @@ const isMessage = (type) => type.getSymbol()?.name === 'Message';
 /** A literal of several words, which is prose and no name or path. */
 function isProse(node) {
   const text =
-    node.type === 'TemplateLiteral' ? node.quasis.map(({ value }) => value.raw).join('x') : node.value;
-  return typeof text === 'string' && /[a-z]{2} [a-z]/i.test(text);
+    node.type === 'TemplateLiteral' ? node.quasis.map(({ value }) => value.raw).join('0') : node.value;
+  return typeof text === 'string' && /[a-z]{2},? [a-z]/i.test(text);
 }
 
 export const messages = {
@@ -43,7 +43,7 @@ export const messages = {
       const isOnlyString =
         given.some((type) => isString(type) && type.value !== '') && !given.some(isMessage);
       // A `Value` may be any string that is a name or a path. A `Text` is a string only in older records.
-      const isPlain = expected.some(isNumber) ? isProse(node) : isOnlyString;
+      const isPlain = expected.some(isNumber) || node.type === 'Literal' ? isProse(node) : isOnlyString;
       if (isPlain) context.report({ node, messageId: 'plain' });
     }
 

@@ -5,7 +5,7 @@ import { abortable } from '../../async/wait.ts';
 import { causeOf, SlipwayError, toSlipwayError } from '../../errors.ts';
 import { MessageError } from '../../errors/message-error.ts';
 import { LIMITS } from '../../limits.ts';
-import { msg } from '../../text/message.ts';
+import { msg, withTerminalText } from '../../text/message.ts';
 import type { Trace } from '../trace.ts';
 import { type Connection, request, send } from './request.ts';
 import { readSection } from './section-stream.ts';
@@ -81,7 +81,11 @@ export class Link {
   /** Undefined where the phone cannot read the file. */
   pull(what: string, path: string, maxBytes: number, signal: AbortSignal): Promise<Buffer | undefined> {
     const pull = (sync: Sync): Promise<Buffer | undefined> =>
-      collect(sync.pull(path), maxBytes, `On ${this.serial}, ${what}`).catch((error: unknown) => {
+      collect(
+        sync.pull(path),
+        maxBytes,
+        withTerminalText(msg('A file on {serial}', { serial: this.serial }), `On ${this.serial}, ${what}`),
+      ).catch((error: unknown) => {
         if (error instanceof Parser.FailError) return undefined;
         throw error;
       });

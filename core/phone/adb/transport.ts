@@ -1,5 +1,5 @@
 import { Emitter } from '../../async/emitter.ts';
-import { type Problem, SlipwayError } from '../../errors.ts';
+import { errorOf, type Problem } from '../../errors.ts';
 import type { Mode, Session } from '../session.ts';
 import { Trace } from '../trace.ts';
 import { type AdbTarget, type Attachment, type Sideload, type Transport, unreachable } from '../transport.ts';
@@ -38,8 +38,7 @@ export class AdbTransport implements Transport {
     await (this.#started ??= Promise.all(this.#servers.map((server) => server.start())));
     const { problem } = this;
     // One server of several being down leaves the others' phones usable.
-    if (problem && this.#servers.every((server) => server.problem))
-      throw new SlipwayError(problem.code, problem.message, problem);
+    if (problem && this.#servers.every((server) => server.problem)) throw errorOf(problem);
   }
 
   list(): Attachment[] {

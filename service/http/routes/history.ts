@@ -10,6 +10,7 @@ import { batchesWithStats } from '../../../core/ledger/ledger.ts';
 import { changeQuerySchema } from '../../../core/ledger/query.ts';
 import { hidingHookOutput } from '../../../core/text/hook-output.ts';
 import type { JobRecord } from '../../../core/ledger/record.ts';
+import { msg } from '../../../core/text/message.ts';
 import { validate } from '../../../core/text/validate.ts';
 import { finishedEvents, startOf } from '../finished-stream.ts';
 import { Refusal } from '../refusal.ts';
@@ -83,7 +84,8 @@ export const HISTORY = {
     async handle({ id }, { stationHost }) {
       const { history } = stationHost.station.stores.ledger;
       const record = await history.get(id);
-      if (!record) throw new Refusal(404, `There is no job ${id}.`, 'Search the history for its id.');
+      if (!record)
+        throw new Refusal(404, msg('There is no job {id}.', { id }), msg('Search the history for its id.'));
       return { record, log: await history.log(id) };
     },
   }),
