@@ -54,10 +54,10 @@ export async function fetch(call: Invocation, flags: FetchFlags): Promise<void> 
 }
 
 export async function list(call: Invocation): Promise<void> {
-  const { cache, servers, stores } = await call.station();
+  const station = await call.station();
+  const { cache, stores } = station;
   const entries = cache.list();
-  if (!call.out.json)
-    showBuilds(call, stores, await cachedBuilds(await servers.offlineRepository(), entries));
+  if (!call.out.json) showBuilds(call, stores, await cachedBuilds(station));
   call.out.list(
     'cached',
     entries,
@@ -82,9 +82,11 @@ function showBuilds({ out }: Invocation, { modelNames }: Stores, builds: readonl
     Version: ({ build, name }) => describeBuild(build, name),
     Size: ({ size }) => formatBytes(size),
     Used: ({ usedAt }) => usedAt.slice(0, 10),
-    Offline: ({ offline }) =>
+    Offline: ({ offline, firstInstall }) =>
       offline === 'any'
-        ? 'yes'
+        ? firstInstall
+          ? 'yes'
+          : 'only on Ubuntu Touch'
         : offline.length === 0
           ? 'no'
           : `only from ${offline.map(({ build, name }) => describeBuild(build, name)).join(' or ')}`,

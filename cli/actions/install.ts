@@ -2,7 +2,7 @@ import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import { requireFile } from '../../core/install/checks.ts';
 import type { InstallPreview } from '../../core/install/preview.ts';
-import { fetchInstall, mirroredModels, mirrorInstall } from '../../core/install/take-along.ts';
+import { fetchInstall, mirrorInstall, tracksWithRecipe } from '../../core/install/offline-copy.ts';
 import type { InstallOrder } from '../../core/order/order.ts';
 import { totalSize } from '../../core/repository/image-index.ts';
 import { printableLine } from '../../core/text/printable.ts';
@@ -151,7 +151,7 @@ export async function fetchForInstall(call: Invocation, order: InstallOrder): Pr
   );
 }
 
-/** Takes along the recipes of `devices`, and brings those that the mirror already has up to date. */
+/** Copies the recipes of `devices`, and brings those that the mirror already has up to date. */
 export async function mirrorRecipes(
   call: Invocation,
   folder: string,
@@ -160,8 +160,7 @@ export async function mirrorRecipes(
   flags: RecipeFlags,
 ): Promise<void> {
   const station = await call.station();
-  const wanted = [...devices, ...(await abortable(mirroredModels(folder), call.signal))];
-  for (const { channel, device, revision } of tracks.filter(({ device }) => wanted.includes(device))) {
+  for (const { channel, device, revision } of await tracksWithRecipe(folder, tracks, devices)) {
     const order = await installOrderOf({ ...flags, channel, device, revision });
     const firmware = await withBar(call, (onProgress) =>
       mirrorInstall(station, folder, order, onProgress, call.signal),

@@ -1,8 +1,6 @@
-import { remedyFor } from '../../core/errors.ts';
 import { mirror } from '../../core/publish/mirror/mirror.ts';
-import { MissingFile } from '../../core/repository/source.ts';
+import { problemOfMirror } from '../../core/publish/mirror/report.ts';
 import { formatBytes, plural } from '../../core/text/units.ts';
-import { english } from '../../core/text/message.ts';
 import type { RecipeFlags } from '../commands/install.ts';
 import { EXIT } from '../interrupts.ts';
 import type { Invocation } from '../invocation.ts';
@@ -24,7 +22,8 @@ const PROGRESS_MS = 200;
 export async function mirrorInto(call: Invocation, folder: string, flags: MirrorFlags): Promise<number> {
   const { channel: channels = [], device: devices = [], everything, revision, allowStaleIndex } = flags;
   if (!flags.install) refuseRecipeFlags(flags);
-  const repository = await (await call.station()).servers.repository(allowStaleIndex);
+  const { servers, cache } = await call.station();
+  const repository = await servers.repository(allowStaleIndex);
   let bar = 'checking';
   let shownAt = -Infinity;
   using board = await openBoard(call.out, () => [bar]);
@@ -37,18 +36,19 @@ export async function mirrorInto(call: Invocation, folder: string, flags: Mirror
   }
   const report = await mirror(
     repository,
-    { folder, channels, devices, everything, revision, onProgress },
+    { folder, cacheFolder: cache.folder, channels, devices, everything, revision, onProgress },
     call.signal,
   );
 
-  const { files, size, added, mended, removed, missing } = report;
+  const { files, size, added, mended, removed } = report;
+  const problem = problemOfMirror(report, repository.source);
   const lines = [
     `${report.folder} holds ${plural(files, 'file')}, ${formatBytes(size)}, all verified: ${added} new, ${mended} repaired, ${removed} removed.`,
     ...report.tracks.map(
       ({ channel, device, revision }) =>
         `  ${channel} for ${device}${revision === undefined ? '' : `: use it with --revision ${revision}`}`,
     ),
-    `Use it with --server "${report.folder}". Its root is ${report.root.join(' and ')}.`,
+    `Its root is ${report.root.join(' and ')}. On the other computer, use it with --server "${report.folder}" --archive-master ${report.root[0]}.`,
   ];
   board.print('mirrored', report, lines.join('\n'));
   const all = report.tracks.map(({ device }) => device);
@@ -58,12 +58,7 @@ export async function mirrorInto(call: Invocation, folder: string, flags: Mirror
     option: flags.option,
     file: flags.file,
   });
-  if (missing.length === 0) return EXIT.ok;
-  const remedy = remedyFor('network', 'incompleteMirror');
-  call.out.problem({
-    ...new MissingFile(repository.source, missing.join(', ')).toJSON(),
-    remedy: english(remedy),
-    remedyMsg: remedy,
-  });
+  if (!problem) return EXIT.ok;
+  call.out.problem(problem.toJSON());
   return EXIT.failed;
 }

@@ -12,6 +12,7 @@ import { Digester, type Digests } from './digests.ts';
 import { gathered } from './gather.ts';
 import { GrowingFile } from './growing-file.ts';
 import type { ProofStore } from './proof.ts';
+import { watchedForStall } from './stall.ts';
 import type { Throttle } from './throttle.ts';
 
 /** A file that is wanted in the cache, and where its bytes come from. */
@@ -30,6 +31,8 @@ export interface DownloadView {
   readonly done: number;
   readonly total: number;
   readonly paused: boolean;
+  /** Its source has sent nothing for some seconds. */
+  readonly stalled: boolean;
 }
 
 /** What the cache gives each of its downloads. */
@@ -64,6 +67,7 @@ export class Download {
   #transfer: AbortController | undefined;
   #pausedByUser = false;
   #idle = false;
+  #stalled = false;
   #done: number | undefined;
   #fromScratch = true;
 
@@ -85,7 +89,7 @@ export class Download {
     const { checksum, name, size } = this.wanted;
     return this.#done === undefined
       ? undefined
-      : { checksum, name, done: this.#done, total: size, paused: this.#paused };
+      : { checksum, name, done: this.#done, total: size, paused: this.#paused, stalled: this.#stalled };
   }
 
   get failed(): boolean {
@@ -190,8 +194,11 @@ export class Download {
     const pause = (this.#transfer = new AbortController());
     const signal = AbortSignal.any([ending, pause.signal]);
     try {
-      const chunks = this.#throttle.pace(this.wanted.open(this.#file.length, signal), signal);
-      for await (const chunk of gathered(chunks)) {
+      const chunks = watchedForStall(this.wanted.open(this.#file.length, signal), (stalled) => {
+        this.#stalled = stalled;
+        this.changed.emit();
+      });
+      for await (const chunk of gathered(this.#throttle.pace(chunks, signal))) {
         signal.throwIfAborted();
         this.#digester.update(chunk);
         await this.#file.append(chunk);

@@ -68,6 +68,15 @@ export class Recipes {
     return this.#documents.get(`${address}/${path}`, () => this.#fetch(address, path));
   }
 
+  /** What `document` would give with no network. */
+  async offlineDocument(path: string): Promise<Buffer | undefined> {
+    const { address } = this;
+    const source: Source = isUrl(address)
+      ? new OfflineSource(address, this.#config.database)
+      : await this.source();
+    return source.document(path, { limit: LIMITS.recipeBytes });
+  }
+
   /** The next question goes to the service again. */
   refresh(): void {
     this.#documents.expire();

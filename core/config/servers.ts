@@ -4,8 +4,15 @@ import type { PhoneTracker } from '../phone/tracker.ts';
 import type { ImageFile } from '../repository/image-index.ts';
 import { OfflineSource } from '../repository/offline-source.ts';
 import { Repository } from '../repository/repository.ts';
-import { DEFAULT_SERVER, openSource, type Server, serverSchema, spelledOut } from '../repository/server.ts';
-import { isUrl, type Source } from '../repository/source.ts';
+import {
+  DEFAULT_SERVER,
+  isAtHand,
+  openSource,
+  type Server,
+  serverSchema,
+  spelledOut,
+} from '../repository/server.ts';
+import type { Source } from '../repository/source.ts';
 import { msg, withTerminalText } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
 import type { Config } from './config.ts';
@@ -69,7 +76,7 @@ export class Servers {
     return this.#repositoryOf(server, allowStaleIndex, this.#config.settings.value('offline') === 'yes');
   }
 
-  /** What the server in use offers with no network. A folder offers all that it has. */
+  /** What the server in use offers with no network. A folder that is there offers all that it has. */
   offlineRepository(): Promise<Repository> {
     return this.#repositoryOf(this.current, false, true);
   }
@@ -79,7 +86,7 @@ export class Servers {
   }
 
   #repositoryOf(server: Server, allowStaleIndex: boolean, wantsOffline: boolean): Promise<Repository> {
-    const offline = wantsOffline && isUrl(server.address);
+    const offline = wantsOffline && !isAtHand(server.address);
     const key = JSON.stringify([server, allowStaleIndex, offline]);
     const repository = this.#open.get(key) ?? this.#openRepository(server, allowStaleIndex, offline);
     this.#open.set(key, repository);

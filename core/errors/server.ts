@@ -57,6 +57,11 @@ export const SERVER_ERRORS = {
         cause: '`mirror` did not find some files on the server.',
         remedy: "Tell the server's owner. The other files were copied, and no older image was deleted.",
       },
+      noFullImage: {
+        cause: '`mirror` found no full image of a channel for a model.',
+        remedy:
+          'Choose another channel or version. This copy can update only phones that have an older build of it.',
+      },
       firmware: {
         cause: "The recipe's firmware cannot be downloaded.",
         remedy:

@@ -2,7 +2,7 @@ import type { Pause } from '../async/pause.ts';
 import { abortable, together } from '../async/wait.ts';
 import { enforce } from '../job/check.ts';
 import type { Services } from '../job/context.ts';
-import { PayloadDownloads } from '../transfer/payload-downloads.ts';
+import { type OnDownload, PayloadDownloads } from '../transfer/payload-downloads.ts';
 import { checkSignatures } from '../ota/checks.ts';
 import { allAsCached, checkCompression, checkSystemSize } from '../ota/payload-checks.ts';
 import { planInstall } from '../plan/install-plan.ts';
@@ -14,7 +14,7 @@ export interface FilesRequest {
   /** Paths of files that a person has downloaded. */
   readonly given?: readonly string[];
   readonly pause: Pause;
-  readonly onProgress: (done: number, total: number) => void;
+  readonly onProgress: OnDownload;
 }
 
 /** Every file of an install, verified. They stay in the cache until this is disposed of. */
@@ -50,13 +50,20 @@ export async function fetchFiles(
   const payloads = passes.flatMap((pass) => pass.payloads);
   const size = totalSize(payloads);
   const bytes = {
-    firmware: { done: 0, total: 0 },
-    image: { done: size - services.cache.missingBytes(payloads), total: size },
+    firmware: { done: 0, total: 0, isStalled: false },
+    image: { done: size - services.cache.missingBytes(payloads), total: size, isStalled: false },
   };
-  const count = (part: keyof typeof bytes) => (done: number, total: number) => {
-    bytes[part] = { done, total };
-    onProgress(bytes.firmware.done + bytes.image.done, bytes.firmware.total + bytes.image.total);
-  };
+  const count =
+    (part: keyof typeof bytes) =>
+    (done: number, total: number, isStalled = false) => {
+      bytes[part] = { done, total, isStalled };
+      const { firmware, image } = bytes;
+      onProgress(
+        firmware.done + image.done,
+        firmware.total + image.total,
+        firmware.isStalled || image.isStalled,
+      );
+    };
 
   using held = new DisposableStack();
   // Only the pin outlasts this. Staging reads the image anew, and does not report it as a download.

@@ -6,7 +6,7 @@ import { abortable } from '../async/wait.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
 import { list, msg } from '../text/message.ts';
-import { PayloadDownloads } from '../transfer/payload-downloads.ts';
+import { type OnDownload, PayloadDownloads } from '../transfer/payload-downloads.ts';
 import { MissingFile } from '../repository/source.ts';
 import { Records } from '../store/records.ts';
 import type { Unpack } from './actions.ts';
@@ -31,7 +31,7 @@ export interface FirmwareRequest {
   readonly given: readonly string[];
   readonly pause: Pause;
   /** The total grows as each server tells a size. */
-  readonly onProgress: (done: number, total: number) => void;
+  readonly onProgress: OnDownload;
 }
 
 /** The checksum of each file that was looked for in an archive, or null where it has none of that name. */
@@ -108,8 +108,8 @@ export class Firmware implements Disposable {
     }));
     const payloads = files.map(({ payload }) => payload);
     const running = this.#held.use(
-      new PayloadDownloads(this.#services.cache, payloads, pause, (done, total) =>
-        onProgress(done, Math.max(done, total)),
+      new PayloadDownloads(this.#services.cache, payloads, pause, (done, total, isStalled) =>
+        onProgress(done, Math.max(done, total), isStalled),
       ),
     );
     for (const file of files) {

@@ -1,6 +1,7 @@
 import { abortable } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
+import { awaitServer } from '../job/no-network.ts';
 import { withReconnect } from '../job/reconnect.ts';
 import type { Result } from '../ledger/record.ts';
 import { otherSystemOf } from '../order/kinds.ts';
@@ -71,7 +72,7 @@ async function planAndFetch(
     batch: options.batch,
     pin: options.pin,
   };
-  const plan = await abortable(planFirstInstall(job, server.repository, request), signal);
+  const plan = await awaitServer(planFirstInstall(job, server.repository, request), job);
   const { index, channel } = plan.offer.deviceIndex;
   job.note({
     channel: channel.name,

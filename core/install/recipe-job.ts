@@ -3,6 +3,8 @@ import type { RecipeIndex } from '../config/recipe-index.ts';
 import { SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
+import { reportDownloads } from '../job/no-network.ts';
+import type { OnDownload } from '../transfer/payload-downloads.ts';
 import { noteImei } from '../job/read-imei.ts';
 import { withReconnect } from '../job/reconnect.ts';
 import type { InstallOrder } from '../order/order.ts';
@@ -78,9 +80,9 @@ export class RecipeJob {
     for (const one of checks) if (one.status === 'warn') report.warn(textOf(one, 'detail'));
     await requireFastboot(job, plan.steps);
 
-    const onProgress = (done: number, total: number): void => {
+    const onProgress: OnDownload = (...state) => {
       report.leave('checking');
-      report.progress('downloading', done, total);
+      reportDownloads(report)(...state);
     };
     const files = await fetch({ given: order.files, pause, onProgress });
     job.note({

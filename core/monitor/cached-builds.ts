@@ -1,4 +1,6 @@
 import type { CacheEntry } from '../cache/cache.ts';
+import type { Services } from '../job/context.ts';
+import { leadsTo } from '../plan/offer.ts';
 import { nameOfBuild } from '../plan/releases.ts';
 import { type Image, totalSize } from '../repository/image-index.ts';
 import type { DeviceIndex, Repository } from '../repository/repository.ts';
@@ -17,8 +19,10 @@ export interface CachedBuild extends Build {
   readonly checksums: readonly string[];
   readonly size: number;
   readonly usedAt: string;
-  /** With no network it can be installed on any phone of its model, or only on phones that have these builds. */
+  /** With no network it can be installed on any Ubuntu Touch phone of its model, or only on phones that have these builds. */
   readonly offline: 'any' | readonly Build[];
+  /** With no network it can also be put on a phone that runs another system: its recipe and firmware are here. */
+  readonly firstInstall: boolean;
 }
 
 type Files = ReadonlyMap<string, CacheEntry>;
@@ -27,11 +31,11 @@ type Files = ReadonlyMap<string, CacheEntry>;
  * The cache's files as builds, newest first in each channel. It reads the indexes as a job with no network would,
  * so what it calls offline is what such a job finds. A file of another server belongs to no build.
  */
-export async function cachedBuilds(
-  offline: Repository,
-  entries: readonly CacheEntry[],
-): Promise<CachedBuild[]> {
+export async function cachedBuilds(services: Services): Promise<CachedBuild[]> {
+  const entries = services.cache.list();
   if (entries.length === 0) return [];
+  const offline = await services.servers.offlineRepository();
+  const { hasFirmware } = await import('../install/offline-copy.ts');
   const files = new Map(entries.map((entry) => [entry.checksum, entry]));
   offline.refresh();
   // Most indexes were never downloaded.
@@ -40,7 +44,9 @@ export async function cachedBuilds(
   for (const { name, devices } of catalogue?.channels.values() ?? []) {
     for (const device of devices.keys()) {
       const index = await offline.track(name, device).catch(() => undefined);
-      if (index) builds.push(...(await buildsIn(index, files, offline)));
+      if (!index) continue;
+      const firmware = await hasFirmware(services, device, leadsTo(index));
+      builds.push(...(await buildsIn(index, files, offline, firmware)));
     }
   }
   // Models share their largest files, which does not make one model's download a part of another's.
@@ -65,6 +71,7 @@ async function buildsIn(
   { channel, device, index }: DeviceIndex,
   files: Files,
   offline: Repository,
+  hasFirmware: boolean,
 ): Promise<CachedBuild[]> {
   const named = (build: number): Build => ({ build, name: nameOfBuild(index.images, build) ?? null });
   const wanted = index.images
@@ -91,6 +98,7 @@ async function buildsIn(
       checksums: held.map(({ checksum }) => checksum),
       size: totalSize(held),
       usedAt: held.reduce((last, { usedAt }) => (usedAt > last ? usedAt : last), ''),
+      firstInstall: hasFirmware && from.has(undefined),
       offline: from.has(undefined)
         ? 'any'
         : [...from].flatMap((base) => (base === undefined ? [] : named(base))),

@@ -19,6 +19,8 @@ export interface OfferView {
   readonly targetName: string | null;
   /** The channel of the next release that has this model and track. An order with `upgrade` goes there. */
   readonly newerRelease: string | null;
+  /** The server says that the release gets no more updates. */
+  readonly endOfLife: boolean;
   readonly full: boolean;
   readonly size: number;
   readonly reboots: number;
@@ -113,7 +115,7 @@ function viewOfStored(record: JobRecord): JobView {
 }
 
 export function viewOfOffer(
-  { deviceIndex: { channel, index }, path, newerRelease }: Offer,
+  { deviceIndex: { channel, index }, path, newerRelease, endOfLife }: Offer,
   suggested: boolean,
 ): OfferView {
   const { target, images, size, reboots, why } = path.plan;
@@ -123,6 +125,7 @@ export function viewOfOffer(
     target,
     targetName: nameOfBuild(index.images, target) ?? null,
     newerRelease: newerRelease ?? null,
+    endOfLife: endOfLife !== undefined,
     full: isFull(images),
     size,
     reboots,

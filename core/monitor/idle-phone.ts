@@ -8,8 +8,11 @@ import type { Phone } from '../phone/phone.ts';
 import { isAtWork } from '../phone/session.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
 import { canBeRead } from '../phone/transport.ts';
+import { planInstall } from '../plan/install-plan.ts';
 import { channelOf, type KnownPhone, ownModelOf } from '../plan/model.ts';
+import type { Offer } from '../plan/offer.ts';
 import { suggestChannel } from '../repository/channels.ts';
+import type { ImageFile } from '../repository/image-index.ts';
 import type { AutoDownload } from './auto-download.ts';
 import { type OfferView, viewOfOffer } from './card.ts';
 import type { Fields } from '../ledger/record.ts';
@@ -40,6 +43,8 @@ export class IdlePhone implements Disposable {
   #isStale = true;
   /** The `changedAt` of the phone's record at the last reading. */
   #recordWas: string | undefined;
+  /** With no network, the files that the offer rests on. */
+  #cachedFiles: readonly ImageFile[] = [];
 
   constructor(surroundings: Surroundings, attachment: AttachedPhone, phone: Phone) {
     this.#surroundings = surroundings;
@@ -62,7 +67,9 @@ export class IdlePhone implements Disposable {
     const upgrader = this.reading?.info?.upgrader;
     const isBlocked = this.problem?.code === 'screen-locked' || this.problem?.code === 'busy';
     const wasChanged = this.key !== undefined && this.#records.byKey(this.key).changedAt !== this.#recordWas;
-    if (!this.#isReading && ((upgrader && isAtWork(upgrader)) || isBlocked || wasChanged)) this.markStale();
+    const lostFiles = this.#surroundings.services.cache.missingBytes(this.#cachedFiles) > 0;
+    if (!this.#isReading && ((upgrader && isAtWork(upgrader)) || isBlocked || wasChanged || lostFiles))
+      this.markStale();
   }
 
   readIfStale(): void {
@@ -87,6 +94,7 @@ export class IdlePhone implements Disposable {
   async #read(signal: AbortSignal): Promise<void> {
     const { services, autoDownload } = this.#surroundings;
     void services.recipes.learnNames();
+    this.#cachedFiles = [];
     if (this.key !== undefined) this.#recordWas = this.#records.byKey(this.key).changedAt;
     const isFirst = !this.reading && !this.#hadJob;
     let reading = await this.#take(signal);
@@ -97,7 +105,8 @@ export class IdlePhone implements Disposable {
     signal.throwIfAborted();
     if (!info || info.otherSystem) throw new SlipwayError('not-ubuntu-touch', NOT_UBUNTU_TOUCH);
     const channel = await abortable(this.#suggestChannel(known), signal);
-    const offer = await abortable(offerFor(services, { kind: 'update', channel }, known), signal);
+    const found = await abortable(offerFor(services, { kind: 'update', channel }, known), signal);
+    const offer = await abortable(this.#withinCache(found), signal);
     [this.offer, this.problem] = [viewOfOffer(offer, channel !== undefined), undefined];
     void autoDownload.consider(channel === undefined ? offer : undefined, info.battery);
   }
@@ -121,6 +130,14 @@ export class IdlePhone implements Disposable {
     for (const until = performance.now() + promptMs; performance.now() < until; await sleep(pollMs, signal))
       if ((await this.#phone.probe(signal)).upgrader.running) break;
     return true;
+  }
+
+  /** Offline, only a path whose files are all in the cache is on offer. Throws where there is none. */
+  async #withinCache(offer: Offer): Promise<Offer> {
+    if (!offer.repository.source.isOffline || offer.path.plan.target === null) return offer;
+    const path = await planInstall(offer);
+    this.#cachedFiles = path.plan.images.flatMap(({ files }) => files);
+    return { ...offer, path };
   }
 
   /** Only for a phone that names no channel. */

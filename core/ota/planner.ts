@@ -1,6 +1,7 @@
 import { abortable } from '../async/wait.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext, JobOptions } from '../job/context.ts';
+import { awaitServer } from '../job/no-network.ts';
 import type { Result } from '../ledger/record.ts';
 import type { UpdateOrder } from '../order/order.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
@@ -58,9 +59,9 @@ export class Planner {
     };
     const { product, installed } = reading;
     const known = { serial: phone.serial, product, installed, remembered: job.known };
-    const offer = await abortable(
+    const offer = await awaitServer(
       findOffer(job.stores, this.server.repository, known, choice, this.#options.pin),
-      job.signal,
+      job,
     );
     await this.#checkModel(phone, reading, offer);
 
@@ -87,13 +88,14 @@ export class Planner {
   }
 
   /** The result for a phone whose path is empty. */
-  upToDate({ mode, installed, upgrader }: Reading, { path, newerRelease }: Offer): Result {
+  upToDate({ mode, installed, upgrader }: Reading, { path, newerRelease, endOfLife }: Offer): Result {
     if (this.#applied) return this.#applied.result;
     const { report } = this.#job;
     if (upgrader.pending !== undefined && !expectationFrom(upgrader.pending).wipe)
       report.warn(msg('An update is still set on this phone. It will run the next time recovery starts.'));
     if (this.order.noApply && (this.order.developerMode || this.order.mtp))
       report.warn(msg('With no update and no wipe, the recovery options were not set.'));
+    if (endOfLife) report.warn(endOfLife);
     const release = seriesOf(newerRelease) ?? '';
     const newer =
       newerRelease &&

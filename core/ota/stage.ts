@@ -3,6 +3,7 @@ import { Digester, type Digests } from '../cache/digests.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
+import { reportDownloads } from '../job/no-network.ts';
 import { usualSeconds } from '../job/estimate.ts';
 import { PayloadDownloads } from '../transfer/payload-downloads.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
@@ -59,9 +60,7 @@ interface ProvenFile {
 export async function stage(phone: Phone, ready: Ready, job: JobContext): Promise<Staged> {
   const { report, signal } = job;
   const files = stagedFilesOf(ready.pass, ready.changes);
-  using downloads = new PayloadDownloads(job.cache, files.payloads, job.pause, (done, total) =>
-    report.progress('downloading', done, total),
-  );
+  using downloads = new PayloadDownloads(job.cache, files.payloads, job.pause, reportDownloads(report));
   // Nothing waits for an estimate, or fails for lack of one.
   usualSeconds(job, totalSize(files.payloads)).then(
     (usual) => (report.usualSeconds = usual),

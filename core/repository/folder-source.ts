@@ -4,8 +4,10 @@ import { join, resolve } from 'node:path';
 import { collect } from '../async/collect.ts';
 import { causeOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
 import { MiB } from '../limits.ts';
+import type { Database } from '../store/database.ts';
 import { readRegular } from '../store/regular-file.ts';
 import { msg } from '../text/message.ts';
+import { Documents } from './documents.ts';
 import {
   type DocumentRequest,
   MissingFile,
@@ -17,21 +19,18 @@ import {
 
 export class FolderSource implements Source {
   readonly address: string;
+  readonly #documents: Documents;
 
-  constructor(folder: string) {
+  constructor(folder: string, database: Database) {
     this.address = resolve(folder);
+    this.#documents = new Documents(database, this.address);
   }
 
   async document(path: string, { limit }: DocumentRequest): Promise<Buffer | undefined> {
-    try {
-      return await collect(readRegular(this.#locate(path)), limit, path);
-    } catch (error) {
-      if (!isAbsent(error)) throw this.#unreadable(error, path);
-      if (existsSync(this.address)) return undefined;
-      throw new SlipwayError('network', msg('There is no folder {address}.', { address: this.address }), {
-        remedy: remedyFor('network', 'noFolder'),
-      });
-    }
+    const body = await this.#read(path, limit);
+    // The folder may be on a stick, and its images are to work offline once that has been pulled.
+    if (body) this.#documents.keep(path, { body });
+    return body;
   }
 
   async *payload(file: PayloadFile, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
@@ -52,6 +51,18 @@ export class FolderSource implements Source {
   }
 
   async close(): Promise<void> {}
+
+  async #read(path: string, limit: number): Promise<Buffer | undefined> {
+    try {
+      return await collect(readRegular(this.#locate(path)), limit, path);
+    } catch (error) {
+      if (!isAbsent(error)) throw this.#unreadable(error, path);
+      if (existsSync(this.address)) return undefined;
+      throw new SlipwayError('network', msg('There is no folder {address}.', { address: this.address }), {
+        remedy: remedyFor('network', 'noFolder'),
+      });
+    }
+  }
 
   #locate(path: string): string {
     return join(this.address, ...segmentsOf(path));

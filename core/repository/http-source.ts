@@ -4,6 +4,7 @@ import { MessageError } from '../errors/message-error.ts';
 import type { Database } from '../store/database.ts';
 import { decodeText } from '../text/decode.ts';
 import { msg } from '../text/message.ts';
+import { Documents, type StoredDocument } from './documents.ts';
 import { discard, headerOf, HttpClient, type HttpOptions, type Response } from './http-client.ts';
 import { NETWORK_TIMINGS, type NetworkTimings, RetryPolicy } from './retry-policy.ts';
 import {
@@ -23,14 +24,14 @@ export interface HttpSourceOptions extends HttpOptions {
 
 export class HttpSource implements Source {
   readonly address: string;
-  readonly #database: Database;
+  readonly #documents: Documents;
   readonly #options: HttpSourceOptions;
   readonly #client: HttpClient;
   readonly #closing = new AbortController();
 
   constructor(base: URL, database: Database, options: HttpSourceOptions) {
     this.address = baseOf(base);
-    this.#database = database;
+    this.#documents = new Documents(database, this.address);
     this.#options = options;
     this.#client = new HttpClient(options);
   }
@@ -43,9 +44,9 @@ export class HttpSource implements Source {
     }
     const signal = AbortSignal.any([this.#closing.signal]);
     const retries = this.#retryPolicy(url);
-    const known = request.fresh ? undefined : this.#known(url);
+    const known = request.fresh ? undefined : this.#documents.get(path);
     for (;;) {
-      let fetched: Fetched | undefined;
+      let fetched: StoredDocument | undefined;
       try {
         fetched = await this.#fetchDocument(url, request, known, retries.silenceMs, signal);
       } catch (error) {
@@ -53,14 +54,7 @@ export class HttpSource implements Source {
         continue;
       }
       // One with no ETag is kept too, for work offline.
-      if (fetched && !(known?.etag === (fetched.etag ?? '') && known.body.equals(fetched.body))) {
-        this.#database.run(
-          'INSERT OR REPLACE INTO documents VALUES (?, ?, ?)',
-          url.href,
-          fetched.etag ?? '',
-          fetched.body,
-        );
-      }
+      if (fetched && fetched !== known) this.#documents.keep(path, fetched);
       return fetched?.body;
     }
   }
@@ -119,10 +113,10 @@ export class HttpSource implements Source {
   async #fetchDocument(
     url: URL,
     request: DocumentRequest,
-    known: Fetched | undefined,
+    known: StoredDocument | undefined,
     silenceMs: number,
     signal: AbortSignal,
-  ): Promise<Fetched | undefined> {
+  ): Promise<StoredDocument | undefined> {
     const headers: Record<string, string> = known?.etag ? { 'if-none-match': known.etag } : {};
     if (request.fresh) headers['cache-control'] = 'no-cache';
     const response = await this.#client.get(url, {
@@ -155,19 +149,9 @@ export class HttpSource implements Source {
     throw response.statusCode < 300 && end > file.size ? tooLong(file) : refusal(url, response);
   }
 
-  #known(url: URL): Fetched | undefined {
-    const row = this.#database.get('SELECT etag, body FROM documents WHERE url = ?', url.href);
-    return row && { etag: String(row.etag), body: Buffer.from(row.body as Uint8Array) };
-  }
-
   #retryPolicy(url: URL): RetryPolicy {
     return new RetryPolicy(url, this.#options.timings ?? NETWORK_TIMINGS, () => this.#client.hasAnswered);
   }
-}
-
-interface Fetched {
-  readonly body: Buffer;
-  readonly etag?: string;
 }
 
 /** The body, unless it starts as HTML does. No file of a tree starts so. */

@@ -1,26 +1,23 @@
 import type { Database } from '../store/database.ts';
+import { Documents } from './documents.ts';
 import type { ImageFile } from './image-index.ts';
-import { MissingFile, type PayloadFile, type Source, urlOf } from './source.ts';
+import { MissingFile, type PayloadFile, type Source } from './source.ts';
 
-/** A server as this computer last saw it. It has no payload to give: one that is in the cache is never asked for. */
+/** A server or a folder as this computer last saw it. It has no payload to give: one that is in the cache is never asked for. */
 export class OfflineSource implements Source {
   readonly isOffline = true;
   readonly address: string;
-  readonly #database: Database;
+  readonly #documents: Documents;
   readonly #isCached: (file: ImageFile) => boolean;
 
   constructor(address: string, database: Database, isCached: (file: ImageFile) => boolean = () => false) {
     this.address = address;
-    this.#database = database;
+    this.#documents = new Documents(database, address);
     this.#isCached = isCached;
   }
 
   document(path: string): Promise<Buffer | undefined> {
-    const row = this.#database.get(
-      'SELECT body FROM documents WHERE url = ?',
-      urlOf(this.address, path).href,
-    );
-    return Promise.resolve(row && Buffer.from(row.body as Uint8Array));
+    return Promise.try(() => this.#documents.get(path)?.body);
   }
 
   payload({ path }: PayloadFile): AsyncIterable<Buffer> {

@@ -91,13 +91,14 @@ export class Repository {
   }
 
   /** A payload's detached signature. Throws MissingFile where the tree lacks either. */
-  signatureOf(file: ImageFile): Promise<Buffer> {
+  async signatureOf(file: ImageFile): Promise<Buffer> {
+    if (await this.source.lacks(file)) throw new MissingFile(this.source, file.path);
     return this.#signatures.get(JSON.stringify([file.path, file.signature]), async () => {
       const signature = await this.source.document(file.signature, {
         limit: LIMITS.signatureBytes,
         mayBePlain: true,
       });
-      if (!signature || (await this.source.lacks(file))) throw new MissingFile(this.source, file.path);
+      if (!signature) throw new MissingFile(this.source, file.path);
       return signature;
     });
   }

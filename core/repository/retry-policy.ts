@@ -1,7 +1,7 @@
 import { sleep } from '../async/wait.ts';
 import { causeOf, SlipwayError, systemCode } from '../errors.ts';
 import { MessageError } from '../errors/message-error.ts';
-import { msg } from '../text/message.ts';
+import { type Message, msg } from '../text/message.ts';
 
 export interface NetworkTimings {
   /** How long one request may stay silent. */
@@ -22,6 +22,13 @@ export function timingsWithin(patienceMs: number): NetworkTimings {
     refusedMs: Math.min(refusedMs, patienceMs),
   };
 }
+
+/** Its own texts are for programmers. */
+const UNDICI_CAUSES: Record<string, Message> = {
+  UND_ERR_CONNECT_TIMEOUT: msg('there is no answer'),
+  UND_ERR_BODY_TIMEOUT: msg('the answer stopped'),
+  UND_ERR_SOCKET: msg('the connection was closed'),
+};
 
 const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 4000;
@@ -77,7 +84,10 @@ export class RetryPolicy {
     if (this.#idleMs + wait > (refused ? this.#timings.refusedMs : this.#timings.patienceMs)) {
       throw new SlipwayError(
         'network',
-        msg('{url} could not be fetched: {cause}.', { url: this.#url.href, cause: causeOf(cause) }),
+        msg('{url} could not be fetched: {cause}.', {
+          url: this.#url.href,
+          cause: UNDICI_CAUSES[code] ?? causeOf(cause),
+        }),
         {
           cause,
         },

@@ -1,4 +1,5 @@
-import { dirname, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import type { Database } from '../store/database.ts';
@@ -61,12 +62,17 @@ export function spelledOut(address: string): string {
   return isList(path) ? dirname(path) : path;
 }
 
+/** Whether a tree can be read now with no network. A pulled stick may leave an empty folder behind. */
+export function isAtHand(address: string): boolean {
+  return !isUrl(address) && existsSync(join(address, 'channels.json'));
+}
+
 export async function openSource(
   { address: given, ca, proxy, allowHttp, timeoutSeconds }: Server,
   database: Database,
 ): Promise<Source> {
   const address = spelledOut(given);
-  if (!isUrl(address)) return new FolderSource(address);
+  if (!isUrl(address)) return new FolderSource(address, database);
   const { HttpSource } = await import('./http-source.ts');
   const timings = timeoutSeconds === undefined ? undefined : timingsWithin(timeoutSeconds * 1000 || Infinity);
   return new HttpSource(new URL(address), database, {

@@ -144,9 +144,12 @@ function presentIdle({ problem, offer, chargeTo, battery, otherSystem, state }: 
     const detail = msg('The phone does not say which release it uses.');
     return { ...NEEDS_YOU, detail, advice: msg('Press Install to choose one.') };
   }
+  const advice = offer.endOfLife
+    ? msg('This release gets no more updates, not even for security.')
+    : undefined;
   if (offer.target === null) {
     const detail = msg('There is no newer version for this phone.');
-    return { look: 'current', word: msg('Up to date'), detail, cause: textOf(offer, 'why') };
+    return { look: 'current', word: msg('Up to date'), detail, cause: textOf(offer, 'why'), advice };
   }
   if (chargeTo !== null) {
     return {
@@ -157,5 +160,5 @@ function presentIdle({ problem, offer, chargeTo, battery, otherSystem, state }: 
     };
   }
   const detail = msg('{size}. The data on the phone is kept.', { size: size(offer.size) });
-  return { look: 'ready', word: msg('Update ready'), detail };
+  return { look: 'ready', word: msg('Update ready'), detail, advice };
 }

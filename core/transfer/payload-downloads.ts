@@ -3,12 +3,15 @@ import type { Pause } from '../async/pause.ts';
 import { abortable, together } from '../async/wait.ts';
 import type { Cache, Lease } from '../cache/cache.ts';
 import type { Digests } from '../cache/digests.ts';
-import type { Download } from '../cache/download.ts';
+import type { Download, DownloadView } from '../cache/download.ts';
 import { hasCode } from '../errors.ts';
 import { totalSize } from '../repository/image-index.ts';
 import { verifySignature } from '../trust/signature.ts';
 import { VERSION } from '../version.ts';
 import type { Payload } from '../plan/payload.ts';
+
+/** In bytes. `isStalled` where a source has sent nothing for some seconds. */
+export type OnDownload = (done: number, total: number, isStalled?: boolean) => void;
 
 /** A damaged download is fetched once more. */
 const MAX_BAD_DOWNLOADS = 2;
@@ -18,19 +21,14 @@ export class PayloadDownloads implements Disposable {
   readonly #cache: Cache;
   readonly #payloads: readonly Payload[];
   readonly #pause: Pause;
-  readonly #onProgress: (done: number, total: number) => void;
+  readonly #onProgress: OnDownload;
   readonly #held = new DisposableStack();
   readonly #leases = new Map<Payload, Lease>();
   readonly #badDownloads = new Map<Payload, number>();
   readonly #bytes = new Map<Payload, number>();
 
   /** `onProgress` is called only where something has to be downloaded. */
-  constructor(
-    cache: Cache,
-    payloads: readonly Payload[],
-    pause: Pause,
-    onProgress: (done: number, total: number) => void,
-  ) {
+  constructor(cache: Cache, payloads: readonly Payload[], pause: Pause, onProgress: OnDownload) {
     this.#cache = cache;
     this.#payloads = payloads;
     this.#pause = pause;
@@ -98,14 +96,16 @@ export class PayloadDownloads implements Disposable {
 
   #lease(payload: Payload, distrusted?: Download): Lease {
     const lease = this.#held.use(this.#cache.lease(payload, distrusted));
-    let reported: number | undefined;
+    let reported: DownloadView | undefined;
     const report = (): void => {
       const { view } = lease.download;
-      if (!view || view.done === reported || this.#leases.get(payload) !== lease) return;
-      reported = view.done;
+      if (!view || this.#leases.get(payload) !== lease) return;
+      if (view.done === reported?.done && view.stalled === reported.stalled) return;
+      reported = view;
       this.#bytes.set(payload, view.done);
       const done = [...this.#bytes.values()].reduce((sum, bytes) => sum + bytes, 0);
-      this.#onProgress(done, totalSize(this.#payloads));
+      const isStalled = [...this.#leases.values()].some(({ download }) => download.view?.stalled);
+      this.#onProgress(done, totalSize(this.#payloads), isStalled);
     };
     this.#held.defer(lease.download.changed.on(report));
     this.#leases.set(payload, lease);

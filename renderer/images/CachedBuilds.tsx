@@ -11,8 +11,9 @@ import { useQuery } from '../station/query.ts';
 import { describeChannel, describeVersion } from '../versions.ts';
 import { byNumber, formatBytes, formatTime, shortName } from '../wording.ts';
 
-function Offline({ offline }: CachedBuild): ReactNode {
-  if (offline === 'any') return <Verdict look="done" word={t('Yes')} />;
+function Offline({ offline, firstInstall }: CachedBuild): ReactNode {
+  if (firstInstall) return <Verdict look="done" word={t('Yes')} />;
+  if (offline === 'any') return <Verdict look="ready" word={t('Only on a phone with Ubuntu Touch')} />;
   if (offline.length === 0) return <Verdict look="idle" word={t('No, files are missing')} />;
   const versions = new Intl.ListFormat(locale, { type: 'disjunction' }).format(offline.map(describeVersion));
   return <Verdict look="ready" word={t('Only on a phone with {versions}', { versions })} />;

@@ -8,11 +8,13 @@ import { ChannelPicker } from '../plan/ChannelPicker.tsx';
 import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
 import { byNumber } from '../wording.ts';
+import { FirmwareTick } from './FirmwareTick.tsx';
 
 export function FetchDialog({ onClose }: { onClose: () => void }): ReactNode {
   const channels = useQuery('GET /channels', {});
   const [channel = '', setChannel] = useState<string>();
   const [device, setDevice] = useState('');
+  const [install, setInstall] = useState(false);
   const named = useModelNames();
   const devices = channels.data?.find(({ name }) => name === channel)?.devices ?? [];
   return (
@@ -20,7 +22,7 @@ export function FetchDialog({ onClose }: { onClose: () => void }): ReactNode {
       title={t('Download an image')}
       verb={t('Download')}
       isReady={devices.includes(device)}
-      onSubmit={() => call('POST /cache/fetch', { channel, device })}
+      onSubmit={() => call('POST /cache/fetch', { channel, device, install })}
       onClose={onClose}
     >
       <p>{t('Download the newest version now, so that phones do not have to wait for it.')}</p>
@@ -37,6 +39,7 @@ export function FetchDialog({ onClose }: { onClose: () => void }): ReactNode {
             </option>
           ))}
       </SelectField>
+      <FirmwareTick value={install} onChange={setInstall} />
     </FormDialog>
   );
 }

@@ -9,6 +9,7 @@ import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
 import { byNumber } from '../wording.ts';
 import { BuildField } from './BuildField.tsx';
+import { FirmwareTick } from './FirmwareTick.tsx';
 
 const choicesOf = (names: readonly string[]): Map<string, string> =>
   new Map(names.map((name) => [name, name]));
@@ -18,6 +19,7 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
   const [folder, setFolder] = useState('');
   const [channels, setChannels] = useState<string[]>([]);
   const [ticked, setTicked] = useState<string[]>([]);
+  const [install, setInstall] = useState(false);
   const named = useModelNames();
   const models = (offered.data ?? [])
     .flatMap(({ name, devices }) => (channels.includes(name) ? devices : []))
@@ -32,7 +34,7 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
       title={t('Copy for another computer')}
       verb={t('Copy')}
       isReady={devices.length > 0}
-      onSubmit={() => call('POST /mirror', { folder, channels, devices, revision })}
+      onSubmit={() => call('POST /mirror', { folder, channels, devices, revision, install })}
       onClose={onClose}
     >
       <p>
@@ -68,6 +70,7 @@ export function MirrorDialog({ onClose }: { onClose: () => void }): ReactNode {
           </>
         )}
       </Answer>
+      <FirmwareTick value={install} onChange={setInstall} />
     </FormDialog>
   );
 }

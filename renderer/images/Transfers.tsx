@@ -55,7 +55,9 @@ function Task(task: TaskView): ReactNode {
   const end = problem ? describeProblem(problem) : translated(textOf(task, 'result'));
   return (
     <li>
-      {problem ? (
+      {problem?.code === 'cancelled' ? (
+        <Verdict look="cancelled" word={t('Cancelled')} />
+      ) : problem ? (
         <Verdict look="failed" word={t('Failed')} />
       ) : end ? (
         <Verdict look="done" word={t('Done')} />
@@ -73,12 +75,16 @@ function Task(task: TaskView): ReactNode {
   );
 }
 
-function Download({ checksum, paused, ...bytes }: DownloadView): ReactNode {
+function Download({ checksum, paused, stalled, ...bytes }: DownloadView): ReactNode {
   const ask = (action: 'pause' | 'resume' | 'cancel'): void =>
     attempt(call('POST /downloads/{checksum}/{action}', { checksum, action }));
   return (
     <li>
-      <Verdict look={paused ? 'paused' : 'working'} word={paused ? t('Paused') : t('Downloading')} />
+      {stalled ? (
+        <Verdict look="attention" word={t('No answer')} />
+      ) : (
+        <Verdict look={paused ? 'paused' : 'working'} word={paused ? t('Paused') : t('Downloading')} />
+      )}
       <code className="clip" title={bytes.name}>
         {shortName(bytes.name)}
       </code>

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { lacks } from '../support/programs.ts';
+import { remove } from '../support/files.ts';
 import { damage } from '../support/porter.ts';
 import { proxyTo } from '../support/proxy.ts';
 import { expectUpdated, stockedBench } from '../support/story.ts';
@@ -52,7 +54,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
 
     await bench.text(['settings', 'unset', 'offline']);
     await bench.slipway(FETCH);
-    expect(await listed()).toMatch(/build 3 .* yes\n/);
+    expect(await listed()).toMatch(/build 3 .* only on Ubuntu Touch\n/);
   });
 
   test('installs an older build offline, where the newest was only looked at', async () => {
@@ -65,6 +67,45 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('the cache', () => {
     expect(records.filter(({ stage }) => stage === 'downloading')).toEqual([]);
     expect(results).toMatchObject([{ outcome: 'updated', build: 2, confirmed: true }]);
     expect(records.find(({ type }) => type === 'warning').message).toContain('ends on build 2, not 3');
+  });
+
+  test('installs what came from a stick, once that has been pulled', async () => {
+    await using bench = await stockedBench();
+    const [phone, stick] = [await bench.addPhone(), join(bench.folder, 'USB #1 é')];
+    await bench.slipway(['mirror', stick, ...FETCH.slice(1)]);
+    const env = { SLIPWAY_SERVER: stick };
+    await bench.slipway(FETCH, env);
+    remove(stick);
+    expect((await bench.text(['cache'], env)).stdout).toMatch(/build 3 .* only on Ubuntu Touch\n/);
+    await bench.text(['settings', 'set', 'offline', 'yes']);
+    expectUpdated(await bench.slipway(['update', '--all'], env), phone, bench);
+  });
+
+  test('is what a mirror is made from offline, and one with no full image is no success', async () => {
+    await using bench = await stockedBench();
+    const stick = join(bench.folder, 'stick');
+    async function mirrorOffline() {
+      await bench.text(['settings', 'set', 'offline', 'yes']);
+      const run = await bench.slipway(['mirror', stick, ...FETCH.slice(1)]);
+      await bench.text(['settings', 'unset', 'offline']);
+      return [run.status, run.records.at(-1)];
+    }
+    const noFullImage = {
+      code: 'network',
+      message: expect.stringContaining('no full image of stable for mako'),
+    };
+    await bench.slipway(['plan', ...FETCH.slice(1)]);
+    expect(await mirrorOffline()).toMatchObject([1, noFullImage]);
+    expect(existsSync(join(stick, 'channels.json'))).toBe(false);
+    await bench.slipway([...FETCH, '-b', '1', '-f', 'delta']);
+    expect(await mirrorOffline()).toMatchObject([1, noFullImage]);
+
+    await bench.slipway(FETCH);
+    bench.server.fault = () => ({ status: 403 });
+    expect(await mirrorOffline()).toMatchObject([0, { type: 'mirrored', folder: stick, missing: [] }]);
+    const phone = await bench.addPhone();
+    const elsewhere = { SLIPWAY_SERVER: stick, SLIPWAY_HOME: join(bench.folder, 'other home') };
+    expectUpdated(await bench.slipway(['update', '--all', '-f', 'full'], elsewhere), phone, bench);
   });
 
   test('is listed, verified and pruned', async () => {

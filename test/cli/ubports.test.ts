@@ -1,4 +1,5 @@
 // What UBports' own servers may have or lack, on a tree of the test's.
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fingerprintOf } from '../../core/trust/keyring.ts';
 import { rootFromFile } from '../../core/trust/root.ts';
@@ -6,7 +7,7 @@ import { BENCH_PROGRAMS } from '../support/bench.ts';
 import { writeFiles } from '../support/files.ts';
 import { lacks } from '../support/programs.ts';
 import { stockedBench } from '../support/story.ts';
-import { CHANNEL } from '../support/tree/tree.ts';
+import { CHANNEL, DEVICE } from '../support/tree/tree.ts';
 
 const it = test.skipIf(lacks(...BENCH_PROGRAMS));
 
@@ -43,4 +44,12 @@ it('a release that gets no more updates is named by the plan and by the update, 
   const run = await bench.slipway(['update', '--all']);
   expect(run.results).toMatchObject([{ outcome: 'updated' }]);
   expect(run.records).toContainEqual(expect.objectContaining(warning));
+  const again = await bench.slipway(['update', '--all']);
+  expect(again.results).toMatchObject([{ outcome: 'up-to-date' }]);
+  expect(again.records).toContainEqual(expect.objectContaining(warning));
+
+  const stick = join(bench.folder, 'stick');
+  await bench.slipway(['mirror', stick, '-c', CHANNEL, '-d', DEVICE]);
+  const fromMirror = await bench.slipway(['update', '--all', '--server', stick]);
+  expect(fromMirror.records).toContainEqual(expect.objectContaining(warning));
 });

@@ -114,7 +114,10 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await press(rootfs, 'Resume');
     await expectText(downloads, 'Build 2 is in the cache');
 
-    await expectText(page.getByRole('table', { name: 'mako' }), /stable\s+Build 2\s+[\d.]+ .iB[^]*Yes/);
+    await expectText(
+      page.getByRole('table', { name: 'mako' }),
+      /stable\s+Build 2\s+[\d.]+ .iB[^]*Only on a phone with Ubuntu Touch/,
+    );
     await field(page, 'Work offline').click();
     await expectAccessible(page);
     await goTo(page, 'Bench');
@@ -134,11 +137,31 @@ describe.skipIf(lacks('chromium', ...BENCH_PROGRAMS))('the window, through adb a
     await field(page.getByRole('dialog'), 'mako').check();
     await expectAccessible(page);
     await press(page, 'Copy');
-    await expectText(downloads, 'It holds');
+    await expectText(downloads, /mirror holds 2 files.*root key: [0-9A-F]{40}/);
     await press(page, 'Free up space');
     await expectAccessible(page);
     await press(page.getByRole('dialog'), 'Delete images');
     await page.getByText('No images yet').waitFor();
+  });
+
+  it('offers no update offline once its files are deleted, and calls an empty copy failed', async () => {
+    await using bench = await startBench();
+    await bench.tree.publish({ version: 2 });
+    await bench.addPhone();
+    await bench.slipway(['fetch', '-c', 'stable', '-d', 'mako']);
+    await using window = await realWindow(bench, { offline: 'yes' });
+    const { page } = window;
+    await expectText(page.getByRole('article'), 'Update ready');
+    await bench.slipway(['cache', 'prune', '--all']);
+    await expectText(page.getByRole('article'), /Needs you[^]*Work offline/);
+
+    await goTo(page, 'Images');
+    await press(page, 'Copy for another computer');
+    await field(page, 'Folder').fill(join(bench.folder, 'mirror'));
+    await field(page, 'stable').check();
+    await field(page.getByRole('dialog'), 'mako').check();
+    await press(page, 'Copy');
+    await expectText(page.getByRole('region', { name: 'Downloads' }), /Failed[^]*no full image/);
   });
 
   it('warns once failures_before_warning checks have failed in a row, until one works', async () => {

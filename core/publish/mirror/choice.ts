@@ -2,6 +2,7 @@ import { SlipwayError } from '../../errors.ts';
 import { msg, withTerminalText } from '../../text/message.ts';
 import { type Channels, findEntry } from '../../repository/channels.ts';
 import type { Image } from '../../repository/image-index.ts';
+import type { Source } from '../../repository/source.ts';
 import type { Choice } from './record.ts';
 
 export interface Selection {
@@ -48,8 +49,26 @@ export function chooseTracks(offered: Channels, selection: Selection, earlier: r
   return [...choices.values()];
 }
 
+/** Offline, the choice is among the images that this computer has whole. */
+export async function imagesToCopy(
+  source: Source,
+  images: readonly Image[],
+  choice: Choice,
+): Promise<readonly Image[]> {
+  if (!source.isOffline) return chooseImages(images, choice);
+  const cached: Image[] = [];
+  for (const image of images) {
+    const lacking = await Promise.all(image.files.map((file) => source.lacks(file)));
+    if (!lacking.includes(true)) cached.push(image);
+  }
+  // A build that is asked for by its number is not replaced by another.
+  return chooseImages(choice.revision === undefined ? cached : images, choice).filter((image) =>
+    cached.includes(image),
+  );
+}
+
 /** The deltas, and the newest full image. Where that one is not for every phone, also those back to one that is. */
-export function chooseImages(images: readonly Image[], choice: Choice): readonly Image[] {
+function chooseImages(images: readonly Image[], choice: Choice): readonly Image[] {
   if (choice.everything) return images;
   if (choice.revision !== undefined) return imagesOfRevision(images, choice, choice.revision);
   const floor = images

@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { mkdir, open, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { abortable } from '../../async/wait.ts';
+import { sizeOf } from '../../cache/blobs.ts';
 import { Digester } from '../../cache/digests.ts';
 import { hasCode, SlipwayError, systemCode } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
@@ -26,6 +27,7 @@ export interface Copy {
 export interface CopyContext {
   readonly repository: Repository;
   readonly folder: string;
+  readonly cacheFolder?: string;
   readonly signal: AbortSignal;
   /** How many of the file's bytes the mirror has so far. */
   readonly report: (bytes: number) => void;
@@ -42,8 +44,18 @@ export async function copyPayload({ file, trustedKeys }: Wanted, context: CopyCo
   if (await isSound(fileIn(folder, file.path))) return { file, signature };
 
   const download = join(folder, PARTIAL, hash('sha256', `${file.path} ${file.checksum}`));
+  const cached = context.cacheFolder && join(context.cacheFolder, file.checksum);
+  if (cached && sizeOf(cached) === file.size) {
+    await fetchRest(file, download, context, (start) =>
+      createReadStream(cached, { start, signal, highWaterMark: MiB }),
+    );
+    if (await isSound(download)) return { file, signature, download };
+    await rm(download);
+  }
   for (;;) {
-    const resumed = await fetchRest(file, download, context);
+    const resumed = await fetchRest(file, download, context, (start) =>
+      repository.source.payload(file, start, signal),
+    );
     if (await isSound(download)) return { file, signature, download };
     await rm(download);
     // What an earlier run left may be the damaged part.
@@ -56,14 +68,18 @@ export async function copyPayload({ file, trustedKeys }: Wanted, context: CopyCo
 }
 
 /** Gives true where an earlier run had made a start. */
-async function fetchRest(file: ImageFile, path: string, context: CopyContext): Promise<boolean> {
-  const { repository, signal, report } = context;
+async function fetchRest(
+  file: ImageFile,
+  path: string,
+  { report }: CopyContext,
+  read: (start: number) => AsyncIterable<Buffer>,
+): Promise<boolean> {
   await mkdir(dirname(path), { recursive: true });
   await using part = await open(path, 'a');
   const { size: start } = await part.stat();
   let have = start;
   if (have < file.size) {
-    for await (const chunk of repository.source.payload(file, start, signal)) {
+    for await (const chunk of read(start)) {
       await part.appendFile(chunk);
       report((have += chunk.length));
     }

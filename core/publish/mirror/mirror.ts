@@ -2,8 +2,9 @@ import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { abortable, never, together } from '../../async/wait.ts';
 import { hasCode, remedyFor, SlipwayError, systemCode } from '../../errors.ts';
-import { totalSize } from '../../repository/image-index.ts';
+import { type Image, totalSize } from '../../repository/image-index.ts';
 import type { Catalogue, Repository } from '../../repository/repository.ts';
+import { formatReleases, RELEASES_PATH } from '../../repository/release-support.ts';
 import { MissingFile } from '../../repository/source.ts';
 import { msg, withTerminalText } from '../../text/message.ts';
 import { keysForImages } from '../../trust/chain.ts';
@@ -11,31 +12,18 @@ import { fingerprintOf } from '../../trust/keyring.ts';
 import { isTree } from '../editor.ts';
 import { Transaction } from '../transaction.ts';
 import { keyringPath, MIRROR_PATH, placeOf } from '../tree.ts';
-import { chooseImages, chooseTracks, type Selection } from './choice.ts';
+import { chooseTracks, imagesToCopy, type Selection } from './choice.ts';
 import { type Copy, copyPayload, PARTIAL } from './copy.ts';
 import { Layout } from './layout.ts';
 import { type Choice, formatMirrorRecord, type MirrorRecord, readMirrorRecord } from './record.ts';
+import { lackingFullImage, type MirrorReport, problemOfMirror } from './report.ts';
 
 export interface MirrorRequest extends Selection {
   readonly folder: string;
+  /** The cache's folder. What is there is copied, not downloaded. */
+  readonly cacheFolder?: string;
   /** In bytes, of payloads that were checked or fetched. */
   readonly onProgress?: (done: number, total: number) => void;
-}
-
-export interface MirrorReport {
-  readonly folder: string;
-  /** The fingerprints that another station must trust. */
-  readonly root: readonly string[];
-  readonly tracks: readonly Choice[];
-  /** Payloads, and their bytes. */
-  readonly files: number;
-  readonly size: number;
-  /** How many were new, had a damaged or outdated copy, or are no longer wanted. */
-  readonly added: number;
-  readonly mended: number;
-  readonly removed: number;
-  /** What an index names, but the server lacks. */
-  readonly missing: readonly string[];
 }
 
 const AT_ONCE = 3;
@@ -55,7 +43,7 @@ export async function mirror(
   try {
     await using files = await Transaction.begin(folder, signal);
     const { tracks, earlier } = await choose(folder, catalogue, request);
-    const layout = await abortable(layOut(repository, catalogue, tracks), signal);
+    const { layout, fullImages } = await abortable(layOut(repository, catalogue, tracks), signal);
     const { copies, missing } = await copyPayloads(repository, layout, { ...request, folder }, signal);
     const fetched = copies.filter(({ download }) => download);
     const mended = fetched.filter(({ file }) => files.has(file.path)).length;
@@ -66,9 +54,13 @@ export async function mirror(
     ]);
     const held = new Set([...copies.map(({ file }) => placeOf(file.path)), ...documents.keys()]);
     const others = (earlier?.files ?? []).filter((place) => !held.has(place) && files.has(place));
-    // While the server lacks something, an older image may be the only one that there is.
-    const unwanted = missing.length > 0 ? [] : others.filter((place) => !layout.has(place));
-    const record = { root, tracks, files: [...held, ...(missing.length > 0 ? others : [])].sort() };
+    // Where the source is not whole, an older image may be the only one that there is.
+    const keepsOthers = missing.length > 0 || repository.source.isOffline;
+    const unwanted = keepsOthers ? [] : others.filter((place) => !layout.has(place));
+    const record = { root, tracks, files: [...held, ...(keepsOthers ? others : [])].sort() };
+    const withoutFullImage = lackingFullImage(fullImages, new Set(record.files));
+    const problem = problemOfMirror({ missing, withoutFullImage }, repository.source);
+    if (problem && copies.length === 0) throw problem;
 
     // A signature appears after its payload, since a reader over HTTPS takes it as proof of the payload.
     await putIfChanged(files, MIRROR_PATH, formatMirrorRecord(record));
@@ -90,6 +82,7 @@ export async function mirror(
       mended,
       removed,
       missing,
+      withoutFullImage,
     };
   } catch (error) {
     throw explained(error, folder);
@@ -129,8 +122,13 @@ async function choose(
 }
 
 /** Device keyrings and indexes come before the keyrings and channels.json, which is the last of all. */
-async function layOut(repository: Repository, catalogue: Catalogue, choices: Choice[]): Promise<Layout> {
+async function layOut(
+  repository: Repository,
+  catalogue: Catalogue,
+  choices: Choice[],
+): Promise<{ layout: Layout; fullImages: Map<Choice, Image[]> }> {
   const layout = new Layout();
+  const fullImages = new Map<Choice, Image[]>();
   for (const choice of choices) {
     const { chain, index, indexFile } = await repository.track(choice.channel, choice.device);
     if (!chain.signing.file.bytes.equals(catalogue.chain.signing.file.bytes)) {
@@ -139,21 +137,27 @@ async function layOut(repository: Repository, catalogue: Catalogue, choices: Cho
       });
     }
     const trusted = keysForImages(chain);
-    for (const { files } of chooseImages(index.images, choice)) {
+    fullImages.set(
+      choice,
+      index.images.filter(({ type }) => type === 'full'),
+    );
+    for (const { files } of await imagesToCopy(repository.source, index.images, choice)) {
       for (const file of files) layout.addPayload(file, trusted);
     }
     if (chain.device) layout.addSigned(chain.device.file);
     layout.addSigned(indexFile);
   }
   layout.addDocument(keyringPath('archive-master'), catalogue.chain.root.tarball);
+  const ended = await repository.releases.ended();
+  if (ended.length > 0) layout.addDocument(RELEASES_PATH, formatReleases(ended));
   for (const file of catalogue.files) layout.addSigned(file);
-  return layout;
+  return { layout, fullImages };
 }
 
 async function copyPayloads(
   repository: Repository,
   { payloads }: Layout,
-  { folder, onProgress }: MirrorRequest,
+  { folder, cacheFolder, onProgress }: MirrorRequest,
   outer: AbortSignal,
 ): Promise<{ copies: Copy[]; missing: string[] }> {
   const total = totalSize([...payloads.values()].map(({ file }) => file));
@@ -171,7 +175,7 @@ async function copyPayloads(
         onProgress?.(done, total);
       };
       try {
-        copies.push(await copyPayload(wanted, { repository, folder, signal, report }));
+        copies.push(await copyPayload(wanted, { repository, folder, cacheFolder, signal, report }));
       } catch (error) {
         if (!(error instanceof MissingFile)) throw error;
         missing.push(error.missing);

@@ -5,17 +5,15 @@ import * as z from 'zod';
 import { abortable } from '../../../core/async/wait.ts';
 import { inspect } from '../../../core/inspect/inspect.ts';
 import { cachedBuilds } from '../../../core/monitor/cached-builds.ts';
-import { mirror } from '../../../core/publish/mirror/mirror.ts';
 import { pathSchema } from '../../../core/order/order.ts';
-import { offerFor } from '../../../core/ota/preview.ts';
 import { listBuilds } from '../../../core/plan/builds.ts';
-import { msg, msgn, sentences, size } from '../../../core/text/message.ts';
-import { textOf } from '../../../core/text/worded.ts';
+import { fetchForInstall, fetchImages, writeMirror } from '../image-tasks.ts';
 import { hostPath, name, nothing, route, wholeNumber } from '../route.ts';
 
 const MAX_SUGGESTIONS = 50;
 const TASK = 'The task. Its progress and its end come in the state.';
 const names = z.array(name).min(1).max(200);
+const install = z.boolean().optional().describe('Also the recipe and the firmware for a first install.');
 
 export const IMAGES = {
   'GET /builds': route({
@@ -37,10 +35,9 @@ export const IMAGES = {
   'GET /cache/builds': route({
     summary: "The cache's contents as builds of the server in use",
     gives:
-      'Each build with its model, channel, size and last use, and on which phones it can be installed `offline`.',
+      'Each build with its model, channel, size and last use, on which phones it can be installed `offline`, and whether also as a `firstInstall`.',
     input: nothing,
-    handle: async (_, { stationHost: { station } }) =>
-      cachedBuilds(await station.servers.offlineRepository(), station.cache.list()),
+    handle: (_, { stationHost }) => cachedBuilds(stationHost.station),
   }),
   'POST /cache/verify': route({
     summary: 'Check each cached file, and delete damaged files',
@@ -57,24 +54,12 @@ export const IMAGES = {
   'POST /cache/fetch': route({
     summary: 'Download and verify images ahead of time',
     gives: TASK,
-    input: z.strictObject({ ...pathSchema.shape, channel: name, device: name }),
-    handle: (choice, { stationHost: { station, tasks } }) =>
+    input: z.strictObject({ ...pathSchema.shape, channel: name, device: name, install }),
+    handle: ({ install, ...choice }, { stationHost: { station, tasks } }) =>
       tasks.start(
         `Fetch ${choice.channel} for ${choice.device}`,
         { channel: choice.channel, device: choice.device },
-        async (signal, progress) => {
-          const offer = await abortable(offerFor(station, { kind: 'update', ...choice }), signal);
-          const prefetch = station.prefetch(offer);
-          prefetch.progressed.on(({ done = 0, total = 0 }) => progress(done, total));
-          signal.addEventListener('abort', () => prefetch.cancel());
-          const fetched = await prefetch.done;
-          return fetched.target === null
-            ? textOf(fetched, 'why')
-            : msg('Build {target} is in the cache, verified: {size}.', {
-                target: fetched.target,
-                size: size(fetched.size),
-              });
-        },
+        (signal, progress) => (install ? fetchForInstall : fetchImages)(station, choice, signal, progress),
       ),
   }),
   'POST /downloads/{checksum}/{action}': route({
@@ -95,29 +80,12 @@ export const IMAGES = {
       channels: names,
       devices: names,
       revision: pathSchema.shape.revision,
+      install,
     }),
     handle: (request, { stationHost: { station, tasks } }) =>
-      tasks.start(`Mirror into ${request.folder}`, { folder: request.folder }, async (signal, onProgress) => {
-        const repository = await station.servers.repository();
-        const {
-          files,
-          size: bytes,
-          added,
-          missing,
-        } = await mirror(repository, { ...request, onProgress }, signal);
-        const lacking =
-          missing.length > 0 &&
-          msgn(missing.length, 'The server lacks {count} file.', 'The server lacks {count} files.');
-        return sentences(
-          msgn(
-            files,
-            'It holds {count} file, {size}, {added} of them new.',
-            'It holds {count} files, {size}, {added} of them new.',
-            { size: size(bytes), added },
-          ),
-          lacking,
-        );
-      }),
+      tasks.start(`Mirror into ${request.folder}`, { folder: request.folder }, (signal, progress) =>
+        writeMirror(station, request, signal, progress),
+      ),
   }),
   'DELETE /tasks/{id}': route({
     summary: 'Cancel a fetch or a mirror, or clear one that has ended',

@@ -8,11 +8,12 @@ import { openSource } from '../../../core/repository/server.ts';
 import { failure } from '../../support/failure.ts';
 import { writeFiles } from '../../support/files.ts';
 import { scratch } from '../../support/scratch.ts';
+import { openStore } from '../../support/store.ts';
 
 function tree() {
   const folder = scratch();
   writeFiles(folder, { secret: 'secret', 'tree/pool/a': '0123456789', 'tree/elsewhere/cdn.invalid/b': 'b' });
-  return new FolderSource(join(folder, 'tree'));
+  return new FolderSource(join(folder, 'tree'), openStore().database);
 }
 
 const limit = { limit: 100 };
@@ -24,7 +25,7 @@ test('tells a file that is absent from one that cannot be read', async () => {
 });
 
 test('has a place for a whole URL, and opens by a file: address', async () => {
-  const source = await openSource({ address: pathToFileURL(tree().address).href });
+  const source = await openSource({ address: pathToFileURL(tree().address).href }, openStore().database);
   expect(String(await source.document('https://cdn.invalid/b', limit))).toBe('b');
 });
 

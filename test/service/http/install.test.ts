@@ -1,4 +1,7 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { scratch } from '../../support/scratch.ts';
 import { servePractice } from '../../support/served.ts';
 
 test('a first install is planned with no change, and needs consent even with no wipe', async () => {
@@ -19,4 +22,32 @@ test('a first install is planned with no change, and needs consent even with no 
 
   await ask('POST /jobs', { serials, order, consent: 'wipe' });
   expect(await station.jobs[0].ended).toMatchObject({ outcome: 'installed', data: 'kept' });
+});
+
+test('firmware is fetched and mirrored on request, and only then is a first install offered offline', async () => {
+  const { ask } = await servePractice([]);
+  async function task(route, sent) {
+    const { id } = (await ask(route, sent)).body;
+    const now = async () => (await ask('GET /state')).body.tasks.find((task) => task.id === id);
+    await expect
+      .poll(async () => (await now()).result ?? (await now()).problem, { timeout: 30_000 })
+      .toBeTruthy();
+    return now();
+  }
+  const newest = async () => (await ask('GET /cache/builds')).body.find(({ model }) => model === 'dinghy');
+  const track = { channel: 'stable', device: 'dinghy' };
+  await task('POST /cache/fetch', track);
+  expect(await newest()).toMatchObject({ offline: 'any', firstInstall: false });
+  await task('POST /cache/fetch', { ...track, install: true });
+  expect(await newest()).toMatchObject({ offline: 'any', firstInstall: true });
+
+  const folder = join(scratch(), 'stick');
+  const copy = await task('POST /mirror', {
+    folder,
+    channels: ['stable'],
+    devices: ['dinghy'],
+    install: true,
+  });
+  expect(copy.result).toMatch(/firmware for a first install on dinghy.*root key: [\dA-F]{40}/);
+  expect(existsSync(join(folder, 'recipes/firmware'))).toBe(true);
 });

@@ -79,7 +79,7 @@ describe('the API', () => {
       .poll(async () => (await ask('GET /state')).body.tasks, SOON)
       .toMatchObject([
         { result: expect.stringMatching('Build 3 is in the cache') },
-        { result: expect.stringMatching('It holds') },
+        { result: expect.stringContaining(`${mirror} holds`) },
         { problem: { code: 'unknown-device' } },
       ]);
     expect(existsSync(join(mirror, 'channels.json'))).toBe(true);

@@ -6,6 +6,7 @@ import { abortable } from '../async/wait.ts';
 import { digestStream } from '../cache/digests.ts';
 import { parseRecipeIndex } from '../config/recipe-index.ts';
 import { MIRRORED_RECIPES } from '../config/recipes.ts';
+import { SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
 import type { InstallOrder } from '../order/order.ts';
 import { writeAtomically } from '../store/atomic-write.ts';
@@ -14,8 +15,11 @@ import { recipePath } from './catalogue.ts';
 import { fetchFiles } from './files.ts';
 import { Firmware } from './firmware.ts';
 import { mirroredPath } from './firmware-downloads.ts';
+import { valuesOf } from './options.ts';
 import type { FirstInstall } from './plan.ts';
 import { planFor } from './preview.ts';
+import { parseRecipe } from './recipe.ts';
+import { settle } from './steps.ts';
 
 type OnProgress = (done: number, total: number) => void;
 
@@ -68,11 +72,34 @@ export async function mirrorInstall(
   return firmware.downloaded;
 }
 
-/** The models whose recipes a mirror holds. */
-export async function mirroredModels(mirror: string): Promise<string[]> {
+/** The tracks whose recipes a mirror is to hold: those of `devices`, and those that it has, to keep them up to date. */
+export async function tracksWithRecipe<Track extends { readonly device: string }>(
+  mirror: string,
+  tracks: readonly Track[],
+  devices: readonly string[],
+): Promise<Track[]> {
   const index = join(mirror, MIRRORED_RECIPES, 'index.json');
-  const entries = existsSync(index)
-    ? parseRecipeIndex(await readFile(index), undefined).entries.values()
-    : [];
-  return [...entries].filter(({ mirrored }) => mirrored).map(({ codename }) => codename);
+  const held = existsSync(index) ? parseRecipeIndex(await readFile(index), undefined).entries : undefined;
+  return tracks.filter(({ device }) => devices.includes(device) || held?.get(device)?.mirrored);
+}
+
+/** Whether this computer has a model's recipe, and all the firmware that it needs with its default options. */
+export async function hasFirmware(
+  { recipes, cache }: Pick<Services, 'recipes' | 'cache'>,
+  device: string,
+  channel: string,
+): Promise<boolean> {
+  try {
+    const [index, bytes] = await Promise.all(
+      ['index.json', recipePath(device)].map((path) => recipes.offlineDocument(path)),
+    );
+    if (!index || !bytes) return false;
+    const recipe = parseRecipe(device, bytes);
+    const { downloads } = settle(recipe, valuesOf(recipe, { kind: 'install' }, channel)).firmware;
+    return downloads.every(({ checksum }) => existsSync(join(cache.folder, checksum)));
+  } catch (error) {
+    // An install would fail in the same way.
+    if (error instanceof SlipwayError) return false;
+    throw error;
+  }
 }
