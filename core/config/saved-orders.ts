@@ -37,7 +37,7 @@ export function saveOrder(saved: Records<SavedOrder>, given: string, task: LineO
   return stored;
 }
 
-export function savedOrderNamed(saved: Records<SavedOrder>, name: string): SavedOrder {
+function savedOrderNamed(saved: Records<SavedOrder>, name: string): SavedOrder {
   const found = saved.get(name.trim());
   if (found) return found;
   const names = [...saved.all().keys()];

@@ -217,11 +217,8 @@ export type StagingOptions = Pick<
 >;
 export type Order = UpdateOrder | ResetOrder | InstallOrder | FlashOrder | BackupOrder | RestoreOrder;
 
-/** What a person types to consent to a wipe, having been told `WIPE_WARNING`. */
+/** What a person types to consent to a wipe, or to another order that `needsConsent`. */
 export const CONSENT_WORD = 'wipe';
-export const WIPE_WARNING = msg(
-  "It deletes the owner's files, apps and settings, and cannot be undone. It is not a secure erase.",
-);
 
 /** Such an order is not started without a person's explicit consent. */
 export function needsConsent(order: Order): boolean {

@@ -21,7 +21,7 @@ describe.skipIf(lacks('chromium'))('starting from the window', () => {
     const second = await swap();
     await field(page, 'Production reset').check();
     await expectText(field(page, 'Left out'), /0123456789ABCDEF@1-9: It was unplugged/);
-    await expectText(field(page, 'Steps'), /Delete the owner's data.\s+Mark the phone as new/);
+    await expectText(field(page, 'Steps'), /Delete the owner's data[^]*Mark the phone as new/);
     await expectAccessible(page);
     await field(page, WORD).fill('wipe');
     await press(page, 'Wipe 1 phone');
@@ -106,6 +106,6 @@ describe.skipIf(lacks('chromium'))('starting from the window', () => {
     await field(page, WORD).fill('wipe');
     await press(page, 'Start and wipe');
     await page.getByRole('heading', { name: 'The line is running' }).waitFor();
-    await expectText(field(page, 'Steps'), /Delete the owner's data.\s+Set the phone's password/);
+    await expectText(field(page, 'Steps'), /Delete the owner's data[^]*Set the phone's password/);
   });
 });
