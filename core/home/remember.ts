@@ -49,6 +49,8 @@ export async function rememberEvents(
 
 /** Gives up a phone's unfinished orders. A waiting wipe and an incomplete system stay known. */
 export async function dismiss(stores: Stores, key: string): Promise<void> {
+  // Another station may have worked on the phone since, and this write would replace what it found.
+  await stores.ledger.floor?.recall(key);
   const { unfinished } = stores.phoneRecords.viewByKey(key);
   if (unfinished?.outcome) await rememberEvents(stores, { key }, [{ type: 'dismissed' }]);
 }

@@ -18,6 +18,8 @@ export interface BenchJob {
   /** The phone has started since the job, so from then on its absence means that it was unplugged. */
   hasStarted?: boolean;
   goneAt?: number;
+  /** Its order was among the phone's unfinished ones. */
+  wasUnfinished?: boolean;
 }
 
 export interface Located<O extends Occupant> {
@@ -97,22 +99,27 @@ export class BenchJobs {
     for (const located of this.locate(occupants)) {
       const { job, record, whereabouts } = located;
       const { is, occupant } = whereabouts;
+      const { unfinished } = this.#services.stores.phoneRecords.viewByKey(record.phone);
       const isPresent = is === 'here' || is === 'unproven';
-      const stays = !this.#hasLeft(located) && (isPresent || ++away <= MAX_AWAY);
-      if (stays || record.outcome === null) kept.add(job);
-      job.goneAt = isPresent || record.outcome === null ? undefined : (job.goneAt ?? performance.now());
+      const isWanted = unfinished !== null || !this.#isOutdated(located);
+      if (record.outcome === null || (isWanted && (isPresent || ++away <= MAX_AWAY))) kept.add(job);
+      job.wasUnfinished ||= unfinished?.key === record.key;
       if (is === 'here' && !job.handle?.isRunning)
         job.place = occupant.place ?? { ...job.place, port: occupant.port };
-      if (is === 'replaced' && record.outcome !== null) job.place = { ...job.place, port: undefined };
-      if (isPresent && record.outcome !== null) job.hasStarted ||= occupant.isStarted;
+      if (record.outcome === null) continue;
+      if (is === 'replaced') job.place = { ...job.place, port: undefined };
+      job.goneAt = isPresent ? undefined : (job.goneAt ?? performance.now());
+      job.hasStarted ||= isPresent && occupant.isStarted;
     }
     for (const job of this.#jobs.values()) if (!kept.has(job) && !job.handle?.isRunning) this.remove(job.key);
   }
 
-  /** A result says nothing of a phone that somebody may have used since. */
-  #hasLeft({ job: { goneAt, hasStarted }, record, whereabouts: { is } }: Located<Occupant>): boolean {
+  /** For a phone with no unfinished order. A result says nothing of a phone that somebody may have used since. */
+  #isOutdated({ job, record, whereabouts: { is } }: Located<Occupant>): boolean {
     const { stores, timings } = this.#services;
-    if (stores.phoneRecords.viewByKey(record.phone).unfinished) return false;
+    const { goneAt, hasStarted, wasUnfinished } = job;
+    // Another station has done the order, or another window has given it up.
+    if (record.error && wasUnfinished) return true;
     if (is === 'replaced') return true;
     const goneMs = performance.now() - (goneAt ?? Infinity);
     if (hasStarted) return goneMs > timings.reconnectMs;

@@ -59,7 +59,10 @@ describe.concurrent('the library', () => {
       data: 'kept',
     });
     expect([...stages]).toEqual(expect.arrayContaining(['checking', 'pushing', 'applying']));
-    expect((await slipway.phones())[0].build).toBe(2);
+    expect((await slipway.phones())[0]).toMatchObject({
+      build: 2,
+      known: { system: 'new', data: 'kept', wipeIsSet: false, unfinished: null },
+    });
   });
 
   test('gives a failure as a result, and rejects only a wrong call', async () => {

@@ -48,3 +48,15 @@ test('a failure that could not be stored is shown all the same', async () => {
   await station.start(station.phones.add(), UPDATE).ended;
   expect(monitor.view.phones).toMatchObject([{ job: { record: { error: { code: 'host-disk-full' } } } }]);
 });
+
+test('a failure goes from one window when another gives it up', async () => {
+  await using station = await quickStation();
+  using monitor = new PhoneMonitor(station);
+  const serial = station.phones.add({ fault: 'small-cache' });
+  await station.start(serial, UPDATE).ended;
+  using other = new PhoneMonitor(station);
+  await other.ready;
+  await looksOn(other).toEqual(['failed']);
+  await other.dismiss([serial]);
+  await looksOn(monitor).toEqual(['ready']);
+});
