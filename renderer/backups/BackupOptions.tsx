@@ -12,7 +12,7 @@ interface Props<T> {
   readonly onChange: (part: T) => void;
 }
 
-export const NO_BACKUP = { backup: undefined, backupFolder: undefined, passphrase: undefined };
+export const NO_BACKUP = { backup: false, backupFolder: undefined, passphrase: undefined };
 
 /** For an order that changes a phone. */
 export function BackupFirst({ order, onChange }: Props<Choice & { backup?: boolean }>): ReactNode {

@@ -1,4 +1,4 @@
-import { CircleStop, Eraser, Pause, Play, RotateCw, SlidersHorizontal } from 'lucide-react';
+import { Archive, CircleStop, Eraser, Pause, Play, RotateCw, SlidersHorizontal } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
@@ -31,6 +31,13 @@ export function BulkActions({ phones, areSelected, actions }: Props): ReactNode 
         </>,
         forDialog,
         (phones) => actions.open({ dialog: 'plan', phones }),
+      )}
+      {button(
+        <>
+          <Archive /> {t('Back up selected')}
+        </>,
+        forDialog,
+        (phones) => actions.open({ dialog: 'backup', phones }),
       )}
       {button(
         <>

@@ -28,6 +28,8 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
     card.chargeTo === null &&
     (!job?.record.error || onlyUpdateHelps) &&
     job?.record.outcome !== 'staged';
+  const needsRescue =
+    !isRunning(card) && !card.busyWith && (card.state === 'recovery' || card.state === 'bootloader');
   return (
     <div className="phone-actions">
       {running && job?.canPause && (
@@ -56,6 +58,9 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
       {job?.record.error && !card.busyWith && (
         <button onClick={() => actions.retry(phones)}>{t('Retry')}</button>
       )}
+      {needsRescue && (
+        <button onClick={() => actions.open({ dialog: 'rescue', phones })}>{t('Rescue')}</button>
+      )}
       <span className="grow" />
       {running && (
         <button className="quiet" onClick={() => attempt(control('cancel', phones))}>
@@ -65,6 +70,11 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
       {isFree(card) && (
         <button className="quiet" onClick={() => actions.open({ dialog: 'plan', phones })}>
           {t('Options')}
+        </button>
+      )}
+      {isFree(card) && !needsRescue && (
+        <button className="quiet" onClick={() => actions.open({ dialog: 'backup', phones })}>
+          {t('Back up')}
         </button>
       )}
       {isFree(card) && (

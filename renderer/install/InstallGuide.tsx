@@ -4,6 +4,7 @@ import type { PhoneCard } from '../../core/monitor/card.ts';
 import { type InstallOrder, wipes } from '../../core/order/order.ts';
 import { otherSystemOf, UBUNTU_TOUCH } from '../../core/order/kinds.ts';
 import { textOf } from '../../core/text/worded.ts';
+import { BackupFirst, NO_BACKUP } from '../backups/BackupOptions.tsx';
 import { t, tn, translated } from '../i18n.ts';
 import { BuildField } from '../images/BuildField.tsx';
 import { Answer } from '../parts/Answer.tsx';
@@ -15,6 +16,7 @@ import { requestFor, useProposal } from '../start/proposal.ts';
 import { StartDialog } from '../start/StartDialog.tsx';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
+import { isFree } from '../status.ts';
 import { nameOf } from '../wording.ts';
 import { InstallChoices, missingFiles } from './InstallChoices.tsx';
 import { InstallReport } from './InstallReport.tsx';
@@ -44,7 +46,7 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
   // A code that is typed a letter at a time does not change the steps.
   const query = useQuery('POST /install/plan', {
     serial: card.id,
-    order: { ...whole, unlockCode: order.unlockCode && '0' },
+    order: { ...whole, ...NO_BACKUP, unlockCode: order.unlockCode && '0' },
   });
   const preview = query.data;
   if (preview && preview !== lastPlan) setLastPlan(preview);
@@ -60,7 +62,7 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
     (other) => other.id !== card.id && canInstall(other) && modelOf(other) === modelOf(card),
   );
   // A code is for one phone, and so is a person's word for an unknown name.
-  const alike = order.unlockCode || order.device ? [] : others;
+  const alike = order.unlockCode || order.device || order.backup ? [] : others;
 
   const hasRead = preview !== undefined && readFor === subjectOf(preview);
   const lacking = preview && whatIsLacking(preview, files.length, hasRead);
@@ -140,6 +142,7 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
                 onPath={(name, path) => setPaths({ ...paths, [name]: path })}
               />
             )}
+            {isFree(card) && <BackupFirst order={order} onChange={change} />}
             {preview && alike.length > 0 && (
               <Tick
                 label={tn(

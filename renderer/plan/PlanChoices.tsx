@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { Image } from '../../core/repository/image-index.ts';
 import { nameOfBuild } from '../../core/plan/releases.ts';
 import type { UpdateOrder } from '../../core/order/order.ts';
+import { BackupFirst } from '../backups/BackupOptions.tsx';
 import { t } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Options, SelectField, Tick } from '../parts/fields.tsx';
@@ -106,6 +107,7 @@ export function PlanChoices({
         value={order.wipe}
         onChange={(wipe) => onChange({ wipe, ...WITHOUT_WIPE })}
       />
+      <BackupFirst order={order} onChange={onChange} />
       <RecoveryOptions order={order} onChange={onChange} />
       <details>
         <summary>{t('Advanced')}</summary>

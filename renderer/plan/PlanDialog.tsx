@@ -1,8 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { needsConsent, type UpdateOrder } from '../../core/order/order.ts';
+import { compareReleases } from '../../core/plan/releases.ts';
 import type { ProposedPhone } from '../../core/proposal/view.ts';
 import { textOf } from '../../core/text/worded.ts';
+import { NO_BACKUP } from '../backups/BackupOptions.tsx';
 import { t, tn, translated } from '../i18n.ts';
 import { useModelNames } from '../models.ts';
 import { Answer } from '../parts/Answer.tsx';
@@ -28,17 +30,29 @@ interface Props {
   readonly onClose: () => void;
 }
 
+function isDowngrade({ channel, revision }: UpdateOrder, phone: PhoneCard): boolean {
+  if (channel && channel !== phone.channel) return compareReleases(channel, phone.channel ?? undefined) < 0;
+  return revision !== undefined && revision < (phone.build ?? 0);
+}
+
+/** A backup that was ticked for a downgrade stays once a person has filled in its fields. */
+function isAboutBackup(part: Partial<UpdateOrder>): boolean {
+  return 'backupFolder' in part || 'passphrase' in part;
+}
+
 /** One order for some phones, with what it would do to any one of them. */
 export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Props): ReactNode {
   const guess = phones.length === 1 && phones[0]?.offer?.suggested ? phones[0].offer.channel : undefined;
-  const [order, setOrder] = useState<UpdateOrder>({ ...initial, channel: initial.channel ?? guess });
+  const [chosen, setChosen] = useState<UpdateOrder>({ ...initial, channel: initial.channel ?? guess });
+  const goesBack = phones.some((phone) => isDowngrade(chosen, phone));
+  const order = { ...chosen, backup: chosen.backup ?? (goesBack || undefined) };
   const [id, setId] = useState((phones.find(isFree) ?? phones[0])?.id ?? '');
   const [asking, setAsking] = useState<'model' | 'wipe'>();
   const { busy, problem, run } = useAction();
   const named = useModelNames();
   const card = phones.find((phone) => phone.id === id);
   // What is typed a letter at a time does not change the path, so it is not asked about.
-  const typed = { password: undefined };
+  const typed = { password: undefined, ...NO_BACKUP };
   const preview = useQuery('POST /plan', card && { serial: id, order: { ...order, ...typed } });
   const proposal = useProposal(requestFor(phones, order));
   const finish = (): void => {
@@ -109,7 +123,9 @@ export function PlanDialog({ phones, initial = { kind: 'update' }, onClose }: Pr
               }
               mayChangeModel={alone}
               images={preview.data?.images ?? []}
-              onChange={(part) => setOrder({ ...order, ...part })}
+              onChange={(part) =>
+                setChosen({ ...chosen, ...(isAboutBackup(part) && { backup: true }), ...part })
+              }
             />
           </div>
           <div className="stack" aria-busy={preview.loading}>
