@@ -160,6 +160,7 @@ export const PHONE_ERRORS = {
     title: 'The data was not wiped completely',
     cause: "After the wipe, Slipway still found some of the owner's data on the phone.",
     remedy: 'Do not give the phone away. Wipe it again, and choose to erase it (--erase).',
+    inWindow: 'Do not give the phone away. Wipe it again, and choose to overwrite the data.',
     cases: {
       duringErase: {
         cause: 'An erase stopped, or the partition did not read back as zeros.',
@@ -172,6 +173,7 @@ export const PHONE_ERRORS = {
     title: 'The phone cannot be wiped in this way',
     cause: 'Its recovery lacks a program that an erase needs.',
     remedy: 'Nothing was deleted. Wipe the phone without --erase, or install a newer recovery first.',
+    inWindow: 'Nothing was deleted. Wipe the phone without overwriting, or install a newer recovery first.',
     cases: {
       systemOnData: {
         cause: 'The system is stored on the data partition, and would be deleted too.',

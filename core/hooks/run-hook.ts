@@ -4,7 +4,8 @@ import { SlipwayError, systemCode } from '../errors.ts';
 import { SYSTEM_CAUSES } from '../errors/system-causes.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import { hookOutput } from '../text/hook-output.ts';
-import { type Message, msg, sentences, withTerminalText } from '../text/message.ts';
+import { type Message, msg, sentences, type Value, withTerminalText } from '../text/message.ts';
+import { hookName } from '../words/history.ts';
 
 const QUOTED_CHARACTERS = 400;
 const KEPT_CHARACTERS = 65_536;
@@ -59,8 +60,8 @@ export async function callHook(call: HookCall, signal: AbortSignal): Promise<Hoo
   return end;
 }
 
-function nameOf({ event, hook }: HookCall): { event: string; program: string } {
-  return { event, program: hook.command[0] };
+function nameOf({ event, hook }: HookCall): { event: Value; program: string } {
+  return { event: hookName(event), program: hook.command[0] };
 }
 
 async function run(call: HookCall, signal: AbortSignal): Promise<HookEnd> {

@@ -7,6 +7,7 @@ import { isAtWork } from '../phone/session.ts';
 import type { Offer } from '../plan/offer.ts';
 import { nameOfBuild } from '../plan/releases.ts';
 import { isFull } from '../plan/space.ts';
+import type { Message } from '../text/message.ts';
 import { factsOf, type IdleReading, type PhoneFacts, type Place } from './facts.ts';
 
 /** The update that pressing Update would install. */
@@ -25,6 +26,7 @@ export interface OfferView {
   readonly size: number;
   readonly reboots: number;
   readonly why: string;
+  readonly whyMsg?: Message;
 }
 
 export interface PhoneCard extends PhoneFacts {
@@ -118,7 +120,7 @@ export function viewOfOffer(
   { deviceIndex: { channel, index }, path, newerRelease, endOfLife }: Offer,
   suggested: boolean,
 ): OfferView {
-  const { target, images, size, reboots, why } = path.plan;
+  const { target, images, size, reboots, why, whyMsg } = path.plan;
   return {
     channel: channel.name,
     suggested,
@@ -130,5 +132,6 @@ export function viewOfOffer(
     size,
     reboots,
     why,
+    whyMsg,
   };
 }

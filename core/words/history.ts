@@ -1,7 +1,7 @@
 import { type JobRecord, OUTCOMES } from '../ledger/record.ts';
 import { wipes } from '../order/order.ts';
 import type { Change } from '../store/change-log.ts';
-import { type Message, msg } from '../text/message.ts';
+import { type Message, msg, type Value } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
 import { OUTCOME_WORDS, presentResult } from './result.ts';
 
@@ -40,9 +40,16 @@ export function checkWords({ check }: JobRecord): Message | undefined {
     : msg('The check failed: {message}', { message });
 }
 
+const HOOK_NAMES = [msg('before'), msg('check'), msg('success'), msg('failure'), msg('apply')];
+
+/** A record from a newer station may name a hook that this one does not have. */
+export function hookName(event: string): Value {
+  return HOOK_NAMES.find(({ key }) => key === event) ?? event;
+}
+
 /** Without what the hooks printed, which may hold a token. */
 export function failedHookWords({ failedHooks = [] }: JobRecord): Message[] {
-  return failedHooks.map(({ event }) => msg('The {event} hook failed.', { event }));
+  return failedHooks.map(({ event }) => msg('The {event} hook failed.', { event: hookName(event) }));
 }
 
 export const NO_LOGIN = msg(
@@ -55,7 +62,9 @@ export function changeWords({ subject, action, name }: Change): Message {
     case 'setting':
       return isSet ? msg('Changed the setting {name}', { name }) : msg('Reset the setting {name}', { name });
     case 'hook':
-      return isSet ? msg('Set the {name} hook', { name }) : msg('Removed the {name} hook', { name });
+      return isSet
+        ? msg('Set the {name} hook', { name: hookName(name) })
+        : msg('Removed the {name} hook', { name: hookName(name) });
     case 'server':
       return isSet ? msg('Saved the server {name}', { name }) : msg('Removed the server {name}', { name });
     case 'override':
