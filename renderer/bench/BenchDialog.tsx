@@ -8,7 +8,7 @@ import { CardFieldsDialog } from '../history/CardFields.tsx';
 import { t, tn } from '../i18n.ts';
 import { InstallGuide } from '../install/InstallGuide.tsx';
 import { Tick } from '../parts/fields.tsx';
-import { RecoveryOptions, StagingOptions } from '../plan/options.tsx';
+import { RecoveryOptions, StagingOptions, WipeOptions } from '../plan/options.tsx';
 import { PlanDialog } from '../plan/PlanDialog.tsx';
 import { FlashDialog } from '../sideload/FlashPanel.tsx';
 import { requestFor, useProposal } from '../start/proposal.ts';
@@ -84,6 +84,7 @@ function ResetDialog({ phones, failed, onClose }: Props & { failed: ResetOrder |
         value={order.kind === 'production-reset'}
         onChange={(on) => setOrder({ ...order, kind: on ? 'production-reset' : 'factory-reset' })}
       />
+      <WipeOptions order={order} onChange={change} />
       <details open={failed !== undefined}>
         <summary>{t('More options')}</summary>
         <RecoveryOptions order={order} onChange={change} />

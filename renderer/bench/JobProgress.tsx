@@ -41,7 +41,8 @@ export function figuresOf(card: PhoneCard): string[] {
       (text) => text || [],
     );
   const whole = secondsLeftOf(job, passesOf(card));
-  const isBytes = stage === 'downloading' || stage === 'pushing';
+  const isBytes =
+    stage === 'downloading' || stage === 'pushing' || (stage === 'wiping' && total !== undefined);
   const time =
     whole !== null
       ? t('About {time} left', { time: formatRoughly(whole) })

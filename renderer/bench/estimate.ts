@@ -1,6 +1,7 @@
 import type { JobView } from '../../core/job/job.ts';
 import type { Progress } from '../../core/job/progress.ts';
 import type { Stage } from '../../core/ledger/record.ts';
+import { type Order, wipes } from '../../core/order/order.ts';
 import { isQueued, stageOf, transferOf } from '../../core/status/progress.ts';
 
 /** How much of the bar a stage gets, where it is not 1. Fixed, so that the bar does not jump back as times are learnt. */
@@ -14,6 +15,8 @@ const WEIGHTS: Partial<Record<Stage, number>> = {
   confirming: 3,
 };
 
+const ERASE_WEIGHT = 40;
+
 const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
 const fractionOf = ({ done = 0, total }: Progress): number => (total ? Math.min(done / total, 1) : 0);
 
@@ -26,14 +29,35 @@ function passesDone({ timeline }: JobView): number {
   return starts.length;
 }
 
+function weightOf(stage: Stage, order: Order): number {
+  if (stage !== 'wiping') return WEIGHTS[stage] ?? 1;
+  return order.erase ? ERASE_WEIGHT : Number(wipes(order));
+}
+
+/** A wipe restarts the phone early, and checks its files again, so its stages do not come in the list's order. */
+function stagesPassedForWipe({ stages, timeline, record }: JobView): number {
+  if (!wipes(record.order) || timeline.some(({ stage }) => stage === 'applying')) return 0;
+  const seen = timeline.slice(0, -1).filter(({ stage }) => stage !== 'rebooting');
+  return Math.max(0, ...seen.map(({ stage }) => (stage === 'downloading' ? 0 : stages.indexOf(stage) + 1)));
+}
+
 /** From 0 to 1, for the whole job. `passes` is how many restarts it is expected to take. */
 export function shareDone(job: JobView, passes = 1): number {
-  const reached =
-    job.stages.indexOf(stageOf(job)) + Number(job.running.length === 0 && job.timeline.length > 0);
-  const weights = job.stages.map((stage) => WEIGHTS[stage] ?? 1);
-  const shares = job.stages.map((stage, at) => {
-    const running = job.running.find((progress) => progress.stage === stage);
-    return (weights[at] ?? 0) * (running ? fractionOf(running) : Number(at < reached));
+  const { stages, timeline, record } = job;
+  const now = stageOf(job);
+  const goesToWipe =
+    now === 'rebooting' && wipes(record.order) && !timeline.some(({ stage }) => stage === 'wiping');
+  const reached = goesToWipe
+    ? 0
+    : stages.indexOf(now) + Number(job.running.length === 0 && timeline.length > 0);
+  const passed = stagesPassedForWipe(job);
+  const weights = stages.map((stage) => weightOf(stage, record.order));
+  const shares = stages.map((stage, at) => {
+    const running = goesToWipe ? undefined : job.running.find((progress) => progress.stage === stage);
+    const isPassed = at < passed && !(running?.total && stage === 'wiping');
+    return (
+      (weights[at] ?? 0) * (running && !isPassed ? fractionOf(running) : Number(isPassed || at < reached))
+    );
   });
   const behind = passesDone(job);
   return (behind + sum(shares) / sum(weights)) / Math.max(passes, behind + 1);
@@ -43,6 +67,8 @@ export function shareDone(job: JobView, passes = 1): number {
 export function secondsLeftOf(job: JobView, passes = 1): number | null {
   const { stages, usualSeconds: usual, running, paused, attention } = job;
   if (usual.applying === undefined || paused || attention || isQueued(job)) return null;
+  // An erase takes as long as the phone is large, which no earlier job tells.
+  if (job.record.order.erase) return null;
   const now = stageOf(job);
   const measured = running.flatMap(({ secondsLeft }) => secondsLeft ?? []);
   if (now === 'applying' && measured.length === 0) return null;

@@ -4,7 +4,7 @@ import type { InstallOrder } from '../../core/order/order.ts';
 import { PathField } from '../files/PathField.tsx';
 import { t, translated } from '../i18n.ts';
 import { Options, SelectField, TextField, Tick } from '../parts/fields.tsx';
-import { WITHOUT_WIPE } from '../plan/options.tsx';
+import { WipeOptions, WITHOUT_WIPE } from '../plan/options.tsx';
 import { WebLink } from './RecipeNotes.tsx';
 
 interface Props {
@@ -48,6 +48,7 @@ export function InstallChoices({ order, preview, onChange, paths, onPath }: Prop
         value={wipe}
         onChange={(on) => onChange(on ? { wipe: undefined } : withoutWipe)}
       />
+      {!order.os && <WipeOptions order={order} onChange={onChange} />}
       {unlock && wipe && (
         <Tick
           label={t('Unlock the bootloader')}

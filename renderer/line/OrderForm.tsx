@@ -14,7 +14,13 @@ import { FormDialog } from '../parts/FormDialog.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { ProblemNote, Warning } from '../parts/ProblemNote.tsx';
 import { ChannelPicker } from '../plan/ChannelPicker.tsx';
-import { type RecoveryChoice, RecoveryOptions, StagingOptions, WITHOUT_WIPE } from '../plan/options.tsx';
+import {
+  type RecoveryChoice,
+  RecoveryOptions,
+  StagingOptions,
+  WipeOptions,
+  WITHOUT_WIPE,
+} from '../plan/options.tsx';
 import { ignoreSecondClick } from '../start/once.ts';
 import {
   type SavedChoice,
@@ -60,6 +66,8 @@ const FIELDS = [
   'backup',
   'backupFolder',
   'passphrase',
+  'erase',
+  'powerOff',
   'developerMode',
   'mtp',
   'adbOnlock',
@@ -77,7 +85,7 @@ export function fitsForm(order: Order): boolean {
 /** It starts from the last order, so that a stopped line starts again with the same limits. */
 export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode {
   const before = last?.order ?? { kind: 'update' };
-  const { developerMode, mtp, adbOnlock, ignoreBattery, fromRecovery } = before;
+  const { erase, powerOff, developerMode, mtp, adbOnlock, ignoreBattery, fromRecovery } = before;
   const [work, setWork] = useState(workOf(before));
   const [channel, setChannel] = useState(usesServer(before) ? before.channel : undefined);
   const [options, setOptions] = useState<RecoveryChoice>({
@@ -85,6 +93,8 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
     backupFolder: before.backupFolder,
     // It is not stored, so the form asks for it again.
     passphrase: before.passphrase && '',
+    erase,
+    powerOff,
     developerMode,
     mtp,
     adbOnlock,
@@ -158,6 +168,7 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
               {before.password && (
                 <p className="muted">{t('The line set a password last time. Type it again to keep it.')}</p>
               )}
+              <WipeOptions order={order} onChange={change} />
               <RecoveryOptions order={order} onChange={change} />
               <StagingOptions order={order} onChange={change} />
             </details>

@@ -11,7 +11,7 @@ import { useQuery } from '../station/query.ts';
 import { byNumber, POLICY_WORDS } from '../wording.ts';
 import { describeVersion } from '../versions.ts';
 import { ChannelPicker } from './ChannelPicker.tsx';
-import { RecoveryOptions, StagingOptions, WITHOUT_WIPE } from './options.tsx';
+import { RecoveryOptions, StagingOptions, WipeOptions, WITHOUT_WIPE } from './options.tsx';
 
 const KINDS = {
   '': t('Automatic'),
@@ -108,6 +108,7 @@ export function PlanChoices({
         onChange={(wipe) => onChange({ wipe, ...WITHOUT_WIPE })}
       />
       <BackupFirst order={order} onChange={onChange} />
+      <WipeOptions order={order} onChange={onChange} />
       <RecoveryOptions order={order} onChange={onChange} />
       <details>
         <summary>{t('Advanced')}</summary>
@@ -126,7 +127,7 @@ export function PlanChoices({
         <Tick
           label={t('Only copy the update, and do not restart')}
           value={order.noApply}
-          onChange={(noApply) => onChange({ noApply })}
+          onChange={(noApply) => onChange({ noApply, erase: undefined, powerOff: undefined })}
         />
         <StagingOptions order={order} onChange={onChange} />
         <Tick

@@ -10,8 +10,34 @@ interface Props {
   readonly onChange: (part: RecoveryChoice) => void;
 }
 
-/** Recovery sets these only after a wipe. */
-export const WITHOUT_WIPE: RecoveryChoice = { adbOnlock: undefined, password: undefined };
+/** These go only with a wipe. */
+export const WITHOUT_WIPE: RecoveryChoice = {
+  erase: undefined,
+  powerOff: undefined,
+  adbOnlock: undefined,
+  password: undefined,
+};
+
+/** How a wipe is done, and how it leaves the phone. */
+export function WipeOptions({ order, onChange }: Props): ReactNode {
+  if (!wipes(order) || ('noApply' in order && order.noApply)) return null;
+  return (
+    <>
+      <Tick
+        label={t('Erase the whole data partition')}
+        hint={t('Overwrites it, so that deleted files cannot be read again. This can take many minutes.')}
+        value={order.erase}
+        onChange={(erase) => onChange({ erase })}
+      />
+      <Tick
+        label={t('Switch the phone off at the end')}
+        hint={t('Its next owner then sees the first start.')}
+        value={order.powerOff}
+        onChange={(powerOff) => onChange({ powerOff })}
+      />
+    </>
+  );
+}
 
 /** What recovery sets up on the phone. */
 export function RecoveryOptions({ order, onChange }: Props): ReactNode {

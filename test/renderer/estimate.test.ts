@@ -4,7 +4,7 @@ import { STAGES as ALL } from '../../core/ledger/record.ts';
 import { endsOf, secondsLeftOf, shareDone } from '../../renderer/bench/estimate.ts';
 import { statusOf } from '../../renderer/status.ts';
 
-const STAGES = ALL.filter((stage) => stage !== 'flashing');
+const STAGES = ALL.filter((stage) => !['flashing', 'backing-up', 'restoring'].includes(stage));
 const USUAL = { checking: 1, pushing: 50, verifying: 5, rebooting: 15, applying: 200, confirming: 40 };
 
 /** `past` are the stages that have ended. */
@@ -38,6 +38,17 @@ describe("a job's progress", () => {
     ].map((job) => shareDone(job));
     expect(shares).toEqual(shares.toSorted((a, b) => a - b));
     expect([shares[0], shares.at(-1) < 1]).toEqual([0, true]);
+  });
+
+  it('never goes back in an update with an erase, which restarts the phone twice', () => {
+    const record = { outcome: null, order: { kind: 'update', wipe: true, erase: true } };
+    const again = ['checking', 'pushing', 'verifying'];
+    const path = [...again, 'rebooting', ...again, 'wiping', ...again, 'rebooting', 'applying'];
+    const shares = path.map((stage, at) =>
+      shareDone(jobAt(path.slice(0, at), [{ stage, done: 1, total: 2 }], { record })),
+    );
+    expect(shares).toEqual(shares.toSorted((a, b) => a - b));
+    expect(new Set(shares).size).toBeGreaterThan(6);
   });
 
   it('says that a phone waits for its turn, and only before it has copied', () => {
