@@ -1,4 +1,3 @@
-import { abortable } from '../../core/async/wait.ts';
 import { SlipwayError } from '../../core/errors.ts';
 import { requireFile } from '../../core/install/checks.ts';
 import type { InstallPreview } from '../../core/install/preview.ts';

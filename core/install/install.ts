@@ -1,4 +1,3 @@
-import { abortable } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { awaitServer } from '../job/no-network.ts';

@@ -1,4 +1,3 @@
-import { abortable } from '../async/wait.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext, JobOptions } from '../job/context.ts';
 import { awaitServer } from '../job/no-network.ts';

@@ -112,7 +112,6 @@ export interface StagingDirInfo {
 export interface Upload {
   readonly name: string;
   readonly size: number;
-  /** A chunk may be overwritten as soon as the next is asked for. */
   readonly chunks: AsyncIterable<Buffer> | Iterable<Buffer>;
   readonly onProgress?: (bytes: number) => void;
 }

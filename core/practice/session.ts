@@ -160,7 +160,7 @@ export class PracticeSession implements Session, StagingDir {
       }
       if (size > handset.cacheFreeBytes)
         throw new SlipwayError('no-space', msg('The phone could not store {name}.', { name }));
-      parts.push(Buffer.from(chunk));
+      parts.push(chunk);
     }
     handset.storage.inbox.set(name, Buffer.concat(parts));
   }
