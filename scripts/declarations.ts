@@ -7,7 +7,9 @@ const FILES = [
   'core/errors.ts',
   ...globSync('core/errors/*.ts'),
   'core/library/open.ts',
-  'core/library/types.ts',
+  ...globSync('core/library/*types.ts'),
+  'core/text/message.ts',
+  'core/text/worded.ts',
 ];
 
 export function writeDeclarations(): void {

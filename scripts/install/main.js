@@ -1,5 +1,5 @@
 // npm's `postinstall` step. Plain JavaScript for Node 20, because it is what brings Node 24.
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -30,8 +30,14 @@ function addNodeIfNeeded() {
 function addLzmaIfNeeded(lzma) {
   const pinned = LZMA_BINARIES[HOST];
   const isMusl = process.platform === 'linux' && !process.report.getReport().header.glibcVersionRuntime;
-  if (!pinned || isMusl || folderOf(pinned.name, join(lzma, 'index.js'))) return;
-  fetchPackage(pinned, '.', join(dirname(dirname(lzma)), pinned.name));
+  if (!pinned || isMusl) return;
+  // Node also looks in the folders above, where another project may have another version.
+  const found = folderOf(pinned.name, join(lzma, 'index.js'));
+  if (found && JSON.parse(readFileSync(join(found, 'package.json'), 'utf8')).version === pinned.version)
+    return;
+  const target = join(dirname(dirname(lzma)), pinned.name);
+  rmSync(target, { recursive: true, force: true });
+  fetchPackage(pinned, '.', target);
 }
 
 try {

@@ -2,7 +2,16 @@
 // Node 24 does not start there, so this is the build lowered to Node 22.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, cpSync, existsSync, globSync, mkdirSync, openSync, readFileSync } from 'node:fs';
+import {
+  closeSync,
+  cpSync,
+  existsSync,
+  globSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { fetchPackage } from '../../scripts/install/fetch-package.js';
@@ -27,10 +36,23 @@ function cached(pinned, part, name) {
   return path;
 }
 
+/** Wine 8 lacks the library from which Rust seeds its hash tables, so this copy imports another random function. */
+function addLzma(folder: string) {
+  cpSync(cached(LZMA, '.', 'package'), folder, { recursive: true });
+  const path = join(folder, 'lzma.win32-x64-msvc.node');
+  const binary = readFileSync(path);
+  for (const [lacking, instead] of [
+    ['bcryptprimitives.dll', 'ntdll.dll'],
+    ['ProcessPrng', 'RtlRandom'],
+  ])
+    binary.write(`${instead}\0`, binary.lastIndexOf(`${lacking}\0`));
+  writeFileSync(path, binary);
+}
+
 async function lowerBuild(app: string) {
   for (const path of ['package.json', 'dist', ...unbundledFolders()])
     cpSync(path, join(app, path), { recursive: true });
-  cpSync(cached(LZMA, '.', 'package'), join(app, 'node_modules', LZMA.name), { recursive: true });
+  addLzma(join(app, 'node_modules', LZMA.name));
   await build({ entryPoints: globSync('dist/*.js'), outdir: join(app, 'dist'), target: 'node22' });
   await build({
     entryPoints: [join(import.meta.dirname, 'wine-preload.ts')],

@@ -76,8 +76,9 @@ async function installed() {
   };
 }
 
-test('only an older Node gets Node 24, and the xz binary is fetched only where npm left it out', async () => {
+test('only an older Node gets Node 24, and the xz binary is fetched only where the pinned one is missing', async () => {
   const { root, server, runOn, programs } = await installed();
+  writeFiles(root, { 'node_modules/a-binary/package.json': '{ "version": "1.0.0" }' });
   expect(await runOn('24.0.0')).toEqual({ status: 0, stderr: '' });
   expect(readFileSync(join(root, 'node_modules/a-binary/lzma.node'), 'utf8')).toBe('xz');
   expect(existsSync(programs)).toBe(false);

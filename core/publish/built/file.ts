@@ -5,7 +5,7 @@ import { buffer } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
 import { tarEntries } from '../../archive/tar.ts';
 import { unxz } from '../../archive/xz.ts';
-import { causeOf, SlipwayError } from '../../errors.ts';
+import { causeOf, hasCode, SlipwayError } from '../../errors.ts';
 import { MiB } from '../../limits.ts';
 import { readRegular, specialKindOf } from '../../store/regular-file.ts';
 import { list, type Message, msg } from '../../text/message.ts';
@@ -62,6 +62,8 @@ export async function identifyFile(path: string, signal: AbortSignal): Promise<B
   if (!compression) throw wrongKind(path, guessKind(head));
   const layout = await layoutOf({ path, compression }, signal).catch(async (error: unknown) => {
     signal.throwIfAborted();
+    // Such as a missing xz library, which says nothing of the file.
+    if (hasCode(error, 'usage')) throw error;
     throw wrongKind(path, await whyNoTar({ path, compression }, error, signal));
   });
   return { path, compression, ...layout };

@@ -203,7 +203,7 @@ test('refuses wrong names and wrong folders, and cannot be published to', async 
   await expect(copy({ devices: ['mako', 'typo'] })).rejects.toMatchObject({ code: 'unknown-device' });
   await expect(copy({ devices: [] })).rejects.toMatchObject({ code: 'usage' });
   expect(existsSync(stick)).toBe(false);
-  await expect(copy({ folder: tree.folder })).rejects.toThrow(/no mirror/);
+  await expect(copy({ folder: tree.folder })).rejects.toThrow(/not a mirror/);
 
   await copy();
   await expect((await withBuilds(1)).copy({ folder: stick })).rejects.toThrow(/another root/);
