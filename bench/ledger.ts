@@ -4,22 +4,24 @@ import { Stores } from '../core/home/stores.ts';
 import type { HistoryQuery } from '../core/ledger/query.ts';
 import { remove, temporaryFolder } from '../test/support/files.ts';
 import { startPostgres } from '../test/support/postgres.ts';
+import { BENCH_JOBS, counted } from './history.ts';
 import { execute, type Figure, median, msOf, repeat } from './measure.ts';
 
 const STATIONS = 20;
-const RECORDED = 100_000;
-const STORED = 1_000_000;
-const USUAL_BATCH = 10_000;
+const STORED = BENCH_JOBS;
+const RECORDED = STORED / 10;
+const USUAL_BATCH = STORED / 100;
 
 /**
  * Copies of the recorded jobs, a day earlier for each batch. The indexes are made again afterwards, which gives
- * the same ones in a fraction of the time.
+ * the same ones in a fraction of the time. Only the five batches whose figures are read get counted.
  */
 const FILL = `
   SET maintenance_work_mem = '256MB';
   CREATE TEMP TABLE made AS SELECT indexname, indexdef FROM pg_indexes
     WHERE tablename = 'slipway_jobs' AND indexname LIKE '%idx';
   DO $$ DECLARE one record; BEGIN FOR one IN TABLE made LOOP EXECUTE 'DROP INDEX ' || one.indexname; END LOOP; END $$;
+  ALTER TABLE slipway_jobs DISABLE TRIGGER count_added;
   CREATE TEMP TABLE sample AS SELECT * FROM slipway_jobs ORDER BY at LIMIT ${USUAL_BATCH};
   INSERT INTO slipway_jobs (key, revision, expires_at, at, serial, phone, station, batch, slot, model, kind, outcome,
     code, confirmed, started_at, ended_at, seconds, search, record)
@@ -28,7 +30,9 @@ const FILL = `
   FROM generate_series(1, ${(STORED - RECORDED) / USUAL_BATCH}) day, sample,
     LATERAL (SELECT day * interval '1 day' AS ago, day || '-' || serial AS name) copy;
   DO $$ DECLARE one record; BEGIN FOR one IN TABLE made LOOP EXECUTE one.indexdef; END LOOP; END $$;
-  ANALYZE`;
+  ALTER TABLE slipway_jobs ENABLE TRIGGER count_added;
+  ANALYZE;
+  SELECT slipway_count(array_agg(batch), array_agg(phone)) FROM slipway_jobs WHERE batch ~ '^day-[1-5]$' GROUP BY batch`;
 
 /** Needs PostgreSQL's programs, and about 2 GB of disk. */
 export async function ledger(): Promise<Figure[]> {
@@ -85,20 +89,24 @@ export async function ledger(): Promise<Figure[]> {
     return passed + failed;
   };
   return [
-    { what: '20 stations record 100,000 jobs, over a crash', value: ms / 1000, unit: 's' },
+    { what: `20 stations record ${counted(RECORDED)} jobs, over a crash`, value: ms / 1000, unit: 's' },
     { what: 'Lost', value: RECORDED - ended, unit: 'jobs', atMost: 0 },
     { what: 'Doubled', value: doubled, unit: 'jobs', atMost: 0 },
     {
-      what: 'At a million jobs: a search by serial',
-      ...(await timed((at) => find({ search: `S${at}-77` }), 1)),
+      what: `At ${counted(STORED)} jobs: a search by serial`,
+      ...(await timed((at) => find({ search: `S${at}-7` }), 1)),
       atMost: 200,
     },
     {
-      what: 'The figures of a batch of 10,000',
-      ...(await timed((at) => phones(`day-${at * 10}`), USUAL_BATCH)),
+      what: `The figures of a batch of ${counted(USUAL_BATCH)}`,
+      ...(await timed((at) => phones(`day-${at}`), USUAL_BATCH)),
       atMost: 200,
     },
-    { what: 'The figures of a batch of 100,000', ...(await timed(() => phones(largest), RECORDED)) },
+    {
+      what: `The figures of a batch of ${counted(RECORDED)}`,
+      ...(await timed(() => phones(largest), RECORDED)),
+      atMost: 200,
+    },
     {
       what: 'A search for a word that no job has',
       ...(await timed((at) => find({ search: `none${at}` }), 0)),

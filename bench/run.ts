@@ -1,5 +1,6 @@
 // npm run bench [-- PART...]    Needs Linux, adb, curl, GnuPG, xz and a quiet machine.
 import { availableParallelism, cpus } from 'node:os';
+import { history } from './history.ts';
 import { firstInstall } from './install.ts';
 import { ledger } from './ledger.ts';
 import type { Figure } from './measure.ts';
@@ -19,6 +20,7 @@ const USUAL = {
   'start-up': startUp,
   practice,
   ledger,
+  history,
 };
 /** Publishing takes many minutes, so it runs only when named. */
 const PARTS: Record<string, () => Promise<Figure[]>> = { ...USUAL, publishing };

@@ -15,6 +15,7 @@ const { metafile } = await build({
     library: 'core/index.ts',
     electron: 'electron/main.ts',
     slipway: 'cli/main.ts',
+    'file-worker': 'cli/file-worker.ts',
     'slipway-system-image': 'cli/system-image/main.ts',
   },
   outdir: 'dist',

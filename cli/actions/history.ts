@@ -1,10 +1,4 @@
-import { extname } from 'node:path';
-import { Readable } from 'node:stream';
 import { SlipwayError } from '../../core/errors.ts';
-import { batchReport } from '../../core/reports/batch-report.ts';
-import type { Language } from '../../core/text/languages.ts';
-import { batchCertificates, certificate } from '../../core/reports/certificate.ts';
-import { exportJobs, EXPORTS } from '../../core/reports/export.ts';
 import { searchJobs } from '../../core/reports/search-jobs.ts';
 import { attachFields } from '../../core/job/attach-fields.ts';
 import { english } from '../../core/text/message.ts';
@@ -20,7 +14,6 @@ import { describeModel } from '../../core/text/model.ts';
 import type { Invocation } from '../invocation.ts';
 
 export interface HistoryFlags extends HistoryQuery {
-  readonly export?: string;
   readonly changes?: boolean;
 }
 
@@ -29,16 +22,14 @@ const TABLE_ROWS = 50;
 export async function history(
   call: Invocation,
   words: string[],
-  { export: file, changes, ...flags }: HistoryFlags,
+  { changes, ...flags }: HistoryFlags,
 ): Promise<void> {
   if (changes) return listChanges(call, words, flags);
   const { history, batches, floor } = (await call.storesWithJobs()).ledger;
-  // A mistyped batch would otherwise export as an empty one.
+  // A mistyped batch would otherwise pass for an empty one.
   if (flags.batch !== undefined) await batches.require(flags.batch);
   const query = { ...flags, search: words.join(' ') };
   const { out } = call;
-  if (file !== undefined)
-    return save(call, file, await exportJobs(formatFor(file), () => searchJobs(history, query)));
   if (out.json) {
     for await (const job of searchJobs(history, query)) {
       out.record('job', job);
@@ -104,15 +95,6 @@ function localTime(iso: string): string {
   return new Date(iso).toLocaleString('sv').slice(0, 16);
 }
 
-function formatFor(file: string): keyof typeof EXPORTS {
-  const formats = Object.keys(EXPORTS) as (keyof typeof EXPORTS)[];
-  const format = formats.find((name) => `.${name}` === extname(file).toLowerCase());
-  if (format) return format;
-  throw new SlipwayError('usage', `The name ${file} does not say which format to write.`, {
-    remedy: 'End it with .csv, .xlsx or .json.',
-  });
-}
-
 export async function log(call: Invocation, id: number): Promise<void> {
   const { history } = (await call.storesWithJobs()).ledger;
   if (!(await history.get(id)))
@@ -124,7 +106,8 @@ export async function log(call: Invocation, id: number): Promise<void> {
 export async function saveBundle(call: Invocation, serial: string, file: string): Promise<void> {
   const { supportBundle } = await import('../../core/reports/support-bundle.ts');
   if (call.isPractice) await call.storesWithJobs();
-  await save(call, file, await supportBundle(await call.station(), serial, call.signal));
+  await writeAtomically(file, await supportBundle(await call.station(), serial, call.signal));
+  call.out.record('file', { path: file }, `Wrote ${file}.`);
 }
 
 export async function batches(call: Invocation, station?: string): Promise<void> {
@@ -170,46 +153,4 @@ export async function setFields(call: Invocation, id: number, fields: Fields): P
   const record = await attachFields(await call.storesWithJobs(), id, fields);
   const all = Object.entries(record.fields ?? {}).map(([name, value]) => `${name}=${value}`);
   call.out.record('job', record, `Job ${id} (${record.serial}) now has ${all.join(', ') || 'no fields'}.`);
-}
-
-export async function report(call: Invocation, id: string, file: string, language?: Language): Promise<void> {
-  await save(call, pageName(file), await batchReport((await call.stores()).ledger, id, language));
-}
-
-export async function saveCertificate(
-  call: Invocation,
-  id: number,
-  file: string,
-  language?: Language,
-): Promise<void> {
-  await save(
-    call,
-    pageName(file),
-    await certificate((await call.storesWithJobs()).ledger.history, id, language),
-  );
-}
-
-export async function saveCertificates(
-  call: Invocation,
-  id: string,
-  file: string,
-  language?: Language,
-): Promise<void> {
-  await save(call, pageName(file), await batchCertificates((await call.stores()).ledger, id, language));
-}
-
-function pageName(file: string): string {
-  if (['', '.htm', '.html'].includes(extname(file).toLowerCase())) return file;
-  throw new SlipwayError('usage', `Slipway writes a web page, but ${file} is not the name of one.`, {
-    remedy: 'End the name with .html. A browser can print it to PDF.',
-  });
-}
-
-async function save(
-  call: Invocation,
-  path: string,
-  data: Uint8Array | AsyncIterable<string | Uint8Array>,
-): Promise<void> {
-  await writeAtomically(path, data instanceof Uint8Array ? data : Readable.from(data, { objectMode: false }));
-  call.out.record('file', { path }, `Wrote ${path}.`);
 }

@@ -1,12 +1,15 @@
 import { type Command, Option } from 'commander';
 import { type Fields, OUTCOMES } from '../../core/ledger/record.ts';
 import { type Language, LANGUAGE_TAGS } from '../../core/text/languages.ts';
+import type * as Files from '../actions/files.ts';
 import type * as Actions from '../actions/history.ts';
 import { examples, wholeNumber } from '../flags.ts';
 import { field, time } from '../record-flags.ts';
 import { act } from '../run.ts';
 
 const actions = (): Promise<typeof Actions> => import('../actions/history.ts');
+
+const files = (): Promise<typeof Files> => import('../actions/files.ts');
 
 const languageOption = (): Option =>
   new Option('--language <tag>', 'the language of the page').choices(LANGUAGE_TAGS);
@@ -43,8 +46,15 @@ export function defineHistory(program: Command): void {
       ),
     )
     .action(
-      act(async (call, words: string[], flags: Actions.HistoryFlags) =>
-        (await actions()).history(call, words, flags),
+      act(
+        async (
+          call,
+          words: string[],
+          { export: file, ...flags }: Actions.HistoryFlags & { export?: string },
+        ) =>
+          file === undefined
+            ? (await actions()).history(call, words, flags)
+            : (await files()).saveExport(call, file, { ...flags, search: words.join(' ') }),
       ),
     );
 
@@ -64,7 +74,7 @@ export function defineHistory(program: Command): void {
     .addHelpText('after', examples('slipway certificate 42 certificate.html --language de'))
     .action(
       act(async (call, id: number, file: string, { language }: { language?: Language }) =>
-        (await actions()).saveCertificate(call, id, file, language),
+        (await files()).savePage(call, file, { kind: 'certificate', job: id, language }),
       ),
     );
 
@@ -106,7 +116,7 @@ export function defineHistory(program: Command): void {
     .addOption(languageOption())
     .action(
       act(async (call, id: string, file: string, { language }: { language?: Language }) =>
-        (await actions()).saveCertificates(call, id, file, language),
+        (await files()).savePage(call, file, { kind: 'certificates', batch: id, language }),
       ),
     );
   batch
@@ -115,7 +125,7 @@ export function defineHistory(program: Command): void {
     .addOption(languageOption())
     .action(
       act(async (call, id: string, file: string, { language }: { language?: Language }) =>
-        (await actions()).report(call, id, file, language),
+        (await files()).savePage(call, file, { kind: 'report', batch: id, language }),
       ),
     );
 }

@@ -3,7 +3,7 @@ import type { Batch, BatchStats, Ledger } from '../ledger/ledger.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import type { Change } from '../store/change-log.ts';
 import type { Language } from '../text/languages.ts';
-import { list, type Message, msg, type Value, verbatim } from '../text/message.ts';
+import { list, type Message, msg, sentences, type Value, verbatim } from '../text/message.ts';
 import { describeModel } from '../text/model.ts';
 import { changeWords, checkWords, failedHookWords, fieldLabel, NO_LOGIN } from '../words/history.ts';
 import { taskOf } from '../words/order.ts';
@@ -32,6 +32,7 @@ const NOTES = [
   msg('A wipe that does not overwrite only deletes files. It is not a secure erase.'),
 ];
 
+const MAX_CHANGES = 500;
 const CHANGE_COLUMNS: readonly [Message, (change: Change) => Value | null | undefined][] = [
   [msg('Time'), ({ at }) => utc(at)],
   [msg('Operator'), ({ by }) => by],
@@ -98,11 +99,15 @@ function pinKey(pin: string, build: number | null): string {
   return `${pin} ${build}`;
 }
 
-/** Oldest first. The batch's own end is recorded a moment after it. */
+/** The newest, oldest first, and one more than is shown where there are more. Adding a field is part of the work. */
 async function changesDuring({ changes }: Ledger, { id, startedAt, endedAt }: Batch): Promise<Change[]> {
   const during: Change[] = [];
-  for await (const change of changes.find({ since: startedAt }))
-    if (endedAt === null || change.at <= endedAt || change.name === id) during.push(change);
+  for await (const change of changes.find({ since: startedAt })) {
+    // The batch's own end is recorded a moment after it.
+    const isInTime = endedAt === null || change.at <= endedAt || change.name === id;
+    if (isInTime && (change.subject !== 'field' || change.before !== undefined)) during.push(change);
+    if (during.length > MAX_CHANGES) break;
+  }
   return during.reverse();
 }
 
@@ -151,11 +156,12 @@ function headings(columns: readonly (readonly [Message, unknown])[], writer: Pag
 
 function changeTable(changes: readonly Change[], writer: PageWriter): Markup {
   if (changes.length === 0) return html``;
+  const cutOff = msg('These are the last {count} changes. History has them all.', { count: MAX_CHANGES });
   // prettier-ignore
   return html`<h2>${writer.say(msg('Changes while the batch ran'))}</h2>
 <table class="changes">${headings(CHANGE_COLUMNS, writer)}
-${changes.map((change) => html`<tr>${CHANGE_COLUMNS.map(([, cellOf]) => html`<td>${writer.say(cellOf(change))}</td>`)}</tr>`)}
-</table><p>${writer.say(NO_LOGIN)}</p>`;
+${changes.slice(-MAX_CHANGES).map((change) => html`<tr>${CHANGE_COLUMNS.map(([, cellOf]) => html`<td>${writer.say(cellOf(change))}</td>`)}</tr>`)}
+</table><p>${writer.say(sentences(changes.length > MAX_CHANGES && cutOff, NO_LOGIN))}</p>`;
 }
 
 function rowOf(job: JobRecord, writer: PageWriter): Markup {

@@ -90,13 +90,13 @@ function phoneFacts({ model, modelName, serial, fields = {} }: JobRecord): Fact[
 }
 
 function workFacts(job: JobRecord): Fact[] {
-  const { word, detail, cause, effects } = presentResult(job);
+  const { word, detail, cause, effects, advice } = presentResult(job);
   const [before, after] = [versionBefore(job), versionAfter(job)];
   return [
     [msg('Task'), taskOf(job.order)],
     [msg('Result'), word],
     // The cause of a failure may quote a hook, or a path on the station.
-    [msg('Details'), job.error ? effects : sentences(detail, cause, effects)],
+    [msg('Details'), job.error ? effects : sentences(detail, cause, effects, advice)],
     [msg('Error'), job.error && toMessage(job.error.title)],
     [msg('Version before'), before && versionWithBuild(before)],
     [msg('Version after'), after && versionWithBuild(after)],
@@ -116,11 +116,18 @@ function versionProof({ outcome, confirmed, vouched }: JobRecord): Message | und
 
 function wipeFacts(job: JobRecord): Fact[] {
   if (!hasWiped(job)) return [];
-  const { method = 'delete', verified = false } = job.wipe ?? {};
+  const { method = 'delete', verified = false, secureDiscard } = job.wipe ?? {};
   const unread = msg('Not verified. Slipway did not read the data partition after the wipe.');
   if (method === 'overwrite') {
     return [
-      [msg('Method'), msg('The whole data partition was overwritten.')],
+      [
+        msg('Method'),
+        sentences(
+          msg('The whole data partition was overwritten with zeros.'),
+          secureDiscard &&
+            msg('The storage also accepted a secure discard, whose effect cannot be read back.'),
+        ),
+      ],
       [
         msg('Verification'),
         verified ? msg('Slipway read the partition back after it was overwritten.') : unread,

@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import { type JobRecord, STAGES } from '../ledger/record.ts';
+import { type JobRecord, type Stage, STAGES } from '../ledger/record.ts';
 import { wipes } from '../order/order.ts';
 import type { SheetCell } from './xlsx.ts';
 
@@ -7,6 +7,21 @@ type Cell = SheetCell;
 
 const yesNo = (value: boolean | undefined): string => (value ? 'yes' : 'no');
 const time = (iso: string | null): Cell => iso && new Date(iso);
+
+/** Programs may read a column by its place, so the columns of all other stages come at the end. */
+const FIRST_STAGES: readonly Stage[] = [
+  'checking',
+  'downloading',
+  'pushing',
+  'verifying',
+  'rebooting',
+  'applying',
+  'confirming',
+];
+
+function stageColumns(stages: readonly Stage[]): Record<string, (job: JobRecord) => Cell> {
+  return Object.fromEntries(stages.map((stage) => [`${stage}_seconds`, (job) => job.stageSeconds[stage]]));
+}
 
 const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
   id: (job) => job.id,
@@ -29,19 +44,14 @@ const COLUMNS: Record<string, (job: JobRecord) => Cell> = {
   started_utc: (job) => time(job.startedAt),
   ended_utc: (job) => time(job.endedAt),
   seconds: (job) => job.seconds,
-  ...Object.fromEntries(
-    // The columns are released, so an install's flashing has none.
-    STAGES.filter((stage) => stage !== 'flashing').map((stage) => [
-      `${stage}_seconds`,
-      (job: JobRecord) => job.stageSeconds[stage],
-    ]),
-  ),
+  ...stageColumns(FIRST_STAGES),
   signing_key: (job) => [...new Set(job.files.map(({ signer }) => signer ?? 'unsigned'))].join(' '),
   checksums: (job) => job.files.map(({ name, checksum }) => `${name}=${checksum}`).join(' '),
   wipe_method: ({ wipe }) => wipe?.method,
   wipe_verified: ({ wipe }) => wipe && yesNo(wipe.verified),
   check: ({ check }) => check && (check.passed ? 'passed' : 'failed'),
   failed_hooks: ({ failedHooks }) => failedHooks?.map(({ event }) => event).join(' '),
+  ...stageColumns(STAGES.filter((stage) => !FIRST_STAGES.includes(stage))),
 };
 
 /** A hook may print any number of names. JSON has them all. */

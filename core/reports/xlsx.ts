@@ -5,7 +5,7 @@ export type SheetCell = string | number | Date | null | undefined;
 /** Excel's limits. Further rows go on a further sheet. */
 const MAX_ROWS = 1_048_576;
 const MAX_CELL_LENGTH = 32_767;
-const ROWS_AT_ONCE = 500;
+const ROWS_AT_ONCE = 100;
 /** A spreadsheet counts time in days, and this is 1970-01-01. */
 const UNIX_EPOCH = 25_569;
 

@@ -51,7 +51,11 @@ export function FieldsForm({ fields = {}, isFocused, onSet }: Props): ReactNode 
   ]);
   return (
     <>
-      {shown.length > 0 && <Facts of={Object.fromEntries(shown)} />}
+      {shown.length > 0 && (
+        <div className="job-fields">
+          <Facts of={Object.fromEntries(shown)} />
+        </div>
+      )}
       <Form className="row bottom" onSubmit={add}>
         <TextField label={t('Field')} list={names} required value={name} onChange={setChosen} />
         <datalist id={names}>

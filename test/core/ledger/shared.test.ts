@@ -134,10 +134,11 @@ describe.skipIf(lacksPostgres())('a shared ledger', () => {
 
   test("orders jobs by its own clock, and keeps a hook's output at the station", async () => {
     const url = await postgres.database();
-    const [north, south] = [storesAt('north', url), storesAt('south', url)];
+    const north = storesAt('north', url);
     await recordJob(north.ledger, 'A', { warnings: ['The success hook label ended with 1: token-77'] });
     await seenBy(north);
     vi.setSystemTime(Date.now() - 3_600_000);
+    const south = storesAt('south', url);
     try {
       await recordJob(south.ledger, 'B', { startedAt: new Date(Date.now() + 5000).toJSON() });
       expect(await seenBy(south)).toEqual(['B updated', 'A updated']);
