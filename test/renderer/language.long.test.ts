@@ -86,7 +86,7 @@ describe.skipIf(lacks('chromium'))('the window in German', () => {
     waiting.cancel();
     await Promise.all(jobs.map(({ ended }) => ended));
     await expectText(cards[0], say('Updated'));
-    for (const card of cards) await expectGermanDialog(page, card, say('Details'), say('Timeline'));
+    for (const card of cards) await expectGermanDialog(page, card, say('Details'), say('Duration'));
 
     await goTo(page, say('History'));
     await expectText(page.getByRole('table').first(), say('Failed'));
