@@ -2,7 +2,7 @@ import { placeOf, type TarEntry, tarEntries, tarParser } from '../archive/tar.ts
 import { SlipwayError } from '../errors.ts';
 import { KiB, MiB } from '../limits.ts';
 import { type Message, msg, sentences } from '../text/message.ts';
-import { Contents, nameOf } from './contents.ts';
+import { asBytes, Contents, nameOf } from './contents.ts';
 import type { BackupDescription } from './description.ts';
 import { asDamaged, damaged, withoutChecksum } from './format.ts';
 import { NameRules } from './name-rules.ts';
@@ -94,10 +94,6 @@ function addToPieces(pieces: Piece[], start: number, end: number): void {
   const last = pieces.at(-1);
   if (last?.end === start && end - last.start <= PIECE_BYTES) last.end = end;
   else pieces.push({ start, end });
-}
-
-function asBytes(path: string): string {
-  return Buffer.from(path).toString('latin1');
 }
 
 /** Cuts a checked backup into its pieces. Each must be read to its end before the next is asked for. */

@@ -3,7 +3,12 @@ import type { TarEntry } from '../archive/tar.ts';
 
 /** An entry's name as the phone's file system has it, with one character for each byte. */
 export function nameOf({ header }: Pick<TarEntry, 'header'>): string {
-  return header.name.replace(/\/$/, '');
+  // A pax header's name is always read as UTF-8.
+  return (header.pax ? asBytes(header.name) : header.name).replace(/\/$/, '');
+}
+
+export function asBytes(path: string): string {
+  return Buffer.from(path).toString('latin1');
 }
 
 /** What a restore must give back: each name with its kind, mode, numeric owner and contents. */

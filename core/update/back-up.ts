@@ -17,18 +17,19 @@ import { worded } from '../text/worded.ts';
 
 /** Makes a backup, and starts the phone again. */
 export async function backUpPhone(phone: Phone, order: BackupOrder, job: JobContext): Promise<Result> {
-  // An earlier job that took the phone out of its system has noted its build.
-  const wasInUse = job.known.unfinished?.some(({ buildBefore }) => buildBefore !== null);
+  // An earlier try that took the phone out of its system has noted its build.
+  const wasInUse = job.known.unfinished?.some(
+    (earlier) => earlier.order.kind === order.kind && earlier.buildBefore !== null,
+  );
   const found = await checkForBackup(phone, order, job);
-  if (order.homeOnly) await backUpHome(phone, order, job);
-  else await backUpInRecovery(phone, order, job);
+  const data = await (order.homeOnly ? backUpHome : backUpInRecovery)(phone, order, job);
   const result = { outcome: 'backed-up', build: job.record.buildBefore, confirmed: true } as const;
-  if (order.homeOnly) return result;
+  if (!data) return result;
 
   // A phone that does not start may be hard to bring back to recovery, where its rescue goes on.
   if (job.known.needsFullImage || (found.mode === 'recovery' && !wasInUse))
     return { ...result, ...worded({ note: msg('The phone is still in recovery mode.') }) };
-  await leaveRecovery(new OpenData(phone, job), 'system', job);
+  await leaveRecovery(data, 'system', job);
   return result;
 }
 
@@ -103,15 +104,23 @@ export async function checkForDataWork(
   return reading;
 }
 
-async function backUpInRecovery(phone: Phone, order: BackupChoice, job: JobContext): Promise<void> {
+async function backUpInRecovery(phone: Phone, order: BackupChoice, job: JobContext): Promise<OpenData> {
   const data = await openData(phone, job);
   if (standingOf(job.known).data === 'unknown')
     job.report.warn(msg('An earlier job had begun to change the data. The backup holds only what is left.'));
-  await data.use((_, reading) => backUp(phone, reading, order, job));
+  await data.use(async (_, reading) => {
+    // Without an id in its cache, a restore could not tell that this is the phone of the backup.
+    if (!phone.hasOwnSerial) {
+      const { cacheId } = await reading.stagingDir.prepare(phone.cacheId, job.signal);
+      if (cacheId) phone.noteCacheId(cacheId);
+    }
+    await backUp(phone, reading, order, job);
+  });
   await job.learn();
+  return data;
 }
 
-async function backUpHome(phone: Phone, order: BackupChoice, job: JobContext): Promise<void> {
+async function backUpHome(phone: Phone, order: BackupChoice, job: JobContext): Promise<undefined> {
   await withReconnect(phone, job, async () => {
     const reading = await identify(phone, job);
     if (reading.mode === 'booted') return backUp(phone, await noteIdle(reading, job), order, job);

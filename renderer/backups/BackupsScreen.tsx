@@ -67,7 +67,7 @@ export function BackupsScreen(): ReactNode {
           backups.length === 0 ? (
             <Empty icon={Archive} title={t('No backups yet')}>
               <p>
-                {t('To make one, choose "Back up" on the card of a phone.')}{' '}
+                {t('To make one, select a phone on the bench, and press "Back up selected".')}{' '}
                 <a href="#bench">{t('Go to the bench')}</a>
               </p>
             </Empty>

@@ -1,4 +1,4 @@
-import { Info, Pause, Play, X } from 'lucide-react';
+import { Archive, Info, Pause, Play, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { usesServer } from '../../core/order/order.ts';
@@ -73,9 +73,11 @@ export function PhoneActions({ card, actions, children }: Props & { children?: R
         </button>
       )}
       {isFree(card) && !needsRescue && (
-        <button className="quiet" onClick={() => actions.open({ dialog: 'backup', phones })}>
-          {t('Back up')}
-        </button>
+        <IconButton
+          icon={Archive}
+          label={t('Back up')}
+          onClick={() => actions.open({ dialog: 'backup', phones })}
+        />
       )}
       {isFree(card) && (
         <button className="quiet" onClick={() => actions.open({ dialog: 'reset', phones })}>

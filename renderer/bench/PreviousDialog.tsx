@@ -4,6 +4,7 @@ import type { UpdateOrder } from '../../core/order/order.ts';
 import { BackupFirst } from '../backups/BackupOptions.tsx';
 import { t } from '../i18n.ts';
 import { StagingOptions } from '../plan/options.tsx';
+import { Targets } from '../plan/Targets.tsx';
 import { requestFor, useProposal } from '../start/proposal.ts';
 import { StartDialog } from '../start/StartDialog.tsx';
 
@@ -28,6 +29,7 @@ export function PreviousDialog({ phones, initial, onClose }: Props): ReactNode {
       proposal={proposal}
       onClose={onClose}
     >
+      {proposal.data && <Targets phones={proposal.data.phones} />}
       <BackupFirst order={order} onChange={change} />
       <StagingOptions order={order} onChange={change} />
     </StartDialog>

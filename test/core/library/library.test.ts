@@ -22,6 +22,7 @@ describe.concurrent('the library', () => {
       name: phone.modelName,
       supported: true,
       reason: null,
+      otherSystems: [{ name: 'Practice Android', supported: true, reason: null }],
     });
     const partitions = new Set();
     const result = await slipway.install(
@@ -33,6 +34,18 @@ describe.concurrent('the library', () => {
       { outcome: 'installed', build: 3, data: 'wiped' },
       true,
     ]);
+  });
+
+  test('backs up, lists, restores and deletes', async () => {
+    await using slipway = await openSlipway({ practice: true });
+    const [first, second] = await slipway.phones();
+    const { backup: path } = await slipway.backup(first.serial, { homeOnly: true, passphrase: 'secret' });
+    expect(await slipway.backups()).toMatchObject([
+      { path, encrypted: true, description: { scope: 'home' } },
+    ]);
+    expect((await slipway.restore(second.serial, path, { passphrase: 'secret' })).outcome).toBe('restored');
+    await slipway.deleteBackup(path);
+    expect(await slipway.backups()).toEqual([]);
   });
 
   test('lists, plans and updates', async () => {
