@@ -4,6 +4,7 @@ import type { Fields, JobRecord } from '../../core/ledger/record.ts';
 import { kindOf } from '../../core/order/kinds.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { CONSENT_WORD, describeOrder, needsConsent, type Order, usesServer } from '../../core/order/order.ts';
+import { unreachable } from '../../core/phone/transport.ts';
 import { choosePhones } from '../../core/proposal/choose.ts';
 import type { Proposal, Request, Skipped } from '../../core/proposal/proposal.ts';
 import { propose } from '../../core/proposal/propose.ts';
@@ -74,7 +75,7 @@ export async function runTask(
   // An adb server that has just started takes a moment to list its phones.
   if (phones.all) await station.phones.awaitAny(call.signal, station.timings.attachMs);
   await using chosen = await choosePhones(station, task, { ...phones, serials: phones.serial }, call.signal);
-  if (chosen.phones.length === 0) throw new SlipwayError('disconnected', 'No phone is plugged in.');
+  if (chosen.phones.length === 0) throw await whyNoPhone(station);
   noteSilentAdb(call, station);
   const agreed = asks ? await askAbout(call, station, chosen) : undefined;
   call.signal.throwIfAborted();
@@ -90,6 +91,15 @@ export async function runTask(
   const wasWanted = ({ phone }: Skipped): boolean =>
     !phones.all || Boolean(agreed?.taken.some((one) => one.phone === phone));
   return records.some(({ error }) => error) || skipped.some(wasWanted) ? EXIT.failed : EXIT.ok;
+}
+
+/** Only now is fastboot asked, since most orders never need it. */
+async function whyNoPhone({ phones }: Station): Promise<SlipwayError> {
+  await phones.watchBootloaders();
+  const inBootloader = phones.list().find(({ state }) => state === 'bootloader');
+  return inBootloader
+    ? unreachable(inBootloader.serial, inBootloader)
+    : new SlipwayError('disconnected', 'No phone is plugged in.');
 }
 
 /** One adb server of several may be down, and then "every phone" is not every phone. */

@@ -37,6 +37,7 @@ const FORMATS_FOR: readonly (readonly [RegExp, readonly PartitionImage['format']
 ];
 const OTHER_FORMATS: readonly PartitionImage['format'][] = ['sparse', 'ext4', 'raw'];
 
+const VENDOR_RAMDISK_SIZE_AT = 24;
 const HOLDS_DATA = /^((user)?data|metadata)$/;
 /** A build also leaves its root file system under these names, which are those of no partition. */
 const NO_PARTITION = /^(rootfs|ubuntu|android-rootfs)\.img$/i;
@@ -127,6 +128,9 @@ function formatOf(head: Buffer): PartitionImage['format'] {
 /** The size that the header promises, where it gives one. */
 function leastSize(format: PartitionImage['format'], head: Buffer): number {
   if (format === 'boot') return Math.max(promisedSize(head), HEAD_BYTES);
+  const isKnownVendorBoot =
+    format === 'vendor_boot' && head.length >= 28 && [3, 4].includes(head.readUInt32LE(8));
+  if (isKnownVendorBoot) return head.readUInt32LE(VENDOR_RAMDISK_SIZE_AT);
   return format === 'dtbo' && head.length >= 8 ? head.readUInt32BE(4) : 0;
 }
 

@@ -291,7 +291,11 @@ export class Phone {
     const before = this.#known.find((identity) => identity.mode === mode);
     // A recovery shows the id only once its cache is mounted, which may be long after it connected.
     const showsId = before?.cacheId === undefined && cacheId !== undefined;
-    const needsProof = this.#known.length > 0 && (isNew || showsId) && !notYetWiped;
+    // fastboot is only asked now and then, so it may miss a change between two phones that share a serial.
+    const hasChanged =
+      before?.hardwareSerial !== undefined &&
+      (hardwareSerial ?? before.hardwareSerial) !== before.hardwareSerial;
+    const needsProof = this.#known.length > 0 && (isNew || showsId || hasChanged) && !notYetWiped;
     if (needsProof) {
       const verdict = recognise(this.#known, seen, {
         restart: isNew ? this.#restarts.state : 'recent',

@@ -123,6 +123,15 @@ describe.skipIf(lacks(...BENCH_PROGRAMS, 'cc') || !PACKAGED_FASTBOOT)('slipway i
     );
   });
 
+  test('an update of all phones says where the only one is in its bootloader', async () => {
+    const bench = await installBench();
+    await bench.add();
+    const { records } = await bench.slipway(['update', '--all']);
+    expect(records).toMatchObject([
+      { message: expect.stringContaining('bootloader'), remedy: expect.stringContaining('wipe=false') },
+    ]);
+  });
+
   test('changes the slot and logical partitions, and formats f2fs', async () => {
     const bench = await installBench([
       step({ 'fastboot:set_active': { slot: 'b' } }),
@@ -244,7 +253,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS, 'cc') || !PACKAGED_FASTBOOT)('slipway i
 
   test("flashes a porter's images, and reads the build back", async () => {
     const bench = await installBench();
-    const phone = await bench.add({ android: false, mode: 'booted', system: bench.tree.files(1) });
+    const phone = await bench.add({ android: false, mode: 'booted' });
     writeFiles(bench.folder, { 'images/boot.img': IMAGES['boot.img'] });
     const words = ['flash', '-s', phone.serial, join(bench.folder, 'images')];
     expect((await bench.slipway(words)).status).toBe(2);

@@ -101,7 +101,7 @@ describe.skipIf(lacks('chromium'))('a first install', () => {
     await field(guide, "Wipe the phone's data").uncheck();
     await expectText(guide, "always deletes the owner's data");
     await field(guide, "Wipe the phone's data").check();
-    await field(guide, 'I accept the terms').check();
+    await field(guide, 'I accept the terms of Practice Android').check();
     await field(guide, READ).check();
     await expectAccessible(page);
     await press(guide, 'Erase and install…');
