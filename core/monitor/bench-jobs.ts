@@ -44,6 +44,10 @@ export class BenchJobs {
     this.#services = services;
   }
 
+  get size(): number {
+    return this.#jobs.size;
+  }
+
   add(handle: Job, before: BenchJob['before']): void {
     const { id, serial, port } = handle.phone;
     const { key } = handle.record;

@@ -6,7 +6,6 @@ import type { JobServices } from '../job/runner.ts';
 import { checkFields, mergeFields } from '../ledger/fields.ts';
 import type { Fields } from '../ledger/record.ts';
 import { isSafe } from '../ledger/known/safe.ts';
-import { HIDDEN, type Order } from '../order/order.ts';
 import { Phone } from '../phone/phone.ts';
 import type { UsbDevice, UsbWatch } from '../phone/usb.ts';
 import type { Offer } from '../plan/offer.ts';
@@ -18,6 +17,7 @@ import { byPort } from './facts.ts';
 import { IdlePhone, type Surroundings } from './idle-phone.ts';
 import { type BenchOccupant, occupantsOf, sourcesOfCards } from './occupants.ts';
 import type { Prefetch } from './prefetch.ts';
+import { type Retry, retryAfter } from './retry.ts';
 
 export interface BenchView {
   readonly phones: readonly PhoneCard[];
@@ -35,6 +35,8 @@ export interface MonitorServices extends JobServices {
 const REFRESH_MS = 60_000;
 /** Nothing tells when another process has changed the store, or a screen has been unlocked. */
 const POLL_MS = 1000;
+/** With more jobs than this, their phones are located at each poll only, since every change would read all their records. */
+const MAX_JOBS_TO_LOCATE_AT_ONCE = 32;
 
 /** A live card for each phone: it reads phones as they come, finds their updates, and follows runs that nobody watches. */
 export class PhoneMonitor implements Disposable {
@@ -108,35 +110,9 @@ export class PhoneMonitor implements Disposable {
     return record && (record === sources.last?.record ? sources.last : { record });
   }
 
-  /** What Retry runs on a phone: the order that failed on it. Undefined where none has. */
-  retryOf(name: string): { order: Order; selection: 'one' | 'several' } | undefined {
-    const { record, handle } = this.jobOf(name) ?? {};
-    if (!record?.error) return undefined;
-    const order = handle?.order ?? record.order;
-    if (order.passphrase === HIDDEN) {
-      throw new SlipwayError(
-        'usage',
-        msg('This job needs a passphrase, and Slipway does not store passphrases.'),
-        {
-          remedy: msg('Press Options on the card, and type the passphrase again.'),
-        },
-      );
-    }
-    if ('password' in order && order.password === HIDDEN) {
-      throw new SlipwayError(
-        'usage',
-        msg('This job sets a password, and Slipway does not store passwords.'),
-        {
-          remedy: msg('Press Options on the card, and type the password again.'),
-        },
-      );
-    }
-    return {
-      order:
-        'unlockCode' in order && order.unlockCode === HIDDEN ? { ...order, unlockCode: undefined } : order,
-      // A phone that may have been refused as another model is not accepted for being retried alone.
-      selection: handle && (handle.options.selection ?? 'one') === 'one' ? 'one' : 'several',
-    };
+  /** Undefined where no job has failed on that phone. */
+  retryOf(name: string): Retry | undefined {
+    return retryAfter(this.jobOf(name));
   }
 
   /** Keeps fields for the next job of an idle phone, while it stays plugged in. An empty value removes one. */
@@ -219,6 +195,7 @@ export class PhoneMonitor implements Disposable {
     try {
       if (this.#held.disposed) return;
       await this.#jobs.catchUp();
+      this.#jobs.update(this.#occupants());
       for (const idle of this.#idle.values()) idle.poll();
       this.#storeProblem = undefined;
     } catch (error) {
@@ -232,7 +209,7 @@ export class PhoneMonitor implements Disposable {
     if (this.#held.disposed) return;
     try {
       this.#matchConnections(released);
-      this.#jobs.update(this.#occupants());
+      if (this.#jobs.size <= MAX_JOBS_TO_LOCATE_AT_ONCE) this.#jobs.update(this.#occupants());
       for (const idle of this.#idle.values()) idle.readIfStale();
     } catch (error) {
       this.#storeProblem = problemOf(error);

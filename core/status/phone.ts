@@ -92,7 +92,7 @@ function presentDanger(card: PhoneCard): Status {
   const { known, job } = card;
   return {
     look: 'attention',
-    word: known.system === 'unknown' ? msg('Incomplete') : msg('Wipe is set'),
+    word: known.wipeIsSet && known.system !== 'unknown' ? msg('Wipe is set') : msg('Incomplete'),
     detail: sentences(...warningsOfPhone(known)),
     effects: job ? lastResult(job.record) : undefined,
     advice: adviceOnDanger(card),
