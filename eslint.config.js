@@ -58,6 +58,7 @@ const CORE_TIERS = [
   ['monitor', 'reports'],
   ['install'],
   ['update'],
+  ['provision'],
   ['data'],
   ['ota'],
   ['job'],

@@ -169,11 +169,32 @@ export function withBackupFlags(command: Command): Command {
     );
 }
 
-export interface RecoveryFlags extends BackupFlags {
+export interface SetupFlags {
+  readonly developerMode?: boolean;
+  readonly sshKey?: string[];
+  readonly wifi?: string[];
+  readonly skipWizard?: boolean;
+}
+
+export function withSetupFlags(command: Command): Command {
+  return command
+    .option(
+      '--developer-mode',
+      'turn on adb, and allow this computer; adb then stays on, whatever Settings says',
+    )
+    .option('--ssh-key <file>', 'add the SSH public keys in this file; may be repeated', repeated)
+    .option('--wifi <file>', 'add the Wi-Fi network in this NetworkManager file; may be repeated', repeated)
+    .option('--skip-wizard', 'do not show the setup wizard');
+}
+
+export const PRODUCTION = "delete the owner's data, and mark the phone as new from the factory";
+
+export interface RecoveryFlags extends BackupFlags, SetupFlags {
   readonly backup?: boolean;
   readonly erase?: boolean;
   readonly powerOff?: boolean;
-  readonly developerMode?: boolean;
+  readonly bootTest?: boolean;
+  readonly production?: boolean;
   readonly mtp?: boolean;
   readonly adbOnlock?: boolean;
   readonly password?: string;
@@ -187,13 +208,16 @@ export function withRecoveryFlags(command: Command, yes = 'wipe without asking f
   command
     .option('-y, --yes', yes)
     .option('--backup', "back up the owner's data first; if the backup is not whole, do nothing else");
-  return withBackupFlags(command)
+  return withSetupFlags(withBackupFlags(command))
     .option(
       '--erase',
       'overwrite the whole data partition, and read it back; only with a wipe; takes many minutes',
     )
     .option('--power-off', 'leave the phone switched off; only with a wipe')
-    .option('--developer-mode', 'turn on developer mode (adb)')
+    .option(
+      '--boot-test',
+      'start the system once with adb, run the check hook, and wipe again; only with a wipe',
+    )
     .option('--mtp', 'turn on file transfer; only 16.04 obeys this')
     .option('--adb-onlock', 'allow adb while the screen is locked; only with a wipe')
     .option('--password <text>', "set the phone's password; only with a wipe")
@@ -215,10 +239,5 @@ export interface ResetFlags {
 export function withResetFlags(command: Command): Command {
   return command
     .option('--factory', "delete the owner's data")
-    .addOption(
-      new Option(
-        '--production',
-        "delete the owner's data, and mark the phone as new from the factory",
-      ).conflicts('factory'),
-    );
+    .addOption(new Option('--production', PRODUCTION).conflicts('factory'));
 }

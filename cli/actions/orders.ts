@@ -4,6 +4,7 @@ import { SlipwayError } from '../../core/errors.ts';
 import { KiB } from '../../core/limits.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
 import { type InstallOrder, type Order, orderSchema } from '../../core/order/order.ts';
+import { readSetup } from '../../core/provision/setup.ts';
 import { readGivenFile } from '../../core/store/given-file.ts';
 import { decodeText } from '../../core/text/decode.ts';
 import type { RecipeFlags } from '../commands/install.ts';
@@ -20,14 +21,12 @@ export interface OrderFlags extends PathFlags, ResetFlags, RecoveryFlags, Recipe
 
 export async function lineOrderOf(flags: Omit<OrderFlags, 'yes'>): Promise<LineOrder> {
   const { factory, production, install, port: ports, model: models, ...rest } = resolveSwitch(flags);
-  if (install && (factory || production))
-    throw new SlipwayError('usage', 'An order can install or reset, not both.', {
-      remedy: 'Leave one of them out.',
-    });
   if (!install) refuseRecipeFlags(rest);
+  const isReset = (factory || production) && !install && rest.channel === undefined;
+  if (isReset) return { order: await orderOf(resetKindOf(flags), rest), ports, models };
   const order = install
-    ? await installOrderOf(rest)
-    : await orderOf(factory || production ? resetKindOf(flags) : 'update', rest);
+    ? await installOrderOf({ ...rest, production })
+    : await orderOf('update', { ...rest, production, ...(factory && { wipe: true }) });
   return { order, ports, models };
 }
 
@@ -37,16 +36,24 @@ export async function passwordOf({ password, passwordFile }: RecoveryFlags): Pro
 
 export async function orderOf(
   kind: Order['kind'],
-  { passwordFile, to, encrypt, passphraseFile, ...flags }: Omit<RecoveryFlags, 'yes'>,
+  { passwordFile, to, encrypt, passphraseFile, sshKey, wifi, ...flags }: Omit<RecoveryFlags, 'yes'>,
 ): Promise<Order> {
   const password = await passwordOf({ ...flags, passwordFile });
   const secrets = { password, passphrase: await passphraseOf({ encrypt, passphraseFile }) };
-  const fields = Object.entries({ ...flags, ...secrets, kind, backupFolder: to && resolve(to) });
+  const paths = {
+    backupFolder: to && resolve(to),
+    sshKeys: sshKey?.map((path) => resolve(path)),
+    wifi: wifi?.map((path) => resolve(path)),
+  };
+  // As with a reset, --production says to wipe.
+  const wipe = kind === 'update' && flags.production && { wipe: true };
+  const fields = Object.entries({ ...flags, ...wipe, ...secrets, ...paths, kind });
   const { data, error } = orderSchema.safeParse(
     Object.fromEntries(fields.filter(([, value]) => value !== undefined)),
   );
-  if (data) return data;
-  throw new SlipwayError('usage', error.issues.map((issue) => inFlags(issue, kind)).join(' '));
+  if (!data) throw new SlipwayError('usage', error.issues.map((issue) => inFlags(issue, kind)).join(' '));
+  await readSetup(data);
+  return data;
 }
 
 /** A recipe has `channel` and `wipe` among its options, and an order has them as fields. */
@@ -101,7 +108,7 @@ function inFlags(issue: z.core.$ZodIssue, kind: Order['kind']): string {
   if (key === 'wipe' && kind === 'install') return `The option wipe cannot be false: ${issue.message}.`;
   if (key === 'backup') return `--backup is missing: ${issue.message}`;
   if (key === 'backupFolder') return '--to must name a folder.';
-  if (key === 'passphrase') return issue.message;
+  if (key === 'passphrase' || key === 'setup') return issue.message;
   if (key === 'os' && issue.code === 'custom') return issue.message;
   if (key === undefined) return `--wipe is missing: ${issue.message}.`;
   return `${flagOf(key)} is ${issue.code === 'too_small' ? 'empty' : `not valid: ${issue.message}`}.`;

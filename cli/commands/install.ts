@@ -52,6 +52,7 @@ export function defineInstall(program: Command): void {
     .option('-c, --channel <name>', 'a channel, or a track such as rc; default: the newest stable release')
     .option('-d, --device <model>', 'the model, for a phone that gives a name which no recipe knows')
     .option('--revision <number>', 'install exactly this build; `slipway builds` lists them', wholeNumber(-1))
+    .option('--production', 'also mark the phone as new from the factory')
     .addOption(osOption())
     .option('--accept-terms', "accept that system's terms, which `slipway plan --os` shows")
     .addOption(unlockOption())

@@ -1,14 +1,17 @@
 import type { Command } from 'commander';
 import type { ResetCommandFlags, UpdateFlags } from '../actions/jobs.ts';
 import type { LineFlags } from '../actions/line.ts';
+import type { ProvisionFlags } from '../actions/provision.ts';
 import {
   examples,
+  PRODUCTION,
   repeated,
   withLocalFlags,
   withPathFlags,
   withPhoneFlags,
   withRecoveryFlags,
   withResetFlags,
+  withSetupFlags,
 } from '../flags.ts';
 import { fieldOption } from '../record-flags.ts';
 import { act } from '../run.ts';
@@ -32,6 +35,7 @@ export function defineJobs(program: Command): void {
     .description('update phones, and check that each one starts with the new version')
     .option('-g, --no-apply', 'only copy the update to the phone, and do not restart it')
     .option('--wipe', WIPE)
+    .option('--production', PRODUCTION)
     .option(
       '--ignore-system-size',
       'install an image that is too large for the system partition; only if recovery can enlarge it',
@@ -59,6 +63,23 @@ export function defineJobs(program: Command): void {
     )
     .action(
       act(async (call, flags: ResetCommandFlags) => (await import('../actions/jobs.ts')).reset(call, flags)),
+    );
+
+  withSetupFlags(withPhoneFlags(program.command('provision')))
+    .description('set phones up for remote use, and keep their system and data')
+    .option('--remove-forced-adb', "turn off forced adb, and remove this computer's key")
+    .option('--ignore-battery', 'continue even if the battery is low')
+    .addHelpText(
+      'after',
+      examples(
+        'slipway provision --all --developer-mode --ssh-key id_ed25519.pub --wifi lab.nmconnection',
+        'slipway provision -s 0123ABCD --remove-forced-adb',
+      ),
+    )
+    .action(
+      act(async (call, flags: ProvisionFlags) =>
+        (await import('../actions/provision.ts')).provision(call, flags),
+      ),
     );
 
   withOrderFlags(

@@ -268,6 +268,11 @@ export const PHONE_ERRORS = {
         remedy:
           'Do not lock the bootloader. Check that the images are for this model, and that the phone had the Android version that they need. Then write the right images.',
       },
+      noAnswer: {
+        cause: 'The phone was started with adb forced on, and did not answer.',
+        remedy:
+          'Look at the screen. If it asks, allow this computer. Then run the job again. Do not ship the phone: adb is still forced on.',
+      },
       incomplete: {
         cause: 'An earlier job wrote only a part of the system, and this job installed no image.',
         remedy: 'Start the phone in recovery mode, and update it. Slipway then installs a full image.',

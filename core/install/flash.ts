@@ -18,7 +18,7 @@ import type { PhoneAction } from './actions.ts';
 import { askPartitions, checkBootloader, type FileOf } from './bootloader-checks.ts';
 import { checkPower, RECOVERY_AT_WORK } from './checks.ts';
 import { noteStart, readStart } from './first-reading.ts';
-import { startSystem } from './first-start.ts';
+import { startSystem } from '../ota/start-system.ts';
 import type { AnyReading } from './modes.ts';
 import { StepRunner } from './step-runner.ts';
 import type { Step } from './steps.ts';

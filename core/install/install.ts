@@ -4,7 +4,7 @@ import { awaitServer } from '../job/no-network.ts';
 import { withReconnect } from '../job/reconnect.ts';
 import type { Result } from '../ledger/record.ts';
 import { otherSystemOf } from '../order/kinds.ts';
-import { dataChangesOf, type InstallOrder } from '../order/order.ts';
+import type { InstallOrder } from '../order/order.ts';
 import { concludeRun, rebootAndConfirm } from '../ota/apply.ts';
 import { isForThisOrder, takeOver } from '../ota/earlier-run.ts';
 import { expectationOfRun } from '../ota/evidence.ts';
@@ -15,9 +15,11 @@ import type { RecoveryWork } from '../ota/ready.ts';
 import { watchUpgrader } from '../ota/watch-upgrader.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import { nameOfBuild } from '../plan/releases.ts';
+import { readChanges } from '../provision/setup.ts';
 import { MissingFile } from '../repository/source.ts';
 import { msg } from '../text/message.ts';
-import { afterImages, applyWithData } from '../update/with-data.ts';
+import { afterFirstStart } from '../update/first-start.ts';
+import { applyWithData } from '../update/with-data.ts';
 import { fetchFiles, type InstallFiles } from './files.ts';
 import type { AnyReading } from './modes.ts';
 import { installOtherSystem } from './other-system.ts';
@@ -30,6 +32,7 @@ import type { Step } from './steps.ts';
 export async function install(phone: Phone, order: InstallOrder, job: JobContext): Promise<Result> {
   using _hurry = job.phones.bootloaders?.hurry();
   if (otherSystemOf(order)) return await installOtherSystem(phone, order, job);
+  const changes = await readChanges(order);
   const recipeJob = await RecipeJob.begin(phone, order, job);
   const { first } = recipeJob;
   const server = await JobServer.open(order, job);
@@ -37,7 +40,7 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
     const expected = expectationOfRun(job.known, first);
     if (isForThisOrder(expected, job)) {
       const { result } = await takeOver(phone, first, expected, job);
-      return await afterImages(phone, dataChangesOf(order), result, job);
+      return await afterFirstStart(phone, changes, result, job);
     }
   }
 
@@ -50,7 +53,7 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
   };
   const recovery = await runSteps(plan.steps.before);
   if (plan.steps.verifyRecovery) await withReconnect(phone, job, () => requireUbuntuRecovery(phone, job));
-  const work = imageWork(plan, server, first, job);
+  const work = { ...imageWork(plan, server, first, job), changes };
   if (plan.steps.after.length === 0) return await applyWithData(phone, work, job);
   return await applyWithData(phone, work, job, (rest) =>
     applyAfterSteps(phone, recovery, rest, () => runSteps(plan.steps.after), job),
@@ -99,7 +102,12 @@ async function requireUbuntuRecovery(phone: Phone, { signal }: JobContext): Prom
 }
 
 /** The usual update, held to the build that is in the cache. */
-function imageWork(plan: FirstInstall, server: JobServer, first: AnyReading, job: JobContext): RecoveryWork {
+function imageWork(
+  plan: FirstInstall,
+  server: JobServer,
+  first: AnyReading,
+  job: JobContext,
+): Omit<RecoveryWork, 'changes'> {
   // A phone that has lost its old system is better off with the new one.
   const ignoreBattery = plan.update.ignoreBattery || job.record.system !== 'old';
   // The build before the newest may be another by now.
@@ -110,7 +118,6 @@ function imageWork(plan: FirstInstall, server: JobServer, first: AnyReading, job
   return {
     order,
     planner: new Planner(server, order, job, options),
-    changes: dataChangesOf(job.order),
     outcome: 'installed',
     startsWithoutAdb: !('installed' in first) || first.installed.build === undefined,
   };

@@ -1,7 +1,7 @@
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { ALLOW_COMPUTER, type Attention, OTHER_PHONE } from '../job/prompts.ts';
-import { isLinkFailure } from '../job/reconnect.ts';
+import { tryReading } from '../ota/start-system.ts';
 import { SamePhoneQuestion } from '../job/which-phone.ts';
 import type { BootloaderReading, Phone, Reading } from '../phone/phone.ts';
 import { canBeRead } from '../phone/transport.ts';
@@ -94,13 +94,6 @@ export function findIn(phone: Phone, job: JobContext, mode: InstallMode): Find<A
     from = found?.connection ?? from;
     return found?.mode === mode ? found : undefined;
   };
-}
-
-export function tryReading(phone: Phone, signal: AbortSignal): Promise<AnyReading | undefined> {
-  return phone.readAnyMode(signal).catch((error: unknown) => {
-    if (isLinkFailure(error)) return undefined;
-    throw error;
-  });
 }
 
 /** For a user action whose end Slipway cannot see. It ends with a resume, or when `next` finds the phone. */

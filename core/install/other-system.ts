@@ -6,7 +6,7 @@ import type { Phone } from '../phone/phone.ts';
 import { msg, verbatim } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
 import { fetchFirmware } from './files.ts';
-import { startSystem } from './first-start.ts';
+import { startSystem } from '../ota/start-system.ts';
 import { planOtherSystem } from './plan.ts';
 import { RecipeJob } from './recipe-job.ts';
 

@@ -43,7 +43,8 @@ export class Knowledge {
     const { record } = job;
     own.known = knownAfter(known, { type: 'job-changed', job: record });
     // Waiting for the disk is worth it only for what a power cut must not undo.
-    const isDurable = record.system !== before.system || record.data !== before.data;
+    const isDurable =
+      record.system !== before.system || record.data !== before.data || record.adbForced !== before.adbForced;
     await remember(this.#stores, { ...own, phone: job.phone, job: record, isDurable });
   }
 
@@ -65,7 +66,8 @@ export class Knowledge {
   readonly #isOtherJob = ({ key }: JobRecord): boolean => key !== this.#job.record.key;
 }
 
-function shownOf(known: Known): Pick<JobRecord, 'system' | 'data' | 'awaited'> {
+function shownOf(known: Known): Pick<JobRecord, 'system' | 'data' | 'awaited' | 'adbForced'> {
   const { system, data } = standingOf(known);
-  return { system, data, awaited: known.inJob?.watches ? known.expected?.outcome : undefined };
+  const awaited = known.inJob?.watches ? known.expected?.outcome : undefined;
+  return { system, data, awaited, adbForced: known.adbForced && true };
 }

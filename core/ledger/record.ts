@@ -100,6 +100,8 @@ interface Facts {
   /** What became of each flag that the order asked for. */
   readonly flags?: FlagStates;
   readonly wipe?: Wipe;
+  /** Slipway has forced adb on, and it stays on whatever Settings says. */
+  readonly adbForced?: true;
   /** The path of the backup that the job made or restored. */
   readonly backup?: string;
   /** They are no part of the order, so they never make two orders differ. */

@@ -68,6 +68,14 @@ export async function openSlipway({ practice, ...options }: SlipwayOptions = {})
       const order = { ...options, kind: production ? 'production-reset' : 'factory-reset' } as const;
       return run(station, serial, order, ['reset', 'failed'], watch as Watch<InstallProgress>);
     },
+    provision: (serial, options, watch = {}) =>
+      run(
+        station,
+        serial,
+        { ...options, kind: 'provision' },
+        ['provisioned', 'failed'],
+        watch as Watch<InstallProgress>,
+      ),
     line: (options, watch = {}) => armLine(station, options, watch),
     recipes: async () =>
       (await station.listRecipes()).map(({ device, name, supported, reason, otherSystems }) => ({

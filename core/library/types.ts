@@ -36,6 +36,8 @@ export interface Slipway extends Orders, Backups, AsyncDisposable {
   update(serial: string, options?: UpdateOptions, watch?: Watch): Promise<Result>;
   /** Replaces the phone's system by its model's recipe. Nobody is asked: getting consent is the caller's job. */
   install(serial: string, options?: InstallOptions, watch?: Watch<InstallProgress>): Promise<InstallResult>;
+  /** Sets a phone up for remote use, and keeps its system and data. */
+  provision(serial: string, options: ProvisionOptions & WithFields, watch?: Watch): Promise<ProvisionResult>;
   /** Writes each `NAME.img`, or each in a folder, to the partition `NAME`. The data stays. Nobody is asked. */
   flash(
     serial: string,
@@ -86,6 +88,8 @@ export interface Known extends Pick<Result, 'system' | 'data'> {
   readonly wipeIsSet: boolean;
   /** An erase runs now, or was interrupted. The phone cannot start until one has finished. */
   readonly eraseBegun?: true;
+  /** A job stopped while adb was forced on for a first start. The phone must be wiped before it leaves. */
+  readonly adbLeftOn?: true;
   /** A job whose order is not done yet. It may still be running. */
   readonly unfinished: UnfinishedJob | null;
 }
@@ -111,29 +115,50 @@ export interface PathOptions {
   readonly previous?: boolean;
 }
 
+/** What a phone gets for use with nobody at its screen. Each is written from recovery, and read back. */
+export interface SetupOptions {
+  /** From 20.04 on, adb then stays on whatever Settings says, and this computer is allowed. */
+  readonly developerMode?: boolean;
+  /** Paths of public key files. */
+  readonly sshKeys?: string[];
+  /** Paths of NetworkManager connection files. */
+  readonly wifi?: string[];
+  readonly skipWizard?: boolean;
+}
+
+export interface ProvisionOptions extends SetupOptions {
+  /** Takes off forced adb, and this computer's key. */
+  readonly removeForcedAdb?: boolean;
+}
+
 /** These go with a wipe. */
 export interface WipeOptions {
   /** Overwrite the whole data partition, and read it back. */
   readonly erase?: boolean;
   /** Leave the phone switched off. */
   readonly powerOff?: boolean;
+  /** Start the system once with adb, read its build, run the `check` hook, and wipe again. */
+  readonly bootTest?: boolean;
 }
 
-export interface UpdateOptions extends BackupFirst, PathOptions, WipeOptions, WithFields {
+export interface UpdateOptions extends BackupFirst, PathOptions, SetupOptions, WipeOptions, WithFields {
   /** Deletes the owner's data. Nobody is asked: getting consent is the caller's job. */
   readonly wipe?: boolean;
-  readonly developerMode?: boolean;
+  /** With the wipe: also set the factory flag. */
+  readonly production?: boolean;
   /** Stage the update, but do not reboot for it. */
   readonly noApply?: boolean;
 }
 
-export interface InstallOptions extends BackupFirst, WipeOptions, WithFields {
+export interface InstallOptions extends BackupFirst, SetupOptions, WipeOptions, WithFields {
   /** Default: the newest stable release that has the model. */
   readonly channel?: string;
   /** The model, for a phone that gives a name which no recipe knows. */
   readonly device?: string;
   /** Default: true. */
   readonly wipe?: boolean;
+  /** With the wipe: also set the factory flag. */
+  readonly production?: boolean;
   /** The recipe's other options, by name. */
   readonly options?: Readonly<Record<string, string | number | boolean>>;
   /** Unlock a locked bootloader, which wipes the phone. */
@@ -147,7 +172,6 @@ export interface InstallOptions extends BackupFirst, WipeOptions, WithFields {
   readonly acceptTerms?: boolean;
   /** Paths of the files that the recipe has a person download. */
   readonly files?: string[];
-  readonly developerMode?: boolean;
 }
 
 export interface Recipe {
@@ -260,7 +284,11 @@ export interface Result {
   readonly error?: Problem;
 }
 
-export interface ResetOptions extends BackupFirst, WipeOptions, WithFields {
+export interface ProvisionResult extends Omit<Result, 'outcome'> {
+  readonly outcome: 'provisioned' | 'failed';
+}
+
+export interface ResetOptions extends BackupFirst, SetupOptions, WipeOptions, WithFields {
   /** Also set the factory flag. */
   readonly production?: boolean;
 }
@@ -291,7 +319,7 @@ export interface PastJob extends Omit<Result, 'outcome'> {
   readonly id: number;
   /** The same at every station. */
   readonly key: string;
-  readonly kind: LineOptions['order']['kind'] | 'flash' | 'backup' | 'restore';
+  readonly kind: LineOptions['order']['kind'] | 'flash' | 'backup' | 'restore' | 'provision';
   /** Null while it runs. */
   readonly outcome: LineResult['outcome'] | null;
   readonly model: string | null;
@@ -310,7 +338,7 @@ export interface LineOptions extends WithFields {
   readonly order:
     | (Omit<UpdateOptions, 'fields'> & { readonly kind: 'update' })
     | (Omit<InstallOptions, 'fields'> & { readonly kind: 'install' })
-    | (WipeOptions & BackupFirst & { readonly kind: 'factory-reset' | 'production-reset' });
+    | (WipeOptions & SetupOptions & BackupFirst & { readonly kind: 'factory-reset' | 'production-reset' });
   /** Slots or USB ports. Without `ports` and `models`, the line also takes a personal phone that is only charging. */
   readonly ports?: readonly string[];
   readonly models?: readonly string[];

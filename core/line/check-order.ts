@@ -4,6 +4,7 @@ import type { Services } from '../job/context.ts';
 import type { LineOrder } from '../order/line-order.ts';
 import { usesServer } from '../order/order.ts';
 import { trackOf } from '../plan/releases.ts';
+import { readSetup } from '../provision/setup.ts';
 import { findChannel, findEntry } from '../repository/channels.ts';
 import { list, msg, sentences } from '../text/message.ts';
 import { isPortPath, requirePorts } from './slots.ts';
@@ -31,6 +32,7 @@ export async function checkOrder(services: Services, given: LineOrder): Promise<
         remedy: msg('Start it for the phones themselves, or add a backup to another order.'),
       },
     );
+  await readSetup(given.order);
   const slots = [...services.stores.slots.all().values()];
   const ports = given.ports?.flatMap((text) =>
     slots.includes(text)

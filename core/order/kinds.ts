@@ -56,6 +56,7 @@ export const KINDS: { readonly [K in Order['kind']]: Kind<OrderOf<K>> } = {
     title: ({ homeOnly }) => (homeOnly ? 'Back up the home' : 'Back up'),
     wipes: () => false,
   },
+  provision: { ...RESET, title: () => 'Set up', wipes: () => false },
   restore: { ...RESET, title: () => 'Restore a backup', wipes: () => false, destroys: true },
 };
 

@@ -47,6 +47,16 @@ const backupShape = {
   ignoreBattery: z.boolean().optional(),
 };
 
+const setupShape = {
+  /** From 20.04 on, it forces adb on at every start, and lets this computer in. */
+  developerMode: z.boolean().optional(),
+  /** Files of public keys. */
+  sshKeys: z.array(hostPath).max(20).optional(),
+  /** NetworkManager connection files. */
+  wifi: z.array(hostPath).max(20).optional(),
+  skipWizard: z.boolean().optional(),
+};
+
 const recoveryShape = {
   /** Make a backup first. Where it is not whole, nothing else is done. */
   backup: z.boolean().optional(),
@@ -55,7 +65,9 @@ const recoveryShape = {
   erase: z.boolean().optional(),
   /** With a wipe: leave the phone switched off. */
   powerOff: z.boolean().optional(),
-  developerMode: z.boolean().optional(),
+  /** With a wipe: start the system once with adb, read its build, run the check, and wipe again. */
+  bootTest: z.boolean().optional(),
+  ...setupShape,
   mtp: z.boolean().optional(),
   adbOnlock: z.boolean().optional(),
   password: z
@@ -73,12 +85,16 @@ const recoveryShape = {
 
 const NEEDS_WIPE = rule(msg('Slipway erases a phone or switches it off only together with a wipe.'));
 
+/** With a wipe: mark the phone as new from the factory. */
+const production = z.boolean().optional();
+
 export const updateSchema = z
   .strictObject({
     kind: z.literal('update'),
     ...pathSchema.shape,
     ...recoveryShape,
     wipe: z.boolean().optional(),
+    production,
     /** Stage and commit, but do not reboot. */
     noApply: z.boolean().optional(),
     deviceTarball: z.string().min(1).optional(),
@@ -116,6 +132,7 @@ export const installSchema = z
     acceptTerms: z.boolean().optional(),
     /** Default: true. */
     wipe: z.boolean().optional(),
+    production,
     /** The recipe's other options. What is left out takes the recipe's default. */
     options: z
       .record(name, z.union([z.boolean(), z.number(), z.string().max(200)]))
@@ -149,6 +166,9 @@ export const installSchema = z
         order.revision !== undefined ||
         order.erase ||
         order.powerOff ||
+        order.production ||
+        order.bootTest ||
+        hasSetup(order) ||
         order.developerMode ||
         order.mtp ||
         order.adbOnlock ||
@@ -180,6 +200,23 @@ const restoreSchema = backupSchema
   .pick({ passphrase: true, ignoreBattery: true })
   .extend({ kind: z.literal('restore'), file: hostPath });
 
+const provisionSchema = z
+  .strictObject({
+    kind: z.literal('provision'),
+    ...setupShape,
+    /** Takes off forced adb, the rescue SSH server, and this computer's adb key. */
+    removeForcedAdb: z.boolean().optional(),
+    ignoreBattery: z.boolean().optional(),
+  })
+  .refine((order) => hasSetup(order) || order.developerMode || order.removeForcedAdb, {
+    path: ['setup'],
+    message: rule(msg('Choose at least one thing to set up on the phone.')),
+  })
+  .refine(({ developerMode, removeForcedAdb }) => !(developerMode && removeForcedAdb), {
+    path: ['setup'],
+    message: rule(msg('Developer mode cannot be turned on and off in the same job.')),
+  });
+
 /** What a job is to do. */
 export const orderSchema: z.ZodType<Order> = z
   .discriminatedUnion('kind', [
@@ -189,7 +226,16 @@ export const orderSchema: z.ZodType<Order> = z
     flashSchema,
     backupSchema,
     restoreSchema,
+    provisionSchema,
   ])
+  .refine(
+    (order: Order) => wipes(order) || !(order.bootTest || isForProduction(order)),
+    rule(msg('A boot test and the factory mark go only together with a wipe.')),
+  )
+  .refine((order: Order) => !('noApply' in order && order.noApply && (order.bootTest || hasSetup(order))), {
+    path: ['setup'],
+    message: rule(msg('An update that is only copied cannot set the phone up or test its start.')),
+  })
   .refine((order: Order) => order.backup || !needsBackupOption(order), {
     path: ['backup'],
     message: rule(msg('A folder or a passphrase is only for an order that makes a backup.')),
@@ -209,13 +255,15 @@ export type InstallOrder = z.infer<typeof installSchema>;
 export type FlashOrder = WithOptionsAbsent<z.infer<typeof flashSchema>>;
 export type BackupOrder = WithOptionsAbsent<z.infer<typeof backupSchema>>;
 export type RestoreOrder = WithOptionsAbsent<z.infer<typeof restoreSchema>>;
+export type ProvisionOrder = WithOptionsAbsent<z.infer<typeof provisionSchema>>;
 export type BackupChoice = Pick<BackupOrder, keyof typeof backupShape>;
 /** How an order wants the phone checked and its files staged. */
 export type StagingOptions = Pick<
   UpdateOrder,
   'ignoreBattery' | 'fromRecovery' | 'acceptUnverified' | 'ignoreSystemSize'
 >;
-export type Order = UpdateOrder | ResetOrder | InstallOrder | FlashOrder | BackupOrder | RestoreOrder;
+export type Order =
+  UpdateOrder | ResetOrder | InstallOrder | FlashOrder | BackupOrder | RestoreOrder | ProvisionOrder;
 
 /** What a person types to consent to a wipe, or to another order that `needsConsent`. */
 export const CONSENT_WORD = 'wipe';
@@ -234,13 +282,25 @@ export function wipes(order: Order): boolean {
   return kindOf(order).wipes(order);
 }
 
+/** It leaves the phone marked as new from the factory. */
+export function isForProduction(order: Order): boolean {
+  return order.kind === 'production-reset' || ('production' in order && order.production === true);
+}
+
+export function hasSetup({ sshKeys, wifi, skipWizard }: z.infer<z.ZodObject<typeof setupShape>>): boolean {
+  return Boolean(sshKeys?.length || wifi?.length || skipWizard);
+}
+
+/** Without what it takes from files: `readChanges` adds that. */
 export function dataChangesOf(order: Order): DataChanges {
-  const { erase, developerMode, mtp, adbOnlock, password, powerOff } = order;
+  const { erase, developerMode, mtp, adbOnlock, password, bootTest, powerOff } = order;
   return {
     wipe: wipes(order),
     erase,
-    factoryWipe: order.kind === 'production-reset',
+    factoryWipe: isForProduction(order),
     developerMode,
+    removeForcedAdb: 'removeForcedAdb' in order && order.removeForcedAdb,
+    bootTest,
     mtp,
     adbOnlock,
     password,

@@ -1,11 +1,12 @@
 import { list, type Message, msg } from '../text/message.ts';
 import { otherSystemOf } from './kinds.ts';
-import { type InstallOrder, type Order, type UpdateOrder, wipes } from './order.ts';
+import { type InstallOrder, isForProduction, type Order, type UpdateOrder, wipes } from './order.ts';
 
 /** A step that an order does not have is given as false. */
 type Steps = readonly (Message | false | undefined)[];
 
 const BACK_UP = msg("Copy the owner's data to this computer, and check the copy.");
+const RESTART = msg('Restart the phone with the system that it has.');
 const SWITCH_OFF = msg('Switch the phone off.');
 
 /** Each kind's steps, in the order in which its job does them. */
@@ -16,7 +17,7 @@ const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => St
     order.noApply
       ? msg('Copy the update to the phone. It is installed the next time recovery starts.')
       : msg('Install the system, and restart the phone.'),
-    ...offAfterStart(order),
+    ...stepsAfterStart(order),
   ],
   install: installSteps,
   flash: ({ images }) => [
@@ -34,6 +35,7 @@ const STEPS: { readonly [K in Order['kind']]: (order: Order & { kind: K }) => St
           BACK_UP,
           msg('Start the phone again, if it was started before.'),
         ],
+  provision: (order) => [msg('Restart the phone in recovery mode.'), ...setupSteps(order), RESTART],
   restore: () => [
     msg('Check the whole backup, and that the phone has room for it.'),
     msg("Replace the owner's data with the data of the backup."),
@@ -77,26 +79,33 @@ function installSteps(order: InstallOrder): Steps {
     msg('Write the firmware for the model.'),
     ...dataSteps(order),
     msg("Replace the phone's system with Ubuntu Touch, and restart the phone."),
-    ...offAfterStart(order),
+    ...stepsAfterStart(order),
   ];
 }
 
 function resetSteps(order: Order): Steps {
-  return [
-    ...dataSteps(order),
-    order.powerOff ? SWITCH_OFF : msg('Restart the phone with the system that it has.'),
-  ];
+  if (order.bootTest) return [wipeStep(order), RESTART, ...stepsAfterStart(order)];
+  return [wipeStep(order), ...setupSteps(order), order.powerOff ? SWITCH_OFF : RESTART];
 }
 
-/** What the options do to the data, in every kind that takes them. */
+/** What the options do to the data before the system is installed. */
 function dataSteps(order: Order): Steps {
+  return [wipes(order) && wipeStep(order), ...(startsBetweenWipes(order) ? [] : setupSteps(order))];
+}
+
+function setupSteps(order: Order): Steps {
   return [
-    wipes(order) && wipeStep(order),
-    order.developerMode && msg('Turn on developer mode.'),
+    order.developerMode && msg('Turn on developer mode. adb then stays on, whatever Settings says.'),
+    'removeForcedAdb' in order &&
+      order.removeForcedAdb &&
+      msg('Turn off forced adb, and remove the key of this computer.'),
+    Boolean(order.sshKeys?.length) && msg('Add the SSH keys.'),
+    Boolean(order.wifi?.length) && msg('Add the Wi-Fi networks.'),
+    order.skipWizard && msg('Turn off the setup wizard.'),
     order.mtp && msg('Turn on file transfer.'),
     order.adbOnlock && msg('Allow adb while the screen is locked.'),
     order.password !== undefined && msg("Set the phone's password."),
-    order.kind === 'production-reset' && msg('Mark the phone as new from the factory.'),
+    isForProduction(order) && msg('Mark the phone as new from the factory.'),
   ];
 }
 
@@ -109,8 +118,18 @@ function wipeStep(order: Order): Message {
 }
 
 /** Recovery starts a new system by itself, so the phone can be switched off only after that start. */
-function offAfterStart(order: Order): Steps {
-  return order.powerOff ? [msg('Wipe the phone again after its first start.'), SWITCH_OFF] : [];
+function startsBetweenWipes({ bootTest, powerOff }: Order): boolean {
+  return Boolean(bootTest || powerOff);
+}
+
+function stepsAfterStart(order: Order): Steps {
+  if (!startsBetweenWipes(order)) return [];
+  return [
+    order.bootTest && msg('Read the version from the started phone, and run the check, if one is set.'),
+    msg('Wipe the phone again after its first start.'),
+    ...setupSteps(order),
+    order.powerOff && SWITCH_OFF,
+  ];
 }
 
 function download(order: UpdateOrder | InstallOrder): Message {

@@ -1,6 +1,7 @@
 import { causeOf, hasCode } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { runHook } from '../hooks/run-hook.ts';
+import { noteFailedHook } from '../job/hooks.ts';
 import { AdbIsOff } from '../job/reconnect.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Effects, Result, Wipe } from '../ledger/record.ts';
@@ -35,7 +36,7 @@ export async function rebootAndConfirm(
     await runHook('apply', hook, job.record, job.signal).catch(async (error: unknown) => {
       // It may have restarted the phone before it failed. Then the run goes on, and only watching tells its end.
       if (job.signal.aborted || (await takeBack(phone, error, job))) throw error;
-      job.report.warn(causeOf(error));
+      noteFailedHook('apply', causeOf(error), job);
     });
   }
   const start = { ...NOTHING_SEEN, askedOn: reading.connection, mayAskAgain: !hook };

@@ -52,7 +52,9 @@ export async function noteEarlierJobs(stores: Stores, phone: Phone, info: PhoneI
   // A needless write would make this record newer than another station's.
   if (summaryOf(after) === summaryOf(before)) return;
   const hasNewBuild = events.some((event) => event.type === 'run-ended' && event.left.system === 'new');
-  const job = hasNewBuild ? resolved(stores.phoneRecords, before, after, info) : undefined;
+  // Where a check must pass the phone, its new build is not enough.
+  const hasPassed = hasNewBuild && !stores.hooks.get('check');
+  const job = hasPassed ? resolved(stores.phoneRecords, before, after, info) : undefined;
   const ending: KnownEvent[] = job ? [{ type: 'job-changed', job }] : [];
   const isOwn = job && stores.phoneRecords.job(job.key) !== undefined;
   await rememberEvents(stores, { key, phone, job: isOwn ? job : undefined }, [...events, ...ending]);

@@ -63,7 +63,7 @@ export class HandsetData {
   }
 
   get flags(): Flag[] {
-    const isSet: Record<Flag, boolean> = {
+    const isSet: Partial<Record<Flag, boolean>> = {
       adb_onlock: this.#files.has('.adb_onlock'),
       default_password: this.#phone.storage.system.has(PASSWORD_FILE),
       developer_mode: this.#usbFunctions.includes('adb'),

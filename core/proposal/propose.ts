@@ -7,6 +7,7 @@ import type { Order } from '../order/order.ts';
 import { whyNotFrom } from '../order/starts-from.ts';
 import type { Phone } from '../phone/phone.ts';
 import { modelOf } from '../plan/model.ts';
+import { readSetup } from '../provision/setup.ts';
 import { msg } from '../text/message.ts';
 import { type Candidate, joinProposals, type Proposal, type Request } from './proposal.ts';
 import { review, whyNotNow } from './review.ts';
@@ -22,6 +23,7 @@ export async function propose(
   signal: AbortSignal,
   wasAbsent?: ReadonlySet<Phone>,
 ): Promise<Proposal> {
+  await readSetup(request.order);
   const skipped = request.phones.flatMap((phone) => {
     const why = wasAbsent?.has(phone)
       ? skip('absent', msg('It was not plugged in when you chose it.'))

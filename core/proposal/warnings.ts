@@ -8,6 +8,7 @@ import type { Services } from '../job/context.ts';
 import {
   type FlashOrder,
   type InstallOrder,
+  isForProduction,
   type Order,
   type RestoreOrder,
   type UpdateOrder,
@@ -36,6 +37,7 @@ const WARNINGS: readonly Warning[] = [
   incompleteSystem,
   unfinishedWipe,
   lowBattery,
+  openToBuyer,
 ];
 
 type Planner<O> = (order: O, taken: Taken, services: Services, signal: AbortSignal) => Promise<Review>;
@@ -124,6 +126,17 @@ function lowBattery({ order, reading }: Taken, { stores }: Services): Message | 
   if (!reading || !('session' in reading)) return undefined;
   const ignores = 'ignoreBattery' in order && order.ignoreBattery;
   return warningsIn([checkBattery(reading, stores.settings.value('apply_min_battery'), ignores)])[0];
+}
+
+function openToBuyer({ order }: Taken): Message | false {
+  const letsIn = Boolean(order.developerMode || order.sshKeys?.length || order.wifi?.length);
+  return (
+    letsIn &&
+    isForProduction(order) &&
+    msg(
+      'The phone is marked as new, but keeps adb, your SSH keys or your Wi-Fi password. Do not ship it like this.',
+    )
+  );
 }
 
 function warningsIn(checks: readonly Check[]): Message[] {

@@ -1,13 +1,8 @@
 import { createHash } from 'node:crypto';
 import { SlipwayError } from '../errors.ts';
+import type { WifiNetwork } from '../order/flags.ts';
 import { decodeText, isUnicode } from '../text/decode.ts';
 import { type Message, msg } from '../text/message.ts';
-
-export interface WifiNetwork {
-  /** The same for two files of one network, so that the later one replaces the earlier. */
-  readonly fileName: string;
-  readonly keyfile: string;
-}
 
 /** In a file that was copied from a computer, these tie the network to that computer's user and adapter. */
 const OF_ONE_COMPUTER = /^(permissions|interface-name|mac-address)\s*=/;

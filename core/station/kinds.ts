@@ -3,6 +3,7 @@ import { STAGES } from '../ledger/record.ts';
 import { reset } from '../update/reset.ts';
 import { rollBack } from '../ota/roll-back.ts';
 import { backUpPhone, withBackup } from '../update/back-up.ts';
+import { provision } from '../update/provision.ts';
 import { restore } from '../update/restore.ts';
 import { checkPath, update } from '../update/update.ts';
 
@@ -16,6 +17,7 @@ export const STEPS: JobKinds = {
   'factory-reset': RESET,
   'production-reset': RESET,
   backup: { stages: ['checking', 'backing-up', 'rebooting'], run: backUpPhone, rollBack },
+  provision: { stages: ['checking', 'rebooting', 'confirming'], run: provision, rollBack },
   restore: { stages: ['checking', 'restoring', 'verifying', 'rebooting'], run: restore, rollBack },
   // These are loaded when they are needed, so that an update starts without them.
   flash: {

@@ -1,5 +1,5 @@
 import { checkErase, erase, formatIfUnmountable } from '../data/erase.ts';
-import { forceAdb, writeFactoryFlag, writeFlags } from '../data/flags.ts';
+import { forceAdb, removeForcedAdb, writeFactoryFlag, writeFlags } from '../data/flags.ts';
 import type { OpenData } from '../data/open.ts';
 import { readLayout, wipeAndReadBack } from '../data/wipe.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
@@ -7,6 +7,7 @@ import type { JobContext } from '../job/context.ts';
 import type { DataChanges } from '../order/flags.ts';
 import { wipeSparesSystem } from '../ota/halium.ts';
 import type { Reading } from '../phone/phone.ts';
+import { writeSetup } from '../provision/write-setup.ts';
 import { msg } from '../text/message.ts';
 
 /** What comes after the work on the data. */
@@ -20,16 +21,17 @@ export interface Afterwards {
 }
 
 /** Whether these changes need a visit to recovery. */
-export function changesData({ wipe, developerMode, mtp }: DataChanges): boolean {
-  return Boolean(wipe || developerMode || mtp);
+export function changesData({ wipe, developerMode, mtp, setup }: DataChanges): boolean {
+  return Boolean(wipe || developerMode || mtp || setup);
 }
 
 /**
  * Recovery sets a password only in a run that also wipes. Its own run at start can always mount the system, so it is
  * preferred. But that second wipe would delete what is written here, and the phone would start afterwards.
  */
-export function setsPasswordHere({ password, factoryWipe, powerOff, developerMode }: DataChanges): boolean {
-  return password !== undefined && Boolean(factoryWipe || powerOff || developerMode);
+export function setsPasswordHere(changes: DataChanges): boolean {
+  const { password, factoryWipe, powerOff, developerMode, setup, bootTest } = changes;
+  return password !== undefined && Boolean(factoryWipe || powerOff || developerMode || setup || bootTest);
 }
 
 /** The steps on the data that update, reset, install and the line share, in their order. */
@@ -41,6 +43,8 @@ export async function changeData(
 ): Promise<void> {
   if (changes.wipe) await wipe(data, changes, afterwards, job);
   await writeFlags(data, changes, afterwards.channel, job);
+  if (changes.removeForcedAdb) await removeForcedAdb(data, job);
+  if (changes.setup) await writeSetup(data, changes.setup, afterwards.channel, job);
   if (changes.factoryWipe) await writeFactoryFlag(data, job);
 }
 
@@ -52,7 +56,9 @@ export async function prepareFirstStart(
   job: JobContext,
 ): Promise<void> {
   await wipe(data, changes, afterwards, job, { withPassword: false });
-  await forceAdb(data, job);
+  await forceAdb(data, 'for-first-start', job);
+  // A check may need the network or SSH. The next wipe takes them away again.
+  if (changes.bootTest && changes.setup) await writeSetup(data, changes.setup, afterwards.channel, job);
 }
 
 async function wipe(

@@ -1,20 +1,21 @@
 import type { JobContext } from '../job/context.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
 import type { Result } from '../ledger/record.ts';
-import { dataChangesOf, type UpdateOrder } from '../order/order.ts';
+import { type UpdateOrder } from '../order/order.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
 import { msg } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
 import { JobServer } from '../ota/job-server.ts';
 import { commitWork } from '../ota/passes.ts';
 import { Planner } from '../ota/planner.ts';
+import { readChanges } from '../provision/setup.ts';
 import { checkUnattended } from './by-command-file.ts';
 import { applyWithData } from './with-data.ts';
 
 /** Brings one phone to the build that its order names. */
 export async function update(phone: Phone, order: UpdateOrder, job: JobContext): Promise<Result> {
   const planner = new Planner(await JobServer.open(order, job), order, job);
-  const work = { order, planner, changes: dataChangesOf(order) };
+  const work = { order, planner, changes: await readChanges(order) };
   if (!order.noApply) return applyWithData(phone, work, job);
   await checkUnattended(phone, work.changes, job);
   const committed = await commitWork(phone, work, job);

@@ -3,7 +3,7 @@ import { type OpenData, openData } from '../data/open.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
-import { AdbIsOff, withReconnect } from '../job/reconnect.ts';
+import { withReconnect } from '../job/reconnect.ts';
 import type { Result } from '../ledger/record.ts';
 import type { DataChanges } from '../order/flags.ts';
 import { checkPhone } from '../ota/checks.ts';
@@ -17,6 +17,7 @@ import { isFull } from '../plan/space.ts';
 import { msg } from '../text/message.ts';
 import { checkUnattended } from './by-command-file.ts';
 import { changeData, changesData, prepareFirstStart, setsPasswordHere } from './data-steps.ts';
+import { afterFirstStart, finishesAfterStart, startAndReadBuild } from './first-start.ts';
 
 /** Has recovery's upgrader do this work, and follows it to its end. */
 type Apply = (work: RecoveryWork) => Promise<Result>;
@@ -33,6 +34,8 @@ export async function applyWithData(
 ): Promise<Result> {
   const { changes } = work;
   if (!changesData(changes)) return apply(work);
+  // Only then can a system that falls into its bootloader be seen.
+  if (changes.bootTest) await job.phones.watchBootloaders();
   const images: RecoveryWork = { ...work, ...leftToRecovery(changes), changes: {} };
 
   // The copy starts while the phone still runs, and is checked again in recovery, which may have another cache.
@@ -50,7 +53,7 @@ export async function applyWithData(
     const changed = await changeDataAlone(phone, work, job);
     return changes.wipe ? changed : result;
   }
-  return afterImages(phone, changes, result, job);
+  return afterFirstStart(phone, changes, result, job);
 }
 
 /** Makes the work's changes to the data, and starts the system that the phone has. */
@@ -63,7 +66,8 @@ export async function changeDataAlone(phone: Phone, work: RecoveryWork, job: Job
   });
   if ('applied' in found) return requireWholeSystem(found.applied.result, job);
 
-  const data = await openIfReachable(phone, job);
+  // A command file can wipe, but it cannot set a phone up.
+  const data = await (work.outcome === 'provisioned' ? openData : openIfReachable)(phone, job);
   const byCommandFile = (changes: DataChanges): Promise<Result> => applyWork(phone, { order, changes }, job);
   if (!data)
     return requireWholeSystem(await applyUnattended(phone, work, job, () => byCommandFile(changes)), job);
@@ -73,17 +77,27 @@ export async function changeDataAlone(phone: Phone, work: RecoveryWork, job: Job
     await removeCommandFile(reading, [], job);
   });
   const { build = null, channel = job.known.channel } = found.reading.installed;
-  await changeData(data, changes, { channel }, job);
-  const result = requireWholeSystem({ outcome: 'reset', build, confirmed: true }, job);
+  await (changes.bootTest ? prepareFirstStart : changeData)(data, changes, { channel }, job);
+  const result = requireWholeSystem(
+    { outcome: changes.wipe ? 'reset' : 'provisioned', build, confirmed: true },
+    job,
+  );
+  if (changes.bootTest) {
+    const started = await startAndReadBuild(data, job.stores.settings.value('boot_timeout') * 1000, job);
+    return afterFirstStart(phone, changes, { ...result, build: started, confirmed: started !== null }, job);
+  }
   if (changes.password !== undefined && !setsPasswordHere(changes))
     return byCommandFile({ wipe: true, password: changes.password });
-  await leaveRecovery(data, changes.powerOff ? 'off' : 'system', job);
-  return result;
-}
-
-/** Recovery starts the new system by itself, so a phone that is to end switched off must come back to recovery. */
-function finishesAfterStart(changes: DataChanges): boolean {
-  return Boolean(changes.powerOff) || setsPasswordHere(changes);
+  const keepsAdb = !changes.wipe && !changes.removeForcedAdb && found.reading.mode === 'booted';
+  if (changes.powerOff || !(changes.developerMode || keepsAdb)) {
+    await leaveRecovery(data, changes.powerOff ? 'off' : 'system', job);
+    return result;
+  }
+  // Whoever set the phone up is about to use it, so the job ends only once it answers.
+  const started = await startAndReadBuild(data, job.timings.blindMs, job);
+  if (started === null)
+    job.report.warn(msg('The phone was sent back to its system, but was not seen to start.'));
+  return { ...result, build: started ?? build };
 }
 
 /** What the command file holds beside the images, and what its run leads to. */
@@ -110,24 +124,6 @@ async function beforeImages(
   // A phone that has lost its data, and perhaps its system, is better off with the new one.
   const order = { ...work.order, ignoreBattery: work.order.ignoreBattery || changes.wipe };
   return { ...work, ...leftToRecovery(changes), order };
-}
-
-/** Finishes a phone that had to start its new system first. The wipe takes away the adb that was forced for that. */
-export async function afterImages(
-  phone: Phone,
-  changes: DataChanges,
-  started: Result,
-  job: JobContext,
-): Promise<Result> {
-  if (!finishesAfterStart(changes)) return started;
-  if (!started.confirmed)
-    throw new AdbIsOff(
-      msg('The new system does not answer over adb, so the last wipe was not done. adb is still forced on.'),
-    );
-  const data = await openData(phone, job);
-  await changeData(data, { ...changes, erase: false }, { channel: job.known.channel }, job);
-  await leaveRecovery(data, changes.powerOff ? 'off' : 'system', job);
-  return started;
 }
 
 async function openIfReachable(phone: Phone, job: JobContext): Promise<OpenData | undefined> {

@@ -7,6 +7,7 @@ import { describeChannel } from './version.ts';
 
 const TASKS: Record<Order['kind'], Message> = {
   update: msg('Update'),
+  provision: msg('Set up for remote use'),
   install: msg('Install Ubuntu Touch'),
   flash: msg('Write images'),
   backup: msg('Back up'),
@@ -50,5 +51,8 @@ export const FLAG_NAMES: Record<Flag, Message> = {
   developer_mode: msg('Developer mode'),
   mtp: msg('File transfer'),
   adb_onlock: msg('adb while locked'),
+  ssh_key: msg('SSH keys'),
+  wifi: msg('Wi-Fi'),
+  skip_wizard: msg('No setup wizard'),
   default_password: msg('Password'),
 };

@@ -112,12 +112,22 @@ export function presentResult(record: JobRecord): Status {
   const look = outcome === 'staged' ? 'staged' : 'done';
   const isVouchedWipe = look === 'done' && record.wipe?.verified === false;
   const word = isVouchedWipe ? msg('Wiped, not verified') : outcomeWord(outcome, data);
-  return { look, word, cause, ...explainSuccess(record, outcome) };
+  const { detail, effects, advice } = explainSuccess(record, outcome);
+  const [checked, failedHooks] = [record.check?.passed && msg('It passed the check.'), failedHooksOf(record)];
+  return {
+    look,
+    word: failedHooks ? msg('{result}, hook failed', { result: word }) : word,
+    cause,
+    detail: checked ? sentences(detail, checked) : detail,
+    effects,
+    advice: failedHooks ? sentences(failedHooks, advice) : advice,
+  };
 }
 
 function presentFailure(record: JobRecord, error: Problem): Status {
   const explanation = explain(error);
-  const effects = effectsOf(record);
+  const parts = [effectsOf(record), record.adbForced && ADB_FORCED, failedHooksOf(record)];
+  const effects = parts.some(Boolean) ? sentences(...parts) : undefined;
   if (error.code !== 'cancelled')
     return { look: 'failed', word: OUTCOME_WORDS.failed, ...explanation, effects };
   // Recovery goes on by itself, but a first install that has stopped must be run again.
@@ -160,7 +170,7 @@ function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
       const installed = confirmed
         ? msg('The phone runs {version}.', { version })
         : msg('{version} was installed.', { version });
-      return { detail: sentences(installed, witness), effects: dataOf(record), advice: unsetFlagsOf(record) };
+      return { detail: sentences(installed, witness), effects: dataOf(record), advice: cautionsOf(record) };
     }
     case 'backed-up':
       return {
@@ -170,10 +180,12 @@ function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
             : msg("The owner's files, apps and settings are saved."),
         effects: backupOf(record),
       };
+    case 'provisioned':
+      return { detail: setFlagsOf(record), effects: dataOf(record), advice: cautionsOf(record) };
     case 'restored':
       return { detail: msg('The phone has the data of the backup. Slipway read every file back.') };
     default:
-      return { detail: witness, effects: effectsOf(record), advice: unsetFlagsOf(record) };
+      return { detail: witness, effects: effectsOf(record), advice: cautionsOf(record) };
   }
 }
 
@@ -209,6 +221,25 @@ function fateOfData({ data, order, error, wipe }: JobRecord): Message | undefine
   return wipes(order)
     ? msg("The owner's data may remain, and a wipe may still be set on the phone.")
     : msg('The data may be lost. A wipe may still be set on the phone.');
+}
+
+const ADB_FORCED = msg('adb is forced on, whatever Settings says.');
+
+function cautionsOf(record: JobRecord): Message | undefined {
+  return record.adbForced ? sentences(unsetFlagsOf(record), ADB_FORCED) : unsetFlagsOf(record);
+}
+
+function failedHooksOf({ failedHooks = [] }: JobRecord): Message | undefined {
+  return failedHooks.length > 0
+    ? sentences(...failedHooks.map((hook) => textOf(hook, 'message')))
+    : undefined;
+}
+
+function setFlagsOf({ flags = {} }: JobRecord): Message {
+  const names = (Object.keys(flags) as Flag[]).map((flag) => FLAG_NAMES[flag]);
+  return names.length > 0
+    ? msg('Written and read back: {flags}.', { flags: list(names, 'and') })
+    : msg('Forced adb is turned off.');
 }
 
 /** What was asked for and is not known to be set. */

@@ -18,6 +18,7 @@ import { type BenchActions, type Opened, retry, idsOf, isOnLine } from './comman
 import { DetailsDialog } from './DetailsDialog.tsx';
 import { failedOrderOf } from './failed-order.ts';
 import { PreviousDialog } from './PreviousDialog.tsx';
+import { ProvisionDialog } from './ProvisionDialog.tsx';
 import { RescueDialog } from './RescueDialog.tsx';
 import { VouchDialog } from './VouchDialog.tsx';
 
@@ -51,6 +52,9 @@ export function BenchDialog({
   const backup = failed?.kind === 'backup' ? failed : undefined;
   if (dialog === 'backup' || (dialog === 'plan' && backup))
     return <BackupDialog {...props} initial={backup} />;
+  const setup = failed?.kind === 'provision' ? failed : undefined;
+  if (dialog === 'provision' || (dialog === 'plan' && setup))
+    return <ProvisionDialog {...props} initial={setup} />;
   if (dialog === 'plan' && failed?.kind === 'restore')
     return <RestoreDialog initial={failed} serial={first?.serial} onClose={props.onClose} />;
   if (dialog === 'plan' && failed?.kind === 'update' && failed.previous)

@@ -1,4 +1,13 @@
-import { Archive, CircleStop, Eraser, Pause, Play, RotateCw, SlidersHorizontal } from 'lucide-react';
+import {
+  Archive,
+  CircleStop,
+  Eraser,
+  KeyRound,
+  Pause,
+  Play,
+  RotateCw,
+  SlidersHorizontal,
+} from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
@@ -38,6 +47,13 @@ export function BulkActions({ phones, areSelected, actions }: Props): ReactNode 
         </>,
         forDialog,
         (phones) => actions.open({ dialog: 'backup', phones }),
+      )}
+      {button(
+        <>
+          <KeyRound /> {t('Set up')}
+        </>,
+        forDialog,
+        (phones) => actions.open({ dialog: 'provision', phones }),
       )}
       {button(
         <>

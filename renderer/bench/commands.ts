@@ -10,6 +10,7 @@ export interface Opened {
     | 'backup'
     | 'details'
     | 'fields'
+    | 'provision'
     | 'install'
     | 'plan'
     | 'previous'

@@ -8,7 +8,7 @@ export function failedOrderOf(phones: readonly PhoneCard[]): Order | undefined {
   // Another model's images are chosen for one phone at a time.
   if (others.length > 0 && 'device' in first && first.device) return undefined;
   // An empty passphrase must be typed again, so the backup is not made without one.
-  if (first.kind === 'flash') return first;
+  if (first.kind === 'flash' || first.kind === 'provision') return first;
   const order = { ...first, password: undefined, passphrase: first.passphrase && '' };
   return order.kind === 'install' ? { ...order, unlockCode: undefined } : order;
 }

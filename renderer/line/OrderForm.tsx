@@ -51,7 +51,10 @@ function orderOf(work: Work, channel: string | undefined, options: RecoveryChoic
   if (work === 'update') return { ...options, ...WITHOUT_WIPE, kind: 'update', channel };
   // A line installs only on phones that run Android, which cannot be backed up.
   if (work === 'install') return { ...options, ...NO_BACKUP, kind: 'install', channel };
-  return work === 'wipe' ? { ...options, kind: 'update', channel, wipe: true } : { ...options, kind: work };
+  if (work === 'wipe') return { ...options, kind: 'update', channel, wipe: true };
+  const reset = { ...options, kind: work };
+  delete reset.production;
+  return reset;
 }
 
 function workOf(order: Order): Work {
@@ -67,7 +70,12 @@ const FIELDS = [
   'backupFolder',
   'passphrase',
   'erase',
+  'bootTest',
+  'production',
   'powerOff',
+  'sshKeys',
+  'wifi',
+  'skipWizard',
   'developerMode',
   'mtp',
   'adbOnlock',
@@ -94,8 +102,13 @@ export function OrderForm({ last }: { last: LineOrder | undefined }): ReactNode 
     // It is not stored, so the form asks for it again.
     passphrase: before.passphrase && '',
     erase,
+    bootTest: before.bootTest,
+    production: usesServer(before) ? before.production : undefined,
     powerOff,
     developerMode,
+    sshKeys: before.sshKeys,
+    wifi: before.wifi,
+    skipWizard: before.skipWizard,
     mtp,
     adbOnlock,
     ignoreBattery,

@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
-import { type Order, type ResetOrder, wipes } from '../../core/order/order.ts';
+import { type Order, type ResetOrder, type UpdateOrder, usesServer, wipes } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
 import { TextField, Tick } from '../parts/fields.tsx';
+import { SetupOptions } from './SetupOptions.tsx';
 
-export type RecoveryChoice = Omit<ResetOrder, 'kind'>;
+export type RecoveryChoice = Omit<ResetOrder, 'kind'> & Pick<UpdateOrder, 'production'>;
 
 interface Props {
   readonly order: Order;
@@ -13,6 +14,8 @@ interface Props {
 /** These go only with a wipe. */
 export const WITHOUT_WIPE: RecoveryChoice = {
   erase: undefined,
+  bootTest: undefined,
+  production: undefined,
   powerOff: undefined,
   adbOnlock: undefined,
   password: undefined,
@@ -30,6 +33,19 @@ export function WipeOptions({ order, onChange }: Props): ReactNode {
         onChange={(erase) => onChange({ erase })}
       />
       <Tick
+        label={t('Test that the phone starts')}
+        hint={t('Starts it once with adb, reads its version and runs the check. Then it is wiped again.')}
+        value={order.bootTest}
+        onChange={(bootTest) => onChange({ bootTest })}
+      />
+      {usesServer(order) && (
+        <Tick
+          label={t('Mark the phone as new from the factory')}
+          value={order.production}
+          onChange={(production) => onChange({ production })}
+        />
+      )}
+      <Tick
         label={t('Switch the phone off at the end')}
         hint={t('Its next owner then sees the first start.')}
         value={order.powerOff}
@@ -43,16 +59,7 @@ export function WipeOptions({ order, onChange }: Props): ReactNode {
 export function RecoveryOptions({ order, onChange }: Props): ReactNode {
   return (
     <>
-      <Tick
-        label={t('Turn on developer mode')}
-        hint={
-          order.kind === 'update' && order.wipe
-            ? t('With it, Slipway can read the new version from the phone after the wipe.')
-            : undefined
-        }
-        value={order.developerMode}
-        onChange={(developerMode) => onChange({ developerMode })}
-      />
+      <SetupOptions order={order} onChange={onChange} />
       <Tick label={t('Turn on file transfer')} value={order.mtp} onChange={(mtp) => onChange({ mtp })} />
       {wipes(order) && (
         <>

@@ -40,6 +40,8 @@ export type KnownEvent =
   /** A job is about to delete or overwrite the data from an idle recovery. */
   | { readonly type: 'wipe-began' }
   | { readonly type: 'erase-began'; readonly takesSystem: boolean }
+  /** With no `reason`, forced adb has been taken off. */
+  | { readonly type: 'adb-forced'; readonly reason: Known['adbForced'] }
   | { readonly type: 'wiped' }
   | { readonly type: 'restore-began' }
   | { readonly type: 'restored' };
@@ -113,8 +115,10 @@ export function knownAfter(known: Known, event: KnownEvent): Known {
         eraseBegun: true,
         ...(event.takesSystem && { system: 'unknown', needsFullImage: true }),
       };
+    case 'adb-forced':
+      return { ...known, adbForced: event.reason };
     case 'wiped':
-      return { ...known, data: 'wiped', eraseBegun: undefined };
+      return { ...known, data: 'wiped', eraseBegun: undefined, adbForced: undefined };
   }
 }
 

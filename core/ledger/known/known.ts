@@ -19,6 +19,8 @@ export const phoneRecordSchema = z.object({
   needsFullImage: z.boolean().optional(),
   /** An erase was not seen to end, so the data partition may have no file system. */
   eraseBegun: z.boolean().optional(),
+  /** Slipway has forced adb on: because an order asked for that, or only for the system's first start. */
+  adbForced: z.enum(['ordered', 'for-first-start']).optional(),
   /** A command file was committed, and nobody has seen what came of it. */
   expected: expectationSchema.optional(),
   /** At the last look, a command file with a wipe waited in the cache, whoever put it there. */
@@ -57,6 +59,8 @@ export interface Standing {
   readonly wipeIsSet: boolean;
   /** An erase runs now, or was interrupted. The phone cannot start until one has finished. */
   readonly eraseBegun?: true;
+  /** adb was forced on only for a first start, and has not been taken off again. */
+  readonly adbLeftOn?: true;
 }
 
 /** The `known` of a device record. */
@@ -75,5 +79,6 @@ export function standingOf(known: Known): Standing {
     data: wipeSeen || (wipeIsExpected && data !== 'wiped') ? 'unknown' : data,
     wipeIsSet: wipeSeen || wipeIsExpected,
     ...(known.eraseBegun && { eraseBegun: true }),
+    ...(known.adbForced === 'for-first-start' && { adbLeftOn: true }),
   };
 }

@@ -3,11 +3,10 @@ import type { JobContext } from '../job/context.ts';
 import { ALLOW_COMPUTER, type Attention } from '../job/prompts.ts';
 import { isLinkFailure } from '../job/reconnect.ts';
 import { Refused } from '../phone/bootloader.ts';
-import type { Phone, Reading } from '../phone/phone.ts';
+import type { BootloaderReading, Phone, Reading } from '../phone/phone.ts';
 import { canBeRead } from '../phone/transport.ts';
 import { msg } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
-import { type AnyReading, tryReading } from './modes.ts';
 
 const MAX_REQUESTS = 2;
 
@@ -34,7 +33,7 @@ export async function startSystem(
     const from = await tryReading(phone, signal);
     if (from?.mode === 'booted') return from;
     if (!from || !(await requestStart(from, job))) break;
-    const found = await watch(phone, from.connection, watchMs, job).finally(() => report.ask(undefined));
+    const found = await watchStart(phone, from.connection, watchMs, job);
     if (!found || 'session' in found) return found;
   }
   // A request may have been lost, so only a phone that is back after the second has fallen back.
@@ -51,7 +50,10 @@ export async function startSystem(
   return void report.warn(msg('Slipway could not restart the phone. Start it with its keys.'));
 }
 
-async function requestStart(from: AnyReading, { report, signal }: JobContext): Promise<boolean> {
+async function requestStart(
+  from: Reading | BootloaderReading,
+  { report, signal }: JobContext,
+): Promise<boolean> {
   try {
     await ('session' in from
       ? from.session.reboot('booted', signal)
@@ -68,12 +70,21 @@ async function requestStart(from: AnyReading, { report, signal }: JobContext): P
 }
 
 /** The phone on any new connection or, where it has not left by half of `promptMs`, on its old one. */
+export function watchStart(
+  phone: Phone,
+  askedOn: string,
+  watchMs: number,
+  job: JobContext,
+): Promise<Reading | BootloaderReading | undefined> {
+  return watch(phone, askedOn, watchMs, job).finally(() => job.report.ask(undefined));
+}
+
 async function watch(
   phone: Phone,
   askedOn: string,
   watchMs: number,
   job: JobContext,
-): Promise<AnyReading | undefined> {
+): Promise<Reading | BootloaderReading | undefined> {
   const { phones, report, signal, timings } = job;
   for (const since = performance.now(); performance.now() - since < watchMs;) {
     const { attachment } = phone;
@@ -89,4 +100,14 @@ async function watch(
     );
   }
   return undefined;
+}
+
+export function tryReading(
+  phone: Phone,
+  signal: AbortSignal,
+): Promise<Reading | BootloaderReading | undefined> {
+  return phone.readAnyMode(signal).catch((error: unknown) => {
+    if (isLinkFailure(error)) return undefined;
+    throw error;
+  });
 }
