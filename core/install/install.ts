@@ -40,7 +40,7 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
     const expected = expectationOfRun(job.known, first);
     if (isForThisOrder(expected, job)) {
       const { result } = await takeOver(phone, first, expected, job);
-      return await afterFirstStart(phone, changes, result, job);
+      return await afterFirstStart(phone, changes, { ...result, outcome: 'installed' }, job);
     }
   }
 

@@ -126,5 +126,3 @@ function asEnded(job: JobRecord): JobRecord {
   const error = new SlipwayError('interrupted', msg('The station stopped before this job ended.')).toJSON();
   return { ...job, outcome: 'failed', error };
 }
-
-export { type PhoneRecord, phoneRecordSchema };

@@ -67,5 +67,3 @@ export async function mountCache(phone: Phone, reading: Reading, signal: AbortSi
   await reading.stagingDir.mount(signal);
   return phone.read(signal);
 }
-
-export { knownOf } from './note-reading.ts';

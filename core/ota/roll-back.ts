@@ -107,5 +107,3 @@ export async function removeCommandFile(
 export function hasCommands({ known }: JobContext): boolean {
   return known.inJob?.watches ?? false;
 }
-
-export { mountCache } from './identify.ts';

@@ -14,10 +14,12 @@ const INCOMPLETE = msg('The system may be incomplete.');
 const LEAVE_IT = msg('Leave it plugged in.');
 
 /** What a person must know of a phone before they use it, whatever else is shown. */
-export function warningsOfPhone({ system, wipeIsSet, eraseBegun, unfinished }: KnownView): Message[] {
+export function warningsOfPhone(known: KnownView): Message[] {
+  const { system, wipeIsSet, eraseBegun, adbLeftOn, unfinished } = known;
   return [
     system === 'unknown' && INCOMPLETE,
     eraseBegun && msg('An erase is not finished. The phone cannot start until it is.'),
+    adbLeftOn && msg('adb is still forced on. Do not ship this phone.'),
     wipeIsSet && msg('A wipe is set. It runs the next time the phone starts in recovery mode.'),
     unfinished?.error && notDone(unfinished),
   ].filter((warning) => !!warning);
@@ -99,6 +101,11 @@ function presentDanger(card: PhoneCard): Status {
   };
 }
 
+function dangerOf({ system, eraseBegun, wipeIsSet }: KnownView): Message {
+  if (system === 'unknown' || eraseBegun) return msg('Incomplete');
+  return wipeIsSet ? msg('Wipe is set') : msg('Not ready');
+}
+
 function adviceOnDanger({ known, problem, offer, state, otherSystem }: PhoneCard): Message {
   if (state === 'bootloader' || otherSystem)
     return msg('Press "Install Ubuntu Touch" to install the whole system.');
@@ -109,6 +116,7 @@ function adviceOnDanger({ known, problem, offer, state, otherSystem }: PhoneCard
   }
   if (problem && state !== 'booted' && state !== 'recovery') return explain(problem).advice;
   if (known.eraseBegun) return FINISH_ERASE;
+  if (known.adbLeftOn && known.system !== 'unknown') return msg('Wipe the phone to turn adb off.');
   if (known.system !== 'unknown')
     return msg('To wipe it now, press Wipe. To keep the data, install a version from Options.');
   return offer?.target && !offer.suggested

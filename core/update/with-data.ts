@@ -53,7 +53,7 @@ export async function applyWithData(
     const changed = await changeDataAlone(phone, work, job);
     return changes.wipe ? changed : result;
   }
-  return afterFirstStart(phone, changes, result, job);
+  return afterFirstStart(phone, changes, { ...result, outcome: work.outcome ?? result.outcome }, job);
 }
 
 /** Makes the work's changes to the data, and starts the system that the phone has. */

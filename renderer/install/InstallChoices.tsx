@@ -5,6 +5,7 @@ import { PathField } from '../files/PathField.tsx';
 import { t, translated } from '../i18n.ts';
 import { Options, SelectField, TextField, Tick } from '../parts/fields.tsx';
 import { WipeOptions, WITHOUT_WIPE } from '../plan/options.tsx';
+import { SetupOptions } from '../plan/SetupOptions.tsx';
 import { WebLink } from './RecipeNotes.tsx';
 
 interface Props {
@@ -49,6 +50,12 @@ export function InstallChoices({ order, preview, onChange, paths, onPath }: Prop
         onChange={(on) => onChange(on ? { wipe: undefined } : withoutWipe)}
       />
       {!order.os && <WipeOptions order={order} onChange={onChange} />}
+      {!order.os && (
+        <details>
+          <summary>{t('Set up for remote use')}</summary>
+          <SetupOptions order={order} onChange={onChange} />
+        </details>
+      )}
       {unlock && wipe && (
         <Tick
           label={t('Unlock the bootloader')}
