@@ -94,7 +94,7 @@ function presentDanger(card: PhoneCard): Status {
   const { known, job } = card;
   return {
     look: 'attention',
-    word: known.wipeIsSet && known.system !== 'unknown' ? msg('Wipe is set') : msg('Incomplete'),
+    word: dangerOf(known),
     detail: sentences(...warningsOfPhone(known)),
     effects: job ? lastResult(job.record) : undefined,
     advice: adviceOnDanger(card),
