@@ -1,6 +1,7 @@
 // npm run bench [-- PART...]    Needs Linux, adb, curl, GnuPG, xz and a quiet machine.
 import { availableParallelism, cpus } from 'node:os';
 import { history } from './history.ts';
+import { backups } from './backups.ts';
 import { firstInstall } from './install.ts';
 import { ledger } from './ledger.ts';
 import type { Figure } from './measure.ts';
@@ -16,6 +17,7 @@ const USUAL = {
   'shared-bus': sharedBus,
   'warm-cache': warmCache,
   'first-install': firstInstall,
+  backups,
   planning,
   'start-up': startUp,
   practice,

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { open, rm, stat, writeFile } from 'node:fs/promises';
+import { createWriteStream, existsSync, type WriteStream } from 'node:fs';
+import { open, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { causeOf, remedyFor, SlipwayError, systemCode } from '../errors.ts';
+import { MiB } from '../limits.ts';
 import { isDiskFull } from '../store/disk.ts';
 import { replaceFile } from '../store/replace-file.ts';
 import { msg } from '../text/message.ts';
@@ -10,6 +12,7 @@ import type { BackupDescription } from './description.ts';
 import { backupOf } from './format.ts';
 
 const OWNER_ONLY = 0o600;
+const FILE_CALLS = ['open', 'write', 'writev', 'fsync', 'close'];
 
 /** A backup while it is written, under a name that nobody takes for one. Disposing of it removes what was not kept. */
 export class Draft implements AsyncDisposable {
@@ -17,8 +20,7 @@ export class Draft implements AsyncDisposable {
   readonly #folder: string;
   readonly #description: BackupDescription;
   readonly #passphrase: string | undefined;
-  /** The bytes on the disk so far. */
-  written = 0;
+  #file: WriteStream | undefined;
 
   constructor(folder: string, description: BackupDescription, passphrase: string | undefined) {
     this.path = join(folder, `.unfinished-${randomUUID()}.part`);
@@ -27,17 +29,33 @@ export class Draft implements AsyncDisposable {
     this.#passphrase = passphrase;
   }
 
+  /** The bytes on the disk so far. */
+  get written(): number {
+    return this.#file?.bytesWritten ?? 0;
+  }
+
   /** `entries` are tar entries with no end of archive after them. What they throw passes unchanged. */
   async write(entries: AsyncIterable<Buffer>): Promise<void> {
     const plain = backupOf(this.#description, entries);
     const passphrase = this.#passphrase;
     const bytes = passphrase ? (await import('./encryption.ts')).encrypted(plain, passphrase) : plain;
-    await using file = await open(this.path, 'wx', OWNER_ONLY).catch((cause: unknown) => this.#fail(cause));
-    for await (const chunk of bytes) {
-      await writeFile(file, chunk).catch((cause: unknown) => this.#fail(cause));
-      this.written += chunk.length;
+    const file = createWriteStream(this.path, {
+      flags: 'wx',
+      mode: OWNER_ONLY,
+      flush: true,
+      highWaterMark: MiB,
+    });
+    this.#file = file;
+    try {
+      await pipeline(bytes, file);
+    } catch (cause) {
+      // Until it is closed, Windows does not let it be removed.
+      if (!file.closed) await new Promise<void>((resolve) => file.once('close', resolve));
+      const isOfDisk =
+        !(cause instanceof SlipwayError) &&
+        FILE_CALLS.includes((cause as NodeJS.ErrnoException).syscall ?? '');
+      throw isOfDisk ? this.#notWritten(cause) : cause;
     }
-    await file.sync().catch((cause: unknown) => this.#fail(cause));
   }
 
   /** Gives it its name, and never that of another backup. */
@@ -58,10 +76,10 @@ export class Draft implements AsyncDisposable {
     await rm(this.path, { force: true });
   }
 
-  #fail(cause: unknown): never {
+  #notWritten(cause: unknown): SlipwayError {
     const folder = this.#folder;
     if (systemCode(cause) === 'EFBIG') {
-      throw new SlipwayError(
+      return new SlipwayError(
         'host-disk-full',
         msg('The backup is too large for the drive of {folder}.', { folder }),
         {
@@ -71,7 +89,7 @@ export class Draft implements AsyncDisposable {
       );
     }
     if (isDiskFull(cause)) {
-      throw new SlipwayError('host-disk-full', msg('The disk of {folder} became full.', { folder }), {
+      return new SlipwayError('host-disk-full', msg('The disk of {folder} became full.', { folder }), {
         cause,
         remedy: remedyFor('host-disk-full', 'backup'),
       });
@@ -80,7 +98,7 @@ export class Draft implements AsyncDisposable {
       folder,
       cause: causeOf(cause),
     });
-    throw new SlipwayError('host-storage', message, { cause });
+    return new SlipwayError('host-storage', message, { cause });
   }
 }
 

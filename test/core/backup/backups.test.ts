@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Draft } from '../../../core/backup/draft.ts';
 import { freeBytes } from '../../../core/store/disk.ts';
 import { failure } from '../../support/failure.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -65,4 +66,12 @@ test('a backup that fails its verification leaves nothing', async () => {
   });
   await expect(making).rejects.toThrow('not whole');
   expect(readdirSync(backups.folder())).toEqual([]);
+});
+
+test('a folder that has gone is named as the cause', async () => {
+  const { backups } = openBackups();
+  const draft = new Draft(backups.folder(), DESCRIPTION, undefined);
+  await expect(draft.write(entries(folder('user-data')))).rejects.toThrow(
+    failure('host-storage', 'cannot be written'),
+  );
 });
