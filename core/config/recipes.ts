@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { Memo } from '../async/memo.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { Documents } from '../repository/documents.ts';
 import { OfflineSource } from '../repository/offline-source.ts';
-import { DEFAULT_SERVER, openSource, serverSchema, spelledOut } from '../repository/server.ts';
+import { DEFAULT_SERVER, isAtHand, openSource, serverSchema, spelledOut } from '../repository/server.ts';
 import { isUrl, type Source } from '../repository/source.ts';
 import { type Message, msg } from '../text/message.ts';
 import { validate } from '../text/validate.ts';
@@ -17,6 +18,9 @@ const DEFAULT_RECIPES = 'https://ubports.github.io/installer-configs/v2';
 export const MIRRORED_RECIPES = 'recipes';
 
 const KEEP_MS = 60_000;
+
+/** On a server, or on a drive that is not connected. */
+const isAway = (address: string): boolean => isUrl(address) || !existsSync(address);
 
 export interface RecipeDocument {
   readonly bytes: Buffer;
@@ -46,7 +50,12 @@ export class Recipes {
       return spelledOut(validate(this.#given, serverSchema.shape.address, msg("The recipes' address")));
     const server = this.#servers.current.address;
     const mirrored = join(server, MIRRORED_RECIPES);
-    return !isUrl(server) && existsSync(join(mirrored, 'index.json')) ? mirrored : DEFAULT_RECIPES;
+    if (isUrl(server)) return DEFAULT_RECIPES;
+    // A stick that has been pulled is known by this computer's copies.
+    const hasRecipes = isAtHand(server)
+      ? existsSync(join(mirrored, 'index.json'))
+      : new Documents(this.#config.database, mirrored).get('index.json') !== undefined;
+    return hasRecipes ? mirrored : DEFAULT_RECIPES;
   }
 
   async index(): Promise<RecipeIndex> {
@@ -71,7 +80,7 @@ export class Recipes {
   /** What `document` would give with no network. */
   async offlineDocument(path: string): Promise<Buffer | undefined> {
     const { address } = this;
-    const source: Source = isUrl(address)
+    const source: Source = isAway(address)
       ? new OfflineSource(address, this.#config.database)
       : await this.source();
     return source.document(path, { limit: LIMITS.recipeBytes });
@@ -86,7 +95,7 @@ export class Recipes {
   source(address = this.address): Promise<Source> {
     if (this.#closed) throw new SlipwayError('cancelled', msg('The station was closed.'));
     const { settings, database } = this.#config;
-    if (isUrl(address) && settings.value('offline') === 'yes')
+    if (isAway(address) && settings.value('offline') === 'yes')
       return Promise.resolve(new OfflineSource(address, database));
     const { ca, proxy, timeoutSeconds } = this.#servers.current;
     const server = { address, ca, proxy, timeoutSeconds };

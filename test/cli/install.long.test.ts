@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { MiB } from '../../core/limits.ts';
 import { bootImage } from '../../core/practice/bootloader.ts';
 import { BENCH_PROGRAMS, startBench } from '../support/bench.ts';
-import { writeFiles } from '../support/files.ts';
+import { remove, writeFiles } from '../support/files.ts';
 import { FastbootUsb, PACKAGED_FASTBOOT } from '../support/phone/fastboot-usb.ts';
 import { lacks } from '../support/programs.ts';
 import {
@@ -222,6 +222,10 @@ describe.skipIf(lacks(...BENCH_PROGRAMS, 'cc') || !PACKAGED_FASTBOOT)('slipway i
     await bench.add();
     await bench.slipway(['settings', 'set', 'offline', 'yes']);
     expect((await bench.slipway(INSTALL)).results).toMatchObject([INSTALLED]);
+    remove(mirror);
+    await bench.add();
+    await bench.slipway(['settings', 'set', 'offline', 'yes'], fromMirror);
+    expect((await bench.slipway(INSTALL, fromMirror)).results).toMatchObject([INSTALLED]);
     expect(bench.server.requests.length).toBe(asked);
   });
 
