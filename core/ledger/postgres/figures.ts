@@ -52,7 +52,7 @@ async function readConflicts(db: Db, batch: string): Promise<Conflict[]> {
       SELECT DISTINCT name FROM slipway_counts WHERE batch = ${batch} AND figure = 'conflict'
       ORDER BY name LIMIT ${MAX_CONFLICTS}) phones, LATERAL (
       SELECT min(serial) AS serial, array_agg(station ORDER BY at, id) AS stations
-      FROM slipway_jobs WHERE batch = ${batch} AND phone = name) jobs
+      FROM slipway_jobs WHERE phone = name AND batch IS NOT DISTINCT FROM ${batch}) jobs
     ORDER BY name`.execute(db);
   return rows;
 }

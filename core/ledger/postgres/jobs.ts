@@ -88,7 +88,10 @@ export class PostgresJobs {
     let select = this.#db.selectFrom('slipway_jobs').select(READ);
     for (const column of ['serial', 'phone', 'batch', 'outcome', 'station'] as const) {
       const value = query[column];
-      if (value !== undefined) select = select.where(sql.ref(column), '=', asName(value));
+      // PostgreSQL takes a new batch for a tiny one. This keeps it on the index of the phone, and off the batch's.
+      const equals =
+        column === 'batch' && (query.phone ?? query.serial) !== undefined ? 'is not distinct from' : '=';
+      if (value !== undefined) select = select.where(sql.ref(column), equals, asName(value));
     }
     if (query.since !== undefined) select = select.where('at', '>=', new Date(query.since));
     if (query.until !== undefined) select = select.where('at', '<', new Date(query.until));

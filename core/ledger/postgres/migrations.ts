@@ -77,6 +77,7 @@ export const MIGRATIONS = [
         WHERE station = name AND at > now() - interval '24 hours' AND outcome = 'failed') AS failed
      FROM slipway_stations;`,
   // A batch's figures are running sums in slipway_counts, and slipway_counted has what each phone has added to them.
+  // PostgreSQL takes a new batch for a tiny one, and would read all of it for each phone. IS NOT DISTINCT FROM uses no index.
   `ALTER TABLE slipway_jobs ADD fields jsonb, ADD wipe_method text, ADD wipe_verified boolean,
      ADD check_passed boolean, ADD failed_hooks integer NOT NULL DEFAULT 0;
    CREATE INDEX ON slipway_jobs (phone);
@@ -114,7 +115,8 @@ export const MIGRATIONS = [
              coalesce(ended_at, started_at) AS ended,
              CASE WHEN outcome = 'failed' THEN 'failed' ELSE 'passed' END AS verdict,
              lag(id) OVER in_order IS NULL AS is_first, lead(id) OVER in_order IS NULL AS is_last
-           FROM slipway_jobs WHERE batch = changed.batch AND phone = changed.phone WINDOW in_order AS (ORDER BY at, id)
+           FROM slipway_jobs WHERE phone = changed.phone AND batch IS NOT DISTINCT FROM changed.batch
+           WINDOW in_order AS (ORDER BY at, id)
          ) job, LATERAL (VALUES
            (verdict || ' in hour', to_char(ended AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24')),
            ('all', verdict),
