@@ -5,13 +5,13 @@ import { english } from '../../core/text/message.ts';
 import { changeWords, NO_LOGIN } from '../../core/words/history.ts';
 import { type Batch, batchesWithStats, type BatchStats } from '../../core/ledger/ledger.ts';
 import type { HistoryQuery } from '../../core/ledger/query.ts';
-import { describeOrder } from '../../core/order/order.ts';
 import type { Fields, JobRecord } from '../../core/ledger/record.ts';
 import { isUnconfirmed } from '../../core/ledger/unconfirmed.ts';
 import { writeAtomically } from '../../core/store/atomic-write.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { describeModel } from '../../core/text/model.ts';
 import type { Invocation } from '../invocation.ts';
+import { describeOrder } from '../terminal/wording.ts';
 
 export interface HistoryFlags extends HistoryQuery {
   readonly changes?: boolean;

@@ -3,7 +3,7 @@ import { checkOrderFields } from '../../core/ledger/fields.ts';
 import type { Fields, JobRecord } from '../../core/ledger/record.ts';
 import { kindOf } from '../../core/order/kinds.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
-import { CONSENT_WORD, describeOrder, needsConsent, type Order, usesServer } from '../../core/order/order.ts';
+import { CONSENT_WORD, needsConsent, type Order, usesServer } from '../../core/order/order.ts';
 import { unreachable } from '../../core/phone/transport.ts';
 import { choosePhones } from '../../core/proposal/choose.ts';
 import type { Proposal, Request, Skipped } from '../../core/proposal/proposal.ts';
@@ -27,6 +27,7 @@ import { requireTerminal } from '../terminal/consent.ts';
 import { reportJobs } from '../terminal/job-reports.ts';
 import { askToStart } from '../terminal/proposal.ts';
 import { orderOf, resetKindOf } from './orders.ts';
+import { describeOrder } from '../terminal/wording.ts';
 
 export interface UpdateFlags extends PhoneFlags, PathFlags, RecoveryFlags {
   readonly apply: boolean;

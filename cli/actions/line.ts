@@ -7,7 +7,6 @@ import { english } from '../../core/text/message.ts';
 import { checkLineOrder } from '../../core/line/check-order.ts';
 import { Line, type LineView } from '../../core/line/line.ts';
 import type { LineOrder } from '../../core/order/line-order.ts';
-import { describeOrder } from '../../core/order/order.ts';
 import { choosePhones } from '../../core/proposal/choose.ts';
 import { propose } from '../../core/proposal/propose.ts';
 import { viewOfProposal } from '../../core/proposal/view.ts';
@@ -21,6 +20,7 @@ import { askToStart, numberedSteps } from '../terminal/proposal.ts';
 import { noteSilentAdb } from './jobs.ts';
 import { flagOf, lineOrderOf, type OrderFlags } from './orders.ts';
 import { savedOrderOf } from './saved-orders.ts';
+import { describeOrder } from '../terminal/wording.ts';
 
 export interface LineFlags extends OrderFlags {
   /** The name of a saved order. */

@@ -9,7 +9,7 @@ import { english, type Message, sentences } from '../../core/text/message.ts';
 import { describeModel } from '../../core/text/model.ts';
 import { printableLine } from '../../core/text/printable.ts';
 import { formatBytes } from '../../core/text/units.ts';
-import { stageName } from '../../core/words/order.ts';
+import { stageName, taskOf } from '../../core/words/order.ts';
 import { presentResult } from '../../core/words/result.ts';
 import { versionWithBuild } from '../../core/words/version.ts';
 import { Styled } from './output.ts';
@@ -26,6 +26,10 @@ export function describeBuild(build: number | null, name?: string | null, channe
   return build === null
     ? 'build unknown'
     : printableLine(english(versionWithBuild({ build, name, channel })));
+}
+
+export function describeOrder(order: Order): string {
+  return english(taskOf(order));
 }
 
 export function describeStage(stage: Stage, order?: Order): string {

@@ -142,11 +142,9 @@ export class JobProgress {
   }
 
   redactMessage(text: Text): Message {
-    const message = toMessage(text);
+    const message = mapStrings(toMessage(text), (part) => this.redact(part));
     // A message with no values may be a plain string from elsewhere.
-    return message.values
-      ? mapStrings(message, (part) => this.redact(part))
-      : { ...message, key: this.redact(message.key) };
+    return message.values ? message : { ...message, key: this.redact(message.key) };
   }
 
   end(): void {

@@ -5,8 +5,6 @@ export type Running = 'ubuntu-touch' | 'other-system' | 'recovery' | 'bootloader
 
 /** What a kind of job means for a phone. Its steps are in `station/kinds.ts`. */
 export interface Kind<O extends Order> {
-  /** As the terminal names the order. */
-  title(order: O): string;
   /** It deletes the owner's data. */
   wipes(order: O): boolean;
   /** It destroys something even with no wipe, so it always needs consent. */
@@ -28,24 +26,20 @@ const RESET = {
 
 export const KINDS: { readonly [K in Order['kind']]: Kind<OrderOf<K>> } = {
   update: {
-    title: ({ wipe, channel }) => `${wipe ? 'Wipe and update' : 'Update'}${channel ? ` on ${channel}` : ''}`,
     wipes: ({ wipe }) => wipe === true,
     destroys: false,
     usesServer: true,
     startsFrom: ['ubuntu-touch', 'recovery'],
   },
-  'factory-reset': { ...RESET, title: () => 'Factory reset' },
-  'production-reset': { ...RESET, title: () => 'Production reset' },
+  'factory-reset': RESET,
+  'production-reset': RESET,
   install: {
-    title: (order) =>
-      `Install ${otherSystemOf(order) ?? `Ubuntu Touch${order.channel ? ` from ${order.channel}` : ''}`}`,
     wipes: ({ wipe }) => wipe !== false,
     destroys: true,
     usesServer: true,
     startsFrom: ['other-system', 'recovery', 'bootloader'],
   },
   flash: {
-    title: () => 'Write images',
     wipes: () => false,
     destroys: true,
     usesServer: false,
@@ -53,16 +47,14 @@ export const KINDS: { readonly [K in Order['kind']]: Kind<OrderOf<K>> } = {
   },
   backup: {
     ...RESET,
-    title: ({ homeOnly }) => (homeOnly ? 'Back up the home' : 'Back up'),
     wipes: () => false,
   },
-  provision: { ...RESET, title: () => 'Set up', wipes: () => false },
-  restore: { ...RESET, title: () => 'Restore a backup', wipes: () => false, destroys: true },
+  provision: { ...RESET, wipes: () => false },
+  restore: { ...RESET, wipes: () => false, destroys: true },
 };
 
 /** For a job that a later release has put into a shared ledger. Nothing is claimed of it, and it takes no phone. */
 const UNKNOWN: Kind<Order> = {
-  title: ({ kind }) => kind,
   wipes: () => false,
   destroys: true,
   usesServer: false,

@@ -344,7 +344,3 @@ export function withoutPassword<T extends Order>(order: T): T {
     ...(hasCode && { unlockCode: HIDDEN }),
   };
 }
-
-export function describeOrder(order: Order): string {
-  return kindOf(order).title(order);
-}

@@ -2,7 +2,7 @@ import type { Stage } from '../ledger/record.ts';
 import type { Flag } from '../order/flags.ts';
 import { otherSystemOf } from '../order/kinds.ts';
 import type { Order } from '../order/order.ts';
-import { type Message, msg, withTerminalText } from '../text/message.ts';
+import { english, type Message, msg, verbatim, withTerminalText } from '../text/message.ts';
 import { describeChannel } from './version.ts';
 
 const TASKS: Record<Order['kind'], Message> = {
@@ -16,13 +16,17 @@ const TASKS: Record<Order['kind'], Message> = {
   'production-reset': msg('Wipe (production reset)'),
 };
 
-/** "Update · 20.04 stable" */
+/** "Update · 20.04 stable". The terminal has the channel's whole name, since flags take it. */
 export function taskOf(order: Order): Message {
+  // A later release may have put a job of another kind into a shared ledger.
+  if (!Object.hasOwn(TASKS, order.kind)) return verbatim(order.kind);
   const system = otherSystemOf(order);
   if (system) return msg('Install {system}', { system });
   const task = order.kind === 'update' && order.wipe ? msg('Wipe and update') : TASKS[order.kind];
   const channel = 'channel' in order && order.channel;
-  return channel ? msg('{task} · {channel}', { task, channel: describeChannel(channel) }) : task;
+  if (!channel) return task;
+  const short = msg('{task} · {channel}', { task, channel: describeChannel(channel) });
+  return withTerminalText(short, `${english(task)}, channel ${channel}`);
 }
 
 /** JSON records keep the stages' own names. */

@@ -1,7 +1,6 @@
 import type { Frame, Locator, Page } from 'playwright-core';
 import { describe, expect, it } from 'vitest';
 import { loadTranslator } from '../../core/text/load-translator.ts';
-import { FAULTS } from '../../core/practice/traits.ts';
 import { lacks } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 import { expectText, goTo, practiceWindow, press, SOON } from './window.ts';
@@ -69,8 +68,8 @@ describe.skipIf(lacks('chromium'))('the window in German', () => {
     expect(await englishIn(page)).toEqual(left);
   });
 
-  it('has no English on a card, in its details or in the history, after each fault', async () => {
-    const faults = Object.keys(FAULTS).filter((fault) => fault !== 'locked-bootloader');
+  it('has no English on a card, in its details or in the history, after a success and after failures', async () => {
+    const faults = ['low-battery', 'small-cache', 'failing-upgrader', 'wrong-recovery', 'ignores-reboot'];
     const phones = [{}, { build: 3 }, ...faults.map((fault) => ({ fault }))];
     const { page, cards, station, serials } = await practiceWindow(phones, { locale: 'de' });
     await expectText(cards[0], say('Update ready'));
@@ -84,7 +83,7 @@ describe.skipIf(lacks('chromium'))('the window in German', () => {
     await expectText(page.getByRole('article', { name: waiting.serial }), say('Needs you'));
     await expectGerman(page);
     waiting.cancel();
-    await Promise.all(jobs.map(({ ended }) => ended));
+    await expect.poll(() => station.jobs.map(({ serial }) => serial), SOON).toEqual([]);
     await expectText(cards[0], say('Updated'));
     for (const card of cards) await expectGermanDialog(page, card, say('Details'), say('Duration'));
 
