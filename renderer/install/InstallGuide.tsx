@@ -56,7 +56,10 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
     device: lastPlan?.device ?? order.device ?? card.model ?? undefined,
   });
   const needsModel = order.device !== undefined || query.problem?.code === 'unknown-device';
-  const recipes = useQuery('GET /recipes', needsModel ? {} : undefined);
+  // A model may have other systems, and no Ubuntu Touch.
+  const lacksPlan = !lastPlan && query.problem?.code === 'unsupported-recipe';
+  const recipes = useQuery('GET /recipes', needsModel || lacksPlan ? {} : undefined);
+  const recipe = lastPlan ?? recipes.data?.find(({ device }) => device === (order.device ?? card.model));
   const modelOf = ({ modelName, model }: PhoneCard): string | null => modelName ?? model;
   const others = useLive('phones').filter(
     (other) => other.id !== card.id && canInstall(other) && modelOf(other) === modelOf(card),
@@ -92,7 +95,7 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
       >
         <div className="plan install-guide">
           <div className="stack">
-            {recipes.data && (
+            {needsModel && recipes.data && (
               <SelectField
                 label={t('Model')}
                 hint={t("Choose it only if you are sure. Another model's firmware can break the phone.")}
@@ -111,9 +114,9 @@ export function InstallGuide({ card, initial = { kind: 'install' }, onClose }: P
                 />
               </SelectField>
             )}
-            {lastPlan && (
+            {recipe && (
               <SystemField
-                systems={lastPlan.otherSystems}
+                systems={recipe.otherSystems}
                 value={otherSystemOf(order)}
                 onChange={(os) => setOrder({ kind: 'install', device: order.device, os })}
               />

@@ -86,7 +86,7 @@ describe.skipIf(lacks('chromium'))('a first install', () => {
       await field(guide, 'The downloaded file').nth(at).fill(join(folder, name));
     await field(guide, READ).check();
     await press(guide, 'Erase and install…');
-    await field(page, 'Phones to wipe').waitFor();
+    await expectText(page.getByRole('dialog', { name: 'Erase 1 phone' }), 'which no recipe knows');
     await page.keyboard.type('wipe\n');
     await expectText(card, 'Installed');
   });
