@@ -21,6 +21,7 @@ const PURE = [
   'repository/image-index',
   'order/order',
   'order/flags',
+  'order/kinds',
   'order/steps',
   'plan/releases',
   'ledger/fields',

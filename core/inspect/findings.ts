@@ -1,5 +1,4 @@
 import { type ErrorCode, systemCode, toSlipwayError } from '../errors.ts';
-import { check } from '../job/check.ts';
 import { type Message, msg } from '../text/message.ts';
 import { type Beside, worded } from '../text/worded.ts';
 

@@ -130,7 +130,7 @@ export async function checkBootloader(
 }
 
 /** Older bootloaders tell only of the partitions that can be formatted. One that tells of `boot` tells of all. */
-export function isMissing(partition: string, infoOf: (partition: string) => PartitionInfo): boolean {
+function isMissing(partition: string, infoOf: (partition: string) => PartitionInfo): boolean {
   return (
     infoOf('boot').size !== undefined && !infoOf(partition).isListed && !UNLISTED.test(withoutSlot(partition))
   );

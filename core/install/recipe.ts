@@ -5,7 +5,7 @@ import { parseRecipeJson } from '../config/recipe-index.ts';
 import { hasCode, remedyFor, SlipwayError } from '../errors.ts';
 import { UBUNTU_TOUCH } from '../order/kinds.ts';
 import { validate } from '../text/validate.ts';
-import { actionSchema, webAddress } from './actions.ts';
+import { actionSchema, webAddress } from './action-schema.ts';
 
 export type OptionValue = string | number | boolean;
 

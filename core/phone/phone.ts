@@ -4,6 +4,7 @@ import { remedyFor, SlipwayError } from '../errors.ts';
 import { list, msg } from '../text/message.ts';
 import { type BootloaderInfo, readBootloader } from './bootloader.ts';
 import { type Identity, recognise } from './identity.ts';
+import { OtherPhones } from './other-phones.ts';
 import { RestartWatch } from './restart-watch.ts';
 import type { Mode, PhoneInfo, Probe, Session } from './session.ts';
 import { Trace } from './trace.ts';
@@ -39,15 +40,9 @@ export class Phone {
   #last: AttachedPhone | undefined;
   /** The last reading in each mode, the newest last. */
   #known: readonly Identity[] = [];
-  /** Connections that were there beside this phone's own. */
-  #neighbours = new Set<string>();
-  /** The serials that were seen on other ports, which still tell those phones after a move to this one's. */
-  readonly #neighbourSerials = new Set<string>();
-  /** Connections that looked like this phone's, until they were read. */
-  readonly #others = new Set<string>();
-  /** Those of the others that may be this phone's after all, and one that a person has said is. */
-  readonly #doubted = new Set<string>();
-  #confirmed: string | undefined;
+  /** The connection on which it was first read. */
+  #firstRead: string | undefined;
+  readonly #others = new OtherPhones();
   readonly #restarts: RestartWatch;
   #awaitsSystem = false;
   #newCacheId: string | undefined;
@@ -112,31 +107,29 @@ export class Phone {
   /** It is away, and another phone has its port or its serial. */
   get replaced(): boolean {
     const standsIn = ({ port, connection }: AttachedPhone): boolean =>
-      this.#others.has(connection) || (port !== undefined && port === this.port);
+      this.#others.isRejected(connection) || (port !== undefined && port === this.port);
     return !this.attachment && this.#tracker.list().some(standsIn);
   }
 
   /** It is away, and only a person can tell whether the phone on its port is this one. */
   get doubted(): AttachedPhone | undefined {
     if (this.attachment) return undefined;
-    return this.#tracker.list().find(({ connection }) => this.#doubted.has(connection));
+    return this.#tracker.list().find(({ connection }) => this.#others.isDoubted(connection));
   }
 
   /** A person has said that this connection leads to this phone. */
   confirm(connection: string): void {
-    if (!this.#doubted.delete(connection)) return;
-    this.#others.delete(connection);
-    this.#confirmed = connection;
+    this.#others.confirm(connection);
   }
 
   /** False where a connection is known to be another phone's. */
   mayBe({ connection, serial, port }: AttachedPhone): boolean {
     const last = this.#last ?? this.#bind();
-    if (!last || this.#neighbours.has(connection) || this.#others.has(connection)) return false;
-    if (connection === last.connection || connection === this.#confirmed) return true;
+    if (!last || this.#others.has(connection)) return false;
+    if (connection === last.connection || this.#others.isConfirmed(connection)) return true;
     const samePort = port !== undefined && port === last.port;
     const sameSerial = serial === last.serial || this.#known.some((identity) => identity.serial === serial);
-    if (this.#tracker.isOwnSerial(serial) && (sameSerial || this.#neighbourSerials.has(serial)))
+    if (this.#tracker.isOwnSerial(serial) && (sameSerial || this.#others.hasSerial(serial)))
       return sameSerial;
     // Nothing was read that could prove it. Allowing this computer makes a new connection, though.
     if (this.#known.length === 0)
@@ -156,7 +149,6 @@ export class Phone {
       // Its product may be the name of a chip, which would disprove the phone in every other mode.
       if (this.#accept(attachment, info.mode, { hardwareSerial: info.hardwareSerial, installed: {} }))
         return { ...info, connection: attachment.connection };
-      this.#reject(attachment);
     }
     return this.read(signal);
   }
@@ -165,8 +157,7 @@ export class Phone {
   findSideload(): AttachedPhone | undefined {
     const { attachment } = this;
     if (!attachment?.awaitsSideload) return undefined;
-    if (this.#accept(attachment, 'recovery', { installed: {} })) return attachment;
-    return void this.#reject(attachment);
+    return this.#accept(attachment, 'recovery', { installed: {} }) ? attachment : undefined;
   }
 
   probe(signal: AbortSignal): Promise<Probe & Connected> {
@@ -255,16 +246,11 @@ export class Phone {
       const session = this.#tracker.open(attachment, this.trace);
       const answer = await ask(session);
       if (this.#accept(attachment, session.mode, answer)) return { ...answer, session, connection };
-      this.#reject(attachment);
     }
     throw this.whyUnreachable();
   }
 
-  #reject(attachment: AttachedPhone): void {
-    this.#others.add(attachment.connection);
-    if (attachment.connection === this.#last?.connection) this.#last = { ...attachment, connection: '' };
-  }
-
+  /** Takes a connection for this phone's, or else notes it as another's. */
   #accept(
     attachment: AttachedPhone,
     mode: Identity['mode'],
@@ -299,12 +285,15 @@ export class Phone {
     if (needsProof) {
       const verdict = recognise(this.#known, seen, {
         restart: isNew ? this.#restarts.state : 'recent',
-        isOnRecord: this.isOnRecordAsOther(seen),
+        // An id that shows late on its first connection leads to its own record.
+        isOnRecord: connection !== this.#firstRead && this.isOnRecordAsOther(seen),
         hasOtherSystem: this.#awaitsSystem && installed.build !== undefined,
       });
-      const isConfirmed = verdict === 'doubtful' && connection === this.#confirmed;
-      if (verdict === 'doubtful' && !isConfirmed) this.#doubted.add(connection);
-      if (verdict !== 'same' && !isConfirmed) return false;
+      if (verdict === 'other' || (verdict === 'doubtful' && !this.#others.isConfirmed(connection))) {
+        this.#others.reject(connection, verdict === 'doubtful');
+        if (!isNew) this.#last = { ...attachment, connection: '' };
+        return false;
+      }
     }
 
     // An id from before the first reading is random, and nobody else would find the phone's record by it.
@@ -312,15 +301,10 @@ export class Phone {
     const kept = cacheId === undefined ? { ...seen, cacheId: before?.cacheId } : seen;
     this.#known = [...this.#known.filter((identity) => identity !== before), kept];
     this.#last = attachment;
+    this.#firstRead ??= connection;
     this.#restarts.update();
-    if (this.#tracker.onConnection(connection)) this.#noteNeighbours(attachment);
+    if (this.#tracker.onConnection(connection)) this.#others.noteNeighbours(attachment, this.#tracker.list());
     if (isNew) this.reconnected.emit();
     return true;
-  }
-
-  #noteNeighbours(own: AttachedPhone): void {
-    const others = this.#tracker.list().filter(({ connection }) => connection !== own.connection);
-    this.#neighbours = new Set(others.map(({ connection }) => connection));
-    for (const { serial, port } of others) if (port !== own.port) this.#neighbourSerials.add(serial);
   }
 }

@@ -77,6 +77,15 @@ test('a phone with a serial of its own may move to another port', async () => {
   expect(await run(phone, UPDATE)).toMatchObject({ outcome: 'updated', confirmed: true });
 });
 
+test('a recovery with no serial of its own is known again by an id that shows only once its cache is mounted', async () => {
+  const phone = add({ build: 0 }, { serial: PLACEHOLDER, recoveryCache: 'unmounted' });
+  const order = { ...FULL, channel: 'stable' };
+  const first = await run(phone, order);
+  await phone.restart('recovery');
+  expect(await run(phone, order)).toMatchObject({ outcome: 'updated', phone: first.phone });
+  story.station.phones.remove(phone.id);
+});
+
 test.each(['Zoë 1', ''])('the serial %j works', async (serial) => {
   expect(await run(add({}, { serial }), UPDATE)).toMatchObject({ serial, outcome: 'updated' });
 });
