@@ -56,6 +56,7 @@ export function searchText(record: Omit<JobRecord, 'id'>): string {
     order.kind,
     error?.code,
     error?.title,
+    record.failedHooks?.length && 'hook',
     ...Object.entries(record.fields ?? {}).map(([name, value]) => `${name}=${value}`),
     record.startedAt.slice(0, 10),
   ]

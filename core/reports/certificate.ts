@@ -90,7 +90,12 @@ function phoneFacts({ model, modelName, serial, fields = {} }: JobRecord): Fact[
 }
 
 function workFacts(job: JobRecord): Fact[] {
-  const { word, detail, cause, effects, advice } = presentResult(job);
+  // The check and the hooks have their own lines, and what a failed hook printed may hold a token.
+  const { word, detail, cause, effects, advice } = presentResult({
+    ...job,
+    check: undefined,
+    failedHooks: undefined,
+  });
   const [before, after] = [versionBefore(job), versionAfter(job)];
   return [
     [msg('Task'), taskOf(job.order)],

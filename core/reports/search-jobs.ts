@@ -42,6 +42,9 @@ function vocabulary(): [Text, readonly string[]][] {
     ...MARKS.map((mark): [Text, readonly string[]] => [MARK_WORDS[mark], storedAs(mark)]),
     ...orders.map((order): [Text, string[]] => [taskOf(order), [order.kind]]),
     ...Object.entries(ERRORS).map(([code, { title }]): [Text, string[]] => [toMessage(title), [code]]),
+    [msg('Wipe not verified'), OUTCOMES],
+    [msg('Wiped, not verified'), OUTCOMES],
+    [msg('{result}, hook failed', { result: '' }), ['hook']],
     [BUILD, ['build']],
   ];
 }

@@ -49,6 +49,21 @@ test.each(LANGUAGE_TAGS)(
   },
 );
 
+test('the longer words of a result are found too', async () => {
+  const { history, found } = await stocked();
+  await history.save({
+    ...(await history.get(1)),
+    failedHooks: [{ event: 'success', message: 'No paper.' }],
+  });
+  await history.save({
+    ...(await history.get(3)),
+    confirmed: false,
+    wipe: { method: 'delete', verified: false },
+  });
+  const searches = ['hook failed', 'Wipe not verified'].map((search) => found({ search, language: 'en' }));
+  expect(await Promise.all(searches)).toEqual(['A', 'C']);
+});
+
 test("a script's search still finds a job by its outcome", async () => {
   const { found } = await stocked();
   expect([await found({ search: 'updated' }), await found({ outcome: 'failed' })]).toEqual(['FBA', 'ED']);
