@@ -21,34 +21,50 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a wipe', () => {
     expect(phone.commands).toEqual([]);
   });
 
-  test('by reset needs no server, and claims no flag', async () => {
+  test('by reset needs no server, and sets the factory flag on every recovery', async () => {
     await using bench = await stockedBench();
     const phones = await Promise.all(
-      [{}, { mode: 'recovery', old: true }, { cacheWritable: false }].map(bench.addPhone),
+      [{}, { mode: 'recovery', old: true }, { halium: 9, cacheWritable: false, systemPlace: 'data' }].map(
+        bench.addPhone,
+      ),
     );
     const run = await bench.slipway(['reset', '--production', '--all', '--yes']);
     for (const phone of phones) {
       expect(resultOf(run, phone)).toMatchObject({
         outcome: 'reset',
         confirmed: true,
-        flags: { factory_wipe: expect.stringMatching(/lost|unknown/) },
-        note: expect.stringContaining('factory_wipe'),
+        wipe: { method: 'delete', verified: true },
+        flags: { factory_wipe: 'set' },
       });
-      expect([phone.runs, hasPhotos(phone), phone.build]).toEqual([
-        [['format data', 'enable factory_wipe']],
-        false,
-        1,
+      await phone.settled();
+      expect([phone.data.leftovers, phone.flags, phone.mode]).toEqual([
+        [],
+        ['factory_wipe', 'mtp'],
+        'booted',
       ]);
     }
     expect([run.status, bench.server.requests]).toEqual([0, []]);
   });
 
-  test('comes with the last reboot of an update, which is then unconfirmed', async () => {
+  test('with --erase and --power-off overwrites the device, and leaves the phone off', async () => {
+    await using bench = await stockedBench();
+    const [phone, lacking] = [await bench.addPhone(), await bench.addPhone({ formatsData: false })];
+    const run = await bench.slipway(['reset', '--factory', '--erase', '--power-off', '--all', '--yes']);
+    expect(resultOf(run, phone)).toMatchObject({
+      confirmed: true,
+      wipe: { method: 'overwrite', verified: true },
+    });
+    expect([phone.mode, phone.storage.device.holdsOwnerData]).toEqual(['off', false]);
+    expectFailed(run, lacking, 'cannot-wipe', 'ext4');
+    expect([lacking.mode, hasPhotos(lacking)]).toEqual(['booted', true]);
+  });
+
+  test('comes before the last reboot of an update, which is then unconfirmed', async () => {
     await using bench = await stockedBench({ second: { bootme: true } });
     const [behind, current] = await Promise.all([1, 3].map((build) => bench.addPhone({ build })));
     const run = await bench.slipway(['update', '--all', '-f', 'delta', '--wipe', '--yes']);
     expect(resultOf(run, behind)).toMatchObject({ outcome: 'updated', build: 3, confirmed: false });
-    expect(behind.runs.map((lines) => lines.indexOf('format data'))).toEqual([-1, 3]);
+    expect([behind.runs.length, behind.runs.flat().includes('format data')]).toEqual([2, false]);
     expect(resultOf(run, current)).toMatchObject({ outcome: 'reset', build: 3, confirmed: true });
     expect([run.status, behind.build, hasPhotos(behind), hasPhotos(current)]).toEqual([0, 3, false, false]);
   });
@@ -58,19 +74,14 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a wipe', () => {
     const password = 'hunter2.secret';
     writeFiles(bench.folder, { password: SAVED_AS['UTF-16LE with a mark and CRLF'](`${password}\n`) });
     await bench.slipway(['hook', 'set', 'failure', '--', 'tee', join(bench.home, 'hooked')]);
-    // Later recoveries lose the flag that turns adb on again.
     const [phone, echoing] = [await bench.addPhone({ halium: 7.1 }), await bench.addPhone()];
     echoing.onUpgrade = (line) => {
       if (line.includes(password)) throw new Error(`${line}: passwd ${password} failed`);
     };
-    const options = ['--developer-mode', '--password-file', join(bench.folder, 'password')];
+    const options = ['--password-file', join(bench.folder, 'password')];
     const run = await bench.slipway(['update', '--all', '--wipe', '--yes', ...options]);
-    expect(resultOf(run, phone)).toMatchObject({ outcome: 'updated', confirmed: true });
-    expect(phone.runs[0].slice(-3)).toEqual([
-      'enable developer_mode',
-      `enable default_password ${password}`,
-      'unmount system',
-    ]);
+    expect(resultOf(run, phone)).toMatchObject({ outcome: 'updated', flags: { default_password: 'set' } });
+    expect(phone.runs[0].slice(-2)).toEqual([`enable default_password ${password}`, 'unmount system']);
     expectFailed(run, echoing, 'upgrader-failed', 'passwd ******** failed');
 
     const bundle = join(bench.folder, 'support.tar.xz');

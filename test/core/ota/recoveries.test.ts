@@ -90,3 +90,13 @@ test('a torn swap file is removed', async () => {
   phone.storage.inbox.set('SWAP.img', Buffer.alloc(KiB));
   expect((await run(phone, UPDATE)).outcome).toBe('updated');
 });
+
+test('a run that passes over a payload fails, though the new build starts', async () => {
+  const phone = add({ build: 2 }, { cannotDecode: 'rootfs' });
+  expect(await run(phone, UPDATE)).toMatchObject({
+    system: 'unknown',
+    error: { code: 'upgrader-failed', message: expect.stringContaining('xzcat: corrupted data') },
+  });
+  await phone.settled();
+  expect([phone.build, phone.systemIsWhole]).toEqual([3, false]);
+});

@@ -66,6 +66,9 @@ async function answersOf(programs, archiveMaster) {
   await seen(phones, handset, 'recovery');
   await ask(await stage(), 'clear', ['large']);
   await ask(session(), 'run', ['basename', "/a/it's"]);
+  await ask(session(), 'hostKey');
+  await ask(session(), 'powerOff');
+  expect(handset.mode).toBe('off');
   return answers;
 }
 
