@@ -5,7 +5,7 @@ const anyStep = () => true;
 const named = (names) => (step) => names.includes(step.split(' ')[0]);
 /** Steps that the phone takes by itself, and steps on the host. All others are requests to the phone. */
 const isRequest = (step) =>
-  !named(['line', 'unpack', 'upgraded', 'write', 'fetch', 'download', 'record'])(step);
+  !named(['line', 'unpack', 'upgraded', 'wipe', 'erase', 'write', 'fetch', 'download', 'record'])(step);
 
 /** A fault strikes `before` its step, or `after` it and before the station has the answer. `shared` needs PostgreSQL. */
 export const FAULTS = {
@@ -60,7 +60,7 @@ export const FAULTS = {
     after: ({ phone }, { name }) => phone.storage.inbox.delete(name),
   },
   "the phone's storage fails": {
-    fits: named(['line', 'unpack', 'write']),
+    fits: named(['line', 'unpack', 'wipe', 'erase', 'write']),
     before() {
       throw new Error('write error: Input/output error');
     },

@@ -16,6 +16,20 @@ export const JOBS = {
     order: { kind: 'production-reset' },
     traits: { cacheWritable: false },
   },
+  'an erase': {
+    build: 3,
+    order: { kind: 'factory-reset', erase: true },
+    traits: { systemPlace: 'partition' },
+  },
+  'an erase and a full image': { build: 1, order: { ...UPDATE, build: 0, wipe: true, erase: true } },
+  'a production reset that ends switched off': {
+    build: 3,
+    order: { kind: 'production-reset', powerOff: true },
+  },
+  'a wipe and an update that end switched off': {
+    build: 2,
+    order: { ...UPDATE, wipe: true, powerOff: true },
+  },
   'a first install from Android': { android: 'booted', order: INSTALL },
   'a first install with an unlock': {
     android: 'bootloader',

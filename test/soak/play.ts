@@ -69,7 +69,7 @@ function publishOnce() {
 export async function play({ job, traits, faults, window }, tell = () => {}) {
   const { order, build, android, traits: ofJob } = JOBS[job];
   const channel = await publishOnce();
-  const start = { build, android, window, traits: { ...ofJob, ...traits } };
+  const start = { build, android, window, traits: { ...traits, ...ofJob } };
   await using world = await World.open(channel, start, faults);
   const { phone } = world;
   // So that clearing the staging folder is among the steps.

@@ -13,6 +13,7 @@ export const wipesData = (line) => line === 'format data';
 /** The lines that recovery is running, or will run when it next starts. */
 export function linesToCome(phone) {
   const waiting = phone.storage.inbox.get(COMMAND_FILE)?.toString().split('\n') ?? [];
+  if (phone.runsTask) return [...(phone.task.type === 'unpack' ? [] : ['format data']), ...waiting];
   return [...(phone.upgrading ? phone.runs.at(-1) : []), ...waiting];
 }
 
@@ -52,7 +53,18 @@ export function checkRecord(record, { phone, requests }, before) {
     assert.ok(!now.toCome.some(wipesData), 'the data is called kept, and a wipe is still to come');
   }
 
+  if (record.wipe?.verified)
+    assert.ok(!now.hasOwnerData, 'the wipe is called verified, and the data is there');
+  if (record.wipe?.verified && record.wipe.method === 'overwrite')
+    assert.ok(
+      !phone.storage.device.holdsOwnerData,
+      'the erase is called verified, and the device holds data',
+    );
+
   if (error) return;
+  if (record.wipe?.verified) assert.deepEqual(phone.data.leftovers, [], 'a verified wipe has left files');
+  for (const [flag, state] of Object.entries(record.flags ?? {}))
+    assert.ok(state !== 'set' || phone.flags.includes(flag), `${flag} is called set, and is not`);
   if (wipes(order)) assert.equal(data, 'wiped', 'a wipe passed with no word that the data is wiped');
   if (outcome === 'updated' || outcome === 'installed') assert.equal(system, 'new');
   if (outcome === 'up-to-date') assert.ok(phone.systemIsWhole, 'a broken system is called up to date');
@@ -86,7 +98,9 @@ export function checkMended(phone, { order, build }, record) {
   assert.equal(record.error, undefined, `the rerun failed: ${record.error?.message}`);
   assert.equal(phone.hasOwnerData, !wipes(order), 'the data is not as the order asks');
   assert.ok(phone.systemIsWhole, 'the system is not whole');
-  assert.equal(phone.power, 'booted');
+  assert.equal(phone.power, order.powerOff ? 'off' : 'booted');
+  if (wipes(order)) assert.deepEqual(phone.data.leftovers, [], 'the wipe has left files');
+  if (order.erase) assert.ok(!phone.storage.device.holdsOwnerData, 'the device still holds the data');
   const wanted = order.channel ? [order.channel, record.build] : ['stable', build];
   assert.deepEqual([phone.channel, phone.build], wanted);
 }

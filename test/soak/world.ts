@@ -27,7 +27,10 @@ const REQUESTS = [
   'readBack',
   'commit',
   'run',
+  'powerOff',
 ];
+/** Those to the data partition. `task` is left out for the same reason. */
+const DATA_REQUESTS = ['mount', 'unmount', 'device', 'list', 'remove', 'empty', 'write', 'start'];
 
 const current = new AsyncLocalStorage();
 
@@ -93,6 +96,8 @@ export class World {
     this.phone.onUpgrade = () => this.#step('line');
     this.phone.onUnpack = () => this.#step('unpack');
     this.phone.onUpgraded = () => this.#step('upgraded');
+    this.phone.onUpgradeByHand = () => this.#step('wipe');
+    this.phone.onErase = (share) => (share * 4) % 1 === 0 && this.#step('erase');
     this.phone.bootloader.onWrite = () => this.#step('write');
     for (const name of ['open', 'openBootloader']) {
       const open = phones[name].bind(phones);
@@ -213,22 +218,23 @@ export class World {
     }
   }
 
-  #intercept(session, isOwn) {
+  #intercept(session, isOwn, [steps, prefix] = [REQUESTS, '']) {
     const unlessKilled = () => {
       if (this.killed) throw new SlipwayError('disconnected', 'The station is dead.');
     };
     const proxy = new Proxy(session, {
       get: (_, name) => {
+        if (name === 'data') return this.#intercept(session.data, isOwn, [DATA_REQUESTS, 'data-']);
         if (typeof session[name] !== 'function') return session[name];
         return async (...words) => {
           unlessKilled();
           const request = async () => {
             const answer = await session[name](...words);
-            if (isOwn) this.requests.push(name);
+            if (isOwn) this.requests.push(prefix + name);
             return answer;
           };
-          const answer = await (isOwn && REQUESTS.includes(name)
-            ? this.#step(name, request, words[0])
+          const answer = await (isOwn && steps.includes(name)
+            ? this.#step(prefix + name, request, words[0])
             : request());
           unlessKilled();
           return answer?.stagingDir ? { ...answer, stagingDir: proxy } : answer;

@@ -23,6 +23,7 @@ async function answersOf(programs, archiveMaster) {
     archiveMaster,
     halium: 9,
     machineId: 'abc',
+    hardwareSerial: 'H1',
     recoveryCache: 'unmounted',
   });
   const answers = [];
