@@ -1,5 +1,5 @@
 import { problemOf } from '../../core/errors.ts';
-import { pathSchema } from '../../core/order/order.ts';
+import { pathSchema } from '../../core/order/schemas.ts';
 import { validate } from '../../core/text/validate.ts';
 import { mergeChoices } from '../../service/system-image/configuration.ts';
 import { awaitPhones } from '../../service/system-image/reading.ts';

@@ -4,7 +4,7 @@ import { causeOf, type Problem, problemOf } from '../errors.ts';
 import { mergeFields } from '../ledger/fields.ts';
 import { standingOf } from '../ledger/known/known.ts';
 import type { JobRecord, Result } from '../ledger/record.ts';
-import { usesBootloader } from '../order/kinds.ts';
+import { kindOf, usesBootloader } from '../order/kinds.ts';
 import { type Order, wipes, withoutPassword } from '../order/order.ts';
 import type { Phone } from '../phone/phone.ts';
 import { canBeRead, modeOf } from '../phone/transport.ts';
@@ -12,7 +12,6 @@ import { english, msg } from '../text/message.ts';
 import { wordedWarnings } from '../text/worded.ts';
 import { VERSION } from '../version.ts';
 import { inheritFields } from './attach-fields.ts';
-import { HALF_RESTORED } from '../words/result.ts';
 import { claimPhone } from './claim.ts';
 import type { JobContext, JobKind, JobOptions, Services } from './context.ts';
 import { runBeforeHook, runCheck, runLastHook } from './hooks.ts';
@@ -156,8 +155,8 @@ async function runOrRollBack(kind: JobKind<Order>, phone: Phone, job: JobContext
 function failureOf(error: unknown, { record: { order, data }, known }: JobContext): Problem {
   const problem = problemOf(error);
   const mayRemain = wipes(order) ? "The owner's data may remain on the phone." : '';
-  if (order.kind === 'restore' && data === 'unknown')
-    return { ...problem, remedy: `${english(HALF_RESTORED)} ${problem.remedy}` };
+  const { halfDone } = kindOf(order);
+  if (halfDone && data === 'unknown') return { ...problem, remedy: `${english(halfDone)} ${problem.remedy}` };
   const unfinished = standingOf(known).wipeIsSet
     ? 'A wipe was set on this phone, and was not seen to finish. If it still waits, it will run the next time recovery starts.'
     : "A step that may delete the owner's data has begun, but no wipe was seen to finish.";

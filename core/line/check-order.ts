@@ -2,6 +2,7 @@ import { abortable } from '../async/wait.ts';
 import { SlipwayError } from '../errors.ts';
 import type { Services } from '../job/context.ts';
 import type { LineOrder } from '../order/line-order.ts';
+import { kindOf } from '../order/kinds.ts';
 import { usesServer } from '../order/order.ts';
 import { trackOf } from '../plan/releases.ts';
 import { readSetup } from '../provision/setup.ts';
@@ -24,7 +25,7 @@ export async function checkLineOrder(services: Services, given: LineOrder): Prom
  * It gives the order with lists such as `1-1,1-2` taken apart.
  */
 export async function checkOrder(services: Services, given: LineOrder): Promise<LineOrder> {
-  if (given.order.kind === 'backup' || given.order.kind === 'restore')
+  if (kindOf(given.order).isOneOff)
     throw new SlipwayError(
       'usage',
       msg('A backup or a restore alone cannot be saved as an order, or run on a line.'),

@@ -6,6 +6,7 @@ import type { JobServices } from '../job/runner.ts';
 import { checkOrderFields } from '../ledger/fields.ts';
 import type { Fields } from '../ledger/record.ts';
 import { type Batch, type BatchStats } from '../ledger/ledger.ts';
+import { usesBootloader } from '../order/kinds.ts';
 import { type LineOrder, lineOrderSchema } from '../order/line-order.ts';
 import { CONSENT_WORD, usesServer, withoutPassword } from '../order/order.ts';
 import { mountCache } from '../ota/identify.ts';
@@ -105,8 +106,9 @@ export class Line {
       this.changed.on(() => this.state === 'stopped' && resolve(held.dispose())),
     );
     // Not at once, so that whoever armed the line can listen first.
-    const forInstall =
-      order.order.kind === 'install' ? [phones.watchBootloaders(), services.recipes.index()] : [];
+    const forInstall = usesBootloader(order.order)
+      ? [phones.watchBootloaders(), services.recipes.index()]
+      : [];
     void Promise.allSettled([phones.start(), ...forInstall]).then(() => setImmediate(() => this.#look()));
   }
 
@@ -263,7 +265,7 @@ export class Line {
     const pinned = await this.#services.stores.ledger.batches.pin(
       this.#figures.now.batch.id,
       model,
-      newestForAll(index, order.kind === 'install' ? { filter: 'full' } : order),
+      newestForAll(index, usesBootloader(order) ? { filter: 'full' } : order),
     );
     if (this.#figures.now.batch.pins[model] !== pinned) await this.#figures.count();
     return pinned;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { orderSchema } from './order.ts';
+import { orderSchema } from './schemas.ts';
 
 /** The phones that a line takes. An empty or absent list allows all. */
 export const allowedSchema = z.strictObject({

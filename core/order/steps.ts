@@ -1,5 +1,5 @@
 import { list, type Message, msg } from '../text/message.ts';
-import { otherSystemOf } from './kinds.ts';
+import { kindOf, otherSystemOf } from './kinds.ts';
 import { type InstallOrder, isForProduction, type Order, type UpdateOrder, wipes } from './order.ts';
 
 /** A step that an order does not have is given as false. */
@@ -51,14 +51,11 @@ export function stepsOf(order: Order): Message[] {
 
 /** What a person is told last, before they type the word for consent. */
 export function consentWarningOf(order: Order): Message {
-  if (order.kind === 'restore')
-    return msg('This replaces the files, apps and settings that are on the phone now. It cannot be undone.');
-  if (order.kind === 'flash')
-    return msg('This replaces partitions of the phone, and cannot be undone. The data is kept.');
   if (order.erase) return msg("This overwrites the owner's files, apps and settings. It cannot be undone.");
-  return wipes(order)
-    ? msg("This deletes the owner's files, apps and settings. It cannot be undone. It is not a secure erase.")
-    : msg('This replaces what is on the phone. It cannot be undone, and data may be lost.');
+  return (
+    (!wipes(order) && kindOf(order).destroys) ||
+    msg("This deletes the owner's files, apps and settings. It cannot be undone. It is not a secure erase.")
+  );
 }
 
 function installSteps(order: InstallOrder): Steps {
@@ -142,7 +139,7 @@ function download(order: UpdateOrder | InstallOrder): Message {
     return msg('Download and check the version before the newest, from {source}.', { source });
   if (build !== undefined)
     return msg('Download and check build {build} from {source}.', { build: String(build), source });
-  return order.kind === 'update' && order.upgrade
+  return 'upgrade' in order && order.upgrade
     ? msg('Download and check the next release after {source}.', { source })
     : msg('Download and check the newest version from {source}.', { source });
 }

@@ -2,7 +2,7 @@ import { type Problem, remedyOf } from '../errors.ts';
 import type { Effects, JobRecord, Outcome } from '../ledger/record.ts';
 import { isUnconfirmed } from '../ledger/unconfirmed.ts';
 import type { Flag } from '../order/flags.ts';
-import { otherSystemOf, usesBootloader } from '../order/kinds.ts';
+import { kindOf, otherSystemOf, usesBootloader } from '../order/kinds.ts';
 import { wipes } from '../order/order.ts';
 import { list, type Message, msg, sentences, toMessage, withTerminalText } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
@@ -58,10 +58,6 @@ const SYSTEM: Record<NonNullable<Effects['system']>, Message> = {
 };
 
 export const FINISH_ERASE = msg('Keep the phone in recovery mode, and run the same erase again.');
-
-export const HALF_RESTORED = msg(
-  'The data on the phone is incomplete. Keep the phone in recovery mode, and restore the backup again.',
-);
 
 /** These titles say too little by themselves. */
 const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy'];
@@ -215,7 +211,8 @@ function fateOfData({ data, order, error, wipe }: JobRecord): Message | undefine
   if (data === 'kept')
     return error && wipes(order) ? msg("The owner's data is still on the phone.") : msg('The data was kept.');
   if (data === null) return undefined;
-  if (order.kind === 'restore') return HALF_RESTORED;
+  const { halfDone } = kindOf(order);
+  if (halfDone) return halfDone;
   if (wipe?.method === 'overwrite')
     return msg("The erase is not finished. Some of the owner's data may remain.");
   return wipes(order)

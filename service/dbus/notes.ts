@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { pathSchema } from '../../core/order/order.ts';
+import { pathSchema } from '../../core/order/schemas.ts';
 import type { Database } from '../../core/store/database.ts';
 import { Records } from '../../core/store/records.ts';
 

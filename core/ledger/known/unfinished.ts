@@ -3,6 +3,8 @@ import { goalOf, MEANS, type Order, wipes } from '../../order/order.ts';
 import type { JobRecord } from '../record.ts';
 
 const MAX_UNFINISHED = 5;
+/** It is not stored, so it cannot be compared. Whoever leaves it out of a second try has been warned. */
+const PASSWORD = 'password';
 /** These choose the images on the way to a build, or say when it is applied. */
 const ON_THE_WAY = ['filter', 'build', 'percentage', 'noApply'];
 
@@ -47,7 +49,7 @@ function asksNoMore(order: Order, done: Order, settled: readonly string[]): bool
   return Object.entries(order).every(
     ([name, value]) =>
       !value ||
-      [...ON_THE_WAY, ...MEANS, ...settled].includes(name) ||
+      [...ON_THE_WAY, PASSWORD, ...MEANS, ...settled].includes(name) ||
       JSON.stringify(value) === JSON.stringify(given.get(name)),
   );
 }

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { abortable } from '../../../core/async/wait.ts';
 import { listChannels } from '../../../core/repository/channels.ts';
 import { examineHost } from '../../../core/reports/doctor.ts';
-import { updateSchema } from '../../../core/order/order.ts';
+import { updateSchema } from '../../../core/order/schemas.ts';
 import { name, nothing, route, serial, streamed } from '../route.ts';
 import { stateOf } from '../state.ts';
 

@@ -5,7 +5,7 @@ import * as z from 'zod';
 import { abortable } from '../../../core/async/wait.ts';
 import { inspect } from '../../../core/inspect/inspect.ts';
 import { cachedBuilds } from '../../../core/monitor/cached-builds.ts';
-import { pathSchema } from '../../../core/order/order.ts';
+import { pathSchema } from '../../../core/order/schemas.ts';
 import { listBuilds } from '../../../core/plan/builds.ts';
 import { fetchForInstall, fetchImages, writeMirror } from '../image-tasks.ts';
 import { hostPath, name, nothing, route, wholeNumber } from '../route.ts';

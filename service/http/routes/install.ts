@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { installSchema } from '../../../core/order/order.ts';
+import { installSchema } from '../../../core/order/schemas.ts';
 import { nothing, route, serial } from '../route.ts';
 
 /** The job itself starts with `POST /jobs`, and an order of the kind `install`. */

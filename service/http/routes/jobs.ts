@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { SlipwayError } from '../../../core/errors.ts';
 import type { Job } from '../../../core/job/job.ts';
-import { orderSchema } from '../../../core/order/order.ts';
+import { orderSchema } from '../../../core/order/schemas.ts';
 import { fieldsSchema } from '../../../core/ledger/fields.ts';
 import type { Fields, JobRecord } from '../../../core/ledger/record.ts';
 import { supportBundle } from '../../../core/reports/support-bundle.ts';

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { SlipwayError } from '../../../core/errors.ts';
 import { fieldsSchema } from '../../../core/ledger/fields.ts';
 import { allowedSchema } from '../../../core/order/line-order.ts';
-import { orderSchema } from '../../../core/order/order.ts';
+import { orderSchema } from '../../../core/order/schemas.ts';
 import { Phone } from '../../../core/phone/phone.ts';
 import { choosePhones } from '../../../core/proposal/choose.ts';
 import { joinProposals, type Proposal } from '../../../core/proposal/proposal.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { isSafe } from '../../../core/ledger/known/safe.ts';
-import { orderSchema } from '../../../core/order/order.ts';
+import { orderSchema } from '../../../core/order/schemas.ts';
 import { holdEnd, practiceStory, RESET, UPDATE, WIPE } from '../../support/practice-story.ts';
 import { gate } from '../../support/story.ts';
 
