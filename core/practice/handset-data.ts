@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Flag } from '../order/flags.ts';
 import type { Handset } from './handset.ts';
-import { ADB_ENABLED, type Partition } from './storage.ts';
+import { ADB_ENABLED, ANDROID_PROPERTIES, type Partition } from './storage.ts';
 
 export const OWNER_PHOTO = 'user-data/photo.jpg';
 /** The system, on a phone that keeps it on the data partition. Its files are in `storage.system` all the same. */
@@ -55,6 +55,8 @@ export class HandsetData {
 
   get lostSystem(): boolean {
     const { traits, storage } = this.#phone;
+    // Android has a partition of its own, whatever Ubuntu Touch does on this model.
+    if (storage.system.has(ANDROID_PROPERTIES)) return false;
     return traits.systemPlace === 'data' && !(storage.device.hasFileSystem && this.#files.has(SYSTEM_IMAGE));
   }
 
