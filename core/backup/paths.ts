@@ -1,7 +1,7 @@
 // Paths are relative to the data partition.
 
 export const HOME = 'user-data/phablet';
-export const CONTAINER = 'android-data';
+const CONTAINER = 'android-data';
 /** On many phones this is the cache that recovery installs from. */
 export const CONTAINER_CACHE = `${CONTAINER}/cache`;
 

@@ -42,7 +42,10 @@ export async function* readBackup({ path, passphrase }: BackupSource): AsyncGene
   }
   await using file = await open(path);
   const chunks = file.createReadStream({ highWaterMark: CHUNK_BYTES }) as AsyncIterable<Buffer>;
-  if (kind === 'plain' || !passphrase) return yield* chunks;
+  if (kind === 'plain' || !passphrase) {
+    yield* chunks;
+    return;
+  }
   const { decrypted } = await import('./encryption.ts');
   yield* decrypted(chunks, passphrase, path);
 }
