@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Fields } from '../core/ledger/record.ts';
+import { advanced } from './help.ts';
 import { fieldOption } from './record-flags.ts';
 import type { PathChoice } from '../core/order/order.ts';
 
@@ -26,20 +27,44 @@ export function withGlobalFlags(program: Command): Command {
     .option('--json', 'print JSON for scripts, one object on each line')
     .option('--home <folder>', 'the folder for settings, history and images (SLIPWAY_HOME)')
     .option('--server <address>', 'the image server: an address or a folder (SLIPWAY_SERVER)')
-    .option(
-      '--archive-master <root>',
-      "the server's root key: a .tar.xz file or a fingerprint (SLIPWAY_ARCHIVE_MASTER)",
+    .addOption(
+      advanced(
+        new Option(
+          '--archive-master <root>',
+          "the server's root key: a .tar.xz file or a fingerprint (SLIPWAY_ARCHIVE_MASTER)",
+        ),
+      ),
     )
-    .option(
-      '--recipes <address>',
-      'where install recipes come from: an address or a folder (SLIPWAY_RECIPES)',
+    .addOption(
+      advanced(
+        new Option(
+          '--recipes <address>',
+          'where install recipes come from: an address or a folder (SLIPWAY_RECIPES)',
+        ),
+      ),
     )
     .option('--profile <name>', 'use a server that you saved with `slipway profile`')
-    .option('--ca <file>', 'also trust this certificate authority (a PEM file)')
-    .option('--proxy <url>', 'use this proxy (HTTPS_PROXY)')
-    .option('--allow-http', 'allow a server with no HTTPS; signatures are still checked')
-    .option('--adb <host:port>', 'use this adb server; may be repeated (ANDROID_ADB_SERVER_PORT)', repeated)
-    .option('--ledger <address>', 'a postgres:// address that several stations share (SLIPWAY_LEDGER)')
+    .addOption(advanced(new Option('--ca <file>', 'also trust this certificate authority (a PEM file)')))
+    .addOption(advanced(new Option('--proxy <url>', 'use this proxy (HTTPS_PROXY)')))
+    .addOption(
+      advanced(new Option('--allow-http', 'allow a server with no HTTPS; signatures are still checked')),
+    )
+    .addOption(
+      advanced(
+        new Option(
+          '--adb <host:port>',
+          'use this adb server; may be repeated (ANDROID_ADB_SERVER_PORT)',
+        ).argParser(repeated),
+      ),
+    )
+    .addOption(
+      advanced(
+        new Option(
+          '--ledger <address>',
+          'a postgres:// address that several stations share (SLIPWAY_LEDGER)',
+        ),
+      ),
+    )
     .option('--practice', 'try the command on simulated phones')
     .option(
       '--practice-phones <count>',
@@ -104,29 +129,45 @@ export function withPathFlags(command: Command, noChannel = "default: the phone'
     .option('-c, --channel <name>', `a channel's name, or only stable, rc or daily; ${noChannel}`)
     .option('--upgrade', 'go to the next release, and keep the data')
     .option('-d, --device <model>', "the model's codename on the server, such as sargo")
-    .option(
-      '-b, --build <number>',
-      'act as if the phone had this build; 0 installs the system again',
-      wholeNumber(),
+    .addOption(
+      advanced(
+        new Option(
+          '-b, --build <number>',
+          'act as if the phone had this build; 0 installs the system again',
+        ).argParser(wholeNumber()),
+      ),
     )
     .addOption(
-      new Option('-f, --filter <kind>', 'use only a full image, or only the changes (deltas)').choices([
-        'full',
-        'delta',
-      ]),
-    )
-    .option('-m, --maximage <number>', 'install no build that is newer than this one', wholeNumber())
-    .option(
-      '-p, --percentage <phase>',
-      "the phone's place in a gradual release; 0 takes a new build at once",
-      wholeNumber(0, 100),
+      advanced(
+        new Option('-f, --filter <kind>', 'use only a full image, or only the changes (deltas)').choices([
+          'full',
+          'delta',
+        ]),
+      ),
     )
     .addOption(
-      new Option('--policy <name>', 'how to choose, if there are several ways to update').choices([
-        'weighted',
-        'smallest',
-        'fewest-reboots',
-      ]),
+      advanced(
+        new Option('-m, --maximage <number>', 'install no build that is newer than this one').argParser(
+          wholeNumber(),
+        ),
+      ),
+    )
+    .addOption(
+      advanced(
+        new Option(
+          '-p, --percentage <phase>',
+          "the phone's place in a gradual release; 0 takes a new build at once",
+        ).argParser(wholeNumber(0, 100)),
+      ),
+    )
+    .addOption(
+      advanced(
+        new Option('--policy <name>', 'how to choose, if there are several ways to update').choices([
+          'weighted',
+          'smallest',
+          'fewest-reboots',
+        ]),
+      ),
     )
     .addOption(
       new Option('--switch <channel>', 'install the full image of another channel').conflicts('channel'),
@@ -145,7 +186,11 @@ export function withPathFlags(command: Command, noChannel = "default: the phone'
         'go back to the channel and build that the phone had before its last update',
       ).conflicts(['channel', 'switch', 'upgrade', 'revision', 'maximage']),
     )
-    .option('--allow-stale-index', "accept a list of images that is older than the server's last one");
+    .addOption(
+      advanced(
+        new Option('--allow-stale-index', "accept a list of images that is older than the server's last one"),
+      ),
+    );
 }
 
 /** Turns --switch into what it stands for. */

@@ -17,6 +17,7 @@ import { defineSettings } from './commands/settings.ts';
 import { defineTrees } from './commands/trees.ts';
 import { defineWindow } from './commands/window.ts';
 import { examples, withGlobalFlags } from './flags.ts';
+import { formatHelp } from './help.ts';
 
 /** In the order of --help. A definition imports nothing heavy: its action does, when it runs. */
 const COMMANDS: ((program: Command) => void)[] = [
@@ -51,6 +52,6 @@ export function defineProgram(program: Command): void {
         'slipway line -c stable --wipe --yes',
       ),
     );
-  program.configureHelp({ showGlobalOptions: true });
+  program.configureHelp({ showGlobalOptions: true, formatHelp });
   for (const define of COMMANDS) define(program);
 }

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { InstallCommandFlags } from '../actions/install.ts';
 import { examples, repeated, wholeNumber, withPhoneFlags, withRecoveryFlags } from '../flags.ts';
+import { advanced } from '../help.ts';
 import { act } from '../run.ts';
 
 export interface RecipeFlags {
@@ -58,7 +59,9 @@ export function defineInstall(program: Command): void {
     .addOption(unlockOption())
     .option('--unlock-code <code>', "the maker's code for this phone, where its bootloader needs one")
     .option('--ignore-system-size', 'install an image that is larger than the system partition')
-    .option('--allow-stale-index', 'accept an index that is older than one seen before')
+    .addOption(
+      advanced(new Option('--allow-stale-index', 'accept an index that is older than one seen before')),
+    )
     .addHelpText(
       'after',
       examples(

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { PlanFlags } from '../actions/plan.ts';
 import { examples, type PathFlags, withLocalFlags, withPathFlags } from '../flags.ts';
+import { advanced } from '../help.ts';
 import { act } from '../run.ts';
 import { osOption, withInstallFlags } from './install.ts';
 
@@ -45,12 +46,14 @@ export function defineLooks(program: Command): void {
     .option('-s, --serial <serial>', 'show the plan for this phone')
     .addOption(osOption().implies({ install: true }))
     .addOption(
-      new Option('--index <file>', 'use this index.json, with no server, phone or signature').conflicts([
-        'serial',
-        'install',
-        'deviceTarball',
-        'customTarball',
-      ]),
+      advanced(
+        new Option('--index <file>', 'use this index.json, with no server, phone or signature').conflicts([
+          'serial',
+          'install',
+          'deviceTarball',
+          'customTarball',
+        ]),
+      ),
     )
     .addHelpText(
       'after',

@@ -5,8 +5,8 @@ import { act } from '../run.ts';
 
 export function defineServe(program: Command): void {
   program
-    .commandsGroup('Services:')
     .command('serve')
+    .helpGroup('The window:')
     .description('run Slipway with no window of its own, for a browser or the HTTP API')
     .option('--port <number>', 'the port; 0 chooses a free one', wholeNumber(0, 65_535), 8750)
     .option('--listen <address>', 'let other computers connect on this address; the traffic is not encrypted')
