@@ -2,6 +2,7 @@
 export { type ErrorCode, type Problem, SlipwayError } from './errors.ts';
 export { openSlipway } from './library/open.ts';
 export type * from './library/backup-types.ts';
+export type * from './library/option-types.ts';
 export type * from './library/order-types.ts';
 export type * from './library/record-types.ts';
 export type * from './library/types.ts';

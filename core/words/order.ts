@@ -57,6 +57,6 @@ export const FLAG_NAMES: Record<Flag, Message> = {
   adb_onlock: msg('adb while locked'),
   ssh_key: msg('SSH keys'),
   wifi: msg('Wi-Fi'),
-  skip_wizard: msg('No setup wizard'),
+  skip_wizard: msg('Wizard skipped'),
   default_password: msg('Password'),
 };

@@ -1,12 +1,20 @@
 import { type Problem, remedyOf } from '../errors.ts';
 import type { Effects, JobRecord, Outcome } from '../ledger/record.ts';
 import { isUnconfirmed } from '../ledger/unconfirmed.ts';
-import type { Flag } from '../order/flags.ts';
-import { kindOf, otherSystemOf, usesBootloader } from '../order/kinds.ts';
+import { otherSystemOf, usesBootloader } from '../order/kinds.ts';
 import { wipes } from '../order/order.ts';
-import { list, type Message, msg, sentences, toMessage, withTerminalText } from '../text/message.ts';
+import { type Message, msg, sentences, toMessage } from '../text/message.ts';
 import { textOf } from '../text/worded.ts';
-import { FLAG_NAMES } from './order.ts';
+import {
+  ADB_FORCED,
+  backupOf,
+  cautionsOf,
+  dataOf,
+  effectsOf,
+  failedHooksOf,
+  setFlagsOf,
+  unsetFlagsOf,
+} from './effects.ts';
 import { versionAfter, versionName } from './version.ts';
 
 /** Each has its own shape and colour. Only a result that is proven is `done`. */
@@ -51,16 +59,10 @@ export const OUTCOME_WORDS: Record<Outcome, Message> = {
   failed: msg('Failed'),
 };
 
-const SYSTEM: Record<NonNullable<Effects['system']>, Message> = {
-  old: msg('The system was not changed.'),
-  new: msg('The system was changed.'),
-  unknown: msg('The system may be incomplete.'),
-};
-
 export const FINISH_ERASE = msg('Keep the phone in recovery mode, and run the same erase again.');
 
 /** These titles say too little by themselves. */
-const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy'];
+const VAGUE: readonly Problem['code'][] = ['usage', 'internal', 'busy', 'check-failed'];
 
 export function explain(problem: Problem): Required<Omit<Explanation, 'effects'>> {
   const cause = textOf(problem, 'message');
@@ -183,70 +185,4 @@ function explainSuccess(record: JobRecord, outcome: Outcome): Explanation {
     default:
       return { detail: witness, effects: effectsOf(record), advice: cautionsOf(record) };
   }
-}
-
-function effectsOf(record: JobRecord): Message | undefined {
-  const { system, data } = record;
-  return system || data ? sentences(system && SYSTEM[system], dataOf(record)) : undefined;
-}
-
-function dataOf(record: JobRecord): Message | undefined {
-  const fate = fateOfData(record);
-  return fate && sentences(fate, backupOf(record));
-}
-
-function backupOf({ backup, order }: JobRecord): Message | undefined {
-  if (!backup || order.kind === 'restore') return undefined;
-  return withTerminalText(msg('The backup is listed in Backups.'), `The backup is ${backup}`);
-}
-
-function fateOfData({ data, order, error, wipe }: JobRecord): Message | undefined {
-  if (data === 'wiped') {
-    if (!wipe) return msg('The data was wiped.');
-    if (!wipe.verified) return msg('Recovery ran its wipe, but Slipway could not check this on the phone.');
-    return wipe.method === 'overwrite'
-      ? msg('The data was overwritten, and Slipway checked this on the phone.')
-      : msg('The data was wiped, and Slipway checked this on the phone.');
-  }
-  if (data === 'kept')
-    return error && wipes(order) ? msg("The owner's data is still on the phone.") : msg('The data was kept.');
-  if (data === null) return undefined;
-  const { halfDone } = kindOf(order);
-  if (halfDone) return halfDone;
-  if (wipe?.method === 'overwrite')
-    return msg("The erase is not finished. Some of the owner's data may remain.");
-  return wipes(order)
-    ? msg("The owner's data may remain, and a wipe may still be set on the phone.")
-    : msg('The data may be lost. A wipe may still be set on the phone.');
-}
-
-const ADB_FORCED = msg('adb is forced on, whatever Settings says.');
-
-function cautionsOf(record: JobRecord): Message | undefined {
-  return record.adbForced ? sentences(unsetFlagsOf(record), ADB_FORCED) : unsetFlagsOf(record);
-}
-
-function failedHooksOf({ failedHooks = [] }: JobRecord): Message | undefined {
-  return failedHooks.length > 0
-    ? sentences(...failedHooks.map((hook) => textOf(hook, 'message')))
-    : undefined;
-}
-
-function setFlagsOf({ flags = {} }: JobRecord): Message {
-  const names = (Object.keys(flags) as Flag[]).map((flag) => FLAG_NAMES[flag]);
-  return names.length > 0
-    ? msg('Written and read back: {flags}.', { flags: list(names, 'and') })
-    : msg('Forced adb is turned off.');
-}
-
-/** What was asked for and is not known to be set. */
-function unsetFlagsOf({ flags = {} }: JobRecord): Message | undefined {
-  const that = (state: string): Message[] =>
-    (Object.keys(flags) as Flag[]).filter((flag) => flags[flag] === state).map((flag) => FLAG_NAMES[flag]);
-  const [lost, unknown] = [that('lost'), that('unknown')];
-  if (lost.length + unknown.length === 0) return undefined;
-  return sentences(
-    lost.length > 0 && msg('Not set: {flags}.', { flags: list(lost, 'and') }),
-    unknown.length > 0 && msg('Not confirmed: {flags}.', { flags: list(unknown, 'and') }),
-  );
 }

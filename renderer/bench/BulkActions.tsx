@@ -50,7 +50,7 @@ export function BulkActions({ phones, areSelected, actions }: Props): ReactNode 
       )}
       {button(
         <>
-          <KeyRound /> {t('Set up')}
+          <KeyRound /> {t('Set up selected')}
         </>,
         forDialog,
         (phones) => actions.open({ dialog: 'provision', phones }),
