@@ -6,9 +6,10 @@ import { followSystemProxy } from '../core/repository/proxy.ts';
 import { openStation } from '../core/station/open.ts';
 import { withEnvironment } from '../core/config/options.ts';
 import { findHome } from '../core/store/home.ts';
+import { english } from '../core/text/message.ts';
 import { type Launch, LAUNCH_VARIABLE, WINDOW_IS_OPEN } from '../service/desktop/launch.ts';
 import { serveStation } from '../service/http/server.ts';
-import { followLanguage } from './language.ts';
+import { followLanguage, type Say } from './language.ts';
 import { menuFor } from './menu.ts';
 import { searchPath } from './platform.ts';
 import { blockSleep } from './power.ts';
@@ -47,15 +48,19 @@ function isFirstInstance({ options, practice }: Launch): boolean {
   return app.requestSingleInstanceLock();
 }
 
+function setMenu(say: Say): void {
+  Menu.setApplicationMenu(Menu.buildFromTemplate(menuFor(process.platform, app.isPackaged, say)));
+}
+
 async function run({ options, practice }: Launch): Promise<void> {
   await app.whenReady();
   followSystemProxy((url) => session.defaultSession.resolveProxy(url));
   await using opening = new AsyncDisposableStack();
   const served = opening.use(await serveStation({ open: () => openStation(options), practice }));
-  Menu.setApplicationMenu(Menu.buildFromTemplate(menuFor(process.platform, app.isPackaged)));
+  setMenu(english);
   const window = createWindow(served.url);
   app.on('second-instance', () => raise(window));
-  const say = followLanguage(window.webContents);
+  const say = followLanguage(window.webContents, setMenu);
   showWork(window, served, say);
   blockSleep(window, served);
   askBeforeQuitting(window, served, say);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { problemOf, SlipwayError } from '../../core/errors.ts';
+import { loadTranslator } from '../../core/text/load-translator.ts';
 import { english } from '../../core/text/message.ts';
 import { menuFor } from '../../electron/menu.ts';
 import { searchPath } from '../../electron/platform.ts';
@@ -102,9 +103,18 @@ test.each([
 });
 
 test('the menu suits the system, and has developer tools only in a clone', () => {
-  expect([menuFor('darwin', true)[0].role, menuFor('linux', true)[0].role]).toEqual(['appMenu', 'fileMenu']);
-  expect(JSON.stringify(menuFor('linux', false))).toContain('toggleDevTools');
-  expect(JSON.stringify(menuFor('linux', true))).not.toContain('toggleDevTools');
+  expect([menuFor('darwin', true, english)[0].role, menuFor('linux', true, english)[0].role]).toEqual([
+    'appMenu',
+    'fileMenu',
+  ]);
+  expect(JSON.stringify(menuFor('linux', false, english))).toContain('toggleDevTools');
+  expect(JSON.stringify(menuFor('linux', true, english))).not.toContain('toggleDevTools');
+});
+
+test("the menu is in the window's language", async () => {
+  const { say } = await loadTranslator('de');
+  const labels = menuFor('linux', true, say).map(({ label }) => label);
+  expect(labels).toEqual(['Datei', 'Bearbeiten', 'Ansicht', 'Fenster', 'Hilfe']);
 });
 
 test("only macOS gets Homebrew's folders, and last", () => {
