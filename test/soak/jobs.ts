@@ -1,3 +1,5 @@
+import { BACKUP_FILE } from './backups.ts';
+
 const UPDATE = { kind: 'update', channel: 'stable' };
 const INSTALL = { kind: 'install', channel: 'stable' };
 
@@ -30,6 +32,9 @@ export const JOBS = {
     build: 2,
     order: { ...UPDATE, wipe: true, powerOff: true },
   },
+  'a backup': { build: 3, order: { kind: 'backup' } },
+  'a backup before a wipe': { build: 3, order: { kind: 'factory-reset', backup: true } },
+  'a restore': { build: 3, order: { kind: 'restore', file: BACKUP_FILE } },
   'a first install from Android': { android: 'booted', order: INSTALL },
   'a first install with an unlock': {
     android: 'bootloader',

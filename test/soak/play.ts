@@ -9,6 +9,7 @@ import { COMMAND_FILE } from '../../core/phone/session.ts';
 import { publishPracticeChannel } from '../../core/practice/channel.ts';
 import { writePracticeRecipes } from '../../core/practice/recipes.ts';
 import { findHome } from '../../core/store/home.ts';
+import { checkBackups } from './backups.ts';
 import { JOBS } from './jobs.ts';
 import { stopSharedLedger } from './shared-ledger.ts';
 import { checkShown } from './shown.ts';
@@ -103,6 +104,7 @@ export async function play({ job, traits, faults, window }, tell = () => {}) {
     tell(world.steps.slice(from), world.killed ? undefined : record, phone);
     if (unsound) throw unsound;
     if (!world.killed) checkRecord(record, world, before);
+    await checkBackups(world, record);
     const hasReached = world.requests.some((request) => request !== 'read');
     if (hasReached) world.firstKey ??= record.phone;
     world.openOrder = record.error || world.killed ? (hasReached ? given : world.openOrder) : undefined;

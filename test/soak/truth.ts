@@ -49,7 +49,11 @@ export function checkRecord(record, { phone, requests }, before) {
 
   if (data === 'wiped') assert.ok(!now.hasOwnerData, 'the data is called wiped, and is there');
   if (data === 'kept') {
-    assert.equal(now.hasOwnerData, before.hasOwnerData, 'the data is called kept, and is gone');
+    assert.equal(
+      now.hasOwnerData,
+      before.hasOwnerData || outcome === 'restored',
+      'the data is called kept, and is gone',
+    );
     assert.ok(!now.toCome.some(wipesData), 'the data is called kept, and a wipe is still to come');
   }
 
@@ -69,7 +73,8 @@ export function checkRecord(record, { phone, requests }, before) {
   if (outcome === 'updated' || outcome === 'installed') assert.equal(system, 'new');
   if (outcome === 'up-to-date') assert.ok(phone.systemIsWhole, 'a broken system is called up to date');
   if (outcome === 'staged') assert.ok(requests.includes('commit'), 'nothing was staged');
-  if (confirmed && outcome !== 'reset') assert.equal(phone.build, build, 'another build is called confirmed');
+  if (confirmed && !['reset', 'backed-up', 'restored'].includes(outcome))
+    assert.equal(phone.build, build, 'another build is called confirmed');
 }
 
 /** A command file that waits must name only files that are there exactly as the server has them. */
@@ -98,7 +103,8 @@ export function checkMended(phone, { order, build }, record) {
   assert.equal(record.error, undefined, `the rerun failed: ${record.error?.message}`);
   assert.equal(phone.hasOwnerData, !wipes(order), 'the data is not as the order asks');
   assert.ok(phone.systemIsWhole, 'the system is not whole');
-  assert.equal(phone.power, order.powerOff ? 'off' : 'booted');
+  const isLeftInRecovery = /still in recovery/.test(record.note ?? '');
+  assert.equal(phone.power, order.powerOff ? 'off' : isLeftInRecovery ? 'recovery' : 'booted');
   if (wipes(order)) assert.deepEqual(phone.data.leftovers, [], 'the wipe has left files');
   if (order.erase) assert.ok(!phone.storage.device.holdsOwnerData, 'the device still holds the data');
   const wanted = order.channel ? [order.channel, record.build] : ['stable', build];

@@ -30,7 +30,7 @@ const REQUESTS = [
   'powerOff',
 ];
 /** Those to the data partition. `task` is left out for the same reason. */
-const DATA_REQUESTS = ['mount', 'unmount', 'device', 'list', 'remove', 'empty', 'write', 'start'];
+const DATA_REQUESTS = ['mount', 'unmount', 'device', 'list', 'remove', 'empty', 'write', 'start', 'pack'];
 
 const current = new AsyncLocalStorage();
 
