@@ -43,6 +43,10 @@ export function presentPhone(card: PhoneCard): Status {
     };
   }
   if (job?.record.outcome === null) return presentRunning(job);
+  if (busyWith === 'recovery' && known.eraseBegun) {
+    const detail = msg('The phone goes on with its erase. Slipway is not following it.');
+    return { look: 'working', word: msg('Erasing'), detail, advice: FINISH_ERASE };
+  }
   if (busyWith === 'recovery') {
     const detail = msg('Recovery is working on this phone. Slipway is not following it.');
     const effects = known.system === 'unknown' ? INCOMPLETE : undefined;

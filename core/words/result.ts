@@ -126,12 +126,14 @@ function presentFailure(record: JobRecord, error: Problem): Status {
   const explanation = explain(error);
   const parts = [effectsOf(record), record.adbForced && ADB_FORCED, failedHooksOf(record)];
   const effects = parts.some(Boolean) ? sentences(...parts) : undefined;
-  if (error.code !== 'cancelled')
-    return { look: 'failed', word: OUTCOME_WORDS.failed, ...explanation, effects };
+  const isErasing = record.wipe?.method === 'overwrite' && record.data === 'unknown';
+  if (error.code !== 'cancelled') {
+    const advice = isErasing && error.code !== 'wipe-failed' ? FINISH_ERASE : explanation.advice;
+    return { look: 'failed', word: OUTCOME_WORDS.failed, ...explanation, effects, advice };
+  }
   // Recovery goes on by itself, but a first install that has stopped must be run again.
   const isHalfInstalled = usesBootloader(record.order) && !record.awaited;
   const whatNext = isHalfInstalled ? explanation.advice : msg('Leave it plugged in.');
-  const isErasing = record.wipe?.method === 'overwrite' && record.data === 'unknown';
   const advice = isErasing ? FINISH_ERASE : record.system === 'unknown' ? whatNext : undefined;
   return { look: 'cancelled', word: msg('Cancelled'), cause: explanation.cause, effects, advice };
 }

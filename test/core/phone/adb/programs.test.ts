@@ -23,7 +23,6 @@ async function answersOf(programs, archiveMaster) {
     archiveMaster,
     halium: 9,
     machineId: 'abc',
-    hardwareSerial: 'H1',
     recoveryCache: 'unmounted',
   });
   const answers = [];
@@ -70,6 +69,9 @@ async function answersOf(programs, archiveMaster) {
   await ask(session(), 'hostKey');
   await ask(session(), 'powerOff');
   expect(handset.mode).toBe('off');
+  // Each phone's serial is its own address.
+  for (const { answer } of answers)
+    if (answer?.hardwareSerial === handset.serial) answer.hardwareSerial = 'own';
   return answers;
 }
 
