@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { basename, delimiter, resolve } from 'node:path';
 import * as z from 'zod';
 import { SlipwayError } from '../errors.ts';
 import { msg } from '../text/message.ts';
@@ -26,4 +26,30 @@ export function hookToKeep({ command: [program, ...words], timeoutSeconds }: Hoo
     });
   }
   return { command: [basename(program) === program ? program : resolve(program), ...words], timeoutSeconds };
+}
+
+/** Throws unless the program could be started. It is not run, since it would act as if there were a phone. */
+export function checkProgram({ command: [program] }: Hook): void {
+  const folders = basename(program) === program ? (process.env.PATH ?? '').split(delimiter) : [''];
+  const endings = process.platform === 'win32' ? ['', ...(process.env.PATHEXT ?? '').split(';')] : [''];
+  const found = folders
+    .flatMap((folder) => endings.map((ending) => resolve(folder, program + ending)))
+    .filter((path) => existsSync(path) && statSync(path).isFile());
+  if (found.some(isExecutable)) return;
+  throw found.length > 0
+    ? new SlipwayError('usage', msg('{program} is not allowed to run as a program.', { program }), {
+        remedy: msg("Allow that in the file's permissions."),
+      })
+    : new SlipwayError('usage', msg('There is no program named "{program}".', { program }), {
+        remedy: msg('Choose the program with Browse.'),
+      });
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }

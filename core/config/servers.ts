@@ -32,6 +32,7 @@ export class Servers {
   readonly #isCached: (file: ImageFile) => boolean;
   readonly #wrap: (source: Source) => Source;
   readonly #open = new Map<string, Promise<Repository>>();
+  readonly #atStart: { choice: ServerChoice; profile: string };
   #choice: ServerChoice;
 
   constructor(
@@ -44,6 +45,7 @@ export class Servers {
     this.#config = config;
     this.#phones = phones;
     this.#choice = choice;
+    this.#atStart = { choice, profile: config.settings.get('profile') };
     this.#isCached = isCached;
     this.#wrap = wrap;
     config.profiles.changed.on(() => this.changed.emit());
@@ -70,6 +72,26 @@ export class Servers {
     this.#choice = {};
     this.#config.settings.set('profile', name);
     this.changed.emit();
+  }
+
+  /** The address that the command line or the environment gave, whether or not it is still in use. */
+  get givenAddress(): string | undefined {
+    const { address } = this.#atStart.choice;
+    return address && spelledOut(address);
+  }
+
+  /** Goes back to the server that the station started with. */
+  useGiven(): void {
+    const { choice, profile } = this.#atStart;
+    this.#choice = choice;
+    this.#config.settings.set('profile', this.#config.profiles.get(profile) ? profile : '');
+    this.changed.emit();
+  }
+
+  /** Reads and verifies the channels of a server that need not be in use. */
+  async verify(server: Server): Promise<void> {
+    const repository = await this.#openRepository(server, false, false);
+    await repository.catalogue().finally(() => repository.source.close());
   }
 
   repository(allowStaleIndex = false, server = this.current): Promise<Repository> {

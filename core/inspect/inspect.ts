@@ -3,7 +3,7 @@ import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { never } from '../async/wait.ts';
 import { LIMITS } from '../limits.ts';
 import { identifyFile, wrongKind } from '../publish/built/file.ts';
-import { isFolder, isOtaFolder, tarballsIn } from '../publish/built/folder.ts';
+import { isFolder, isOtaFolder, tarballsIn, tarballWithImages } from '../publish/built/folder.ts';
 import { checkIsTree, isTree } from '../publish/editor.ts';
 import { CHANNELS_PATH, fileIn } from '../publish/tree.ts';
 import { parseChannels, withSignature } from '../repository/channels.ts';
@@ -28,12 +28,14 @@ interface FileReport {
 export type TarballReport = { readonly kind: 'tarball' } & FileReport & TarballContents;
 export type KeyringReport = { readonly kind: 'keyring' } & FileReport & KeyringSummary;
 
-/** The folder that a port's fake-OTA step leaves. */
+/** The folder that a port's fake-OTA step leaves, or one with a tarball and its boot image. */
 export interface FolderReport {
   readonly kind: 'folder';
   readonly path: string;
   /** In the order that they are applied. */
   readonly files: readonly TarballReport[];
+  /** Images beside them that only fastboot can write. */
+  readonly leftOut?: readonly string[];
   readonly problems: readonly Finding[];
 }
 
@@ -59,6 +61,12 @@ export async function inspect(target: string, signal = never()): Promise<Report>
       : inspectFile(path, signal);
   if (!isTree(path) && isOtaFolder(path)) return inspectFolder(path, signal);
   const images = isTree(path) ? [] : imagesIn(path);
+  const together = images.length > 0 && tarballWithImages(path);
+  if (together)
+    return {
+      ...(await inspectFolder(path, signal)),
+      leftOut: images.filter((image) => !together.includes(image)),
+    };
   if (images.length > 0) return inspectImages(path, images, signal);
   checkIsTree(path);
   return inspectTree(path, signal);

@@ -31,7 +31,11 @@ export const serverSchema = z.object({
       (text) => !isUrl(text) || isPlainAddress(text),
       rule(msg('Give a folder, or an HTTPS address without a password.')),
     )
-    .refine((text) => !/^[\w.-]{2,}:\d+(\/|$)/.test(text), rule(msg('Write https:// before the host.'))),
+    .refine((text) => !/^[\w.-]{2,}:\d+(\/|$)/.test(text), rule(msg('Write https:// before the host.')))
+    .refine(
+      (text) => !/^https?(\/\/|:(?!\/\/))/i.test(text),
+      rule(msg('Start the address with https://, with its colon and both slashes.')),
+    ),
   /** The root keyring's .tar.xz, or its key's fingerprint. UBports' root where there is none. */
   archiveMaster: z
     .string()
@@ -44,7 +48,12 @@ export const serverSchema = z.object({
     .optional(),
   /** A PEM file with one more certificate authority. */
   ca: z.string().trim().min(1).optional(),
-  proxy: z.url({ protocol: /^https?$/ }).optional(),
+  proxy: z
+    .url({
+      protocol: /^https?$/,
+      error: rule(msg('Give the proxy as an address, such as http://proxy:3128.')),
+    })
+    .optional(),
   allowHttp: z.boolean().optional(),
   /** How long a file may bring nothing new before it fails. 0 is for ever. */
   timeoutSeconds: z.number().min(0).optional(),

@@ -29,11 +29,25 @@ export function Selector({ card, selected, actions }: PhoneProps): ReactNode {
   );
 }
 
+/** For a phone that has the last build of its release. */
+export function UpgradeButton({ card, actions }: Omit<PhoneProps, 'selected'>): ReactNode {
+  const channel = isFree(card) && card.offer?.target === null ? card.offer.newerRelease : null;
+  return (
+    channel && (
+      <button
+        className="inviting upgrade"
+        onClick={() => actions.open({ dialog: 'plan', phones: [card], channel })}
+      >
+        {t('Upgrade to {release}', { release: seriesOf(channel) ?? channel })}
+      </button>
+    )
+  );
+}
+
 export const Card = memo(function Card(props: PhoneProps): ReactNode {
   const { card, selected, actions } = props;
   const { look, word, detail, cause, effects, advice } = statusOf(card);
   const figures = advice ? [] : figuresOf(card);
-  const newerRelease = isFree(card) && card.offer?.target === null ? card.offer.newerRelease : null;
   const about = [card.slot && card.serial, unusualModeOf(card)].filter(Boolean).join(' · ');
   return (
     <article
@@ -86,14 +100,7 @@ export const Card = memo(function Card(props: PhoneProps): ReactNode {
         <Battery card={card} />
       </p>
       <CardRecord card={card} onFields={() => actions.open({ dialog: 'fields', phones: [card] })} />
-      {newerRelease && (
-        <button
-          className="inviting"
-          onClick={() => actions.open({ dialog: 'plan', phones: [card], channel: newerRelease })}
-        >
-          {t('Upgrade to {release}', { release: seriesOf(newerRelease) ?? newerRelease })}
-        </button>
-      )}
+      <UpgradeButton card={card} actions={actions} />
       <PhoneActions card={card} actions={actions} />
     </article>
   );

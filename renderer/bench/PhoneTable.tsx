@@ -7,7 +7,7 @@ import { Headings } from '../parts/Table.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { isFree, statusOf } from '../status.ts';
 import { nameOf, sentences } from '../wording.ts';
-import { type PhoneProps, Selector } from './Card.tsx';
+import { type PhoneProps, Selector, UpgradeButton } from './Card.tsx';
 import type { BenchActions } from './commands.ts';
 import { Battery, Track, unusualModeOf, Versions } from './facts.tsx';
 import { figuresOf, JobBar } from './JobProgress.tsx';
@@ -112,6 +112,7 @@ const Row = memo(function Row({ at, measure, ...props }: RowProps): ReactNode {
         <small>
           <Track card={card} />
         </small>
+        <UpgradeButton card={card} actions={actions} />
       </td>
       <td>
         <Verdict look={look} word={word} />

@@ -2,6 +2,7 @@ import { FolderOpen } from 'lucide-react';
 import { type ReactNode, useId, useRef, useState } from 'react';
 import { t } from '../i18n.ts';
 import { Field, type TextFieldProps } from '../parts/fields.tsx';
+import { typedPath } from '../parts/typed.ts';
 import { useLive } from '../station/live.ts';
 import { useQuery } from '../station/query.ts';
 import { useDrop } from './drop.ts';
@@ -11,7 +12,7 @@ interface Props extends TextFieldProps {
   readonly kind: PathKind;
   /** A path was picked or dropped, not typed. */
   readonly onPick?: (path: string) => void;
-  /** It is what its screen is for, so a drop anywhere in the window is meant for it. */
+  /** It is what its screen is for, so a drop anywhere in the window is meant for it, with all of its files. */
   readonly takesAnyDrop?: boolean;
 }
 
@@ -41,7 +42,7 @@ export function PathField({ kind, label, hint, onChange, onPick, takesAnyDrop, .
               {...link}
               {...rest}
               // No shell comes between, and a mirror would land in a folder named `~`.
-              onChange={({ target }) => onChange(target.value.replace(/^~(?=[/\\])/, () => userFolder))}
+              onChange={({ target }) => onChange(typedPath(target.value, userFolder))}
             />
 
             <button type="button" aria-describedby={`${link.id}-label`} onClick={() => setPicking(true)}>

@@ -1,10 +1,11 @@
-import { ArrowUp, File, Folder } from 'lucide-react';
+import { ArrowUp, File, Folder, FolderPlus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { t } from '../i18n.ts';
+import { t, tn } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { useQuery } from '../station/query.ts';
+import { NewFolder } from './NewFolder.tsx';
 
 export type PathKind = 'file' | 'folder' | 'either';
 
@@ -23,11 +24,18 @@ const TITLES: Record<PathKind, string> = {
 };
 
 export function PickerDialog({ kind, start, onPick, onClose }: Props): ReactNode {
-  const [path, setPath] = useState(start);
-  const folder = useQuery('GET /folder', { path });
+  const [{ path, search, isNaming }, setView] = useState({ path: start, search: '', isNaming: false });
+  const setPath = (path: string): void => setView({ path, search: '', isNaming: false });
+  const folder = useQuery('GET /folder', { path, search });
   const { data } = folder;
   const footer = (
     <>
+      {kind !== 'file' && (
+        <button type="button" onClick={() => setView({ path, search, isNaming: true })}>
+          <FolderPlus /> {t('New folder')}
+        </button>
+      )}
+      <span className="grow" />
       <button type="button" onClick={onClose}>
         {t('Cancel')}
       </button>
@@ -46,8 +54,14 @@ export function PickerDialog({ kind, start, onPick, onClose }: Props): ReactNode
   return (
     <Dialog title={TITLES[kind]} footer={footer} onClose={onClose}>
       <Answer query={folder}>
-        {({ path, parent, places, entries, readable }) => (
-          <>
+        {({ path, parent, places, entries, readable, leftOut }) => (
+          // Enter in a text field would send the form that the picker lies in.
+          <div
+            className="stack"
+            onKeyDown={(event) =>
+              event.key === 'Enter' && event.target instanceof HTMLInputElement && event.preventDefault()
+            }
+          >
             <div className="row" role="group" aria-label={t('Places')}>
               {places.map((place) => (
                 <button type="button" key={place} onClick={() => setPath(place)}>
@@ -66,13 +80,22 @@ export function PickerDialog({ kind, start, onPick, onClose }: Props): ReactNode
                 {path}
               </code>
             </div>
+            {isNaming && <NewFolder parent={path} onMade={setPath} />}
+            <input
+              type="search"
+              aria-label={t('Find a name')}
+              placeholder={t('Find a name')}
+              value={search}
+              onChange={({ target }) => setView({ path, search: target.value, isNaming })}
+            />
             <ul className="picker" aria-label={t('Contents')} tabIndex={-1}>
               {entries.map(({ name, path, isFolder }) => (
                 <li key={path}>
                   <button
                     type="button"
                     disabled={!isFolder && kind === 'folder'}
-                    onClick={() => (isFolder ? setPath(path) : onPick(path))}
+                    // The second click of a double click lands on what the first one has brought there.
+                    onClick={({ detail }) => detail < 2 && (isFolder ? setPath(path) : onPick(path))}
                   >
                     {isFolder ? <Folder /> : <File />} <span className="clip">{name}</span>
                   </button>
@@ -80,11 +103,24 @@ export function PickerDialog({ kind, start, onPick, onClose }: Props): ReactNode
               ))}
               {entries.length === 0 && (
                 <li className="nothing">
-                  {readable ? t('This folder is empty.') : t('You are not allowed to open this folder.')}
+                  {readable
+                    ? search
+                      ? t('No name matches.')
+                      : t('This folder is empty.')
+                    : t('You are not allowed to open this folder.')}
                 </li>
               )}
             </ul>
-          </>
+            {leftOut > 0 && (
+              <p role="status">
+                {tn(
+                  leftOut,
+                  '{count} more is not shown. Type a part of its name.',
+                  '{count} more are not shown. Type a part of the name.',
+                )}
+              </p>
+            )}
+          </div>
         )}
       </Answer>
     </Dialog>

@@ -43,9 +43,16 @@ export function useDrop(
     addEventListener('dragleave', () => setOver(false), { signal });
     const drop = (event: DragEvent): void => {
       setOver(false);
-      const item = [...(event.dataTransfer?.items ?? [])].find(({ kind }) => kind === 'file');
-      if (item && isMine(event))
-        take(item).then(setMessage, (error: unknown) => setMessage(describeProblem(problemOf(error))));
+      if (!isMine(event)) return;
+      const items = [...(event.dataTransfer?.items ?? [])].filter(({ kind }) => kind === 'file');
+      if (items.length > (zone ? 1 : 2))
+        return setMessage(
+          zone ? t('Drop only one here.') : t('Drop one folder, one file, or a tarball and a boot image.'),
+        );
+      Promise.all(items.map((item) => take(item))).then(
+        (messages) => setMessage(messages.find(Boolean)),
+        (error: unknown) => setMessage(describeProblem(problemOf(error))),
+      );
     };
     addEventListener('drop', drop, { signal });
     return () => listening.abort();

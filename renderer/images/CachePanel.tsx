@@ -1,6 +1,5 @@
 import { ShieldCheck, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { parseBytes } from '../../core/text/units.ts';
 import { t, tn } from '../i18n.ts';
 import { Answer } from '../parts/Answer.tsx';
 import { TextField } from '../parts/fields.tsx';
@@ -8,6 +7,7 @@ import { FormDialog } from '../parts/FormDialog.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { useAction } from '../station/action.ts';
+import { typedNumber } from '../parts/typed.ts';
 import { call } from '../station/api.ts';
 import { useQuery } from '../station/query.ts';
 import { formatBytes, formatShare } from '../wording.ts';
@@ -77,7 +77,8 @@ function PruneDialog({
   onClose: () => void;
 }): ReactNode {
   const [typed, setTyped] = useState('0');
-  const keep = parseBytes(`${typed}G`);
+  const amount = typedNumber(typed);
+  const keep = amount === undefined ? undefined : Math.round(amount * 1024 ** 3);
   const prune = async (): Promise<void> => {
     const removed = await call('POST /cache/prune', { keep: keep ?? Infinity });
     onPruned(
@@ -99,9 +100,8 @@ function PruneDialog({
       </p>
       <TextField
         label={t('Keep at most, in GiB')}
-        type="number"
-        min={0}
-        step="any"
+        inputMode="decimal"
+        mistake={keep === undefined ? t('Type a number, such as 0 or 2.5.') : undefined}
         hint={t('With 0, all images are deleted.')}
         data-focus
         value={typed}

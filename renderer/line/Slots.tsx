@@ -48,6 +48,14 @@ export function Slots(): ReactNode {
               placeholder={t('No name')}
               maxLength={100}
               value={name}
+              check={(typed) => {
+                const other = ports.find(
+                  (other) => other.port !== port && other.name?.toLowerCase() === typed.trim().toLowerCase(),
+                );
+                return (
+                  other && t('The port {port} has this name. Choose another name.', { port: other.port })
+                );
+              }}
               onSave={(typed) => rename(port, typed)}
             />
           ),

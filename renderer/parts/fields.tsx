@@ -11,10 +11,12 @@ interface Labelled<T> {
 type Native<Tag extends 'input' | 'select' | 'textarea'> = Omit<ComponentProps<Tag>, 'value' | 'onChange'>;
 
 interface FieldProps extends Pick<Labelled<string>, 'label' | 'hint'> {
+  /** What is wrong with the value. */
+  readonly mistake?: string;
   readonly children: (link: { id: string; 'aria-describedby'?: string }) => ReactNode;
 }
 
-export function Field({ label, hint, children }: FieldProps): ReactNode {
+export function Field({ label, hint, mistake, children }: FieldProps): ReactNode {
   const id = useId();
   return (
     <div className="field">
@@ -22,6 +24,11 @@ export function Field({ label, hint, children }: FieldProps): ReactNode {
         {label}
       </label>
       {children({ id, 'aria-describedby': hint && `${id}-hint` })}
+      {mistake && (
+        <p className="mistake" role="alert">
+          {mistake}
+        </p>
+      )}
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
   );
@@ -29,11 +36,22 @@ export function Field({ label, hint, children }: FieldProps): ReactNode {
 
 export type TextFieldProps = Labelled<string> & Native<'input'>;
 
-export function TextField({ label, hint, onChange, ...rest }: TextFieldProps): ReactNode {
+/** With a mistake, its form is not sent. */
+export function TextField({
+  label,
+  hint,
+  mistake: given,
+  onChange,
+  ...rest
+}: TextFieldProps & Pick<FieldProps, 'mistake'>): ReactNode {
+  const isBlank = rest.required && rest.type !== 'password' && /^\s+$/.test(rest.value);
+  const mistake = isBlank ? t('Type more than spaces.') : given;
   return (
-    <Field label={label} hint={hint}>
+    <Field label={label} hint={hint} mistake={mistake}>
       {(link) => (
         <input
+          ref={(input) => input?.setCustomValidity(mistake ?? '')}
+          aria-invalid={mistake !== undefined}
           autoComplete="off"
           spellCheck={false}
           {...link}

@@ -6,6 +6,7 @@ import { LinesField, TextField } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { Panel } from '../parts/layout.tsx';
+import { typedWholeNumber } from '../parts/typed.ts';
 import { PathField } from '../files/PathField.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
@@ -21,6 +22,7 @@ const WHEN: Record<HookEvent, string> = {
   apply: t('Instead of the restart'),
 };
 const USUAL_SECONDS = 30;
+const MOST_SECONDS = 3600;
 
 export function Hooks({ hooks, mayChangeHooks }: Pick<Stored, 'hooks' | 'mayChangeHooks'>): ReactNode {
   const [editing, setEditing] = useState<Entry>();
@@ -34,7 +36,7 @@ export function Hooks({ hooks, mayChangeHooks }: Pick<Stored, 'hooks' | 'mayChan
           <li key={event}>
             <p className="grow">
               <strong>{WHEN[event]}</strong>{' '}
-              <small className="clip">{hook?.command.join(' ') ?? t('None')}</small>
+              <small className="whole">{hook?.command.join(' ') ?? t('None')}</small>
             </p>
             {mayChangeHooks && hook && (
               <IconButton
@@ -67,11 +69,14 @@ function HookDialog({ event, hook, onClose }: Entry & { onClose: () => void }): 
   const [program, setProgram] = useState(hook?.command[0] ?? '');
   const [words, setWords] = useState(hook?.command.slice(1).join('\n') ?? '');
   const [seconds, setSeconds] = useState(String(hook?.timeoutSeconds ?? USUAL_SECONDS));
+  const timeoutSeconds = typedWholeNumber(seconds) ?? 0;
+  const isInRange = timeoutSeconds >= 1 && timeoutSeconds <= MOST_SECONDS;
   const store = (): Promise<void> =>
     call('PUT /hooks/{event}', {
       event,
-      command: [program, ...words.split('\n').filter(Boolean)],
-      timeoutSeconds: Number(seconds),
+      command: [program.trim(), ...words.split('\n').filter(Boolean)],
+      timeoutSeconds,
+      tryFirst: true,
     });
   return (
     <FormDialog title={WHEN[event]} verb={t('Save')} onSubmit={store} onClose={onClose}>
@@ -92,9 +97,12 @@ function HookDialog({ event, hook, onClose }: Entry & { onClose: () => void }): 
       />
       <TextField
         label={t('Time limit, in seconds')}
-        type="number"
-        min={1}
-        max={3600}
+        inputMode="numeric"
+        mistake={
+          isInRange
+            ? undefined
+            : t('Type a whole number from {least} to {most}.', { least: 1, most: MOST_SECONDS })
+        }
         required
         value={seconds}
         onChange={setSeconds}

@@ -4,7 +4,7 @@ import { t } from '../i18n.ts';
 import { TextField, type TextFieldProps, Tick } from '../parts/fields.tsx';
 import { FormDialog } from '../parts/FormDialog.tsx';
 import { PathField } from '../files/PathField.tsx';
-import { call } from '../station/api.ts';
+import { call, problemOf } from '../station/api.ts';
 import type { Profile, Stored } from './stored.ts';
 
 interface Props extends Pick<Stored, 'profiles'> {
@@ -18,22 +18,30 @@ export function ProfileDialog({ profile, profiles, onClose }: Props): ReactNode 
   const [server, setServer] = useState<Server>(profile?.server ?? { address: '' });
   const [others] = useState(profiles.filter((other) => other.name !== profile?.name));
   const isTaken = others.some((other) => other.name === name.trim());
+  const [isUnreachable, setUnreachable] = useState(false);
+  const [isUntried, setUntried] = useState(false);
+  const store = (): Promise<void> =>
+    call('PUT /profiles', { name, server, tryFirst: !isUntried }).catch((error: unknown) => {
+      if (problemOf(error).code === 'network') setUnreachable(true);
+      throw error;
+    });
+  const isProxy = /^https?:\/\/./i.test(server.proxy ?? '') && URL.canParse(server.proxy ?? '');
   const optional = (key: 'archiveMaster' | 'ca' | 'proxy'): Pick<TextFieldProps, 'value' | 'onChange'> => ({
     value: server[key] ?? '',
-    onChange: (text) => setServer({ ...server, [key]: text || undefined }),
+    onChange: (text) => setServer({ ...server, [key]: text.trim() ? text : undefined }),
   });
   return (
     <FormDialog
       title={profile ? t('Edit {name}', { name: profile.name }) : t('Add a server')}
       verb={t('Save')}
       isReady={!isTaken}
-      onSubmit={() => call('PUT /profiles', { name, server })}
+      onSubmit={store}
       onClose={onClose}
     >
       {!profile && (
         <TextField
           label={t('Name')}
-          hint={isTaken ? t('Another server has this name.') : undefined}
+          mistake={isTaken ? t('Another server has this name.') : undefined}
           required
           data-focus
           value={name}
@@ -65,6 +73,9 @@ export function ProfileDialog({ profile, profiles, onClose }: Props): ReactNode 
       <TextField
         label={t('Proxy')}
         hint={t("Leave it empty to use this computer's proxy.")}
+        mistake={
+          server.proxy && !isProxy ? t('Give the proxy as an address, such as http://proxy:3128.') : undefined
+        }
         {...optional('proxy')}
       />
       <Tick
@@ -74,6 +85,9 @@ export function ProfileDialog({ profile, profiles, onClose }: Props): ReactNode 
         value={server.allowHttp}
         onChange={(allowHttp) => setServer({ ...server, allowHttp })}
       />
+      {isUnreachable && (
+        <Tick label={t('Save it although it does not answer')} value={isUntried} onChange={setUntried} />
+      )}
     </FormDialog>
   );
 }

@@ -12,12 +12,12 @@ import type { Profile, Stored } from './stored.ts';
 
 const UBPORTS = 'https://system-image.ubports.com';
 
-export function Servers({ profiles }: Pick<Stored, 'profiles'>): ReactNode {
+export function Servers({ profiles, givenServer }: Pick<Stored, 'profiles' | 'givenServer'>): ReactNode {
   const [inUse, address] = [useLive('profile'), useLive('server')];
   const [editing, setEditing] = useState<Profile | 'new'>();
   const [removing, setRemoving] = useState<string>();
-  const isGiven = inUse === null && address !== UBPORTS;
-  const use = (profile: string) => (): void => attempt(call('PUT /server', { profile }));
+  const isGiven = inUse === null && address === givenServer && address !== UBPORTS;
+  const use = (profile: string | null) => (): void => attempt(call('PUT /server', { profile }));
   return (
     <Panel
       title={t('Servers')}
@@ -29,7 +29,13 @@ export function Servers({ profiles }: Pick<Stored, 'profiles'>): ReactNode {
       }
     >
       <ul className="entries">
-        {isGiven && <Entry name={t('Set when Slipway started')} address={address ?? ''} />}
+        {givenServer && givenServer !== UBPORTS && (
+          <Entry
+            name={t('Set when Slipway started')}
+            address={givenServer}
+            onUse={isGiven ? undefined : use(null)}
+          />
+        )}
         <Entry name="UBports" address={UBPORTS} onUse={inUse === null && !isGiven ? undefined : use('')} />
         {profiles.map((profile) => (
           <Entry
@@ -87,10 +93,7 @@ function Entry({ name, address, onUse, children }: EntryProps): ReactNode {
   return (
     <li>
       <p className="grow">
-        <strong>{name}</strong>{' '}
-        <small className="clip" title={address}>
-          {address}
-        </small>
+        <strong>{name}</strong> <small className="whole">{address}</small>
       </p>
       {children}
       {onUse ? (

@@ -5,8 +5,10 @@ import { t } from '../i18n.ts';
 import { Field, Options, SelectField, Tick } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { SavedInput } from '../parts/SavedInput.tsx';
+import { typedNumber, typedPath, typedWholeNumber } from '../parts/typed.ts';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
+import { useLive } from '../station/live.ts';
 import type { Amount, Control, Group } from './groups.ts';
 import type { Stored } from './stored.ts';
 
@@ -33,8 +35,10 @@ function Setting({
   choices,
   amount,
   check,
+  isPath,
   ...words
 }: Control & { setting: SettingView }): ReactNode {
+  const userFolder = useLive('userFolder');
   if (amount) return <AmountSetting setting={setting} {...words} {...amount} />;
   if (choices) {
     return (
@@ -52,7 +56,7 @@ function Setting({
           maxLength={MAX_TEXT}
           value={setting.value}
           check={(text) => (text === setting.value ? undefined : check?.(text))}
-          onSave={(text) => store(setting, text.trim())}
+          onSave={(text) => store(setting, (isPath ? typedPath(text, userFolder) : text).trim())}
         />
       )}
     </Field>
@@ -68,10 +72,11 @@ function AmountSetting({ setting, label, hint, unit, scale, whenOn }: AmountProp
   const { least = 0, most = Number.MAX_SAFE_INTEGER } = setting.range ?? {};
   // 0 is the switch's to set.
   const lowest = whenOn ? Math.max(least, 1) : least;
+  const read = (text: string): number => toStored((scale ? typedNumber : typedWholeNumber)(text) ?? NaN);
   const check = (text: string): string | undefined => {
-    const stored = toStored(Number(text));
-    if (text !== '' && stored >= lowest && stored <= most && (scale || Number.isInteger(Number(text))))
-      return undefined;
+    if (read(text) >= lowest && read(text) <= most) return undefined;
+    if (/\d[.,]\d{3}\b/.test(text) && Number.isNaN(read(text)))
+      return t('Type the number with no mark between the thousands.');
     if (!setting.range) return t('Type a number above 0.');
     return scale
       ? t('Type a number above 0, up to {most}.', { most: most / scale })
@@ -81,12 +86,11 @@ function AmountSetting({ setting, label, hint, unit, scale, whenOn }: AmountProp
   const input = (link: object): ReactNode => (
     <SavedInput
       {...link}
-      type="number"
-      step={scale ? 'any' : 1}
+      inputMode={scale ? 'decimal' : 'numeric'}
       unit={unit}
       value={String(scale ? rounded(amount) : amount)}
       check={check}
-      onSave={(text) => store(setting, String(toStored(Number(text))))}
+      onSave={(text) => store(setting, String(read(text)))}
     />
   );
   if (!whenOn)

@@ -31,10 +31,10 @@ export function SettingsScreen(): ReactNode {
       }
     >
       <Answer query={useStored()}>
-        {({ settings, profiles, overrides, hooks, mayChangeHooks }) => (
-          <div className="halves">
+        {({ settings, profiles, overrides, hooks, mayChangeHooks, givenServer }) => (
+          <div className="halves" data-settings>
             <div className="stack">
-              <Servers profiles={profiles} />
+              <Servers profiles={profiles} givenServer={givenServer} />
               <SettingGroup group={DOWNLOADS} settings={settings} />
               <Overrides overrides={overrides} />
             </div>

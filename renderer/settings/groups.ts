@@ -17,6 +17,7 @@ export interface Control {
   /** Labels by value. With neither this nor an amount, it is free text. */
   readonly choices?: Readonly<Record<string, string>>;
   readonly amount?: Amount;
+  readonly isPath?: boolean;
   /** What is wrong with a free text. */
   readonly check?: (text: string) => string | undefined;
 }
@@ -88,6 +89,7 @@ export const PHONES: Group = {
     backup_folder: {
       label: t('Folder for backups'),
       hint: t("Type its full path. Leave it empty to use Slipway's own folder."),
+      isPath: true,
     },
     max_pushes: { label: t('Limit how many phones copy at once'), amount: { unit: t('phones'), whenOn: 8 } },
     max_pushes_per_bus: {

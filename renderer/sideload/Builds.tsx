@@ -12,8 +12,9 @@ import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
 import { useLive } from '../station/live.ts';
 import { isFree, type Status } from '../status.ts';
-import { formatBytes, formatPercent, nameOf, notesOf } from '../wording.ts';
+import { formatBytes, formatPercent, notesOf } from '../wording.ts';
 import { ImageDialog } from './ImageDialog.tsx';
+import { PhoneField } from './PhoneField.tsx';
 
 const STATES: Record<ImageReport['state'], Pick<Status, 'look' | 'word'>> = {
   sound: { look: 'done', word: t('Valid') },
@@ -46,7 +47,7 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
   if (!track) return <Panel title={t('Builds')} about={t('The folder has no channel with builds.')} />;
 
   const fitting = free.filter(({ model }) => model === track.device);
-  const phone = fitting.find((card) => card.id === serial) ?? fitting[0];
+  const phone = fitting.find((card) => card.id === serial);
   const plan = async (card: PhoneCard, revision: number): Promise<void> => {
     // A build that was published a moment ago is not yet in the index that the station remembers.
     await call('POST /refresh', {});
@@ -75,14 +76,13 @@ export function Builds({ tree, isServer }: { tree: TreeReport; isServer: boolean
             <option key={label}>{label}</option>
           ))}
         </SelectField>
-        <SelectField label={t('Install on')} disabled={!phone} value={phone?.id ?? ''} onChange={setSerial}>
-          {!phone && <option value="">{t('No free {model} is plugged in', { model: track.device })}</option>}
-          {fitting.map((card) => (
-            <option key={card.id} value={card.id}>
-              {nameOf(card)}
-            </option>
-          ))}
-        </SelectField>
+        <PhoneField
+          label={t('Install on')}
+          phones={fitting}
+          value={phone}
+          none={t('No free {model} is plugged in', { model: track.device })}
+          onChange={setSerial}
+        />
       </div>
       <Table
         label={t('Builds')}

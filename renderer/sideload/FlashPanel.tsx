@@ -3,20 +3,20 @@ import type { PhoneCard } from '../../core/monitor/card.ts';
 import type { FlashOrder } from '../../core/order/order.ts';
 import { t } from '../i18n.ts';
 import { canInstall } from '../install/status.ts';
-import { SelectField, Tick } from '../parts/fields.tsx';
+import { Tick } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';
 import { requestFor, useProposal } from '../start/proposal.ts';
 import { StartDialog } from '../start/StartDialog.tsx';
 import { useLive } from '../station/live.ts';
 import { isFree } from '../status.ts';
-import { nameOf } from '../wording.ts';
+import { PhoneField } from './PhoneField.tsx';
 
 /** Writes an image, or a folder of them, through a phone's bootloader. */
 export function FlashPanel({ path }: { path: string }): ReactNode {
   const free = useLive('phones').filter((card) => isFree(card) || canInstall(card));
   const [id, setId] = useState<string>();
   const [chosen, setChosen] = useState<PhoneCard>();
-  const phone = free.find((card) => card.id === id) ?? free[0];
+  const phone = free.find((card) => card.id === id);
   return (
     <Panel
       title={t('Write with fastboot')}
@@ -25,14 +25,7 @@ export function FlashPanel({ path }: { path: string }): ReactNode {
       )}
     >
       <div className="row bottom">
-        <SelectField label={t('Write to')} disabled={!phone} value={phone?.id ?? ''} onChange={setId}>
-          {!phone && <option value="">{t('No free phone is plugged in')}</option>}
-          {free.map((card) => (
-            <option key={card.id} value={card.id}>
-              {nameOf(card)}
-            </option>
-          ))}
-        </SelectField>
+        <PhoneField label={t('Write to')} phones={free} value={phone} onChange={setId} />
         <button className="inviting" disabled={!phone} onClick={() => setChosen(phone)}>
           {t('Write images…')}
         </button>

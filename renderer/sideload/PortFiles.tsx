@@ -1,15 +1,11 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { FolderReport, TarballReport } from '../../core/inspect/inspect.ts';
-import type { PhoneCard } from '../../core/monitor/card.ts';
 import { t } from '../i18n.ts';
-import { SelectField, Tick } from '../parts/fields.tsx';
 import { Panel } from '../parts/layout.tsx';
-import { PlanDialog } from '../plan/PlanDialog.tsx';
-import { useLive } from '../station/live.ts';
-import { isFree } from '../status.ts';
-import { nameOf } from '../wording.ts';
+import { Warning } from '../parts/ProblemNote.tsx';
 import { FileReport, Findings } from './FileReport.tsx';
 import { FlashPanel } from './FlashPanel.tsx';
+import { fileName } from './opened.ts';
 
 const TITLES: Record<TarballReport['part'], string> = {
   rootfs: t('Root filesystem'),
@@ -20,67 +16,28 @@ const TITLES: Record<TarballReport['part'], string> = {
   'recovery.img': t('Recovery image'),
 };
 
-/** A file or a fake-OTA folder from a port's build. */
+/** A file or a folder from a port's build. */
 export function PortFiles({ report }: { report: TarballReport | FolderReport }): ReactNode {
   const files = report.kind === 'folder' ? report.files : [report];
   const ofFiles = new Set(files.map(({ path }) => path));
+  const leftOut = (report.kind === 'folder' && report.leftOut) || [];
+  const hasImages = files.some(({ form }) => form.endsWith('.img'));
   return (
     <>
       <Findings problems={report.problems.filter(({ path }) => !ofFiles.has(path))} />
-      {report.problems.length === 0 && (
-        <Install path={report.path} signed={report.kind === 'tarball' && report.claimedSigners.length > 0} />
+      {leftOut.length > 0 && (
+        <Warning>
+          {t('Recovery cannot install {names}. Write the images with fastboot after the install.', {
+            names: leftOut.map(fileName).join(', '),
+          })}
+        </Warning>
       )}
-      {report.kind === 'tarball' && report.part.endsWith('.img') && <FlashPanel path={report.path} />}
+      {hasImages && <FlashPanel path={report.path} />}
       {files.map((file, at) => (
         <Panel key={at} title={TITLES[file.part]} about={file.path}>
           <FileReport report={file} />
         </Panel>
       ))}
     </>
-  );
-}
-
-function Install({ path, signed }: { path: string; signed: boolean }): ReactNode {
-  const free = useLive('phones').filter(isFree);
-  const [id, setId] = useState<string>();
-  const [planned, setPlanned] = useState<PhoneCard>();
-  const [acceptUnverified, setAccept] = useState(false);
-  const phone = free.find((card) => card.id === id) ?? free[0];
-  return (
-    <Panel
-      title={t('Install')}
-      about={t(
-        'Slipway installs the full image from the server, with your files in place of the same parts.',
-      )}
-    >
-      {!signed && (
-        <Tick
-          label={t('Accept unverified images')}
-          hint={t("This works only if the phone's recovery does not check signatures.")}
-          value={acceptUnverified}
-          onChange={(on) => setAccept(on === true)}
-        />
-      )}
-      <div className="row bottom">
-        <SelectField label={t('Install on')} disabled={!phone} value={phone?.id ?? ''} onChange={setId}>
-          {!phone && <option value="">{t('No free phone is plugged in')}</option>}
-          {free.map((card) => (
-            <option key={card.id} value={card.id}>
-              {nameOf(card)}
-            </option>
-          ))}
-        </SelectField>
-        <button className="inviting" disabled={!phone} onClick={() => setPlanned(phone)}>
-          {t('Show the plan')}
-        </button>
-      </div>
-      {planned && (
-        <PlanDialog
-          phones={[planned]}
-          initial={{ kind: 'update', deviceTarball: path, acceptUnverified }}
-          onClose={() => setPlanned(undefined)}
-        />
-      )}
-    </Panel>
   );
 }

@@ -9,12 +9,16 @@ import { Panel } from '../parts/layout.tsx';
 import { ProblemNote } from '../parts/ProblemNote.tsx';
 import { Verdict } from '../parts/Verdict.tsx';
 import { type Profile, useStored } from '../settings/stored.ts';
-import { useAction } from '../station/action.ts';
+import { attempt, useAction } from '../station/action.ts';
 import { call } from '../station/api.ts';
+import { Cell, useCell } from '../station/cell.ts';
 import { useLive } from '../station/live.ts';
 import { formatFingerprint } from '../wording.ts';
 import { Builds } from './Builds.tsx';
 import { Findings } from './FileReport.tsx';
+
+/** The server that was in use before a folder took its place. `profile` is null for one that has no name. */
+const before = new Cell<{ profile: string | null; address: string } | undefined>(undefined);
 
 export function Tree({ tree }: { tree: TreeReport }): ReactNode {
   const inUse = useLive('profile');
@@ -38,6 +42,7 @@ export function Tree({ tree }: { tree: TreeReport }): ReactNode {
                 {root ? formatFingerprint(root) : t('The folder has no root key that can be read.')}
               </code>
               {root && !isServer && <Trust path={path} root={root} trusted={pinned[0]} profiles={profiles} />}
+              {isServer && <WayBack profiles={profiles} />}
               <details>
                 <summary>{t('Signing keys')}</summary>
                 <Keyrings
@@ -54,6 +59,31 @@ export function Tree({ tree }: { tree: TreeReport }): ReactNode {
         );
       }}
     </Answer>
+  );
+}
+
+function WayBack({ profiles }: { profiles: readonly Profile[] }): ReactNode {
+  const earlier = useCell(before);
+  const given = useStored().data?.givenServer;
+  const isThere =
+    earlier && (earlier.profile === null || profiles.some(({ name }) => name === earlier.profile));
+  return (
+    <div className="row">
+      <p className="grow">{t('All phones now get their updates from this folder.')}</p>
+      {isThere ? (
+        <button
+          onClick={() =>
+            attempt(
+              call('PUT /server', { profile: earlier.profile ?? (earlier.address === given ? null : '') }),
+            )
+          }
+        >
+          {t('Go back to {server}', { server: earlier.profile ?? earlier.address })}
+        </button>
+      ) : (
+        <a href="#settings">{t('Choose another server in Settings')}</a>
+      )}
+    </div>
   );
 }
 
@@ -77,11 +107,13 @@ function freeName(path: string, profiles: readonly Profile[]): string {
 function Trust({ path, root, trusted, profiles }: TrustProps): ReactNode {
   const [compared, setCompared] = useState(false);
   const { busy, problem, run } = useAction();
+  const [profile, address] = [useLive('profile'), useLive('server') ?? ''];
   const use = async (): Promise<void> => {
     const name = trusted?.name ?? freeName(path, profiles);
     // The fingerprint, not the file: a root that is swapped later is then refused.
     if (!trusted) await call('PUT /profiles', { name, server: { address: path, archiveMaster: root } });
     await call('PUT /server', { profile: name });
+    before.set({ profile, address });
   };
   return (
     <>

@@ -1,7 +1,9 @@
 import { type Dirent, existsSync, type Stats } from 'node:fs';
-import { readdir, realpath, stat } from 'node:fs/promises';
+import { mkdir, readdir, realpath, stat } from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { SlipwayError } from '../../core/errors.ts';
+import { msg } from '../../core/text/message.ts';
 
 export interface FolderListing {
   readonly path: string;
@@ -9,6 +11,8 @@ export interface FolderListing {
   readonly parent: string;
   readonly readable: boolean;
   readonly entries: readonly { readonly name: string; readonly path: string; readonly isFolder: boolean }[];
+  /** How many more entries there are. */
+  readonly leftOut: number;
   /** The user's folder, and where drives are. */
   readonly places: readonly string[];
 }
@@ -47,13 +51,13 @@ function places(): string[] {
 }
 
 /** The nearest folder to a path that exists, with folders first and no hidden entries. */
-export async function listFolder(near: string): Promise<FolderListing> {
+export async function listFolder(near: string, search = ''): Promise<FolderListing> {
   let path = isAbsolute(near) ? resolve(near) : homedir();
   while (dirname(path) !== path && !(await statOf(path))?.isDirectory()) path = dirname(path);
   const found = await entriesOf(path);
   const entries = await Promise.all(
     (found ?? [])
-      .filter(({ name }) => !name.startsWith('.'))
+      .filter(({ name }) => !name.startsWith('.') && name.toLowerCase().includes(search.toLowerCase()))
       .map(async (entry) => {
         const inside = join(path, entry.name);
         const isFolder = (entry.isSymbolicLink() ? await statOf(inside) : entry)?.isDirectory() ?? false;
@@ -66,8 +70,20 @@ export async function listFolder(near: string): Promise<FolderListing> {
     parent: dirname(path),
     readable: found !== undefined,
     entries: entries.slice(0, MAX_ENTRIES),
+    leftOut: Math.max(entries.length - MAX_ENTRIES, 0),
     places: places(),
   };
+}
+
+/** Gives the new folder's path. */
+export async function makeFolder(parent: string, name: string): Promise<string> {
+  const path = join(parent, name);
+  if (existsSync(path))
+    throw new SlipwayError('usage', msg('{path} exists already.', { path }), {
+      remedy: msg('Choose another name.'),
+    });
+  await mkdir(path);
+  return path;
 }
 
 async function isDropped(path: string, { modified, size }: Dropped): Promise<boolean> {

@@ -48,10 +48,15 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     await page.getByText('Trusted, and in use').waitFor();
     expect(station.servers.current).toEqual({ address: folder, archiveMaster: shown.replaceAll(' ', '') });
 
+    await field(page, 'Install on').selectOption({ index: 1 });
     await press(row, 'Install build 1');
     await press(page.getByRole('dialog'), 'Install');
     await expectText(cards[0], /The phone runs Build 1[^]*port/);
     expect(String(handsets[0].storage.system.get('etc/motd'))).toBe('It boots.');
+
+    await goTo(page, 'Side-load');
+    await press(page, 'Go back to Practice');
+    await expect.poll(() => station.servers.profile, SOON).toBe('Practice');
   });
 
   it("opens a port's folder, shows what gives way, and installs it", async () => {
@@ -66,6 +71,7 @@ describe.skipIf(lacks('chromium'))('side-loading', () => {
     await page.getByRole('heading', { name: 'Device tarball' }).waitFor();
     await expectAccessible(page);
     await field(page, 'Accept unverified images').check();
+    await field(page, 'Install on').selectOption({ index: 1 });
     await press(page, 'Show the plan');
     await expectText(page.getByRole('dialog'), /device_dinghy.tar.xz replaces device-dinghy-/);
     await press(page.getByRole('dialog'), 'Install');

@@ -69,14 +69,16 @@ describe.skipIf(lacks('chromium'))('the window', () => {
     await field(page, 'Address or folder').fill('https://127.0.0.1:1');
     await expectAccessible(page);
     await press(page, 'Save');
+    await field(page, 'Save it although it does not answer').check();
+    await press(page, 'Save');
     await press(page, 'Use Ours');
     await press(page, 'Set the hook: After a success');
     await expectAccessible(page);
-    await field(page, 'Program').fill('label');
+    await field(page, 'Program').fill('node');
     await field(page, 'Arguments').fill('--copies\n2 each');
     await press(page, 'Save');
 
-    await expect.poll(() => hooks.get('success')?.command, SOON).toEqual(['label', '--copies', '2 each']);
+    await expect.poll(() => hooks.get('success')?.command, SOON).toEqual(['node', '--copies', '2 each']);
     expect([settings.get('operator'), settings.get('cache_limit')]).toEqual(['Ada', '20G']);
     expect([overrides.get('skiff'), station.servers.profile]).toEqual(['dinghy', 'Ours']);
   });

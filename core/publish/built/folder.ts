@@ -1,4 +1,4 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { collect } from '../../async/collect.ts';
 import { SlipwayError } from '../../errors.ts';
@@ -20,10 +20,21 @@ export function isOtaFolder(path: string): boolean {
   return existsSync(join(path, COMMAND_FILE));
 }
 
-/** The tarballs of a fake-OTA folder, in the order of its command file. Its keyrings and signatures are dummies. */
+/** The one tarball of a folder, then the boot and recovery images beside it. With several tarballs, only a person can choose. */
+export function tarballWithImages(folder: string): string[] | undefined {
+  const names = readdirSync(folder).sort();
+  const tarballs = names.filter((name) => /^[^.].*\.tar\.[gx]z$/i.test(name));
+  const images = names.filter((name) => /^((halium-|hybris-)?boot|recovery)\.img$/i.test(name));
+  const isClear = tarballs.length === 1 && images.length > 0;
+  return isClear ? [...tarballs, ...images].map((name) => join(folder, name)) : undefined;
+}
+
+/** The files of a port's folder. Those of a fake OTA are in the order of its command file, and its keyrings and signatures are dummies. */
 export async function tarballsIn(folder: string): Promise<string[]> {
   const file = join(folder, COMMAND_FILE);
   if (!isOtaFolder(folder)) {
+    const files = tarballWithImages(folder);
+    if (files) return files;
     throw new SlipwayError(
       'usage',
       msg('{folder} is a folder with no {commandFile} that lists its files.', {

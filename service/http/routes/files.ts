@@ -1,14 +1,32 @@
 import * as z from 'zod';
-import { findDropped, listFolder } from '../files.ts';
-import { route } from '../route.ts';
+import { msg } from '../../../core/text/message.ts';
+import { rule } from '../../../core/text/validate.ts';
+import { findDropped, listFolder, makeFolder } from '../files.ts';
+import { hostPath, name, route } from '../route.ts';
 
 export const FILES = {
   'GET /folder': route({
     summary: "List a folder of the station's computer, for choosing a file",
     gives: 'The nearest folder that exists: its `path`, `parent` and `entries`, and `places` to start from.',
     localOnly: true,
-    input: z.strictObject({ path: z.string().trim().max(4096) }),
-    handle: ({ path }) => listFolder(path),
+    input: z.strictObject({
+      path: z.string().trim().max(4096),
+      search: z.string().trim().max(200).optional().describe('A part of the names to list.'),
+    }),
+    handle: ({ path, search }) => listFolder(path, search),
+  }),
+  'POST /folder': route({
+    summary: "Make a folder on the station's computer",
+    gives: 'Its `path`.',
+    localOnly: true,
+    input: z.strictObject({
+      parent: hostPath,
+      name: name.regex(
+        /^[^./\\][^/\\]*$/,
+        rule(msg("A folder's name cannot start with a dot, or hold a slash.")),
+      ),
+    }),
+    handle: async ({ parent, name }) => ({ path: await makeFolder(parent, name) }),
   }),
   'POST /paths/find': route({
     summary: 'Find a file or folder that was dropped on the window',

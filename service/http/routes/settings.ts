@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { serverSchema } from '../../../core/repository/server.ts';
 import { HIDDEN } from '../../../core/order/order.ts';
-import { type Hook, HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/config/hooks.ts';
+import { checkProgram, type Hook, HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/config/hooks.ts';
 import { removeProfile, saveProfile, withoutSecrets } from '../../../core/config/profiles.ts';
+import { tryServer } from '../../../core/config/try-server.ts';
 import { name, nothing, route } from '../route.ts';
 
 const event = z.enum(HOOK_EVENTS);
@@ -27,6 +28,7 @@ export const SETTINGS = {
         overrides: [...overrides.all()].map(([reported, device]) => ({ reported, device })),
         hooks: HOOK_EVENTS.map((event) => ({ event, hook: shown(hooks.get(event), local) })),
         mayChangeHooks: local,
+        givenServer: stationHost.station.servers.givenAddress,
       };
     },
   }),
@@ -37,13 +39,19 @@ export const SETTINGS = {
   }),
   'PUT /profiles': route({
     summary: 'Save a server profile',
-    input: z.strictObject({ name, server: serverSchema.strict() }),
-    handle({ name, server }, { stationHost }) {
-      const { stores } = stationHost.station;
+    input: z.strictObject({
+      name,
+      server: serverSchema.strict(),
+      tryFirst: z.boolean().optional().describe('Save it only if it answers, and its signatures hold.'),
+    }),
+    async handle({ name, server, tryFirst }, { stationHost }) {
+      const { stores, servers } = stationHost.station;
       const known = stores.profiles.get(name);
       // A proxy's password is shown masked, and the mask must not replace it.
       const unchanged = known && withoutSecrets(known).proxy === server.proxy;
-      saveProfile(stores, name, unchanged ? { ...server, proxy: known.proxy } : server);
+      const meant = unchanged ? { ...server, proxy: known.proxy } : server;
+      if (tryFirst) await tryServer(servers, meant);
+      saveProfile(stores, name, meant);
     },
   }),
   'DELETE /profiles': route({
@@ -53,8 +61,15 @@ export const SETTINGS = {
   }),
   'PUT /server': route({
     summary: 'Choose the server',
-    input: z.strictObject({ profile: z.string().max(200).describe('Empty for UBports.') }),
-    handle: ({ profile }, { stationHost }) => stationHost.station.servers.use(profile),
+    input: z.strictObject({
+      profile: z
+        .string()
+        .max(200)
+        .nullable()
+        .describe('Empty for UBports. Null for the server that the station started with.'),
+    }),
+    handle: ({ profile }, { stationHost: { station } }) =>
+      profile === null ? station.servers.useGiven() : station.servers.use(profile),
   }),
   'PUT /overrides': route({
     summary: "Give the server's name for a model that reports another",
@@ -70,9 +85,16 @@ export const SETTINGS = {
   'PUT /hooks/{event}': route({
     summary: 'Set the command that runs on an event',
     localOnly: true,
-    input: z.strictObject({ event, ...hookSchema.shape }),
-    handle: ({ event, ...hook }, { stationHost }) =>
-      stationHost.station.stores.hooks.set(event, hookToKeep(hook)),
+    input: z.strictObject({
+      event,
+      ...hookSchema.shape,
+      tryFirst: z.boolean().optional().describe('Save it only if its program is there, and may be run.'),
+    }),
+    handle({ event, tryFirst, ...given }, { stationHost }) {
+      const hook = hookToKeep(given);
+      if (tryFirst) checkProgram(hook);
+      stationHost.station.stores.hooks.set(event, hook);
+    },
   }),
   'DELETE /hooks/{event}': route({
     summary: 'Remove a hook',
