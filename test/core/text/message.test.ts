@@ -14,10 +14,25 @@ import {
   verbatim,
   withTerminalText,
 } from '../../../core/text/message.ts';
+import { createTranslator } from '../../../core/text/translator.ts';
 import { rule, validate } from '../../../core/text/validate.ts';
 import { textOf, warningsOf, worded } from '../../../core/text/worded.ts';
 
-const [en, de, zh] = await Promise.all([loadTranslator(), loadTranslator('de'), loadTranslator('zh-Hans')]);
+const FILES = 'msgid "The server lacks {count} file."\nmsgid_plural "The server lacks {count} files."';
+const translatorOf = (language, ...entries) =>
+  createTranslator(language, ['msgid ""\nmsgstr ""', ...entries].join('\n\n'));
+const en = await loadTranslator();
+const de = translatorOf(
+  'de',
+  `${FILES}\nmsgstr[0] "Auf dem Server fehlt {count} Datei."\nmsgstr[1] "Auf dem Server fehlen {count} Dateien."`,
+  'msgid "Battery"\nmsgstr "Akku"',
+  'msgid "{path} is missing."\nmsgstr "{path} fehlt."',
+);
+const zh = translatorOf(
+  'zh-Hans',
+  `${FILES}\nmsgstr[0] "服务器缺少 {count} 个文件。"`,
+  'msgid "Check the path."\nmsgstr "请检查路径。"',
+);
 const lacks = (count) => msgn(count, 'The server lacks {count} file.', 'The server lacks {count} files.');
 const thrownBy = (work) => Promise.try(work).then(() => expect.unreachable(), problemOf);
 
@@ -75,12 +90,13 @@ describe('an English field', () => {
 });
 
 describe('a problem', () => {
-  it('names the flag for programs and the control for the window, in an older record too', () => {
+  it('names the flag for programs and the control for the window, in an older record too', async () => {
+    const { say } = await loadTranslator('de');
     const problem = new SlipwayError('low-battery', lacks(1)).toJSON();
     const older = { remedy: `The owner's data has been wiped. ${problem.remedy}` };
     expect(problem.remedy).toContain('--ignore-battery');
     for (const one of [problem, older])
-      expect(de.say(remedyOf(one))).toContain('Niedrigen Akkustand ignorieren');
+      expect(say(remedyOf(one))).toContain('Niedrigen Akkustand ignorieren');
   });
 
   it("has plain words for a system error's code", async () => {
