@@ -15,6 +15,9 @@ import type { Phone, Reading } from '../phone/phone.ts';
 import { msg } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
 
+/** After so long, a phone whose job was interrupted may have started by itself, and have been used. */
+const UNUSED_FOR_MS = 24 * 60 * 60_000;
+
 /** Makes a backup, and starts the phone again. */
 export async function backUpPhone(phone: Phone, order: BackupOrder, job: JobContext): Promise<Result> {
   // An earlier try that took the phone out of its system has noted its build.
@@ -58,15 +61,17 @@ export function withBackup<O extends Order & BackupChoice & { readonly backup?: 
   };
 }
 
-/** Once a job has begun to change the phone, its backup is the whole one. A new one might hold half of the data. */
+/** Once a job has begun to change the data, its backup is the whole one. A new one might hold half of it. */
 async function backupOfUnfinishedJob(phone: Phone, job: JobContext): Promise<string | undefined> {
   const { known } = job;
-  const path = known.unfinished?.findLast(({ backup, order }) => backup && 'backup' in order)?.backup;
-  const { system, data } = standingOf(known);
-  if (!path || !existsSync(path) || (system === 'old' && data === 'kept')) return undefined;
-  // A phone that runs its system may have been used since.
+  const earlier = known.unfinished?.findLast(({ backup, order }) => backup && 'backup' in order);
+  const { system, data, eraseBegun } = standingOf(known);
+  if (!earlier?.backup || !existsSync(earlier.backup) || (system === 'old' && data === 'kept'))
+    return undefined;
+  if (!eraseBegun && Date.now() - Date.parse(earlier.startedAt) > UNUSED_FOR_MS) return undefined;
+  // A phone that runs its system may have been used since. Data that was kept can be read again from recovery.
   const { mode } = await withReconnect(phone, job, () => phone.readAnyMode(job.signal));
-  return mode === 'booted' ? undefined : path;
+  return mode === 'booted' || (mode === 'recovery' && data === 'kept') ? undefined : earlier.backup;
 }
 
 /** What can be checked before the phone is restarted. */

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { unxz } from '../../../core/archive/xz.ts';
 import { never } from '../../../core/async/wait.ts';
 import { readDescription } from '../../../core/backup/read.ts';
@@ -146,6 +146,23 @@ test('the second try of a wipe keeps the backup from before it', async () => {
   expect(first).toMatchObject({ outcome: 'failed', data: 'wiped', backup: expect.any(String) });
   expect(await run(phone, order)).toMatchObject({ outcome: 'updated', backup: first.backup });
   expect(readdirSync(order.backupFolder)).toHaveLength(1);
+});
+
+test.each([
+  ['kept the data', FULL, 0],
+  ['wiped it two days ago', { ...FULL, wipe: true }, 48],
+])('a wipe does not rest on the backup of an unfinished job that %s', async (_, order, hours) => {
+  const phone = add();
+  const backup = { backup: true, backupFolder: scratch() };
+  phone.onUnpack = () => Promise.reject(new Error('tar: write error'));
+  await run(phone, { ...order, ...backup });
+  phone.onUnpack = undefined;
+  phone.storage.data.set(DIARY, Buffer.from('Written since'));
+  const later = Date.now() + hours * 3_600_000;
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(later);
+  onTestFinished(() => clock.mockRestore());
+  const record = await run(phone, { ...RESET, ...backup });
+  expect(readFileSync(record.backup).includes('Written since')).toBe(true);
 });
 
 test('a cancelled backup leaves no file, and the phone is started again', async () => {
