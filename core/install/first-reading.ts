@@ -2,6 +2,7 @@ import { SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { withReconnect } from '../job/reconnect.ts';
 import { whyUnfit } from '../job/selection.ts';
+import { stoppedAtFirstStart } from '../ledger/known/unfinished.ts';
 import { mountCache } from '../ota/identify.ts';
 import { noteEarlierJobs } from '../ota/note-reading.ts';
 import type { Phone } from '../phone/phone.ts';
@@ -23,9 +24,9 @@ export async function readStart(phone: Phone, job: JobContext): Promise<AnyReadi
 }
 
 /** A phone that could not be read when the phones were chosen shows only now what it runs. */
-export function refuseUnfit(reading: AnyReading, { order, options }: JobContext): void {
+export function refuseUnfit(reading: AnyReading, { order, options, known }: JobContext): void {
   const why = options.selection === 'all' && whyUnfit(order, reading);
-  if (!why) return;
+  if (!why || stoppedAtFirstStart(known, order)) return;
   const remedy = withTerminalText(
     msg('To work on this phone anyway, choose it by itself.'),
     'To work on this phone anyway, name it with -s.',

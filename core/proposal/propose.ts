@@ -2,6 +2,7 @@ import { problemOf } from '../errors.ts';
 import type { Services } from '../job/context.ts';
 import type { JobServices } from '../job/runner.ts';
 import { requireIdle } from '../job/selection.ts';
+import { stoppedAtFirstStart } from '../ledger/known/unfinished.ts';
 import { usesBootloader } from '../order/kinds.ts';
 import type { Order } from '../order/order.ts';
 import { whyNotFrom } from '../order/starts-from.ts';
@@ -94,7 +95,11 @@ function whyNotTaken(services: Services, request: Request, candidate: Candidate)
   const { phone, reading, problem } = candidate;
   const otherSystem = reading && 'session' in reading ? Boolean(reading.otherSystem) : undefined;
   const wrongStart = selection === 'all' && whyNotFrom(order, phone.attachment?.state, otherSystem);
-  if (wrongStart) return skip(wrongStart.code, wrongStart.reason);
+  const goesOn =
+    wrongStart &&
+    wrongStart.code === 'has-ubuntu-touch' &&
+    stoppedAtFirstStart(services.stores.phoneRecords.get(phone), order);
+  if (wrongStart && !goesOn) return skip(wrongStart.code, wrongStart.reason);
   if (problem && models.length > 0) return unreadable(problem);
   return whyNotThisModel(request, modelFor(services, order, candidate));
 }

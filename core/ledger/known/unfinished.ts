@@ -1,6 +1,7 @@
 import { otherSystemOf } from '../../order/kinds.ts';
-import { goalOf, MEANS, type Order, wipes } from '../../order/order.ts';
+import { goalOf, MEANS, type Order, wipes, withoutPassword } from '../../order/order.ts';
 import type { JobRecord } from '../record.ts';
+import type { PhoneRecord } from './known.ts';
 
 const MAX_UNFINISHED = 5;
 /** It is not stored, so it cannot be compared. Whoever leaves it out of a second try has been warned. */
@@ -25,6 +26,12 @@ export function unfinishedAfter(
 /** The one to show. A wipe comes first, since the phone would otherwise leave with its owner's data. */
 export function mostUrgent(unfinished: readonly JobRecord[]): JobRecord | undefined {
   return unfinished.findLast(({ order }) => wipes(order)) ?? unfinished.at(-1);
+}
+
+/** An install that stopped at its first start has left Ubuntu Touch running, wiped and with adb on. Its order still takes it. */
+export function stoppedAtFirstStart({ adbForced, unfinished = [] }: PhoneRecord, order: Order): boolean {
+  const goal = goalOf(withoutPassword(order));
+  return adbForced === 'for-first-start' && unfinished.some((job) => goalOf(job.order) === goal);
 }
 
 /** Whether a job that ended well has left the phone with all that another job was to give it. */

@@ -2,6 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
 import { isSafe } from '../../../core/ledger/known/safe.ts';
+import { Phone } from '../../../core/phone/phone.ts';
+import { startEach } from '../../../core/proposal/start.ts';
 import { english } from '../../../core/text/message.ts';
 import { presentResult } from '../../../core/words/result.ts';
 import { isUntouched, practiceStory, RESET, UPDATE, WIPE } from '../../support/practice-story.ts';
@@ -96,6 +98,29 @@ test('a phone that fails its check with adb forced on is not ready until it is w
   expect(isSafe(knownOf(failed))).toBe(false);
   await run(phone, RESET);
   expect(isSafe(knownOf(failed))).toBe(true);
+});
+
+test('an install for all phones takes the one that it left at its first start, and no other', async () => {
+  const order = { kind: 'install', channel: 'stable', bootTest: true };
+  const [phone, other] = [add(), add()];
+  setCheck('process.exit(1)');
+  expect(await run(phone, order)).toMatchObject({ error: { code: 'check-failed' }, adbForced: true });
+  story.station.stores.hooks.delete('check');
+  const phones = [phone, other].map(({ serial }) => new Phone(story.station.phones, serial));
+  const { jobs, skipped } = await startEach(story.station, { order, phones, selection: 'all' }, 'wipe');
+  const records = await Promise.all(jobs.map(({ ended }) => ended));
+  expect(records).toMatchObject([{ serial: phone.serial, outcome: 'installed', confirmed: true }]);
+  expect([isSafe(knownOf(records[0])), skipped.length, other.hasOwnerData]).toEqual([true, 1, true]);
+});
+
+test('an install whose last wipe fails says that the phone stays in recovery', async () => {
+  const phone = add();
+  phone.onUpgraded = () => void (phone.traits.undeletable = ['.force-adb']);
+  expect(await run(phone, { kind: 'install', channel: 'stable', bootTest: true })).toMatchObject({
+    error: { code: 'wipe-failed' },
+    adbForced: true,
+    warnings: expect.arrayContaining([expect.stringContaining('stays in recovery')]),
+  });
 });
 
 test('a phone that does not start fails its boot test', async () => {
