@@ -4,7 +4,7 @@ import { OUTCOMES } from './record.ts';
 /** A time with its zone. It is kept in UTC, in which two times compare as text. */
 const time = z.iso.datetime({ offset: true }).overwrite((text) => new Date(text).toJSON() ?? text);
 
-export const periodSchema = z.object({
+const periodSchema = z.object({
   since: time.optional().describe('Only from this time on, in ISO 8601 with its zone.'),
   until: time.optional().describe('Only before this time.'),
 });

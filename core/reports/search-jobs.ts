@@ -65,7 +65,10 @@ export async function* searchJobs(
   { result, language, ...query }: JobSearch,
 ): AsyncGenerator<JobRecord> {
   const words = searchWords(query.search);
-  if (words.length === 0 && !result) return yield* history.find(query);
+  if (words.length === 0 && !result) {
+    yield* history.find(query);
+    return;
+  }
   const { say } = await loadTranslator(language);
   const lower = (text: Text): string => say(text).toLowerCase();
   const known = vocabulary().map(([text, stored]) => ({ text: lower(text), stored }));

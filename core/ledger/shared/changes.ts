@@ -31,7 +31,8 @@ export class SharedChanges implements Changes {
       page = await read();
     } catch (error) {
       if (query.station !== this.#station() || !hasCode(error, 'ledger-unreachable')) throw error;
-      return yield* this.#own.find(query);
+      yield* this.#own.find(query);
+      return;
     }
     for (;;) {
       yield* page;

@@ -28,7 +28,10 @@ export async function* findJobs(database: Database, query: JobQuery): AsyncGener
   const hasJobs = (serial: string): boolean =>
     Boolean(database.get('SELECT 1 FROM jobs WHERE serial = ?', serial));
   const serial = query.serial === undefined ? spellingsOf(query.search).find(hasJobs) : undefined;
-  if (serial === undefined) return yield* scan(database, query, conditionsOf(query));
+  if (serial === undefined) {
+    yield* scan(database, query, conditionsOf(query));
+    return;
+  }
 
   const last = database.get('SELECT serial FROM jobs WHERE id = ?', query.before ?? null);
   const isPastSerial = last !== undefined && last.serial !== serial;
