@@ -172,7 +172,7 @@ export const STATION_ERRORS = {
       privilege: {
         cause: 'The user lacks a privilege, or the server is a read-only copy.',
         remedy:
-          'Use the primary server, and the user who owns the database. docs/factory.md lists the privileges.',
+          'Use the primary server, and the user who owns the database. docs/floor.md lists the privileges.',
       },
       connections: {
         cause: 'PostgreSQL has no free connection.',
