@@ -52,7 +52,7 @@ test.each([
   ['line --factory -c stable --yes', 'A reset takes no --channel', 'slipway line --help'],
   ['line --factory --port A9 --yes', 'no slot named A9', 'name the slot first'],
   ['slot set 1-2.1 A1', '"A1" is not a USB port', "slot's name, then a port"],
-  ['hook set failure tee\t-a', 'no program named', 'words of their own'],
+  ['hook set failure tee\t-a', 'no program named', 'each argument apart from it'],
   ['profile set lab --server localhost:8443', 'https:// before the host', ''],
   [`profile set lab --server tree --archive-master ${'A'.repeat(39)}`, 'all 40 digits', ''],
   ['batch report 7 report.pdf', 'a web page', '.html'],
