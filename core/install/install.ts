@@ -33,13 +33,14 @@ export async function install(phone: Phone, order: InstallOrder, job: JobContext
   using _hurry = job.phones.bootloaders?.hurry();
   if (otherSystemOf(order)) return await installOtherSystem(phone, order, job);
   const changes = await readChanges(order);
+  const { unfinished } = job.known;
   const recipeJob = await RecipeJob.begin(phone, order, job);
   const { first } = recipeJob;
   const server = await JobServer.open(order, job);
   if ('session' in first && first.upgrader.running) {
     const expected = expectationOfRun(job.known, first);
     if (isForThisOrder(expected, job)) {
-      const { result } = await takeOver(phone, first, expected, job);
+      const { result } = await takeOver(phone, first, expected, job, unfinished);
       return await afterFirstStart(phone, changes, { ...result, outcome: 'installed' }, job);
     }
   }

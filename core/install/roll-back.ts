@@ -9,8 +9,10 @@ const SEND_BACK_MS = 5000;
 
 /** A phone that was written to stays where it is, since a new run can mend it there. One that was not goes back to its system. */
 export async function rollBackInstall(phone: Phone, cause: unknown, job: JobContext): Promise<unknown> {
-  const { staged, wipes } = job.known.inJob ?? {};
-  const error = staged || wipes || hasCommands(job) ? await rollBack(phone, cause, job) : cause;
+  const { staged, wipes, leftSystem } = job.known.inJob ?? {};
+  const leftNewSystem = leftSystem !== undefined && job.record.system === 'new';
+  const error =
+    staged || wipes || leftNewSystem || hasCommands(job) ? await rollBack(phone, cause, job) : cause;
   if (hasCommands(job)) return error;
   // On a line, a phone with no serial of its own would come back as a new one, again and again.
   const isKnownAgain = phone.hasOwnSerial || job.options.batch === undefined;

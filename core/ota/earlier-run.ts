@@ -2,6 +2,7 @@ import { sleep } from '../async/wait.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import type { JobContext } from '../job/context.ts';
 import { AdbIsOff } from '../job/reconnect.ts';
+import { mergeFields } from '../ledger/fields.ts';
 import type { Expectation } from '../ledger/known/expectation.ts';
 import type { JobRecord } from '../ledger/record.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
@@ -63,21 +64,26 @@ export function isForThisOrder({ job: key, goal }: Expectation, job: JobContext)
   return key === job.record.key || (goal !== undefined && goal === goalOfRun(job));
 }
 
-/** Follows a run to its end as this job's own. Throws where it fails. */
+/**
+ * Follows a run to its end as this job's own. Throws where it fails. A job's first event replaces the earlier try of
+ * its order, so a caller that has stored one gives `unfinished` from before that.
+ */
 export async function takeOver(
   phone: Phone,
   reading: Reading,
   found: Expectation,
   job: JobContext,
+  unfinished = job.known.unfinished,
 ): Promise<Applied> {
   const expected = { ...found, job: job.record.key };
   if (found.job !== job.record.key) {
-    const earlier = job.known.unfinished?.find(({ key }) => key === found.job);
+    const earlier = unfinished?.find(({ key }) => key === found.job);
     job.note({
       channel: job.known.channel ?? null,
       buildBefore: expected.from ?? null,
       target: expected.target ?? null,
       ...(earlier && doneBy(earlier)),
+      fields: mergeFields(earlier?.fields, job.record.fields),
     });
   }
   if (expected.wipe) noteUnreadWipe(phone, job);
@@ -86,8 +92,8 @@ export async function takeOver(
 
 /** What the job that began a run had done and found before it. */
 function doneBy(job: JobRecord): Partial<JobRecord> {
-  const { model, server, buildBefore, buildBeforeName, targetName, files, wipe, backup, flags, fields } = job;
-  return { model, server, buildBefore, buildBeforeName, targetName, files, wipe, backup, flags, fields };
+  const { model, server, buildBefore, buildBeforeName, targetName, files, wipe, backup, flags } = job;
+  return { model, server, buildBefore, buildBeforeName, targetName, files, wipe, backup, flags };
 }
 
 async function awaitOtherOrder(
