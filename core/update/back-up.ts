@@ -12,8 +12,10 @@ import type { BackupChoice, BackupOrder, Order } from '../order/order.ts';
 import { checkBattery } from '../ota/checks.ts';
 import { identify, noteIdle } from '../ota/identify.ts';
 import type { Phone, Reading } from '../phone/phone.ts';
+import { isAtWork } from '../phone/session.ts';
 import { msg } from '../text/message.ts';
 import { worded } from '../text/worded.ts';
+import { startAgain } from './first-start.ts';
 
 /** After so long, a phone whose job was interrupted may have started by itself, and have been used. */
 const UNUSED_FOR_MS = 24 * 60 * 60_000;
@@ -54,9 +56,12 @@ export function withBackup<O extends Order & BackupChoice & { readonly backup?: 
       await backUpInRecovery(phone, order, job);
     }
     const result = await run(phone, order, job);
-    const restartsNothing = result.outcome === 'up-to-date' || result.outcome === 'staged';
-    if (restartsNothing && job.known.inJob?.leftSystem)
-      await leaveRecovery(new OpenData(phone, job), 'system', job);
+    if (!job.known.inJob?.leftSystem) return result;
+    const data = new OpenData(phone, job);
+    // A check can run only on a phone that answers again.
+    if (result.outcome === 'up-to-date')
+      return { ...result, confirmed: (await startAgain(data, job)) !== null };
+    if (result.outcome === 'staged') await leaveRecovery(data, 'system', job);
     return result;
   };
 }
@@ -69,9 +74,10 @@ async function backupOfUnfinishedJob(phone: Phone, job: JobContext): Promise<str
   if (!earlier?.backup || !existsSync(earlier.backup) || (system === 'old' && data === 'kept'))
     return undefined;
   if (!eraseBegun && Date.now() - Date.parse(earlier.startedAt) > UNUSED_FOR_MS) return undefined;
-  // A phone that runs its system may have been used since. Data that was kept can be read again from recovery.
-  const { mode } = await withReconnect(phone, job, () => phone.readAnyMode(job.signal));
-  return mode === 'booted' || (mode === 'recovery' && data === 'kept') ? undefined : earlier.backup;
+  const reading = await withReconnect(phone, job, () => phone.readAnyMode(job.signal));
+  // A phone that runs its system may have been used since. An idle recovery can read again the data that was kept.
+  const isIdle = 'upgrader' in reading && !isAtWork(reading.upgrader);
+  return reading.mode === 'booted' || (isIdle && data === 'kept') ? undefined : earlier.backup;
 }
 
 /** What can be checked before the phone is restarted. */

@@ -42,6 +42,14 @@ export async function afterFirstStart(
   return started;
 }
 
+/** For a system that has adb on. Gives its build, or warns that it did not answer. */
+export async function startAgain(data: OpenData, job: JobContext): Promise<number | null> {
+  const build = await startAndReadBuild(data, job.timings.blindMs, job);
+  if (build === null)
+    job.report.warn(msg('The phone was sent back to its system, but was not seen to start.'));
+  return build;
+}
+
 /** Starts the system, and gives its build. Null where it does not answer over adb within `waitMs`. */
 export async function startAndReadBuild(
   data: OpenData,

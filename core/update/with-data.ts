@@ -1,5 +1,5 @@
 import { leaveRecovery } from '../data/leave.ts';
-import { type OpenData, openData } from '../data/open.ts';
+import { OpenData, openData } from '../data/open.ts';
 import { remedyFor, SlipwayError } from '../errors.ts';
 import { enforce } from '../job/check.ts';
 import type { JobContext } from '../job/context.ts';
@@ -17,7 +17,7 @@ import { isFull } from '../plan/space.ts';
 import { msg } from '../text/message.ts';
 import { checkUnattended } from './by-command-file.ts';
 import { changeData, changesData, prepareFirstStart, setsPasswordHere } from './data-steps.ts';
-import { afterFirstStart, finishesAfterStart, startAndReadBuild } from './first-start.ts';
+import { afterFirstStart, finishesAfterStart, startAgain, startAndReadBuild } from './first-start.ts';
 
 /** Has recovery's upgrader do this work, and follows it to its end. */
 type Apply = (work: RecoveryWork) => Promise<Result>;
@@ -33,7 +33,10 @@ export async function applyWithData(
   apply: Apply = (work) => applyWork(phone, work, job),
 ): Promise<Result> {
   const { changes } = work;
-  if (!changesData(changes)) return apply(work);
+  if (!changesData(changes)) {
+    await refuseHalfErased(phone, job);
+    return apply(work);
+  }
   // Only then can a system that falls into its bootloader be seen.
   if (changes.bootTest) await job.phones.watchBootloaders();
   const images: RecoveryWork = { ...work, ...leftToRecovery(changes), changes: {} };
@@ -94,10 +97,13 @@ export async function changeDataAlone(phone: Phone, work: RecoveryWork, job: Job
     return result;
   }
   // Whoever set the phone up is about to use it, so the job ends only once it answers.
-  const started = await startAndReadBuild(data, job.timings.blindMs, job);
-  if (started === null)
-    job.report.warn(msg('The phone was sent back to its system, but was not seen to start.'));
-  return { ...result, build: started ?? build };
+  return { ...result, build: (await startAgain(data, job)) ?? build };
+}
+
+/** With no file system for its data, a phone would leave recovery for a system that cannot start. */
+async function refuseHalfErased(phone: Phone, job: JobContext): Promise<void> {
+  if (job.known.eraseBegun && phone.attachment?.state === 'recovery')
+    await new OpenData(phone, job).use(() => Promise.resolve());
 }
 
 /** What the command file holds beside the images, and what its run leads to. */

@@ -10,6 +10,7 @@ import { KiB } from '../../../core/limits.ts';
 import { supportBundle } from '../../../core/reports/support-bundle.ts';
 import { FULL, practiceStory, reaching, RESET, UPDATE } from '../../support/practice-story.ts';
 import { scratch } from '../../support/scratch.ts';
+import { gate } from '../../support/story.ts';
 
 const story = practiceStory();
 const { add, start, run } = story;
@@ -163,6 +164,20 @@ test.each([
   onTestFinished(() => clock.mockRestore());
   const record = await run(phone, { ...RESET, ...backup });
   expect(readFileSync(record.backup).includes('Written since')).toBe(true);
+});
+
+test('a try that finds recovery still at work follows it, and makes no second backup', async () => {
+  const [phone, held] = [add(), gate()];
+  const order = { ...FULL, backup: true, backupFolder: scratch() };
+  phone.onUnpack = held.pass;
+  const first = start(phone, order);
+  await held.reached;
+  first.cancel();
+  const { backup } = await first.ended;
+  const second = start(phone, order);
+  await reaching(second, 'applying');
+  held.open();
+  expect(await second.ended).toMatchObject({ outcome: 'updated', backup });
 });
 
 test('a cancelled backup leaves no file, and the phone is started again', async () => {

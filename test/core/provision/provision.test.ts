@@ -6,9 +6,10 @@ import { Phone } from '../../../core/phone/phone.ts';
 import { startEach } from '../../../core/proposal/start.ts';
 import { english } from '../../../core/text/message.ts';
 import { presentResult } from '../../../core/words/result.ts';
-import { isUntouched, practiceStory, RESET, UPDATE, WIPE } from '../../support/practice-story.ts';
+import { isUntouched, practiceStory, reaching, RESET, UPDATE, WIPE } from '../../support/practice-story.ts';
 import { SSH_KEY, WIFI, WIFI_PASSWORD } from '../../support/provisioning.ts';
 import { scratch } from '../../support/scratch.ts';
+import { gate } from '../../support/story.ts';
 
 const story = practiceStory();
 const { add, run } = story;
@@ -121,6 +122,42 @@ test('an install whose last wipe fails says that the phone stays in recovery', a
     adbForced: true,
     warnings: expect.arrayContaining([expect.stringContaining('stays in recovery')]),
   });
+});
+
+test('an install that cannot begin its last wipe starts the new system again', async () => {
+  const phone = add();
+  phone.onUpgraded = () => void (phone.traits.dataMounts = false);
+  const record = await run(phone, { kind: 'install', channel: 'stable', bootTest: true });
+  await phone.settled();
+  expect([record.error.code, record.adbForced, phone.power]).toEqual(['data-unusable', true, 'booted']);
+});
+
+test.each([WIPE, { kind: 'install', channel: 'stable' }])(
+  "the try that takes over the run of %j has the first one's erase, and its own fields",
+  async (given) => {
+    const [phone, held] = [add(), gate()];
+    const order = { ...given, erase: true, developerMode: true };
+    phone.onUnpack = held.pass;
+    const first = story.start(phone, order, { fields: { ticket: '1', shelf: 'A' } });
+    await held.reached;
+    first.cancel();
+    await first.ended;
+    const second = story.start(phone, order, { fields: { ticket: '2' } });
+    await reaching(second, 'applying');
+    held.open();
+    expect(await second.ended).toMatchObject({
+      confirmed: true,
+      wipe: { method: 'overwrite', verified: true },
+      flags: { developer_mode: 'set' },
+      fields: { ticket: '2', shelf: 'A' },
+    });
+  },
+);
+
+test('a backup does not let a phone that is up to date pass without its check', async () => {
+  setCheck('process.exit(1)');
+  const record = await run(add({ build: 3 }), { ...UPDATE, backup: true, backupFolder: scratch() });
+  expect(record.error.code).toBe('check-failed');
 });
 
 test('a phone that does not start fails its boot test', async () => {

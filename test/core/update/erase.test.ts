@@ -96,3 +96,16 @@ test.each([
 ])('%j is no order', (order) => {
   expect(orderSchema.safeParse(order).success).toBe(false);
 });
+
+test('an update does not take a half-erased phone out of recovery', async () => {
+  const phone = add();
+  const goOn = await leaveErasing(phone, ERASE);
+  await phone.restart('recovery');
+  goOn();
+  await phone.settled();
+  expect((await run(phone, { ...UPDATE, build: 0 })).error).toMatchObject({
+    code: 'data-unusable',
+    remedy: expect.stringContaining('erase it again'),
+  });
+  expect([phone.power, phone.runs]).toEqual(['recovery', []]);
+});
