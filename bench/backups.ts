@@ -62,7 +62,7 @@ async function manyPhones(): Promise<Figure[]> {
   const [plain, encrypted] = [await backUp(bench), await backUp(bench, '--passphrase-file', passphrase)];
   return [
     { what: `Peak memory of ${PHONES} at once`, value: plain.peakMiB, unit: 'MiB', atMost: 200 },
-    { what: 'The same with a passphrase', value: encrypted.peakMiB, unit: 'MiB' },
+    { what: 'The same with a passphrase', value: encrypted.peakMiB, unit: 'MiB', atMost: 200 },
     { what: 'Time with a passphrase', value: encrypted.ms / plain.ms, unit: 'x without' },
   ];
 }

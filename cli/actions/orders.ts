@@ -22,12 +22,16 @@ export interface OrderFlags extends PathFlags, ResetFlags, RecoveryFlags, Recipe
 
 export async function lineOrderOf(flags: Omit<OrderFlags, 'yes'>): Promise<LineOrder> {
   const { factory, production, install, port: ports, model: models, ...rest } = resolveSwitch(flags);
+  if (install && factory)
+    throw new SlipwayError('usage', 'An order can install or reset, not both.', {
+      remedy: 'Leave one of them out. An install wipes the phone too.',
+    });
   if (!install) refuseRecipeFlags(rest);
-  const isReset = (factory || production) && !install && rest.channel === undefined;
+  const isReset = factory || (production && !install && rest.channel === undefined);
   if (isReset) return { order: await orderOf(resetKindOf(flags), rest), ports, models };
   const order = install
     ? await installOrderOf({ ...rest, production })
-    : await orderOf('update', { ...rest, production, ...(factory && { wipe: true }) });
+    : await orderOf('update', { ...rest, production });
   return { order, ports, models };
 }
 

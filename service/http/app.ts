@@ -57,14 +57,9 @@ export function createApp(
 }
 
 async function answer(context: Context, route: Route, hasBody: boolean, call: Call): Promise<Response> {
-  if (route.localOnly && !call.local) {
-    throw new Refusal(
-      403,
-      msg('This is not offered by a station that listens on the network.'),
-      msg("Do this on the station's own computer."),
-    );
-  }
+  if (route.localOnly) requireLocal(call);
   const given = hasBody ? parseBody(await readBody(context.req.raw)) : context.req.query();
+  if (namesBackupFolder(given)) requireLocal(call);
   const output = await route.handle(
     validate({ ...given, ...context.req.param() }, route.input, msg('The request')),
     call,
@@ -105,4 +100,20 @@ function report(thrown: unknown, context: Context): Response {
   const error = toSlipwayError(thrown);
   const remedy = error.remedy === ERRORS.usage.remedy && worded({ remedy: SEE_API });
   return context.json({ ...error.toJSON(), ...remedy }, statusOf(error));
+}
+
+function requireLocal({ local }: Call): void {
+  if (local) return;
+  throw new Refusal(
+    403,
+    msg('This is not offered by a station that listens on the network.'),
+    msg("Do this on the station's own computer."),
+  );
+}
+
+/** Such an order writes wherever it likes, as a mirror does. A line's order is the `order` of its `recipe`. */
+function namesBackupFolder(request: unknown): boolean {
+  if (typeof request !== 'object' || request === null) return false;
+  const { order, recipe, backupFolder } = request as Record<string, unknown>;
+  return backupFolder !== undefined || namesBackupFolder(order) || namesBackupFolder(recipe);
 }

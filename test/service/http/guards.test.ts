@@ -132,6 +132,8 @@ describe('a station on the network', () => {
     expect(await statusOf('localhost', 'PUT', '/hooks/before', { command: ['true'] })).toBe(403);
     expect(await statusOf('localhost', 'DELETE', '/hooks/before')).toBe(403);
     expect(await statusOf('localhost', 'POST', '/mirror')).toBe(403);
+    const order = { kind: 'backup', backupFolder: '/elsewhere' };
+    expect(await statusOf('localhost', 'POST', '/jobs', { serials: ['A'], order })).toBe(403);
     expect(await statusOf('localhost', 'GET', '/paths?prefix=')).toBe(403);
   });
 });
