@@ -5,6 +5,7 @@ import {
   atStage,
   expectRefused,
   expectUpdated,
+  gate,
   hasPhotos,
   holdPush,
   holdUpgrade,
@@ -41,7 +42,6 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a station that is stopped', () => {
     ['SIGKILL', FULL, { outcome: 'updated', build: 3, confirmed: true }],
     ['SIGINT', ['update', '--all'], { outcome: 'updated', build: 3, confirmed: true }],
     ['SIGKILL', [...FULL, '--wipe', '--yes'], { outcome: 'updated', build: 3, confirmed: false }],
-    ['SIGKILL', ['reset', '--factory', '--all', '--yes'], { outcome: 'reset', confirmed: true }],
   ])('by %s during %j follows the phone next time', async (signal, words, result) => {
     await using bench = await stockedBench();
     const phone = await bench.addPhone();
@@ -60,6 +60,22 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('a station that is stopped', () => {
       received,
       !words.includes('--yes'),
     ]);
+  });
+
+  test('by SIGKILL during a wipe finishes the phone next time', async () => {
+    await using bench = await stockedBench();
+    const [phone, wipe] = [await bench.addPhone(), gate()];
+    const words = ['reset', '--production', '--all', '--yes'];
+    phone.onUpgradeByHand = wipe.pass;
+    const first = bench.start(words);
+    await wipe.reached;
+    await kill(first, 'SIGKILL');
+
+    const second = bench.start(words);
+    await second.until(atStage('checking'));
+    wipe.open();
+    expect(await second.done).toMatchObject({ status: 0, results: [{ outcome: 'reset', confirmed: true }] });
+    expect([phone.data.leftovers, phone.flags]).toEqual([[], ['factory_wipe', 'mtp']]);
   });
 
   test('by Ctrl-C before the commit leaves the phone in its system, and exits with 130', async () => {

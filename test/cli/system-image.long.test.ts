@@ -133,7 +133,7 @@ describe.skipIf(lacks(...BENCH_PROGRAMS))('slipway-system-image', () => {
       expect(await bench.run(flag)).toMatchObject({ status: 2, stderr: expect.stringContaining('--yes') });
     expect((await bench.run('--production-reset', '--yes', '--dry-run')).status).toBe(2);
     expect((await bench.run('--production-reset', '--yes')).status).toBe(0);
-    expect(phone.runs).toEqual([['format data', 'enable factory_wipe']]);
+    expect([phone.data.leftovers, phone.flags]).toEqual([[], ['factory_wipe', 'mtp']]);
   });
 
   test('shares its settings with slipway', async () => {

@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Stores } from '../../../core/home/stores.ts';
 import { NAME } from '../../support/bus.ts';
 import { lacks } from '../../support/programs.ts';
@@ -99,9 +99,9 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('phones on the bus', () => {
   });
 
   test.each([
-    ['FactoryReset', ['format data']],
-    ['ProductionReset', ['format data', 'enable factory_wipe']],
-  ])('are wiped by %s, or say why not', async (method, lines) => {
+    ['FactoryReset', ['mtp']],
+    ['ProductionReset', ['factory_wipe', 'mtp']],
+  ])('are wiped by %s, or say why not', async (method, flags) => {
     await using served = await startServed();
     const { bus, phone, call, rest } = served;
     const { done } = await bus.serve();
@@ -109,16 +109,11 @@ describe.skipIf(lacks(...SERVED_PROGRAMS))('phones on the bus', () => {
     phone.traits.battery = 3;
     await expect(call(method)).rejects.toThrow(`${NAME}.Error.LowBattery`);
     phone.traits.battery = 80;
-    // On a busy machine a reset could end unseen, and the job would wait for a person.
-    phone.onUpgraded = async () => {
-      const before = phone.commands.length;
-      await vi.waitUntil(() => phone.commands.length > before, { timeout: 20_000 });
-    };
     expect(await call(method)).toBe('()');
     expect(await rest()).toEqual([['Rebooting', true]]);
     await call('Exit');
     await done;
-    expect(phone.runs).toEqual([lines]);
+    expect([phone.data.leftovers, phone.flags]).toEqual([[], flags]);
   });
 
   test("change channel with UBports' methods", async () => {
