@@ -39,7 +39,22 @@ const STABLE_NOTES = [
   },
 ];
 
-const BUILDS = [
+/** Two releases, named as on the real server. The older one has no build after that of its phones. */
+export const OLDER_RELEASE = '20.04/arm64/android9plus/stable';
+const NEWER_RELEASE = '24.04-1.x/arm64/android9plus/stable';
+
+interface Build {
+  readonly channel: string;
+  readonly tag: string | undefined;
+  readonly notes: Record<string, string> | undefined;
+}
+
+const RELEASE_BUILDS: Build[] = [
+  { channel: OLDER_RELEASE, tag: STABLE_TAGS[0], notes: STABLE_NOTES[0] },
+  { channel: NEWER_RELEASE, tag: '24.04-1.1', notes: STABLE_NOTES[2] },
+];
+
+const BUILDS: Build[] = [
   ...STABLE_NOTES.map((notes, at) => ({ channel: 'stable', tag: STABLE_TAGS[at], notes })),
   {
     channel: 'devel',
@@ -61,6 +76,18 @@ function noise(seed: string, bytes: number): Buffer {
 
 /** Publishes a small, signed tree with the same code as `slipway publish`, under a root of its own. */
 export async function publishPracticeChannel(folder: string, home: Home): Promise<PracticeChannel> {
+  const tree = await publish(folder, home, BUILDS);
+  const rootPath = fileIn(tree, keyringPath('archive-master'));
+  return { folder: tree, rootPath, root: await readFile(rootPath) };
+}
+
+/** Adds an older and a newer release to that tree. */
+export async function publishPracticeReleases(folder: string, home: Home): Promise<void> {
+  await publish(folder, home, RELEASE_BUILDS);
+}
+
+/** Gives the tree's folder. */
+async function publish(folder: string, home: Home, builds: readonly Build[]): Promise<string> {
   const tree = treeAt(join(folder, 'practice-server'), home);
   const sources = join(folder, 'tarballs');
   await mkdir(sources, { recursive: true });
@@ -68,7 +95,7 @@ export async function publishPracticeChannel(folder: string, home: Home): Promis
     await writeFile(join(sources, name), await packTarXz(members));
     return join(sources, name);
   };
-  for (const [at, { channel, tag, notes }] of BUILDS.entries()) {
+  for (const [at, { channel, tag, notes }] of builds.entries()) {
     const rootfs = await save('rootfs.tar.xz', {
       'system/usr/lib/base': noise('base', 256 * KiB),
       'system/usr/lib/shell': noise(`shell ${at}`, 96 * KiB),
@@ -80,6 +107,5 @@ export async function publishPracticeChannel(folder: string, home: Home): Promis
       await publishBuild(tree, { channel, device, tag, tarballs: [rootfs, drivers], descriptions: notes });
     }
   }
-  const rootPath = fileIn(tree.folder, keyringPath('archive-master'));
-  return { folder: tree.folder, rootPath, root: await readFile(rootPath) };
+  return tree.folder;
 }

@@ -26,6 +26,7 @@ export interface HandsetView {
 /** What code may choose for a phone, beyond what the window offers. */
 interface Details extends Partial<HandsetTraits> {
   readonly port?: string;
+  readonly channel?: string;
   /** It runs Android, but has an Ubuntu Touch recovery already. */
   readonly android?: boolean;
 }
@@ -62,7 +63,10 @@ export class PracticePhones extends PhoneTracker {
   }
 
   /** Plugs a new phone into the first free port, and gives its id. */
-  add(traits: Traits = {}, { port = this.#freePort(), android, ...details }: Details = {}): string {
+  add(
+    traits: Traits = {},
+    { port = this.#freePort(), channel = 'stable', android, ...details }: Details = {},
+  ): string {
     const checked = validate(traits, traitsSchema, msg('The practice phone'));
     const { model = PRACTICE_MODELS[0], build = 1, fault } = checked;
     const id = `PRACTICE-${String(++this.#made).padStart(2, '0')}`;
@@ -79,7 +83,7 @@ export class PracticePhones extends PhoneTracker {
     );
     const { system } = handset.storage;
     const detail = versionDetailOf(build, STABLE_TAGS[build - 1]);
-    const ini = `[service]\nchannel: stable\ndevice: ${model}\nbuild_number: ${build}\nversion_detail: ${detail}\n`;
+    const ini = `[service]\nchannel: ${channel}\ndevice: ${model}\nbuild_number: ${build}\nversion_detail: ${detail}\n`;
     if (android || checked.android) system.set(ANDROID_PROPERTIES, Buffer.alloc(0));
     else if (build > 0) system.set(CHANNEL_INI, Buffer.from(ini));
     handset.data.giveToOwner();

@@ -1,14 +1,18 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { sleep } from '../async/wait.ts';
-import { KiB } from '../limits.ts';
 import { type Timings, TIMINGS } from '../job/timings.ts';
 import { Phone } from '../phone/phone.ts';
-import type { Source } from '../repository/source.ts';
 import { Station } from '../station/station.ts';
 import { Stores } from '../home/stores.ts';
-import { PRACTICE_MODELS, type PracticeChannel, publishPracticeChannel } from './channel.ts';
+import {
+  OLDER_RELEASE,
+  PRACTICE_MODELS,
+  type PracticeChannel,
+  publishPracticeChannel,
+  publishPracticeReleases,
+} from './channel.ts';
+import { PracticeNetwork } from './network.ts';
 import { PracticePhones } from './phones.ts';
 import { writePracticeRecipes } from './recipes.ts';
 import { LIFELIKE, type Pace, type Traits } from './traits.ts';
@@ -44,13 +48,14 @@ const PRACTICE_TIMINGS: Timings = {
 /** One phone tells its IMEI, and the others have it typed or scanned. It is from the range for test devices. */
 const IMEI = '001010123456798';
 const RECIPES = 'practice-recipes';
-const SLICE = 16 * KiB;
 
 /** A whole station with simulated phones and a signed channel, in a temporary home that goes when it closes. */
 export class PracticeStation extends Station {
   declare readonly phones: PracticePhones;
   readonly channel: PracticeChannel;
+  readonly network: PracticeNetwork;
   readonly #folder: string;
+  #releases: Promise<void> | undefined;
 
   static async open(options: PracticeOptions = {}): Promise<PracticeStation> {
     const folder = await mkdtemp(join(tmpdir(), 'slipway-practice-'));
@@ -81,39 +86,29 @@ export class PracticeStation extends Station {
       if (traits?.build === 0) stores.phoneRecords.set(new Phone(phones, id).serial, { channel: 'stable' });
     }
     if (options.phones === undefined) phones.add({ model: DINGHY, android: 'bootloader' });
+    const network = new PracticeNetwork(pace);
     super({
       stores,
       phones,
       server: {},
       recipes: join(folder, RECIPES),
       timings,
-      wrapSource: (source) => (source.address === channel.folder ? slowed(source, pace) : source),
+      wrapSource: (source) => (source.address === channel.folder ? network.carry(source) : source),
     });
     this.channel = channel;
+    this.network = network;
     this.#folder = folder;
+  }
+
+  /** Plugs in a phone that can be upgraded. Its releases are published only now, so that the bench opens sooner. */
+  async addOnOlderRelease(traits: Traits): Promise<string> {
+    await (this.#releases ??= publishPracticeReleases(this.#folder, this.stores.home));
+    (await this.servers.repository()).refresh();
+    return this.phones.add({ ...traits, build: 1 }, { channel: OLDER_RELEASE });
   }
 
   override async [Symbol.asyncDispose](): Promise<void> {
     await super[Symbol.asyncDispose]();
     await rm(this.#folder, { recursive: true, force: true });
   }
-}
-
-/** Makes a folder deliver its payloads like a network. */
-function slowed(source: Source, { msPerKiB }: Pace): Source {
-  return {
-    address: source.address,
-    document: (path, request) => source.document(path, request),
-    lacks: (file) => source.lacks(file),
-    close: () => source.close(),
-    async *payload(file, offset, signal) {
-      for await (const chunk of source.payload(file, offset, signal)) {
-        for (let at = 0; at < chunk.length; at += SLICE) {
-          const slice = chunk.subarray(at, at + SLICE);
-          await sleep((slice.length / KiB) * msPerKiB * 0.6, signal);
-          yield slice;
-        }
-      }
-    },
-  };
 }

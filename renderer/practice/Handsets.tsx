@@ -8,6 +8,7 @@ import { Options, Tick } from '../parts/fields.tsx';
 import { IconButton } from '../parts/IconButton.tsx';
 import { attempt } from '../station/action.ts';
 import { call } from '../station/api.ts';
+import { useLive } from '../station/live.ts';
 
 const POWER_WORDS: Record<HandsetView['power'], string> = {
   booted: t('Started'),
@@ -31,6 +32,16 @@ export function Handsets({ handsets }: { handsets: readonly HandsetView[] }): Re
       <button onClick={() => attempt(call('POST /practice/phones', { android: 'booted' }))}>
         <Plus /> {t('Plug in an Android phone')}
       </button>
+      <button onClick={() => attempt(call('POST /practice/phones', { olderRelease: true }))}>
+        <Plus /> {t('Plug in a phone to upgrade')}
+      </button>
+      <Tick
+        role="switch"
+        label={t('Cut the network')}
+        hint={t('Downloads wait until it is back.')}
+        value={useLive('practiceNetworkCut')}
+        onChange={(cut) => attempt(call('PUT /practice/network', { cut }))}
+      />
       {handsets.map((handset) => (
         <Handset key={handset.serial} {...handset} />
       ))}

@@ -22,6 +22,7 @@ export interface State extends BenchView {
   readonly offline: boolean;
   /** The simulated handsets. Null on the real bench. */
   readonly practice: readonly HandsetView[] | null;
+  readonly practiceNetworkCut: boolean;
   readonly line: LineView | null;
   /** Null where the station shares no ledger. */
   readonly ledger: LedgerStatus | null;
@@ -44,6 +45,7 @@ export function stateOf({ station, bench, line, practice, tasks, revision }: Sta
     profile: servers.profile ?? null,
     offline: stores.settings.value('offline') === 'yes',
     practice: practice?.phones.view ?? null,
+    practiceNetworkCut: practice?.network.isCut ?? false,
     ...bench.view,
     line: line?.view ?? null,
     ledger: stores.ledger.floor?.status ?? null,

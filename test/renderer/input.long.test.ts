@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { packTarXz } from '../../core/archive/pack.ts';
 import { lacks } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
-import { expectAccessible, expectText, field, goTo, practiceWindow, press, SOON } from './window.ts';
+import { cutOff, expectAccessible, expectText, field, goTo, practiceWindow, press, SOON } from './window.ts';
 
 const expectFocusIn = (locator) =>
   expect.poll(() => locator.evaluate((element) => element.contains(document.activeElement)), SOON).toBe(true);
@@ -253,4 +253,21 @@ describe.skipIf(lacks('chromium'))('input', () => {
       expect(String(handsets[0].flashed.get('boot.img'))).toMatch(/^ANDROID!/);
     },
   );
+
+  it('upgrades a practice phone from the table, through a cut of the network', async () => {
+    const { page, station } = await practiceWindow([], { viewport: { width: 1024, height: 720 } });
+    await press(page, 'Cables and faults');
+    await press(page, 'Plug in a phone to upgrade');
+    await field(page, 'Cut the network').click();
+    await press(page, 'Cables and faults');
+    await press(page, 'Show as a table');
+    const row = page.getByRole('row', { name: 'PRACTICE-01' });
+    await press(row, 'Upgrade to 24.04-1.x');
+    await press(page.getByRole('dialog'), 'Install');
+    await expectText(row, 'The network or the server is down');
+    expect(await cutOff(row.locator('td, small, .versions'))).toEqual([]);
+    await press(page, 'Cables and faults');
+    await field(page, 'Cut the network').click();
+    await expect.poll(() => station.phones.handsets[0].channel, SOON).toMatch(/^24.04-1.x\//);
+  });
 });
