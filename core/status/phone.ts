@@ -160,7 +160,9 @@ function presentIdle({ problem, offer, chargeTo, battery, otherSystem, state }: 
     ? msg('This release gets no more updates, not even for security.')
     : undefined;
   if (offer.target === null) {
-    const detail = msg('There is no newer version for this phone.');
+    const detail = offer.newerRelease
+      ? msg('This is the last version of its release. There is a newer release.')
+      : msg('There is no newer version for this phone.');
     return { look: 'current', word: msg('Up to date'), detail, cause: textOf(offer, 'why'), advice };
   }
   if (chargeTo !== null) {

@@ -8,6 +8,9 @@ import { useQuery } from '../station/query.ts';
 import { useDrop } from './drop.ts';
 import { type PathKind, PickerDialog } from './PickerDialog.tsx';
 
+/** So many characters fit the narrowest field. */
+const SHORT_PATH = 32;
+
 interface Props extends TextFieldProps {
   readonly kind: PathKind;
   /** A path was picked or dropped, not typed. */
@@ -33,7 +36,12 @@ export function PathField({ kind, label, hint, onChange, onPick, takesAnyDrop, .
     <Field label={label} hint={hint}>
       {(link) => (
         <>
-          <div ref={zone} className="path-field" data-drop={isOver}>
+          <div
+            ref={zone}
+            className="path-field"
+            data-drop={isOver}
+            data-long-path={!takesAnyDrop && rest.value.length > SHORT_PATH ? rest.value : undefined}
+          >
             <input
               autoComplete="off"
               spellCheck={false}

@@ -20,7 +20,7 @@ import { Tree } from './Tree.tsx';
 
 export function SideloadScreen(): ReactNode {
   const server = useLive('server') ?? '';
-  const [path, setPath] = useState(server.includes('://') ? '' : server);
+  const [path, setPath] = useState(opened.get().paths.at(-1) ?? (server.includes('://') ? '' : server));
   const { paths, times } = useCell(opened);
   return (
     <Screen

@@ -162,6 +162,7 @@ describe.skipIf(lacks('chromium'))('input', () => {
       await expect.poll(() => field(page, limit).inputValue(), SOON).toBe(String(amount));
     }
     await refuses(limit, '1,000', 'no mark between the thousands');
+    await refuses('Folder for backups', `'${missing}'`, `There is no folder ${missing}.`);
 
     await press(page, 'Add a server');
     await field(page, 'Name').fill('Ours');

@@ -1,4 +1,8 @@
+import { isAbsolute } from 'node:path';
 import * as z from 'zod';
+import { SlipwayError } from '../../../core/errors.ts';
+import { isFolder } from '../../../core/publish/built/folder.ts';
+import { msg } from '../../../core/text/message.ts';
 import { serverSchema } from '../../../core/repository/server.ts';
 import { HIDDEN } from '../../../core/order/order.ts';
 import { checkProgram, type Hook, HOOK_EVENTS, hookSchema, hookToKeep } from '../../../core/config/hooks.ts';
@@ -35,7 +39,13 @@ export const SETTINGS = {
   'PUT /settings/{key}': route({
     summary: 'Change a setting',
     input: z.strictObject({ key: name, value: z.string().max(4096) }),
-    handle: ({ key, value }, { stationHost }) => stationHost.station.stores.changeSetting(key, value),
+    handle({ key, value }, { stationHost }) {
+      if (key === 'backup_folder' && isAbsolute(value) && !isFolder(value))
+        throw new SlipwayError('usage', msg('There is no folder {path}.', { path: value }), {
+          remedy: msg('Check the path.'),
+        });
+      return stationHost.station.stores.changeSetting(key, value);
+    },
   }),
   'PUT /profiles': route({
     summary: 'Save a server profile',

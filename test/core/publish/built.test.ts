@@ -129,13 +129,16 @@ test('a file of another kind is refused with what it seems to be', async () => {
     ['boot.img', Buffer.from('3aff26ed', 'hex'), /a sparse Android image/],
     ['boot.img', cutImage, /a boot image that was cut short/],
     ['boot.img.gz', gzipSync(bootImage('')), /a boot image, compressed with gzip/],
-    ['init_boot.img', bootImage(''), /does not say whether/],
     ['kernel.img', bootImage(''), /does not say whether/],
   ];
   for (const [name, data, seems] of unreadable) {
     await expect(shop.publish({ tarballs: [shop.put(name, data)] })).rejects.toThrow(seems);
     await expect(inspect(shop.put(name, data))).rejects.toThrow(seems);
   }
+  // Only fastboot can write it, so it can be inspected but not published.
+  await expect(shop.publish({ tarballs: [shop.put('init_boot.img', bootImage(''))] })).rejects.toThrow(
+    /does not say whether/,
+  );
   for (const [members, seems] of [
     [{ 'out/etc/os-release': '' }, /a rootfs inside the extra folder out\//],
     [{ 'src/main.c': '' }, /a tarball of src/],
