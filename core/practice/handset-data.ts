@@ -5,7 +5,7 @@ import { ADB_ENABLED, ANDROID_PROPERTIES, type Partition } from './storage.ts';
 
 export const OWNER_PHOTO = 'user-data/photo.jpg';
 /** The system, on a phone that keeps it on the data partition. Its files are in `storage.system` all the same. */
-export const SYSTEM_IMAGE = 'ubuntu.img';
+const SYSTEM_IMAGE = 'ubuntu.img';
 /** The folder that is encrypted on a phone with the trait `encryptedHome`. */
 export const ENCRYPTED_FOLDER = 'user-data/phablet';
 /** On the system partition. */

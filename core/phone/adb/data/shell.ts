@@ -6,7 +6,7 @@ import { isOnPartition } from '../filesystem.ts';
 import type { Link } from '../link.ts';
 import { quote, Script, type Sections } from '../script.ts';
 
-export const DATA_ROOT: Record<Mode, string> = { booted: '/userdata', recovery: '/data' };
+const DATA_ROOT: Record<Mode, string> = { booted: '/userdata', recovery: '/data' };
 
 /** Deleting or measuring many files takes minutes. */
 export const MANY_FILES_MS = 1_800_000;
