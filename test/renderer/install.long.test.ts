@@ -122,6 +122,7 @@ describe.skipIf(lacks('chromium'))('a first install', () => {
     await goTo(page, 'Side-load');
     await field(page, 'Folder or file').fill(folder);
     await press(page, 'Open');
+    await field(page, 'Write to').selectOption({ index: 1 });
     await press(page, 'Write images…');
     await expectText(page.getByRole('dialog', { name: 'Write images' }), 'PRACTICE-01');
     await page.keyboard.type('wipe\n');
