@@ -30,7 +30,7 @@ test.skipIf(lacks(...BENCH_PROGRAMS))('its commands run as written', { timeout: 
   };
   const shell = async (script) => (await promisify(execFile)('sh', ['-ec', script], { cwd, env })).stdout;
   const page = readFileSync(join(ROOT, 'docs/side-loading.md'), 'utf8');
-  const [setUp, loop] = page.split('\n## Flash\n').map(commandsIn);
+  const [setUp, loop] = page.split('\n## Install\n').map(commandsIn);
 
   const untilHosting = `until grep -q Serving log; do kill -0 $!; sleep 0.1; done`;
   await shell(`trap 'kill $!' EXIT; exec > log\n${setUp}${untilHosting}`);

@@ -112,6 +112,7 @@ describe.skipIf(lacks('chromium'))('a slot', () => {
     const handset = station.phones.handset(station.phones.add({}, { halium: 7.1 }));
     await expectText(tile, 'Wiped');
     await handset.settled();
+    await handset.reconnect();
     await expect
       .poll(async () => (await ask('GET /state')).body.line.standings, SOON)
       .toMatchObject([{ standing: 'done', skipped: true }]);

@@ -28,7 +28,7 @@ describe.skipIf(lacks('chromium'))('what a card says', () => {
     await goTo(page, 'Images');
     await expectText(
       page.getByRole('table', { name: 'Practice Phone 1 (dinghy)' }),
-      /20.04 stable\s+OTA-7[^]*Yes/,
+      /20.04 stable\s+OTA-7[^]*Only on a phone with Ubuntu Touch/,
     );
   });
 
