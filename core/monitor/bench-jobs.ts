@@ -38,6 +38,8 @@ export class BenchJobs {
   readonly #services: JobServices;
   /** By the job's key. */
   readonly #jobs = new Map<string, BenchJob>();
+  /** This process's jobs whose end the history has not told yet. That must not bring back one that was cleared. */
+  readonly #ownJobs = new Set<string>();
   #lastEvent: number | undefined;
 
   constructor(services: JobServices) {
@@ -51,6 +53,7 @@ export class BenchJobs {
   add(handle: Job, before: BenchJob['before']): void {
     const { id, serial, port } = handle.phone;
     const { key } = handle.record;
+    this.#ownJobs.add(key);
     this.#jobs.set(key, { key, handle, before, place: { id, serial, port } });
   }
 
@@ -71,7 +74,8 @@ export class BenchJobs {
     if (this.#lastEvent === undefined) phoneRecords.unfinished().forEach((record) => this.show(record));
     this.#lastEvent ??= await history.lastFinished();
     const [running, finished] = await Promise.all([history.running(), history.finished(this.#lastEvent)]);
-    for (const record of [...running, ...finished.map(({ record }) => record)]) this.show(record);
+    const ofOthers = finished.map(({ record }) => record).filter(({ key }) => !this.#ownJobs.delete(key));
+    for (const record of [...running, ...ofOthers]) this.show(record);
     this.#lastEvent = finished.at(-1)?.event ?? this.#lastEvent;
     if (finished.length > 0) this.finished.emit();
   }

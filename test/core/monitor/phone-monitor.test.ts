@@ -22,6 +22,7 @@ test('a good result outlasts a loose cable, but not a long absence', async () =>
   await looksOn(monitor).toEqual(['done']);
 
   station.phones.setPlugged(serial, false);
+  await looksOn(monitor).toEqual([]);
   timings.reconnectMs = -1;
   station.phones.setPlugged(serial, true);
   await looksOn(monitor).toEqual(['current']);
