@@ -1,13 +1,23 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const LONG = 'test/**/*.long.test.ts';
+
+/** A soak is a small file that runs for minutes. By its size it would come last, and run alone. */
+class SoaksFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const isSoak = ({ moduleId }: TestSpecification): number => Number(moduleId.includes('soak'));
+    return (await super.sort(files)).sort((a, b) => isSoak(b) - isSoak(a));
+  }
+}
 
 // `npm run test:long` gives the mode `long`.
 export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'long' ? LONG : 'test/**/*.test.ts'],
     exclude: mode === 'long' ? [] : [LONG],
+    sequence: { sequencer: SoaksFirst },
     globalSetup: 'test/support/fixtures.ts',
     setupFiles: 'test/support/setup.ts',
     // More workers than cores, since a test spends much of its time waiting for other processes.
