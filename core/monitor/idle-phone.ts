@@ -4,6 +4,7 @@ import type { JobServices } from '../job/runner.ts';
 import { NOT_UBUNTU_TOUCH } from '../job/selection.ts';
 import { followRun } from '../ota/follow.ts';
 import { offerFor } from '../ota/preview.ts';
+import { isSafe } from '../ledger/known/safe.ts';
 import type { Phone } from '../phone/phone.ts';
 import { isAtWork } from '../phone/session.ts';
 import type { AttachedPhone } from '../phone/tracker.ts';
@@ -52,6 +53,18 @@ export class IdlePhone implements Disposable {
     this.#phone = phone;
     this.#hadJob = phone.known.length > 0;
     if (phone.hasOwnSerial || this.#hadJob) this.key = this.#records.keyOf(phone);
+  }
+
+  /**
+   * Only its serial ties it to a phone that was wiped and is done. A wipe turns adb off, so one that answers
+   * from its system may be another phone, or has been used since.
+   */
+  get mayNotBeWiped(): boolean {
+    if (this.key === undefined || this.reading?.info?.mode !== 'booted') return false;
+    const known = this.#records.viewByKey(this.key);
+    return (
+      known.data === 'wiped' && isSafe(known) && !known.unfinished && this.#records.isUnproven(this.#phone)
+    );
   }
 
   get isChecking(): boolean {

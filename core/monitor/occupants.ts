@@ -32,15 +32,15 @@ export function occupantsOf(
     isStarted: false,
   }));
   const idle = idlePhones.map((one) => {
-    const { attachment, key, reading } = one;
+    const { attachment, key, reading, mayNotBeWiped } = one;
     const { port, serial, state } = attachment;
     const isStarted = state === 'booted' || state === 'unauthorized';
-    const isRead = reading?.info !== undefined;
+    const isRead = reading?.info !== undefined && !mayNotBeWiped;
     return {
       port,
       serial,
-      hasOwnSerial: phones.isOwnSerial(serial),
-      key,
+      hasOwnSerial: phones.isOwnSerial(serial) && !mayNotBeWiped,
+      key: mayNotBeWiped ? undefined : key,
       isRead,
       isStarted,
       place: attachment,
@@ -84,7 +84,7 @@ export function sourcesOfCards(
   });
   const idle = occupants.flatMap((occupant) => {
     if (!occupant.idle) return [];
-    const { attachment, key, reading, offer, problem, isChecking, nextFields } = occupant.idle;
+    const { attachment, reading, offer, problem, isChecking, nextFields } = occupant.idle;
     // One that is about to be read will soon show which phone it is.
     const willTell = canBeRead(attachment) && !reading && !problem;
     const its = jobs.filter(({ whereabouts }) => whereabouts.occupant === occupant);
@@ -92,7 +92,7 @@ export function sourcesOfCards(
       its.find(({ whereabouts }) => whereabouts.is === 'here') ??
       its.find(({ whereabouts }) => whereabouts.is === 'unproven' && !willTell);
     return {
-      ...(located ? ofJob(located) : { known: knownOf(key) }),
+      ...(located ? ofJob(located) : { known: knownOf(occupant.key) }),
       ...{ place: attachment, reading, offer, isChecking, nextFields },
       problem: canBeRead(attachment) ? problem : unreachable(attachment.serial, attachment).toJSON(),
     };

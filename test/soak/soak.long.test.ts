@@ -6,6 +6,8 @@ const swapped = (job, mode, at) => ({ job, faults: [{ fault: `${mode} takes its 
 
 /** What the soak has found. */
 const FINDS = [
+  { ...swapped('a production reset from recovery', 'a booted phone', 'record 9'), window: true },
+  { ...swapped('a backup before a wipe', 'a booted phone', 'record 12'), window: true },
   swapped('deltas', 'a phone in recovery', 'clear 1'),
   swapped('a full image in recovery', 'a booted phone', 'download 3'),
   swapped('a wipe and a full image', 'a phone in recovery', 'push 2'),
