@@ -3,6 +3,7 @@ import type { JobContext } from '../job/context.ts';
 import { withReconnect } from '../job/reconnect.ts';
 import { whyUnfit } from '../job/selection.ts';
 import { stoppedAtFirstStart } from '../ledger/known/unfinished.ts';
+import { followTask } from '../ota/data-task.ts';
 import { mountCache } from '../ota/identify.ts';
 import { noteEarlierJobs } from '../ota/note-reading.ts';
 import type { Phone } from '../phone/phone.ts';
@@ -13,7 +14,7 @@ import type { AnyReading } from './modes.ts';
 /** Reads the phone in any mode. A recovery shows which phone it is only once its cache is mounted. */
 export async function readStart(phone: Phone, job: JobContext): Promise<AnyReading> {
   const first = await withReconnect(phone, job, async () => {
-    const reading = await phone.readAnyMode(job.signal);
+    const reading = await readAfterDataTask(phone, job);
     if (!('session' in reading)) return reading;
     const mounted = await mountCache(phone, reading, job.signal);
     await noteEarlierJobs(job.stores, phone, mounted);
@@ -21,6 +22,14 @@ export async function readStart(phone: Phone, job: JobContext): Promise<AnyReadi
   });
   refuseUnfit(first, job);
   return first;
+}
+
+/** A wipe that a killed station left in recovery ends by itself, and the phone is idle then. */
+async function readAfterDataTask(phone: Phone, job: JobContext): Promise<AnyReading> {
+  const reading = await phone.readAnyMode(job.signal);
+  if (!('session' in reading && reading.upgrader.dataTask)) return reading;
+  await followTask(reading.session, job);
+  return phone.readAnyMode(job.signal);
 }
 
 /** A phone that could not be read when the phones were chosen shows only now what it runs. */

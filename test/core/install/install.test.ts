@@ -48,6 +48,24 @@ describe('an install', () => {
     expect(phone.hasOwnerData).toBe(true);
   });
 
+  test('waits for the end of a wipe that a killed station left in recovery', async () => {
+    const { publish, start, station } = await workbench();
+    publish();
+    const phone = station.phones.handset(station.phones.add());
+    await phone.restart('recovery');
+    await phone.settled();
+    phone.task = { type: 'erase', status: undefined, output: '', progress: { done: 1, total: 2 } };
+    const job = start(phone);
+    let writesMeanwhile;
+    job.progress.progressed.on(({ stage }) => {
+      if (stage !== 'wiping' || writesMeanwhile) return;
+      writesMeanwhile = [...phone.bootloader.writes];
+      phone.task = { ...phone.task, status: 0 };
+    });
+    expect(await job.ended).toMatchObject({ outcome: 'installed', data: 'wiped' });
+    expect(writesMeanwhile).toEqual([]);
+  });
+
   test('that keeps the data removes a wipe that waits, or stops where it cannot', async () => {
     const { publish, install, station } = await workbench();
     publish();
